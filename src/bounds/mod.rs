@@ -1,0 +1,17 @@
+//! Node bounds. A subsolver only proposes multipliers; a safe calculation turns them into a bound.
+
+mod auto;
+pub(crate) mod convex;
+pub(crate) mod dc;
+pub(crate) mod disjunctive;
+pub(crate) mod lifted;
+pub(crate) mod linear;
+pub(crate) mod mccormick;
+mod relaxation;
+pub(crate) mod semidefinite;
+mod strategy;
+
+pub(crate) use auto::{choose, factory};
+pub use disjunctive::CutOptions;
+pub(crate) use relaxation::{Context, Node, Relaxation, RelaxationFactory, Split, Verdict, WarmState};
+pub use strategy::{Strategy, UnknownStrategy};

@@ -1,0 +1,10 @@
+//! `saddlebound generate`.
+
+use super::console::{Exit, Failure};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {}
+
+pub(super) fn run(_arguments: &Arguments) -> Result<Exit, Failure> {
+    Err(Failure::bad_input("`generate` is not available yet"))
+}

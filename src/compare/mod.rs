@@ -1,0 +1,1 @@
+//! Root bounds side by side.

@@ -1,0 +1,50 @@
+//! Saddlebound finds the proven global optimum of nonconvex quadratic problems.
+//!
+//! ```
+//! use saddlebound::{Options, Problem, Quadratic, Sense, Status};
+//!
+//! let mut problem = Problem::new(); // or Problem::read("model.lp")?
+//! let x = problem.add_variable("x", -1.0, 2.0);
+//! let y = problem.add_variable("y", -1.0, 3.0);
+//! problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(1.0, x, x).plus_product(-1.0, x, y));
+//!
+//! let options = Options::default();
+//! let cancel = options.cancel.clone(); // usable from any thread
+//! let outcome = saddlebound::solve_with_progress(&problem, &options, |progress| {
+//!     println!("{} nodes, bound {:?}", progress.nodes, progress.bound);
+//!     if progress.nodes > 1_000_000 {
+//!         cancel.cancel();
+//!     }
+//! })?;
+//!
+//! assert_eq!(outcome.status, Status::Optimal);
+//! assert!((outcome.objective.unwrap() + 2.25).abs() < 1e-6);
+//! # Ok::<(), saddlebound::SolveError>(())
+//! ```
+
+mod backends;
+mod bounds;
+#[doc(hidden)]
+pub mod cli;
+mod compare;
+mod formats;
+mod generate;
+mod heuristics;
+mod model;
+mod options;
+mod outcome;
+mod presolve;
+#[cfg(feature = "python")]
+mod python;
+mod report;
+mod search;
+mod solve;
+mod stop;
+
+pub use bounds::{CutOptions, Strategy, UnknownStrategy};
+pub use formats::ReadError;
+pub use model::{InvalidModel, Problem, Quadratic, Row, Sense, Variable};
+pub use options::Options;
+pub use outcome::{Outcome, Progress, SolveError, Status};
+pub use solve::{solve, solve_with_progress};
+pub use stop::CancelToken;

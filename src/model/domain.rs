@@ -1,0 +1,54 @@
+use super::Interval;
+
+/// A box: one interval for each variable. Ends may be infinite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Domain {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+impl Domain {
+    pub fn len(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub fn interval(&self, j: usize) -> Interval {
+        Interval::new(self.lower[j], self.upper[j])
+    }
+
+    /// The range of `x_i x_j`.
+    pub fn product(&self, i: usize, j: usize) -> Interval {
+        if i == j { self.interval(i).square() } else { self.interval(i) * self.interval(j) }
+    }
+
+    pub fn width(&self, j: usize) -> f64 {
+        self.upper[j] - self.lower[j]
+    }
+
+    pub fn is_fixed(&self, j: usize) -> bool {
+        self.lower[j] == self.upper[j]
+    }
+
+    pub fn is_bounded(&self, j: usize) -> bool {
+        self.lower[j].is_finite() && self.upper[j].is_finite()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        (0..self.len()).any(|j| {
+            self.lower[j] > self.upper[j]
+                || self.lower[j] == f64::INFINITY
+                || self.upper[j] == f64::NEG_INFINITY
+        })
+    }
+
+    /// The nearest value inside the interval of `j`. NaN goes to an end.
+    pub fn clamp(&self, j: usize, value: f64) -> f64 {
+        value.max(self.lower[j]).min(self.upper[j])
+    }
+
+    /// The midpoint, or the value nearest to zero where an end is infinite.
+    pub fn centre(&self, j: usize) -> f64 {
+        let middle = if self.is_bounded(j) { 0.5 * self.lower[j] + 0.5 * self.upper[j] } else { 0.0 };
+        self.clamp(j, middle)
+    }
+}

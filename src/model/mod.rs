@@ -1,0 +1,12 @@
+//! The problem and its parts. This module knows nothing of formats or solving.
+
+mod domain;
+mod interval;
+mod problem;
+mod quadratic;
+
+pub(crate) use domain::Domain;
+pub(crate) use interval::Interval;
+pub(crate) use problem::INFINITE_BOUND;
+pub use problem::{InvalidModel, Problem, Row, Sense, Variable};
+pub use quadratic::Quadratic;

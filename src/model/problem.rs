@@ -1,0 +1,197 @@
+use super::{Domain, Quadratic};
+
+/// Bounds of this magnitude or more mean "no bound", as in every model format.
+pub(crate) const INFINITE_BOUND: f64 = 1e20;
+
+/// Whether the objective is minimised or maximised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sense {
+    /// Find the least value.
+    #[default]
+    Minimize,
+    /// Find the greatest value.
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+}
+
+/// A variable of a [`Problem`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// The name in solutions and messages.
+    pub name: String,
+    /// The lower bound, or minus infinity.
+    pub lower: f64,
+    /// The upper bound, or infinity.
+    pub upper: f64,
+    /// Whether only whole values are allowed.
+    pub integer: bool,
+}
+
+/// The constraint `lower <= expression <= upper`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// The name in messages.
+    pub name: String,
+    /// The constrained expression. Its constant is always zero.
+    pub expression: Quadratic,
+    /// The lower side, or minus infinity.
+    pub lower: f64,
+    /// The upper side, or infinity.
+    pub upper: f64,
+}
+
+/// Why a [`Problem`] built in code makes no sense.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct InvalidModel(pub(crate) String);
+
+/// A quadratic objective, with linear and quadratic rows, over continuous and integer variables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Problem {
+    pub(crate) name: String,
+    pub(crate) sense: Sense,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) objective: Quadratic,
+    pub(crate) rows: Vec<Row>,
+}
+
+/// Turns a huge bound into an infinite one.
+fn widened(bound: f64) -> f64 {
+    if bound.abs() >= INFINITE_BOUND { bound * f64::INFINITY } else { bound }
+}
+
+impl Problem {
+    /// A problem with no variables, no rows and the objective zero.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a continuous variable and returns its index. Magnitudes from 1e20 up are infinite.
+    pub fn add_variable(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
+        let (lower, upper) = (widened(lower), widened(upper));
+        self.variables.push(Variable { name: name.into(), lower, upper, integer: false });
+        self.variables.len() - 1
+    }
+
+    /// Adds an integer variable and returns its index.
+    pub fn add_integer(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
+        let index = self.add_variable(name, lower, upper);
+        self.variables[index].integer = true;
+        index
+    }
+
+    /// Adds the row `lower <= expression <= upper`. A constant in `expression` moves to the sides.
+    pub fn add_row(&mut self, name: impl Into<String>, lower: f64, expression: Quadratic, upper: f64) {
+        let mut expression = expression.normalized();
+        // A constant that is not finite stays where it is, for `validate` to find.
+        let shift =
+            if expression.constant.is_finite() { std::mem::take(&mut expression.constant) } else { 0.0 };
+        let (lower, upper) = (widened(lower) - shift, widened(upper) - shift);
+        self.rows.push(Row { name: name.into(), expression, lower, upper });
+    }
+
+    /// Sets the objective and its sense.
+    pub fn set_objective(&mut self, sense: Sense, objective: Quadratic) {
+        self.sense = sense;
+        self.objective = objective.normalized();
+    }
+
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The objective.
+    pub fn objective(&self) -> &Quadratic {
+        &self.objective
+    }
+
+    /// The variables, in the order of their indices.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The rows, in the order in which they were added.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The variables' box, with the bounds of integers rounded inwards.
+    pub(crate) fn domain(&self) -> Domain {
+        let ends = self.variables.iter().map(|variable| {
+            let Variable { lower, upper, integer, .. } = *variable;
+            if integer { (lower.ceil(), upper.floor()) } else { (lower, upper) }
+        });
+        let (lower, upper) = ends.unzip();
+        Domain { lower, upper }
+    }
+
+    /// The same problem as a minimisation: the objective times the sense's sign.
+    pub(crate) fn minimized(&self) -> Self {
+        Self { sense: Sense::Minimize, objective: self.objective.scaled(self.sense.sign()), ..self.clone() }
+    }
+
+    /// For each variable, whether some row holds it.
+    pub(crate) fn occurs_in_rows(&self) -> Vec<bool> {
+        let mut occurs = vec![false; self.variables.len()];
+        for j in self.rows.iter().flat_map(|row| row.expression.variables()) {
+            occurs[j] = true;
+        }
+        occurs
+    }
+
+    /// The largest absolute violation of a bound, an integer or a row at `point`.
+    pub(crate) fn worst_violation(&self, point: &[f64]) -> f64 {
+        let excess = |lower: f64, value: f64, upper: f64| {
+            if value.is_finite() { (lower - value).max(value - upper) } else { f64::INFINITY }
+        };
+        let of_variables = self.variables.iter().zip(point).map(|(variable, &value)| {
+            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
+            excess(variable.lower, value, variable.upper).max(fraction)
+        });
+        let of_rows = self.rows.iter().map(|row| {
+            let value = row.expression.enclose(point);
+            excess(row.lower, value.lo, row.upper).max(excess(row.lower, value.hi, row.upper))
+        });
+        of_variables.chain(of_rows).fold(0.0, f64::max)
+    }
+
+    /// Finds NaN, infinite coefficients and indices of variables that do not exist.
+    pub(crate) fn validate(&self) -> Result<(), InvalidModel> {
+        if let Some(variable) = self.variables.iter().find(|v| v.lower.is_nan() || v.upper.is_nan()) {
+            return Err(InvalidModel(format!("a bound of variable `{}` is NaN", variable.name)));
+        }
+        if let Some(fault) = self.fault_in(&self.objective) {
+            return Err(InvalidModel(format!("the objective {fault}")));
+        }
+        for row in &self.rows {
+            let bad_side =
+                (row.lower.is_nan() || row.upper.is_nan()).then(|| "has a side that is NaN".to_owned());
+            if let Some(fault) = self.fault_in(&row.expression).or(bad_side) {
+                return Err(InvalidModel(format!("row `{}` {fault}", row.name)));
+            }
+        }
+        Ok(())
+    }
+
+    fn fault_in(&self, expression: &Quadratic) -> Option<String> {
+        let count = self.variables.len();
+        if let Some(j) = expression.variables().find(|&j| j >= count) {
+            return Some(format!("uses variable {j}, but there are only {count} variables"));
+        }
+        (!expression.has_finite_coefficients())
+            .then(|| "has a coefficient that is NaN or infinite".to_owned())
+    }
+}

@@ -1,0 +1,134 @@
+use super::{Domain, Interval};
+
+/// A constant, linear terms and products of two variables, which are named by their index.
+///
+/// ```
+/// // 3 + 2 x0 - x0 x1
+/// let f = saddlebound::Quadratic::new().plus_constant(3.0).plus(2.0, 0).plus_product(-1.0, 0, 1);
+/// assert_eq!(f.value(&[1.0, 4.0]), 1.0);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Quadratic {
+    pub(crate) constant: f64,
+    /// `(j, c)` adds `c x_j`. Inside a [`Problem`](super::Problem): sorted, distinct and nonzero.
+    pub(crate) linear: Vec<(usize, f64)>,
+    /// `(i, j, c)` adds `c x_i x_j`. Inside a problem: `i <= j`, sorted, distinct and nonzero.
+    pub(crate) products: Vec<(usize, usize, f64)>,
+}
+
+impl Quadratic {
+    /// The expression zero.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a constant.
+    #[must_use]
+    pub fn plus_constant(mut self, value: f64) -> Self {
+        self.constant += value;
+        self
+    }
+
+    /// Adds `coefficient * x[variable]`.
+    #[must_use]
+    pub fn plus(mut self, coefficient: f64, variable: usize) -> Self {
+        self.linear.push((variable, coefficient));
+        self
+    }
+
+    /// Adds `coefficient * x[first] * x[second]`.
+    #[must_use]
+    pub fn plus_product(mut self, coefficient: f64, first: usize, second: usize) -> Self {
+        self.products.push((first, second, coefficient));
+        self
+    }
+
+    /// The value at `point`.
+    ///
+    /// # Panics
+    /// If `point` is too short to hold one of the expression's variables.
+    pub fn value(&self, point: &[f64]) -> f64 {
+        let linear: f64 = self.linear.iter().map(|&(j, c)| c * point[j]).sum();
+        let products = self.products.iter().map(|&(i, j, c)| c * point[i] * point[j]);
+        self.constant + linear + products.sum::<f64>()
+    }
+
+    /// An interval that holds the exact value at `point`.
+    pub(crate) fn enclose(&self, point: &[f64]) -> Interval {
+        let linear = self.linear.iter().map(|&(j, c)| Interval::point(c) * point[j]);
+        let products = self.products.iter().map(|&(i, j, c)| Interval::point(c) * point[i] * point[j]);
+        linear.chain(products).sum::<Interval>() + self.constant
+    }
+
+    /// An interval that holds every value on `domain`, term by term.
+    pub(crate) fn range(&self, domain: &Domain) -> Interval {
+        let linear = self.linear.iter().map(|&(j, c)| domain.interval(j) * c);
+        let products = self.products.iter().map(|&(i, j, c)| domain.product(i, j) * c);
+        linear.chain(products).sum::<Interval>() + self.constant
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.products.is_empty()
+    }
+
+    /// Every variable of every term, with repeats.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = usize> + '_ {
+        let factors = self.products.iter().flat_map(|&(i, j, _)| [i, j]);
+        self.linear.iter().map(|&(j, _)| j).chain(factors)
+    }
+
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self {
+            constant: self.constant * factor,
+            linear: self.linear.iter().map(|&(j, c)| (j, c * factor)).collect(),
+            products: self.products.iter().map(|&(i, j, c)| (i, j, c * factor)).collect(),
+        }
+    }
+
+    /// Sorts the terms, adds up repeats and drops zeros.
+    #[must_use]
+    pub(crate) fn normalized(mut self) -> Self {
+        self.linear.sort_by_key(|term| term.0);
+        self.linear.dedup_by(|next, kept| {
+            let repeated = next.0 == kept.0;
+            if repeated {
+                kept.1 += next.1;
+            }
+            repeated
+        });
+        self.linear.retain(|term| term.1 != 0.0);
+
+        for (i, j, _) in &mut self.products {
+            if i > j {
+                std::mem::swap(i, j);
+            }
+        }
+        self.products.sort_by_key(|term| (term.0, term.1));
+        self.products.dedup_by(|next, kept| {
+            let repeated = (next.0, next.1) == (kept.0, kept.1);
+            if repeated {
+                kept.2 += next.2;
+            }
+            repeated
+        });
+        self.products.retain(|term| term.2 != 0.0);
+        self
+    }
+
+    pub(crate) fn has_finite_coefficients(&self) -> bool {
+        self.constant.is_finite()
+            && self.linear.iter().all(|term| term.1.is_finite())
+            && self.products.iter().all(|term| term.2.is_finite())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeats_add_up_in_either_order_and_zeros_vanish() {
+        let sum = Quadratic::new().plus_product(2.0, 1, 0).plus(1.0, 2).plus_product(3.0, 0, 1).plus(-1.0, 2);
+        assert_eq!(sum.normalized(), Quadratic::new().plus_product(5.0, 0, 1));
+    }
+}

@@ -1,0 +1,122 @@
+//! What a solve reports, while it runs and when it ends.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::bounds::Strategy;
+use crate::model::InvalidModel;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The point is feasible, and the bound proves it optimal within the gap.
+    Optimal,
+    /// It is proved that no point is feasible.
+    Infeasible,
+    /// It is proved that the objective improves without limit.
+    Unbounded,
+    /// The time limit stopped the search.
+    TimeLimit,
+    /// The node limit stopped the search.
+    NodeLimit,
+    /// The memory limit stopped the search.
+    MemoryLimit,
+    /// The solve was cancelled.
+    Interrupted,
+    /// The search cannot close the gap. [`Outcome::reason`] says why.
+    Unproven,
+}
+
+impl Status {
+    /// The name in the command's output, such as `time-limit`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::TimeLimit => "time-limit",
+            Self::NodeLimit => "node-limit",
+            Self::MemoryLimit => "memory-limit",
+            Self::Interrupted => "interrupted",
+            Self::Unproven => "unproven",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// The result of a solve. Values are in the problem's own sense, with its constant.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How the solve ended.
+    pub status: Status,
+    /// Why the status is [`Status::Unproven`].
+    pub reason: Option<String>,
+    /// The value of the best point.
+    pub objective: Option<f64>,
+    /// No feasible point is better than this, whatever the status. `None` if no finite bound is known.
+    pub bound: Option<f64>,
+    /// The best point, by variable index.
+    pub solution: Option<Vec<f64>>,
+    /// The number of nodes bounded.
+    pub nodes: u64,
+    /// Wall-clock time of the solve.
+    pub elapsed: Duration,
+    /// The node bound that was used.
+    pub strategy: Strategy,
+}
+
+/// A running solve at one moment. Values are in the problem's own sense, with its constant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The number of nodes bounded so far.
+    pub nodes: u64,
+    /// The number of nodes waiting or in work.
+    pub open_nodes: u64,
+    /// The value of the best point so far.
+    pub objective: Option<f64>,
+    /// The proven bound so far.
+    pub bound: Option<f64>,
+    /// Wall-clock time since the solve began.
+    pub elapsed: Duration,
+}
+
+pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
+    (objective - bound).abs() / objective.abs().max(1e-10)
+}
+
+impl Outcome {
+    /// `|objective - bound| / max(|objective|, 1e-10)`.
+    pub fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.objective?, self.bound?))
+    }
+}
+
+impl Progress {
+    /// `|objective - bound| / max(|objective|, 1e-10)`.
+    pub fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.objective?, self.bound?))
+    }
+}
+
+/// Why a solve could not begin.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The problem holds NaN or names a variable that does not exist.
+    #[error(transparent)]
+    InvalidModel(#[from] InvalidModel),
+    /// An option is out of range.
+    #[error("{0}")]
+    InvalidOption(String),
+    /// The chosen strategy cannot take this problem.
+    #[error("{0}")]
+    Unsupported(String),
+}

@@ -1,0 +1,1 @@
+//! Convex principal blocks of a quadratic form.

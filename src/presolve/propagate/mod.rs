@@ -1,0 +1,1 @@
+//! Bounds on variables from rows.

@@ -1,0 +1,4 @@
+//! Log lines, tables, JSON and plots.
+
+pub(crate) mod progress_log;
+pub(crate) mod result;

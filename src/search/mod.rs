@@ -1,0 +1,48 @@
+//! Spatial branch and bound on a pool of workers. Problems here are always minimised.
+
+mod incumbent;
+mod monitor;
+mod pool;
+mod tolerance;
+mod worker;
+
+use std::sync::Arc;
+
+pub(crate) use incumbent::{Candidate, Incumbent, Judge};
+pub(crate) use monitor::run;
+pub(crate) use tolerance::GapTolerance;
+
+use crate::bounds::RelaxationFactory;
+use crate::model::Problem;
+use crate::options::Options;
+use crate::stop::{StopReason, StopSignal};
+
+/// Everything that one search needs.
+pub(crate) struct Task {
+    pub problem: Arc<Problem>,
+    pub relaxation: Arc<dyn RelaxationFactory>,
+    /// It may already hold a point, and holds the best one afterwards.
+    pub incumbent: Arc<Incumbent>,
+    pub options: Options,
+    pub stop: StopSignal,
+}
+
+/// The search at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tally {
+    pub nodes: u64,
+    pub open_nodes: u64,
+    /// Infinite without a feasible point.
+    pub objective: f64,
+    /// Infinite when the problem is proved infeasible.
+    pub bound: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Ending {
+    /// The gap is closed, or no point is feasible.
+    Proved,
+    Stopped(StopReason),
+    /// No open node is left but the gap is, for this reason.
+    Stuck(String),
+}

@@ -1,0 +1,99 @@
+//! When a bound is good enough.
+
+use crate::model::{Interval, Problem};
+use crate::options::Options;
+
+/// Keeps the reported gap inside the limit in spite of rounding.
+const GAP_SHARE: f64 = 1.0 - 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GapTolerance {
+    relative: f64,
+    absolute: f64,
+    lattice: Option<Lattice>,
+}
+
+/// The objective takes only the values `offset + k * step`.
+#[derive(Clone, Copy, Debug)]
+struct Lattice {
+    offset: f64,
+    step: f64,
+}
+
+impl GapTolerance {
+    pub fn new(problem: &Problem, options: &Options) -> Self {
+        Self { relative: options.gap, absolute: options.abs_gap, lattice: Lattice::of(problem) }
+    }
+
+    /// The least bound that proves `objective` optimal. It never rises as `objective` falls.
+    pub fn cutoff(&self, objective: f64) -> f64 {
+        if objective == f64::INFINITY {
+            return objective;
+        }
+        let allowance = GAP_SHARE * self.absolute.max(self.relative.min(1.0) * objective.abs());
+        let needed = (Interval::point(objective) - allowance).hi;
+        let Some(Lattice { offset, step }) = self.lattice else { return needed };
+        let just_past_the_value_below = offset + step * (((needed - offset) / step).ceil() - 0.999);
+        if self.strengthened(just_past_the_value_below) >= needed {
+            just_past_the_value_below.min(needed)
+        } else {
+            needed
+        }
+    }
+
+    /// `bound`, raised to the next value that the objective can take.
+    pub fn strengthened(&self, bound: f64) -> f64 {
+        match self.lattice {
+            Some(Lattice { offset, step }) if bound.is_finite() => {
+                let steps = ((Interval::point(bound) - offset) / step).lo.ceil();
+                (Interval::point(steps) * step + offset).lo.max(bound)
+            }
+            _ => bound,
+        }
+    }
+}
+
+impl Lattice {
+    /// Coefficients are tried as whole multiples of this power of two.
+    const UNIT: f64 = 1.0 / 64.0;
+
+    fn of(problem: &Problem) -> Option<Self> {
+        let objective = &problem.objective;
+        if !objective.variables().all(|j| problem.variables[j].integer) {
+            return None;
+        }
+        let mut divisor = 0.0;
+        for coefficient in objective.linear.iter().map(|t| t.1).chain(objective.products.iter().map(|t| t.2))
+        {
+            let mut units = coefficient.abs() / Self::UNIT;
+            if units.fract() != 0.0 {
+                return None;
+            }
+            while units != 0.0 {
+                (divisor, units) = (units, divisor % units);
+            }
+        }
+        (divisor > 0.0).then_some(Self { offset: objective.constant, step: divisor * Self::UNIT })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Quadratic, Sense};
+
+    #[test]
+    fn an_integral_objective_closes_a_step_early() {
+        let mut problem = Problem::new();
+        let (x, y) = (problem.add_integer("x", 0.0, 9.0), problem.add_integer("y", 0.0, 9.0));
+        let objective = Quadratic::new().plus(4.0, x).plus_product(-6.0, x, y).plus_constant(0.5);
+        problem.set_objective(Sense::Minimize, objective);
+        let tolerance = GapTolerance::new(&problem, &Options::default());
+        assert_eq!(tolerance.strengthened(8.6), 10.5);
+        assert_eq!(tolerance.strengthened(8.5), 8.5);
+        assert!((8.5001..8.6).contains(&tolerance.cutoff(10.5)));
+
+        problem.variables[y].integer = false;
+        assert!(GapTolerance::new(&problem, &Options::default()).cutoff(10.5) > 10.498);
+    }
+}

@@ -1,0 +1,127 @@
+//! The search loop. Every worker runs it, whether there is one or many.
+
+use std::sync::Arc;
+
+use crossbeam::deque::Worker as Deque;
+
+use super::pool::{Assignment, Fate, NodeId, Pool};
+use super::{GapTolerance, Task};
+use crate::bounds::{Context, Node, Split, Verdict};
+use crate::heuristics::{Heuristics, LocalSearch};
+use crate::stop::StopSignal;
+
+/// A dive goes on while its bound is within this share of the gap from the best one.
+const DIVE_SHARE_OF_GAP: f64 = 0.25;
+
+/// What the workers of one search share.
+pub(super) struct Shared {
+    pub task: Task,
+    pub pool: Pool,
+    pub tolerance: GapTolerance,
+    pub heuristics: Arc<Heuristics>,
+}
+
+struct Worker<'a> {
+    shared: &'a Shared,
+    local_search: LocalSearch,
+    current: NodeId,
+    /// The last cutoff that the pool was told reductions rest on.
+    reduction_cutoff: f64,
+}
+
+pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize) {
+    let task = &shared.task;
+    let seed = task.options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(index as u64);
+    let mut relaxation = None;
+    let local_search = LocalSearch::new(Arc::clone(&shared.heuristics), seed);
+    let mut worker = Worker { shared, local_search, current: 0, reduction_cutoff: f64::INFINITY };
+    while !task.stop.has_fired() {
+        match shared.pool.assign(deque, worker.cutoff()) {
+            Assignment::Work(id, node) => {
+                worker.current = id;
+                let mut node = Node::clone(&node);
+                let relaxation = relaxation.get_or_insert_with(|| Arc::clone(&task.relaxation).create(seed));
+                let verdict = relaxation.bound(&mut node, &mut worker);
+                shared.pool.finish(id, worker.fate(node, verdict), deque);
+            }
+            Assignment::Wait => {
+                if !worker.local_search.use_idle_time(&task.incumbent, &task.stop) {
+                    shared.pool.wait();
+                }
+            }
+            Assignment::NodeLimit | Assignment::Done => return,
+        }
+    }
+}
+
+impl Worker<'_> {
+    fn fate(&self, node: Node, verdict: Verdict) -> Fate {
+        let bound = node.bound;
+        if bound >= self.cutoff() {
+            return Fate::Closed { bound };
+        }
+        match verdict {
+            // Whatever a relaxation claims, only the node's own bound enters the global one.
+            Verdict::Closed => {
+                Fate::Stuck { bound, reason: "a node's bound fell short of the cutoff".to_owned() }
+            }
+            Verdict::Stuck(reason) => Fate::Stuck { bound, reason },
+            Verdict::Interrupted => Fate::Unfinished(node),
+            Verdict::Split(split) => {
+                Fate::Split { dive: self.dive_pays(bound), children: children(node, split) }
+            }
+        }
+    }
+
+    fn dive_pays(&self, bound: f64) -> bool {
+        self.shared.task.relaxation.favours_dives() && {
+            let least = self.shared.pool.least_open_bound();
+            bound - least <= DIVE_SHARE_OF_GAP * (self.cutoff() - least)
+        }
+    }
+}
+
+/// The two sides of `split`, the one to dive into first.
+fn children(mut node: Node, split: Split) -> [Node; 2] {
+    node.depth += 1;
+    let (mut down, mut up) = (node.clone(), node);
+    down.domain.upper[split.variable] = split.down;
+    up.domain.lower[split.variable] = split.up;
+    if split.up_first { [up, down] } else { [down, up] }
+}
+
+impl Context for Worker<'_> {
+    fn cutoff(&self) -> f64 {
+        self.shared.tolerance.cutoff(self.incumbent_value())
+    }
+
+    fn cutoff_for_reduction(&mut self) -> f64 {
+        let cutoff = self.cutoff();
+        if cutoff < self.reduction_cutoff {
+            self.reduction_cutoff = cutoff;
+            self.shared.pool.settle(cutoff);
+        }
+        cutoff
+    }
+
+    fn incumbent_value(&self) -> f64 {
+        self.shared.task.incumbent.value()
+    }
+
+    fn offer(&mut self, point: &[f64]) -> bool {
+        self.shared.task.incumbent.offer(point)
+    }
+
+    fn suggest(&mut self, point: &[f64], node: &Node) {
+        let task = &self.shared.task;
+        self.local_search.improve(point, &node.domain, node.depth, &task.incumbent, &task.stop);
+    }
+
+    fn publish_bound(&mut self, bound: f64) {
+        self.shared.pool.raise(self.current, bound);
+    }
+
+    fn stop(&self) -> &StopSignal {
+        &self.shared.task.stop
+    }
+}

@@ -1,0 +1,68 @@
+//! The one signal that every long loop polls.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+/// Stops a running solve from any thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// Asks the solve to return its best point and a valid bound at once.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum StopReason {
+    TimeLimit,
+    NodeLimit,
+    MemoryLimit,
+    Interrupted,
+    /// An internal failure, with its description.
+    Failure(String),
+}
+
+/// Fires at the deadline, on cancellation or on request, and keeps the first reason. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StopSignal {
+    cancel: CancelToken,
+    deadline: Option<Instant>,
+    reason: Arc<OnceLock<StopReason>>,
+}
+
+impl StopSignal {
+    pub fn new(cancel: CancelToken, time_limit: Option<Duration>) -> Self {
+        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Self { cancel, deadline, reason: Arc::default() }
+    }
+
+    pub fn fire(&self, reason: StopReason) {
+        self.reason.get_or_init(|| reason);
+    }
+
+    pub fn reason(&self) -> Option<&StopReason> {
+        if self.cancel.is_cancelled() {
+            self.fire(StopReason::Interrupted);
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.fire(StopReason::TimeLimit);
+        }
+        self.reason.get()
+    }
+
+    pub fn has_fired(&self) -> bool {
+        self.reason().is_some()
+    }
+
+    /// The time left until the deadline, if there is one.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+}
