@@ -1,1 +1,154 @@
-//! Bounds on variables from rows.
+//! Bounds on variables from one row at a time, in outward-rounded arithmetic.
+//!
+//! Each step follows from one row, the box at that moment and the variable's integrality. No point that
+//! satisfies the rows exactly is removed.
+
+mod form;
+#[cfg(test)]
+mod tests;
+mod univariate;
+
+use std::collections::VecDeque;
+
+use form::Form;
+pub(crate) use univariate::quadratic_range;
+
+use crate::model::{Domain, Interval, Problem};
+use crate::stop::StopSignal;
+
+/// A new bound must remove this share of an interval, which keeps slow convergence short.
+const LEAST_GAIN: f64 = 0.01;
+/// A derived bound beyond this size would do an LP more harm than good.
+const LARGEST_BOUND: f64 = 1e15;
+/// The mean number of visits to a row in one run, at most.
+const VISITS_PER_ROW: usize = 12;
+const TERMS_PER_POLL: usize = 4096;
+
+/// The inequality that a step rests on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Source {
+    Row(usize),
+    /// The objective is at most this value.
+    Cutoff(f64),
+}
+
+/// A box that propagation can shrink.
+pub(crate) trait Shrinkable {
+    fn domain(&self) -> &Domain;
+
+    /// Replaces a variable's interval by `range`, which lies inside it and is not empty.
+    fn shrink(&mut self, variable: usize, range: Interval, source: Source);
+}
+
+impl Shrinkable for Domain {
+    fn domain(&self) -> &Domain {
+        self
+    }
+
+    fn shrink(&mut self, variable: usize, range: Interval, _: Source) {
+        (self.lower[variable], self.upper[variable]) = (range.lo, range.hi);
+    }
+}
+
+/// No point of the box satisfies `source`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Empty {
+    pub source: Source,
+    /// The variable for which no value is left, or `None` if the row's range misses its sides.
+    pub variable: Option<usize>,
+}
+
+/// The rows and the objective of a minimised problem, arranged for propagation.
+pub(crate) struct Propagator {
+    /// The rows, then the objective.
+    forms: Vec<Form>,
+    forms_of: Vec<Vec<usize>>,
+}
+
+impl Propagator {
+    pub fn new(problem: &Problem) -> Self {
+        let rows = problem.rows.iter().map(|row| (&row.expression, Interval::new(row.lower, row.upper)));
+        let all = rows.chain([(&problem.objective, Interval::WHOLE)]);
+        let forms: Vec<_> = all.map(|(expression, sides)| Form::new(problem, expression, sides)).collect();
+        let mut forms_of = vec![Vec::new(); problem.variables.len()];
+        for (index, form) in forms.iter().enumerate() {
+            form.variables().for_each(|j| forms_of[j].push(index));
+        }
+        Self { forms, forms_of }
+    }
+
+    /// Shrinks the box by every row, and by `objective <= cutoff` if that is finite.
+    pub fn run(&self, target: &mut impl Shrinkable, cutoff: f64, stop: &StopSignal) -> Result<(), Empty> {
+        self.work_through((0..self.forms.len()).collect(), target, cutoff, stop)
+    }
+
+    /// As [`run`](Self::run), for a box in which only the `changed` variables have moved since.
+    pub fn run_from(
+        &self,
+        changed: impl IntoIterator<Item = usize>,
+        target: &mut impl Shrinkable,
+        cutoff: f64,
+        stop: &StopSignal,
+    ) -> Result<(), Empty> {
+        let mut first: Vec<usize> = changed.into_iter().flat_map(|j| &self.forms_of[j]).copied().collect();
+        first.push(self.forms.len() - 1);
+        first.sort_unstable();
+        first.dedup();
+        self.work_through(first.into(), target, cutoff, stop)
+    }
+
+    fn work_through(
+        &self,
+        mut queue: VecDeque<usize>,
+        target: &mut impl Shrinkable,
+        cutoff: f64,
+        stop: &StopSignal,
+    ) -> Result<(), Empty> {
+        let mut queued = vec![false; self.forms.len()];
+        queue.iter().for_each(|&index| queued[index] = true);
+        let mut activity = form::Activity::default();
+        let mut work_since_poll = 0;
+        for _ in 0..VISITS_PER_ROW * (self.forms.len() + 4) {
+            let Some(index) = queue.pop_front() else { break };
+            queued[index] = false;
+            let form = &self.forms[index];
+            let (source, sides) = if index + 1 == self.forms.len() {
+                (Source::Cutoff(cutoff), Interval::new(f64::NEG_INFINITY, cutoff))
+            } else {
+                (Source::Row(index), form.sides)
+            };
+            form.propagate(sides, source, target, &mut activity, |variable| {
+                for &other in &self.forms_of[variable] {
+                    if !std::mem::replace(&mut queued[other], true) {
+                        queue.push_back(other);
+                    }
+                }
+            })?;
+            work_since_poll += form.size() + 1;
+            if work_since_poll > TERMS_PER_POLL {
+                work_since_poll = 0;
+                if stop.has_fired() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `old` with those ends of `new` that are worth having, if there are any.
+pub(crate) fn worthwhile(old: Interval, new: Interval, integer: bool) -> Option<Interval> {
+    let width = old.hi - old.lo;
+    let gains = |from: f64, to: f64| {
+        let least = match (integer, width.is_finite()) {
+            (true, true) if width < 1e3 => 0.0,
+            (_, true) => (LEAST_GAIN * width).max(1e-11 * to.abs()),
+            (_, false) => LEAST_GAIN * to.abs().max(1e-3),
+        };
+        // Reaching zero settles a sign, however short the step.
+        to.abs() < LARGEST_BOUND && (to - from > least || (from < 0.0 && to >= 0.0))
+    };
+    let lo = if gains(old.lo, new.lo) { new.lo } else { old.lo };
+    let hi = if gains(-old.hi, -new.hi) { new.hi } else { old.hi };
+    ((lo, hi) != (old.lo, old.hi)).then_some(Interval::new(lo + 0.0, hi + 0.0))
+}

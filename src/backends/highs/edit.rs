@@ -1,0 +1,120 @@
+//! Changes to the model. All but `load` keep the basis.
+
+use std::ptr::null;
+
+use highs_sys::{self as sys, HighsInt};
+
+use super::data::has_nan;
+use super::{Columns, Lp, Rows, int};
+
+impl Lp {
+    /// Replaces the whole model.
+    pub fn load(&mut self, columns: &Columns, rows: &Rows) {
+        self.damaged = false;
+        if !self.require(columns.is_sound() && rows.is_sound(columns.len())) {
+            return;
+        }
+        // SAFETY: the handle is live, and `Columns` and `Rows` keep their arrays at the lengths passed.
+        let status = unsafe {
+            sys::Highs_passLp(
+                self.handle,
+                int(columns.len()),
+                int(rows.len()),
+                int(rows.values.len()),
+                sys::MATRIX_FORMAT_ROW_WISE,
+                sys::OBJECTIVE_SENSE_MINIMIZE,
+                0.0,
+                columns.costs.as_ptr(),
+                columns.lower.as_ptr(),
+                columns.upper.as_ptr(),
+                rows.lower.as_ptr(),
+                rows.upper.as_ptr(),
+                rows.starts.as_ptr(),
+                rows.columns.as_ptr(),
+                rows.values.as_ptr(),
+            )
+        };
+        self.note(status);
+    }
+
+    /// Appends columns that are in no row yet.
+    pub fn add_columns(&mut self, columns: &Columns) {
+        if self.require(columns.is_sound()) {
+            let (costs, lower, upper) =
+                (columns.costs.as_ptr(), columns.lower.as_ptr(), columns.upper.as_ptr());
+            // SAFETY: the handle is live, the three arrays have the length passed, and with no entries
+            // the matrix is not read.
+            self.note(unsafe {
+                sys::Highs_addCols(
+                    self.handle,
+                    int(columns.len()),
+                    costs,
+                    lower,
+                    upper,
+                    0,
+                    null(),
+                    null(),
+                    null(),
+                )
+            });
+        }
+    }
+
+    pub fn add_rows(&mut self, rows: &Rows) {
+        if self.require(rows.is_sound(self.column_count())) {
+            // SAFETY: the handle is live, and `Rows` keeps its arrays at the lengths passed.
+            self.note(unsafe {
+                sys::Highs_addRows(
+                    self.handle,
+                    int(rows.len()),
+                    rows.lower.as_ptr(),
+                    rows.upper.as_ptr(),
+                    int(rows.values.len()),
+                    rows.starts.as_ptr(),
+                    rows.columns.as_ptr(),
+                    rows.values.as_ptr(),
+                )
+            });
+        }
+    }
+
+    /// Deletes the rows whose index `keep` rejects. The others keep their order.
+    pub fn retain_rows(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let mut doomed: Vec<HighsInt> = (0..self.row_count()).map(|row| HighsInt::from(!keep(row))).collect();
+        if doomed.contains(&1) {
+            // SAFETY: the handle is live and the mask has one entry for each row.
+            self.note(unsafe { sys::Highs_deleteRowsByMask(self.handle, doomed.as_mut_ptr()) });
+        }
+    }
+
+    /// Sets the cost of every column.
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        let sound = costs.len() == self.column_count() && costs.iter().all(|cost| cost.is_finite());
+        if self.require(sound) && !costs.is_empty() {
+            let last = int(costs.len() - 1);
+            // SAFETY: the handle is live and there is one cost for each column of the range.
+            self.note(unsafe { sys::Highs_changeColsCostByRange(self.handle, 0, last, costs.as_ptr()) });
+        }
+    }
+
+    pub fn set_column_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        if self.require(column < self.column_count() && !has_nan(&[lower, upper])) {
+            // SAFETY: the handle is live.
+            self.note(unsafe { sys::Highs_changeColBounds(self.handle, int(column), lower, upper) });
+        }
+    }
+
+    pub fn set_row_sides(&mut self, row: usize, lower: f64, upper: f64) {
+        if self.require(row < self.row_count() && !has_nan(&[lower, upper])) {
+            // SAFETY: the handle is live.
+            self.note(unsafe { sys::Highs_changeRowBounds(self.handle, int(row), lower, upper) });
+        }
+    }
+
+    pub fn set_coefficient(&mut self, row: usize, column: usize, value: f64) {
+        if self.require(row < self.row_count() && column < self.column_count() && value.is_finite()) {
+            // SAFETY: the handle is live.
+            self.note(unsafe { sys::Highs_changeCoeff(self.handle, int(row), int(column), value) });
+        }
+    }
+}
