@@ -1,13 +1,19 @@
 //! Text in, `Problem` out, and back.
 
+mod boxqp;
+mod builder;
+mod error;
+mod limits;
+mod lp;
+mod number;
+mod source;
+
 use std::path::Path;
 
-use crate::model::Problem;
+pub use error::ReadError;
+use error::{Parsed, Warnings};
 
-/// Why a file could not be read.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct ReadError(String);
+use crate::model::Problem;
 
 impl Problem {
     /// Reads a model file.
@@ -15,6 +21,19 @@ impl Problem {
     /// # Errors
     /// With the file, line and cause.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        Err(ReadError(format!("{}: unknown format", path.as_ref().display())))
+        let path = path.as_ref();
+        let mut warnings = Warnings::default();
+        let problem = parse(path, &mut warnings).map_err(|fault| fault.in_file(path))?;
+        warnings.log(path);
+        Ok(problem)
+    }
+}
+
+fn parse(path: &Path, warnings: &mut Warnings) -> Parsed<Problem> {
+    let text = source::decode(source::load(path)?, warnings)?;
+    if path.extension().is_some_and(|extension| extension == "in") {
+        boxqp::read(&text)
+    } else {
+        lp::read(&text, warnings)
     }
 }
