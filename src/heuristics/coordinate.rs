@@ -1,4 +1,4 @@
-//! Exact coordinate descent on the variables that no row holds.
+//! Exact coordinate descent, for problems without rows.
 
 use crate::model::{Domain, Problem};
 use crate::stop::StopSignal;
@@ -8,12 +8,11 @@ const MOST_PASSES: usize = 300;
 pub(super) struct CoordinateDescent {
     constant: f64,
     linear: Vec<f64>,
-    squares: Vec<f64>,
+    pub squares: Vec<f64>,
     /// For each variable, its partners in products and their coefficients.
-    partners: Vec<Vec<(usize, f64)>>,
-    movable: Vec<usize>,
-    integer: Vec<bool>,
-    domain: Domain,
+    pub partners: Vec<Vec<(usize, f64)>>,
+    pub integer: Vec<bool>,
+    pub domain: Domain,
 }
 
 impl CoordinateDescent {
@@ -32,13 +31,11 @@ impl CoordinateDescent {
                 partners[j].push((i, c));
             }
         }
-        let in_rows = problem.occurs_in_rows();
         Self {
             constant: problem.objective.constant,
             linear,
             squares,
             partners,
-            movable: (0..count).filter(|&j| !in_rows[j]).collect(),
             integer: problem.variables.iter().map(|variable| variable.integer).collect(),
             domain: problem.domain(),
         }
@@ -46,25 +43,18 @@ impl CoordinateDescent {
 
     /// Moves `point` until no single variable can improve it, and returns its objective.
     pub fn run(&self, point: &mut [f64], stop: &StopSignal) -> f64 {
-        // As a function of x_j alone, the objective is squares[j] x_j^2 + slopes[j] x_j.
-        let mut slopes = self.linear.clone();
-        for (j, slope) in slopes.iter_mut().enumerate() {
-            *slope += self.partners[j].iter().map(|&(k, c)| c * point[k]).sum::<f64>();
-        }
+        let mut slopes = self.slopes(point);
         let share = |j: usize| point[j] * (self.squares[j] * point[j] + 0.5 * (slopes[j] + self.linear[j]));
         let mut value = self.constant + (0..point.len()).map(share).sum::<f64>();
         for _ in 0..MOST_PASSES {
             let before = value;
-            for &j in &self.movable {
+            for j in 0..point.len() {
                 let target = self.best_value(j, slopes[j]);
-                let step = target - point[j];
-                let change = step * (self.squares[j] * (target + point[j]) + slopes[j]);
+                let change = self.change(j, point[j], target, slopes[j]);
                 if change < 0.0 && target.is_finite() {
+                    self.spread(j, target - point[j], &mut slopes);
                     point[j] = target;
                     value += change;
-                    for &(k, c) in &self.partners[j] {
-                        slopes[k] += c * step;
-                    }
                 }
             }
             if before - value <= 1e-12 * value.abs() || stop.has_fired() {
@@ -74,7 +64,31 @@ impl CoordinateDescent {
         value
     }
 
-    fn best_value(&self, j: usize, slope: f64) -> f64 {
+    /// The work of one pass in which every variable moves.
+    pub fn cost(&self) -> usize {
+        self.partners.iter().map(|partners| partners.len() + 5).sum()
+    }
+
+    /// As a function of x_j alone, the objective is `squares[j] x_j^2 + slopes[j] x_j`.
+    pub fn slopes(&self, point: &[f64]) -> Vec<f64> {
+        let from_partners = |j: usize| self.partners[j].iter().map(|&(k, c)| c * point[k]).sum::<f64>();
+        (0..point.len()).map(|j| self.linear[j] + from_partners(j)).collect()
+    }
+
+    #[inline]
+    pub fn change(&self, j: usize, from: f64, to: f64, slope: f64) -> f64 {
+        (to - from) * (self.squares[j] * (to + from) + slope)
+    }
+
+    /// Updates the slopes for a step in x_j.
+    #[inline]
+    pub fn spread(&self, j: usize, step: f64, slopes: &mut [f64]) {
+        for &(k, c) in &self.partners[j] {
+            slopes[k] += c * step;
+        }
+    }
+
+    pub fn best_value(&self, j: usize, slope: f64) -> f64 {
         let (square, lower, upper) = (self.squares[j], self.domain.lower[j], self.domain.upper[j]);
         if square > 0.0 {
             let vertex = -slope / (2.0 * square);

@@ -1,8 +1,21 @@
 //! Rounding and local search. Problems here are always minimised.
+//!
+//! Effort is rationed by counting work, in units of about one multiplication, and never by the clock,
+//! so that one thread repeats exactly.
 
+mod annealing;
+mod attempt;
+mod barrier;
+mod box_search;
 mod coordinate;
+mod integers;
+mod newton;
+mod projection;
+mod row_search;
+mod terms;
+mod walk;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -11,54 +24,93 @@ use crate::model::{Domain, Problem};
 use crate::options::Options;
 use crate::search::Incumbent;
 use crate::stop::StopSignal;
+use attempt::RowModel;
+use box_search::BoxSearch;
 use coordinate::CoordinateDescent;
+use row_search::RowSearch;
 
 /// Random starts that one worker tries while it has no node.
 const IDLE_STARTS: u32 = 200;
 
-/// What the workers' local searches share.
+/// What the workers' local searches share. Its parts are built on first use.
 pub(crate) struct Heuristics {
     problem: Arc<Problem>,
-    domain: Domain,
-    descent: CoordinateDescent,
+    tolerance: f64,
+    descent: OnceLock<Arc<CoordinateDescent>>,
+    rows: OnceLock<Arc<RowModel>>,
 }
 
 impl Heuristics {
-    pub fn new(problem: &Arc<Problem>, _options: &Options) -> Self {
-        Self {
-            problem: Arc::clone(problem),
-            domain: problem.domain(),
-            descent: CoordinateDescent::new(problem),
+    pub fn new(problem: &Arc<Problem>, options: &Options) -> Self {
+        let (problem, tolerance) = (Arc::clone(problem), options.feasibility_tolerance);
+        Self { problem, tolerance, descent: OnceLock::new(), rows: OnceLock::new() }
+    }
+
+    fn method(&self) -> Method {
+        if self.problem.rows.is_empty() {
+            let descent = self.descent.get_or_init(|| Arc::new(CoordinateDescent::new(&self.problem)));
+            Method::Box(BoxSearch::new(Arc::clone(descent)))
+        } else {
+            let model = self.rows.get_or_init(|| Arc::new(RowModel::new(&self.problem, self.tolerance)));
+            Method::Rows(Box::new(RowSearch::new(Arc::clone(model))))
         }
     }
+}
+
+enum Method {
+    Box(BoxSearch),
+    Rows(Box<RowSearch>),
+}
+
+/// What every technique needs besides its model.
+struct Surroundings<'a> {
+    random: &'a mut ChaCha8Rng,
+    best: &'a Incumbent,
+    stop: &'a StopSignal,
 }
 
 /// One worker's local search.
 pub(crate) struct LocalSearch {
     shared: Arc<Heuristics>,
+    method: Option<Method>,
     random: ChaCha8Rng,
     idle_starts: u32,
 }
 
 impl LocalSearch {
     pub fn new(shared: Arc<Heuristics>, seed: u64) -> Self {
-        Self { shared, random: ChaCha8Rng::seed_from_u64(seed), idle_starts: 0 }
+        Self { shared, method: None, random: ChaCha8Rng::seed_from_u64(seed), idle_starts: 0 }
+    }
+
+    fn prepare<'a>(
+        &'a mut self,
+        best: &'a Incumbent,
+        stop: &'a StopSignal,
+    ) -> (&'a mut Method, Surroundings<'a>) {
+        let method = self.method.get_or_insert_with(|| self.shared.method());
+        (method, Surroundings { random: &mut self.random, best, stop })
     }
 
     /// Looks for a better feasible point near `relaxed`, which comes from a node with this box and depth.
     pub fn improve(
         &mut self,
         relaxed: &[f64],
-        _node: &Domain,
-        _depth: u32,
+        node: &Domain,
+        depth: u32,
         best: &Incumbent,
         stop: &StopSignal,
     ) {
-        let Heuristics { problem, domain, descent } = &*self.shared;
-        let rounded = |j: usize| if problem.variables[j].integer { relaxed[j].round() } else { relaxed[j] };
-        let mut point: Vec<f64> = (0..domain.len()).map(|j| domain.clamp(j, rounded(j))).collect();
-        if descent.run(&mut point, stop) < best.value() {
-            best.offer(&point);
+        match self.prepare(best, stop) {
+            (Method::Box(search), mut around) => search.improve(relaxed, &mut around),
+            (Method::Rows(search), mut around) => search.improve(relaxed, node, depth, &mut around),
+        }
+    }
+
+    /// Looks for a good point near `start`, or near a random point, whatever work that takes.
+    pub fn try_start(&mut self, start: Option<&[f64]>, best: &Incumbent, stop: &StopSignal) {
+        match self.prepare(best, stop) {
+            (Method::Box(search), mut around) => search.try_start(start, &mut around),
+            (Method::Rows(search), mut around) => search.try_start(start, &mut around),
         }
     }
 
@@ -68,13 +120,33 @@ impl LocalSearch {
             return false;
         }
         self.idle_starts += 1;
-        let shared = Arc::clone(&self.shared);
-        let domain = &shared.domain;
-        let spread = |j: usize| if domain.is_bounded(j) { domain.width(j) } else { 2.0 };
-        let start: Vec<f64> = (0..domain.len())
-            .map(|j| domain.centre(j) + spread(j) * self.random.random_range(-0.5..0.5))
-            .collect();
-        self.improve(&start, domain, 0, best, stop);
+        self.try_start(None, best, stop);
         true
     }
+}
+
+/// A point of the box. Where that is wide or unbounded, sizes of every order get their turn.
+fn random_point(domain: &Domain, random: &mut ChaCha8Rng) -> Vec<f64> {
+    let reach = 10_f64.powf(random.random_range(0.0..3.0));
+    let whole_box = random.random_bool(0.5);
+    let draw = |j: usize| {
+        let (mut lower, mut upper) = (domain.lower[j], domain.upper[j]);
+        if !(whole_box && domain.is_bounded(j)) {
+            let anchor = domain.clamp(j, 0.0);
+            (lower, upper) = (lower.max(anchor - reach), upper.min(anchor + reach));
+        }
+        lower + (upper - lower) * random.random::<f64>()
+    };
+    (0..domain.len()).map(draw).collect()
+}
+
+/// `point` moved into the box, with the centre in place of values that are not finite.
+fn inside(domain: &Domain, point: &[f64]) -> Vec<f64> {
+    let value = |j: usize| if point[j].is_finite() { domain.clamp(j, point[j]) } else { domain.centre(j) };
+    (0..domain.len()).map(value).collect()
+}
+
+/// Whether `value` is below `reference` by more than noise.
+fn clearly_below(value: f64, reference: f64) -> bool {
+    value + 1e-7 * value.abs().max(1e-2) < reference
 }

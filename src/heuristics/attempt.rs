@@ -1,0 +1,205 @@
+//! The techniques for continuous variables under rows.
+
+use std::sync::OnceLock;
+
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::barrier::{self, Request};
+use super::newton::Newton;
+use super::projection::project;
+use super::terms::{Evaluation, Terms};
+use super::walk::Links;
+use super::{clearly_below, inside};
+use crate::model::{Domain, Problem};
+use crate::presolve::propagate::Propagator;
+use crate::search::Incumbent;
+use crate::stop::StopSignal;
+
+/// First barrier weights: to stay by a feasible point, to stay near a relaxed one, and to roam.
+pub(super) const CLOSE: f64 = 1e-6;
+pub(super) const NEAR: f64 = 1e-3;
+pub(super) const WIDE: f64 = 3e-2;
+
+/// A relaxed point that is this close to feasible is always projected.
+const ALMOST_FEASIBLE: f64 = 1e-5;
+const MOST_ALTERNATIONS: usize = 3;
+
+/// What the workers share of a problem with rows.
+pub(super) struct RowModel {
+    pub terms: Terms,
+    pub domain: Domain,
+    pub integers: Vec<usize>,
+    /// Only where there are integers.
+    pub propagator: Option<Propagator>,
+    links: OnceLock<Links>,
+    /// For each variable, those that it is multiplied with in a row.
+    row_partners: Vec<Vec<usize>>,
+    tolerance: f64,
+}
+
+impl RowModel {
+    pub fn new(problem: &Problem, tolerance: f64) -> Self {
+        let terms = Terms::new(problem);
+        let mut in_row = vec![false; terms.pairs.len()];
+        for product in (0..terms.rows).flat_map(|row| terms.products_of(row)) {
+            in_row[product.pair as usize] = true;
+        }
+        let mut row_partners = vec![Vec::new(); terms.variables];
+        for (&(i, j), _) in terms.pairs.iter().zip(in_row).filter(|&(&(i, j), in_row)| in_row && i != j) {
+            row_partners[i].push(j);
+            row_partners[j].push(i);
+        }
+        let integers: Vec<usize> = (0..terms.variables).filter(|&j| problem.variables[j].integer).collect();
+        let propagator = (!integers.is_empty()).then(|| Propagator::new(problem));
+        Self {
+            terms,
+            domain: problem.domain(),
+            integers,
+            propagator,
+            links: OnceLock::new(),
+            row_partners,
+            tolerance,
+        }
+    }
+
+    pub fn links(&self) -> &Links {
+        let is_integer = |j: usize| self.integers.binary_search(&j).is_ok();
+        self.links
+            .get_or_init(|| Links::new(&self.terms, (0..self.terms.variables).map(is_integer).collect()))
+    }
+
+    /// Whether the rows hold products, and few enough that fixing one side leaves room to move.
+    pub fn has_bilinear_rows(&self) -> bool {
+        let ends: usize = self.row_partners.iter().map(Vec::len).sum();
+        ends > 0 && 2 * ends <= self.terms.variables.pow(2)
+    }
+
+    /// The box with each integer fixed at its value in `point`, rounded.
+    pub fn with_integers_at(&self, point: &[f64]) -> Domain {
+        let mut domain = self.domain.clone();
+        for &j in &self.integers {
+            fix(&mut domain, j, point[j].round());
+        }
+        domain
+    }
+}
+
+pub(super) fn fix(domain: &mut Domain, j: usize, value: f64) {
+    let value = domain.clamp(j, value);
+    (domain.lower[j], domain.upper[j]) = (value, value);
+}
+
+/// One use of a technique. Each offers what it finds to the incumbent.
+pub(super) struct Attempt<'a> {
+    pub model: &'a RowModel,
+    /// Missing if the problem is too large for Newton steps.
+    pub newton: Option<&'a mut Newton>,
+    pub random: &'a mut ChaCha8Rng,
+    pub best: &'a Incumbent,
+    pub stop: &'a StopSignal,
+    /// The work done, but for that of `newton`.
+    pub work: usize,
+}
+
+impl Attempt<'_> {
+    pub fn evaluate(&mut self, point: &[f64]) -> Evaluation {
+        let mut at = Evaluation::default();
+        self.model.terms.evaluate(point, &mut at);
+        self.work += self.model.terms.cost();
+        at
+    }
+
+    /// Takes a relaxed point that is better than the best one, and almost feasible, onto the rows.
+    pub fn repair(&mut self, point: &[f64]) {
+        if self.model.integers.iter().any(|&j| (point[j] - point[j].round()).abs() > ALMOST_FEASIBLE) {
+            return;
+        }
+        let at = self.evaluate(point);
+        if self.model.terms.violation(&at) <= ALMOST_FEASIBLE
+            && clearly_below(at.objective(), self.best.value())
+        {
+            let domain = self.model.with_integers_at(point);
+            self.settle(&mut inside(&domain, point), &domain);
+        }
+    }
+
+    /// Projects `point` and offers it. True if it ends feasible.
+    pub fn settle(&mut self, point: &mut [f64], domain: &Domain) -> bool {
+        let RowModel { terms, tolerance, .. } = self.model;
+        if let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) {
+            project(terms, newton, domain, point, (1e-3 * tolerance).min(1e-9), self.stop);
+        }
+        let at = self.evaluate(point);
+        let feasible = terms.violation(&at) <= *tolerance;
+        if feasible && at.objective() < self.best.value() {
+            self.best.offer(point);
+        }
+        feasible
+    }
+
+    /// Moves `point` towards a local minimum in `domain`. False if the solve was given up.
+    pub fn minimize(&mut self, point: &mut [f64], domain: &Domain, weight: f64, cutoff: f64) -> bool {
+        let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) else { return true };
+        barrier::minimize(&self.model.terms, newton, &Request { domain, weight, cutoff }, point, self.stop)
+    }
+
+    /// A local solve in `domain`, in which every integer must be fixed.
+    pub fn descend_from(&mut self, start: &[f64], domain: &Domain, weight: f64) {
+        if self.newton.is_none() && has_room(domain) {
+            return self.walk(start);
+        }
+        let mut point = inside(domain, start);
+        let converged = self.minimize(&mut point, domain, weight, self.best.value());
+        // Any feasible point is welcome while there is none.
+        if converged || self.best.value() == f64::INFINITY {
+            self.settle(&mut point, domain);
+        }
+    }
+
+    /// Improves a feasible point by small steps.
+    pub fn polish(&mut self, point: &[f64]) {
+        self.descend_from(point, &self.model.with_integers_at(point), CLOSE);
+        if !self.model.integers.is_empty() {
+            self.walk(point);
+        }
+    }
+
+    /// Fixes one side of the rows' bilinear terms and then the other, which makes those terms linear,
+    /// and ends with a local solve in all the variables.
+    pub fn alternate(&mut self, start: &[f64]) {
+        let mut point = start.to_vec();
+        let mut order: Vec<usize> = (0..point.len()).collect();
+        order.shuffle(self.random);
+        for _ in 0..MOST_ALTERNATIONS {
+            let domain = self.fix_one_side(&point, &order);
+            let mut moved = point.clone();
+            if self.minimize(&mut moved, &domain, NEAR, f64::INFINITY) && self.settle(&mut moved, &domain) {
+                point = moved;
+            }
+            order.sort_by_key(|&j| !domain.is_fixed(j));
+        }
+        self.descend_from(&point, &self.model.domain, 10.0 * CLOSE);
+    }
+
+    /// Leaves variables free, those early in `order` first, and fixes their partners. A partner's
+    /// other partners come next, so that a bipartite model is split into its two sides.
+    fn fix_one_side(&self, point: &[f64], order: &[usize]) -> Domain {
+        let partners = &self.model.row_partners;
+        let mut domain = self.model.domain.clone();
+        let mut waiting: Vec<usize> = order.iter().rev().copied().collect();
+        while let Some(free) = waiting.pop() {
+            for &j in &partners[free] {
+                if !domain.is_fixed(free) && !domain.is_fixed(j) {
+                    fix(&mut domain, j, point[j]);
+                    waiting.extend(&partners[j]);
+                }
+            }
+        }
+        domain
+    }
+}
+
+fn has_room(domain: &Domain) -> bool {
+    (0..domain.len()).any(|j| !domain.is_fixed(j))
+}

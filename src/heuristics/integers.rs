@@ -1,0 +1,125 @@
+//! The techniques for integers under rows: rounding, diving and small changes to the best point.
+
+use rand::Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::attempt::{Attempt, NEAR, WIDE, fix};
+use super::inside;
+use super::walk::Walk;
+use crate::model::Domain;
+
+/// A dive solves the continuous problem at most this many times.
+const DIVE_ROUNDS: usize = 6;
+/// Rounding goes on without propagation once it has done this much work.
+const MOST_PROPAGATION_WORK: usize = 50_000_000;
+
+fn fraction(value: f64) -> f64 {
+    (value - value.round()).abs()
+}
+
+impl Attempt<'_> {
+    /// Rounds the integers one by one, the nearest to whole first, and solves for the other variables.
+    pub fn round(&mut self, point: &[f64]) {
+        let order = self.by_certainty(point, &self.model.domain);
+        self.round_in_order(point, &order, self.model.domain.clone());
+    }
+
+    /// Fixes the integers in batches, and solves the continuous problem in between.
+    pub fn dive(&mut self, start: &[f64], node: &Domain) {
+        let (mut domain, mut point) = (node.clone(), inside(node, start));
+        for rounds_left in (1..=DIVE_ROUNDS).rev() {
+            if !self.minimize(&mut point, &domain, NEAR, self.best.value()) {
+                break;
+            }
+            let mut order = self.by_certainty(&point, &domain);
+            order.retain(|&j| fraction(point[j]) > 1e-4);
+            let batch = &order[..order.len().div_ceil(rounds_left)];
+            if batch.is_empty() || !batch.iter().all(|&j| self.fix_near(&mut domain, j, point[j])) {
+                break;
+            }
+            point = inside(&domain, &point);
+        }
+        self.round(&point);
+    }
+
+    /// Pushes a few integers of the best point by one, and keeps the others where the rows allow.
+    /// Integers on which it differs from `relaxed` are the likeliest to move.
+    pub fn vary_best(&mut self, relaxed: &[f64]) {
+        let Some(best) = self.best.best() else { return self.walk(relaxed) };
+        let mut point = inside(&self.model.domain, &best.point);
+        let mut order = self.model.integers.clone();
+        order.shuffle(self.random);
+        let mut pushed = Vec::new();
+        for _ in 0..self.random.random_range(1..=2) {
+            let sample = order.choose_multiple(self.random, 4).copied();
+            let distance = |j: &usize| (relaxed[*j] - point[*j]).abs();
+            let Some(j) = sample.max_by(|a, b| distance(a).total_cmp(&distance(b))) else { return };
+            let up = point[j] <= self.model.domain.lower[j] || relaxed[j] > point[j];
+            point[j] = self.model.domain.clamp(j, point[j] + if up { 1.0 } else { -1.0 });
+            pushed.push(j);
+        }
+        pushed.extend(order);
+        self.round_in_order(&point, &pushed, self.model.domain.clone());
+    }
+
+    /// Flips, swaps and unit steps from the rounded `start`.
+    pub fn walk(&mut self, start: &[f64]) {
+        let model = self.model;
+        let start = inside(&model.with_integers_at(start), start);
+        let mut walk = Walk::new(&model.terms, model.links(), &model.domain, &start);
+        let found = walk.run((10 * start.len()).min(5_000), self.random, self.stop);
+        self.work += walk.work;
+        let Some(mut point) = found else { return };
+        let domain = model.with_integers_at(&point);
+        self.settle(&mut point, &domain);
+        if self.newton.is_some() && model.integers.iter().any(|&j| point[j] != start[j]) {
+            self.descend_from(&point, &domain, NEAR);
+        }
+    }
+
+    /// The integers that are still free, the nearest to whole first, with some noise.
+    fn by_certainty(&mut self, point: &[f64], domain: &Domain) -> Vec<usize> {
+        let free = self.model.integers.iter().filter(|&&j| !domain.is_fixed(j));
+        // Rounding up settles more through the rows than rounding down does.
+        let doubt =
+            |j: usize| if point[j].round() > domain.lower[j] { 0.0 } else { 0.5 - 2.0 * fraction(point[j]) };
+        let mut keyed: Vec<(f64, usize)> =
+            free.map(|&j| (fraction(point[j]) + doubt(j) + 0.1 * self.random.random::<f64>(), j)).collect();
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        keyed.into_iter().map(|(_, j)| j).collect()
+    }
+
+    fn round_in_order(&mut self, point: &[f64], order: &[usize], mut domain: Domain) {
+        let consistent = order.iter().all(|&j| self.fix_near(&mut domain, j, point[j]));
+        let rounded = inside(&domain, point);
+        if consistent {
+            self.descend_from(&rounded, &self.model.with_integers_at(&rounded), WIDE);
+        } else {
+            self.walk(&rounded);
+        }
+    }
+
+    /// Fixes an integer at the nearest value, or else the next, that propagation does not refute.
+    fn fix_near(&mut self, domain: &mut Domain, j: usize, value: f64) -> bool {
+        if domain.is_fixed(j) {
+            return true;
+        }
+        let nearest = domain.clamp(j, value.round());
+        let affordable = self.work < MOST_PROPAGATION_WORK && !self.stop.has_fired();
+        let Some(propagator) = self.model.propagator.as_ref().filter(|_| affordable) else {
+            fix(domain, j, nearest);
+            return true;
+        };
+        let up = nearest == domain.lower[j] || (value > nearest && nearest < domain.upper[j]);
+        for candidate in [nearest, nearest + if up { 1.0 } else { -1.0 }] {
+            let mut trial = domain.clone();
+            fix(&mut trial, j, candidate);
+            self.work += 2 * self.model.terms.cost();
+            if propagator.run_from([j], &mut trial, f64::INFINITY, self.stop).is_ok() {
+                *domain = trial;
+                return true;
+            }
+        }
+        false
+    }
+}

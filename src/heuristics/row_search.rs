@@ -1,0 +1,132 @@
+//! Which technique to try next, and how often, for problems with rows.
+
+use std::sync::Arc;
+
+use rand::Rng;
+
+use super::attempt::{Attempt, NEAR, RowModel, WIDE};
+use super::newton::Newton;
+use super::{Surroundings, clearly_below, inside, random_point};
+use crate::model::Domain;
+
+/// The first relaxed points of the root get an attempt whatever the credit.
+const FREE_ROOT_ATTEMPTS: u32 = 2;
+const MOST_ROOT_CREDIT: usize = 150_000_000;
+/// The wage halves after this many attempts in a row that find nothing better.
+const PATIENCE: f64 = 10.0;
+const LEAST_SHARE_OF_WAGE: f64 = 0.15;
+
+pub(super) struct RowSearch {
+    model: Arc<RowModel>,
+    newton: Option<Newton>,
+    /// The work that each relaxed point earns: a guess at a tenth of what its bound cost.
+    wage: f64,
+    credit: f64,
+    attempts: u32,
+    root_attempts: u32,
+    failures: u32,
+    /// The value of the last best point that is known to be a local minimum.
+    polished: f64,
+}
+
+impl RowSearch {
+    pub fn new(model: Arc<RowModel>) -> Self {
+        let terms = &model.terms;
+        let newton = Newton::new(terms);
+        let products = terms.pairs.len() - terms.variables;
+        let step_cost = newton.as_ref().map_or(terms.cost(), Newton::step_cost);
+        Self {
+            wage: (15_000 + 400 * products + 5 * terms.cost()) as f64,
+            credit: (step_cost * (40 + products.min(400))).min(MOST_ROOT_CREDIT) as f64,
+            model,
+            newton,
+            attempts: 0,
+            root_attempts: 0,
+            failures: 0,
+            polished: f64::INFINITY,
+        }
+    }
+
+    pub fn improve(&mut self, relaxed: &[f64], node: &Domain, depth: u32, around: &mut Surroundings) {
+        let point = inside(&self.model.domain, relaxed);
+        let has_point = around.best.value().is_finite();
+        let share = (PATIENCE / (PATIENCE + f64::from(self.failures))).max(LEAST_SHARE_OF_WAGE);
+        self.credit += self.wage * if has_point { share } else { 2.0 };
+        self.spend(around, |attempt| attempt.repair(&point));
+
+        let free = depth == 0 && self.root_attempts < FREE_ROOT_ATTEMPTS;
+        if free || self.credit > 0.0 {
+            self.root_attempts += u32::from(depth == 0);
+            self.next_technique(&point, node, around);
+        }
+        while depth == 0 && self.credit > 0.0 && !around.stop.has_fired() {
+            // Halfway points keep some of what the relaxation knows.
+            let mut start = random_point(&self.model.domain, around.random);
+            if around.random.random_bool(0.5) {
+                start.iter_mut().zip(&point).for_each(|(value, relaxed)| *value = 0.5 * (*value + relaxed));
+            }
+            self.next_technique(&start, node, around);
+        }
+        self.polish(around);
+    }
+
+    pub fn try_start(&mut self, start: Option<&[f64]>, around: &mut Surroundings) {
+        let (model, credit) = (Arc::clone(&self.model), self.credit);
+        let drawn = || random_point(&model.domain, around.random);
+        let point = start.map_or_else(drawn, |start| inside(&model.domain, start));
+        if start.is_some() {
+            self.spend(around, |attempt| attempt.repair(&point));
+        }
+        self.next_technique(&point, &model.domain, around);
+        self.polish(around);
+        self.credit = credit;
+    }
+
+    fn next_technique(&mut self, point: &[f64], node: &Domain, around: &mut Surroundings) {
+        let (turn, before) = (self.attempts, around.best.value());
+        self.attempts = self.attempts.wrapping_add(1);
+        let model = Arc::clone(&self.model);
+        self.spend(around, |attempt| match (model.integers.is_empty(), turn % 6) {
+            (true, 0 | 3) => attempt.descend_from(point, &model.domain, NEAR),
+            (true, 2) if model.has_bilinear_rows() => attempt.alternate(point),
+            (true, 4) => attempt.descend_from(point, node, NEAR),
+            (true, _) => attempt.descend_from(point, &model.domain, WIDE),
+            (false, 0 | 3) => attempt.round(point),
+            (false, 1) => attempt.dive(point, node),
+            (false, 4) => attempt.walk(point),
+            (false, _) => attempt.vary_best(point),
+        });
+        if clearly_below(around.best.value(), before) {
+            self.failures = 0;
+            if model.integers.is_empty() && turn % 6 != 4 {
+                self.polished = around.best.value();
+            }
+        } else {
+            self.failures = self.failures.saturating_add(1);
+        }
+    }
+
+    /// Takes a new best point, whoever found it, to a local minimum.
+    fn polish(&mut self, around: &mut Surroundings) {
+        if clearly_below(around.best.value(), self.polished)
+            && let Some(best) = around.best.best()
+        {
+            self.spend(around, |attempt| attempt.polish(&best.point));
+            self.polished = around.best.value();
+        }
+    }
+
+    fn spend(&mut self, around: &mut Surroundings, technique: impl FnOnce(&mut Attempt)) {
+        let mut attempt = Attempt {
+            model: &self.model,
+            newton: self.newton.as_mut(),
+            random: around.random,
+            best: around.best,
+            stop: around.stop,
+            work: 200 + self.model.terms.cost(),
+        };
+        technique(&mut attempt);
+        let work = attempt.work + self.newton.as_mut().map_or(0, |newton| std::mem::take(&mut newton.work));
+        self.credit -= work as f64;
+    }
+}

@@ -1,0 +1,184 @@
+//! Tabu search by moves of one variable, with violated rows as penalties.
+//!
+//! A flip that breaks a row is followed by the best move that mends it, which makes a swap. Rows that
+//! stay violated grow heavier, and so does the objective while all rows hold.
+
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+
+use super::terms::{Evaluation, Terms};
+use crate::model::Domain;
+use crate::stop::StopSignal;
+
+/// The most variables of one expression that a step looks at.
+const MOST_CANDIDATES: usize = 200;
+/// Smaller violations are left to the projection.
+const NEGLIGIBLE: f64 = 1e-7;
+
+/// How a change of one variable spreads.
+pub(super) struct Links {
+    /// For each variable, its expressions and its entry in each.
+    occurrences: Vec<Vec<(usize, usize)>>,
+    /// For each entry, the coefficient of its variable's square.
+    squares: Vec<f64>,
+    /// For each entry, the entries whose slope it changes, and the rate.
+    partners: Vec<Vec<(usize, f64)>>,
+    integer: Vec<bool>,
+}
+
+impl Links {
+    pub fn new(terms: &Terms, integer: Vec<bool>) -> Self {
+        let mut occurrences = vec![Vec::new(); terms.variables];
+        for k in 0..=terms.rows {
+            for entry in terms.entries(k) {
+                occurrences[terms.columns[entry]].push((k, entry));
+            }
+        }
+        let (mut squares, mut partners) =
+            (vec![0.0; terms.columns.len()], vec![Vec::new(); terms.columns.len()]);
+        for product in &terms.products {
+            let (first, second) = (product.first as usize, product.second as usize);
+            partners[first].push((second, product.coefficient));
+            partners[second].push((first, product.coefficient));
+            if first == second {
+                squares[first] = product.coefficient;
+            }
+        }
+        Self { occurrences, squares, partners, integer }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Move {
+    variable: usize,
+    step: f64,
+    score: f64,
+}
+
+pub(super) struct Walk<'a> {
+    terms: &'a Terms,
+    links: &'a Links,
+    domain: &'a Domain,
+    point: Vec<f64>,
+    at: Evaluation,
+    /// For each expression.
+    weights: Vec<f64>,
+    /// For each variable, the first turn at which it may move again.
+    free_from: Vec<usize>,
+    pub work: usize,
+}
+
+impl<'a> Walk<'a> {
+    /// The integers of `start` must be whole.
+    pub fn new(terms: &'a Terms, links: &'a Links, domain: &'a Domain, start: &[f64]) -> Self {
+        let mut at = Evaluation::default();
+        terms.evaluate(start, &mut at);
+        let weight = |k: usize| {
+            let total: f64 = terms.entries(k).map(|entry| at.slopes[entry].abs()).sum();
+            if total > 0.0 { terms.entries(k).len() as f64 / total } else { 1.0 }
+        };
+        let weights = (0..=terms.rows).map(weight).collect();
+        let free_from = vec![0; start.len()];
+        Self { terms, links, domain, point: start.to_vec(), at, weights, free_from, work: terms.cost() }
+    }
+
+    /// The best feasible point that `turns` moves come across.
+    pub fn run(&mut self, turns: usize, random: &mut ChaCha8Rng, stop: &StopSignal) -> Option<Vec<f64>> {
+        let objective = self.terms.rows;
+        let longest_tenure = (self.point.len() / 4).clamp(1, 12);
+        let (mut best, mut best_value) = (None, f64::INFINITY);
+        let mut violated = Vec::new();
+        for turn in (0..turns).take_while(|turn| turn % 16 != 0 || !stop.has_fired()) {
+            violated.clear();
+            violated.extend((0..objective).filter(|&k| self.terms.excess(k, self.at.values[k]) > NEGLIGIBLE));
+            self.work += 3 * objective + 50;
+            if violated.is_empty() && self.at.objective() < best_value {
+                (best, best_value) = (Some(self.point.clone()), self.at.objective());
+            }
+            let target = if violated.is_empty() {
+                objective
+            } else {
+                violated[random.random_range(0..violated.len())]
+            };
+            let chosen = self.best_move(target, turn, random);
+            if violated.is_empty() {
+                self.weights[objective] *= 1.05;
+            } else if chosen.is_none_or(|chosen| chosen.score >= 0.0) {
+                self.weights[target] *= 1.1;
+            } else {
+                self.weights[target] *= 1.02;
+            }
+            if let Some(chosen) = chosen {
+                self.apply(chosen);
+                self.free_from[chosen.variable] = turn + 2 + random.random_range(0..=longest_tenure);
+            }
+        }
+        best
+    }
+
+    /// The best move that brings a violated row towards its sides, or any unit move for the objective.
+    fn best_move(&mut self, target: usize, turn: usize, random: &mut ChaCha8Rng) -> Option<Move> {
+        let entries = self.terms.entries(target);
+        let offset = random.random_range(0..entries.len().max(1));
+        let mut best: Option<Move> = None;
+        for position in 0..entries.len().min(MOST_CANDIDATES) {
+            let entry = entries.start + (offset + position) % entries.len();
+            let variable = self.terms.columns[entry];
+            if self.free_from[variable] > turn {
+                continue;
+            }
+            for wanted in self.wanted_steps(target, entry) {
+                let step = self.domain.clamp(variable, self.point[variable] + wanted) - self.point[variable];
+                if step != 0.0 {
+                    let score = self.score(variable, step);
+                    self.work += 10 + 6 * self.links.occurrences[variable].len();
+                    if best.is_none_or(|best| score < best.score) {
+                        best = Some(Move { variable, step, score });
+                    }
+                }
+            }
+        }
+        best
+    }
+
+    /// Zero stands for no step.
+    fn wanted_steps(&self, target: usize, entry: usize) -> [f64; 2] {
+        let (slope, integer) = (self.at.slopes[entry], self.links.integer[self.terms.columns[entry]]);
+        if target == self.terms.rows || slope == 0.0 {
+            return [-1.0, 1.0];
+        }
+        let value = self.at.values[target];
+        let step = (self.terms.sides.clamp(target, value) - value) / slope;
+        if !integer {
+            return [step, 0.0];
+        }
+        let whole = (step.abs() - 1e-9).ceil();
+        [whole.copysign(step), if whole > 1.0 { step.signum() } else { 0.0 }]
+    }
+
+    fn change(&self, entry: usize, step: f64) -> f64 {
+        step * (self.at.slopes[entry] + self.links.squares[entry] * step)
+    }
+
+    fn score(&self, variable: usize, step: f64) -> f64 {
+        let of_expression = |&(k, entry): &(usize, usize)| {
+            let (value, change) = (self.at.values[k], self.change(entry, step));
+            if k == self.terms.rows {
+                return self.weights[k] * change;
+            }
+            self.weights[k] * (self.terms.excess(k, value + change) - self.terms.excess(k, value))
+        };
+        self.links.occurrences[variable].iter().map(of_expression).sum()
+    }
+
+    fn apply(&mut self, Move { variable, step, .. }: Move) {
+        self.point[variable] += step;
+        for &(k, entry) in &self.links.occurrences[variable] {
+            self.at.values[k] += self.change(entry, step);
+            for &(partner, rate) in &self.links.partners[entry] {
+                self.at.slopes[partner] += rate * step;
+            }
+            self.work += 2 * self.links.partners[entry].len();
+        }
+    }
+}
