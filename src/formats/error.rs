@@ -13,7 +13,7 @@ pub struct ReadError {
 }
 
 impl ReadError {
-    /// The path as it was given. `-` is standard input.
+    /// The path as it was given. `-` is standard input, and a model in memory has an empty path.
     pub fn file(&self) -> &Path {
         &self.file
     }
@@ -35,7 +35,11 @@ impl ReadError {
 }
 
 fn shown(file: &Path) -> impl Display + '_ {
-    if file == Path::new("-") { Path::new("standard input").display() } else { file.display() }
+    match file.to_str() {
+        Some("-") => Path::new("standard input").display(),
+        Some("") => Path::new("model text").display(),
+        _ => file.display(),
+    }
 }
 
 /// A [`ReadError`] that does not know its file yet. Boxed, to keep the readers' results small.

@@ -3,37 +3,126 @@
 mod boxqp;
 mod builder;
 mod error;
+mod format;
 mod limits;
 mod lp;
+mod mps;
+mod names;
+pub(crate) mod nl;
 mod number;
+mod qplib;
+mod sides;
+pub(crate) mod solution;
 mod source;
 
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 pub use error::ReadError;
-use error::{Parsed, Warnings};
+use error::{Fault, Parsed, Warnings};
+pub(crate) use format::Format;
+use nl::Stub;
 
 use crate::model::Problem;
 
 impl Problem {
-    /// Reads a model file.
+    /// Reads an LP, MPS, QPLIB, AMPL `.nl` or BoxQP file, plain or gzipped. The path `-` is standard input.
+    ///
+    /// The format is told from the contents and the extension. Warnings go to the [`log`] crate.
     ///
     /// # Errors
     /// With the file, line and cause.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
+        read_stub(path.as_ref()).map(|stub| stub.problem)
+    }
+
+    /// Reads the contents of a model file from memory, as [`read`](Self::read) does from a path.
+    ///
+    /// ```
+    /// let problem = saddlebound::Problem::parse("max\n [ 2 x * y ] / 2\nst\n x + y <= 1\nend")?;
+    /// assert_eq!(problem.rows().len(), 1);
+    /// # Ok::<(), saddlebound::ReadError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// With the line and cause.
+    pub fn parse(contents: impl Into<Vec<u8>>) -> Result<Self, ReadError> {
+        let path = Path::new("");
+        reporting(path, |warnings| Ok(parse(source::unpacked(contents.into())?, path, warnings)?.problem))
+    }
+
+    /// Writes an `.lp`, `.mps` or `.qplib` file, as the extension says, gzipped if `.gz` follows it.
+    ///
+    /// Reading it gives back every number exactly. Names that the format cannot hold change, with a warning.
+    ///
+    /// # Errors
+    /// [`ErrorKind::InvalidInput`] for another extension or an invalid problem, or the file system's error.
+    pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
+        let format = Format::for_writing(path).map_err(invalid_input)?;
+        self.validate().map_err(invalid_input)?;
         let mut warnings = Warnings::default();
-        let problem = parse(path, &mut warnings).map_err(|fault| fault.in_file(path))?;
+        source::create(path, |out| write(self, format, out, &mut warnings))?;
         warnings.log(path);
-        Ok(problem)
+        Ok(())
     }
 }
 
-fn parse(path: &Path, warnings: &mut Warnings) -> Parsed<Problem> {
-    let text = source::decode(source::load(path)?, warnings)?;
-    if path.extension().is_some_and(|extension| extension == "in") {
-        boxqp::read(&text)
-    } else {
-        lp::read(&text, warnings)
+fn invalid_input(cause: impl ToString) -> io::Error {
+    io::Error::new(ErrorKind::InvalidInput, cause.to_string())
+}
+
+fn write(problem: &Problem, format: Format, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+    match format {
+        Format::Lp => lp::write(problem, out, warnings),
+        Format::Mps => mps::write(problem, out, warnings),
+        Format::Qplib => qplib::write(problem, out, warnings),
+        Format::Nl | Format::BoxQp => Err(invalid_input(format::WRITABLE)),
+    }
+}
+
+/// As [`Problem::read`], with the starting point and options that a `.nl` file holds.
+pub(crate) fn read_stub(path: &Path) -> Result<Stub, ReadError> {
+    reporting(path, |warnings| parse(source::load(path)?, path, warnings))
+}
+
+/// Runs a reader, and puts the file's name on its fault or its warnings.
+fn reporting<T>(path: &Path, read: impl FnOnce(&mut Warnings) -> Parsed<T>) -> Result<T, ReadError> {
+    let mut warnings = Warnings::default();
+    let contents = read(&mut warnings).map_err(|fault| fault.in_file(path))?;
+    warnings.log(path);
+    Ok(contents)
+}
+
+fn parse(bytes: Vec<u8>, path: &Path, warnings: &mut Warnings) -> Parsed<Stub> {
+    let rename = |problem: &mut Problem, warnings: &mut Warnings| nl::adopt_names(problem, path, warnings);
+    if nl::recognises(&bytes) == Some(true) {
+        return nl::read(&bytes, warnings, rename);
+    }
+    let text = source::decode(bytes, warnings)?;
+    let problem = match choose_format(&text, path, warnings)? {
+        Format::Nl => return nl::read(text.as_bytes(), warnings, rename),
+        Format::Lp => lp::read(&text, warnings)?,
+        Format::Mps => mps::read(&text, warnings)?,
+        Format::Qplib => qplib::read(&text, warnings)?,
+        Format::BoxQp => boxqp::read(&text)?,
+    };
+    Ok(Stub { problem, ..Stub::default() })
+}
+
+fn choose_format(text: &str, path: &Path, warnings: &mut Warnings) -> Parsed<Format> {
+    if text.trim_start().is_empty() {
+        return Err(Fault::at(1, "the file is empty"));
+    }
+    match (Format::of_path(path), Format::of_text(text)) {
+        // A leading number is too weak a sign to overrule an extension.
+        (Some(named), None | Some(Format::BoxQp)) => Ok(named),
+        (named, Some(found)) => {
+            if let Some(named) = named.filter(|&named| named != found) {
+                warnings.of_file(format_args!("the name says {named}, but the contents are read as {found}"));
+            }
+            Ok(found)
+        }
+        (None, None) => Err(Fault::at(1, "unknown format: this is not LP, MPS, QPLIB, AMPL .nl or BoxQP")),
     }
 }

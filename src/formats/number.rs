@@ -1,5 +1,8 @@
 //! Numbers as model files spell them.
 
+use std::fmt;
+use std::iter::repeat_n;
+
 use super::error::Quoted;
 use crate::model::INFINITE_BOUND;
 
@@ -47,4 +50,23 @@ pub(super) fn count(word: &str) -> Result<usize, String> {
 /// A bound or side: huge ones are infinite.
 pub(super) fn widened(bound: f64) -> f64 {
     if bound.abs() >= INFINITE_BOUND { bound * f64::INFINITY } else { bound }
+}
+
+/// Prints the fewest digits that read back as the same number. Infinity is `1e30`, which every reader takes.
+#[derive(Clone, Copy)]
+pub(super) struct Exact(pub f64);
+
+impl fmt::Display for Exact {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            value if value.is_infinite() => write!(formatter, "{:e}", 1e30_f64.copysign(value)),
+            value if value.fract() == 0.0 && value.abs() < 1e15 => write!(formatter, "{}", value as i64),
+            value => write!(formatter, "{value:?}"),
+        }
+    }
+}
+
+/// Entries that add up to twice `value`: one, or two if that one would overflow.
+pub(super) fn doubled(value: f64) -> impl Iterator<Item = f64> {
+    if (2.0 * value).is_finite() { repeat_n(2.0 * value, 1) } else { repeat_n(value, 2) }
 }

@@ -1,8 +1,8 @@
-//! From a path to clean text: standard input, gzip, encodings and line ends.
+//! Between paths and clean text: standard input, gzip, encodings and line ends.
 
 use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
 
 use super::error::{Fault, Parsed, Warnings};
 use super::limits::{GZIP_ALLOWANCE, MOST_BYTES, MOST_GZIP_RATIO};
@@ -20,7 +20,7 @@ const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
 pub(super) fn load(path: &Path) -> Parsed<Vec<u8>> {
     let too_large = || Fault::of_file(format!("the file is larger than the limit of {MOST_BYTES} bytes"));
     let bytes = if path == Path::new("-") {
-        read_at_most(std::io::stdin().lock(), 0, MOST_BYTES)?
+        read_at_most(io::stdin().lock(), 0, MOST_BYTES)?
     } else {
         let file = File::open(path)?;
         let size = file.metadata()?.len();
@@ -32,13 +32,36 @@ pub(super) fn load(path: &Path) -> Parsed<Vec<u8>> {
     unpacked(bytes.ok_or_else(too_large)?)
 }
 
-fn read_at_most(source: impl Read, expected: u64, most: u64) -> std::io::Result<Option<Vec<u8>>> {
+/// Writes a file, gzipped if its name ends with `.gz`.
+pub(super) fn create(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let file = File::create(path)?;
+    if has_gzip_extension(path) {
+        let mut out = BufWriter::new(flate2::write::GzEncoder::new(file, flate2::Compression::default()));
+        fill(&mut out)?;
+        out.into_inner()?.try_finish()
+    } else {
+        let mut out = BufWriter::new(file);
+        fill(&mut out)?;
+        out.flush()
+    }
+}
+
+fn has_gzip_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+/// `a/b.lp` for `a/b.lp.gz`.
+pub(super) fn without_gzip_extension(path: &Path) -> PathBuf {
+    if has_gzip_extension(path) { path.with_extension("") } else { path.to_owned() }
+}
+
+fn read_at_most(source: impl Read, expected: u64, most: u64) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::with_capacity(expected as usize);
     let count = source.take(most + 1).read_to_end(&mut bytes)?;
     Ok((count as u64 <= most).then_some(bytes))
 }
 
-fn unpacked(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
+pub(super) fn unpacked(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
     if let Some((_, name)) = OTHER_ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(Fault::of_file(format!("this is a {name} archive; unpack it, or use gzip")));
     }
@@ -79,7 +102,7 @@ pub(super) fn decode(bytes: Vec<u8>, warnings: &mut Warnings) -> Parsed<String> 
 }
 
 /// What word processors and web pages put in place of spaces and minus signs, turned back.
-fn plain(character: char) -> Option<char> {
+pub(super) fn plain(character: char) -> Option<char> {
     match character {
         '\u{feff}' | '\u{200b}' => None,
         '\u{2212}' => Some('-'),

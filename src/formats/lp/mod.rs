@@ -5,5 +5,13 @@ mod expression;
 mod lexer;
 mod reader;
 mod section;
+mod writer;
 
 pub(super) use reader::read;
+pub(super) use writer::write;
+
+/// Whether the first word is `Minimize`, `Maximize` or the like.
+pub(super) fn recognises(text: &str) -> bool {
+    let opened = lexer::Lexer::new(text).ok().and_then(|lexer| section::opened_by(lexer.token.text, ""));
+    matches!(opened, Some((section::Section::Objective(_), _)))
+}

@@ -37,7 +37,13 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Pr
     reader.settle_bounds();
     let mut problem = reader.builder.problem;
     builder::join_ranges(&mut problem);
+    problem.name = name_in_comments(text).unwrap_or_default().to_owned();
     Ok(problem)
+}
+
+fn name_in_comments(text: &str) -> Option<&str> {
+    let mut comments = text.lines().map_while(|line| line.strip_prefix('\\'));
+    comments.find_map(|comment| comment.trim().strip_prefix("Problem name:")).map(str::trim)
 }
 
 impl Reader<'_> {

@@ -1,0 +1,172 @@
+//! Writes LP files that read back as the same problem, in the same order.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write as _};
+use std::io::{self, Write};
+
+use super::expression::{FUNCTIONS, objection_to};
+use super::lexer::{IN_NAME, Kind, Lexer};
+use super::section;
+use crate::formats::error::Warnings;
+use crate::formats::names;
+use crate::formats::number::{Exact, doubled};
+use crate::formats::sides::{self, Comparison, Side};
+use crate::model::{Problem, Sense, Variable};
+
+/// A line is broken once it is this long. Some readers take no more than 255 characters.
+const LINE_LENGTH: usize = 80;
+
+struct Writer<'a> {
+    out: &'a mut dyn Write,
+    names: Vec<Cow<'a, str>>,
+    line: String,
+}
+
+pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+    let names = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
+    let rows = sides::of(problem, false);
+    let labels = names::distinct(rows.iter().map(|row| &*row.name), mended, warnings);
+    let mut writer = Writer { out, names, line: String::new() };
+    writeln!(writer.out, "\\ Problem name: {}", names::of_problem(problem))?;
+    writer.objective(problem, &names::for_objective(&labels))?;
+    writeln!(writer.out, "Subject To")?;
+    for (row, label) in rows.iter().zip(&labels) {
+        writer.row(row, label)?;
+    }
+    writer.bounds(&problem.variables)?;
+    writer.integers(&problem.variables)?;
+    writeln!(writer.out, "End")
+}
+
+fn mended(name: &str) -> Option<String> {
+    let is_one_token = Lexer::new(name).is_ok_and(|lexer| lexer.token.kind == Kind::Name && lexer.token.text == name);
+    let head = name.split('(').next().unwrap_or(name);
+    let is_reserved = section::opened_by(name, "").is_some()
+        || ["free", "subject", "such", "lazy", "user"].iter().any(|word| name.eq_ignore_ascii_case(word))
+        || (head != name && FUNCTIONS.iter().any(|function| head.eq_ignore_ascii_case(function)));
+    if is_one_token && !is_reserved && objection_to(name).is_none() && names::as_one_word(name).is_none() {
+        return None;
+    }
+    let is_kept = |c: char| if c.is_ascii() { IN_NAME[c as usize] && !"()/,;".contains(c) } else { c.is_alphabetic() };
+    let plain = name.replace(|c| !is_kept(c), "_");
+    let needs_prefix = plain == name || !plain.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    Some(if needs_prefix { format!("_{plain}") } else { plain })
+}
+
+/// A coefficient with its sign apart, as in `- 3`.
+struct Signed(f64);
+
+impl fmt::Display for Signed {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {}", if self.0 < 0.0 { '-' } else { '+' }, Exact(self.0.abs()))
+    }
+}
+
+impl Writer<'_> {
+    /// Starts a new line if this one is full. Never called between a coefficient and its variable.
+    fn wrap(&mut self) -> io::Result<()> {
+        if self.line.len() >= LINE_LENGTH { self.end_line() } else { Ok(()) }
+    }
+
+    fn end_line(&mut self) -> io::Result<()> {
+        self.line.push('\n');
+        self.out.write_all(self.line.as_bytes())?;
+        self.line.clear();
+        Ok(())
+    }
+
+    fn put(&mut self, text: impl fmt::Display) -> io::Result<()> {
+        write!(self.line, " {text}").map_err(io::Error::other)
+    }
+
+    fn linear(&mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> io::Result<()> {
+        for (j, value) in terms {
+            self.wrap()?;
+            write!(self.line, " {} {}", Signed(value), self.names[j]).map_err(io::Error::other)?;
+        }
+        Ok(())
+    }
+
+    fn bracket(&mut self, terms: impl Iterator<Item = (usize, usize, f64)>) -> io::Result<()> {
+        self.put("+ [")?;
+        for (i, j, value) in terms {
+            self.wrap()?;
+            let (value, first, second) = (Signed(value), &self.names[i], &self.names[j]);
+            let written = if i == j {
+                write!(self.line, " {value} {first} ^2")
+            } else {
+                write!(self.line, " {value} {first} * {second}")
+            };
+            written.map_err(io::Error::other)?;
+        }
+        self.put("]")
+    }
+
+    fn objective(&mut self, problem: &Problem, label: &str) -> io::Result<()> {
+        let objective = &problem.objective;
+        writeln!(self.out, "{}", if problem.sense == Sense::Minimize { "Minimize" } else { "Maximize" })?;
+        self.put(format_args!("{label}:"))?;
+        // Readers number the variables as they first appear, so all are listed here, zeros too.
+        let mut costs = vec![0.0; problem.variables.len()];
+        for &(j, value) in &objective.linear {
+            costs[j] = value;
+        }
+        self.linear(costs.into_iter().enumerate())?;
+        if !objective.is_linear() {
+            self.bracket(objective.products.iter().flat_map(|&(i, j, c)| doubled(c).map(move |c| (i, j, c))))?;
+            self.put("/ 2")?;
+        }
+        if objective.constant != 0.0 {
+            self.put(Signed(objective.constant))?;
+        }
+        self.end_line()
+    }
+
+    fn row(&mut self, row: &Side<'_>, label: &str) -> io::Result<()> {
+        self.put(format_args!("{label}:"))?;
+        self.linear(row.expression.linear.iter().copied())?;
+        if !row.expression.is_linear() {
+            self.bracket(row.expression.products.iter().copied())?;
+        } else if row.expression.linear.is_empty() && !self.names.is_empty() {
+            self.linear([(0, 0.0)])?;
+        }
+        let comparison = match row.comparison {
+            Comparison::AtMost => "<=",
+            Comparison::AtLeast => ">=",
+            Comparison::Equal => "=",
+        };
+        self.put(format_args!("{comparison} {}", Exact(row.value)))?;
+        self.end_line()
+    }
+
+    fn bounds(&mut self, variables: &[Variable]) -> io::Result<()> {
+        writeln!(self.out, "Bounds")?;
+        for (variable, name) in variables.iter().zip(&self.names) {
+            let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
+            match (variable.lower, variable.upper) {
+                (0.0, f64::INFINITY) => {}
+                (f64::NEG_INFINITY, f64::INFINITY) => writeln!(self.out, " {name} free")?,
+                _ if variable.lower == variable.upper => writeln!(self.out, " {name} = {lower}")?,
+                (_, f64::INFINITY) => writeln!(self.out, " {name} >= {lower}")?,
+                (f64::NEG_INFINITY, _) => writeln!(self.out, " -inf <= {name} <= {upper}")?,
+                _ => writeln!(self.out, " {lower} <= {name} <= {upper}")?,
+            }
+        }
+        Ok(())
+    }
+
+    fn integers(&mut self, variables: &[Variable]) -> io::Result<()> {
+        let is_binary = |variable: &Variable| (variable.lower, variable.upper) == (0.0, 1.0);
+        for (heading, binary) in [("Binaries", true), ("Generals", false)] {
+            let named = variables.iter().zip(&self.names);
+            let mut listed = named.filter(|(v, _)| v.integer && is_binary(v) == binary).peekable();
+            if listed.peek().is_some() {
+                writeln!(self.out, "{heading}")?;
+            }
+            for (_, name) in listed {
+                writeln!(self.out, " {name}")?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! Writes free MPS that reads back as the same problem, in the same order.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use crate::formats::error::Warnings;
+use crate::formats::names;
+use crate::formats::number::{Exact, doubled};
+use crate::formats::sides::{self, Comparison, Side};
+use crate::model::{Problem, Sense, Variable};
+
+struct Writer<'a> {
+    out: &'a mut dyn Write,
+    problem: &'a Problem,
+    columns: Vec<Cow<'a, str>>,
+    rows: &'a [Side<'a>],
+    /// The rows' names, and last the objective's.
+    labels: Vec<Cow<'a, str>>,
+}
+
+pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+    let columns = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
+    let rows = sides::of(problem, true);
+    let mut labels = names::distinct(rows.iter().map(|row| &*row.name), mended, warnings);
+    labels.push(names::for_objective(&labels).into());
+    let mut writer = Writer { out, problem, columns, rows: &rows, labels };
+    writer.rows()?;
+    writer.columns()?;
+    writer.sides()?;
+    writeln!(writer.out, "BOUNDS")?;
+    for (variable, name) in problem.variables.iter().zip(&writer.columns) {
+        bounds(writer.out, variable, name)?;
+    }
+    writer.products()?;
+    writeln!(writer.out, "ENDATA")
+}
+
+fn mended(name: &str) -> Option<String> {
+    let word = names::as_one_word(name);
+    let is_reserved = name.starts_with(['$', '*']) || name == "'MARKER'";
+    if is_reserved { Some(format!("_{}", word.as_deref().unwrap_or(name))) } else { word }
+}
+
+fn entry(out: &mut dyn Write, first: &str, second: &str, value: f64) -> io::Result<()> {
+    writeln!(out, "    {first:8}  {second:8}  {}", Exact(value))
+}
+
+/// Leaves nothing to the defaults on which readers disagree.
+fn bounds(out: &mut dyn Write, variable: &Variable, name: &str) -> io::Result<()> {
+    let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
+    if variable.lower == variable.upper {
+        return writeln!(out, " FX BND       {name:8}  {lower}");
+    }
+    match (variable.lower, variable.upper) {
+        (f64::NEG_INFINITY, f64::INFINITY) => return writeln!(out, " FR BND       {name}"),
+        (f64::NEG_INFINITY, _) => writeln!(out, " MI BND       {name}")?,
+        (0.0, 0.0..) => {}
+        _ => writeln!(out, " LO BND       {name:8}  {lower}")?,
+    }
+    match variable.upper {
+        f64::INFINITY if variable.integer => writeln!(out, " PL BND       {name}"),
+        f64::INFINITY => Ok(()),
+        _ => writeln!(out, " UP BND       {name:8}  {upper}"),
+    }
+}
+
+impl Writer<'_> {
+    fn rows(&mut self) -> io::Result<()> {
+        writeln!(self.out, "NAME          {}", names::of_problem(self.problem))?;
+        if self.problem.sense == Sense::Maximize {
+            writeln!(self.out, "OBJSENSE\n    MAX")?;
+        }
+        writeln!(self.out, "ROWS\n N  {}", self.labels[self.rows.len()])?;
+        for (row, label) in self.rows.iter().zip(&self.labels) {
+            let kind = match row.comparison {
+                Comparison::AtMost => 'L',
+                Comparison::AtLeast => 'G',
+                Comparison::Equal => 'E',
+            };
+            writeln!(self.out, " {kind}  {label}")?;
+        }
+        Ok(())
+    }
+
+    fn columns(&mut self) -> io::Result<()> {
+        let objective = self.rows.len();
+        let expressions = self.rows.iter().map(|row| row.expression).enumerate();
+        let mut entries = vec![Vec::new(); self.columns.len()];
+        for (i, expression) in [(objective, &self.problem.objective)].into_iter().chain(expressions) {
+            for &(j, value) in &expression.linear {
+                entries[j].push((i, value));
+            }
+        }
+        writeln!(self.out, "COLUMNS")?;
+        let mut inside_markers = false;
+        for (j, variable) in self.problem.variables.iter().enumerate() {
+            self.switch_markers(&mut inside_markers, variable.integer)?;
+            // A column exists only through an entry.
+            let placeholder = entries[j].is_empty().then_some((objective, 0.0));
+            for &(i, value) in entries[j].iter().chain(&placeholder) {
+                entry(self.out, &self.columns[j], &self.labels[i], value)?;
+            }
+        }
+        self.switch_markers(&mut inside_markers, false)
+    }
+
+    fn switch_markers(&mut self, inside: &mut bool, integer: bool) -> io::Result<()> {
+        if std::mem::replace(inside, integer) == integer {
+            return Ok(());
+        }
+        writeln!(self.out, "    MARKER    'MARKER'                 '{}'", if integer { "INTORG" } else { "INTEND" })
+    }
+
+    fn sides(&mut self) -> io::Result<()> {
+        writeln!(self.out, "RHS")?;
+        let values = self.rows.iter().map(|row| row.value).chain([-self.problem.objective.constant]);
+        for (value, label) in values.zip(&self.labels).filter(|&(value, _)| value != 0.0) {
+            entry(self.out, "RHS", label, value)?;
+        }
+        if self.rows.iter().any(|row| row.range.is_some()) {
+            writeln!(self.out, "RANGES")?;
+        }
+        for (row, label) in self.rows.iter().zip(&self.labels) {
+            if let Some(range) = row.range {
+                entry(self.out, "RNG", label, range)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn products(&mut self) -> io::Result<()> {
+        let (out, columns) = (&mut *self.out, &self.columns);
+        if !self.problem.objective.is_linear() {
+            writeln!(out, "QUADOBJ")?;
+        }
+        for &(i, j, value) in &self.problem.objective.products {
+            if i == j {
+                doubled(value).try_for_each(|value| entry(out, &columns[i], &columns[i], value))?;
+            } else {
+                entry(out, &columns[i], &columns[j], value)?;
+            }
+        }
+        for (row, label) in self.rows.iter().zip(&self.labels).filter(|(row, _)| !row.expression.is_linear()) {
+            writeln!(out, "QCMATRIX   {label}")?;
+            let mut entries = Vec::new();
+            for &(i, j, value) in &row.expression.products {
+                if i == j {
+                    entries.push((i, i, value));
+                } else {
+                    entries.extend([(i, j, value / 2.0), (j, i, value - value / 2.0)]);
+                }
+            }
+            // CPLEX wants each column's entries together.
+            entries.sort_by_key(|&(i, j, _)| (i, j));
+            for (i, j, value) in entries {
+                entry(out, &columns[i], &columns[j], value)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! Arithmetic on polynomials of degree at most 2, in time that grows with the result only.
+
+use crate::formats::limits::MOST_EXPANDED_TERMS;
+use crate::model::Quadratic;
+
+/// The sign is kept apart, so that a long chain of subtractions does not rewrite its terms each time.
+#[derive(Clone, Default)]
+pub(super) struct Polynomial {
+    terms: Quadratic,
+    is_negated: bool,
+}
+
+/// How many more terms may be made, so that a small file cannot ask for a huge expansion.
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub fn for_file_of(bytes: usize) -> Self {
+        Self(MOST_EXPANDED_TERMS + bytes)
+    }
+
+    pub fn spend(&mut self, terms: usize) -> Result<(), String> {
+        let too_many = || format!("multiplying out takes more than the limit of {MOST_EXPANDED_TERMS} terms");
+        self.0 = self.0.checked_sub(terms).ok_or_else(too_many)?;
+        Ok(())
+    }
+}
+
+impl From<Quadratic> for Polynomial {
+    fn from(terms: Quadratic) -> Self {
+        Self { terms, is_negated: false }
+    }
+}
+
+impl Polynomial {
+    pub fn constant(value: f64) -> Self {
+        Quadratic::new().plus_constant(value).into()
+    }
+
+    pub fn len(&self) -> usize {
+        self.terms.linear.len() + self.terms.products.len()
+    }
+
+    fn sign(&self) -> f64 {
+        if self.is_negated { -1.0 } else { 1.0 }
+    }
+
+    /// With repeats added up, so that terms which cancel no longer count towards the degree.
+    pub fn into_quadratic(self) -> Quadratic {
+        (if self.is_negated { self.terms.scaled(-1.0) } else { self.terms }).normalized()
+    }
+
+    fn as_constant(&self) -> Option<f64> {
+        (self.len() == 0).then(|| self.sign() * self.terms.constant)
+    }
+
+    fn into_constant(self) -> Option<f64> {
+        Self::from(self.into_quadratic()).as_constant()
+    }
+
+    pub fn negated(self) -> Self {
+        Self { is_negated: !self.is_negated, ..self }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let (mut long, short) = if self.len() >= other.len() { (self, other) } else { (other, self) };
+        let sign = long.sign() * short.sign();
+        long.terms.constant += sign * short.terms.constant;
+        long.terms.linear.extend(short.terms.linear.iter().map(|&(j, c)| (j, sign * c)));
+        long.terms.products.extend(short.terms.products.iter().map(|&(i, j, c)| (i, j, sign * c)));
+        long
+    }
+
+    fn mapped(mut self, budget: &mut Budget, change: impl Fn(f64) -> f64) -> Result<Self, String> {
+        budget.spend(self.len())?;
+        self.terms.constant = change(self.terms.constant);
+        self.terms.linear.iter_mut().for_each(|term| term.1 = change(term.1));
+        self.terms.products.iter_mut().for_each(|term| term.2 = change(term.2));
+        self.checked()
+    }
+
+    /// An overflow must stop here: dividing by it later would hide it.
+    fn checked(self) -> Result<Self, String> {
+        if self.terms.has_finite_coefficients() { Ok(self) } else { Err("a coefficient overflows".to_owned()) }
+    }
+
+    pub fn times(self, other: Self, budget: &mut Budget) -> Result<Self, String> {
+        match (self.as_constant(), other.as_constant()) {
+            (Some(factor), _) => other.mapped(budget, |c| c * factor),
+            (_, Some(factor)) => self.mapped(budget, |c| c * factor),
+            _ => Self::product(self.into_quadratic(), other.into_quadratic(), budget),
+        }
+    }
+
+    fn product(first: Quadratic, second: Quadratic, budget: &mut Budget) -> Result<Self, String> {
+        let degree = |f: &Quadratic| if f.is_linear() { usize::from(!f.linear.is_empty()) } else { 2 };
+        match (degree(&first), degree(&second)) {
+            (0, _) | (_, 0) => return Self::from(first).times(second.into(), budget),
+            (1, 1) => {}
+            (a, b) => return Err(too_high((a + b) as f64)),
+        }
+        let count = first.linear.len().saturating_mul(second.linear.len());
+        budget.spend(count)?;
+        let mut terms = Quadratic::new().plus_constant(first.constant * second.constant);
+        terms.products.reserve_exact(count);
+        for &(i, a) in &first.linear {
+            terms.products.extend(second.linear.iter().map(|&(j, b)| (i, j, a * b)));
+        }
+        for (linear, factor) in [(&first.linear, second.constant), (&second.linear, first.constant)] {
+            terms.linear.extend(linear.iter().filter(|_| factor != 0.0).map(|&(j, c)| (j, c * factor)));
+        }
+        Self::from(terms).checked()
+    }
+
+    pub fn over(self, divisor: Self, budget: &mut Budget) -> Result<Self, String> {
+        match divisor.checked()?.into_constant() {
+            Some(0.0) => Err("division by zero".to_owned()),
+            Some(divisor) => self.mapped(budget, |c| c / divisor),
+            None => Err("division by a variable is not supported".to_owned()),
+        }
+    }
+
+    pub fn power(self, exponent: Self, budget: &mut Budget) -> Result<Self, String> {
+        let exponent = exponent.checked()?.into_constant().ok_or("a variable in an exponent is not supported")?;
+        match exponent {
+            0.0 => Ok(Self::constant(1.0)),
+            1.0 => Ok(self),
+            2.0 => self.clone().times(self, budget),
+            _ => match self.checked()?.into_constant().map(|base| (base, base.powf(exponent))) {
+                Some((_, value)) if value.is_finite() => Ok(Self::constant(value)),
+                Some((base, _)) => Err(format!("{base} to the power {exponent} is not a finite number")),
+                None => Err(too_high(exponent)),
+            },
+        }
+    }
+}
+
+fn too_high(degree: f64) -> String {
+    let term = if degree == 3.0 { "a cubic term" } else { "a power or product" };
+    format!("{term} (degree {degree}) is not supported, only linear and quadratic terms")
+}
