@@ -1,27 +1,54 @@
 //! The command line. One file a command, and no mathematics.
 
+mod ampl;
+mod check;
 mod compare;
+mod completions;
 mod console;
+mod convert;
 mod generate;
 mod inspect;
 mod solve;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgAction, Parser, Subcommand};
 
-use console::Failure;
+use console::{Exit, Failure};
+
+const EXAMPLES: &str = "\
+Examples:
+  saddlebound model.lp                        The same as `saddlebound solve model.lp`
+  saddlebound solve model.mps.gz --time-limit 60 --json
+  saddlebound check model.lp --solution best.sol
+  saddlebound convert model.nl model.lp
+  saddlebound STUB -AMPL time_limit=60        As AMPL and Pyomo call it; `saddlebound -=` lists the options
+
+Exit codes: 0 a result was printed, 1 a check failed or an output could not be written,
+2 bad usage or bad input, 130 interrupted.";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  saddlebound solve model.lp
+  saddlebound solve model.mps.gz --time-limit 60 --gap 1e-3 --solution best.sol
+  saddlebound solve - --json --quiet < model.qplib";
 
 #[derive(Parser)]
-#[command(name = "saddlebound", version, about)]
+#[command(name = "saddlebound", bin_name = "saddlebound", version, about, after_help = EXAMPLES)]
+#[command(disable_version_flag = true, arg_required_else_help = true)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Print the version
+    #[arg(short = 'v', short_alias = 'V', long, action = ArgAction::Version)]
+    version: (),
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Find and prove the global optimum
+    #[command(after_help = SOLVE_EXAMPLES)]
     Solve(solve::Arguments),
     /// Set the root bounds of several strategies side by side
     Compare(compare::Arguments),
@@ -29,22 +56,56 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Write seeded instances
     Generate(generate::Arguments),
+    /// Rewrite a model in the format of the output's extension
+    Convert(convert::Arguments),
+    /// Verify a point against a model, without solving
+    Check(check::Arguments),
+    /// Print a shell's completion script
+    Completions(completions::Arguments),
 }
 
 /// Runs the command line, program name first, and returns the exit code.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
-    let arguments = match Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments,
+    let mut words: Vec<OsString> = words.into_iter().collect();
+    let given = words.get(1..).unwrap_or_default();
+    if ampl::is_called(given) {
+        return ampl::run(given).unwrap_or_else(Failure::report) as u8;
+    }
+    if implies_solve(given) {
+        words.insert(1, "solve".into());
+    }
+    match Arguments::try_parse_from(words) {
+        Ok(arguments) => dispatch(&arguments.command).unwrap_or_else(Failure::report) as u8,
         Err(error) => {
             let _ = error.print();
-            return error.exit_code() as u8;
+            error.exit_code() as u8
         }
+    }
+}
+
+fn dispatch(command: &Command) -> Result<Exit, Failure> {
+    match command {
+        Command::Solve(arguments) => solve::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Completions(arguments) => completions::run::<Arguments>(arguments),
+    }
+}
+
+/// `saddlebound FILE` means `solve`. A bare word that is no file is left to be reported as a mistyped command.
+fn implies_solve(words: &[OsString]) -> bool {
+    let is_file = |word: &OsStr| {
+        let text = word.to_string_lossy();
+        text == "-" || text.contains(['.', '/', '\\']) || Path::new(word).is_file()
     };
-    let result = match arguments.command {
-        Command::Solve(arguments) => solve::run(&arguments),
-        Command::Compare(arguments) => compare::run(&arguments),
-        Command::Inspect(arguments) => inspect::run(&arguments),
-        Command::Generate(arguments) => generate::run(&arguments),
-    };
-    result.unwrap_or_else(Failure::report) as u8
+    let Some(first) = words.first() else { return false };
+    match &*first.to_string_lossy() {
+        "help" | "-h" | "--help" | "-v" | "-V" | "--version" => false,
+        command if Command::has_subcommand(command) => false,
+        option if option.starts_with('-') => words.iter().any(|word| is_file(word)),
+        _ => is_file(first),
+    }
 }

@@ -29,7 +29,9 @@ pub(super) fn distinct<'a>(
             name = format!("{stem}#{number}");
         }
         let (old, new) = (Quoted(&names[k]), Quoted(&name));
-        warnings.of_file(format_args!("the name {old} is repeated or does not fit the format, and becomes {new}"));
+        warnings.of_file(format_args!(
+            "the name {old} is repeated or does not fit the format, and becomes {new}"
+        ));
         names[k] = Cow::Owned(name);
     }
     names

@@ -25,8 +25,12 @@ pub(super) struct Side<'a> {
 pub(super) fn of(problem: &Problem, with_ranges: bool) -> Vec<Side<'_>> {
     let mut sides = Vec::with_capacity(problem.rows.len());
     for row in &problem.rows {
-        let side = |comparison, value, range| {
-            Side { name: Cow::Borrowed(row.name.as_str()), expression: &row.expression, comparison, value, range }
+        let side = |comparison, value, range| Side {
+            name: Cow::Borrowed(row.name.as_str()),
+            expression: &row.expression,
+            comparison,
+            value,
+            range,
         };
         let width = row.upper - row.lower;
         let has_range = with_ranges && width > 0.0 && width < crate::model::INFINITE_BOUND;
@@ -41,7 +45,8 @@ pub(super) fn of(problem: &Problem, with_ranges: bool) -> Vec<Side<'_>> {
         } else if has_range && row.upper - width == row.lower {
             sides.push(side(Comparison::AtMost, row.upper, Some(width)));
         } else {
-            let halves = [side(Comparison::AtLeast, row.lower, None), side(Comparison::AtMost, row.upper, None)];
+            let halves =
+                [side(Comparison::AtLeast, row.lower, None), side(Comparison::AtMost, row.upper, None)];
             for (half, suffix) in halves.into_iter().zip(RANGE_SUFFIXES) {
                 sides.push(Side { name: Cow::Owned(format!("{}{suffix}", row.name)), ..half });
             }

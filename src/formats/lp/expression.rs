@@ -5,7 +5,8 @@ use super::reader::Reader;
 use crate::formats::error::{Parsed, Quoted};
 use crate::formats::number;
 
-pub(super) const FUNCTIONS: [&str; 10] = ["exp", "log", "ln", "log10", "sqrt", "sin", "cos", "tan", "abs", "pow"];
+pub(super) const FUNCTIONS: [&str; 10] =
+    ["exp", "log", "ln", "log10", "sqrt", "sin", "cos", "tan", "abs", "pow"];
 
 impl<'a> Reader<'a> {
     /// Reads terms into `self.terms` for as long as a sign joins them.

@@ -22,7 +22,11 @@ struct Writer<'a> {
     line: String,
 }
 
-pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+pub(in crate::formats) fn write(
+    problem: &Problem,
+    out: &mut dyn Write,
+    warnings: &mut Warnings,
+) -> io::Result<()> {
     let names = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
     let rows = sides::of(problem, false);
     let labels = names::distinct(rows.iter().map(|row| &*row.name), mended, warnings);
@@ -39,7 +43,8 @@ pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write, warnings
 }
 
 fn mended(name: &str) -> Option<String> {
-    let is_one_token = Lexer::new(name).is_ok_and(|lexer| lexer.token.kind == Kind::Name && lexer.token.text == name);
+    let is_one_token =
+        Lexer::new(name).is_ok_and(|lexer| lexer.token.kind == Kind::Name && lexer.token.text == name);
     let head = name.split('(').next().unwrap_or(name);
     let is_reserved = section::opened_by(name, "").is_some()
         || ["free", "subject", "such", "lazy", "user"].iter().any(|word| name.eq_ignore_ascii_case(word))
@@ -47,7 +52,8 @@ fn mended(name: &str) -> Option<String> {
     if is_one_token && !is_reserved && objection_to(name).is_none() && names::as_one_word(name).is_none() {
         return None;
     }
-    let is_kept = |c: char| if c.is_ascii() { IN_NAME[c as usize] && !"()/,;".contains(c) } else { c.is_alphabetic() };
+    let is_kept =
+        |c: char| if c.is_ascii() { IN_NAME[c as usize] && !"()/,;".contains(c) } else { c.is_alphabetic() };
     let plain = name.replace(|c| !is_kept(c), "_");
     let needs_prefix = plain == name || !plain.starts_with(|c: char| c.is_alphabetic() || c == '_');
     Some(if needs_prefix { format!("_{plain}") } else { plain })
@@ -113,7 +119,9 @@ impl Writer<'_> {
         }
         self.linear(costs.into_iter().enumerate())?;
         if !objective.is_linear() {
-            self.bracket(objective.products.iter().flat_map(|&(i, j, c)| doubled(c).map(move |c| (i, j, c))))?;
+            self.bracket(
+                objective.products.iter().flat_map(|&(i, j, c)| doubled(c).map(move |c| (i, j, c))),
+            )?;
             self.put("/ 2")?;
         }
         if objective.constant != 0.0 {

@@ -72,7 +72,10 @@ impl<'a> Reader<'a> {
 
     fn repeated_entry(&self, line: usize, column: &str, i: usize) -> Fault {
         let (column, row) = (Quoted(column), self.rows.name(i));
-        Fault::at(line, format!("column {column} has a second entry in row {row}; solvers disagree on its meaning"))
+        Fault::at(
+            line,
+            format!("column {column} has a second entry in row {row}; solvers disagree on its meaning"),
+        )
     }
 
     fn marker(&mut self, kind: &str) -> Parsed<()> {
@@ -95,14 +98,18 @@ impl<'a> Reader<'a> {
             b"FR" | b"MI" | b"PL" | b"BV" => false,
             b"SC" | b"SI" => {
                 let line = fields.join(" ");
-                return Err(self.fault(format!("semi-continuous variables are not supported ({})", Quoted(&line))));
+                return Err(
+                    self.fault(format!("semi-continuous variables are not supported ({})", Quoted(&line)))
+                );
             }
             _ => return Err(self.wrong_fields("a bound type such as LO, UP, FX or FR", fields)),
         };
         let is_column = |name| self.builder.find(name).is_some();
         let (set, name, value) = match fields[1..] {
             [set, name, value] => (Some(set), name, value),
-            [name, value] if takes_value || (is_column(name) && !is_column(value)) && number::real(value).is_ok() => {
+            [name, value]
+                if takes_value || (is_column(name) && !is_column(value)) && number::real(value).is_ok() =>
+            {
                 (None, name, value)
             }
             [set, name] => (Some(set), name, "0"),
@@ -131,7 +138,7 @@ impl<'a> Reader<'a> {
         variable.upper = upper.unwrap_or(variable.upper);
         variable.integer |= matches!(&kind, b"LI" | b"UI" | b"BV");
         history.bound_line = Some(self.line);
- history.has_lower |= lower.is_some();
+        history.has_lower |= lower.is_some();
     }
 
     /// Applies the defaults that depend on what was not said.

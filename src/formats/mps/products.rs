@@ -42,7 +42,9 @@ impl<'a> Reader<'a> {
         };
         if triangles != Triangles::Both && self.rows.objective != Some(row) {
             let name = self.rows.name(row);
-            return Err(self.fault(format!("{name} is not the objective; a row's products belong in QCMATRIX")));
+            return Err(
+                self.fault(format!("{name} is not the objective; a row's products belong in QCMATRIX"))
+            );
         }
         let (upper, lower) = Default::default();
         self.matrix = Some(Matrix { triangles, row, line: self.line, upper, lower });
@@ -61,8 +63,8 @@ impl<'a> Reader<'a> {
         for (name, value) in entries.into_iter().flatten() {
             let j = self.factor(name)?;
             if let Some(matrix) = &mut self.matrix {
-                let is_halved =
-                    matrix.triangles == Triangles::BothHalved || (matrix.triangles == Triangles::One && i == j);
+                let is_halved = matrix.triangles == Triangles::BothHalved
+                    || (matrix.triangles == Triangles::One && i == j);
                 let half = if i <= j { &mut matrix.upper } else { &mut matrix.lower };
                 half.products.push((i, j, if is_halved { value / 2.0 } else { value }));
             }
@@ -75,7 +77,8 @@ impl<'a> Reader<'a> {
         let j = self.find_or_create_column(name)?;
         if j == count {
             let name = Quoted(name);
-            self.warnings.at(self.line, format_args!("column {name} is not in COLUMNS or BOUNDS, and is created"));
+            self.warnings
+                .at(self.line, format_args!("column {name} is not in COLUMNS or BOUNDS, and is created"));
         }
         Ok(j)
     }
@@ -97,7 +100,10 @@ impl<'a> Reader<'a> {
             && let Some(term) = upper.iter().chain(&lower).find(is_lopsided)
         {
             let advice = "it lists both triangles, and QUADOBJ lists one";
-            return Err(Fault::at(matrix.line, format!("QMATRIX is not symmetric at {}: {advice}", pair(term))));
+            return Err(Fault::at(
+                matrix.line,
+                format!("QMATRIX is not symmetric at {}: {advice}", pair(term)),
+            ));
         }
         if matrix.triangles == Triangles::One
             && let Some(term) = lower.iter().find(|&&(i, j, _)| entry(&upper, i, j) != 0.0)

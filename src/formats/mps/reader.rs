@@ -116,7 +116,9 @@ impl<'a> Reader<'a> {
         }
         match self.data_in_any_layout(line, &fields) {
             Err(_) if fields[0].starts_with(['*', '$']) => Ok(()),
-            Err(_) if flush_left && fields.len() <= 2 && fields[0].len() > 2 && self.section != Section::End => {
+            Err(_)
+                if flush_left && fields.len() <= 2 && fields[0].len() > 2 && self.section != Section::End =>
+            {
                 Err(self.fault(format!("unknown section {}", Quoted(fields[0]))))
             }
             result => result,
@@ -127,9 +129,11 @@ impl<'a> Reader<'a> {
         let &(_, section, most) = KEYWORDS.iter().find(|entry| entry.0.eq_ignore_ascii_case(fields[0]))?;
         let count = fields.iter().take_while(|field| !field.starts_with('$')).count();
         // An indented pair is data, unless no data could look like it.
-        let may_be_data = !flush_left && count == 2 && matches!(self.section, Section::RightSides | Section::Ranges);
+        let may_be_data =
+            !flush_left && count == 2 && matches!(self.section, Section::RightSides | Section::Ranges);
         let is_data = may_be_data && self.rows.find(fields[0]).is_some();
-        let is_late_name = section == Section::Name && self.section != Section::Name && self.section != Section::Sense;
+        let is_late_name =
+            section == Section::Name && self.section != Section::Name && self.section != Section::Sense;
         (count <= most && !is_data && !is_late_name && self.section != Section::End).then_some(section)
     }
 
@@ -138,7 +142,9 @@ impl<'a> Reader<'a> {
         (self.section, self.set) = (section, None);
         match section {
             Section::Name => rest.clone_into(&mut self.builder.problem.name),
-            Section::Sense | Section::ObjectiveName if !rest.is_empty() => self.data(&Fields::free(rest)[..1])?,
+            Section::Sense | Section::ObjectiveName if !rest.is_empty() => {
+                self.data(&Fields::free(rest)[..1])?
+            }
             Section::Products(triangles) => self.open_matrix(triangles, rest)?,
             _ => {}
         }

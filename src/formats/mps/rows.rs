@@ -119,7 +119,8 @@ impl<'a> Reader<'a> {
                 self.rows.objective = Some(i);
             } else {
                 let name = Quoted(name);
-                self.warnings.at(self.line, format_args!("the N row {name} is not the objective and is ignored"));
+                self.warnings
+                    .at(self.line, format_args!("the N row {name} is not the objective and is ignored"));
             }
         }
         Ok(())
@@ -127,12 +128,18 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(super) fn known_row(&self, name: &str) -> Parsed<usize> {
-        self.rows.find(name).ok_or_else(|| self.fault(format!("row {} is not declared in ROWS", Quoted(name))))
+        self.rows
+            .find(name)
+            .ok_or_else(|| self.fault(format!("row {} is not declared in ROWS", Quoted(name))))
     }
 
     /// `fields` has two or four items.
     #[inline]
-    pub(super) fn pairs(&self, fields: &[&str], value: impl Fn(&str) -> Result<f64, String>) -> Parsed<Pairs> {
+    pub(super) fn pairs(
+        &self,
+        fields: &[&str],
+        value: impl Fn(&str) -> Result<f64, String>,
+    ) -> Parsed<Pairs> {
         let mut pairs = [None; 2];
         for (pair, &[row, word]) in pairs.iter_mut().zip(fields.as_chunks().0) {
             *pair = Some((self.known_row(row)?, value(word).map_err(|cause| self.fault(cause))?));

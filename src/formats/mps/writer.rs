@@ -18,7 +18,11 @@ struct Writer<'a> {
     labels: Vec<Cow<'a, str>>,
 }
 
-pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+pub(in crate::formats) fn write(
+    problem: &Problem,
+    out: &mut dyn Write,
+    warnings: &mut Warnings,
+) -> io::Result<()> {
     let columns = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
     let rows = sides::of(problem, true);
     let mut labels = names::distinct(rows.iter().map(|row| &*row.name), mended, warnings);
@@ -108,7 +112,11 @@ impl Writer<'_> {
         if std::mem::replace(inside, integer) == integer {
             return Ok(());
         }
-        writeln!(self.out, "    MARKER    'MARKER'                 '{}'", if integer { "INTORG" } else { "INTEND" })
+        writeln!(
+            self.out,
+            "    MARKER    'MARKER'                 '{}'",
+            if integer { "INTORG" } else { "INTEND" }
+        )
     }
 
     fn sides(&mut self) -> io::Result<()> {
@@ -140,7 +148,8 @@ impl Writer<'_> {
                 entry(out, &columns[i], &columns[j], value)?;
             }
         }
-        for (row, label) in self.rows.iter().zip(&self.labels).filter(|(row, _)| !row.expression.is_linear()) {
+        for (row, label) in self.rows.iter().zip(&self.labels).filter(|(row, _)| !row.expression.is_linear())
+        {
             writeln!(out, "QCMATRIX   {label}")?;
             let mut entries = Vec::new();
             for &(i, j, value) in &row.expression.products {

@@ -63,7 +63,8 @@ impl Expander {
                 b'o' => {
                     let code = scanner.count()?;
                     let (operator, arity) = operator(code).map_err(|cause| fault(scanner, cause))?;
-                    let missing = arity.map_or_else(|| scanner.record().and_then(|()| scanner.count()), Ok)?;
+                    let missing =
+                        arity.map_or_else(|| scanner.record().and_then(|()| scanner.count()), Ok)?;
                     if missing == 0 {
                         Ok(Polynomial::default())
                     } else if stack.len() == MOST_NESTING {
@@ -84,7 +85,11 @@ impl Expander {
     }
 
     /// Gives `value` to the innermost operator, and so on outwards. Returns the whole once it is complete.
-    fn hand_up(&mut self, stack: &mut Vec<Pending>, mut value: Polynomial) -> Result<Option<Polynomial>, String> {
+    fn hand_up(
+        &mut self,
+        stack: &mut Vec<Pending>,
+        mut value: Polynomial,
+    ) -> Result<Option<Polynomial>, String> {
         while let Some(pending) = stack.last_mut() {
             value = match (pending.operator, pending.so_far.take()) {
                 (Operator::Negation, _) => value.negated(),

@@ -65,7 +65,10 @@ impl Header {
         for (count, items) in [(variables, "variables"), (rows, "rows"), (objectives, "objectives")] {
             limits::check_count(count, items).map_err(|cause| Fault::at(2, cause))?;
             if count > scanner.size() {
-                return Err(Fault::at(2, format!("the file is too short for {count} {items}: is it cut off?")));
+                return Err(Fault::at(
+                    2,
+                    format!("the file is too short for {count} {items}: is it cut off?"),
+                ));
             }
         }
         if logical_rows > 0 {
@@ -104,7 +107,15 @@ impl Header {
             _ => return Err(Fault::at(6, format!("arithmetic of kind {arithmetic} is not supported"))),
         };
         Ok(Self {
-            options, variables, rows, objectives, nonlinear_rows, row_nonzeros, objective_nonzeros, integers, binaries,
+            options,
+            variables,
+            rows,
+            objectives,
+            nonlinear_rows,
+            row_nonzeros,
+            objective_nonzeros,
+            integers,
+            binaries,
         })
     }
 }

@@ -43,10 +43,13 @@ fn names_beside(path: &Path, extension: &str, count: usize, warnings: &mut Warni
         return None;
     }
     let text = source::load(&file).and_then(|bytes| source::decode(bytes, warnings));
-    let lines = |text: String| text.lines().map(str::trim).filter(|n| !n.is_empty()).map(str::to_owned).collect();
+    let lines =
+        |text: String| text.lines().map(str::trim).filter(|n| !n.is_empty()).map(str::to_owned).collect();
     let cause = match text.map::<Vec<String>, _>(lines) {
         // The objectives' names follow the rows'.
-        Ok(names) if names.len() == count || (extension == "row" && names.len() > count) => return Some(names),
+        Ok(names) if names.len() == count || (extension == "row" && names.len() > count) => {
+            return Some(names);
+        }
         Ok(names) => format!("it has {} names and the model needs {count}", names.len()),
         Err(fault) => fault.to_string(),
     };

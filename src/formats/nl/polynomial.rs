@@ -80,7 +80,11 @@ impl Polynomial {
 
     /// An overflow must stop here: dividing by it later would hide it.
     fn checked(self) -> Result<Self, String> {
-        if self.terms.has_finite_coefficients() { Ok(self) } else { Err("a coefficient overflows".to_owned()) }
+        if self.terms.has_finite_coefficients() {
+            Ok(self)
+        } else {
+            Err("a coefficient overflows".to_owned())
+        }
     }
 
     pub fn times(self, other: Self, budget: &mut Budget) -> Result<Self, String> {
@@ -120,7 +124,8 @@ impl Polynomial {
     }
 
     pub fn power(self, exponent: Self, budget: &mut Budget) -> Result<Self, String> {
-        let exponent = exponent.checked()?.into_constant().ok_or("a variable in an exponent is not supported")?;
+        let exponent =
+            exponent.checked()?.into_constant().ok_or("a variable in an exponent is not supported")?;
         match exponent {
             0.0 => Ok(Self::constant(1.0)),
             1.0 => Ok(self),

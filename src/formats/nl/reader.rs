@@ -148,7 +148,9 @@ impl Reader<'_> {
     fn pairs(&mut self, what: &str, size: usize) -> Parsed<Vec<(usize, f64)>> {
         let scanner = &mut self.scanner;
         let count = scanner.count()?;
-        (0..count).map(|_| scanner.record().and_then(|()| Ok((scanner.index(what, size)?, scanner.finite(b'n')?)))).collect()
+        (0..count)
+            .map(|_| scanner.record().and_then(|()| Ok((scanner.index(what, size)?, scanner.finite(b'n')?))))
+            .collect()
     }
 
     fn limits(&mut self) -> Parsed<(f64, f64)> {
@@ -160,7 +162,8 @@ impl Reader<'_> {
             b'3' => Ok((f64::NEG_INFINITY, f64::INFINITY)),
             b'4' => scanner.real().map(|value| (value, value)),
             b'5' => Err(scanner.fault("complementarity constraints are not supported")),
-            letter => Err(scanner.fault(format!("expected a bound type from 0 to 4, found `{}`", letter.escape_ascii()))),
+            letter => Err(scanner
+                .fault(format!("expected a bound type from 0 to 4, found `{}`", letter.escape_ascii()))),
         }
     }
 
@@ -181,7 +184,9 @@ impl Reader<'_> {
             self.scanner.count()?;
             let value = self.scanner.number(if kind & REAL_VALUED == 0 { b'l' } else { b'n' })?;
             if value != 0.0 && matches!(name.as_str(), "sosno" | "sos") {
-                return Err(self.scanner.fault(format!("SOS constraints (suffix `{name}`) are not supported")));
+                return Err(self
+                    .scanner
+                    .fault(format!("SOS constraints (suffix `{name}`) are not supported")));
             }
         }
         Ok(())
@@ -198,10 +203,15 @@ impl Reader<'_> {
             ("the rows' sides (r)", self.sides.len() == header.rows),
             ("the variables' bounds (b)", self.bounds.len() == header.variables),
             ("some of the rows' linear terms (J)", nonzeros(&self.rows) >= header.row_nonzeros),
-            ("some of the objective's linear terms (G)", nonzeros(&self.objectives) >= header.objective_nonzeros),
+            (
+                "some of the objective's linear terms (G)",
+                nonzeros(&self.objectives) >= header.objective_nonzeros,
+            ),
         ];
         match parts.iter().find(|(_, is_present)| !is_present) {
-            Some((part, _)) => Err(self.scanner.fault(format!("the file ends without {part}: is it cut off?"))),
+            Some((part, _)) => {
+                Err(self.scanner.fault(format!("the file ends without {part}: is it cut off?")))
+            }
             None => Ok(()),
         }
     }
@@ -219,9 +229,11 @@ impl Reader<'_> {
             }
         }
         let objective = self.objectives.into_iter().next().unwrap_or_default().whole();
-        builder::set_objective(&mut problem, named.sense, objective).map_err(|cause| self.scanner.fault(cause))?;
+        builder::set_objective(&mut problem, named.sense, objective)
+            .map_err(|cause| self.scanner.fault(cause))?;
         for ((row, function), sides) in named.rows.into_iter().zip(self.rows).zip(self.sides) {
-            builder::add_row(&mut problem, row.name, sides, function.whole()).map_err(|c| self.scanner.fault(c))?;
+            builder::add_row(&mut problem, row.name, sides, function.whole())
+                .map_err(|c| self.scanner.fault(c))?;
         }
         Ok(Stub { problem, start: self.start, options: header.options })
     }

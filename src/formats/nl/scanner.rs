@@ -94,7 +94,11 @@ impl<'a> Scanner<'a> {
     pub fn word(&mut self) -> Parsed<&'a str> {
         if self.line_is_over() {
             let is_last = self.position == self.bytes.len();
-            return Err(if is_last { self.cut_off() } else { self.fault("a number is missing on this line") });
+            return Err(if is_last {
+                self.cut_off()
+            } else {
+                self.fault("a number is missing on this line")
+            });
         }
         let word = self.skip_while(|byte| !byte.is_ascii_whitespace() && byte != b'#');
         std::str::from_utf8(word).map_err(|_| self.fault("expected text, found binary data"))
@@ -143,7 +147,11 @@ impl<'a> Scanner<'a> {
 
     pub fn finite(&mut self, letter: u8) -> Parsed<f64> {
         let value = self.number(letter)?;
-        if value.is_finite() { Ok(value) } else { Err(self.fault(format!("expected a finite number, found {value}"))) }
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(self.fault(format!("expected a finite number, found {value}")))
+        }
     }
 
     pub fn name(&mut self) -> Parsed<String> {

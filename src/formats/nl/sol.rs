@@ -7,7 +7,13 @@ use super::Stub;
 use crate::formats::source;
 
 /// `code` is AMPL's `solve_result_num`. `message` must hold no empty line, as one ends it.
-pub(crate) fn write(path: &Path, stub: &Stub, message: &str, point: Option<&[f64]>, code: u16) -> io::Result<()> {
+pub(crate) fn write(
+    path: &Path,
+    stub: &Stub,
+    message: &str,
+    point: Option<&[f64]>,
+    code: u16,
+) -> io::Result<()> {
     let point = point.unwrap_or_default();
     source::create(path, |out| {
         writeln!(out, "{message}\n\nOptions\n{}", stub.options.len())?;

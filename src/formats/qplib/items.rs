@@ -127,7 +127,8 @@ impl<'a> Items<'a> {
 
     pub fn names(&mut self, what: &str, length: usize) -> Parsed<Vec<(usize, &'a str)>> {
         let count = self.count(what)?;
-        let name = |_| self.fields(what).and_then(|[index, name]| Ok((self.index(what, index, length)?, name)));
+        let name =
+            |_| self.fields(what).and_then(|[index, name]| Ok((self.index(what, index, length)?, name)));
         (0..count).map(name).collect()
     }
 }

@@ -52,13 +52,21 @@ fn header<'a>(items: &mut Items<'a>) -> Parsed<Header<'a>> {
     let [word] = items.fields("the type")?;
     let kind = match *word.to_ascii_uppercase().as_bytes() {
         [o, v, c] if b"LDCQ".contains(&o) && b"CBMIG".contains(&v) && b"NBLDCQ".contains(&c) => [o, v, c],
-        _ => return Err(items.fault("the type", format!("expected letters such as QCL, found {}", Quoted(word)))),
+        _ => {
+            return Err(
+                items.fault("the type", format!("expected letters such as QCL, found {}", Quoted(word)))
+            );
+        }
     };
     let [word] = items.fields("the sense")?;
     let sense = match word.to_ascii_lowercase().as_str() {
         "minimize" | "minimise" => Sense::Minimize,
         "maximize" | "maximise" => Sense::Maximize,
-        _ => return Err(items.fault("the sense", format!("expected minimize or maximize, found {}", Quoted(word)))),
+        _ => {
+            return Err(
+                items.fault("the sense", format!("expected minimize or maximize, found {}", Quoted(word)))
+            );
+        }
     };
     Ok(Header { name, kind, sense })
 }
@@ -88,16 +96,29 @@ fn contents<'a>(items: &mut Items<'a>, [objective_kind, variables, rows]: [u8; 3
     };
     let sides = [vector(has_rows, "the lower sides", m, 0.0)?, vector(has_rows, "the upper sides", m, 0.0)?];
     let has_bounds = variables != b'B';
-    let bounds = [vector(has_bounds, "the lower bounds", n, 0.0)?, vector(has_bounds, "the upper bounds", n, 1.0)?];
+    let bounds =
+        [vector(has_bounds, "the lower bounds", n, 0.0)?, vector(has_bounds, "the upper bounds", n, 1.0)?];
     let types = match variables {
         b'M' | b'G' => items.vector("the variables' types", n, variable_type)?,
         _ => Vector::constant(if variables == b'C' { 0.0 } else { INTEGER }),
     };
     skip_starts(items, n, has_rows.then_some(m))?;
     let variable_names = items.names("the variables' names", n)?;
-    let row_names = if has_rows || !items.is_at_end() { items.names("the rows' names", m)? } else { Vec::new() };
+    let row_names =
+        if has_rows || !items.is_at_end() { items.names("the rows' names", m)? } else { Vec::new() };
     Ok(Contents {
-        n, m, objective, costs, row_products, row_terms, infinity, sides, bounds, types, variable_names, row_names,
+        n,
+        m,
+        objective,
+        costs,
+        row_products,
+        row_terms,
+        infinity,
+        sides,
+        bounds,
+        types,
+        variable_names,
+        row_names,
     })
 }
 

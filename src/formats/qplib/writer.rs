@@ -7,7 +7,11 @@ use crate::formats::names;
 use crate::formats::number::{Exact, doubled};
 use crate::model::{Problem, Quadratic, Sense};
 
-pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+pub(in crate::formats) fn write(
+    problem: &Problem,
+    out: &mut dyn Write,
+    warnings: &mut Warnings,
+) -> io::Result<()> {
     let Problem { variables, rows, .. } = problem;
     let kind @ [_, variable_kind, _] = kind(problem);
     writeln!(out, "{}\n{}", names::of_problem(problem), String::from_iter(kind))?;
@@ -58,7 +62,10 @@ fn kind(Problem { variables, rows, objective, .. }: &Problem) -> [char; 3] {
 
 /// The lower triangle, counted from 1, of a matrix that is halved and not mirrored.
 fn triangle(expression: &Quadratic) -> impl Iterator<Item = (usize, usize, Exact)> + '_ {
-    expression.products.iter().flat_map(|&(i, j, value)| doubled(value).map(move |v| (j + 1, i + 1, Exact(v))))
+    expression
+        .products
+        .iter()
+        .flat_map(|&(i, j, value)| doubled(value).map(move |v| (j + 1, i + 1, Exact(v))))
 }
 
 fn objective(out: &mut dyn Write, objective: &Quadratic) -> io::Result<()> {
@@ -82,7 +89,10 @@ fn row_terms(out: &mut dyn Write, problem: &Problem) -> io::Result<()> {
     let terms: usize = expressions.clone().map(|(_, expression)| expression.linear.len()).sum();
     writeln!(out, "{terms} # linear terms in the constraints")?;
     for (row, expression) in expressions {
-        expression.linear.iter().try_for_each(|&(j, value)| writeln!(out, "{row} {} {}", j + 1, Exact(value)))?;
+        expression
+            .linear
+            .iter()
+            .try_for_each(|&(j, value)| writeln!(out, "{row} {} {}", j + 1, Exact(value)))?;
     }
     Ok(())
 }

@@ -1,10 +1,14 @@
 //! Points as lines of `name value`, as in Gurobi's `.sol` and `.mst` files.
 
+mod audit;
+
 use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
+
+pub(crate) use audit::Audit;
 
 use super::error::{Fault, Parsed, Quoted, ReadError, Warnings};
 use super::{names, number, source};
@@ -15,7 +19,9 @@ const VERSION: &str = "1";
 
 /// Pairs of variable index and value, sorted. The file may leave variables out.
 pub(crate) fn read(path: &Path, problem: &Problem) -> Result<Vec<(usize, f64)>, ReadError> {
-    super::reporting(path, |warnings| parse(&source::decode(source::load(path)?, warnings)?, problem, warnings))
+    super::reporting(path, |warnings| {
+        parse(&source::decode(source::load(path)?, warnings)?, problem, warnings)
+    })
 }
 
 /// Writes every variable's value in full, and the objective in a comment.
@@ -104,7 +110,8 @@ mod tests {
 
     #[test]
     fn awkward_and_repeated_names_keep_their_values() {
-        let problem = problem_with(&["a b 1", "a", "#x", " y", "", "\"z\"", "z", "a", "a#2", "two\nlines", "p #q"]);
+        let problem =
+            problem_with(&["a b 1", "a", "#x", " y", "", "\"z\"", "z", "a", "a#2", "two\nlines", "p #q"]);
         let point: Vec<f64> = (0..11).map(|j| f64::from(j) / 3.0).collect();
         let mut text = Vec::new();
         print(&mut text, &problem, &point).unwrap();
@@ -115,7 +122,8 @@ mod tests {
     #[test]
     fn a_partial_point_is_read_and_unknown_names_are_counted() {
         let mut warnings = Warnings::default();
-        let values = parse("# start\ny\t2 # why\nq 1\nr 1\n", &problem_with(&["x", "y"]), &mut warnings).unwrap();
+        let values =
+            parse("# start\ny\t2 # why\nq 1\nr 1\n", &problem_with(&["x", "y"]), &mut warnings).unwrap();
         assert_eq!(values, [(1, 2.0)]);
         let messages: Vec<_> = warnings.messages().collect();
         assert_eq!(messages, ["line 3: the model has no variable `q` (and 1 more like it)"]);

@@ -1,0 +1,32 @@
+//! `saddlebound convert`.
+
+use std::path::PathBuf;
+
+use super::console::{self, Exit, Failure};
+use crate::Problem;
+use crate::formats::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  saddlebound convert model.nl model.lp
+  saddlebound convert model.lp model.mps.gz";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or gzipped; - is standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The file to write: .lp, .mps, .qps or .qplib, and .gz after it to compress
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+}
+
+pub(super) fn run(Arguments { input, output }: &Arguments) -> Result<Exit, Failure> {
+    console::start_log(true);
+    Format::for_writing(output)
+        .map_err(|cause| Failure::bad_input(format!("{}: {cause}", output.display())))?;
+    let problem = Problem::read(input).map_err(Failure::bad_input)?;
+    problem.write(output).map_err(|error| Failure::unwritable(output.display(), error))?;
+    Ok(Exit::Success)
+}

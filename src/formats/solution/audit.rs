@@ -1,0 +1,80 @@
+//! What a solution file's values make of the model, by name.
+
+use std::fmt;
+
+use crate::model::{Interval, Problem};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Violation<'a> {
+    /// `bound`, `integer` or `row`.
+    pub kind: &'static str,
+    pub name: &'a str,
+    /// Of the variable, or of the row's expression.
+    pub value: f64,
+    pub size: f64,
+}
+
+/// A point that lacks a value is not evaluated: nothing stands in for what is missing.
+pub(crate) struct Audit<'a> {
+    pub missing: Vec<&'a str>,
+    pub objective: Option<f64>,
+    /// The largest violation, even if it is within the tolerance.
+    pub worst: Option<Violation<'a>>,
+    /// Those beyond the tolerance, largest first.
+    pub violations: Vec<Violation<'a>>,
+}
+
+impl<'a> Audit<'a> {
+    pub fn new(problem: &'a Problem, values: &[(usize, f64)], tolerance: f64) -> Self {
+        let mut given = vec![None; problem.variables.len()];
+        for &(j, value) in values {
+            given[j] = Some(value);
+        }
+        let Some(point) = given.iter().copied().collect::<Option<Vec<f64>>>() else {
+            let lacking = problem.variables.iter().zip(given).filter(|(_, value)| value.is_none());
+            let missing = lacking.map(|(variable, _)| variable.name.as_str()).collect();
+            return Self { missing, objective: None, worst: None, violations: Vec::new() };
+        };
+        let mut violations = all_violations(problem, &point);
+        violations.sort_by(|a, b| b.size.total_cmp(&a.size));
+        let worst = violations.first().copied();
+        violations.retain(|violation| violation.size > tolerance);
+        Self {
+            missing: Vec::new(),
+            objective: Some(problem.objective.value(&point) + 0.0),
+            worst,
+            violations,
+        }
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.missing.is_empty() && self.violations.is_empty()
+    }
+}
+
+/// Rows are enclosed in an interval, so that rounding cannot hide a violation.
+fn all_violations<'a>(problem: &'a Problem, point: &[f64]) -> Vec<Violation<'a>> {
+    let excess = |lower: f64, value: Interval, upper: f64| (lower - value.lo).max(value.hi - upper);
+    let of_variables = problem.variables.iter().zip(point).flat_map(|(variable, &value)| {
+        let outside = excess(variable.lower, Interval::point(value), variable.upper);
+        let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
+        [("bound", outside), ("integer", fraction)].map(|(kind, size)| Violation {
+            kind,
+            name: &variable.name,
+            value,
+            size,
+        })
+    });
+    let of_rows = problem.rows.iter().map(|row| {
+        let size = excess(row.lower, row.expression.enclose(point), row.upper);
+        Violation { kind: "row", name: &row.name, value: row.expression.value(point), size }
+    });
+    of_variables.chain(of_rows).filter(|violation| violation.size > 0.0).collect()
+}
+
+impl fmt::Display for Violation<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { kind, name, value, size } = self;
+        write!(formatter, "{kind} {name} is violated by {size:.3e} (value {value:?})")
+    }
+}
