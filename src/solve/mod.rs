@@ -1,14 +1,20 @@
 //! From the user's problem to an outcome: presolve, search, and the way back.
 
-use std::sync::Arc;
-use std::time::Instant;
+mod part;
+mod prepare;
+mod ray;
+mod run;
+mod schedule;
+mod start;
 
-use crate::bounds;
+use std::sync::Arc;
+
 use crate::model::Problem;
 use crate::options::Options;
-use crate::outcome::{Outcome, Progress, SolveError, Status};
-use crate::search::{self, Ending, Incumbent, Tally, Task};
-use crate::stop::{StopReason, StopSignal};
+use crate::outcome::{Outcome, Progress, SolveError};
+use crate::presolve::components::{self, Component};
+use crate::presolve::{Infeasible, Reduction};
+use run::{Conclusion, Run};
 
 /// Finds and proves the global optimum of `problem`.
 ///
@@ -27,55 +33,64 @@ pub fn solve_with_progress(
     options: &Options,
     mut watch: impl FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
-    let started = Instant::now();
-    let stop = StopSignal::new(options.cancel.clone(), options.time_limit);
+    solve_in_phases(problem, options, true, &mut watch)
+}
+
+/// Without `presolve`, there is one search, and it gets the user's minimised problem untouched.
+fn solve_in_phases(
+    problem: &Problem,
+    options: &Options,
+    presolve: bool,
+    watch: &mut dyn FnMut(&Progress),
+) -> Result<Outcome, SolveError> {
     options.validate()?;
     problem.validate()?;
-    let sign = problem.sense.sign();
-    let shown = |value: f64| value.is_finite().then_some(sign * value + 0.0);
-    let progress = |tally: &Tally| Progress {
-        nodes: tally.nodes,
-        open_nodes: tally.open_nodes,
-        objective: shown(tally.objective),
-        bound: shown(tally.bound),
-        elapsed: started.elapsed(),
-    };
+    start::validate(problem, &options.start)?;
 
-    let minimized = Arc::new(problem.minimized());
-    let (judged, tolerance) = (Arc::clone(&minimized), options.feasibility_tolerance);
-    let incumbent = Arc::new(Incumbent::new(Box::new(move |point| {
-        (judged.worst_violation(point) <= tolerance).then(|| judged.objective.value(point))
-    })));
-    let relaxation = bounds::factory(&minimized, options)?;
-    let (ending, last) = if minimized.domain().is_empty() {
-        (Ending::Proved, Tally { nodes: 0, open_nodes: 0, objective: f64::INFINITY, bound: f64::INFINITY })
+    let mut run = Run::new(problem, options, watch);
+    let start = run.complete_start();
+    let Ok((reduction, components)) = reduce(&run, presolve) else {
+        return Ok(run.finish(Conclusion::Infeasible));
+    };
+    run.set_up_parts(reduction, components, presolve);
+    run.find_first_points(start.as_deref());
+    run.examine_unbounded_parts(presolve);
+    let conclusion = run.search_parts()?;
+    Ok(run.finish(conclusion))
+}
+
+fn reduce(run: &Run, presolve: bool) -> Result<(Arc<Reduction>, Vec<Component>), Infeasible> {
+    if presolve {
+        let reduction = Reduction::of(&run.original, run.options.feasibility_tolerance, &run.stop)?;
+        let components = components::split(&reduction.problem);
+        Ok((Arc::new(reduction), components))
+    } else if run.original.domain().is_empty() {
+        Err(Infeasible)
     } else {
-        let (relaxation, incumbent) = (Arc::clone(&relaxation), Arc::clone(&incumbent));
-        let task = Task { problem: minimized, relaxation, incumbent, options: options.clone(), stop };
-        search::run(task, &mut |tally| watch(&progress(tally)))
-    };
-    watch(&progress(&last));
+        Ok((Arc::new(Reduction::identity(&run.original)), vec![Component::whole(&run.original)]))
+    }
+}
 
-    let best = incumbent.best();
-    let (status, reason) = match ending {
-        Ending::Proved if best.is_some() => (Status::Optimal, None),
-        Ending::Proved => (Status::Infeasible, None),
-        Ending::Stopped(StopReason::TimeLimit) => (Status::TimeLimit, None),
-        Ending::Stopped(StopReason::NodeLimit) => (Status::NodeLimit, None),
-        Ending::Stopped(StopReason::MemoryLimit) => (Status::MemoryLimit, None),
-        Ending::Stopped(StopReason::Interrupted) => (Status::Interrupted, None),
-        Ending::Stopped(StopReason::Failure(reason)) | Ending::Stuck(reason) => {
-            (Status::Unproven, Some(reason))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Quadratic, Sense};
+    use crate::outcome::Status;
+
+    #[test]
+    fn the_answer_is_the_same_without_presolve() {
+        let mut problem = Problem::new();
+        let [x, y, z] = ["x", "y", "z"].map(|name| problem.add_variable(name, -1.0, 2.0));
+        let fixed = problem.add_variable("fixed", 3.0, 3.0);
+        problem.add_row("cap", f64::NEG_INFINITY, Quadratic::new().plus(1.0, x).plus(1.0, y), 1.0);
+        problem.set_objective(
+            Sense::Maximize,
+            Quadratic::new().plus_product(1.0, x, y).plus_product(1.0, z, fixed),
+        );
+        for presolve in [true, false] {
+            let outcome = solve_in_phases(&problem, &Options::default(), presolve, &mut |_| {}).unwrap();
+            assert_eq!(outcome.status, Status::Optimal);
+            assert!((outcome.objective.unwrap() - 7.0).abs() < 1e-3);
         }
-    };
-    Ok(Outcome {
-        status,
-        reason,
-        objective: best.as_ref().and_then(|best| shown(best.value)),
-        bound: shown(last.bound),
-        solution: best.map(|best| best.point),
-        nodes: last.nodes,
-        elapsed: started.elapsed(),
-        strategy: relaxation.strategy(),
-    })
+    }
 }

@@ -1,0 +1,118 @@
+//! A convex problem as a cone program.
+
+use std::sync::Arc;
+
+use crate::backends::clarabel::{Affine, ConeProgram, ConeSolution, LinearRow};
+use crate::model::{Domain, Problem, Row};
+use crate::presolve::blocks::eigenpairs;
+use crate::presolve::convexity::{Convexity, LARGEST_DENSE_BLOCK, LocalForm, may_be_convex};
+
+/// An interior-point method loses accuracy to bounds beyond this size, so it does not see them.
+const LARGEST_BOUND: f64 = 1e9;
+
+/// A problem that is proved convex but for its integers.
+pub(super) struct ConvexModel {
+    pub problem: Arc<Problem>,
+    /// For each row times its [`convex_sign`], then for the objective.
+    pub convexity: Vec<Convexity>,
+    cones: Vec<Vec<Affine>>,
+}
+
+/// The sign that makes a quadratic row read "at most". `None` if it has two sides.
+fn convex_sign(row: &Row) -> Option<f64> {
+    match (row.lower.is_finite(), row.upper.is_finite()) {
+        (false, true) => Some(1.0),
+        (true, false) => Some(-1.0),
+        _ => None,
+    }
+}
+
+/// The square root of the size that a quadratic row's cone is balanced for.
+fn balance(row: &Row) -> f64 {
+    row.lower.abs().min(row.upper.abs()).max(1.0).sqrt()
+}
+
+impl ConvexModel {
+    pub fn new(problem: &Arc<Problem>) -> Option<Self> {
+        let curved = || problem.rows.iter().filter(|row| !row.expression.is_linear());
+        let promising = |row: &Row| convex_sign(row).is_some_and(|sign| may_be_convex(&row.expression, sign));
+        if !may_be_convex(&problem.objective, 1.0) || !curved().all(promising) {
+            return None;
+        }
+        let domain = problem.domain();
+        let rows = problem.rows.iter().map(|row| (&row.expression, convex_sign(row).unwrap_or(1.0)));
+        let forms = rows.chain([(&problem.objective, 1.0)]);
+        let convexity =
+            forms.map(|(form, sign)| Convexity::of(form, sign, &domain)).collect::<Option<_>>()?;
+        Some(Self {
+            problem: Arc::clone(problem),
+            convexity,
+            cones: curved().map(cone).collect::<Option<_>>()?,
+        })
+    }
+
+    pub fn program(&self) -> ConeProgram {
+        let linear = self.problem.rows.iter().filter(|row| row.expression.is_linear());
+        let row = |row: &Row| LinearRow {
+            lower: row.lower,
+            terms: row.expression.linear.clone(),
+            upper: row.upper,
+        };
+        ConeProgram {
+            objective: self.problem.objective.clone(),
+            domain: self.problem.domain(),
+            rows: linear.map(row).collect(),
+            cones: self.cones.clone(),
+        }
+    }
+
+    /// For each row, its weight in the Lagrangian: positive for the upper side, negative for the lower.
+    pub fn multipliers(&self, solution: &ConeSolution) -> Vec<f64> {
+        let (mut linear, mut cones) = (solution.row_duals.iter(), solution.cone_duals.iter());
+        let weight = |row: &Row| {
+            if row.expression.is_linear() {
+                return Some(-linear.next()?);
+            }
+            let duals = cones.next()?;
+            Some(convex_sign(row)? * (duals[0] + duals[1]).max(0.0) / (2.0 * balance(row)))
+        };
+        self.problem.rows.iter().map(weight).map(|weight| weight.unwrap_or(0.0)).collect()
+    }
+}
+
+/// `|Fx|^2 <= t` as `|(t/k - k, 2Fx)| <= t/k + k`, halved, where `t` is what the linear part leaves.
+fn cone(row: &Row) -> Option<Vec<Affine>> {
+    let (sign, k) = (convex_sign(row)?, balance(row));
+    let side = if sign > 0.0 { row.upper } else { -row.lower };
+    let head = |shift: f64| Affine {
+        terms: row.expression.linear.iter().map(|&(j, c)| (j, -0.5 * sign * c / k)).collect(),
+        constant: 0.5 * (side / k + shift),
+    };
+    let mut entries = vec![head(k), head(-k)];
+    let form = LocalForm::new(row.expression.products.iter().map(|&(i, j, c)| (i, j, sign * c)));
+    for block in form.graph.components() {
+        let matrix = (block.len() <= LARGEST_DENSE_BLOCK).then(|| form.graph.matrix(&block))?;
+        let negligible = 1e-14 * matrix.trace();
+        for (value, vector) in eigenpairs(&matrix).into_iter().filter(|pair| pair.0 > negligible) {
+            let terms = block.iter().zip(vector).map(|(&j, entry)| (form.variables[j], value.sqrt() * entry));
+            entries.push(Affine { terms: terms.collect(), constant: 0.0 });
+        }
+    }
+    Some(entries)
+}
+
+/// The box without its far ends.
+pub(super) fn moderate(domain: &Domain) -> Domain {
+    Domain {
+        lower: domain
+            .lower
+            .iter()
+            .map(|&end| if end < -LARGEST_BOUND { f64::NEG_INFINITY } else { end })
+            .collect(),
+        upper: domain
+            .upper
+            .iter()
+            .map(|&end| if end > LARGEST_BOUND { f64::INFINITY } else { end })
+            .collect(),
+    }
+}

@@ -1,0 +1,54 @@
+//! Takes fixed variables out of the terms.
+
+use std::collections::BTreeMap;
+
+use super::exactly;
+use crate::model::{Domain, Interval, Problem, Quadratic};
+
+/// Substitutes in each expression where that is exact enough, and says whether any changed. Elsewhere
+/// the variable stays, with its two equal bounds.
+pub(super) fn fixed_variables(problem: &mut Problem, domain: &Domain) -> bool {
+    let mut changed = false;
+    if let Some((mut objective, constant)) = substituted(&problem.objective, domain) {
+        objective.constant = constant.lo;
+        (problem.objective, changed) = (objective, true);
+    }
+    for row in &mut problem.rows {
+        let Some((expression, constant)) = substituted(&row.expression, domain) else { continue };
+        let sides = Interval::new(row.lower, row.upper) - constant;
+        // An equality gives stronger relaxations than a range of one rounding error.
+        if row.lower < row.upper || sides.lo == sides.hi {
+            (row.expression, row.lower, row.upper, changed) = (expression, sides.lo, sides.hi, true);
+        }
+    }
+    changed
+}
+
+/// The terms that are left and the constant. `None` if nothing is fixed or a coefficient needs rounding.
+fn substituted(expression: &Quadratic, domain: &Domain) -> Option<(Quadratic, Interval)> {
+    expression.variables().find(|&j| domain.is_fixed(j))?;
+    let mut result = Quadratic::new();
+    let mut constant = Interval::point(expression.constant);
+    let mut linear: BTreeMap<usize, Interval> = BTreeMap::new();
+    let mut add_linear = |j: usize, coefficient: Interval| {
+        if domain.is_fixed(j) {
+            constant += coefficient * domain.lower[j];
+        } else {
+            *linear.entry(j).or_default() += coefficient;
+        }
+    };
+    for &(j, c) in &expression.linear {
+        add_linear(j, Interval::point(c));
+    }
+    for &(i, j, c) in &expression.products {
+        match (domain.is_fixed(i), domain.is_fixed(j)) {
+            (true, _) => add_linear(j, domain.interval(i) * c),
+            (_, true) => add_linear(i, domain.interval(j) * c),
+            _ => result.products.push((i, j, c)),
+        }
+    }
+    for (j, coefficient) in linear.into_iter().filter(|term| term.1 != Interval::ZERO) {
+        result.linear.push((j, exactly(coefficient)?));
+    }
+    constant.magnitude().is_finite().then_some((result, constant))
+}

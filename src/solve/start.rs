@@ -1,0 +1,108 @@
+//! The user's starting point: checked, completed, and explained if it fails.
+
+use std::sync::Arc;
+
+use super::part::incumbent_of;
+use super::prepare::look_for_point;
+use super::run::Run;
+use crate::model::Problem;
+use crate::outcome::SolveError;
+use crate::presolve::propagate::{Propagator, Source};
+use crate::stop::StopSignal;
+
+pub(super) fn validate(problem: &Problem, start: &[(usize, f64)]) -> Result<(), SolveError> {
+    let mut given = vec![None; if start.is_empty() { 0 } else { problem.variables.len() }];
+    for &(j, value) in start {
+        let fault = match problem.variables.get(j) {
+            None => format!("names variable {j}, but there are only {}", problem.variables.len()),
+            Some(variable) if !value.is_finite() => format!("gives `{}` the value {value}", variable.name),
+            Some(variable) if given[j].replace(value).is_some_and(|earlier| earlier != value) => {
+                format!("gives `{}` two different values", variable.name)
+            }
+            Some(_) => continue,
+        };
+        return Err(SolveError::InvalidOption(format!("the start {fault}")));
+    }
+    Ok(())
+}
+
+impl Run<'_> {
+    /// The start as a full point, and the best one so far if it is feasible. A rejected start comes
+    /// back too, as a place to search from.
+    pub fn complete_start(&mut self) -> Option<Vec<f64>> {
+        let (options, stop) = (self.options, self.stop.clone());
+        options.start.first()?;
+        let domain = self.original.domain();
+        let mut point: Vec<f64> = (0..domain.len()).map(|j| domain.centre(j)).collect();
+        let mut is_given = vec![false; domain.len()];
+        for &(j, value) in &options.start {
+            (point[j], is_given[j]) = (value, true);
+        }
+        let tolerance = options.feasibility_tolerance;
+        let mut fault = variable_fault(&self.original, &options.start, tolerance);
+        let is_full = is_given.iter().all(|&given| given);
+        if fault.is_none() && !self.best.offer(&point) && is_full {
+            fault = Some(row_fault(&self.original, &point));
+        }
+        if fault.is_none() && !is_full && !domain.is_empty() {
+            let rest = Arc::new(with_fixed(&self.original, &options.start));
+            let completed = incumbent_of(&rest, tolerance);
+            self.attend(&rest, || look_for_point(&rest, Some(&point), &completed, options, &stop));
+            if !completed.best().is_some_and(|best| self.best.offer(&best.point))
+                && self.best.best().is_none()
+            {
+                fault = Some(completion_fault(&rest, &stop));
+            }
+        }
+        match fault {
+            Some(fault) => log::warn!("the start is rejected: {fault}"),
+            None => log::info!("The start is accepted"),
+        }
+        Some(self.best.best().map_or(point, |best| best.point))
+    }
+}
+
+fn with_fixed(problem: &Problem, start: &[(usize, f64)]) -> Problem {
+    let mut rest = problem.clone();
+    for &(j, value) in start {
+        let variable = &mut rest.variables[j];
+        let value =
+            if variable.integer { value.round() } else { value.max(variable.lower).min(variable.upper) };
+        (variable.lower, variable.upper) = (value, value);
+    }
+    rest
+}
+
+fn variable_fault(problem: &Problem, start: &[(usize, f64)], tolerance: f64) -> Option<String> {
+    start.iter().find_map(|&(j, value)| {
+        let variable = &problem.variables[j];
+        let fault = if value < variable.lower - tolerance {
+            format!("below its lower bound {}", variable.lower)
+        } else if value > variable.upper + tolerance {
+            format!("above its upper bound {}", variable.upper)
+        } else if variable.integer && (value - value.round()).abs() > tolerance {
+            "not a whole number".to_owned()
+        } else {
+            return None;
+        };
+        Some(format!("`{}` is {value}, which is {fault}", variable.name))
+    })
+}
+
+fn row_fault(problem: &Problem, point: &[f64]) -> String {
+    let excesses = problem.rows.iter().map(|row| {
+        let value = row.expression.enclose(point);
+        (row, (row.lower - value.lo).max(value.hi - row.upper))
+    });
+    match excesses.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > 0.0) {
+        Some((row, excess)) => format!("it violates row `{}` by {excess:.3e}", row.name),
+        None => "its objective is not finite".to_owned(),
+    }
+}
+
+fn completion_fault(rest: &Problem, stop: &StopSignal) -> String {
+    match Propagator::new(rest).run(&mut rest.domain(), f64::INFINITY, stop).map_err(|empty| empty.source) {
+        Err(Source::Row(row)) => format!("with its values, row `{}` cannot hold", rest.rows[row].name),
+        _ => "local search found no feasible values for the variables that it leaves open".to_owned(),
+    }
+}
