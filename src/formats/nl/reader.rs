@@ -1,5 +1,7 @@
 //! The segments of a `.nl` file, which may come in any order.
 
+use rustc_hash::FxHashSet;
+
 use super::Stub;
 use super::expression::Expander;
 use super::header::Header;
@@ -67,6 +69,16 @@ pub(in crate::formats) fn read(
 }
 
 impl Function {
+    /// How many variables it holds. SCIP lists none for a nonlinear row, though its header counts them.
+    fn nonzeros(&self) -> usize {
+        match &self.expression {
+            Some(expression) if self.linear.is_empty() => {
+                expression.variables().collect::<FxHashSet<_>>().len()
+            }
+            _ => self.linear.len(),
+        }
+    }
+
     fn whole(self) -> Quadratic {
         let mut whole = self.expression.unwrap_or_default();
         whole.linear.extend(self.linear);
@@ -195,7 +207,7 @@ impl Reader<'_> {
     /// The format has no end mark, so only the header's counts show that a file is cut off.
     fn check_complete(&self) -> Parsed<()> {
         let header = &self.header;
-        let nonzeros = |functions: &[Function]| functions.iter().map(|f| f.linear.len()).sum::<usize>();
+        let nonzeros = |functions: &[Function]| functions.iter().map(Function::nonzeros).sum::<usize>();
         let has_expression = |function: &Function| function.expression.is_some();
         let parts = [
             ("a row's expression (C)", self.rows.iter().take(header.nonlinear_rows).all(has_expression)),
