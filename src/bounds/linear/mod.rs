@@ -1,15 +1,95 @@
-//! The linear node bound for models with rows.
+//! The linear node bound: McCormick rows and cuts in one warm-started LP. It takes any model.
+
+mod branch;
+mod cuts;
+mod lp;
+mod monotone;
+mod node;
+mod open;
+mod proof;
+mod pseudocost;
+mod structure;
+#[cfg(test)]
+mod tests;
+mod tighten;
+mod violation;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
-use super::RelaxationFactory;
+use super::{Relaxation, RelaxationFactory, Strategy};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
+use crate::stop::StopSignal;
+use node::NodeSolver;
+use pseudocost::Pseudocosts;
+use structure::Structure;
+
+/// What the workers share.
+struct Factory {
+    problem: Arc<Problem>,
+    /// Built by the first worker, which has the stop signal.
+    structure: std::sync::OnceLock<Arc<Structure>>,
+    pseudocosts: Pseudocosts,
+    /// The nodes so far that ended with no finite bound.
+    boundless_nodes: AtomicUsize,
+}
 
 pub(crate) fn factory(
-    _problem: &Arc<Problem>,
+    problem: &Arc<Problem>,
     _options: &Options,
 ) -> Result<Arc<dyn RelaxationFactory>, SolveError> {
-    Err(SolveError::Unsupported("this bound is not available yet".to_owned()))
+    Ok(Arc::new(Factory::new(problem)))
+}
+
+impl Factory {
+    fn new(problem: &Arc<Problem>) -> Self {
+        Self {
+            problem: Arc::clone(problem),
+            structure: std::sync::OnceLock::new(),
+            pseudocosts: Pseudocosts::new(problem.variables.len()),
+            boundless_nodes: AtomicUsize::new(0),
+        }
+    }
+
+    fn structure(&self, stop: &StopSignal) -> Arc<Structure> {
+        Arc::clone(self.structure.get_or_init(|| Arc::new(Structure::new(&self.problem, stop))))
+    }
+}
+
+impl RelaxationFactory for Factory {
+    fn create(self: Arc<Self>, _seed: u64) -> Box<dyn Relaxation> {
+        Box::new(Worker { factory: self, solver: None })
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::BMc
+    }
+
+    fn favours_dives(&self) -> bool {
+        true
+    }
+}
+
+struct Worker {
+    factory: Arc<Factory>,
+    solver: Option<NodeSolver>,
+}
+
+impl Relaxation for Worker {
+    fn bound(&mut self, node: &mut super::Node, context: &mut dyn super::Context) -> super::Verdict {
+        let solver = self.solver.get_or_insert_with(|| NodeSolver::new(&self.factory, context.stop()));
+        solver.bound(node, context)
+    }
+}
+
+pub(super) fn knob(name: &'static str, default: f64) -> f64 {
+    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = KNOBS.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }

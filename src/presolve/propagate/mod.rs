@@ -11,7 +11,7 @@ mod univariate;
 use std::collections::VecDeque;
 
 use form::Form;
-pub(crate) use univariate::quadratic_range;
+pub(crate) use univariate::{quadratic_range, solutions};
 
 use crate::model::{Domain, Interval, Problem};
 use crate::stop::StopSignal;

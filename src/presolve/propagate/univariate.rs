@@ -24,7 +24,7 @@ pub(crate) fn quadratic_range(a: f64, b: f64, range: Interval) -> Interval {
 }
 
 /// An interval around the `x` in `range` for which `a x^2 + b x` lies in `values` for some `b` in `slope`.
-pub(super) fn solutions(
+pub(crate) fn solutions(
     a: f64,
     slope: Interval,
     values: Interval,

@@ -1,0 +1,105 @@
+//! The envelopes of single products: McCormick rows, tangents and integer secants.
+
+use std::sync::Arc;
+
+use super::super::proof::{Factor, Origin};
+use super::super::structure::Structure;
+use super::Separation;
+use crate::model::Domain;
+
+/// Beyond this size, whole numbers are too sparse among floats for a secant.
+const LARGEST_WHOLE: f64 = 1e15;
+
+/// The line under `x^2` that touches it at `at`, or for an integer at the whole numbers around `at`.
+fn support(structure: &Structure, variable: usize, at: f64, upper: f64) -> Origin {
+    if structure.is_integer(variable) && at.abs() < LARGEST_WHOLE {
+        Origin::Secant { variable, below: at.floor().min(upper.floor() - 1.0).max(at.floor() - 1.0) }
+    } else {
+        Origin::Tangent { variable, at }
+    }
+}
+
+/// The rows of a first LP: each product's envelope on the side towards which the model pushes it.
+pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> {
+    let mut rows = Vec::new();
+    let mut needed = vec![false; structure.lifting.len()];
+    for term in structure.forms.iter().flat_map(|form| &form.terms) {
+        needed[term.column] |= !term.convex;
+    }
+    for (column, i, j) in structure.lifting.products().filter(|product| needed[product.0]) {
+        let pull = structure.pulls[column];
+        let is_lower = |factor: Factor| matches!(factor, Factor::Lower { .. });
+        // At the anchor, the product of two factors is a bound on the column.
+        let at_anchor = |factor: Factor, k: usize| {
+            if is_lower(factor) { domain.lower[k] >= 0.0 } else { domain.upper[k] <= 0.0 }
+        };
+        for first in Factor::of_bounds(i, domain) {
+            for second in Factor::of_bounds(j, domain) {
+                let wanted = if is_lower(first) == is_lower(second) {
+                    pull.down
+                } else {
+                    pull.up && (i != j || is_lower(first))
+                };
+                let integer_tangent = i == j && first == second && structure.is_integer(j);
+                if wanted && !integer_tangent && !(at_anchor(first, i) && at_anchor(second, j)) {
+                    rows.push(Origin::Product(first, second));
+                }
+            }
+        }
+        if i == j && pull.down {
+            rows.push(support(structure, j, domain.centre(j), domain.upper[j]));
+        }
+    }
+    rows.extend(structure.directions().map(|direction| {
+        let at = direction.terms.iter().map(|&(j, a)| a * domain.centre(j)).sum();
+        Origin::Square { direction: Arc::clone(direction), at }
+    }));
+    if structure.multiples.len() <= super::knob("FIRSTEQ", 2000.0) as usize {
+        let rows_of_model = &structure.problem.rows;
+        let equalities = structure
+            .multiples
+            .iter()
+            .filter(|&&(row, _)| rows_of_model[row].lower == rows_of_model[row].upper);
+        rows.extend(equalities.map(|&(row, variable)| Origin::Multiple {
+            row,
+            variable,
+            at: domain.clamp(variable, 0.0),
+        }));
+    }
+    rows
+}
+
+impl Separation<'_> {
+    pub(super) fn envelopes(&mut self) {
+        let (structure, frame, y) = (self.structure, self.frame, self.y);
+        for (column, i, j) in structure.lifting.products() {
+            let error = (y[column] - y[i] * y[j]) / frame.scale[column];
+            if i == j {
+                let at = frame.anchor[j] + y[j];
+                let cut = support(structure, j, at, frame.domain.upper[j]);
+                let lift = if let Origin::Secant { below, .. } = cut {
+                    (at - below) * (below + 1.0 - at)
+                } else {
+                    0.0
+                };
+                self.offer(lift / frame.scale[column] - error, || cut);
+            }
+            if error.abs() <= super::LEAST_VIOLATION || (i == j && error < 0.0) {
+                continue;
+            }
+            let mut worst = None;
+            for (first, sign, a) in self.bound_factors(i) {
+                for (second, other_sign, b) in self.bound_factors(j) {
+                    let violation =
+                        -sign * other_sign * (error + (y[i] - a) * (y[j] - b) / frame.scale[column]);
+                    if worst.is_none_or(|(most, _, _)| violation > most) {
+                        worst = Some((violation, first, second));
+                    }
+                }
+            }
+            if let Some((violation, first, second)) = worst {
+                self.offer(violation, || Origin::Product(first, second));
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Rows that cut off the LP's point.
+
+mod cycles;
+mod envelope;
+mod multiples;
+mod squares;
+
+pub(super) use envelope::first_rows;
+
+use super::knob;
+use super::lp::{Frame, Point};
+use super::proof::{Factor, Origin};
+use super::structure::Structure;
+use crate::stop::StopSignal;
+
+/// A violation below this, in the frame's scale, is within the LP's tolerance.
+const LEAST_VIOLATION: f64 = 2e-8;
+
+/// A point to cut off, and the cuts found so far with their scaled violations.
+struct Separation<'a> {
+    structure: &'a Structure,
+    frame: &'a Frame,
+    /// The columns' values about the frame's anchor.
+    y: &'a [f64],
+    stop: &'a StopSignal,
+    found: Vec<(f64, Origin)>,
+}
+
+impl Separation<'_> {
+    fn offer(&mut self, violation: f64, origin: impl FnOnce() -> Origin) {
+        if violation > LEAST_VIOLATION {
+            self.found.push((violation, origin()));
+        }
+    }
+
+    /// Hands over the most violated cuts.
+    fn best(&mut self, most: usize) -> impl Iterator<Item = Origin> + '_ {
+        if self.found.len() > most {
+            self.found.select_nth_unstable_by(most, |a, b| b.0.total_cmp(&a.0));
+            self.found.truncate(most);
+        }
+        let least = self.found.iter().fold(0.0, |most, cut| cut.0.max(most)) * knob("WEAK", 1e-3);
+        self.found.drain(..).filter(move |cut| cut.0 >= least).map(|cut| cut.1)
+    }
+
+    /// A variable's finite bound factors, each as `sign * (y - offset)`.
+    fn bound_factors(&self, j: usize) -> impl Iterator<Item = (Factor, f64, f64)> + use<> {
+        let (anchor, range) = (self.frame.anchor[j], self.frame.domain.interval(j));
+        Factor::of_bounds(j, &self.frame.domain).map(move |factor| match factor {
+            Factor::Lower { .. } => (factor, 1.0, range.lo - anchor),
+            _ => (factor, -1.0, range.hi - anchor),
+        })
+    }
+
+    /// The LP's value for `y_i y_j`, or the true one where the product has no column.
+    fn product(&self, i: usize, j: usize) -> f64 {
+        self.structure.lifting.column(i, j).map_or(self.y[i] * self.y[j], |column| self.y[column])
+    }
+}
+
+/// One round of cuts.
+pub(super) fn separate(
+    structure: &Structure,
+    frame: &Frame,
+    point: &Point,
+    stop: &StopSignal,
+) -> Vec<Origin> {
+    let mut separation = Separation { structure, frame, y: &point.y, stop, found: Vec::new() };
+    let size = structure.nonlinear.len();
+    let quota = |share: f64| 10 + (share * size as f64) as usize;
+    let mut cuts = Vec::new();
+    separation.envelopes();
+    cuts.extend(separation.best(quota(knob("QENV", 10.0))));
+    separation.block_tangents();
+    cuts.extend(separation.best(usize::MAX));
+    if knob("RLT", 1.0) > 0.0 {
+        separation.equality_multiples();
+        cuts.extend(separation.best(quota(knob("QEQ", 20.0))));
+        separation.bound_multiples();
+        cuts.extend(separation.best(quota(knob("QRLT", 2.0))));
+    }
+    if knob("PSD", 1.0) > 0.0 {
+        separation.clique_squares();
+        cuts.extend(separation.best(quota(knob("QPSD", 0.5))));
+    }
+    if knob("CYC", 1.0) > 0.0 && (structure.multiples.is_empty() || knob("CYC", 1.0) > 1.0) {
+        separation.odd_cycles();
+        cuts.extend(separation.best(quota(knob("QCYC", 4.0))));
+    }
+    cuts
+}
+
+/// The reviews for which a slack cut stays.
+pub(super) fn lifespan(origin: &Origin) -> u8 {
+    match origin {
+        Origin::Cutoff(_) => 0,
+        Origin::Multiple { .. } => knob("LEQ", 10.0) as u8,
+        Origin::Product(Factor::Lower { .. } | Factor::Upper { .. }, _) | Origin::Secant { .. } => {
+            knob("LENV", 6.0) as u8
+        }
+        _ => knob("LCUT", 2.0) as u8,
+    }
+}

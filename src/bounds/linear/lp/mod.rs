@@ -1,0 +1,262 @@
+//! A worker's LP: its rows as origins, kept in step with HiGHS.
+
+mod certify;
+mod frame;
+mod solve;
+
+use std::sync::Arc;
+
+pub(super) use frame::{Frame, Scaling};
+pub(super) use solve::Point;
+
+use super::knob;
+use super::proof::{Expansion, Goal, Origin};
+use super::structure::Structure;
+use crate::backends::highs::{Basis, BasisStatus, Columns, Lp, LpSolution, Rows, SMALLEST_ENTRY};
+use crate::model::{Domain, Interval};
+use frame::power_of_two;
+
+const TOLERANCE: f64 = 1e-9;
+/// The size of the largest cost in the LP.
+const COST_SIZE: f64 = 16.0;
+/// A row is not scaled up beyond this share of its constant, whose rounding error would then show.
+const LEAST_ROW_SCALE: f64 = 1e-6;
+
+/// A row beyond the model's own.
+#[derive(Clone, Debug)]
+pub(super) struct Cut {
+    pub origin: Origin,
+    /// The reviews in a row at which it was slack.
+    age: u8,
+}
+
+/// Enough to set the LP up again, for the same box or a smaller one.
+#[derive(Clone, Default)]
+pub(super) struct Snapshot {
+    cuts: Vec<Cut>,
+    basis: Option<Basis>,
+}
+
+impl Snapshot {
+    pub fn of_cuts(origins: Vec<Origin>) -> Self {
+        Self { cuts: origins.into_iter().map(|origin| Cut { origin, age: 0 }).collect(), basis: None }
+    }
+
+    pub fn without_basis(self) -> Self {
+        Self { basis: None, ..self }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let statuses = self.basis.as_ref().map_or(0, |basis| basis.columns.len() + basis.rows.len());
+        size_of_val(&self.cuts[..]) + statuses
+    }
+}
+
+pub(super) struct Program {
+    structure: Arc<Structure>,
+    lp: Lp,
+    pub frame: Frame,
+    /// The first rows: the model's, then the definitions of the convex blocks.
+    fixed_rows: Vec<Origin>,
+    cuts: Vec<Cut>,
+    /// What each row was divided by.
+    row_scales: Vec<f64>,
+    /// The box that the variables' columns have now.
+    loaded: Domain,
+    goal: Goal,
+    costs: Vec<f64>,
+    /// The goal is `cost_offset + cost_scale * costs`.
+    cost_scale: f64,
+    cost_offset: f64,
+    /// The columns whose cost in the objective is tilted, so that their residual has the safe sign.
+    tilted: Vec<usize>,
+    solution: LpSolution,
+    scratch: Expansion<f64>,
+    solves: u64,
+    #[cfg(test)]
+    pub saboteur: Option<super::tests::Saboteur>,
+}
+
+impl Program {
+    pub fn new(structure: &Arc<Structure>) -> Self {
+        let mut lp = Lp::new();
+        lp.set_tolerance(knob("TOL", TOLERANCE));
+        lp.set_devex_pricing(knob("DEVEX", 1.0) > 0.0);
+        let model_rows = (0..structure.problem.rows.len()).map(Origin::Row);
+        Self {
+            structure: Arc::clone(structure),
+            lp,
+            frame: Frame::default(),
+            fixed_rows: model_rows.chain((0..structure.blocks.len()).map(Origin::Definition)).collect(),
+            cuts: Vec::new(),
+            row_scales: Vec::new(),
+            loaded: Domain::default(),
+            goal: Goal::Objective,
+            costs: Vec::new(),
+            cost_scale: 1.0,
+            cost_offset: 0.0,
+            tilted: Vec::new(),
+            solution: LpSolution::default(),
+            scratch: Expansion::new(structure.lifting.len() + structure.directions().count()),
+            solves: 0,
+            #[cfg(test)]
+            saboteur: None,
+        }
+    }
+
+    /// The effort so far, in simplex iterations. Starting a solve counts for a few.
+    pub fn work(&self) -> u64 {
+        self.lp.iterations() + 10 * self.solves
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.fixed_rows.len() + self.cuts.len()
+    }
+
+    fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.fixed_rows.iter().chain(self.cuts.iter().map(|cut| &cut.origin))
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { cuts: self.cuts.clone(), basis: self.lp.basis() }
+    }
+
+    /// Sets the LP up for `domain` with the snapshot's rows and basis, changing as little as it can.
+    pub fn restore(&mut self, snapshot: &Snapshot, domain: &Domain, scaling: Scaling) {
+        let same_rows =
+            self.cuts.iter().map(|cut| &cut.origin).eq(snapshot.cuts.iter().map(|cut| &cut.origin));
+        self.cuts.clone_from(&snapshot.cuts);
+        if same_rows
+            && self.frame.scaling == scaling
+            && self.frame.fits(&self.structure, domain)
+            && !self.costs.is_empty()
+        {
+            self.move_bounds(domain);
+            self.aim(Goal::Objective);
+            if self.lp.basis() == snapshot.basis {
+                return;
+            }
+        } else {
+            self.load(domain, scaling, Goal::Objective);
+        }
+        if let Some(basis) = &snapshot.basis {
+            self.lp.set_basis(basis);
+        }
+    }
+
+    /// Gives the variables' columns the bounds of `domain`, and leaves the rows as they are.
+    pub fn move_bounds(&mut self, domain: &Domain) {
+        for j in (0..domain.len()).filter(|&j| self.loaded.interval(j) != domain.interval(j)) {
+            let Interval { lo, hi } = self.frame.variable_bounds(j, domain.interval(j));
+            self.lp.set_column_bounds(j, lo, hi);
+        }
+        self.loaded.clone_from(domain);
+    }
+
+    /// For `Goal::Infeasibility`, each side of a row gets a column that pays for missing it.
+    fn load(&mut self, domain: &Domain, scaling: Scaling, goal: Goal) {
+        self.frame = Frame::new(&self.structure, domain, scaling);
+        self.loaded.clone_from(domain);
+        self.cuts.iter_mut().for_each(|cut| cut.origin.follow(&self.frame.domain));
+        self.compute_costs(goal);
+        let (mut columns, mut rows) = (Columns::default(), Rows::default());
+        for (column, &cost) in self.costs.iter().enumerate() {
+            let Interval { lo, hi } = self.column_bounds(column);
+            columns.push(cost, lo, hi);
+        }
+        self.row_scales.clear();
+        for index in 0..self.row_count() {
+            let elastic = (goal == Goal::Infeasibility).then(|| {
+                self.costs.extend([1.0, 1.0]);
+                (0..2).for_each(|_| columns.push(1.0, 0.0, f64::INFINITY));
+                columns.len() - 2
+            });
+            self.build_row(index, elastic, &mut rows);
+        }
+        self.lp.set_scaling(scaling == Scaling::Plain);
+        self.lp.load(&columns, &rows);
+    }
+
+    fn column_bounds(&self, column: usize) -> Interval {
+        if column < self.loaded.len() {
+            self.frame.variable_bounds(column, self.loaded.interval(column))
+        } else {
+            self.frame.bounds(&self.structure, column)
+        }
+    }
+
+    fn build_row(&mut self, index: usize, elastic: Option<usize>, rows: &mut Rows) {
+        let fixed = self.fixed_rows.len();
+        let origin = if index < fixed { &self.fixed_rows[index] } else { &self.cuts[index - fixed].origin };
+        self.frame.expand(&self.structure, origin, &mut self.scratch);
+        let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
+        let constant = self.scratch.constant;
+        let scale =
+            power_of_two(terms().fold(LEAST_ROW_SCALE * constant.abs(), |most, term| term.1.abs().max(most)));
+        let entries =
+            terms().map(|(column, c)| (column, c / scale)).filter(|term| term.1.abs() > SMALLEST_ENTRY);
+        let stretch = elastic.into_iter().flat_map(|column| [(column, 1.0), (column + 1, -1.0)]);
+        let sides = origin.sides(&self.structure.problem);
+        // HiGHS refuses a side that it takes for infinite in the wrong direction.
+        let side = |value: f64| (value - constant) / scale;
+        rows.push(side(sides.lo).min(1e15), entries.chain(stretch), side(sides.hi).max(-1e15));
+        self.row_scales.push(scale);
+    }
+
+    fn compute_costs(&mut self, goal: Goal) {
+        self.scratch.clear();
+        match goal {
+            Goal::Objective => self.frame.expand(&self.structure, &Origin::Cutoff(0.0), &mut self.scratch),
+            Goal::Variable { variable, sign } => {
+                self.scratch.add_to(variable, sign);
+                self.scratch.constant = sign * self.frame.anchor[variable];
+            }
+            Goal::Infeasibility => {}
+        }
+        self.costs.clear();
+        self.costs.resize(self.frame.scale.len(), 0.0);
+        let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
+        let scale = power_of_two(terms().fold(0.0, |most, term| term.1.abs().max(most)) / COST_SIZE);
+        terms().for_each(|(column, c)| self.costs[column] = c / scale);
+        (self.goal, self.cost_scale, self.cost_offset) = (goal, scale, self.scratch.constant);
+        if goal == Goal::Objective {
+            for index in 0..self.tilted.len() {
+                self.tilt(self.tilted[index]);
+            }
+        }
+    }
+
+    /// Makes `goal` the function that the LP minimises.
+    pub fn aim(&mut self, goal: Goal) {
+        if goal != self.goal {
+            self.compute_costs(goal);
+            self.lp.set_costs(&self.costs);
+        }
+    }
+
+    pub fn add_cuts(&mut self, origins: impl IntoIterator<Item = Origin>) {
+        let (first, mut rows) = (self.row_count(), Rows::default());
+        self.cuts.extend(origins.into_iter().map(|origin| Cut { origin, age: 0 }));
+        (first..self.row_count()).for_each(|index| self.build_row(index, None, &mut rows));
+        self.lp.add_rows(&rows);
+    }
+
+    /// Ages the slack cuts, and removes those that outlive what `lifespan` gives their origin.
+    pub fn review_cuts(&mut self, lifespan: impl Fn(&Origin) -> u8) {
+        let Some(basis) = self.lp.basis() else { return };
+        let fixed = self.fixed_rows.len();
+        for (cut, &status) in self.cuts.iter_mut().zip(&basis.rows[fixed..]) {
+            cut.age = if status == BasisStatus::Basic { cut.age.saturating_add(1) } else { 0 };
+        }
+        let lives = |cut: &Cut| cut.age <= lifespan(&cut.origin);
+        let keep: Vec<bool> =
+            self.fixed_rows.iter().map(|_| true).chain(self.cuts.iter().map(lives)).collect();
+        // A few stale rows cost less than the new factorisation that their removal needs.
+        if 10 * keep.iter().filter(|&&kept| !kept).count() > keep.len() {
+            self.lp.retain_rows(|row| keep[row]);
+            self.cuts.retain(lives);
+            let mut kept = keep.iter();
+            self.row_scales.retain(|_| kept.next() == Some(&true));
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What branching on each variable has gained so far, per unit of the violation that it removed.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    /// An integer variable at a fractional value.
+    Fractional,
+    /// A variable whose products miss their columns.
+    Spatial,
+}
+
+/// A variable to split, with the violation that the lower and the upper child remove.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    pub variable: usize,
+    pub kind: Kind,
+    pub units: [f64; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Record {
+    gain: f64,
+    units: f64,
+    count: u32,
+}
+
+/// By kind and side: a record for each variable, and a last one for all together.
+pub(super) struct Pseudocosts(Mutex<Vec<[[Record; 2]; 2]>>);
+
+impl Pseudocosts {
+    pub fn new(variables: usize) -> Self {
+        Self(Mutex::new(vec![Default::default(); variables + 1]))
+    }
+
+    fn records(&self) -> MutexGuard<'_, Vec<[[Record; 2]; 2]>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn learn(&self, candidate: &Candidate, side: usize, gain: f64) {
+        if !(gain.is_finite() && candidate.units[side] > 0.0) {
+            return;
+        }
+        let mut records = self.records();
+        for index in [candidate.variable, records.len() - 1] {
+            let record = &mut records[index][candidate.kind as usize][side];
+            // Each sample counts alike, but one tiny violation must not make a huge rate.
+            let weight = if candidate.kind == Kind::Spatial {
+                (candidate.units[side] + 0.1 * gain.abs()).recip()
+            } else {
+                1.0
+            };
+            record.gain += weight * gain.max(0.0);
+            record.units += weight * candidate.units[side];
+            record.count += 1;
+        }
+    }
+
+    /// For each candidate, the gains to expect and the number of samples behind them.
+    pub fn predict(&self, candidates: &[Candidate]) -> Vec<([f64; 2], u32)> {
+        let records = self.records();
+        let prediction = |candidate: &Candidate| {
+            let [own, all] =
+                [candidate.variable, records.len() - 1].map(|index| records[index][candidate.kind as usize]);
+            let gains = [0, 1].map(|side| {
+                let rate = |record: Record| (record.count > 0).then(|| record.gain / record.units);
+                let usual = rate(all[side]).filter(|&rate| rate > 0.0).unwrap_or(1.0);
+                let prior = if candidate.kind == Kind::Spatial { super::knob("PRIOR", 1.0) } else { 0.05 };
+                let count = f64::from(own[side].count);
+                candidate.units[side] * (rate(own[side]).unwrap_or(0.0) * count + usual * prior)
+                    / (count + prior)
+            });
+            (gains, own[0].count.min(own[1].count))
+        };
+        candidates.iter().map(prediction).collect()
+    }
+}

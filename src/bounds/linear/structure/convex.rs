@@ -1,0 +1,99 @@
+//! Convex blocks as sums of squares. Each square gets an LP column, so that its tangents are short rows.
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+use rustc_hash::FxHashMap;
+
+use super::{Form, Term, sided_forms};
+use crate::bounds::lifted::Lifting;
+use crate::model::{Problem, Quadratic};
+use crate::presolve::blocks::{ProductGraph, convex_blocks};
+use crate::stop::StopSignal;
+
+/// A larger block is left to the cuts on its small cliques.
+const LARGEST_BLOCK: usize = 300;
+/// A pivot that has fallen to this share of its diagonal entry is rounding error.
+const LEAST_PIVOT: f64 = 1e-11;
+
+/// A linear form whose square is of interest.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Direction {
+    pub terms: Vec<(usize, f64)>,
+    /// The LP column that stands for the square, if it has one.
+    pub column: Option<usize>,
+}
+
+/// A convex form that is the sum of its directions' squares, within rounding error.
+pub(crate) struct Block {
+    /// Pairs of column and coefficient.
+    pub terms: Vec<(usize, f64)>,
+    pub directions: Vec<Arc<Direction>>,
+}
+
+/// The convex blocks of the objective and the rows, and their terms marked accordingly.
+pub(super) fn split(problem: &Problem, lifting: &Lifting, stop: &StopSignal) -> (Vec<Block>, Vec<Form>) {
+    let (mut blocks, mut forms) = (Vec::new(), Vec::new());
+    let mut next_column = lifting.len();
+    for (row, expression, pull) in sided_forms(problem) {
+        let mut convex = vec![false; expression.products.len()];
+        for (sign, limited) in [(1.0, pull.down), (-1.0, pull.up)] {
+            if !limited || !has_convex_pair(expression, sign) || stop.has_fired() {
+                continue;
+            }
+            let form = expression.scaled(sign);
+            let graph = ProductGraph::new(form.products.iter().copied());
+            let mut owner = FxHashMap::default();
+            for found in convex_blocks(&form, stop) {
+                if (2..=LARGEST_BLOCK).contains(&found.variables.len()) && !stop.has_fired() {
+                    owner.extend(found.variables.iter().map(|&j| (j, blocks.len())));
+                    let directions =
+                        squares(graph.matrix(&found.variables), &found.variables, &mut next_column);
+                    blocks.push(Block { terms: Vec::new(), directions });
+                }
+            }
+            for (index, &(i, j, c)) in form.products.iter().enumerate() {
+                if let Some(&block) = owner.get(&i).filter(|&block| owner.get(&j) == Some(block)) {
+                    blocks[block].terms.extend(lifting.column(i, j).map(|column| (column, c)));
+                    convex[index] = pull.down != pull.up;
+                }
+            }
+        }
+        let terms = expression.products.iter().zip(convex).filter_map(|(&(i, j, coefficient), convex)| {
+            Some(Term { column: lifting.column(i, j)?, coefficient, convex })
+        });
+        forms.push(Form { row, terms: terms.collect() });
+    }
+    (blocks, forms)
+}
+
+/// Whether `sign * expression` has a product of two variables that both have a positive square.
+fn has_convex_pair(expression: &Quadratic, sign: f64) -> bool {
+    let products = &expression.products;
+    let convex = |j: usize| {
+        products
+            .binary_search_by_key(&(j, j), |term| (term.0, term.1))
+            .is_ok_and(|at| sign * products[at].2 > 0.0)
+    };
+    products.iter().any(|&(i, j, _)| i != j && convex(i) && convex(j))
+}
+
+/// The columns of a pivoted Cholesky factor.
+fn squares(mut matrix: DMatrix<f64>, variables: &[usize], next_column: &mut usize) -> Vec<Arc<Direction>> {
+    let diagonal = matrix.diagonal();
+    let mut left: Vec<usize> = (0..variables.len()).collect();
+    let mut directions = Vec::new();
+    loop {
+        let share = |k: usize| matrix[(k, k)] / diagonal[k];
+        left.retain(|&k| share(k) > LEAST_PIVOT);
+        let Some(&pivot) = left.iter().max_by(|&&a, &&b| share(a).total_cmp(&share(b))) else {
+            return directions;
+        };
+        let column = matrix.column(pivot) / matrix[(pivot, pivot)].sqrt();
+        matrix.ger(-1.0, &column, &column, 1.0);
+        let entries = (0..variables.len()).filter(|&k| column[k].powi(2) > 1e-26 * diagonal[k]);
+        let terms = entries.map(|k| (variables[k], column[k])).collect();
+        directions.push(Arc::new(Direction { terms, column: Some(*next_column) }));
+        *next_column += 1;
+    }
+}

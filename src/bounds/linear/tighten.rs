@@ -1,0 +1,178 @@
+//! Shrinking the box with the LP: by reduced costs everywhere, and by optimisation where that pays.
+
+use super::lp::{Point, Scaling, Snapshot};
+use super::node::{NodeSolver, Relaxed};
+use super::proof::{Certificate, Evidence, Goal, Ledger, Origin, Reason, Step};
+use super::{knob, violation};
+use crate::backends::highs::LpStatus;
+use crate::model::{Domain, Interval};
+use crate::presolve::propagate::{Shrinkable, worthwhile};
+
+/// The most times that a node's LP is solved again for a smaller box.
+const MOST_PASSES: u32 = 12;
+
+/// The interval that `sign * x >= bound` leaves.
+pub(super) fn half_line(sign: f64, bound: f64) -> Interval {
+    if sign > 0.0 { Interval::new(bound, f64::INFINITY) } else { Interval::new(f64::NEG_INFINITY, -bound) }
+}
+
+impl NodeSolver {
+    /// True if the box has shrunk enough for the LP to be solved again.
+    pub(super) fn tighten(
+        &mut self,
+        ledger: &mut Ledger,
+        relaxed: Option<&Relaxed>,
+        snapshot: &Snapshot,
+        pass: u32,
+    ) -> Step<bool> {
+        let Some(Relaxed { point, certificate }) = relaxed else { return Ok(false) };
+        let before = ledger.domain().clone();
+        self.tighten_by_reduced_costs(ledger, certificate)?;
+        if pass >= MOST_PASSES {
+            return Ok(false);
+        }
+        if self.close_open_sides(ledger, certificate, pass)? {
+            return Ok(true);
+        }
+        let gap = Self::gap(ledger, point.estimate);
+        let blamed = violation::spatial(&self.structure, &self.program.frame, ledger.domain(), point, gap);
+        let worth = |j: &usize| {
+            !self.structure.end_point[*j]
+                && ledger.domain().width(*j) > f64::from(self.structure.is_integer(*j))
+        };
+        let variables: Vec<usize> = blamed.iter().map(|candidate| candidate.variable).filter(worth).collect();
+        self.propagate(ledger)?;
+        let shrinkage = |domain: &Domain| {
+            let share = |j: usize| {
+                if domain.interval(j) == before.interval(j) {
+                    0.0
+                } else {
+                    1.0 - (domain.width(j) / before.width(j)).min(1.0)
+                }
+            };
+            let total: f64 = blamed.iter().map(|candidate| candidate.units[0]).sum();
+            blamed.iter().map(|candidate| candidate.units[0] / total * share(candidate.variable)).sum::<f64>()
+        };
+        if shrinkage(ledger.domain()) < knob("AGAIN", 0.2)
+            && self.optimisation_is_due(ledger)
+            && !variables.is_empty()
+        {
+            let start = self.program.work();
+            self.program.restore(snapshot, ledger.domain(), Scaling::Box);
+            let outcome =
+                self.tighten_by_optimisation(ledger, &variables, point).and_then(|()| self.propagate(ledger));
+            let gained = if outcome.is_ok() { shrinkage(ledger.domain()) } else { 1.0 };
+            self.effort.tightening += self.program.work() - start;
+            self.effort.tightening_yield += 0.3 * (gained - self.effort.tightening_yield);
+            outcome?;
+        }
+        let outside = (0..before.len()).any(|j| {
+            self.structure.is_integer(j) && (ledger.domain().clamp(j, point.x[j]) - point.x[j]).abs() > 1e-6
+        });
+        Ok(outside || shrinkage(ledger.domain()) >= knob("AGAIN", 0.2))
+    }
+
+    fn optimisation_is_due(&self, ledger: &Ledger) -> bool {
+        let share = knob("OSHARE", 0.05) + knob("OYIELD", 1.5) * self.effort.tightening_yield;
+        (ledger.node().depth as f64) < knob("ODEPTH", 1.0)
+            || (self.effort.tightening as f64) < share.min(knob("OMAX", 0.8)) * self.program.work() as f64
+    }
+
+    fn tighten_by_reduced_costs(&self, ledger: &mut Ledger, certificate: &Certificate) -> Step {
+        if !(certificate.bound.is_finite() && ledger.context.cutoff().is_finite()) {
+            return Ok(());
+        }
+        let cutoff = ledger.context.cutoff_for_reduction();
+        for j in 0..self.structure.variable_count() {
+            let old = ledger.domain().interval(j);
+            if old.lo < old.hi
+                && let Some(range) = certificate.range_within(j, cutoff)
+                && let Some(range) = worthwhile(old, range, self.structure.is_integer(j))
+            {
+                ledger.narrow(j, range, Reason::ReducedCost { certificate, cutoff })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the row that the objective is at most the cutoff. The next `restore` removes it.
+    pub(super) fn add_cutoff_row(&mut self, ledger: &mut Ledger) {
+        if ledger.context.cutoff().is_finite() {
+            self.program.add_cuts([Origin::Cutoff(ledger.context.cutoff_for_reduction())]);
+        }
+    }
+
+    /// Minimises `sign * x` over the LP. False if that gave no optimum.
+    pub(super) fn minimise(&mut self, ledger: &mut Ledger, variable: usize, sign: f64) -> Step<bool> {
+        self.program.aim(Goal::Variable { variable, sign });
+        let status = self.program.solve(f64::INFINITY, self.program.ample_iterations(), ledger.stop());
+        if status == LpStatus::Infeasible
+            && let Some(refutation) = self.program.refutation(ledger.stop())
+        {
+            ledger.raise(Evidence::Multipliers(&refutation))?;
+        }
+        ledger.check().map(|()| status == LpStatus::Optimal)
+    }
+
+    fn tighten_by_optimisation(&mut self, ledger: &mut Ledger, variables: &[usize], point: &Point) -> Step {
+        let budget = self.program.work() + knob("OBUDGET", 3000.0) as u64;
+        self.add_cutoff_row(ledger);
+        // The range of each variable over the LP points seen, which no bound can cut into.
+        let mut seen: Vec<Interval> = point.x.iter().map(|&x| x.into()).collect();
+        for &j in variables.iter().take(knob("OVARS", 100.0) as usize) {
+            for sign in [1.0, -1.0] {
+                let old = ledger.domain().interval(j);
+                let room = if sign > 0.0 { seen[j].lo - old.lo } else { old.hi - seen[j].hi };
+                if room <= knob("OROOM", 0.1) * (old.hi - old.lo).min(f64::MAX)
+                    || self.program.work() > budget
+                    || !self.minimise(ledger, j, sign)?
+                {
+                    continue;
+                }
+                for (range, x) in seen.iter_mut().zip(self.program.point().x) {
+                    *range = Interval::new(range.lo.min(x), range.hi.max(x));
+                }
+                let integer = self.structure.is_integer(j);
+                if worthwhile(
+                    old,
+                    half_line(sign, self.program.estimate() - 1e-7 * f64::from(integer)),
+                    integer,
+                )
+                .is_some()
+                {
+                    let certificate = self.program.sealed_certificate(ledger.stop());
+                    self.apply(ledger, &certificate)?;
+                    self.program.move_bounds(ledger.domain());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Narrows the variable that is the certificate's goal.
+    pub(super) fn apply(&self, ledger: &mut Ledger, certificate: &Certificate) -> Step {
+        let Goal::Variable { variable, sign } = certificate.goal else { return Ok(()) };
+        self.narrow_leniently(
+            ledger,
+            variable,
+            half_line(sign, certificate.bound),
+            Reason::Optimisation(certificate),
+        )
+    }
+
+    /// Rounding in the model's data can leave a point that a user calls feasible just outside an exact
+    /// bound. So `range` is widened a little, and a whole number nearly inside it stays.
+    pub(super) fn narrow_leniently(
+        &self,
+        ledger: &mut Ledger,
+        variable: usize,
+        range: Interval,
+        reason: Reason,
+    ) -> Step {
+        let integer = self.structure.is_integer(variable);
+        let old = ledger.domain().interval(variable);
+        let margin = |end: f64| if integer { 1e-6 } else { 1e-10 * (end.abs() + (old.hi - old.lo).min(1.0)) };
+        let range = Interval::new(range.lo - margin(range.lo), range.hi + margin(range.hi));
+        worthwhile(old, range, integer).map_or(Ok(()), |range| ledger.narrow(variable, range, reason))
+    }
+}
