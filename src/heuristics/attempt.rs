@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use rand::Rng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
@@ -132,7 +133,13 @@ impl Attempt<'_> {
         }
         let at = self.evaluate(point);
         let feasible = terms.violation(&at) <= *tolerance;
-        if feasible && at.objective() < self.best.value() {
+        if feasible
+            && at.objective() < self.best.value()
+            && !self.best.offer(point)
+            && let Some(newton) = self.newton.as_deref_mut()
+        {
+            // The user's rows may be larger than their scaled copies.
+            project(terms, newton, domain, point, 0.0, self.stop);
             self.best.offer(point);
         }
         feasible
@@ -163,6 +170,21 @@ impl Attempt<'_> {
         if !self.model.integers.is_empty() {
             self.walk(point);
         }
+    }
+
+    /// Takes a few variables of the best point from `other`, or to their far ends, and descends again.
+    pub fn perturb_best(&mut self, other: &[f64]) {
+        let domain = &self.model.domain;
+        let Some(best) = self.best.best() else { return self.descend_from(other, domain, WIDE) };
+        let mut point = inside(domain, &best.point);
+        let share = self.random.random_range(0.0_f64..0.6).powi(2);
+        let mirrors = self.random.random_bool(0.5);
+        for _ in 0..=(share * point.len() as f64) as usize {
+            let j = self.random.random_range(0..point.len());
+            point[j] =
+                if mirrors && domain.is_bounded(j) { 2.0 * domain.centre(j) - point[j] } else { other[j] };
+        }
+        self.descend_from(&point, domain, 0.1 * NEAR);
     }
 
     /// Fixes one side of the rows' bilinear terms and then the other, which makes those terms linear,

@@ -89,6 +89,7 @@ impl RowSearch {
         self.spend(around, |attempt| match (model.integers.is_empty(), turn % 6) {
             (true, 0 | 3) => attempt.descend_from(point, &model.domain, NEAR),
             (true, 2) if model.has_bilinear_rows() => attempt.alternate(point),
+            (true, 2 | 5) if turn > 5 => attempt.perturb_best(point),
             (true, 4) => attempt.descend_from(point, node, NEAR),
             (true, _) => attempt.descend_from(point, &model.domain, WIDE),
             (false, 0 | 3) => attempt.round(point),

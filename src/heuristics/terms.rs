@@ -147,7 +147,9 @@ impl Terms {
 
     /// A typical step for each variable, then the change that such steps cause in each expression.
     pub fn scales(&self, point: &[f64], domain: &Domain, at: &Evaluation) -> Vec<f64> {
-        let step = |j: usize| domain.width(j).min(10.0 * point[j].abs().max(1.0));
+        // A wide box hints at large values, but is often just a loose one.
+        let hint = |j: usize| if domain.is_bounded(j) { domain.width(j).clamp(1.0, 1e5).sqrt() } else { 1.0 };
+        let step = |j: usize| domain.width(j).min(10.0 * point[j].abs().max(hint(j)));
         let mut scales: Vec<f64> = (0..self.variables).map(step).collect();
         for k in 0..=self.rows {
             let step_of = |entry: usize| scales[self.columns[entry]];
@@ -155,7 +157,9 @@ impl Terms {
             let second_order = self.products_of(k).iter().map(|product| {
                 0.1 * product.coefficient.abs() * step_of(product.first as _) * step_of(product.second as _)
             });
-            scales.push(first_order.chain(second_order).fold(0.0, f64::max));
+            let change = first_order.chain(second_order).fold(0.0, f64::max);
+            // A row that hardly changes holds within any tolerance, or not at all.
+            scales.push(if k < self.rows { change.max(1e-4) } else { change });
         }
         scales.into_iter().map(|scale| if scale > 0.0 { scale } else { 1.0 }).collect()
     }

@@ -7,6 +7,8 @@ use crate::stop::StopSignal;
 
 /// The bound of an integer reaches a whole value that its row misses by rounding error.
 const WHOLE_MARGIN: f64 = 1e-9;
+/// A derived interval is at least this wide, unless it is a point.
+const SLIVER: f64 = 1.0 / 256.0;
 
 pub(super) fn run(
     problem: &mut Problem,
@@ -26,13 +28,26 @@ pub(super) fn run(
             problem.rows.push(row);
         }
     }
+    let before = domain.clone();
     Propagator::new(problem).run(domain, f64::INFINITY, stop).map_err(|_| Infeasible)?;
+    widen_slivers(domain, &before);
     problem.rows.retain(|row| {
         let range = row.expression.range(domain);
         range.lo < row.lower || range.hi > row.upper
     });
     fix_dominated(problem, domain);
     Ok(())
+}
+
+/// Propagation can close in on a value without ever reaching it. Such an interval is given back some
+/// of its width, since every subsolver would stumble over it.
+fn widen_slivers(domain: &mut Domain, before: &Domain) {
+    for j in 0..domain.len() {
+        if !domain.is_fixed(j) && domain.width(j) < SLIVER {
+            domain.lower[j] = before.clamp(j, domain.lower[j] - SLIVER);
+            domain.upper[j] = before.clamp(j, domain.upper[j] + SLIVER);
+        }
+    }
 }
 
 /// Whether the row has no variable left to move, and holds within the tolerance.

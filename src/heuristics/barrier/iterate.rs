@@ -1,73 +1,16 @@
-//! A primal-dual interior-point method that finds a local minimum under nonconvex rows.
-//!
-//! Each row gets a slack that carries its sides. Each step solves a convex model: the Hessian is
-//! shifted until it is convex on the rows, which acts as a trust region, and the rows are softened as
-//! in the method of multipliers, so that a step exists where the feasible set has no interior.
+//! The state of the interior-point method, and one step of it.
 
-use super::newton::Newton;
-use super::terms::{Evaluation, Terms};
+use super::Request;
+use crate::heuristics::newton::Newton;
+use crate::heuristics::terms::{Evaluation, Terms};
 use crate::model::Domain;
-use crate::stop::StopSignal;
 
-const MOST_STEPS: usize = 120;
-/// The barrier weight falls after this many steps even if its subproblem is not solved.
-const STEPS_PER_WEIGHT: usize = 7;
 const LEAST_SHIFT: f64 = 1e-10;
 /// A pull towards the only bound of a variable, against the barrier's push to infinity.
 const DAMPING: f64 = 0.1;
-/// Past this size a point is running off along a ray.
-const FARTHEST: f64 = 1e12;
-
-/// One local solve.
-pub(super) struct Request<'a> {
-    pub domain: &'a Domain,
-    /// The first barrier weight, for a problem scaled to one. A small one stays near the start.
-    pub weight: f64,
-    /// The solve is given up once it is clear that it ends above this value.
-    pub cutoff: f64,
-}
-
-/// Moves `point` close to a local minimum, with the bounds that bind there met exactly. False if the
-/// solve was given up.
-pub(super) fn minimize(
-    terms: &Terms,
-    newton: &mut Newton,
-    request: &Request,
-    point: &mut [f64],
-    stop: &StopSignal,
-) -> bool {
-    let mut iterate = Iterate::new(terms, request, point);
-    let (mut steps_at_weight, mut earlier_residual, mut stalls) = (0, f64::INFINITY, 0);
-    for _ in 0..MOST_STEPS {
-        let (residual, error) = iterate.measure();
-        let solved = error <= 10.0 * iterate.weight;
-        if solved || steps_at_weight >= STEPS_PER_WEIGHT {
-            stalls = if !solved && residual > (0.7 * earlier_residual).max(1e-5) { stalls + 1 } else { 0 };
-            if stalls >= 2 || (solved && iterate.cannot_reach(request.cutoff)) {
-                return false;
-            }
-            if iterate.weight <= iterate.final_weight() {
-                break;
-            }
-            let next = (0.2 * iterate.weight).min(if solved { iterate.weight.powf(1.4) } else { 1.0 });
-            iterate.weight = next.max(0.5 * iterate.final_weight());
-            (steps_at_weight, earlier_residual) = (0, residual);
-        }
-        steps_at_weight += 1;
-        if stop.has_fired() || !iterate.find_step(newton) {
-            break;
-        }
-        iterate.advance();
-        if iterate.values[..terms.variables].iter().any(|value| value.abs() > FARTHEST) {
-            break;
-        }
-    }
-    iterate.write_to(point);
-    true
-}
 
 /// Vectors run over the variables and then the slacks.
-struct Iterate<'a> {
+pub(super) struct Iterate<'a> {
     terms: &'a Terms,
     bounds: Domain,
     /// Variables and slacks without room to move.
@@ -75,7 +18,7 @@ struct Iterate<'a> {
     /// The pinned variables, but no row.
     left_out: Vec<bool>,
     scales: Vec<f64>,
-    values: Vec<f64>,
+    pub values: Vec<f64>,
     at: Evaluation,
     /// The multipliers of the rows, then the factor on the objective.
     multipliers: Vec<f64>,
@@ -83,14 +26,16 @@ struct Iterate<'a> {
     bound_duals: Vec<[f64; 2]>,
     /// Of the Lagrangian, without the bounds.
     gradient: Vec<f64>,
-    weight: f64,
+    pub weight: f64,
     shift: f64,
+    /// How much residual a row concedes for a unit change of its multiplier.
+    softness: f64,
     step: Vec<f64>,
     multiplier_step: Vec<f64>,
 }
 
 impl<'a> Iterate<'a> {
-    fn new(terms: &'a Terms, request: &Request, point: &[f64]) -> Self {
+    pub fn new(terms: &'a Terms, request: &Request, point: &[f64]) -> Self {
         let (count, order) = (terms.variables, terms.variables + terms.rows);
         let mut at = Evaluation::default();
         terms.evaluate(point, &mut at);
@@ -102,7 +47,7 @@ impl<'a> Iterate<'a> {
         let pinned: Vec<bool> =
             (0..order).map(|j| bounds.width(j) <= 1e-10 * bounds.centre(j).abs().max(1.0)).collect();
         let inside = |j: usize, value: f64| {
-            let margin = (0.3 * request.weight.sqrt() * scales[j]).min(0.25 * bounds.width(j));
+            let margin = (request.weight.sqrt() * scales[j]).min(0.25 * bounds.width(j));
             value.max(bounds.lower[j] + margin).min(bounds.upper[j] - margin)
         };
         let mut values: Vec<f64> = (0..count).map(|j| inside(j, point[j])).collect();
@@ -116,6 +61,7 @@ impl<'a> Iterate<'a> {
             gradient: vec![0.0; order],
             weight: request.weight,
             shift: LEAST_SHIFT,
+            softness: 0.0,
             step: vec![0.0; order],
             multiplier_step: vec![0.0; terms.rows],
             bounds,
@@ -124,7 +70,8 @@ impl<'a> Iterate<'a> {
             values,
             at,
         };
-        iterate.bound_duals = (0..order).map(|j| iterate.room(j).map(|room| request.weight / room)).collect();
+        iterate.bound_duals =
+            (0..order).map(|j| iterate.room(j).map(|room| 5.0 * request.weight / room)).collect();
         iterate
     }
 
@@ -145,12 +92,12 @@ impl<'a> Iterate<'a> {
         self.multipliers[self.terms.rows]
     }
 
-    fn final_weight(&self) -> f64 {
+    pub fn final_weight(&self) -> f64 {
         (1e-10 * self.objective_factor() * self.at.objective().abs().max(0.1)).clamp(1e-14, 1e-9)
     }
 
     /// Whether the objective is above `cutoff` by more than the barrier can account for.
-    fn cannot_reach(&self, cutoff: f64) -> bool {
+    pub fn cannot_reach(&self, cutoff: f64) -> bool {
         let allowance = 5.0 * self.weight * self.values.len() as f64 / self.objective_factor();
         self.weight <= 1e-4 && self.at.objective() - allowance > cutoff
     }
@@ -165,7 +112,7 @@ impl<'a> Iterate<'a> {
     }
 
     /// Updates the gradient. Returns the scaled residual of the rows, and that of all conditions.
-    fn measure(&mut self) -> (f64, f64) {
+    pub fn measure(&mut self) -> (f64, f64) {
         let terms = self.terms;
         self.gradient.fill(0.0);
         for (k, &multiplier) in self.multipliers.iter().enumerate() {
@@ -198,17 +145,18 @@ impl<'a> Iterate<'a> {
         (slope, duals[0] / below + duals[1] / above + 1e-14 / self.scales[j].powi(2))
     }
 
-    fn find_step(&mut self, newton: &mut Newton) -> bool {
+    pub fn find_step(&mut self, newton: &mut Newton) -> bool {
         let count = self.terms.variables;
         let model = |j: usize| if self.pinned[j] { (0.0, f64::INFINITY) } else { self.barrier_model(j) };
         let models: Vec<(f64, f64)> = (0..self.values.len()).map(model).collect();
-        let softness = (1e-3 * self.weight).max(1e-10);
+        // Soft rows keep the multipliers small where rows depend on each other.
+        self.softness = (1e-3 * self.weight).max(0.03 * self.largest_residual().min(1.0)).max(1e-7);
         newton.load(self.terms, &self.at, &self.multipliers, &self.left_out);
         self.shift = if self.shift > 1e-7 { self.shift / 3.0 } else { LEAST_SHIFT };
         while !newton.factor(|j| match (j < count, self.pinned[j]) {
             (true, true) => 1.0,
             (true, false) => models[j].1 + self.shift / self.scales[j].powi(2),
-            (false, _) => -1.0 / models[j].1 - softness * self.scales[j].powi(2),
+            (false, _) => -1.0 / models[j].1 - self.softness * self.scales[j].powi(2),
         }) {
             self.shift = (self.shift * 8.0).max((10.0 * self.weight).clamp(1e-6, 1e-2));
             if self.shift > 1e8 {
@@ -229,7 +177,7 @@ impl<'a> Iterate<'a> {
     }
 
     /// Takes the step as far as the bounds, and the curvature of the rows, allow.
-    fn advance(&mut self) {
+    pub fn advance(&mut self) {
         let share = (1.0 - self.weight).clamp(0.99, 0.9999);
         let (mut length, mut dual_length) = (1.0_f64, 1.0_f64);
         let mut dual_steps = vec![[0.0; 2]; self.values.len()];
@@ -262,7 +210,11 @@ impl<'a> Iterate<'a> {
 
     /// Shortens the step until it does not throw the point off the rows, and returns its length.
     fn move_primal(&mut self, mut length: f64) -> f64 {
-        let allowed = self.largest_residual().max(0.3 * self.weight.sqrt());
+        let conceded = |row: usize| {
+            self.softness * self.scales[self.terms.variables + row] * self.multiplier_step[row].abs()
+        };
+        let expected = (0..self.terms.rows).map(conceded).fold(self.largest_residual(), f64::max);
+        let allowed = expected + 0.3 * self.weight.sqrt();
         let origin = self.values.clone();
         for attempt in 0..6 {
             if attempt > 0 {
@@ -292,7 +244,7 @@ impl<'a> Iterate<'a> {
         }
     }
 
-    fn write_to(&self, point: &mut [f64]) {
+    pub fn write_to(&self, point: &mut [f64]) {
         for (j, value) in point.iter_mut().enumerate() {
             let (room, scale) = (self.room(j), self.scales[j]);
             let binds = |side: usize| room[side] / scale < (self.bound_duals[j][side] * scale).min(1e-5);
