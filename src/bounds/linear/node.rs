@@ -17,8 +17,7 @@ const ITERATIONS_PER_REPORT: usize = 5000;
 
 /// What a node leaves to its children.
 pub(super) struct Legacy {
-    snapshot: Snapshot,
-    decision: Decision,
+    pub snapshot: Snapshot, decision: Decision,
     /// The parent's LP value.
     estimate: f64,
 }
@@ -211,9 +210,15 @@ impl NodeSolver {
     /// Turns the last solve into a bound. If much of its value is lost, the other scaling gets a try.
     fn conclude(&mut self, ledger: &mut Ledger, point: Point) -> Step<Relaxed> {
         let bounded = point.estimate.is_finite();
-        let certificate =
-            if bounded { self.program.sealed_certificate(ledger.stop()) } else { self.program.certificate() };
+        let certificate = if bounded { self.program.sealed_certificate(ledger.stop()) } else { self.program.certificate() };
         ledger.raise(Evidence::Multipliers(&certificate))?;
+        let loses_much = point.estimate - certificate.bound > 0.5 * Self::gap(ledger, certificate.bound);
+        if loses_much && certificate.leaks.is_empty() && self.program.frame.scaling == Scaling::Box {
+            self.program.restore(&self.program.snapshot(), ledger.domain(), Scaling::Plain);
+            if let Some(point) = self.solve(ledger)? {
+                return self.conclude(ledger, point);
+            }
+        }
         Ok(Relaxed { point, certificate })
     }
 
@@ -266,7 +271,7 @@ impl NodeSolver {
                 ledger.check()?;
             }
         }
-        if pass == 0 || ledger.node().depth == 0 {
+        if (pass == 0 || ledger.node().depth == 0) && knob("SUGGEST", 1.0) > 0.0 {
             ledger.suggest(&point.x);
         }
         ledger.check()

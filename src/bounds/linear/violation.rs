@@ -67,7 +67,7 @@ pub(super) fn spatial(
             }
             let loss = price * term.coefficient * error;
             let convex = term.convex || (i == j && error > 0.0);
-            let loss = if loss > 0.0 && !convex { loss } else { CONVEX_SHARE * loss.abs() };
+            let loss = if loss > 0.0 && !convex { loss } else { knob("CSHARE", CONVEX_SHARE) * loss.abs() };
             let (first, second) = (room(i), room(j));
             if first + second > 0.0 {
                 blame[i] += loss * first / (first + second);

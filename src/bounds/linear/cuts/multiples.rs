@@ -1,9 +1,11 @@
-//! Products of linear rows with variables and with bounds.
+//! Products of linear rows with variables, with bounds and with each other.
 
 use super::super::proof::{Factor, Origin};
 use super::Separation;
+use crate::model::Row;
 
 /// A linear row at the LP's point, alone and times one variable.
+#[derive(Default)]
 struct Lifted {
     /// The row at the anchor.
     base: f64,
@@ -17,7 +19,7 @@ struct Lifted {
 
 impl Separation<'_> {
     fn lift(&self, row: usize, variable: usize) -> Lifted {
-        let mut lifted = Lifted { base: 0.0, value: 0.0, times: 0.0, norm: 0.0 };
+        let mut lifted = Lifted::default();
         for &(j, a) in &self.structure.problem.rows[row].expression.linear {
             lifted.base += a * self.frame.anchor[j];
             lifted.value += a * self.y[j];
@@ -41,15 +43,9 @@ impl Separation<'_> {
 
     pub(super) fn bound_multiples(&mut self) {
         let rows = &self.structure.problem.rows;
-        for &(row, variable) in
-            self.structure.multiples.iter().filter(|pair| rows[pair.0].lower != rows[pair.0].upper)
-        {
+        for &(row, variable) in self.structure.multiples.iter().filter(|pair| rows[pair.0].lower != rows[pair.0].upper) {
             let Lifted { base, value, times, norm } = self.lift(row, variable);
-            let sides = [
-                (Factor::RowLower(row), 1.0, rows[row].lower),
-                (Factor::RowUpper(row), -1.0, rows[row].upper),
-            ];
-            for (of_row, row_sign, side) in sides.into_iter().filter(|side| side.2.is_finite()) {
+            for (of_row, row_sign, side) in row_factors(rows, row) {
                 for (of_bound, sign, offset) in self.bound_factors(variable) {
                     let product = times - offset * value + (base - side) * (self.y[variable] - offset);
                     self.offer(-row_sign * sign * product / norm, || Origin::Product(of_row, of_bound));
@@ -57,4 +53,31 @@ impl Separation<'_> {
             }
         }
     }
+
+    pub(super) fn row_products(&mut self) {
+        let rows = &self.structure.problem.rows;
+        for &(first, second) in &self.structure.row_pairs {
+            let (mut own, mut other) = (Lifted::default(), Lifted::default());
+            for &(j, b) in &rows[second].expression.linear {
+                own = self.lift(first, j);
+                other.base += b * self.frame.anchor[j];
+                other.value += b * self.y[j];
+                other.times += b * own.times;
+                other.norm += (b * own.norm).powi(2);
+            }
+            for (of_first, first_sign, first_side) in row_factors(rows, first) {
+                for (of_second, second_sign, second_side) in row_factors(rows, second) {
+                    let (a, b) = (own.base - first_side, other.base - second_side);
+                    let product = other.times + a * other.value + b * own.value + a * b;
+                    self.offer(-first_sign * second_sign * product / other.norm.sqrt(), || Origin::Product(of_first, of_second));
+                }
+            }
+        }
+    }
+}
+
+/// A row's finite sides, each as `sign * (row - side)`.
+fn row_factors(rows: &[Row], row: usize) -> impl Iterator<Item = (Factor, f64, f64)> + use<> {
+    let sides = [(Factor::RowLower(row), 1.0, rows[row].lower), (Factor::RowUpper(row), -1.0, rows[row].upper)];
+    sides.into_iter().filter(|side| side.2.is_finite())
 }

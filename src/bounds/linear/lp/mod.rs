@@ -42,7 +42,11 @@ impl Snapshot {
         Self { cuts: origins.into_iter().map(|origin| Cut { origin, age: 0 }).collect(), basis: None }
     }
 
-    pub fn without_basis(self) -> Self {
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+self.cuts.iter().map(|cut| &cut.origin)
+}
+
+pub fn without_basis(self) -> Self {
         Self { basis: None, ..self }
     }
 
@@ -74,7 +78,7 @@ pub(super) struct Program {
     scratch: Expansion<f64>,
     solves: u64,
     #[cfg(test)]
-    pub saboteur: Option<super::tests::Saboteur>,
+ pub saboteur: Option<super::tests::Saboteur>,
 }
 
 impl Program {
@@ -124,7 +128,7 @@ impl Program {
     /// Sets the LP up for `domain` with the snapshot's rows and basis, changing as little as it can.
     pub fn restore(&mut self, snapshot: &Snapshot, domain: &Domain, scaling: Scaling) {
         let same_rows =
-            self.cuts.iter().map(|cut| &cut.origin).eq(snapshot.cuts.iter().map(|cut| &cut.origin));
+            self.cuts.iter().map(|cut| &cut.origin).eq(snapshot.origins());
         self.cuts.clone_from(&snapshot.cuts);
         if same_rows
             && self.frame.scaling == scaling
@@ -199,7 +203,8 @@ impl Program {
         let sides = origin.sides(&self.structure.problem);
         // HiGHS refuses a side that it takes for infinite in the wrong direction.
         let side = |value: f64| (value - constant) / scale;
-        rows.push(side(sides.lo).min(1e15), entries.chain(stretch), side(sides.hi).max(-1e15));
+        let far = if index >= fixed && !matches!(origin, Origin::Cutoff(_)) { knob("BOXED", f64::INFINITY) } else { f64::INFINITY };
+        rows.push(side(sides.lo).min(1e15), entries.chain(stretch), side(sides.hi).max(-1e15).min(side(sides.lo).max(0.0) + far));
         self.row_scales.push(scale);
     }
 

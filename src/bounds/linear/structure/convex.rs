@@ -11,8 +11,10 @@ use crate::model::{Problem, Quadratic};
 use crate::presolve::blocks::{ProductGraph, convex_blocks};
 use crate::stop::StopSignal;
 
-/// A larger block is left to the cuts on its small cliques.
-const LARGEST_BLOCK: usize = 300;
+/// A larger component of a form is left to the cuts on its small cliques.
+const LARGEST_COMPONENT: usize = 400;
+/// The share of its component's variables that a block must hold.
+const LEAST_SHARE: f64 = 0.25;
 /// A pivot that has fallen to this share of its diagonal entry is rounding error.
 const LEAST_PIVOT: f64 = 1e-11;
 
@@ -44,13 +46,10 @@ pub(super) fn split(problem: &Problem, lifting: &Lifting, stop: &StopSignal) -> 
             let form = expression.scaled(sign);
             let graph = ProductGraph::new(form.products.iter().copied());
             let mut owner = FxHashMap::default();
-            for found in convex_blocks(&form, stop) {
-                if (2..=LARGEST_BLOCK).contains(&found.variables.len()) && !stop.has_fired() {
-                    owner.extend(found.variables.iter().map(|&j| (j, blocks.len())));
-                    let directions =
-                        squares(graph.matrix(&found.variables), &found.variables, &mut next_column);
-                    blocks.push(Block { terms: Vec::new(), directions });
-                }
+            for variables in weighty_blocks(&form, &graph, stop).into_iter().take_while(|_| !stop.has_fired()) {
+                owner.extend(variables.iter().map(|&j| (j, blocks.len())));
+                let directions = squares(graph.matrix(&variables), &variables, &mut next_column);
+                blocks.push(Block { terms: Vec::new(), directions });
             }
             for (index, &(i, j, c)) in form.products.iter().enumerate() {
                 if let Some(&block) = owner.get(&i).filter(|&block| owner.get(&j) == Some(block)) {
@@ -65,6 +64,18 @@ pub(super) fn split(problem: &Problem, lifting: &Lifting, stop: &StopSignal) -> 
         forms.push(Form { row, terms: terms.collect() });
     }
     (blocks, forms)
+}
+
+/// The convex blocks that are a fair part of their component of the form.
+fn weighty_blocks(form: &Quadratic, graph: &ProductGraph, stop: &StopSignal) -> Vec<Vec<usize>> {
+    let mut component_size = FxHashMap::default();
+    for component in graph.components() {
+        component_size.extend(component.iter().map(|&j| (j, component.len())));
+    }
+    let size = |j: usize| component_size.get(&j).copied().unwrap_or(1);
+    let products = form.products.iter().copied().filter(|term| size(term.0) <= LARGEST_COMPONENT).collect();
+    let blocks = convex_blocks(&Quadratic { products, ..Quadratic::new() }, stop).into_iter().map(|block| block.variables);
+    blocks.filter(|block| block.len() > 1 && block.len() as f64 >= super::super::knob("BLOCK", LEAST_SHARE) * size(block[0]) as f64).collect()
 }
 
 /// Whether `sign * expression` has a product of two variables that both have a positive square.

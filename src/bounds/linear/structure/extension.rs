@@ -1,5 +1,7 @@
 //! Products beyond the model's own, and the cuts that the columns make possible.
 
+use rustc_hash::FxHashSet;
+
 use super::super::knob;
 use crate::bounds::lifted::Lifting;
 use crate::model::{Problem, Row};
@@ -14,23 +16,76 @@ fn linear_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
 }
 
 /// Adds the columns that products of rows with variables lack, where those are few for what they bring.
-pub(super) fn extend(lifting: &mut Lifting, problem: &Problem, is_nonlinear: &[bool]) {
-    let nonlinear: Vec<usize> = (0..is_nonlinear.len()).filter(|&j| is_nonlinear[j]).collect();
+pub(super) fn extend(lifting: &mut Lifting, problem: &Problem, partners: &[Vec<(usize, usize)>], stop: &StopSignal) {
+    let nonlinear: Vec<usize> = (0..partners.len()).filter(|&j| !partners[j].is_empty()).collect();
     let own = lifting.len() - lifting.variables();
     let all = nonlinear.len() * (nonlinear.len() + 1) / 2;
-    let crossed = lifting.products().filter(|&(_, i, j)| i != j).count();
-    let has_rows = linear_rows(problem).any(|(_, row)| row.expression.variables().all(|j| is_nonlinear[j]));
-    if has_rows
-        && crossed > 0
-        && all <= knob("ALL", 1400.0) as usize
-        && all as f64 <= knob("FILL", 3.0) * own as f64
-    {
+    let squares = lifting.products().filter(|&(_, i, j)| i == j).count();
+    let has_rows = linear_rows(problem).any(|(_, row)| row.expression.variables().all(|j| !partners[j].is_empty()));
+    let is_dense = all <= knob("ALL", 1400.0) as usize && all as f64 <= knob("FILL", 3.0) * own as f64;
+    if has_rows && is_dense && own > squares && squares as f64 >= knob("SQ", 0.25) * nonlinear.len() as f64 {
         for (place, &i) in nonlinear.iter().enumerate() {
             for &j in &nonlinear[place..] {
                 lifting.add(i, j);
             }
         }
     }
+    let most = lifting.variables() + own + (knob("EXTRA", 1.0) * (own + 20) as f64).min(5000.0) as usize;
+    for (_, row, factor) in incomplete_multiples(problem, partners, stop) {
+        let variables = || problem.rows[row].expression.variables();
+        if lifting.len() + variables().filter(|&j| lifting.column(j, factor).is_none()).count() <= most {
+            for j in variables() {
+                lifting.add(j, factor);
+            }
+        }
+    }
+}
+
+/// Rows and variables whose product has most of its columns, with the share that it lacks, least first.
+fn incomplete_multiples(problem: &Problem, partners: &[Vec<(usize, usize)>], stop: &StopSignal) -> Vec<(f64, usize, usize)> {
+    let (mut found, mut terms) = (Vec::new(), 0);
+    for (index, row) in linear_rows(problem) {
+        if terms > MOST_MULTIPLE_TERMS || stop.has_fired() {
+            break;
+        }
+        let mut factors: Vec<usize> = row.expression.variables().flat_map(|j| &partners[j]).map(|partner| partner.0).collect();
+        terms += factors.len();
+        factors.sort_unstable();
+        for present in factors.chunk_by(|a, b| a == b) {
+            let lacking = 1.0 - present.len() as f64 / row.expression.linear.len() as f64;
+            if present.len() >= knob("PRESENT", 2.0) as usize && lacking > 0.0 && lacking <= knob("LACK", 0.5) {
+                found.push((lacking, index, present[0]));
+            }
+        }
+    }
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    found
+}
+
+/// The pairs of inequalities whose product has all its columns, and not too many.
+pub(super) fn row_pairs(problem: &Problem, multiples: &[(usize, usize)]) -> Vec<(usize, usize)> {
+    let is_inequality = |row: &Row| row.lower != row.upper;
+    let mut led_by = vec![Vec::new(); problem.variables.len()];
+    for (index, row) in linear_rows(problem).filter(|(_, row)| is_inequality(row)) {
+        led_by[row.expression.linear[0].0].push(index);
+    }
+    let (mut pairs, mut terms) = (Vec::new(), 0);
+    for of_row in multiples.chunk_by(|a, b| a.0 == b.0).filter(|of_row| is_inequality(&problem.rows[of_row[0].0])) {
+        let (first, factors) = (of_row[0].0, of_row.iter().map(|multiple| multiple.1).collect::<FxHashSet<_>>());
+        for &second in of_row.iter().flat_map(|multiple| &led_by[multiple.1]).filter(|&&second| second >= first) {
+            let expression = &problem.rows[second].expression;
+            let size = problem.rows[first].expression.linear.len() * expression.linear.len();
+            terms += expression.linear.len();
+            if size <= knob("PAIR", 400.0) as usize && expression.variables().all(|j| factors.contains(&j)) {
+                pairs.push((first, second));
+                terms += size;
+            }
+            if terms > MOST_MULTIPLE_TERMS {
+                return pairs;
+            }
+        }
+    }
+    pairs
 }
 
 /// Each linear row with each variable that has a product with all of the row's variables.

@@ -55,7 +55,9 @@ pub(super) struct Structure {
     pub blocks: Vec<Block>,
     /// Pairs of a linear row and a variable whose product has all its columns.
     pub multiples: Vec<(usize, usize)>,
-    /// Sets of variables with a column for every square and product among them.
+    /// Pairs of linear inequalities whose product has all its columns.
+pub row_pairs: Vec<(usize, usize)>,
+/// Sets of variables with a column for every square and product among them.
     pub cliques: Vec<Vec<usize>>,
 }
 
@@ -64,9 +66,10 @@ impl Structure {
         let count = problem.variables.len();
         let mut lifting = Lifting::new(count);
         sided_forms(problem).for_each(|(_, expression, _)| lifting.add_products_of(expression));
-        let is_nonlinear: Vec<bool> = partners(&lifting).iter().map(|list| !list.is_empty()).collect();
-        extension::extend(&mut lifting, problem, &is_nonlinear);
+        let own_partners = partners(&lifting);
+        extension::extend(&mut lifting, problem, &own_partners, stop);
         let partners = partners(&lifting);
+        let multiples = extension::multiples(&lifting, problem, &partners, stop);
         let (blocks, forms) = convex::split(problem, &lifting, stop);
         let in_rows = problem.occurs_in_rows();
         let mut end_point: Vec<bool> = in_rows.iter().map(|&held| !held).collect();
@@ -78,9 +81,9 @@ impl Structure {
             root: problem.domain(),
             propagator: Propagator::new(problem),
             pulls: pulls(problem, &lifting),
-            nonlinear: (0..count).filter(|&j| is_nonlinear[j]).collect(),
+            nonlinear: (0..count).filter(|&j| !own_partners[j].is_empty()).collect(),
             integers: (0..count).filter(|&j| problem.variables[j].integer).collect(),
-            multiples: extension::multiples(&lifting, problem, &partners, stop),
+            row_pairs: extension::row_pairs(problem, &multiples), multiples,
             cliques: extension::cliques(&lifting, &partners, stop),
             lifting,
             forms,
