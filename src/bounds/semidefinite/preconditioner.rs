@@ -1,0 +1,85 @@
+//! The first guess of the inverse Hessian in L-BFGS.
+
+use super::kernels::{multiply, vectorized};
+use super::lagrangian::Lagrangian;
+use super::matrix::{Matrix, Real};
+use super::scaled::ScaledNode;
+use super::subspace::Subspace;
+
+#[derive(Default)]
+pub(super) struct Preconditioner<T> {
+    across: Vec<f64>,
+    along: Vec<f64>,
+    /// The inverse curvature of each column.
+    inverse: Vec<T>,
+    /// The extra curvature along each column's own vector, relative to that across it.
+    radial: Vec<T>,
+    overlap: Vec<T>,
+    squared_length: Vec<T>,
+    /// With linear rows, the inverse curvature inside their subspace.
+    metric: Option<Matrix<T>>,
+    subspace: Subspace,
+}
+
+impl<T: Real> Preconditioner<T> {
+    pub fn load(&mut self, node: &ScaledNode, lagrangian: &Lagrangian<T>) {
+        lagrangian.curvatures(&mut self.across, &mut self.along);
+        let stride = lagrangian.gram.stride();
+        for values in [&mut self.inverse, &mut self.radial, &mut self.overlap, &mut self.squared_length] {
+            values.clear();
+            values.resize(stride, T::ZERO);
+        }
+        for i in 1..node.order() {
+            self.inverse[i] = T::of(1.0 / self.across[i]);
+            self.radial[i] = T::of(self.along[i] / self.across[i]);
+        }
+        if knob!("DENSE", 0.0) > 0.0 {
+            use faer::linalg::solvers::DenseSolveCore;
+            let n = node.order() - 1;
+            let h = lagrangian.hessian();
+            let mut boost = 1.0;
+            loop {
+                let m = faer::Mat::<f64>::from_fn(n, n, |i, j| if i == j { self.across[i + 1] * boost } else { knob!("DENSE", 0.0) * h[(i + 1, j + 1)].wide() });
+                if let Ok(l) = m.llt(faer::Side::Lower) {
+                    let inv = l.inverse();
+                    let metric = self.metric.get_or_insert_default();
+                    metric.reset(n + 1, n + 1);
+                    for i in 0..n { for j in 0..n { metric[(i + 1, j + 1)] = T::of(inv[(i, j)]); } }
+                    break;
+                }
+                boost *= 1.5;
+            }
+        } else if node.equations.is_empty() {
+            self.metric = None;
+        } else {
+            let weight = |j: usize| 1.0 / self.across[j];
+            self.subspace.load(node, weight);
+            self.metric.get_or_insert_default().convert_from(&self.subspace.metric(node.order(), weight));
+        }
+    }
+
+    /// `out = H * vector`, at the point `factor`.
+    pub fn apply(&mut self, out: &mut Matrix<T>, vector: &Matrix<T>, factor: &Matrix<T>) {
+        if let Some(metric) = &self.metric {
+            return multiply(out, vector, metric, self.across.len());
+        }
+        let Self { inverse, radial, overlap, squared_length, .. } = self;
+        vectorized!({
+            let stride = out.stride();
+            let (inverse, radial, overlap) = (&inverse[..stride], &radial[..stride], &mut overlap[..stride]);
+            let squared_length = &mut squared_length[..stride];
+            overlap.fill(T::ZERO);
+            squared_length.fill(T::ZERO);
+            for k in 0..out.height() {
+                let (vector, factor) = (&vector.row(k)[..stride], &factor.row(k)[..stride]);
+                (0..stride).for_each(|j| overlap[j] += vector[j] * factor[j]);
+                (0..stride).for_each(|j| squared_length[j] += factor[j] * factor[j]);
+            }
+            (0..stride).for_each(|j| overlap[j] *= radial[j] / (T::ONE + radial[j] * squared_length[j]));
+            for k in 0..out.height() {
+                let (out, vector, factor) = (&mut out.row_mut(k)[..stride], &vector.row(k)[..stride], &factor.row(k)[..stride]);
+                (0..stride).for_each(|j| out[j] = inverse[j] * (vector[j] - overlap[j] * factor[j]));
+            }
+        });
+    }
+}
