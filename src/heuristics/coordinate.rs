@@ -51,7 +51,11 @@ impl CoordinateDescent {
             for j in 0..point.len() {
                 let target = self.best_value(j, slopes[j]);
                 let change = self.change(j, point[j], target, slopes[j]);
-                if change < 0.0 && target.is_finite() {
+                // A level move to an end leaves a saddle, such as the centre of a symmetric problem.
+                let is_inside = || self.domain.lower[j] < point[j] && point[j] < self.domain.upper[j];
+                if (change < 0.0 || (change == 0.0 && self.squares[j] <= 0.0 && is_inside()))
+                    && target.is_finite()
+                {
                     self.spread(j, target - point[j], &mut slopes);
                     point[j] = target;
                     value += change;

@@ -1,12 +1,13 @@
 //! Changes to a minimised problem that keep its optimum.
 //!
-//! A coefficient changes only where the new one is exact. Sides and bounds are rounded outwards and the
+//! A coefficient changes only where the new one is exact or its error is paid for. Sides and bounds are rounded outwards and the
 //! objective's constant downwards, so a bound on the result is a bound on the original. All steps are
 //! functions of the problem and the tolerance alone, except [`enclose`], which uses a feasible point.
 
 pub(crate) mod blocks;
 pub(crate) mod components;
 pub(crate) mod convexity;
+pub(crate) mod defined;
 pub(crate) mod enclose;
 mod epigraph;
 pub(crate) mod exchange;

@@ -6,7 +6,7 @@ use crate::bounds::RelaxationFactory;
 use crate::model::{Domain, Interval, Problem};
 use crate::presolve::components::Component;
 use crate::presolve::propagate::quadratic_range;
-use crate::presolve::{Reduction, exchange, scaling};
+use crate::presolve::{Reduction, defined, exchange, scaling};
 use crate::search::{Incumbent, Judge};
 
 /// What keeps a part's gap from closing.
@@ -74,6 +74,9 @@ impl Part {
         let Component { problem: plain, variables } = component;
         let (mut problem, mut units) = (Arc::clone(&plain), vec![1.0; variables.len()]);
         if presolve {
+            if let Some(objective) = defined::convex_objective(&problem) {
+                Arc::make_mut(&mut problem).objective = objective;
+            }
             let rows = exchange::complementarity_rows(&problem);
             if !rows.is_empty() {
                 Arc::make_mut(&mut problem).rows.extend(rows);

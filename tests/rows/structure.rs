@@ -18,6 +18,16 @@ fn an_epigraph_variable_gets_its_value_back() {
 }
 
 #[test]
+fn a_product_with_a_defined_variable_is_solved_as_convex() {
+    let model = Model::new(&[(0.0, 1.0), (0.0, 1.0), (-INF, INF), (-INF, INF)], "x z + y u")
+        .row(0.0, "3 z - 6 x - y", 0.0)
+        .row(1.0, "u - 2 y + x", 1.0)
+        .row(1.0, "x + y", 1.0);
+    // 2 x^2 - 2 x y / 3 + 2 y^2 + y is least at y = 11 / 28.
+    assert_eq!(model.assert_optimum(2.0 - 121.0 / 168.0).nodes, 1);
+}
+
+#[test]
 fn decimals_that_miss_by_rounding_error_are_feasible() {
     Model::new(&[(0.1, 0.1), (0.2, 0.2)], "x y").row(0.3, "x + y", 0.3).assert_optimum(0.02);
     Model::new(&[(0.0, 9.0)], "- x").integer(0).row(-INF, "0.1 x", 0.3).assert_optimum(-3.0);
