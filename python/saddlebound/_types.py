@@ -1,0 +1,107 @@
+"""What the functions return and raise."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, Protocol, Union
+
+from . import _native
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    class SparseMatrix(Protocol):
+        def tocoo(self) -> Any: ...
+
+    Matrix = Union[ArrayLike, SparseMatrix]
+
+Status = Literal[
+    "optimal", "infeasible", "unbounded", "time-limit", "node-limit", "memory-limit", "interrupted", "unproven"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticRow:
+    """The constraint `lower <= x'Qx/2 + a'x <= upper`."""
+
+    Q: Matrix
+    a: ArrayLike | None = None
+    lower: float = -float("inf")
+    upper: float = float("inf")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A running solve at one moment. A value that is not known yet is None."""
+
+    nodes: int
+    open_nodes: int
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """How a solve ended. Values are in the model's own sense; one that is missing or infinite is None."""
+
+    status: Status
+    sense: Literal["min", "max"]
+    objective: float | None
+    bound: float | None
+    """No feasible point is better than this, whatever the status."""
+    gap: float | None
+    nodes: int
+    seconds: float
+    strategy: str
+    reason: str | None
+    """Why the status is "unproven"."""
+    x: NDArray[np.float64] | None
+    """The best point, in the order of the variables."""
+    solution: dict[str, float] | None = field(repr=False)
+    """The best point, by name."""
+
+
+@dataclass(frozen=True, eq=False)
+class BilinearResult(Result):
+    """The result of `solve_bilinear`, with the best point split into `x` and `y`."""
+
+    y: NDArray[np.float64] | None
+
+
+class ReadError(ValueError):
+    """A model file is malformed, or holds something that Saddlebound does not solve."""
+
+    def __init__(self, message: str, file: str, line: int | None, cause: str) -> None:
+        # All four go into `args`, so that the error can be pickled between processes.
+        super().__init__(message, file, line, cause)
+        self.file = file
+        self.line = line
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve. `result` has the best point and a valid bound."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return f"stopped with objective {self.result.objective} and bound {self.result.bound}"
+
+
+class ModelWarning(UserWarning):
+    """Something in a model or a start is doubtful. The message says how it was taken."""
+
+
+def emit_warnings(stacklevel: int) -> None:
+    """Passes on what the library has logged. `stacklevel` counts from the caller."""
+    for message in _native.take_warnings():
+        warnings.warn(message, ModelWarning, stacklevel=stacklevel + 1)

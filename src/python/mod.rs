@@ -1,0 +1,24 @@
+//! The native half of the Python package. `python/saddlebound` checks the arguments and documents them.
+
+mod model;
+mod solving;
+mod warnings;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the command line, program name first, and returns the exit code.
+#[pyfunction]
+fn run_command(python: Python<'_>, words: Vec<OsString>) -> u8 {
+    python.detach(|| crate::cli::run(words))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<model::Model>()?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(solving::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(warnings::take_warnings, module)?)
+}
