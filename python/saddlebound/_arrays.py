@@ -55,7 +55,9 @@ def entries(name: str, given: Matrix, shape: tuple[int | None, int | None] = (No
         rows, columns, values = matrix.row, matrix.col, reals(name, matrix.data)
     for k in np.flatnonzero(~np.isfinite(values))[:1]:
         raise ValueError(f"{name}[{rows[k]}, {columns[k]}] is {values[k]}, and must be finite")
-    return Entries((matrix.shape[0], matrix.shape[1]), rows.astype(np.int64), columns.astype(np.int64), values)
+    return Entries(
+        (matrix.shape[0], matrix.shape[1]), rows.astype(np.int64), columns.astype(np.int64), values
+    )
 
 
 def vector(

@@ -74,7 +74,9 @@ def settings(options: Options) -> dict[str, object]:
     return {"bound": bound, **counts, **{name: real(name, options.get(name)) for name in _REAL}}
 
 
-def start_pairs(start: Mapping[str, float] | ArrayLike | None, names: Sequence[str]) -> list[tuple[int, float]]:
+def start_pairs(
+    start: Mapping[str, float] | ArrayLike | None, names: Sequence[str]
+) -> list[tuple[int, float]]:
     from ._arrays import vector
 
     if start is None:

@@ -52,7 +52,9 @@ def solve(
     from ._arrays import Arrays
 
     started = time.perf_counter()
-    arrays = Arrays(Q, c, constant, A, row_lower, row_upper, quadratic_rows, lower, upper, integer, names, sense)
+    arrays = Arrays(
+        Q, c, constant, A, row_lower, row_upper, quadratic_rows, lower, upper, integer, names, sense
+    )
     if file is None:
         return _run(arrays.model(), options, started, lambda result: result)
     if not isinstance(file, (str, bytes, os.PathLike)):
@@ -72,7 +74,7 @@ def solve_bilinear(
 ) -> BilinearResult:
     """Minimises `x'Qx + y'Ry + x'Ay` over a box. Q and R are not halved, and None means zero.
 
-    Each of the bounds is a pair `(lower, upper)` of numbers or vectors. Options and errors are those of `solve`.
+    Each of the bounds is a pair `(lower, upper)` of numbers or vectors. The rest is as in `solve`.
     """
     from ._arrays import bilinear_model
 
@@ -86,7 +88,9 @@ def solve_bilinear(
     return _run(model, options, started, split)
 
 
-def _run(model: _native.Model, options: Options, started: float, shape: Callable[[Result], _Result]) -> _Result:
+def _run(
+    model: _native.Model, options: Options, started: float, shape: Callable[[Result], _Result]
+) -> _Result:
     import numpy as np
 
     emit_warnings(stacklevel=3)

@@ -18,7 +18,14 @@ if TYPE_CHECKING:
     Matrix = Union[ArrayLike, SparseMatrix]
 
 Status = Literal[
-    "optimal", "infeasible", "unbounded", "time-limit", "node-limit", "memory-limit", "interrupted", "unproven"
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "time-limit",
+    "node-limit",
+    "memory-limit",
+    "interrupted",
+    "unproven",
 ]
 
 

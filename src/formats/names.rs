@@ -47,15 +47,6 @@ pub(super) fn as_one_word(name: &str) -> Option<String> {
     }
 }
 
-/// A name for the objective that no row has.
-pub(super) fn for_objective(rows: &[Cow<'_, str>]) -> String {
-    let mut name = "obj".to_owned();
-    while rows.iter().any(|row| *row == name) {
-        name.push('_');
-    }
-    name
-}
-
 /// The problem's name as one word that no format takes for a comment.
 pub(super) fn of_problem(problem: &Problem) -> String {
     match problem.name.trim_start_matches(|c: char| !c.is_alphanumeric()) {

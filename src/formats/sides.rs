@@ -2,8 +2,12 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
 use super::builder::RANGE_SUFFIXES;
-use crate::model::{Problem, Quadratic};
+use super::error::Warnings;
+use super::names;
+use crate::model::{INFINITE_BOUND, Problem, Quadratic, Row};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Comparison {
@@ -22,35 +26,69 @@ pub(super) struct Side<'a> {
 }
 
 /// A row with two sides becomes two rows, unless `with_ranges` and some range gives it back exactly.
-pub(super) fn of(problem: &Problem, with_ranges: bool) -> Vec<Side<'_>> {
-    let mut sides = Vec::with_capacity(problem.rows.len());
-    for row in &problem.rows {
-        let side = |comparison, value, range| Side {
-            name: Cow::Borrowed(row.name.as_str()),
+///
+/// The names are distinct, and made legal by `mend`.
+pub(super) fn of<'a>(
+    problem: &'a Problem,
+    with_ranges: bool,
+    mend: fn(&str) -> Option<String>,
+    warnings: &mut Warnings,
+) -> Vec<Side<'a>> {
+    let names = names::distinct(problem.rows.iter().map(|row| row.name.as_str()), mend, warnings);
+    let mut taken: FxHashSet<Cow<'_, str>> = names.iter().cloned().collect();
+    let mut sides = Vec::with_capacity(names.len());
+    for (row, name) in problem.rows.iter().zip(names) {
+        let side = |name, (comparison, value, range)| Side {
+            name,
             expression: &row.expression,
             comparison,
             value,
             range,
         };
-        let width = row.upper - row.lower;
-        let has_range = with_ranges && width > 0.0 && width < crate::model::INFINITE_BOUND;
-        if row.lower == row.upper {
-            sides.push(side(Comparison::Equal, row.lower, None));
-        } else if row.lower == f64::NEG_INFINITY {
-            sides.push(side(Comparison::AtMost, row.upper, None));
-        } else if row.upper == f64::INFINITY {
-            sides.push(side(Comparison::AtLeast, row.lower, None));
-        } else if has_range && row.lower + width == row.upper {
-            sides.push(side(Comparison::AtLeast, row.lower, Some(width)));
-        } else if has_range && row.upper - width == row.lower {
-            sides.push(side(Comparison::AtMost, row.upper, Some(width)));
-        } else {
-            let halves =
-                [side(Comparison::AtLeast, row.lower, None), side(Comparison::AtMost, row.upper, None)];
-            for (half, suffix) in halves.into_iter().zip(RANGE_SUFFIXES) {
-                sides.push(Side { name: Cow::Owned(format!("{}{suffix}", row.name)), ..half });
-            }
+        if let Some(single) = as_single(row, with_ranges) {
+            sides.push(side(name, single));
+            continue;
         }
+        let [lower_name, upper_name] = names_of_halves(name.into_owned(), &mut taken);
+        sides.push(side(lower_name, (Comparison::AtLeast, row.lower, None)));
+        sides.push(side(upper_name, (Comparison::AtMost, row.upper, None)));
     }
     sides
+}
+
+fn as_single(row: &Row, with_ranges: bool) -> Option<(Comparison, f64, Option<f64>)> {
+    let width = row.upper - row.lower;
+    let has_range = with_ranges && width > 0.0 && width < INFINITE_BOUND;
+    match (row.lower, row.upper) {
+        (lower, upper) if lower == upper => Some((Comparison::Equal, lower, None)),
+        (f64::NEG_INFINITY, upper) => Some((Comparison::AtMost, upper, None)),
+        (lower, f64::INFINITY) => Some((Comparison::AtLeast, lower, None)),
+        (lower, upper) if has_range && lower + width == upper => {
+            Some((Comparison::AtLeast, lower, Some(width)))
+        }
+        (lower, upper) if has_range && upper - width == lower => {
+            Some((Comparison::AtMost, upper, Some(width)))
+        }
+        _ => None,
+    }
+}
+
+fn names_of_halves<'a>(mut stem: String, taken: &mut FxHashSet<Cow<'a, str>>) -> [Cow<'a, str>; 2] {
+    loop {
+        let names = RANGE_SUFFIXES.map(|suffix| Cow::Owned(format!("{stem}{suffix}")));
+        if !names.iter().any(|name| taken.contains(name)) {
+            taken.extend(names.clone());
+            return names;
+        }
+        stem.push('_');
+    }
+}
+
+/// A name for the objective that no row has.
+pub(super) fn name_for_objective(rows: &[Side<'_>]) -> String {
+    let mut name = "obj".to_owned();
+    while rows.iter().any(|row| row.name == name) {
+        name.push('_');
+    }
+    name
 }

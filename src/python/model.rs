@@ -77,6 +77,7 @@ pub(super) fn read_error(python: Python<'_>, error: &ReadError) -> PyErr {
         return io::Error::new(kind, error.to_string()).into();
     }
     let details = (error.to_string(), error.file().as_os_str(), error.line(), error.cause());
-    let raised = python.import("saddlebound").and_then(|package| package.getattr("ReadError")?.call1(details));
+    let raised =
+        python.import("saddlebound").and_then(|package| package.getattr("ReadError")?.call1(details));
     raised.map_or_else(|failure| failure, PyErr::from_value)
 }

@@ -61,7 +61,9 @@ impl<'a> Reader<'a> {
         let coefficient = self.coefficient()?;
         if let Some(value) = coefficient {
             let has_variable = match self.lexer.token.kind {
-                Kind::Name => !(self.lexer.token.starts_line && self.section_is_over()?),
+                Kind::Name if !self.lexer.token.starts_line => true,
+                Kind::Name if self.section_is_over()? => false,
+                Kind::Name => self.refuse_unknown_section().map(|()| true)?,
                 _ => self.lexer.accept(Kind::Times)?,
             };
             if !has_variable {

@@ -161,12 +161,12 @@ impl Reader<'_> {
         builder::add_row(problem, name, sides, self.terms.clone()).map_err(|cause| first.fault(cause))
     }
 
-    /// Refuses a new word that has an unindented line to itself, unless an expression or bound goes on.
+    /// Refuses a new word that looks like a heading: alone on an unindented line, above an indented one.
     pub fn refuse_unknown_section(&self) -> Parsed<()> {
         let token = &self.lexer.token;
         if token.kind == Kind::Name && token.flush_left && self.builder.find(token.text).is_none() {
             let next = self.lexer.peek()?;
-            if next.starts_line && matches!(next.kind, Kind::Name | Kind::Number) {
+            if next.starts_line && !next.flush_left && matches!(next.kind, Kind::Name | Kind::Number) {
                 return Err(token.fault(format!("unknown section {}", Quoted(token.text))));
             }
         }

@@ -28,14 +28,13 @@ pub(in crate::formats) fn write(
     warnings: &mut Warnings,
 ) -> io::Result<()> {
     let names = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
-    let rows = sides::of(problem, false);
-    let labels = names::distinct(rows.iter().map(|row| &*row.name), mended, warnings);
+    let rows = sides::of(problem, false, mended, warnings);
     let mut writer = Writer { out, names, line: String::new() };
     writeln!(writer.out, "\\ Problem name: {}", names::of_problem(problem))?;
-    writer.objective(problem, &names::for_objective(&labels))?;
+    writer.objective(problem, &sides::name_for_objective(&rows))?;
     writeln!(writer.out, "Subject To")?;
-    for (row, label) in rows.iter().zip(&labels) {
-        writer.row(row, label)?;
+    for row in &rows {
+        writer.row(row)?;
     }
     writer.bounds(&problem.variables)?;
     writer.integers(&problem.variables)?;
@@ -130,8 +129,8 @@ impl Writer<'_> {
         self.end_line()
     }
 
-    fn row(&mut self, row: &Side<'_>, label: &str) -> io::Result<()> {
-        self.put(format_args!("{label}:"))?;
+    fn row(&mut self, row: &Side<'_>) -> io::Result<()> {
+        self.put(format_args!("{}:", row.name))?;
         self.linear(row.expression.linear.iter().copied())?;
         if !row.expression.is_linear() {
             self.bracket(row.expression.products.iter().copied())?;

@@ -15,7 +15,7 @@ struct Writer<'a> {
     columns: Vec<Cow<'a, str>>,
     rows: &'a [Side<'a>],
     /// The rows' names, and last the objective's.
-    labels: Vec<Cow<'a, str>>,
+    labels: Vec<&'a str>,
 }
 
 pub(in crate::formats) fn write(
@@ -24,9 +24,9 @@ pub(in crate::formats) fn write(
     warnings: &mut Warnings,
 ) -> io::Result<()> {
     let columns = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
-    let rows = sides::of(problem, true);
-    let mut labels = names::distinct(rows.iter().map(|row| &*row.name), mended, warnings);
-    labels.push(names::for_objective(&labels).into());
+    let rows = sides::of(problem, true, mended, warnings);
+    let objective = sides::name_for_objective(&rows);
+    let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
     let mut writer = Writer { out, problem, columns, rows: &rows, labels };
     writer.rows()?;
     writer.columns()?;
@@ -102,7 +102,7 @@ impl Writer<'_> {
             // A column exists only through an entry.
             let placeholder = entries[j].is_empty().then_some((objective, 0.0));
             for &(i, value) in entries[j].iter().chain(&placeholder) {
-                entry(self.out, &self.columns[j], &self.labels[i], value)?;
+                entry(self.out, &self.columns[j], self.labels[i], value)?;
             }
         }
         self.switch_markers(&mut inside_markers, false)

@@ -1,0 +1,105 @@
+//! Seeded mutations of each sample. `FUZZ_ROUNDS` sets how many, for a longer run.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use saddlebound::Problem;
+
+use crate::round_trip::{EXTENSIONS, through};
+use crate::samples;
+use crate::support::{bounds, logging, sides};
+
+const WORDS: [&str; 36] = [
+    "\n",
+    " ",
+    "\t",
+    "-",
+    "+",
+    "[",
+    "]",
+    "*",
+    "^",
+    ":",
+    "<=",
+    "=",
+    "$",
+    "#",
+    "\\",
+    "é",
+    "\u{a0}",
+    "0",
+    "1",
+    "-1",
+    "1e308",
+    "-1e308",
+    "1e30",
+    "inf",
+    "nan",
+    "99999",
+    "4294967296",
+    "18446744073709551615",
+    "x1",
+    "c1",
+    "obj",
+    "end",
+    "RHS",
+    "'MARKER'",
+    "o5\n",
+    "o54\n",
+];
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
+    let at = random.random_range(0..=bytes.len());
+    // The piece around `at`: a line, a word or a few bytes.
+    let ends: &[u8] = [&b"\n"[..], b" \n", b" \n0123456789"].choose(random).unwrap();
+    let start = bytes[..at].iter().rposition(|byte| ends.contains(byte)).map_or(0, |k| k + 1);
+    let end = bytes[at..].iter().position(|byte| ends.contains(byte)).map_or(bytes.len(), |k| at + k);
+    let word = WORDS.choose(random).unwrap().bytes();
+    match random.random_range(0..6) {
+        0 => drop(bytes.drain(start..end)),
+        1 | 2 => drop(bytes.splice(start..end, word)),
+        3 => drop(bytes.splice(at..at, word)),
+        4 => drop(bytes.splice(at..bytes.len().min(at + 1), [random.random()])),
+        _ => {
+            let piece = bytes[start.saturating_sub(1)..end].to_vec();
+            let target = if random.random() { end } else { random.random_range(0..=bytes.len()) };
+            bytes.splice(target..target, piece);
+        }
+    }
+}
+
+/// A mutant is refused with a short message, or gives a valid problem that survives being written.
+fn examine(bytes: &[u8], extension: &str) -> bool {
+    match Problem::parse(bytes) {
+        Err(error) => {
+            assert!((1..400).contains(&error.cause().chars().count()), "{error}");
+            assert!(error.line() != Some(0), "{error}");
+            false
+        }
+        Ok(problem) => {
+            let copy = through(&problem, extension);
+            assert_eq!((copy.objective(), bounds(&copy)), (problem.objective(), bounds(&problem)));
+            assert_eq!(sides(&copy), sides(&problem));
+            true
+        }
+    }
+}
+
+#[test]
+fn mutants_are_refused_or_valid() {
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let mut random = ChaCha8Rng::seed_from_u64(11);
+    for sample in samples::texts().map(String::into_bytes).into_iter().chain([samples::binary_nl(false)]) {
+        let mut accepted = 0;
+        for round in 0..rounds {
+            let mut bytes = sample.clone();
+            for _ in 0..random.random_range(1..4) {
+                mutate(&mut bytes, &mut random);
+            }
+            let (verdict, _) =
+                logging(|| std::panic::catch_unwind(|| examine(&bytes, EXTENSIONS[round % 3])));
+            accepted += usize::from(verdict.unwrap_or_else(|_| panic!("on {}", bytes.escape_ascii())));
+        }
+        assert!(0 < accepted && accepted < rounds, "the mutations must reach both outcomes");
+    }
+}

@@ -1,0 +1,106 @@
+use saddlebound::Quadratic;
+
+use crate::samples::{LP, model};
+use crate::support::*;
+
+#[test]
+fn spellings_of_one_model() {
+    for (old, new) in [
+        ("Maximize\n obj:", "MAX"),
+        ("Maximize\n obj:", "maximum\nthe-cost :\n"),
+        ("Subject To", "s.t."),
+        ("Subject To", "such that"),
+        ("Subject To", "st:"),
+        ("[ 6 x1 ^2 + 10 x1 * x2 ] / 2", "[6x1*x1+4x2*x1+6e0x1*x2]/2"),
+        ("+ [ 6 x1 ^2 + 10 x1 * x2 ] / 2", "- [\n-6 x1 ^ 2\n-10 x1 * x2\n] / 2"),
+        ("1.5 x1 + 0 x2 - 2 x3 +", "3 + x1 + .5 x1 + 0 x2 + - 2 x3 - 3 +"),
+        ("<= 10", "=< +1e1 \\ a comment"),
+        (">= 1\n", "> 1 "),
+        ("-1 <= x1 <= 2.5", "2.5 >= x1 >= -1"),
+        ("-1 <= x1 <= 2.5", "x1 <= 9\n x1 >= -1\n x1 <= 2.5"),
+        ("x2 free", "-Infinity <= x2 <= +INF"),
+        ("x2 free", "-1e20 <= x2 <= 1e999"),
+        ("Generals\n x3\n", "bin\ngen\n x3\nsemi\nSemi-Continuous\nsos\n"),
+        (" c2_lhs", "Lazy Constraints\n c2_lhs"),
+    ] {
+        assert_same(&clean(edited(LP, old, new)), &model());
+    }
+}
+
+#[test]
+fn names_keep_their_brackets_and_may_be_keywords() {
+    let problem = clean(
+        "min\n x[0,-1] + x(0,1)#1 + 2 end + bin + [ x[0,-1]^2 ]/2\nst\n st: bin >= 1\ngen\n bin\n end\nend\n",
+    );
+    assert_eq!(names(&problem), ["x[0,-1]", "x(0,1)#1", "end", "bin"]);
+    assert_eq!(problem.rows()[0].name, "st");
+    assert!(problem.variables()[2].integer && problem.variables()[3].integer);
+}
+
+#[test]
+fn a_binary_keeps_its_fixing() {
+    let problem = clean("min\n a + b + c\nbinary\n a b c\nbounds\n a = 1\n -3 <= b <= 7\nend\n");
+    assert_eq!(bounds(&problem), [(1.0, 1.0), (0.0, 1.0), (0.0, 1.0)]);
+}
+
+#[test]
+fn empty_parts_are_allowed() {
+    let problem = clean("Minimize\n obj:\nSubject To\n never: >= 1\nEnd");
+    assert_eq!((problem.objective(), sides(&problem)), (&Quadratic::new(), vec![(1.0, INF)]));
+}
+
+#[test]
+fn doubtful_things_are_taken_with_a_warning() {
+    assert_eq!(sides(&warned("min\n x\nst\n x + 2 <= 5\nend", "line 4: the constant")), [(-INF, 3.0)]);
+    assert_eq!(bounds(&warned("min\n x\nbounds\n x <= -2\nend", "infeasible")), [(0.0, -2.0)]);
+    assert_same(&warned(edited(LP, "End\n", ""), "line 13: the file has no `End`"), &model());
+    warned("min\n x\nbounds\n xx <= 1\nend", "`xx` is not in the objective");
+    warned("min\n x/2\nend", "not as a division");
+}
+
+#[test]
+fn warnings_do_not_flood() {
+    let text = format!("min\n x\nst\n{}end", " x + 1 >= 0\n".repeat(500));
+    let (_, warnings) = logging(|| saddlebound::Problem::parse(text));
+    assert!(warnings.lines().count() == 1 && warnings.contains("499 more"), "{warnings}");
+}
+
+#[test]
+fn faults_name_their_line_and_cause() {
+    for (old, new, line, cause) in [
+        ("1.5 x1", "1,5 x1", 3, "decimal comma"),
+        ("1.5 x1", "1.5.2 x1", 3, "expected a number"),
+        ("1.5 x1", "NaN x1", 3, "NaN"),
+        ("1.5 x1", "1e999 x1", 3, "finite"),
+        ("1.5 x1", "1e308 x1 + 1e308 x1", 2, "overflows"),
+        ("1.5 x1", "x1²", 3, "typographic"),
+        ("1.5 x1", "2 (x1 + x2)", 3, "parenthes"),
+        ("1.5 x1", "exp(x1)", 3, "function `exp`"),
+        ("1.5 x1", "log ( x1 )", 3, "function `log`"),
+        ("1.5 x1", "x1 * x2", 3, "inside `[ ]`"),
+        ("x1 ^2", "x1 ^3", 3, "`x1` is cubic"),
+        ("x1 * x2", "x1 * x2 * x3", 3, "cubic"),
+        (" / 2", "", 3, "`/ 2`"),
+        (" / 2", " / 4", 3, "expected `2`"),
+        ("] <= 10", "] / 2 <= 10", 5, "not a row's"),
+        ("c1: x2", "c1: 1e308 x2 + 1e308 x2", 5, "overflows"),
+        ("<= 10", "<= nan", 5, "NaN"),
+        ("<= 10", "<= x3", 5, "variables on the left"),
+        ("<= 10", "<= 2 x3", 5, "variables on the left"),
+        ("<= 10", "<= 2\n + 3", 7, "comparison"),
+        ("c1: x2", "c1: 1 <= 2 x2", 5, "one comparison"),
+        ("c1: x2", "c1: x3 = 1 -> x2", 5, "indicator"),
+        ("Subject To", "Restrictions", 4, "unknown section `Restrictions`"),
+        ("Bounds", "Limits", 8, "unknown section `Limits`"),
+        ("Generals", "Wholes", 12, "unknown section `Wholes`"),
+        ("End", "Flags\n x1\nEnd", 14, "unknown section `Flags`"),
+        ("End", "SOS\n s1: S1:: x1:1 x2:2\nEnd", 15, "SOS"),
+        ("End", "Semi-Continuous\n x1\nEnd", 15, "semi-continuous"),
+        ("End", "General Constraints\n g: x1 = ABS ( x2 )\nEnd", 15, "general constraints"),
+        ("End", "Minimize\n x1\nEnd", 14, "second objective"),
+        ("End", "End\n x1 >= 1", 15, "nothing after"),
+        ("-1 <= x1 <= 2.5", "-1 <= x1 >= 2.5", 9, "both"),
+    ] {
+        refused(&edited(LP, old, new), line, cause);
+    }
+}

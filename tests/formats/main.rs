@@ -1,0 +1,11 @@
+//! Every format through the public API: meanings, refusals, encodings, round trips and fuzzing.
+
+mod containers;
+mod fuzz;
+mod lp;
+mod mps;
+mod nl;
+mod qplib;
+mod round_trip;
+mod samples;
+mod support;

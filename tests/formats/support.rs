@@ -1,0 +1,80 @@
+use std::cell::RefCell;
+
+use saddlebound::Problem;
+
+thread_local! {
+    static WARNINGS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+}
+
+struct Collector;
+
+impl log::Log for Collector {
+    fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        WARNINGS.with_borrow_mut(|warnings| warnings.push(record.args().to_string()));
+    }
+
+    fn flush(&self) {}
+}
+
+/// The result of `action`, and what it logged.
+pub fn logging<T>(action: impl FnOnce() -> T) -> (T, String) {
+    let _ = log::set_logger(&Collector);
+    log::set_max_level(log::LevelFilter::Warn);
+    WARNINGS.take();
+    (action(), WARNINGS.take().join("\n"))
+}
+
+/// A file that gives no warning.
+#[track_caller]
+pub fn clean(contents: impl Into<Vec<u8>>) -> Problem {
+    let (problem, warnings) = logging(|| Problem::parse(contents));
+    assert_eq!(warnings, "");
+    problem.unwrap()
+}
+
+#[track_caller]
+pub fn warned(contents: impl Into<Vec<u8>>, expected: &str) -> Problem {
+    let (problem, warnings) = logging(|| Problem::parse(contents));
+    let problem = problem.unwrap();
+    assert!(warnings.contains(expected), "{warnings}");
+    problem
+}
+
+#[track_caller]
+pub fn refused(text: &str, line: usize, cause: &str) {
+    let error = Problem::parse(text).expect_err(text);
+    assert!(error.line() == Some(line) && error.cause().contains(cause), "{error}\n{text:.2000}");
+}
+
+/// `text` with one piece replaced, which must be there.
+#[track_caller]
+pub fn edited(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "{old}");
+    text.replacen(old, new, 1)
+}
+
+/// Equal in everything but the problem's own name.
+#[track_caller]
+pub fn assert_same(first: &Problem, second: &Problem) {
+    assert_eq!(first.variables(), second.variables());
+    assert_eq!(first.rows(), second.rows());
+    assert_eq!((first.sense(), first.objective()), (second.sense(), second.objective()));
+}
+
+pub fn bounds(problem: &Problem) -> Vec<(f64, f64)> {
+    problem.variables().iter().map(|variable| (variable.lower, variable.upper)).collect()
+}
+
+pub fn sides(problem: &Problem) -> Vec<(f64, f64)> {
+    problem.rows().iter().map(|row| (row.lower, row.upper)).collect()
+}
+
+pub fn names(problem: &Problem) -> Vec<&str> {
+    problem.variables().iter().map(|variable| variable.name.as_str()).collect()
+}
+
+pub const INF: f64 = f64::INFINITY;
