@@ -17,7 +17,8 @@ const ITERATIONS_PER_REPORT: usize = 5000;
 
 /// What a node leaves to its children.
 pub(super) struct Legacy {
-    pub snapshot: Snapshot, decision: Decision,
+    pub snapshot: Snapshot,
+    decision: Decision,
     /// The parent's LP value.
     estimate: f64,
 }
@@ -210,7 +211,8 @@ impl NodeSolver {
     /// Turns the last solve into a bound. If much of its value is lost, the other scaling gets a try.
     fn conclude(&mut self, ledger: &mut Ledger, point: Point) -> Step<Relaxed> {
         let bounded = point.estimate.is_finite();
-        let certificate = if bounded { self.program.sealed_certificate(ledger.stop()) } else { self.program.certificate() };
+        let certificate =
+            if bounded { self.program.sealed_certificate(ledger.stop()) } else { self.program.certificate() };
         ledger.raise(Evidence::Multipliers(&certificate))?;
         let loses_much = point.estimate - certificate.bound > 0.5 * Self::gap(ledger, certificate.bound);
         if loses_much && certificate.leaks.is_empty() && self.program.frame.scaling == Scaling::Box {

@@ -22,7 +22,10 @@ impl Saboteur {
         let random = &mut self.0;
         match random.random_range(0..12) {
             0 => solution.duals.iter_mut().for_each(|dual| *dual *= random.random_range(-2.0..3.0)),
-            1 => solution.duals.iter_mut().for_each(|dual| *dual = [1e200, -1.0, 0.3][random.random_range(0..3)]),
+            1 => solution
+                .duals
+                .iter_mut()
+                .for_each(|dual| *dual = [1e200, -1.0, 0.3][random.random_range(0..3)]),
             2 => solution.primal.iter_mut().for_each(|value| *value = random.random_range(-2.0..2.0)),
             3 => solution.objective += 1e6,
             4 => return LpStatus::Infeasible,
@@ -82,7 +85,8 @@ fn random_form(random: &mut ChaCha8Rng, count: usize, products: usize) -> Quadra
     }
     let convex = random.random_bool(0.3);
     for _ in 0..products {
-        let (i, j, c) = (random.random_range(0..count), random.random_range(0..count), random.random_range(-2.0..2.0));
+        let (i, j, c) =
+            (random.random_range(0..count), random.random_range(0..count), random.random_range(-2.0..2.0));
         form = form.plus_product(c, i, j);
         if convex {
             form = form.plus_product(f64::abs(c), i, i).plus_product(f64::abs(c), j, j);
@@ -110,7 +114,8 @@ fn planted(random: &mut ChaCha8Rng) -> (Problem, Vec<f64>) {
     }
     for _ in 0..random.random_range(0..4) {
         let products = random.random_range(0..3);
-        let row = random_form(random, count, products).scaled(10f64.powi(random.random_range(-6..7))).normalized();
+        let row =
+            random_form(random, count, products).scaled(10f64.powi(random.random_range(-6..7))).normalized();
         let value = row.enclose(&point);
         let mut reach = || [0.0, 0.0, 1.0, INF][random.random_range(0..4)];
         problem.add_row("r", value.lo - reach(), row, value.hi + reach());
@@ -158,7 +163,8 @@ fn no_row_or_reduction_removes_a_planted_point() {
     for _ in 0..500 {
         let (problem, point) = planted(&mut random);
         let mut bench = Bench::new(cutoff_above(&problem, &point, &mut random), usize::MAX);
-        kinds.extend(follow(&mut solver_for(&problem), &point, &mut bench).iter().map(std::mem::discriminant));
+        kinds
+            .extend(follow(&mut solver_for(&problem), &point, &mut bench).iter().map(std::mem::discriminant));
     }
     // Products, multiples, tangents, squares, secants and odd cycles.
     assert_eq!(kinds.len(), 6);
@@ -183,14 +189,19 @@ fn any_multipliers_give_a_valid_certificate() {
         let (problem, point) = planted(&mut random);
         let mut solver = solver_for(&problem);
         let mut root = Node::root(problem.domain());
-solver.bound(&mut root, &mut Bench::new(INF, usize::MAX));
-let legacy = root.warm_as::<Legacy>();
-let mut origins: Vec<_> = legacy.iter().flat_map(|legacy| legacy.snapshot.origins()).cloned().collect();
+        solver.bound(&mut root, &mut Bench::new(INF, usize::MAX));
+        let legacy = root.warm_as::<Legacy>();
+        let mut origins: Vec<_> =
+            legacy.iter().flat_map(|legacy| legacy.snapshot.origins()).cloned().collect();
         origins.extend((0..problem.rows.len()).map(Origin::Row));
         let value = problem.objective.enclose(&point).hi;
-        for (goal, limit) in [(Goal::Objective, value), (Goal::Variable { variable: 0, sign: -1.0 }, -point[0]), (Goal::Infeasibility, 0.0)] {
+        for (goal, limit) in [
+            (Goal::Objective, value),
+            (Goal::Variable { variable: 0, sign: -1.0 }, -point[0]),
+            (Goal::Infeasibility, 0.0),
+        ] {
             let sizes = &[0.0, 1e-3, f64::NAN, INF, 1.0, 1e300][..random.random_range(2..=6)];
-let mut garbage = || sizes[random.random_range(0..sizes.len())] * random.random_range(-1.0..1.0);
+            let mut garbage = || sizes[random.random_range(0..sizes.len())] * random.random_range(-1.0..1.0);
             let multipliers = origins.iter().map(|origin| (origin.clone(), garbage())).collect();
             let certificate = Certificate::new(goal, multipliers, &solver.structure, &root.domain);
             assert!(certificate.bound <= limit, "{problem:?}");
@@ -207,7 +218,8 @@ fn exhaust(problem: &Problem, cutoff: f64) -> (f64, Option<String>) {
             Verdict::Split(split) => {
                 node.depth += 1;
                 let mut upper = node.clone();
-                (node.domain.upper[split.variable], upper.domain.lower[split.variable]) = (split.down, split.up);
+                (node.domain.upper[split.variable], upper.domain.lower[split.variable]) =
+                    (split.down, split.up);
                 open.extend([upper, node]);
                 continue;
             }
@@ -231,7 +243,9 @@ fn box_problems_are_closed_exactly_below_their_best_corner() {
         objective.products.retain(|&(i, j, c)| i != j || c < 0.0);
         problem.set_objective(Sense::Minimize, objective);
         let domain = problem.domain();
-        let corner = |bits: usize| (0..9).map(|j| [domain.lower[j], domain.upper[j]][bits >> j & 1]).collect::<Vec<_>>();
+        let corner = |bits: usize| {
+            (0..9).map(|j| [domain.lower[j], domain.upper[j]][bits >> j & 1]).collect::<Vec<_>>()
+        };
         let best = (0..512).map(|bits| problem.objective.value(&corner(bits))).fold(INF, f64::min);
         assert!(exhaust(&problem, best - 1e-6).0 >= best - 1e-6);
         assert!(exhaust(&problem, best + 1e-6).0 <= best + 1e-9);
@@ -245,7 +259,8 @@ fn free_variables_get_joint_bounds_from_inexact_rows() {
     let (x, y) = (problem.add_variable("x", -INF, INF), problem.add_variable("y", -INF, INF));
     problem.add_row("a", -1.0, Quadratic::new().plus(0.3, x).plus(0.7, y), 1.0);
     problem.add_row("b", -1.0, Quadratic::new().plus(0.7, x).plus(-0.3, y), 1.0);
-    problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(-1.0, x, x).plus_product(-1.0, y, y));
+    problem
+        .set_objective(Sense::Minimize, Quadratic::new().plus_product(-1.0, x, x).plus_product(-1.0, y, y));
     let best = -2.0 / 0.58;
     assert!(matches!(exhaust(&problem, best - 1e-6), (bound, None) if bound >= best - 1e-6));
     assert!(exhaust(&problem, best + 1e-6).0 <= best + 1e-9);

@@ -40,8 +40,10 @@ impl NodeSolver {
             !self.structure.end_point[*j]
                 && ledger.domain().width(*j) > f64::from(self.structure.is_integer(*j))
         };
-        let major = blamed.iter().take_while(|candidate| candidate.units[0] >= knob("OLEAST", 0.02) * blamed[0].units[0]);
-let variables: Vec<usize> = major.map(|candidate| candidate.variable).filter(worth).collect();
+        let major = blamed
+            .iter()
+            .take_while(|candidate| candidate.units[0] >= knob("OLEAST", 0.02) * blamed[0].units[0]);
+        let variables: Vec<usize> = major.map(|candidate| candidate.variable).filter(worth).collect();
         self.propagate(ledger)?;
         let shrinkage = |domain: &Domain| {
             let share = |j: usize| {

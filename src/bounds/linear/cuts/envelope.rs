@@ -24,7 +24,9 @@ pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> 
     let mut rows = Vec::new();
     let mut needed = vec![false; structure.lifting.len()];
     for term in structure.forms.iter().flat_map(|form| &form.terms) {
-        needed[term.column] |= !term.convex && (structure.multiples.len() as f64) < super::knob("LAZY", 1e9) * structure.nonlinear.len() as f64 + 1.0;
+        needed[term.column] |= !term.convex
+            && (structure.multiples.len() as f64)
+                < super::knob("LAZY", 1e9) * structure.nonlinear.len() as f64 + 1.0;
     }
     for (column, i, j) in structure.lifting.products().filter(|product| needed[product.0]) {
         let pull = structure.pulls[column];

@@ -77,7 +77,7 @@ pub(super) fn separate(
         separation.equality_multiples();
         cuts.extend(separation.best(quota(knob("QEQ", 20.0))));
         separation.bound_multiples();
-separation.row_products();
+        separation.row_products();
         cuts.extend(separation.best(quota(knob("QRLT", 2.0))));
     }
     if knob("PSD", 1.0) > 0.0 {

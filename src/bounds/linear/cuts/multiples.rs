@@ -43,7 +43,9 @@ impl Separation<'_> {
 
     pub(super) fn bound_multiples(&mut self) {
         let rows = &self.structure.problem.rows;
-        for &(row, variable) in self.structure.multiples.iter().filter(|pair| rows[pair.0].lower != rows[pair.0].upper) {
+        for &(row, variable) in
+            self.structure.multiples.iter().filter(|pair| rows[pair.0].lower != rows[pair.0].upper)
+        {
             let Lifted { base, value, times, norm } = self.lift(row, variable);
             for (of_row, row_sign, side) in row_factors(rows, row) {
                 for (of_bound, sign, offset) in self.bound_factors(variable) {
@@ -69,7 +71,9 @@ impl Separation<'_> {
                 for (of_second, second_sign, second_side) in row_factors(rows, second) {
                     let (a, b) = (own.base - first_side, other.base - second_side);
                     let product = other.times + a * other.value + b * own.value + a * b;
-                    self.offer(-first_sign * second_sign * product / other.norm.sqrt(), || Origin::Product(of_first, of_second));
+                    self.offer(-first_sign * second_sign * product / other.norm.sqrt(), || {
+                        Origin::Product(of_first, of_second)
+                    });
                 }
             }
         }
@@ -78,6 +82,7 @@ impl Separation<'_> {
 
 /// A row's finite sides, each as `sign * (row - side)`.
 fn row_factors(rows: &[Row], row: usize) -> impl Iterator<Item = (Factor, f64, f64)> + use<> {
-    let sides = [(Factor::RowLower(row), 1.0, rows[row].lower), (Factor::RowUpper(row), -1.0, rows[row].upper)];
+    let sides =
+        [(Factor::RowLower(row), 1.0, rows[row].lower), (Factor::RowUpper(row), -1.0, rows[row].upper)];
     sides.into_iter().filter(|side| side.2.is_finite())
 }

@@ -43,10 +43,10 @@ impl Snapshot {
     }
 
     pub fn origins(&self) -> impl Iterator<Item = &Origin> {
-self.cuts.iter().map(|cut| &cut.origin)
-}
+        self.cuts.iter().map(|cut| &cut.origin)
+    }
 
-pub fn without_basis(self) -> Self {
+    pub fn without_basis(self) -> Self {
         Self { basis: None, ..self }
     }
 
@@ -78,7 +78,7 @@ pub(super) struct Program {
     scratch: Expansion<f64>,
     solves: u64,
     #[cfg(test)]
- pub saboteur: Option<super::tests::Saboteur>,
+    pub saboteur: Option<super::tests::Saboteur>,
 }
 
 impl Program {
@@ -127,8 +127,7 @@ impl Program {
 
     /// Sets the LP up for `domain` with the snapshot's rows and basis, changing as little as it can.
     pub fn restore(&mut self, snapshot: &Snapshot, domain: &Domain, scaling: Scaling) {
-        let same_rows =
-            self.cuts.iter().map(|cut| &cut.origin).eq(snapshot.origins());
+        let same_rows = self.cuts.iter().map(|cut| &cut.origin).eq(snapshot.origins());
         self.cuts.clone_from(&snapshot.cuts);
         if same_rows
             && self.frame.scaling == scaling
@@ -203,8 +202,16 @@ impl Program {
         let sides = origin.sides(&self.structure.problem);
         // HiGHS refuses a side that it takes for infinite in the wrong direction.
         let side = |value: f64| (value - constant) / scale;
-        let far = if index >= fixed && !matches!(origin, Origin::Cutoff(_)) { knob("BOXED", f64::INFINITY) } else { f64::INFINITY };
-        rows.push(side(sides.lo).min(1e15), entries.chain(stretch), side(sides.hi).max(-1e15).min(side(sides.lo).max(0.0) + far));
+        let far = if index >= fixed && !matches!(origin, Origin::Cutoff(_)) {
+            knob("BOXED", f64::INFINITY)
+        } else {
+            f64::INFINITY
+        };
+        rows.push(
+            side(sides.lo).min(1e15),
+            entries.chain(stretch),
+            side(sides.hi).max(-1e15).min(side(sides.lo).max(0.0) + far),
+        );
         self.row_scales.push(scale);
     }
 

@@ -46,7 +46,8 @@ pub(super) fn split(problem: &Problem, lifting: &Lifting, stop: &StopSignal) -> 
             let form = expression.scaled(sign);
             let graph = ProductGraph::new(form.products.iter().copied());
             let mut owner = FxHashMap::default();
-            for variables in weighty_blocks(&form, &graph, stop).into_iter().take_while(|_| !stop.has_fired()) {
+            for variables in weighty_blocks(&form, &graph, stop).into_iter().take_while(|_| !stop.has_fired())
+            {
                 owner.extend(variables.iter().map(|&j| (j, blocks.len())));
                 let directions = squares(graph.matrix(&variables), &variables, &mut next_column);
                 blocks.push(Block { terms: Vec::new(), directions });
@@ -74,8 +75,15 @@ fn weighty_blocks(form: &Quadratic, graph: &ProductGraph, stop: &StopSignal) -> 
     }
     let size = |j: usize| component_size.get(&j).copied().unwrap_or(1);
     let products = form.products.iter().copied().filter(|term| size(term.0) <= LARGEST_COMPONENT).collect();
-    let blocks = convex_blocks(&Quadratic { products, ..Quadratic::new() }, stop).into_iter().map(|block| block.variables);
-    blocks.filter(|block| block.len() > 1 && block.len() as f64 >= super::super::knob("BLOCK", LEAST_SHARE) * size(block[0]) as f64).collect()
+    let blocks = convex_blocks(&Quadratic { products, ..Quadratic::new() }, stop)
+        .into_iter()
+        .map(|block| block.variables);
+    blocks
+        .filter(|block| {
+            block.len() > 1
+                && block.len() as f64 >= super::super::knob("BLOCK", LEAST_SHARE) * size(block[0]) as f64
+        })
+        .collect()
 }
 
 /// Whether `sign * expression` has a product of two variables that both have a positive square.

@@ -16,12 +16,18 @@ fn linear_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
 }
 
 /// Adds the columns that products of rows with variables lack, where those are few for what they bring.
-pub(super) fn extend(lifting: &mut Lifting, problem: &Problem, partners: &[Vec<(usize, usize)>], stop: &StopSignal) {
+pub(super) fn extend(
+    lifting: &mut Lifting,
+    problem: &Problem,
+    partners: &[Vec<(usize, usize)>],
+    stop: &StopSignal,
+) {
     let nonlinear: Vec<usize> = (0..partners.len()).filter(|&j| !partners[j].is_empty()).collect();
     let own = lifting.len() - lifting.variables();
     let all = nonlinear.len() * (nonlinear.len() + 1) / 2;
     let squares = lifting.products().filter(|&(_, i, j)| i == j).count();
-    let has_rows = linear_rows(problem).any(|(_, row)| row.expression.variables().all(|j| !partners[j].is_empty()));
+    let has_rows =
+        linear_rows(problem).any(|(_, row)| row.expression.variables().all(|j| !partners[j].is_empty()));
     let is_dense = all <= knob("ALL", 1400.0) as usize && all as f64 <= knob("FILL", 3.0) * own as f64;
     if has_rows && is_dense && own > squares && squares as f64 >= knob("SQ", 0.25) * nonlinear.len() as f64 {
         for (place, &i) in nonlinear.iter().enumerate() {
@@ -42,18 +48,24 @@ pub(super) fn extend(lifting: &mut Lifting, problem: &Problem, partners: &[Vec<(
 }
 
 /// Rows and variables whose product has most of its columns, with the share that it lacks, least first.
-fn incomplete_multiples(problem: &Problem, partners: &[Vec<(usize, usize)>], stop: &StopSignal) -> Vec<(f64, usize, usize)> {
+fn incomplete_multiples(
+    problem: &Problem,
+    partners: &[Vec<(usize, usize)>],
+    stop: &StopSignal,
+) -> Vec<(f64, usize, usize)> {
     let (mut found, mut terms) = (Vec::new(), 0);
     for (index, row) in linear_rows(problem) {
         if terms > MOST_MULTIPLE_TERMS || stop.has_fired() {
             break;
         }
-        let mut factors: Vec<usize> = row.expression.variables().flat_map(|j| &partners[j]).map(|partner| partner.0).collect();
+        let mut factors: Vec<usize> =
+            row.expression.variables().flat_map(|j| &partners[j]).map(|partner| partner.0).collect();
         terms += factors.len();
         factors.sort_unstable();
         for present in factors.chunk_by(|a, b| a == b) {
             let lacking = 1.0 - present.len() as f64 / row.expression.linear.len() as f64;
-            if present.len() >= knob("PRESENT", 2.0) as usize && lacking > 0.0 && lacking <= knob("LACK", 0.5) {
+            if present.len() >= knob("PRESENT", 2.0) as usize && lacking > 0.0 && lacking <= knob("LACK", 0.5)
+            {
                 found.push((lacking, index, present[0]));
             }
         }
@@ -70,9 +82,14 @@ pub(super) fn row_pairs(problem: &Problem, multiples: &[(usize, usize)]) -> Vec<
         led_by[row.expression.linear[0].0].push(index);
     }
     let (mut pairs, mut terms) = (Vec::new(), 0);
-    for of_row in multiples.chunk_by(|a, b| a.0 == b.0).filter(|of_row| is_inequality(&problem.rows[of_row[0].0])) {
-        let (first, factors) = (of_row[0].0, of_row.iter().map(|multiple| multiple.1).collect::<FxHashSet<_>>());
-        for &second in of_row.iter().flat_map(|multiple| &led_by[multiple.1]).filter(|&&second| second >= first) {
+    for of_row in
+        multiples.chunk_by(|a, b| a.0 == b.0).filter(|of_row| is_inequality(&problem.rows[of_row[0].0]))
+    {
+        let (first, factors) =
+            (of_row[0].0, of_row.iter().map(|multiple| multiple.1).collect::<FxHashSet<_>>());
+        for &second in
+            of_row.iter().flat_map(|multiple| &led_by[multiple.1]).filter(|&&second| second >= first)
+        {
             let expression = &problem.rows[second].expression;
             let size = problem.rows[first].expression.linear.len() * expression.linear.len();
             terms += expression.linear.len();

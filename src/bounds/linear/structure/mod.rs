@@ -56,8 +56,8 @@ pub(super) struct Structure {
     /// Pairs of a linear row and a variable whose product has all its columns.
     pub multiples: Vec<(usize, usize)>,
     /// Pairs of linear inequalities whose product has all its columns.
-pub row_pairs: Vec<(usize, usize)>,
-/// Sets of variables with a column for every square and product among them.
+    pub row_pairs: Vec<(usize, usize)>,
+    /// Sets of variables with a column for every square and product among them.
     pub cliques: Vec<Vec<usize>>,
 }
 
@@ -83,7 +83,8 @@ impl Structure {
             pulls: pulls(problem, &lifting),
             nonlinear: (0..count).filter(|&j| !own_partners[j].is_empty()).collect(),
             integers: (0..count).filter(|&j| problem.variables[j].integer).collect(),
-            row_pairs: extension::row_pairs(problem, &multiples), multiples,
+            row_pairs: extension::row_pairs(problem, &multiples),
+            multiples,
             cliques: extension::cliques(&lifting, &partners, stop),
             lifting,
             forms,

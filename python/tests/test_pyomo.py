@@ -1,0 +1,86 @@
+import pyomo.environ as pyo
+import pytest
+from pyomo.common import Executable
+from pyomo.common.errors import ApplicationError
+from pytest import approx
+
+Condition = pyo.TerminationCondition
+
+
+@pytest.fixture
+def solver():
+    Executable("saddlebound").rehash()
+    return pyo.SolverFactory("saddlebound")
+
+
+@pytest.fixture
+def model():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 4))
+    m.k = pyo.Var(domain=pyo.Integers, bounds=(0, 4))
+    m.open = pyo.Var(domain=pyo.Binary)
+    m.area = pyo.Expression(expr=m.x * m.k)
+    m.budget = pyo.Constraint(expr=(1, m.x + m.k - 2 * m.open, 3.5))
+    m.cap = pyo.Constraint(expr=m.area <= 20)
+    m.profit = pyo.Objective(expr=m.area - m.open + 1, sense=pyo.maximize)
+    return m
+
+
+@pytest.fixture
+def hard_model(hard):
+    Q = hard["Q"]
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(len(Q)), bounds=(-1, 1))
+    m.cost = pyo.Objective(expr=sum(m.x[i] * pyo.quicksum(Q[i, j] * m.x[j] for j in m.x) for i in m.x))
+    return m
+
+
+@pytest.mark.parametrize("labels", [False, True])
+def test_the_optimum_is_loaded(solver, model, labels):
+    assert solver.available()
+    results = solver.solve(model, symbolic_solver_labels=labels, options={"gap": 1e-6, "bound": "auto"})
+    assert pyo.check_optimal_termination(results)
+    assert [model.x(), model.k(), model.open(), model.profit()] == approx([2.5, 3, 1, 7.5], abs=1e-4)
+
+
+def test_infeasible_and_unbounded(solver, model):
+    model.never = pyo.Constraint(expr=model.area >= 9)
+    assert solver.solve(model, load_solutions=False).solver.termination_condition == Condition.infeasible
+    model.never.deactivate()
+    model.free = pyo.Var()
+    model.profit.expr += model.free
+    assert solver.solve(model, load_solutions=False).solver.termination_condition == Condition.unbounded
+
+
+def test_a_limit_loads_the_point_and_the_next_solve_starts_from_it(solver, hard_model):
+    results = solver.solve(hard_model, options={"time_limit": 1})
+    assert (results.solver.termination_condition, results.solver.id) == (Condition.maxIterations, 402)
+    reached = hard_model.cost()
+    results = solver.solve(hard_model, options={"node_limit": 0})
+    assert results.solver.id == 404
+    assert hard_model.cost() <= reached + 1e-9 < 0
+
+
+def test_an_infeasible_start_does_no_harm(solver, model):
+    model.x.value, model.k.value = 4, 4
+    solver.solve(model)
+    assert model.profit() == approx(7.5, abs=1e-3)
+
+
+def test_refusals_reach_the_user(solver, model, caplog):
+    with pytest.raises(ApplicationError):
+        solver.solve(model, options={"treads": 2})
+    assert "Did you mean `threads`?" in caplog.text
+    model.growth = pyo.Constraint(expr=pyo.exp(model.x) <= 9)
+    with pytest.raises(ApplicationError):
+        solver.solve(model, symbolic_solver_labels=True)
+    assert "in row `growth`: `exp`" in caplog.text
+
+
+def test_sos_constraints_are_not_dropped(solver, model, caplog):
+    model.z = pyo.Var([1, 2], bounds=(0, 1))
+    model.profit.expr += model.z[1] + model.z[2]
+    model.one = pyo.SOSConstraint(var=model.z, sos=1)
+    with pytest.raises(ApplicationError):
+        solver.solve(model)
+    assert "SOS constraints" in caplog.text

@@ -1,0 +1,62 @@
+//! `convert` and `check`.
+
+use serde_json::json;
+
+use crate::support::*;
+
+#[test]
+fn a_chain_of_conversions_ends_where_it_began() {
+    let folder = Folder::with(&[("m.lp", MIXED)]);
+    for files in ["m.lp first.lp", "first.lp m.mps.gz", "m.mps.gz m.QPLIB", "m.QPLIB last.lp"] {
+        let run = folder.run(&format!("convert {files}"));
+        assert!(run.code == 0 && run.log.is_empty(), "{run:?}");
+    }
+    assert_eq!(folder.read("first.lp"), folder.read("last.lp"));
+    let packed = folder.bytes("m.mps.gz");
+    assert!(packed.starts_with(b"\x1f\x8b"));
+    assert_near(&folder.run_with_input("solve - --json", &packed).json(0)["objective"], -7.5);
+}
+
+#[test]
+fn convert_tells_bad_usage_from_an_unwritable_file() {
+    let folder = Folder::with(&[("m.lp", MIXED), ("bad.lp", "min\n x +"), ("kept.mps", "kept")]);
+    folder.run("convert m.lp m.nl").assert_refused("must end with .lp");
+    folder.run("convert bad.lp kept.mps").assert_refused("bad.lp: line 2");
+    assert!(!folder.has("m.nl") && folder.read("kept.mps") == "kept");
+    let run = folder.run("convert m.lp no/folder/m.mps");
+    assert!(run.code == 1 && run.log.contains("cannot write"), "{run:?}");
+}
+
+#[test]
+fn check_lists_violations_by_name_with_the_worst_first() {
+    let folder = Folder::with(&[("m.lp", MIXED), ("p.sol", "x 5\nk 2.25\n")]);
+    let result = folder.run("check m.lp --solution p.sol --json").json(1);
+    assert_eq!((&result["status"], &result["objective"]), (&json!("infeasible"), &json!(-11.25)));
+    let expected = json!([
+        {"kind": "row", "name": "budget", "violation": 1.75, "value": 7.25},
+        {"kind": "bound", "name": "x", "violation": 1.0, "value": 5.0},
+        {"kind": "integer", "name": "k", "violation": 0.25, "value": 2.25},
+    ]);
+    assert_eq!((&result["violations"], &result["worst_violation"]), (&expected, &json!(1.75)));
+    let run = folder.run("check m.lp --solution p.sol");
+    assert!(run.code == 1 && run.out.contains("row budget is violated by 1.750e0"), "{run:?}");
+}
+
+#[test]
+fn check_obeys_the_tolerance() {
+    let folder = Folder::with(&[("m.lp", MIXED), ("p.sol", "x 2.5000001\nk 3\n")]);
+    assert_eq!(folder.run("check m.lp --solution p.sol").code, 0);
+    assert_eq!(folder.run("check m.lp --solution p.sol --feasibility-tolerance 1e-8").code, 1);
+    folder.run("check m.lp --solution p.sol --feasibility-tolerance nan").assert_refused("tolerance");
+}
+
+#[test]
+fn check_accepts_no_partial_or_overflowing_point() {
+    let free = "min\n x\nst\n c: [ x ^2 - y ^2 ] = 0\nend";
+    let files = [("m.lp", free), ("part", "x 0\n"), ("huge", "x 1e200\ny 2e200\n"), ("nan", "x nan\ny 0\n")];
+    let folder = Folder::with(&files);
+    let result = folder.run("check m.lp --solution part --json").json(1);
+    assert_eq!((&result["status"], &result["missing"]), (&json!("incomplete"), &json!(["y"])));
+    assert_eq!(folder.run("check m.lp --solution huge --json").json(1)["violations"][0]["name"], "c");
+    folder.run("check m.lp --solution nan").assert_refused("nan: line 1");
+}

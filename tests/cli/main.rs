@@ -1,0 +1,7 @@
+//! The command, end to end.
+
+mod ampl;
+mod files;
+mod solve;
+mod support;
+mod usage;
