@@ -1,4 +1,11 @@
 //! Log lines, tables, JSON and plots.
 
+pub(crate) mod comparison;
+pub(crate) mod comparison_page;
+mod html;
+pub(crate) mod inspection;
+mod plot;
 pub(crate) mod progress_log;
 pub(crate) mod result;
+pub(crate) mod solve_page;
+mod table;

@@ -1,0 +1,203 @@
+//! What `inspect` tells of a model.
+
+use serde_json::{Value, json};
+
+use super::table::printable;
+use crate::bounds::{self, Strategy};
+use crate::model::{Problem, Quadratic, Row, Sense};
+use crate::presolve::blocks::{self, ProductGraph};
+use crate::stop::StopSignal;
+
+/// The most connected variables whose eigenvalues are counted.
+const LARGEST_SPECTRUM: usize = 2000;
+const MOST_BLOCKS_SHOWN: usize = 10;
+const MOST_NAMES_SHOWN: usize = 8;
+
+/// Curvature is that of the objective as a minimisation.
+pub(crate) struct Inspection<'a> {
+    problem: &'a Problem,
+    blocks: Vec<Vec<&'a str>>,
+    products_in_blocks: usize,
+    /// `None` if the objective is too large.
+    negative_eigenvalues: Option<usize>,
+    has_convex_rows: bool,
+    strategy: Strategy,
+}
+
+impl<'a> Inspection<'a> {
+    pub fn of(problem: &'a Problem) -> Self {
+        let minimized = problem.minimized();
+        let blocks = blocks::convex_blocks(&minimized.objective, &StopSignal::default());
+        let owner = blocks::membership(&blocks, problem.variables.len());
+        let is_kept = |&&(i, j, _): &&(usize, usize, f64)| owner[i].is_some() && owner[i] == owner[j];
+        let products_in_blocks = minimized.objective.products.iter().filter(is_kept).count();
+        let is_convex = products_in_blocks == minimized.objective.products.len();
+        let names = |block: &blocks::ConvexBlock| {
+            block.variables.iter().map(|&j| &*problem.variables[j].name).collect()
+        };
+        Self {
+            problem,
+            blocks: blocks.iter().map(names).collect(),
+            products_in_blocks,
+            negative_eigenvalues: negative_eigenvalues(&minimized.objective).or(is_convex.then_some(0)),
+            has_convex_rows: problem.rows.iter().all(is_convex_row),
+            strategy: bounds::choose(&minimized),
+        }
+    }
+
+    fn class(&self) -> String {
+        let Problem { variables, objective, rows, .. } = self.problem;
+        let kind = match (rows.iter().all(|row| row.expression.is_linear()), objective.is_linear()) {
+            (true, true) => "LP",
+            (true, false) => "QP",
+            (false, _) => "QCQP",
+        };
+        let curvature = match (self.negative_eigenvalues, self.has_convex_rows) {
+            _ if kind == "LP" => "",
+            (Some(0), true) => "convex ",
+            (None, true) => "possibly nonconvex ",
+            _ => "nonconvex ",
+        };
+        let is_boxed = rows.is_empty() && self.counts().unbounded == 0;
+        let integers = if variables.iter().any(|variable| variable.integer) { "MI" } else { "" };
+        format!("{curvature}{}{integers}{kind}", if is_boxed { "box-constrained " } else { "" })
+    }
+
+    fn counts(&self) -> Counts {
+        let (Problem { variables, objective, rows, .. }, domain) = (self.problem, self.problem.domain());
+        let integers = || (0..variables.len()).filter(|&j| variables[j].integer);
+        Counts {
+            variables: variables.len(),
+            integers: integers().count(),
+            binaries: integers().filter(|&j| domain.lower[j] >= 0.0 && domain.upper[j] <= 1.0).count(),
+            unbounded: (0..variables.len()).filter(|&j| !domain.is_bounded(j)).count(),
+            rows: rows.len(),
+            quadratic_rows: rows.iter().filter(|row| !row.expression.is_linear()).count(),
+            equalities: rows.iter().filter(|row| row.lower == row.upper).count(),
+            objective_products: objective.products.len(),
+            row_products: rows.iter().map(|row| row.expression.products.len()).sum(),
+        }
+    }
+
+    /// The least and greatest size of the nonzero, finite numbers of each kind.
+    fn ranges(&self) -> [(&'static str, Option<[f64; 2]>); 6] {
+        let Problem { variables, objective, rows, .. } = self.problem;
+        [
+            ("objective_linear", size_range(objective.linear.iter().map(|term| term.1))),
+            ("objective_quadratic", size_range(objective.products.iter().map(|term| term.2))),
+            ("row_linear", size_range(rows.iter().flat_map(|row| &row.expression.linear).map(|term| term.1))),
+            (
+                "row_quadratic",
+                size_range(rows.iter().flat_map(|row| &row.expression.products).map(|term| term.2)),
+            ),
+            ("row_sides", size_range(rows.iter().flat_map(|row| [row.lower, row.upper]))),
+            ("bounds", size_range(variables.iter().flat_map(|variable| [variable.lower, variable.upper]))),
+        ]
+    }
+
+    fn sense(&self) -> &'static str {
+        if self.problem.sense == Sense::Minimize { "min" } else { "max" }
+    }
+
+    pub fn as_json(&self) -> Value {
+        json!({
+            "class": self.class(),
+            "sense": self.sense(),
+            "size": self.counts(),
+            "negative_eigenvalues": self.negative_eigenvalues,
+            "convex_blocks": self.blocks,
+            "ranges": self.ranges().into_iter().map(|(name, range)| (name, json!(range))).collect::<Value>(),
+            "strategy": self.strategy.name(),
+        })
+    }
+
+    pub fn as_text(&self) -> String {
+        let counts = self.counts();
+        let Counts { variables, integers, binaries, unbounded, rows, quadratic_rows, equalities, .. } =
+            counts;
+        let negated = if self.problem.sense == Sense::Maximize { " (of the negated objective)" } else { "" };
+        let eigenvalues =
+            self.negative_eigenvalues.map_or("too large to count".to_owned(), |count| count.to_string());
+        let kept =
+            format!("{} of the objective's {} products", self.products_in_blocks, counts.objective_products);
+        let mut lines = vec![
+            ("class".to_owned(), self.class()),
+            ("sense".to_owned(), self.sense().to_owned()),
+            (
+                "variables".to_owned(),
+                format!(
+                    "{variables} ({integers} integer, {binaries} of them binary; {unbounded} with an infinite bound)"
+                ),
+            ),
+            ("rows".to_owned(), format!("{rows} ({quadratic_rows} quadratic, {equalities} equalities)")),
+            (
+                "products".to_owned(),
+                format!("{} in the objective, {} in rows", counts.objective_products, counts.row_products),
+            ),
+            ("negative eigenvalues".to_owned(), eigenvalues + negated),
+            ("convex blocks".to_owned(), format!("{}, with {kept}", self.blocks.len())),
+        ];
+        let blocks = self.blocks.iter().take(MOST_BLOCKS_SHOWN);
+        lines.extend(blocks.map(|names| (format!("  size {}", names.len()), abridged(names))));
+        if self.blocks.len() > MOST_BLOCKS_SHOWN {
+            lines.push(("  ...".to_owned(), "--json lists them all".to_owned()));
+        }
+        lines.push(("coefficient ranges".to_owned(), String::new()));
+        lines.extend(self.ranges().into_iter().filter_map(|(name, range)| {
+            range.map(|[least, most]| {
+                (format!("  {}", name.replace('_', " ")), format!("{least:.1e} to {most:.1e}"))
+            })
+        }));
+        lines.push(("auto picks".to_owned(), self.strategy.to_string()));
+        let line = |(name, value): &(String, String)| format!("{name:<23}{value}").trim_end().to_owned();
+        lines.iter().map(line).collect::<Vec<_>>().join("\n")
+    }
+}
+
+#[derive(Clone, Copy, serde::Serialize)]
+struct Counts {
+    variables: usize,
+    integers: usize,
+    binaries: usize,
+    unbounded: usize,
+    rows: usize,
+    quadratic_rows: usize,
+    equalities: usize,
+    objective_products: usize,
+    row_products: usize,
+}
+
+fn negative_eigenvalues(form: &Quadratic) -> Option<usize> {
+    // Renumbering keeps the cost of a short row independent of the model's size.
+    let mut factors: Vec<usize> = form.products.iter().flat_map(|&(i, j, _)| [i, j]).collect();
+    factors.sort_unstable();
+    factors.dedup();
+    let place = |j: usize| factors.partition_point(|&factor| factor < j);
+    let graph = ProductGraph::new(form.products.iter().map(|&(i, j, c)| (place(i), place(j), c)));
+    let count = |component: &Vec<usize>| {
+        (component.len() <= LARGEST_SPECTRUM)
+            .then(|| blocks::concave_directions(&graph.matrix(component)).len())
+    };
+    graph.components().iter().map(count).sum()
+}
+
+fn is_convex_row(row: &Row) -> bool {
+    let is_convex = |(side, sign): (f64, f64)| {
+        side.is_infinite() || negative_eigenvalues(&row.expression.scaled(sign)) == Some(0)
+    };
+    row.expression.is_linear() || [(row.upper, 1.0), (row.lower, -1.0)].into_iter().all(is_convex)
+}
+
+fn size_range(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    let sizes = values.map(f64::abs).filter(|size| *size > 0.0 && size.is_finite());
+    sizes.map(|size| [size; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+fn abridged(names: &[&str]) -> String {
+    printable(&match names {
+        [.., last] if names.len() > MOST_NAMES_SHOWN => {
+            format!("{} ... {last}", names[..MOST_NAMES_SHOWN - 2].join(" "))
+        }
+        _ => names.join(" "),
+    })
+}
