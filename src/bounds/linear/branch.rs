@@ -112,8 +112,12 @@ impl NodeSolver {
     }
 
     fn can_probe(&self, kind: Kind) -> bool {
-        let allowance = if kind == Kind::Fractional { knob("PFREE", 1000.0) } else { knob("PFREES", 0.0) };
-        (self.effort.probing as f64) < allowance + knob("PSHARE", 0.25) * self.program.work() as f64
+        let (allowance, share) = if kind == Kind::Fractional {
+            (knob("PFREE", 1000.0), knob("PSHAREI", 0.25))
+        } else {
+            (knob("PFREES", -100.0), knob("PSHARE", 0.1))
+        };
+        (self.effort.probing as f64) < allowance + share * self.program.work() as f64
     }
 
     /// Solves one child's LP for a few iterations.

@@ -110,6 +110,9 @@ impl NodeSolver {
             }
         }
         self.propagate(ledger)?;
+        if parent.is_none() && self.close_open_sides(ledger, &[], None)? {
+            self.propagate(ledger)?;
+        }
         let first_rows = || Snapshot::of_cuts(cuts::first_rows(&self.structure, ledger.domain()));
         let fresh = parent.is_none().then(first_rows).unwrap_or_default();
         self.program.restore(parent.map_or(&fresh, |parent| &parent.snapshot), ledger.domain(), Scaling::Box);
@@ -166,7 +169,7 @@ impl NodeSolver {
     fn relax(&mut self, ledger: &mut Ledger, pass: u32) -> Step<Option<Relaxed>> {
         let at_root = ledger.node().depth == 0;
         let (rounds, least_gain, patience) = if at_root {
-            (60, knob("RGAIN", 0.03), knob("RPAT", 2.0) as u32)
+            (60, knob("RGAIN", 0.06), knob("RPAT", 2.0) as u32)
         } else {
             (20, knob("NGAIN", 0.15), knob("NPAT", 1.0) as u32)
         };
@@ -181,11 +184,29 @@ impl NodeSolver {
             let gain = point.estimate - previous;
             let pays = gain >= least_gain * Self::gap(ledger, previous) || (gain.is_nan() && round < 10);
             (previous, stalls) = (point.estimate, if pays { 0 } else { stalls + 1 });
-            let cuts = if round < rounds && stalls < patience && point.estimate < ledger.context.cutoff() {
+            let mut cuts = if round < rounds && stalls < patience && point.estimate < ledger.context.cutoff()
+            {
                 cuts::separate(&self.structure, &self.program.frame, &point, ledger.stop())
             } else {
                 Vec::new()
             };
+            let bounded = self.structure.nonlinear.iter().all(|&j| ledger.domain().is_bounded(j));
+            if cuts.is_empty()
+                && bounded
+                && f64::from(ledger.node().depth) < knob("DDEPTH", 0.0)
+                && f64::from(stalls) <= f64::from(patience)
+                && point.estimate < ledger.context.cutoff()
+                && round < rounds
+            {
+                cuts = cuts::disjunctive_cuts(
+                    &self.structure,
+                    &self.program.frame,
+                    ledger.domain(),
+                    &point,
+                    &Default::default(),
+                    ledger.stop(),
+                );
+            }
             log::debug!(
                 "  round {round} estimate {} rows {} cuts {} work {}",
                 point.estimate,

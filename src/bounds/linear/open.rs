@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
+use super::lp::{Scaling, Snapshot};
 use super::node::{NodeSolver, Relaxed};
 use super::proof::{Certificate, Goal, Ledger, Reason, Step};
 use super::tighten::half_line;
@@ -29,31 +30,41 @@ fn goal_of(certificate: &Certificate) -> Option<(usize, f64)> {
 }
 
 impl NodeSolver {
-    /// Seeks finite bounds for the variables in products and for those that leak. True if it found any.
+    /// Seeks finite bounds for the variables in products and for `leaks`. True if it found any.
+    ///
+    /// Cuts on unbounded products can leak more than they bound, so the model's rows get a try alone.
     pub(super) fn close_open_sides(
         &mut self,
         ledger: &mut Ledger,
-        of_objective: &Certificate,
-        pass: u32,
+        leaks: &[usize],
+        cuts: Option<&Snapshot>,
     ) -> Step<bool> {
-        let depth = ledger.node().depth;
-        let is_due = !of_objective.leaks.is_empty() || (depth < 4 && pass < 3);
-        let open = self.structure.nonlinear.iter().filter(|&&j| !ledger.domain().is_bounded(j));
-        let mut wanted: Vec<usize> = open.chain(&of_objective.leaks).copied().collect();
-        if wanted.is_empty() || !is_due {
-            return Ok(false);
+        for rows in [&Snapshot::default()].into_iter().chain(cuts) {
+            let domain = ledger.domain();
+            let wanted =
+                self.structure.nonlinear.iter().chain(leaks).copied().filter(|&j| !domain.is_bounded(j));
+            let wanted: Vec<usize> = wanted.collect();
+            if !wanted.is_empty() {
+                self.program.restore(rows, domain, Scaling::Box);
+                if self.seek_bounds(ledger, wanted)? {
+                    return Ok(true);
+                }
+            }
         }
+        Ok(false)
+    }
+
+    fn seek_bounds(&mut self, ledger: &mut Ledger, mut wanted: Vec<usize>) -> Step<bool> {
         let before = open_side_count(ledger.domain());
         let mut tried = vec![false; self.structure.variable_count()];
         let mut leaky = Vec::new();
-        self.program.move_bounds(ledger.domain());
         self.add_cutoff_row(ledger);
         while let Some(j) = wanted.pop() {
             if std::mem::replace(&mut tried[j], true) {
                 continue;
             }
             for sign in open_sides(ledger.domain(), j) {
-                if self.minimise(ledger, j, sign)? {
+                if self.minimise(ledger, j, sign, self.program.ample_iterations())? {
                     let certificate = self.program.sealed_certificate(ledger.stop());
                     if certificate.leaks.is_empty() {
                         self.apply(ledger, &certificate)?;

@@ -209,10 +209,10 @@ fn any_multipliers_give_a_valid_certificate() {
     }
 }
 
-/// The least bound over the leaves of the whole tree for a fixed cutoff, and a reason for being stuck.
+/// The least bound over the leaves of the tree for a fixed cutoff, or the first that is stuck, with its reason.
 fn exhaust(problem: &Problem, cutoff: f64) -> (f64, Option<String>) {
     let (mut solver, mut bench) = (solver_for(problem), Bench::new(cutoff, usize::MAX));
-    let (mut open, mut least, mut stuck) = (vec![Node::root(problem.domain())], INF, None);
+    let (mut open, mut least) = (vec![Node::root(problem.domain())], INF);
     while let Some(mut node) = open.pop() {
         match solver.bound(&mut node, &mut bench) {
             Verdict::Split(split) => {
@@ -223,12 +223,12 @@ fn exhaust(problem: &Problem, cutoff: f64) -> (f64, Option<String>) {
                 open.extend([upper, node]);
                 continue;
             }
-            Verdict::Stuck(reason) => stuck = Some(reason),
+            Verdict::Stuck(reason) => return (node.bound, Some(reason)),
             _ => {}
         }
         least = least.min(node.bound);
     }
-    (least, stuck)
+    (least, None)
 }
 
 #[test]

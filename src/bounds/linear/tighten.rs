@@ -31,7 +31,10 @@ impl NodeSolver {
         if pass >= MOST_PASSES {
             return Ok(false);
         }
-        if self.close_open_sides(ledger, certificate, pass)? {
+        let is_early = ledger.node().depth < 4 && pass < 3;
+        if (is_early || !certificate.leaks.is_empty())
+            && self.close_open_sides(ledger, &certificate.leaks, Some(snapshot))?
+        {
             return Ok(true);
         }
         let gap = Self::gap(ledger, point.estimate);
@@ -106,9 +109,15 @@ impl NodeSolver {
     }
 
     /// Minimises `sign * x` over the LP. False if that gave no optimum.
-    pub(super) fn minimise(&mut self, ledger: &mut Ledger, variable: usize, sign: f64) -> Step<bool> {
+    pub(super) fn minimise(
+        &mut self,
+        ledger: &mut Ledger,
+        variable: usize,
+        sign: f64,
+        iterations: usize,
+    ) -> Step<bool> {
         self.program.aim(Goal::Variable { variable, sign });
-        let status = self.program.solve(f64::INFINITY, self.program.ample_iterations(), ledger.stop());
+        let status = self.program.solve(f64::INFINITY, iterations, ledger.stop());
         if status == LpStatus::Infeasible
             && let Some(refutation) = self.program.refutation(ledger.stop())
         {
@@ -128,9 +137,11 @@ impl NodeSolver {
                 let room = if sign > 0.0 { seen[j].lo - old.lo } else { old.hi - seen[j].hi };
                 if room <= knob("OROOM", 0.1) * (old.hi - old.lo).min(f64::MAX)
                     || self.program.work() > budget
-                    || !self.minimise(ledger, j, sign)?
                 {
                     continue;
+                }
+                if !self.minimise(ledger, j, sign, knob("OITER", 50.0) as usize)? {
+                    return Ok(());
                 }
                 for (range, x) in seen.iter_mut().zip(self.program.point().x) {
                     *range = Interval::new(range.lo.min(x), range.hi.max(x));

@@ -35,7 +35,9 @@ pub(super) trait CutGroup<T, const K: usize> {
     fn count_active(&self, amount: f64, counts: &mut [f64]);
 }
 
-impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CutGroup<T, K> for Cuts<T, K, E, MINORITY> {
+impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CutGroup<T, K>
+    for Cuts<T, K, E, MINORITY>
+{
     fn clear(&mut self) {
         self.cliques.clear();
         self.batch.clear();
@@ -57,7 +59,11 @@ impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CutGroup<T,
     }
 
     fn step(&mut self) {
-        self.batch.multipliers.copy_from_slice(if knob!("STEPAVG", 1.0) > 0.0 { &self.averaged } else { &self.batch.updated });
+        self.batch.multipliers.copy_from_slice(if knob!("STEPAVG", 1.0) > 0.0 {
+            &self.averaged
+        } else {
+            &self.batch.updated
+        });
     }
 
     fn export(&self, weight: f64, active: &mut Vec<(Clique<K>, f32)>) -> f64 {
@@ -91,7 +97,10 @@ pub(super) struct CutFamily<T, const K: usize> {
 
 impl<T: Real> Default for CutFamily<T, 3> {
     fn default() -> Self {
-        Self { groups: vec![Box::<Cuts<T, 3, 3, 0>>::default(), Box::<Cuts<T, 3, 3, 1>>::default()], weight: 1.0 }
+        Self {
+            groups: vec![Box::<Cuts<T, 3, 3, 0>>::default(), Box::<Cuts<T, 3, 3, 1>>::default()],
+            weight: 1.0,
+        }
     }
 }
 

@@ -121,7 +121,8 @@ impl<T: Real> Lagrangian<T> {
             constraint.multiplier = multiplier;
         }
         for Conditions { index, length, sides, .. } in &mut self.conditions {
-            (0..2).for_each(|side| sides[side].multiplier = multipliers.stationarity[*index + side] * *length);
+            (0..2)
+                .for_each(|side| sides[side].multiplier = multipliers.stationarity[*index + side] * *length);
         }
     }
 
@@ -168,7 +169,9 @@ impl<T: Real> Lagrangian<T> {
             let (i, slope) = (*column, self.slopes.row(k));
             let below_diagonal = i * stride + i;
             products[..i].copy_from_slice(&self.gram.row(i)[..i]);
-            for (product, &entry) in products[i..order].iter_mut().zip(self.gram.flat()[below_diagonal..].iter().step_by(stride)) {
+            for (product, &entry) in
+                products[i..order].iter_mut().zip(self.gram.flat()[below_diagonal..].iter().step_by(stride))
+            {
                 *product = entry;
             }
             let (times_s, alone) = (dot(slope, products).wide(), dot(slope, point).wide());
@@ -177,7 +180,9 @@ impl<T: Real> Lagrangian<T> {
             if first.updated != 0.0 || second.updated != 0.0 {
                 let sum = T::of(first.updated + second.updated);
                 add_scaled(&mut self.hessian.row_mut(i)[..i], sum, slope);
-                for (entry, &c) in self.hessian.flat_mut()[below_diagonal..].iter_mut().step_by(stride).zip(&slope[i..order]) {
+                for (entry, &c) in
+                    self.hessian.flat_mut()[below_diagonal..].iter_mut().step_by(stride).zip(&slope[i..order])
+                {
                     *entry += sum * c;
                 }
                 add_scaled(linear, T::of(first.updated - second.updated), slope);
@@ -191,14 +196,18 @@ impl<T: Real> Lagrangian<T> {
     pub fn curvatures(&self, across: &mut Vec<f64>, along: &mut Vec<f64>) {
         let penalties = &self.penalties;
         across.clear();
-        across.extend((0..self.order).map(|i| self.hessian[(i, i)].wide().max(0.0) + knob!("H0", 0.2) + knob!("PD", 0.1) * penalties.diagonal));
+        across.extend((0..self.order).map(|i| {
+            self.hessian[(i, i)].wide().max(0.0) + knob!("H0", 0.2) + knob!("PD", 0.1) * penalties.diagonal
+        }));
         self.triangles.add_curvature(knob!("PC", 1.0), across);
         self.pentagons.add_curvature(knob!("PC5", 2.0), across);
         for conditions in &self.conditions {
             across[conditions.column] += knob!("PS", 0.0) * penalties.stationarity;
         }
         along.clear();
-        along.extend(self.diagonal.iter().map(|c| if c.updated == 0.0 { knob!("RAD0", 0.0) } else { knob!("RAD", 4.0) } * penalties.diagonal));
+        along.extend(self.diagonal.iter().map(
+            |c| if c.updated == 0.0 { knob!("RAD0", 0.0) } else { knob!("RAD", 4.0) } * penalties.diagonal,
+        ));
     }
 
     fn constraints(&mut self) -> impl Iterator<Item = &mut Constraint> {
@@ -218,7 +227,8 @@ impl<T: Real> Lagrangian<T> {
     pub fn step_multipliers(&mut self) {
         self.triangles.step();
         self.pentagons.step();
-        self.constraints().for_each(|c| c.multiplier = if knob!("STEPAVG", 1.0) > 0.0 { c.averaged } else { c.updated });
+        self.constraints()
+            .for_each(|c| c.multiplier = if knob!("STEPAVG", 1.0) > 0.0 { c.averaged } else { c.updated });
     }
 
     pub fn hessian(&self) -> &Matrix<T> {

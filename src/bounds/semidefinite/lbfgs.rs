@@ -64,7 +64,13 @@ impl<T: Real> Lbfgs<T> {
     }
 
     /// Improves `factor`, and leaves `lagrangian` evaluated there. False if it can go no further.
-    pub fn descend(&mut self, lagrangian: &mut Lagrangian<T>, factor: &mut Matrix<T>, iterations: usize, stop: &StopSignal) -> bool {
+    pub fn descend(
+        &mut self,
+        lagrangian: &mut Lagrangian<T>,
+        factor: &mut Matrix<T>,
+        iterations: usize,
+        stop: &StopSignal,
+    ) -> bool {
         for _ in 0..iterations {
             let slope = self.find_direction(factor);
             if slope.is_nan() || slope <= T::EPSILON * knob!("FLAT", 1.0) || stop.has_fired() {
@@ -87,7 +93,8 @@ impl<T: Real> Lbfgs<T> {
     /// The multipliers of successive iterates err in nearly orthogonal ways, so their mean, weighted
     /// against the size of the gradient, is better than any one of them.
     fn average(&mut self, lagrangian: &mut Lagrangian<T>) {
-        let weight = (dot(self.gradient.flat(), self.gradient.flat()).wide() + 1e-30).powf(-knob!("POW", 1.5));
+        let weight =
+            (dot(self.gradient.flat(), self.gradient.flat()).wide() + 1e-30).powf(-knob!("POW", 1.5));
         self.total_weight = knob!("DECAY", 0.9) * self.total_weight + weight;
         lagrangian.average(weight / self.total_weight);
     }
@@ -118,7 +125,13 @@ impl<T: Real> Lbfgs<T> {
     }
 
     /// Leaves an acceptable point in `trial`, and returns the multiple of the direction and the value.
-    fn backtrack(&mut self, lagrangian: &mut Lagrangian<T>, factor: &Matrix<T>, value: f64, slope: f64) -> Option<(T, f64)> {
+    fn backtrack(
+        &mut self,
+        lagrangian: &mut Lagrangian<T>,
+        factor: &Matrix<T>,
+        value: f64,
+        slope: f64,
+    ) -> Option<(T, f64)> {
         let mut share = 1.0;
         for _ in 0..MOST_BACKTRACKS {
             let length = T::of(-share * self.gain);

@@ -30,7 +30,12 @@ pub trait Real:
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
     fn splat<S: pulp::Simd>(simd: S, value: Self) -> Self::Vector<S>;
-    fn mul_add<S: pulp::Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
+    fn mul_add<S: pulp::Simd>(
+        simd: S,
+        a: Self::Vector<S>,
+        b: Self::Vector<S>,
+        c: Self::Vector<S>,
+    ) -> Self::Vector<S>;
     fn sum<S: pulp::Simd>(simd: S, vector: Self::Vector<S>) -> Self;
 
     /// Written as a comparison, which compiles to one instruction.

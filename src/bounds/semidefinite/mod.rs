@@ -6,7 +6,8 @@
 macro_rules! knob {
     ($name:literal, $default:expr) => {{
         static VALUE: std::sync::OnceLock<Option<f64>> = std::sync::OnceLock::new();
-        let value: f64 = VALUE.get_or_init(|| std::env::var($name).ok().and_then(|v| v.parse().ok())).unwrap_or($default);
+        let value: f64 =
+            VALUE.get_or_init(|| std::env::var($name).ok().and_then(|v| v.parse().ok())).unwrap_or($default);
         value
     }};
 }
@@ -41,15 +42,21 @@ use rounds::{Effort, Ending, Engine, Workspace};
 use structure::Structure;
 use warm::{Iterate, Warm};
 
-pub(crate) fn factory(problem: &Arc<Problem>, _options: &Options) -> Result<Arc<dyn RelaxationFactory>, SolveError> {
+pub(crate) fn factory(
+    problem: &Arc<Problem>,
+    _options: &Options,
+) -> Result<Arc<dyn RelaxationFactory>, SolveError> {
     let domain = problem.domain();
     if let Some(j) = (0..domain.len()).find(|&j| !domain.is_bounded(j) && !domain.is_empty()) {
         let name = &problem.variables[j].name;
-        return Err(SolveError::Unsupported(format!("`sdp` needs finite bounds, and variable `{name}` has none")));
+        return Err(SolveError::Unsupported(format!(
+            "`sdp` needs finite bounds, and variable `{name}` has none"
+        )));
     }
     let (columns, most) = (1 + domain.len() + problem.rows.len(), kernels::MOST_COLUMNS);
     if columns > most {
-        let cause = format!("`sdp` works on dense matrices, and takes under {most} variables and rows in all");
+        let cause =
+            format!("`sdp` works on dense matrices, and takes under {most} variables and rows in all");
         return Err(SolveError::Unsupported(cause));
     }
     Ok(Arc::new(Structure::new(problem)))
@@ -58,7 +65,12 @@ pub(crate) fn factory(problem: &Arc<Problem>, _options: &Options) -> Result<Arc<
 impl RelaxationFactory for Structure {
     fn create(self: Arc<Self>, seed: u64) -> Box<dyn Relaxation> {
         let workspace = Workspace::new(ChaCha8Rng::seed_from_u64(seed));
-        Box::new(Semidefinite { structure: self, workspace, fast: Engine::default(), precise: Engine::default() })
+        Box::new(Semidefinite {
+            structure: self,
+            workspace,
+            fast: Engine::default(),
+            precise: Engine::default(),
+        })
     }
 
     fn strategy(&self) -> Strategy {
@@ -92,7 +104,12 @@ impl Relaxation for Semidefinite {
         let workspace = &mut self.workspace;
         let mut ending = workspace.run(&mut self.fast, effort, node, context);
         if ending == Ending::Imprecise {
-            ending = workspace.run(&mut self.precise, Effort { iterations: 3 * effort.iterations, ..effort }, node, context);
+            ending = workspace.run(
+                &mut self.precise,
+                Effort { iterations: 3 * effort.iterations, ..effort },
+                node,
+                context,
+            );
         }
         if ending == Ending::Closed {
             return Verdict::Closed;
@@ -101,9 +118,17 @@ impl Relaxation for Semidefinite {
         if ending == Ending::Interrupted {
             return Verdict::Interrupted;
         }
-        let split = branching::choose(&self.structure, &workspace.scaled, &workspace.gram, &workspace.iterate.multipliers);
+        let split = branching::choose(
+            &self.structure,
+            &workspace.scaled,
+            &workspace.gram,
+            &workspace.iterate.multipliers,
+        );
         node.warm = Some(Arc::new(Warm::new(&workspace.scaled, std::mem::take(&mut workspace.iterate))));
-        split.map_or_else(|| Verdict::Stuck("a box is too small to split, and its gap is open".to_owned()), Verdict::Split)
+        split.map_or_else(
+            || Verdict::Stuck("a box is too small to split, and its gap is open".to_owned()),
+            Verdict::Split,
+        )
     }
 }
 
@@ -113,7 +138,8 @@ impl Semidefinite {
         let warm = node.warm_as::<Warm>();
         scaled.load(&self.structure, &node.domain, warm.as_ref().map(|warm| warm.scale));
         subspace.load(scaled, |_| 1.0);
-        *iterate = warm.as_ref().map_or_else(|| Iterate::cold(scaled, random), |warm| warm.translated(scaled));
+        *iterate =
+            warm.as_ref().map_or_else(|| Iterate::cold(scaled, random), |warm| warm.translated(scaled));
         Effort::new(scaled, warm.is_none())
     }
 }

@@ -39,12 +39,22 @@ impl<T: Real> Preconditioner<T> {
             let h = lagrangian.hessian();
             let mut boost = 1.0;
             loop {
-                let m = faer::Mat::<f64>::from_fn(n, n, |i, j| if i == j { self.across[i + 1] * boost } else { knob!("DENSE", 0.0) * h[(i + 1, j + 1)].wide() });
+                let m = faer::Mat::<f64>::from_fn(n, n, |i, j| {
+                    if i == j {
+                        self.across[i + 1] * boost
+                    } else {
+                        knob!("DENSE", 0.0) * h[(i + 1, j + 1)].wide()
+                    }
+                });
                 if let Ok(l) = m.llt(faer::Side::Lower) {
                     let inv = l.inverse();
                     let metric = self.metric.get_or_insert_default();
                     metric.reset(n + 1, n + 1);
-                    for i in 0..n { for j in 0..n { metric[(i + 1, j + 1)] = T::of(inv[(i, j)]); } }
+                    for i in 0..n {
+                        for j in 0..n {
+                            metric[(i + 1, j + 1)] = T::of(inv[(i, j)]);
+                        }
+                    }
                     break;
                 }
                 boost *= 1.5;
@@ -77,7 +87,8 @@ impl<T: Real> Preconditioner<T> {
             }
             (0..stride).for_each(|j| overlap[j] *= radial[j] / (T::ONE + radial[j] * squared_length[j]));
             for k in 0..out.height() {
-                let (out, vector, factor) = (&mut out.row_mut(k)[..stride], &vector.row(k)[..stride], &factor.row(k)[..stride]);
+                let (out, vector, factor) =
+                    (&mut out.row_mut(k)[..stride], &vector.row(k)[..stride], &factor.row(k)[..stride]);
                 (0..stride).for_each(|j| out[j] = inverse[j] * (vector[j] - overlap[j] * factor[j]));
             }
         });

@@ -72,9 +72,21 @@ impl Effort {
         let iterations = knob!("INNER", if has_rows { 30.0 } else { 10.0 }) as usize;
         let patience = knob!("STALL", if has_rows { 15.0 } else { 3.0 });
         if is_cold {
-            Self { penalties, iterations, most_rounds: knob!("ROOT", 40.0) as usize, least_rounds: 9, patience: knob!("RSTALL", 4.0) * patience }
+            Self {
+                penalties,
+                iterations,
+                most_rounds: knob!("ROOT", 40.0) as usize,
+                least_rounds: 9,
+                patience: knob!("RSTALL", 4.0) * patience,
+            }
         } else {
-            Self { penalties, iterations, most_rounds: knob!("OUTER", if has_rows { 40.0 } else { 16.0 }) as usize, least_rounds: knob!("LEAST", 4.0) as usize, patience }
+            Self {
+                penalties,
+                iterations,
+                most_rounds: knob!("OUTER", if has_rows { 40.0 } else { 16.0 }) as usize,
+                least_rounds: knob!("LEAST", 4.0) as usize,
+                patience,
+            }
         }
     }
 }
@@ -95,7 +107,13 @@ impl Workspace {
     }
 
     /// Works on the loaded node from the current iterate, and raises `node`'s bound.
-    pub fn run<T: Real>(&mut self, engine: &mut Engine<T>, effort: Effort, node: &mut Node, context: &mut dyn Context) -> Ending {
+    pub fn run<T: Real>(
+        &mut self,
+        engine: &mut Engine<T>,
+        effort: Effort,
+        node: &mut Node,
+        context: &mut dyn Context,
+    ) -> Ending {
         engine.factor.convert_from(&self.iterate.factor);
         engine.lagrangian.load_node(&self.scaled);
         let mut estimates = Vec::new();
@@ -111,7 +129,11 @@ impl Workspace {
             self.trace(engine, node, rounds, estimate, target);
             if estimate > target {
                 let gain = estimate - estimates[rounds.saturating_sub(2)];
-                let passes = if estimate - target > knob!("MARGIN", 1.0) * gain { knob!("POLISH", 3.0) as usize + lagging } else { 0 };
+                let passes = if estimate - target > knob!("MARGIN", 1.0) * gain {
+                    knob!("POLISH", 3.0) as usize + lagging
+                } else {
+                    0
+                };
                 self.polish(engine, passes, (estimate, target), node, context);
                 lagging += 1;
             }
@@ -122,7 +144,9 @@ impl Workspace {
                 return Ending::Interrupted;
             }
             let gap = if context.cutoff().is_infinite() && node.depth == 0 { 0.0 } else { target - estimate };
-            let stalled = rounds >= effort.least_rounds && effort.patience * (estimate - estimates[rounds.saturating_sub(3)]) < gap && gap > 0.0;
+            let stalled = rounds >= effort.least_rounds
+                && effort.patience * (estimate - estimates[rounds.saturating_sub(3)]) < gap
+                && gap > 0.0;
             if stalled || rounds >= effort.most_rounds + lagging || lagging >= 8 || !estimate.is_finite() {
                 let noise = 1e3 * T::EPSILON * self.scaled.objective.scale * self.scaled.order() as f64;
                 let imprecise = (target - estimate).abs() < noise || lagging >= 8;
@@ -133,7 +157,11 @@ impl Workspace {
                 context.publish_bound(node.bound);
             }
             let rank = engine.factor.height();
-            let least = if estimate > target && lagging.is_multiple_of(knob!("GROW", 3.0) as usize) { rank + 8 } else { 0 };
+            let least = if estimate > target && lagging.is_multiple_of(knob!("GROW", 3.0) as usize) {
+                rank + 8
+            } else {
+                0
+            };
             let drop = knob!("DROP", 1e-4) as f32;
             self.iterate.multipliers.triangles.retain(|cut| cut.1 > drop);
             self.iterate.multipliers.pentagons.retain(|cut| cut.1 > drop);
@@ -152,18 +180,39 @@ impl Workspace {
             let mut copy = node.clone();
             copy.bound = f64::NEG_INFINITY;
             self.settle(&mut copy, 8);
-            eprintln!("  d{} round {rounds} est {:.5} lag {:.5} tri {} pent {} evals {} rank {}", node.depth, estimate - target, estimate - copy.bound, self.iterate.multipliers.triangles.len(), self.iterate.multipliers.pentagons.len(), engine.lbfgs.evaluations, engine.factor.height());
+            eprintln!(
+                "  d{} round {rounds} est {:.5} lag {:.5} tri {} pent {} evals {} rank {}",
+                node.depth,
+                estimate - target,
+                estimate - copy.bound,
+                self.iterate.multipliers.triangles.len(),
+                self.iterate.multipliers.pentagons.len(),
+                engine.lbfgs.evaluations,
+                engine.factor.height()
+            );
         }
     }
 
     /// The estimate has passed the target. Converges further at the same multipliers, until the safe bound does.
-    fn polish<T: Real>(&mut self, engine: &mut Engine<T>, passes: usize, (mut estimate, target): (f64, f64), node: &mut Node, context: &dyn Context) {
+    fn polish<T: Real>(
+        &mut self,
+        engine: &mut Engine<T>,
+        passes: usize,
+        (mut estimate, target): (f64, f64),
+        node: &mut Node,
+        context: &dyn Context,
+    ) {
         self.try_to_reach(target, estimate, node);
         for _ in 0..passes {
             if node.bound >= target || estimate <= target {
                 break;
             }
-            let moving = engine.lbfgs.descend(&mut engine.lagrangian, &mut engine.factor, knob!("PINNER", 12.0) as usize, context.stop());
+            let moving = engine.lbfgs.descend(
+                &mut engine.lagrangian,
+                &mut engine.factor,
+                knob!("PINNER", 12.0) as usize,
+                context.stop(),
+            );
             estimate = self.export(engine);
             self.trace(engine, node, 0, estimate, target);
             if estimate > target {
@@ -205,12 +254,20 @@ impl Workspace {
         let (order, multipliers) = (self.scaled.order(), &mut self.iterate.multipliers);
         let count = (knob!("PENT", 1.0) * order as f64) as usize;
         let active = &multipliers.triangles;
-        if order >= 6 && count > 0 && !active.is_empty() && (node.depth > 0 || rounds > knob!("PENTAT", 8.0) as usize) {
-            let seeds = (0..(knob!("SEEDS", 3.0) * count as f64) as usize).map(|_| active[self.random.random_range(0..active.len())].0);
+        if order >= 6
+            && count > 0
+            && !active.is_empty()
+            && (node.depth > 0 || rounds > knob!("PENTAT", 8.0) as usize)
+        {
+            let seeds = (0..(knob!("SEEDS", 3.0) * count as f64) as usize)
+                .map(|_| active[self.random.random_range(0..active.len())].0);
             let quota = Quota { count, threshold: knob!("THR5", 0.02) as f32 };
             self.pentagons.separate(&self.gram, order, quota, &mut multipliers.pentagons, seeds);
         }
-        let quota = Quota { count: (knob!("ADD", 2.5) * order as f64) as usize + 20, threshold: knob!("THR", 2e-3) as f32 };
+        let quota = Quota {
+            count: (knob!("ADD", 2.5) * order as f64) as usize + 20,
+            threshold: knob!("THR", 2e-3) as f32,
+        };
         self.triangles.separate(&self.gram, order, quota, &mut multipliers.triangles, context.stop());
     }
 
@@ -231,7 +288,10 @@ impl Workspace {
     /// A value that the objective stays below on the whole box. A bound that reaches it proves the box empty.
     fn ceiling(&self) -> f64 {
         let objective = &self.scaled.objective;
-        let top = objective.constant + 1.001 * (objective.size + objective.error) + 1e-3 + 1e-9 * objective.constant.abs();
+        let top = objective.constant
+            + 1.001 * (objective.size + objective.error)
+            + 1e-3
+            + 1e-9 * objective.constant.abs();
         objective.scale * top
     }
 

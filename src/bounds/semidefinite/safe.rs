@@ -154,8 +154,16 @@ impl SafeBound {
         self.factor[last * stride + last] = HUGE_PIVOT;
 
         let matrix = MatMut::from_column_major_slice_with_stride_mut(&mut self.factor, order, order, stride);
-        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(order, Par::Seq, Default::default()));
-        cholesky_in_place(matrix, Default::default(), Par::Seq, MemStack::new(&mut scratch), Default::default()).ok()?;
+        let mut scratch =
+            MemBuffer::new(cholesky_in_place_scratch::<f64>(order, Par::Seq, Default::default()));
+        cholesky_in_place(
+            matrix,
+            Default::default(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .ok()?;
 
         let corner: f64 = (0..last).map(|j| self.factor[j * stride + last].powi(2)).sum();
         // The computed factor is exact for a matrix whose entry (i, j) is off by at most (order + 2) u

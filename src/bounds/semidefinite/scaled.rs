@@ -205,7 +205,8 @@ impl ScaledNode {
     fn add_equation(&mut self, problem: &Problem, index: usize, domain: &Domain) {
         let row = &problem.rows[index];
         let slack = self.position[domain.len() + index];
-        let value = self.columns.get(slack).map_or(Interval::point(row.lower), |c| Interval::new(c.lower, c.upper));
+        let value =
+            self.columns.get(slack).map_or(Interval::point(row.lower), |c| Interval::new(c.lower, c.upper));
         let mut coefficients = vec![(0, -value.middle())];
         let mut magnitude = value.magnitude();
         for &(j, c) in &row.expression.linear {
@@ -218,7 +219,11 @@ impl ScaledNode {
         if slack != ABSENT {
             coefficients.push((slack, -self.columns[slack].half()));
         }
-        self.equations.push(Equation { index, coefficients, error: rounding(row.expression.linear.len(), magnitude) });
+        self.equations.push(Equation {
+            index,
+            coefficients,
+            error: rounding(row.expression.linear.len(), magnitude),
+        });
     }
 
     fn list_stationarity(&mut self, structure: &Structure) {
@@ -247,6 +252,7 @@ impl Form {
         self.lower.flat_mut().iter_mut().for_each(|c| *c *= inverse);
         self.constant *= inverse;
         self.size *= inverse;
-        self.error = self.error * inverse + rounding(0, self.constant.abs() + self.size + self.error * inverse);
+        self.error =
+            self.error * inverse + rounding(0, self.constant.abs() + self.size + self.error * inverse);
     }
 }

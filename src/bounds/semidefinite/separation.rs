@@ -76,7 +76,14 @@ pub(super) struct Quota {
 
 impl Shortlist<3> {
     /// Appends the most violated triangles, at most one for each pair of higher columns.
-    pub fn separate(&mut self, gram: &Matrix<f32>, order: usize, quota: Quota, cuts: &mut Vec<(Clique<3>, f32)>, stop: &StopSignal) {
+    pub fn separate(
+        &mut self,
+        gram: &Matrix<f32>,
+        order: usize,
+        quota: Quota,
+        cuts: &mut Vec<(Clique<3>, f32)>,
+        stop: &StopSignal,
+    ) {
         self.open(cuts, quota);
         Arch::new().dispatch(TriangleScan { gram, order, shortlist: self, stop });
         self.close(cuts);

@@ -87,6 +87,7 @@ impl Structure {
             let sum: Interval = terms.iter().map(|&(k, c)| twice_the_centre(k) * c).sum();
             sum + Interval::point(*constant) * 2.0 == Interval::ZERO
         };
-        self.problem.rows.is_empty() && (0..self.root.len()).all(|j| self.root.is_fixed(j) || flat_at_centre(j))
+        self.problem.rows.is_empty()
+            && (0..self.root.len()).all(|j| self.root.is_fixed(j) || flat_at_centre(j))
     }
 }

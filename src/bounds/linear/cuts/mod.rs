@@ -1,10 +1,12 @@
 //! Rows that cut off the LP's point.
 
 mod cycles;
+mod disjunctive;
 mod envelope;
 mod multiples;
 mod squares;
 
+pub(super) use disjunctive::disjunctive_cuts;
 pub(super) use envelope::first_rows;
 
 use super::knob;

@@ -47,13 +47,7 @@ impl Program {
         let mut tilted = if self.goal == Goal::Objective { self.tilted.clone() } else { Vec::new() };
         for _ in 0..TILT_ROUNDS {
             let known = tilted.len();
-            for &j in &certificate.leaks {
-                let square = self.structure.lifting.column(j, j);
-                let one_sided = self.loaded.lower[j].is_finite() != self.loaded.upper[j].is_finite();
-                let columns = one_sided.then_some(j).into_iter();
-                let curved = square.filter(|_| !one_sided || certificate.is_concave_in(j));
-                tilted.extend(columns.chain(curved));
-            }
+            tilted.extend(certificate.leaks.iter().flat_map(|&j| self.columns_to_tilt(j, &certificate)));
             if tilted.len() == known {
                 break;
             }
@@ -73,6 +67,18 @@ impl Program {
             }
         }
         certificate
+    }
+
+    /// A leak's own column where that is one-sided, and its products where that cannot be enough.
+    fn columns_to_tilt(&self, j: usize, certificate: &Certificate) -> impl Iterator<Item = usize> {
+        let is_one_sided = |column: &usize| {
+            let bounds = self.column_bounds(*column);
+            bounds.lo.is_finite() != bounds.hi.is_finite()
+        };
+        let needs_products = !is_one_sided(&j) || certificate.is_concave_in(j);
+        let products =
+            self.structure.partners[j].iter().filter(move |_| needs_products).map(|partner| partner.1);
+        products.chain([j]).filter(is_one_sided)
     }
 
     /// Makes the open end of a one-sided column look a little cheaper than it is.

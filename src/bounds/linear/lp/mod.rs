@@ -77,6 +77,7 @@ pub(super) struct Program {
     solution: LpSolution,
     scratch: Expansion<f64>,
     solves: u64,
+    is_boxed: bool,
     #[cfg(test)]
     pub saboteur: Option<super::tests::Saboteur>,
 }
@@ -103,6 +104,7 @@ impl Program {
             solution: LpSolution::default(),
             scratch: Expansion::new(structure.lifting.len() + structure.directions().count()),
             solves: 0,
+            is_boxed: false,
             #[cfg(test)]
             saboteur: None,
         }
@@ -168,6 +170,8 @@ impl Program {
             columns.push(cost, lo, hi);
         }
         self.row_scales.clear();
+        self.is_boxed = scaling == Scaling::Box
+            && (0..domain.len()).all(|j| !self.structure.is_lifted(j) || domain.is_bounded(j));
         for index in 0..self.row_count() {
             let elastic = (goal == Goal::Infeasibility).then(|| {
                 self.costs.extend([1.0, 1.0]);
@@ -198,19 +202,26 @@ impl Program {
             power_of_two(terms().fold(LEAST_ROW_SCALE * constant.abs(), |most, term| term.1.abs().max(most)));
         let entries =
             terms().map(|(column, c)| (column, c / scale)).filter(|term| term.1.abs() > SMALLEST_ENTRY);
+        let size = entries.clone().map(|term| term.1.abs()).sum::<f64>().max(1.0) / 10.0;
         let stretch = elastic.into_iter().flat_map(|column| [(column, 1.0), (column + 1, -1.0)]);
         let sides = origin.sides(&self.structure.problem);
         // HiGHS refuses a side that it takes for infinite in the wrong direction.
         let side = |value: f64| (value - constant) / scale;
-        let far = if index >= fixed && !matches!(origin, Origin::Cutoff(_)) {
-            knob("BOXED", f64::INFINITY)
+        let far = if index >= fixed
+            && !matches!(
+                origin,
+                Origin::Cutoff(_) | Origin::Disjunctive(_) | Origin::Square { .. } | Origin::Tangent { .. }
+            )
+            && self.is_boxed
+        {
+            knob("BOXED", 20.0)
         } else {
             f64::INFINITY
         };
         rows.push(
             side(sides.lo).min(1e15),
             entries.chain(stretch),
-            side(sides.hi).max(-1e15).min(side(sides.lo).max(0.0) + far),
+            side(sides.hi).max(-1e15).min(side(sides.lo).max(0.0) + far * size),
         );
         self.row_scales.push(scale);
     }

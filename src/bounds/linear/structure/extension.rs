@@ -36,7 +36,8 @@ pub(super) fn extend(
             }
         }
     }
-    let most = lifting.variables() + own + (knob("EXTRA", 1.0) * (own + 20) as f64).min(5000.0) as usize;
+    let most = lifting.variables()
+        + (2 * own + 20).min(knob("SMALL", 160.0) as usize).max((knob("EXTRA", 1.1) * own as f64) as usize);
     for (_, row, factor) in incomplete_multiples(problem, partners, stop) {
         let variables = || problem.rows[row].expression.variables();
         if lifting.len() + variables().filter(|&j| lifting.column(j, factor).is_none()).count() <= most {

@@ -33,7 +33,8 @@ unsafe fn transpose_block<T: Real>(from: *const T, to: *mut T, stride: usize) {
         use std::arch::x86_64::{_MM_TRANSPOSE4_PS, _mm_loadu_ps, _mm_storeu_ps};
         // SAFETY: every x86-64 processor has SSE, and the caller vouches for the blocks.
         unsafe {
-            let [mut a, mut b, mut c, mut d] = [0, 1, 2, 3].map(|i| _mm_loadu_ps(from.add(i * stride).cast()));
+            let [mut a, mut b, mut c, mut d] =
+                [0, 1, 2, 3].map(|i| _mm_loadu_ps(from.add(i * stride).cast()));
             _MM_TRANSPOSE4_PS(&mut a, &mut b, &mut c, &mut d);
             for (i, row) in [a, b, c, d].into_iter().enumerate() {
                 _mm_storeu_ps(to.add(i * stride).cast(), row);

@@ -12,7 +12,7 @@ pub use mirror::mirror;
 pub use product::{gram, multiply, multiply_transposed};
 pub use scan::{MOST_COLUMNS, add_and_find_largest, worst_triangle};
 pub use sparse::CliqueBatch;
-pub use vector::{blend, add_scaled, add_scaled_then_dot, copy_lower_with_dot, dot};
+pub use vector::{add_scaled, add_scaled_then_dot, blend, copy_lower_with_dot, dot};
 
 /// Runs `body` with the widest instructions at hand. Whatever it calls must be inlined into it.
 macro_rules! vectorized {

@@ -68,7 +68,12 @@ impl<T: Real> Product<'_, T> {
     }
 
     #[inline(always)]
-    fn tile<S: Simd, const ROWS: usize, const WIDTH: usize>(&mut self, simd: S, row: usize, column: usize) -> usize {
+    fn tile<S: Simd, const ROWS: usize, const WIDTH: usize>(
+        &mut self,
+        simd: S,
+        row: usize,
+        column: usize,
+    ) -> usize {
         let stride = self.out.stride();
         let lanes = size_of::<T::Vector<S>>() / size_of::<T>();
         assert!(row + ROWS <= self.out.height() && column + WIDTH * lanes <= stride);
@@ -77,10 +82,12 @@ impl<T: Real> Product<'_, T> {
         for k in 0..self.depth {
             // SAFETY: `run` checked that `right` has row k and the stride of `out`, and the assertion
             // above that WIDTH vectors from `column` fit in a row.
-            let wide = unsafe { right.add(k * stride + column).cast::<[T::Vector<S>; WIDTH]>().read_unaligned() };
+            let wide =
+                unsafe { right.add(k * stride + column).cast::<[T::Vector<S>; WIDTH]>().read_unaligned() };
             for i in 0..ROWS {
                 // SAFETY: the type's invariant, for a row of `out` and k below `depth`.
-                let scalar = T::splat(simd, unsafe { *left.add((row + i) * self.row_step + k * self.depth_step) });
+                let scalar =
+                    T::splat(simd, unsafe { *left.add((row + i) * self.row_step + k * self.depth_step) });
                 for j in 0..WIDTH {
                     sums[i][j] = T::mul_add(simd, scalar, wide[j], sums[i][j]);
                 }
@@ -89,7 +96,9 @@ impl<T: Real> Product<'_, T> {
         let out = self.out.flat_mut().as_mut_ptr();
         for i in 0..ROWS {
             // SAFETY: the assertion above places the whole tile inside `out`.
-            unsafe { out.add((row + i) * stride + column).cast::<[T::Vector<S>; WIDTH]>().write_unaligned(sums[i]) };
+            unsafe {
+                out.add((row + i) * stride + column).cast::<[T::Vector<S>; WIDTH]>().write_unaligned(sums[i])
+            };
         }
         WIDTH
     }

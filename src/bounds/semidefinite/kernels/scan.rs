@@ -32,7 +32,13 @@ fn largest<S: Simd>(simd: S, keys: S::u32s) -> (f32, usize) {
 /// The largest `max(|first[k] + second[k]| - between, |first[k] - second[k]| + between)` for k below
 /// `count`, to three digits, and its k.
 #[inline(always)]
-pub fn worst_triangle<S: Simd>(simd: S, first: &[f32], second: &[f32], between: f32, count: usize) -> (f32, usize) {
+pub fn worst_triangle<S: Simd>(
+    simd: S,
+    first: &[f32],
+    second: &[f32],
+    between: f32,
+    count: usize,
+) -> (f32, usize) {
     let width = count.next_multiple_of(S::F32_LANES);
     let (between, count) = (simd.splat_f32s(between), simd.splat_u32s(count as u32));
     let mut worst = simd.splat_u32s(0);
@@ -49,7 +55,13 @@ pub fn worst_triangle<S: Simd>(simd: S, first: &[f32], second: &[f32], between: 
 /// `sum += factor * row`, and then the column of the largest `|sum| + bonus`. Columns whose bonus is
 /// very negative never win.
 #[inline(always)]
-pub fn add_and_find_largest<S: Simd>(simd: S, sum: &mut [f32], factor: f32, row: &[f32], bonus: &[f32]) -> usize {
+pub fn add_and_find_largest<S: Simd>(
+    simd: S,
+    sum: &mut [f32],
+    factor: f32,
+    row: &[f32],
+    bonus: &[f32],
+) -> usize {
     let factor = simd.splat_f32s(factor);
     let mut best = simd.splat_f32s(0.0);
     let columns = cast_slice(&COLUMNS[..sum.len()]);

@@ -55,7 +55,12 @@ pub fn dot<T: Real>(first: &[T], second: &[T]) -> T {
 }
 
 /// `target += factor * source` on whole matrices, and then `<target, other>`, in one pass.
-pub fn add_scaled_then_dot<T: Real>(target: &mut Matrix<T>, factor: T, source: &Matrix<T>, other: &Matrix<T>) -> T {
+pub fn add_scaled_then_dot<T: Real>(
+    target: &mut Matrix<T>,
+    factor: T,
+    source: &Matrix<T>,
+    other: &Matrix<T>,
+) -> T {
     struct Fused<'a, T>(&'a mut [T], T, &'a [T], &'a [T]);
 
     impl<T: Real> WithSimd for Fused<'_, T> {
@@ -95,7 +100,8 @@ pub fn copy_lower_with_dot<T: Real>(target: &mut Matrix<T>, source: &Matrix<T>, 
                 let width = (first_row + CHAINS).next_multiple_of(LANES);
                 let mut sums = [T::splat(simd, T::ZERO); CHAINS];
                 for c in 0..CHAINS {
-                    let target = cast_slice_mut::<T, T::Vector<S>>(&mut self.0.row_mut(first_row + c)[..width]);
+                    let target =
+                        cast_slice_mut::<T, T::Vector<S>>(&mut self.0.row_mut(first_row + c)[..width]);
                     let source = cast_slice::<T, T::Vector<S>>(&self.1.row(first_row + c)[..width]);
                     let other = cast_slice::<T, T::Vector<S>>(&self.2.row(first_row + c)[..width]);
                     for ((target, &source), &other) in target.iter_mut().zip(source).zip(other) {
