@@ -34,6 +34,7 @@ mod model;
 mod options;
 mod outcome;
 mod presolve;
+mod proof;
 #[cfg(feature = "python")]
 mod python;
 mod report;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Strategy;
 use crate::model::Domain;
+use crate::proof::Recorder;
 use crate::stop::StopSignal;
 
 /// A box of the tree with what is known about it. Problems here are always minimised.
@@ -87,6 +88,11 @@ pub(crate) trait Context {
     fn publish_bound(&mut self, bound: f64);
 
     fn stop(&self) -> &StopSignal;
+
+    /// Where to record each change of the node's box or bound, when a proof is being written.
+    fn proof(&mut self) -> Option<&mut Recorder> {
+        None
+    }
 }
 
 /// One worker's means of bounding nodes, with its scratch space.

@@ -21,6 +21,7 @@ mod lbfgs;
 mod matrix;
 mod multipliers;
 mod preconditioner;
+mod record;
 mod rounds;
 mod safe;
 mod scaled;
@@ -99,7 +100,11 @@ impl Drop for Semidefinite {
 
 impl Relaxation for Semidefinite {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        self.structure.fix_monotone(&mut node.domain);
+        self.structure.fix_monotone(&mut node.domain, |variable, rising| {
+            if let Some(proof) = context.proof() {
+                record::monotone(proof, variable, rising);
+            }
+        });
         let effort = self.load(node);
         let workspace = &mut self.workspace;
         let mut ending = workspace.run(&mut self.fast, effort, node, context);
@@ -114,7 +119,7 @@ impl Relaxation for Semidefinite {
         if ending == Ending::Closed {
             return Verdict::Closed;
         }
-        workspace.settle(node, if node.depth == 0 && ending != Ending::Interrupted { 6 } else { 0 });
+        workspace.settle(node, if node.depth == 0 && ending != Ending::Interrupted { 6 } else { 0 }, context);
         if ending == Ending::Interrupted {
             return Verdict::Interrupted;
         }

@@ -7,6 +7,7 @@ use super::kernels::{add_scaled, mirror};
 use super::lagrangian::{Lagrangian, Penalties};
 use super::lbfgs::Lbfgs;
 use super::matrix::{Matrix, Real};
+use super::record;
 use super::safe::SafeBound;
 use super::scaled::ScaledNode;
 use super::separation::{Quota, Shortlist};
@@ -126,7 +127,17 @@ impl Workspace {
                 self.suggest_points(node, context);
             }
             let target = context.cutoff().min(self.ceiling());
-            self.trace(engine, node, rounds, estimate, target);
+            if knob!("VERB", 0.0) > 1.0 {
+                eprintln!(
+                    "  d{} round {rounds} est {:.5} tri {} pent {} evals {} rank {}",
+                    node.depth,
+                    estimate - target,
+                    self.iterate.multipliers.triangles.len(),
+                    self.iterate.multipliers.pentagons.len(),
+                    engine.lbfgs.evaluations,
+                    engine.factor.height()
+                );
+            }
             if estimate > target {
                 let gain = estimate - estimates[rounds.saturating_sub(2)];
                 let passes = if estimate - target > knob!("MARGIN", 1.0) * gain {
@@ -153,7 +164,7 @@ impl Workspace {
                 return if imprecise { Ending::Imprecise } else { Ending::Stalled };
             }
             if node.depth == 0 && self.scaled.order() > 200 {
-                self.settle(node, 0);
+                self.settle(node, 0, context);
                 context.publish_bound(node.bound);
             }
             let rank = engine.factor.height();
@@ -175,24 +186,6 @@ impl Workspace {
         }
     }
 
-    fn trace<T: Real>(&mut self, engine: &Engine<T>, node: &Node, rounds: usize, estimate: f64, target: f64) {
-        if knob!("VERB", 0.0) > 1.0 {
-            let mut copy = node.clone();
-            copy.bound = f64::NEG_INFINITY;
-            self.settle(&mut copy, 8);
-            eprintln!(
-                "  d{} round {rounds} est {:.5} lag {:.5} tri {} pent {} evals {} rank {}",
-                node.depth,
-                estimate - target,
-                estimate - copy.bound,
-                self.iterate.multipliers.triangles.len(),
-                self.iterate.multipliers.pentagons.len(),
-                engine.lbfgs.evaluations,
-                engine.factor.height()
-            );
-        }
-    }
-
     /// The estimate has passed the target. Converges further at the same multipliers, until the safe bound does.
     fn polish<T: Real>(
         &mut self,
@@ -200,9 +193,9 @@ impl Workspace {
         passes: usize,
         (mut estimate, target): (f64, f64),
         node: &mut Node,
-        context: &dyn Context,
+        context: &mut dyn Context,
     ) {
-        self.try_to_reach(target, estimate, node);
+        self.try_to_reach(target, estimate, node, context);
         for _ in 0..passes {
             if node.bound >= target || estimate <= target {
                 break;
@@ -214,9 +207,8 @@ impl Workspace {
                 context.stop(),
             );
             estimate = self.export(engine);
-            self.trace(engine, node, 0, estimate, target);
             if estimate > target {
-                self.try_to_reach(target, estimate, node);
+                self.try_to_reach(target, estimate, node, context);
             }
             if !moving {
                 break;
@@ -295,19 +287,22 @@ impl Workspace {
         objective.scale * top
     }
 
-    fn raise(&self, node: &mut Node, bound: f64) {
-        node.raise(if bound >= self.ceiling() { f64::INFINITY } else { bound });
+    fn raise(&self, node: &mut Node, shift: f64, bound: f64, context: &mut dyn Context) {
+        let bound = if bound >= self.ceiling() { f64::INFINITY } else { bound };
+        if let Some(proof) = context.proof().filter(|_| bound > node.bound) {
+            record::bound(proof, &self.scaled, &self.iterate.multipliers, &self.safe, (shift, bound));
+        }
+        node.raise(bound);
     }
 
     /// Tries the shifts that the estimate's surplus over `target` can pay for.
-    fn try_to_reach(&mut self, target: f64, estimate: f64, node: &mut Node) {
+    fn try_to_reach(&mut self, target: f64, estimate: f64, node: &mut Node, context: &mut dyn Context) {
         self.safe.load(&self.scaled, &self.subspace, &self.iterate.multipliers);
         let mut shift = knob!("REACH", 3.0) * (estimate - target) / self.safe.cost_of_shift();
         for _ in 0..3 {
             let Some(bound) = self.safe.at(shift) else { return };
-            self.raise(node, bound);
             if bound >= target {
-                return;
+                return self.raise(node, shift, bound, context);
             }
             // The loss is nearly proportional to the shift.
             shift *= (0.9 * (estimate - target) / (estimate - bound)).min(0.9);
@@ -316,7 +311,7 @@ impl Workspace {
 
     /// Raises the bound as far as the current multipliers allow, with this many halvings of the
     /// shift's bracket.
-    pub fn settle(&mut self, node: &mut Node, refinements: usize) {
+    pub fn settle(&mut self, node: &mut Node, refinements: usize, context: &mut dyn Context) {
         self.safe.load(&self.scaled, &self.subspace, &self.iterate.multipliers);
         let (mut too_small, mut shift) = (1e-12, 0.5 * self.shift);
         let mut best = loop {
@@ -334,6 +329,6 @@ impl Workspace {
             }
         }
         self.shift = shift.clamp(1e-6, 1.0);
-        self.raise(node, best);
+        self.raise(node, shift, best, context);
     }
 }

@@ -31,7 +31,10 @@ pub(super) struct SafeBound {
     /// The sum of the magnitudes of all that was added to the Hessian and the constant.
     magnitude: f64,
     scale: f64,
-    weights: Vec<f64>,
+    /// A shift δ adds `δ w_i` to the Hessian's diagonal.
+    pub weights: Vec<f64>,
+    /// A row for each of the node's equations.
+    pub equation_multipliers: Matrix<f64>,
     factor: Vec<f64>,
 }
 
@@ -61,7 +64,9 @@ impl SafeBound {
         self.weights.extend((0..self.order).map(|i| self.hessian[(i, i)].max(least_weight)));
         self.weights[0] = 0.0;
         if !node.equations.is_empty() {
-            self.add_equations(node, &subspace.multipliers(&self.hessian, self.order));
+            let multipliers = subspace.multipliers(&self.hessian, self.order);
+            self.add_equations(node, &multipliers);
+            self.equation_multipliers = multipliers;
         }
     }
 

@@ -48,8 +48,8 @@ impl Structure {
         Self { problem: Arc::clone(problem), roles: (0..root.len()).map(role).collect(), root, slopes }
     }
 
-    /// Fixes each variable whose slope has one sign on the whole box.
-    pub fn fix_monotone(&self, domain: &mut Domain) {
+    /// Fixes each variable whose slope has one sign on the whole box, and tells whether that was rising.
+    pub fn fix_monotone(&self, domain: &mut Domain, mut on_fixing: impl FnMut(usize, bool)) {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for j in (0..domain.len()).filter(|&j| self.roles[j] != Role::General) {
@@ -63,7 +63,10 @@ impl Structure {
                 } else if slope.hi <= 0.0 {
                     domain.lower[j] = domain.upper[j];
                 }
-                changed |= domain.is_fixed(j);
+                if domain.is_fixed(j) {
+                    on_fixing(j, slope.lo >= 0.0);
+                    changed = true;
+                }
             }
         }
     }
