@@ -18,3 +18,7 @@ pub(super) fn bound(
 
 /// A variable in no row was fixed at its lower end if the objective is `rising` in it, else at its upper.
 pub(super) fn monotone(_proof: &mut Recorder, _variable: usize, _rising: bool) {}
+
+/// The variable was confined to `[0.5 * lower + 0.5 * upper, upper]`, or to `upper` if it is two-valued,
+/// on the untouched root of a symmetric model.
+pub(super) fn reflection(_proof: &mut Recorder, _variable: usize) {}
