@@ -155,3 +155,11 @@ def test_compare_gives_rows_for_pandas(file):
         sb.compare(file, "spd")
     with pytest.raises(FileNotFoundError):
         sb.compare("missing.lp")
+
+
+def test_ctrl_c_stops_compare(hard):
+    numbers = " ".join(map(str, hard["Q"].ravel()))
+    Path("hard.in").write_text(f"200 {'0 ' * 200} {numbers}")
+    threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        sb.compare("hard.in")

@@ -13,7 +13,7 @@ mod number;
 mod qplib;
 mod sides;
 pub(crate) mod solution;
-mod source;
+pub(crate) mod source;
 
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;

@@ -47,6 +47,15 @@ pub(super) fn as_one_word(name: &str) -> Option<String> {
     }
 }
 
+/// `stem`, lengthened until it is not taken.
+pub(super) fn unused<'a>(stem: &str, taken: impl Iterator<Item = &'a str> + Clone) -> String {
+    let mut name = stem.to_owned();
+    while taken.clone().any(|other| other == name) {
+        name.push('_');
+    }
+    name
+}
+
 /// The problem's name as one word that no format takes for a comment.
 pub(super) fn of_problem(problem: &Problem) -> String {
     match problem.name.trim_start_matches(|c: char| !c.is_alphanumeric()) {

@@ -83,12 +83,3 @@ fn names_of_halves<'a>(mut stem: String, taken: &mut FxHashSet<Cow<'a, str>>) ->
         stem.push('_');
     }
 }
-
-/// A name for the objective that no row has.
-pub(super) fn name_for_objective(rows: &[Side<'_>]) -> String {
-    let mut name = "obj".to_owned();
-    while rows.iter().any(|row| row.name == name) {
-        name.push('_');
-    }
-    name
-}

@@ -51,7 +51,7 @@ fn has_gzip_extension(path: &Path) -> bool {
 }
 
 /// `a/b.lp` for `a/b.lp.gz`.
-pub(super) fn without_gzip_extension(path: &Path) -> PathBuf {
+pub(crate) fn without_gzip_extension(path: &Path) -> PathBuf {
     if has_gzip_extension(path) { path.with_extension("") } else { path.to_owned() }
 }
 

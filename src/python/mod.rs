@@ -1,5 +1,6 @@
 //! The native half of the Python package. `python/saddlebound` checks the arguments and documents them.
 
+mod comparing;
 mod model;
 mod solving;
 mod warnings;
@@ -19,6 +20,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(comparing::compare, module)?)?;
     module.add_function(wrap_pyfunction!(solving::solve, module)?)?;
     module.add_function(wrap_pyfunction!(warnings::take_warnings, module)?)
 }

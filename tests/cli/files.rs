@@ -43,6 +43,12 @@ fn check_lists_violations_by_name_with_the_worst_first() {
 }
 
 #[test]
+fn check_needs_no_value_for_a_fixed_variable() {
+    let folder = Folder::with(&[("m.lp", "min\n x + 7 Constant\nbounds\n Constant = 1\nend"), ("p", "x 2")]);
+    assert_eq!(folder.run("check m.lp --solution p --json").json(0)["objective"], 9.0);
+}
+
+#[test]
 fn check_obeys_the_tolerance() {
     let folder = Folder::with(&[("m.lp", MIXED), ("p.sol", "x 2.5000001\nk 3\n")]);
     assert_eq!(folder.run("check m.lp --solution p.sol").code, 0);

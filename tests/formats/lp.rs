@@ -44,6 +44,17 @@ fn a_binary_keeps_its_fixing() {
 }
 
 #[test]
+fn a_marked_constant_is_folded_only_while_it_is_one() {
+    let text = "\\ Objective constant: one\nmin\n x + 7 one\nst\n x >= 1\nbounds\n one = 1\nend";
+    assert_eq!(clean(text).objective(), &Quadratic::new().plus(1.0, 0).plus_constant(7.0));
+    for (old, new) in
+        [("one = 1", "one = 2"), ("x >= 1", "x + one >= 1"), ("7 one", "7 one + [ one ^2 ] / 2")]
+    {
+        assert_eq!(names(&clean(edited(text, old, new))), ["x", "one"]);
+    }
+}
+
+#[test]
 fn empty_parts_are_allowed() {
     let problem = clean("Minimize\n obj:\nSubject To\n never: >= 1\nEnd");
     assert_eq!((problem.objective(), sides(&problem)), (&Quadratic::new(), vec![(1.0, INF)]));

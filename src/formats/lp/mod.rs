@@ -1,5 +1,6 @@
 //! The LP format, as CPLEX, Gurobi, SCIP, HiGHS and Pyomo write it.
 
+mod comments;
 mod declarations;
 mod expression;
 mod lexer;

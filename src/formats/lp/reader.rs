@@ -1,6 +1,7 @@
 //! The sections of an LP file, its objective and its rows.
 
-use super::lexer::{Kind, Lexer};
+use super::comments;
+use super::lexer::{Kind, Lexer, Token};
 use super::section::{self, Section};
 use crate::formats::builder::{self, Builder};
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
@@ -37,13 +38,12 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Pr
     reader.settle_bounds();
     let mut problem = reader.builder.problem;
     builder::join_ranges(&mut problem);
-    problem.name = name_in_comments(text).unwrap_or_default().to_owned();
+    comments::apply(text, &mut problem);
     Ok(problem)
 }
 
-fn name_in_comments(text: &str) -> Option<&str> {
-    let mut comments = text.lines().map_while(|line| line.strip_prefix('\\'));
-    comments.find_map(|comment| comment.trim().strip_prefix("Problem name:")).map(str::trim)
+fn unknown_section(heading: &Token<'_>) -> Fault {
+    heading.fault(format!("unknown section {}", Quoted(heading.text)))
 }
 
 impl Reader<'_> {
@@ -74,7 +74,7 @@ impl Reader<'_> {
             self.lexer.accept(Kind::Colon)?;
             while !self.section_is_over()? {
                 match section {
-                    Section::Rows => self.row()?,
+                    Section::Rows => self.row_or_unknown_section()?,
                     Section::Bounds => self.bound()?,
                     Section::Generals | Section::Binaries => self.integer(section == Section::Binaries)?,
                     Section::Unsupported(what) => {
@@ -106,7 +106,7 @@ impl Reader<'_> {
             && ends_line
             && self.builder.find(token.text).is_none()
         {
-            return token.fault(format!("unknown section {}", Quoted(token.text)));
+            return unknown_section(&token);
         }
         token.unexpected(expected)
     }
@@ -133,12 +133,19 @@ impl Reader<'_> {
             .map_err(|cause| heading.fault(cause))
     }
 
+    /// A new word alone on its line may start a row. If no row follows, it was meant as a heading.
+    fn row_or_unknown_section(&mut self) -> Parsed<()> {
+        let (start, first) = (self.lexer, self.lexer.token);
+        let is_new = first.kind == Kind::Name && first.flush_left && self.builder.find(first.text).is_none();
+        self.row().map_err(|fault| match start.peek() {
+            Ok(next) if is_new && next.starts_line && next.kind != Kind::EndOfFile => unknown_section(&first),
+            _ => fault,
+        })
+    }
+
     fn row(&mut self) -> Parsed<()> {
         let first = self.lexer.token;
         let label = self.lexer.label()?;
-        if label.is_none() {
-            self.refuse_unknown_section()?;
-        }
         self.expression(false)?;
         let comparison = self.lexer.token;
         if !comparison.kind.is_comparison() {
@@ -167,7 +174,7 @@ impl Reader<'_> {
         if token.kind == Kind::Name && token.flush_left && self.builder.find(token.text).is_none() {
             let next = self.lexer.peek()?;
             if next.starts_line && !next.flush_left && matches!(next.kind, Kind::Name | Kind::Number) {
-                return Err(token.fault(format!("unknown section {}", Quoted(token.text))));
+                return Err(unknown_section(token));
             }
         }
         Ok(())

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use super::expression::{FUNCTIONS, objection_to};
 use super::lexer::{IN_NAME, Kind, Lexer};
-use super::section;
+use super::{comments, section};
 use crate::formats::error::Warnings;
 use crate::formats::names;
 use crate::formats::number::{Exact, doubled};
@@ -18,6 +18,7 @@ const LINE_LENGTH: usize = 80;
 
 struct Writer<'a> {
     out: &'a mut dyn Write,
+    /// The variables' names, and last that of the objective's constant if it has one.
     names: Vec<Cow<'a, str>>,
     line: String,
 }
@@ -30,8 +31,13 @@ pub(in crate::formats) fn write(
     let names = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
     let rows = sides::of(problem, false, mended, warnings);
     let mut writer = Writer { out, names, line: String::new() };
-    writeln!(writer.out, "\\ Problem name: {}", names::of_problem(problem))?;
-    writer.objective(problem, &sides::name_for_objective(&rows))?;
+    writeln!(writer.out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
+    if problem.objective.constant != 0.0 {
+        let name = names::unused("Constant", writer.names.iter().map(|name| &**name));
+        writeln!(writer.out, "\\ {} {name}", comments::CONSTANT)?;
+        writer.names.push(name.into());
+    }
+    writer.objective(problem, &names::unused("obj", rows.iter().map(|row| &*row.name)))?;
     writeln!(writer.out, "Subject To")?;
     for row in &rows {
         writer.row(row)?;
@@ -113,6 +119,7 @@ impl Writer<'_> {
         self.put(format_args!("{label}:"))?;
         // Readers number the variables as they first appear, so all are listed here, zeros too.
         let mut costs = vec![0.0; problem.variables.len()];
+        costs.resize(self.names.len(), objective.constant);
         for &(j, value) in &objective.linear {
             costs[j] = value;
         }
@@ -122,9 +129,6 @@ impl Writer<'_> {
                 objective.products.iter().flat_map(|&(i, j, c)| doubled(c).map(move |c| (i, j, c))),
             )?;
             self.put("/ 2")?;
-        }
-        if objective.constant != 0.0 {
-            self.put(Signed(objective.constant))?;
         }
         self.end_line()
     }
@@ -148,6 +152,9 @@ impl Writer<'_> {
 
     fn bounds(&mut self, variables: &[Variable]) -> io::Result<()> {
         writeln!(self.out, "Bounds")?;
+        if let Some(constant) = self.names.get(variables.len()) {
+            writeln!(self.out, " {constant} = 1")?;
+        }
         for (variable, name) in variables.iter().zip(&self.names) {
             let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
             match (variable.lower, variable.upper) {

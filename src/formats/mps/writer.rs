@@ -25,7 +25,7 @@ pub(in crate::formats) fn write(
 ) -> io::Result<()> {
     let columns = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
     let rows = sides::of(problem, true, mended, warnings);
-    let objective = sides::name_for_objective(&rows);
+    let objective = names::unused("obj", rows.iter().map(|row| &*row.name));
     let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
     let mut writer = Writer { out, problem, columns, rows: &rows, labels };
     writer.rows()?;

@@ -14,7 +14,7 @@ pub(crate) struct Violation<'a> {
     pub size: f64,
 }
 
-/// A point that lacks a value is not evaluated: nothing stands in for what is missing.
+/// A point that lacks a value is not evaluated, unless the variable's bounds fix it.
 pub(crate) struct Audit<'a> {
     pub missing: Vec<&'a str>,
     pub objective: Option<f64>,
@@ -26,7 +26,9 @@ pub(crate) struct Audit<'a> {
 
 impl<'a> Audit<'a> {
     pub fn new(problem: &'a Problem, values: &[(usize, f64)], tolerance: f64) -> Self {
-        let mut given = vec![None; problem.variables.len()];
+        // Solvers leave out the fixed variable that stands for a constant in an LP file.
+        let mut given: Vec<_> =
+            problem.variables.iter().map(|v| (v.lower == v.upper).then_some(v.lower)).collect();
         for &(j, value) in values {
             given[j] = Some(value);
         }
