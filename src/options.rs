@@ -1,3 +1,4 @@
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::bounds::{CutOptions, Strategy};
@@ -10,9 +11,9 @@ use crate::stop::CancelToken;
 pub struct Options {
     /// Wall-clock time from the call.
     pub time_limit: Option<Duration>,
-    /// The most nodes to bound.
+    /// The most nodes to bound in this call.
     pub node_limit: Option<u64>,
-    /// The most memory to use, in bytes.
+    /// The most memory for the whole process, in bytes.
     pub memory_limit: Option<usize>,
     /// Stop when `|objective - bound| / max(|objective|, 1e-10)` is this small. Default 1e-4.
     pub gap: f64,
@@ -30,6 +31,14 @@ pub struct Options {
     pub seed: u64,
     /// A starting point as pairs of variable index and value. It may be partial.
     pub start: Vec<(usize, f64)>,
+    /// Where to write a proof of the bound. Techniques that cannot be certified are then off.
+    pub proof: Option<PathBuf>,
+    /// Where to save the search, at intervals and at any stop.
+    pub checkpoint: Option<PathBuf>,
+    /// The time between two checkpoints. Default: one minute.
+    pub checkpoint_interval: Duration,
+    /// A checkpoint of the same problem to go on from.
+    pub resume: Option<PathBuf>,
     /// Keep a clone of this token to stop the solve.
     pub cancel: CancelToken,
 }
@@ -48,6 +57,10 @@ impl Default for Options {
             cuts: CutOptions::default(),
             seed: 0,
             start: Vec::new(),
+            proof: None,
+            checkpoint: None,
+            checkpoint_interval: Duration::from_secs(60),
+            resume: None,
             cancel: CancelToken::default(),
         }
     }
