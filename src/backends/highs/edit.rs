@@ -1,7 +1,5 @@
 //! Changes to the model. All but `load` keep the basis.
 
-use std::ptr::null;
-
 use highs_sys::{self as sys, HighsInt};
 
 use super::data::has_nan;
@@ -35,29 +33,6 @@ impl Lp {
             )
         };
         self.note(status);
-    }
-
-    /// Appends columns that are in no row yet.
-    pub fn add_columns(&mut self, columns: &Columns) {
-        if self.require(columns.is_sound()) {
-            let (costs, lower, upper) =
-                (columns.costs.as_ptr(), columns.lower.as_ptr(), columns.upper.as_ptr());
-            // SAFETY: the handle is live, the three arrays have the length passed, and with no entries
-            // the matrix is not read.
-            self.note(unsafe {
-                sys::Highs_addCols(
-                    self.handle,
-                    int(columns.len()),
-                    costs,
-                    lower,
-                    upper,
-                    0,
-                    null(),
-                    null(),
-                    null(),
-                )
-            });
-        }
     }
 
     pub fn add_rows(&mut self, rows: &Rows) {
@@ -101,20 +76,6 @@ impl Lp {
         if self.require(column < self.column_count() && !has_nan(&[lower, upper])) {
             // SAFETY: the handle is live.
             self.note(unsafe { sys::Highs_changeColBounds(self.handle, int(column), lower, upper) });
-        }
-    }
-
-    pub fn set_row_sides(&mut self, row: usize, lower: f64, upper: f64) {
-        if self.require(row < self.row_count() && !has_nan(&[lower, upper])) {
-            // SAFETY: the handle is live.
-            self.note(unsafe { sys::Highs_changeRowBounds(self.handle, int(row), lower, upper) });
-        }
-    }
-
-    pub fn set_coefficient(&mut self, row: usize, column: usize, value: f64) {
-        if self.require(row < self.row_count() && column < self.column_count() && value.is_finite()) {
-            // SAFETY: the handle is live.
-            self.note(unsafe { sys::Highs_changeCoeff(self.handle, int(row), int(column), value) });
         }
     }
 }

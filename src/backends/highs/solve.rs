@@ -10,8 +10,6 @@ use crate::stop::StopSignal;
 
 const SIMPLEX_INTERRUPT: HighsInt = 1;
 
-type RayGetter = unsafe extern "C" fn(*const c_void, *mut HighsInt, *mut f64) -> HighsInt;
-
 unsafe extern "C" fn poll_stop(
     _kind: c_int,
     _message: *const c_char,
@@ -78,21 +76,13 @@ impl Lp {
 
     /// After `Infeasible`: row multipliers, signed like duals, that should prove it.
     pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
-        self.ray(sys::Highs_getDualRay, self.row_count())
-    }
-
-    /// After `Unbounded`: a direction in which the objective should fall without end.
-    pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
-        self.ray(sys::Highs_getPrimalRay, self.column_count())
-    }
-
-    fn ray(&mut self, get: RayGetter, length: usize) -> Option<Vec<f64>> {
-        let (mut known, mut ray) = (0, vec![0.0; length]);
-        // SAFETY: the handle is live and `ray` has the length that `get` fills. Asking without an array
-        // first keeps HiGHS from solving another LP to find a ray.
+        let (mut known, mut ray) = (0, vec![0.0; self.row_count()]);
+        // SAFETY: the handle is live and `ray` has one entry for each row. Asking without an array first
+        // keeps HiGHS from solving another LP to find a ray.
         let found = unsafe {
-            get(self.handle, &raw mut known, null_mut());
-            known != 0 && get(self.handle, &raw mut known, ray.as_mut_ptr()) != sys::STATUS_ERROR
+            sys::Highs_getDualRay(self.handle, &raw mut known, null_mut());
+            known != 0
+                && sys::Highs_getDualRay(self.handle, &raw mut known, ray.as_mut_ptr()) != sys::STATUS_ERROR
         };
         (found && known != 0).then(|| finite(ray))
     }

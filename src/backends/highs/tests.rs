@@ -33,7 +33,7 @@ fn duals_are_signed_by_side_and_a_basis_restarts_at_the_optimum() {
 }
 
 #[test]
-fn rays_show_infeasibility_and_unboundedness() {
+fn a_ray_shows_infeasibility_and_a_deleted_row_no_longer_binds() {
     let mut lp = example();
     lp.set_column_bounds(0, 3.0, INF);
     assert_eq!(solved(&mut lp), LpStatus::Infeasible);

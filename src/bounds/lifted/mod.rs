@@ -67,14 +67,6 @@ impl Lifting {
         self.pair(column).map_or_else(|| domain.interval(column), |(i, j)| domain.product(i, j))
     }
 
-    /// The function that terms on the columns stand for.
-    pub fn quadratic(&self, terms: &[(usize, f64)]) -> Quadratic {
-        terms.iter().fold(Quadratic::new(), |sum, &(column, c)| match self.pair(column) {
-            Some((i, j)) => sum.plus_product(c, i, j),
-            None => sum.plus(c, column),
-        })
-    }
-
     /// The terms of `expression` on the columns, without its constant. `None` if a product has no column.
     pub fn terms(&self, expression: &Quadratic) -> Option<Vec<(usize, f64)>> {
         let products = expression.products.iter().map(|&(i, j, c)| Some((self.column(i, j)?, c)));

@@ -1,11 +1,12 @@
 //! Reliability branching: pseudocosts choose, and LPs on the children stand in for those not yet known.
 
 use super::lp::{Point, Scaling, Snapshot};
-use super::node::{Decision, NodeSolver, Relaxed};
+use super::node::{Decision, NodeSolver};
 use super::open::open_split_point;
 use super::proof::{Ledger, Reason, Step};
 use super::pseudocost::{Candidate, Kind};
-use super::{knob, violation};
+use super::relax::Relaxed;
+use super::violation;
 use crate::backends::highs::LpStatus;
 use crate::bounds::{Split, Verdict};
 use crate::model::{Domain, Interval};
@@ -17,6 +18,11 @@ const MOST_BLIND_SPLITS: u32 = 10;
 const MOST_PASSES: u32 = 20;
 /// An interval this many times wider than the LP's value is split nearer to that value than to its middle.
 const HUGE_RATIO: f64 = 1e3;
+/// The weight of the midpoint, against the LP's value, in a spatial split.
+const MIDPOINT_SHARE: f64 = 0.3;
+/// The choice is made once this many candidates in a row have not beaten it.
+const LOOKAHEAD: u32 = 4;
+const PROBE_ITERATIONS: usize = 100;
 
 enum Probe {
     Gain(f64),
@@ -24,10 +30,10 @@ enum Probe {
     Removed,
 }
 
-fn score([down, up]: [f64; 2], gap: f64) -> f64 {
-    let least = knob("FLOOR", 1e-6) * gap;
-    (down.min(gap) + least + knob("MIX", 0.02) * up.min(gap))
-        * (up.min(gap) + least + knob("MIX", 0.02) * down.min(gap))
+/// The product of the children's gains, where one that gains nothing does not hide the other.
+fn score(gains: [f64; 2], gap: f64) -> f64 {
+    let [down, up] = gains.map(|gain| gain.min(gap) + 1e-6 * gap);
+    (down + 0.02 * up) * (up + 0.02 * down)
 }
 
 impl NodeSolver {
@@ -61,9 +67,9 @@ impl NodeSolver {
             Some(candidates).filter(|candidates| !candidates.is_empty())
         };
         let gap = Self::gap(ledger, point.estimate);
-        splittable(violation::fractional(structure, point, None))
+        splittable(violation::fractional(structure, point, violation::INTEGRALITY))
             .or_else(|| splittable(violation::spatial(structure, &self.program.frame, domain, point, gap)))
-            .or_else(|| splittable(violation::fractional(structure, point, Some(0.0))))
+            .or_else(|| splittable(violation::fractional(structure, point, 0.0)))
             .unwrap_or_default()
     }
 
@@ -83,16 +89,10 @@ impl NodeSolver {
             .map(|(c, (gains, samples))| (score(gains, gap), samples, c))
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let may_probe = ranked.len() > 1 && pass < MOST_PASSES && point.estimate.is_finite();
         let (mut best, mut idle) = ((f64::NEG_INFINITY, ranked[0].2), 0);
         for &(mut value, samples, candidate) in &ranked {
-            let reliable =
-                if candidate.kind == Kind::Fractional { knob("RELI", 2.0) } else { knob("RELS", 1.0) };
-            if f64::from(samples) < reliable
-                && ranked.len() > 1
-                && pass < MOST_PASSES
-                && point.estimate.is_finite()
-                && self.can_probe(candidate.kind)
-            {
+            if may_probe && self.should_probe(candidate.kind, samples) {
                 let mut gains = [0.0; 2];
                 for side in 0..2 {
                     match self.probe(ledger, candidate, side, point, snapshot)? {
@@ -103,7 +103,7 @@ impl NodeSolver {
                 value = score(gains, gap);
             }
             (best, idle) = if value > best.0 { ((value, candidate), 0) } else { (best, idle + 1) };
-            if idle >= knob("LOOK", 4.0) as u32 {
+            if idle >= LOOKAHEAD {
                 break;
             }
         }
@@ -111,13 +111,14 @@ impl NodeSolver {
         Ok(Some(Decision { split, candidate: Some(*best.1), blind_splits: 0 }))
     }
 
-    fn can_probe(&self, kind: Kind) -> bool {
-        let (allowance, share) = if kind == Kind::Fractional {
-            (knob("PFREE", 1000.0), knob("PSHAREI", 0.25))
-        } else {
-            (knob("PFREES", -100.0), knob("PSHARE", 0.1))
+    /// Whether a candidate's pseudocosts are still unreliable, and there is work to spare for it. A spatial
+    /// probe must build the LP again, so it gets less.
+    fn should_probe(&self, kind: Kind, samples: u32) -> bool {
+        let (reliable, head_start, share) = match kind {
+            Kind::Fractional => (2, 600.0, 0.25),
+            Kind::Spatial => (1, -100.0, 0.1),
         };
-        (self.effort.probing as f64) < allowance + share * self.program.work() as f64
+        samples < reliable && (self.effort.probing as f64) < head_start + share * self.program.work() as f64
     }
 
     /// Solves one child's LP for a few iterations.
@@ -140,7 +141,7 @@ impl NodeSolver {
         };
         let (start, cutoff) = (self.program.work(), ledger.context.cutoff());
         self.program.restore(snapshot, &child, Scaling::Box);
-        let status = self.program.solve(cutoff, knob("PITER", 100.0) as usize, ledger.stop());
+        let status = self.program.solve(cutoff, PROBE_ITERATIONS, ledger.stop());
         let reached = if status == LpStatus::Infeasible { f64::INFINITY } else { self.program.estimate() };
         let certificate = match status {
             LpStatus::Infeasible => self.program.refutation(ledger.stop()),
@@ -173,7 +174,7 @@ impl NodeSolver {
         } else if width > HUGE_RATIO * size {
             value + (width * size).sqrt().copysign(range.middle() - value)
         } else {
-            let blend = value + knob("BLEND", 0.25) * (range.middle() - value);
+            let blend = value + MIDPOINT_SHARE * (range.middle() - value);
             blend.max(range.lo + 0.1 * width).min(range.hi - 0.1 * width)
         };
         self.split_at(j, at, domain, Some(value))

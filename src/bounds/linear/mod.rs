@@ -8,16 +8,17 @@ mod node;
 mod open;
 mod proof;
 mod pseudocost;
+mod relax;
 mod structure;
 #[cfg(test)]
 mod tests;
 mod tighten;
 mod violation;
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, OnceLock};
 
-use super::{Relaxation, RelaxationFactory, Strategy};
+use super::{Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -30,7 +31,7 @@ use structure::Structure;
 struct Factory {
     problem: Arc<Problem>,
     /// Built by the first worker, which has the stop signal.
-    structure: std::sync::OnceLock<Arc<Structure>>,
+    structure: OnceLock<Arc<Structure>>,
     pseudocosts: Pseudocosts,
     /// The nodes so far that ended with no finite bound.
     boundless_nodes: AtomicUsize,
@@ -47,7 +48,7 @@ impl Factory {
     fn new(problem: &Arc<Problem>) -> Self {
         Self {
             problem: Arc::clone(problem),
-            structure: std::sync::OnceLock::new(),
+            structure: OnceLock::new(),
             pseudocosts: Pseudocosts::new(problem.variables.len()),
             boundless_nodes: AtomicUsize::new(0),
         }
@@ -78,18 +79,8 @@ struct Worker {
 }
 
 impl Relaxation for Worker {
-    fn bound(&mut self, node: &mut super::Node, context: &mut dyn super::Context) -> super::Verdict {
+    fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
         let solver = self.solver.get_or_insert_with(|| NodeSolver::new(&self.factory, context.stop()));
         solver.bound(node, context)
     }
-}
-
-pub(super) fn knob(name: &'static str, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = KNOBS.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }

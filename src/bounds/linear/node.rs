@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use super::lp::{Point, Program, Scaling, Snapshot};
-use super::proof::{Certificate, Evidence, Ledger, Step};
+use super::proof::{Ledger, Step};
 use super::pseudocost::Candidate;
 use super::structure::Structure;
-use super::{Factory, cuts, knob, monotone, violation};
-use crate::backends::highs::LpStatus;
+use super::{Factory, cuts, monotone, violation};
+
 use crate::bounds::{Context, Node, Split, Verdict, WarmState};
 use crate::presolve::propagate::Shrinkable;
 use crate::stop::StopSignal;
 
-/// A long solve pauses after this many iterations to show the bound that it has reached.
-const ITERATIONS_PER_REPORT: usize = 5000;
+/// A point this near to whole numbers is rounded and offered.
+const NEARLY_WHOLE: f64 = 1e-5;
 
 /// What a node leaves to its children.
 pub(super) struct Legacy {
@@ -36,12 +36,6 @@ pub(super) struct Decision {
     pub candidate: Option<Candidate>,
     /// How many such splits in a row led here.
     pub blind_splits: u32,
-}
-
-/// The LP's answer for the node's box.
-pub(super) struct Relaxed {
-    pub point: Point,
-    pub certificate: Certificate,
 }
 
 /// The work that each technique has taken, and what it brought.
@@ -124,14 +118,6 @@ impl NodeSolver {
                 first_estimate.get_or_insert(relaxed.point.estimate);
                 self.look_for_points(ledger, &relaxed.point, pass)?;
             }
-            log::debug!(
-                "depth {} pass {pass} bound {} cutoff {} rows {} work {}",
-                ledger.node().depth,
-                ledger.node().bound,
-                ledger.context.cutoff(),
-                self.program.row_count(),
-                self.program.work()
-            );
             self.program.review_cuts(cuts::lifespan);
             let snapshot = self.program.snapshot();
             pass += 1;
@@ -165,128 +151,9 @@ impl NodeSolver {
         }
     }
 
-    /// Solves the LP and adds cuts while they pay. `None` if HiGHS gave no usable point.
-    fn relax(&mut self, ledger: &mut Ledger, pass: u32) -> Step<Option<Relaxed>> {
-        let at_root = ledger.node().depth == 0;
-        let (rounds, least_gain, patience) = if at_root {
-            (60, knob("RGAIN", 0.06), knob("RPAT", 2.0) as u32)
-        } else {
-            (20, knob("NGAIN", 0.15), knob("NPAT", 1.0) as u32)
-        };
-        let (mut previous, mut stalls) = (f64::NEG_INFINITY, 0);
-        for round in 0.. {
-            let Some(point) = self.solve(ledger)? else { break };
-            let is_first = at_root && pass == 0 && round == 0;
-            if is_first {
-                ledger.raise(Evidence::Multipliers(&self.program.certificate()))?;
-                self.look_for_points(ledger, &point, 0)?;
-            }
-            let gain = point.estimate - previous;
-            let pays = gain >= least_gain * Self::gap(ledger, previous) || (gain.is_nan() && round < 10);
-            (previous, stalls) = (point.estimate, if pays { 0 } else { stalls + 1 });
-            let mut cuts = if round < rounds && stalls < patience && point.estimate < ledger.context.cutoff()
-            {
-                cuts::separate(&self.structure, &self.program.frame, &point, ledger.stop())
-            } else {
-                Vec::new()
-            };
-            let bounded = self.structure.nonlinear.iter().all(|&j| ledger.domain().is_bounded(j));
-            if cuts.is_empty()
-                && bounded
-                && f64::from(ledger.node().depth) < knob("DDEPTH", 0.0)
-                && f64::from(stalls) <= f64::from(patience)
-                && point.estimate < ledger.context.cutoff()
-                && round < rounds
-            {
-                cuts = cuts::disjunctive_cuts(
-                    &self.structure,
-                    &self.program.frame,
-                    ledger.domain(),
-                    &point,
-                    &Default::default(),
-                    ledger.stop(),
-                );
-            }
-            log::debug!(
-                "  round {round} estimate {} rows {} cuts {} work {}",
-                point.estimate,
-                self.program.row_count(),
-                cuts.len(),
-                self.program.work()
-            );
-            if cuts.is_empty() {
-                return self.conclude(ledger, point).map(Some);
-            }
-            if at_root && !is_first {
-                ledger.raise(Evidence::Multipliers(&self.program.certificate()))?;
-            }
-            if round > 1 {
-                self.program.review_cuts(cuts::lifespan);
-            }
-            self.program.add_cuts(cuts);
-        }
-        ledger.raise_without_multipliers()?;
-        Ok(None)
-    }
-
-    /// Turns the last solve into a bound. If much of its value is lost, the other scaling gets a try.
-    fn conclude(&mut self, ledger: &mut Ledger, point: Point) -> Step<Relaxed> {
-        let bounded = point.estimate.is_finite();
-        let certificate =
-            if bounded { self.program.sealed_certificate(ledger.stop()) } else { self.program.certificate() };
-        ledger.raise(Evidence::Multipliers(&certificate))?;
-        let loses_much = point.estimate - certificate.bound > 0.5 * Self::gap(ledger, certificate.bound);
-        if loses_much && certificate.leaks.is_empty() && self.program.frame.scaling == Scaling::Box {
-            self.program.restore(&self.program.snapshot(), ledger.domain(), Scaling::Plain);
-            if let Some(point) = self.solve(ledger)? {
-                return self.conclude(ledger, point);
-            }
-        }
-        Ok(Relaxed { point, certificate })
-    }
-
-    /// Solves the LP as it stands. Ends the node if that proves enough.
-    pub fn solve(&mut self, ledger: &mut Ledger) -> Step<Option<Point>> {
-        let mut limit = ledger.context.cutoff();
-        let mut allowance = self.program.ample_iterations();
-        loop {
-            match self.program.solve(limit, ITERATIONS_PER_REPORT.min(allowance), ledger.stop()) {
-                LpStatus::Optimal => return Ok(Some(self.program.point())),
-                LpStatus::Unbounded if self.program.level() => continue,
-                LpStatus::Unbounded => match self.program.far_point(ledger.stop()) {
-                    None => {}
-                    found => return Ok(found),
-                },
-                LpStatus::Infeasible => {
-                    if let Some(refutation) = self.program.refutation(ledger.stop()) {
-                        ledger.raise(Evidence::Multipliers(&refutation))?;
-                    }
-                }
-                status => {
-                    ledger.raise(Evidence::Multipliers(&self.program.certificate()))?;
-                    if status == LpStatus::CutOff && limit.is_finite() {
-                        limit = f64::INFINITY;
-                        continue;
-                    }
-                    if status == LpStatus::IterationLimit && allowance > ITERATIONS_PER_REPORT {
-                        allowance -= ITERATIONS_PER_REPORT;
-                        continue;
-                    }
-                }
-            }
-            ledger.check()?;
-            if self.program.frame.scaling == Scaling::Plain {
-                return Ok(None);
-            }
-            log::debug!("the LP failed and starts afresh");
-            self.program.restore(&self.program.snapshot().without_basis(), ledger.domain(), Scaling::Plain);
-            allowance = self.program.ample_iterations();
-        }
-    }
-
-    fn look_for_points(&self, ledger: &mut Ledger, point: &Point, pass: u32) -> Step {
+    pub fn look_for_points(&self, ledger: &mut Ledger, point: &Point, pass: u32) -> Step {
         let problem = &self.structure.problem;
-        if violation::fractional(&self.structure, point, Some(1e-5)).is_empty() {
+        if violation::fractional(&self.structure, point, NEARLY_WHOLE).is_empty() {
             let mut rounded = point.x.clone();
             self.structure.integers.iter().for_each(|&j| rounded[j] = rounded[j].round());
             if problem.objective.value(&rounded) < ledger.context.incumbent_value() {
@@ -294,7 +161,7 @@ impl NodeSolver {
                 ledger.check()?;
             }
         }
-        if (pass == 0 || ledger.node().depth == 0) && knob("SUGGEST", 1.0) > 0.0 {
+        if pass == 0 || ledger.node().depth == 0 {
             ledger.suggest(&point.x);
         }
         ledger.check()

@@ -3,8 +3,9 @@
 use std::sync::atomic::Ordering;
 
 use super::lp::{Scaling, Snapshot};
-use super::node::{NodeSolver, Relaxed};
+use super::node::NodeSolver;
 use super::proof::{Certificate, Goal, Ledger, Reason, Step};
+use super::relax::Relaxed;
 use super::tighten::half_line;
 use crate::bounds::{Split, Verdict};
 use crate::model::{Domain, Interval};
@@ -14,6 +15,8 @@ use crate::presolve::propagate::Shrinkable;
 pub(super) const FARTHEST_SPLIT: f64 = 1e10;
 /// Once this many nodes have ended without a finite bound, further ones are given up.
 const MOST_BOUNDLESS_NODES: usize = 2000;
+/// The memory for certificates that wait for a joint bound.
+const MOST_LEAKY_BYTES: usize = 256 << 20;
 
 /// The signs for which `sign * x` has no lower bound.
 fn open_sides(domain: &Domain, j: usize) -> impl Iterator<Item = f64> + use<> {
@@ -57,7 +60,7 @@ impl NodeSolver {
     fn seek_bounds(&mut self, ledger: &mut Ledger, mut wanted: Vec<usize>) -> Step<bool> {
         let before = open_side_count(ledger.domain());
         let mut tried = vec![false; self.structure.variable_count()];
-        let mut leaky = Vec::new();
+        let (mut leaky, mut kept_bytes) = (Vec::new(), 0);
         self.add_cutoff_row(ledger);
         while let Some(j) = wanted.pop() {
             if std::mem::replace(&mut tried[j], true) {
@@ -69,8 +72,9 @@ impl NodeSolver {
                     if certificate.leaks.is_empty() {
                         self.apply(ledger, &certificate)?;
                         self.program.move_bounds(ledger.domain());
-                    } else {
-                        wanted.extend(&certificate.leaks);
+                    } else if kept_bytes < MOST_LEAKY_BYTES {
+                        wanted.extend(certificate.leaks.iter().filter(|&&k| !tried[k]));
+                        kept_bytes += certificate.bytes();
                         leaky.push(certificate);
                     }
                 }

@@ -65,7 +65,8 @@ impl Pseudocosts {
             let gains = [0, 1].map(|side| {
                 let rate = |record: Record| (record.count > 0).then(|| record.gain / record.units);
                 let usual = rate(all[side]).filter(|&rate| rate > 0.0).unwrap_or(1.0);
-                let prior = if candidate.kind == Kind::Spatial { super::knob("PRIOR", 1.0) } else { 0.05 };
+                // The mean of all variables counts as this many samples.
+                let prior = if candidate.kind == Kind::Spatial { 1.0 } else { 0.05 };
                 let count = f64::from(own[side].count);
                 candidate.units[side] * (rate(own[side]).unwrap_or(0.0) * count + usual * prior)
                     / (count + prior)

@@ -1,19 +1,36 @@
 //! Shrinking the box with the LP: by reduced costs everywhere, and by optimisation where that pays.
 
 use super::lp::{Point, Scaling, Snapshot};
-use super::node::{NodeSolver, Relaxed};
+use super::node::NodeSolver;
 use super::proof::{Certificate, Evidence, Goal, Ledger, Origin, Reason, Step};
-use super::{knob, violation};
+use super::pseudocost::Candidate;
+use super::relax::Relaxed;
+use super::violation;
 use crate::backends::highs::LpStatus;
 use crate::model::{Domain, Interval};
 use crate::presolve::propagate::{Shrinkable, worthwhile};
 
 /// The most times that a node's LP is solved again for a smaller box.
 const MOST_PASSES: u32 = 12;
+/// The LP is solved again once the blamed variables have lost this share of their widths.
+const SHRINKAGE_TO_RESOLVE: f64 = 0.12;
+/// A variable is optimised if it has this share of the largest blame, and could lose `LEAST_ROOM` of its width.
+const LEAST_BLAME: f64 = 0.02;
+const LEAST_ROOM: f64 = 0.1;
+/// An LP that needs more than this ends the round, since a split would then be cheaper.
+const ITERATIONS_PER_BOUND: usize = 35;
+const WORK_PER_ROUND: u64 = 3000;
 
 /// The interval that `sign * x >= bound` leaves.
 pub(super) fn half_line(sign: f64, bound: f64) -> Interval {
     if sign > 0.0 { Interval::new(bound, f64::INFINITY) } else { Interval::new(f64::NEG_INFINITY, -bound) }
+}
+
+/// The share of their widths that the blamed variables have lost, weighted by their blame.
+fn shrinkage(blamed: &[Candidate], before: &Domain, after: &Domain) -> f64 {
+    let lost = |j: usize| 1.0 - (after.width(j) / before.width(j)).min(1.0);
+    let total: f64 = blamed.iter().map(|candidate| candidate.units[0]).sum();
+    blamed.iter().map(|candidate| candidate.units[0] / total * lost(candidate.variable)).sum()
 }
 
 impl NodeSolver {
@@ -39,49 +56,41 @@ impl NodeSolver {
         }
         let gap = Self::gap(ledger, point.estimate);
         let blamed = violation::spatial(&self.structure, &self.program.frame, ledger.domain(), point, gap);
-        let worth = |j: &usize| {
-            !self.structure.end_point[*j]
-                && ledger.domain().width(*j) > f64::from(self.structure.is_integer(*j))
-        };
-        let major = blamed
-            .iter()
-            .take_while(|candidate| candidate.units[0] >= knob("OLEAST", 0.02) * blamed[0].units[0]);
-        let variables: Vec<usize> = major.map(|candidate| candidate.variable).filter(worth).collect();
         self.propagate(ledger)?;
-        let shrinkage = |domain: &Domain| {
-            let share = |j: usize| {
-                if domain.interval(j) == before.interval(j) {
-                    0.0
-                } else {
-                    1.0 - (domain.width(j) / before.width(j)).min(1.0)
-                }
-            };
-            let total: f64 = blamed.iter().map(|candidate| candidate.units[0]).sum();
-            blamed.iter().map(|candidate| candidate.units[0] / total * share(candidate.variable)).sum::<f64>()
-        };
-        if shrinkage(ledger.domain()) < knob("AGAIN", 0.2)
-            && self.optimisation_is_due(ledger)
+        let variables = self.worth_optimising(&blamed, ledger.domain());
+        if shrinkage(&blamed, &before, ledger.domain()) < SHRINKAGE_TO_RESOLVE
             && !variables.is_empty()
+            && self.optimisation_is_due(ledger)
         {
             let start = self.program.work();
             self.program.restore(snapshot, ledger.domain(), Scaling::Box);
             let outcome =
                 self.tighten_by_optimisation(ledger, &variables, point).and_then(|()| self.propagate(ledger));
-            let gained = if outcome.is_ok() { shrinkage(ledger.domain()) } else { 1.0 };
+            let gained = if outcome.is_ok() { shrinkage(&blamed, &before, ledger.domain()) } else { 1.0 };
             self.effort.tightening += self.program.work() - start;
             self.effort.tightening_yield += 0.3 * (gained - self.effort.tightening_yield);
             outcome?;
         }
-        let outside = (0..before.len()).any(|j| {
-            self.structure.is_integer(j) && (ledger.domain().clamp(j, point.x[j]) - point.x[j]).abs() > 1e-6
-        });
-        Ok(outside || shrinkage(ledger.domain()) >= knob("AGAIN", 0.2))
+        let is_cut_off =
+            |&j: &usize| (ledger.domain().clamp(j, point.x[j]) - point.x[j]).abs() > violation::INTEGRALITY;
+        Ok(self.structure.integers.iter().any(is_cut_off)
+            || shrinkage(&blamed, &before, ledger.domain()) >= SHRINKAGE_TO_RESOLVE)
     }
 
+    /// The variables with a fair part of the blame and more than two values to choose from.
+    fn worth_optimising(&self, blamed: &[Candidate], domain: &Domain) -> Vec<usize> {
+        let major =
+            blamed.iter().take_while(|candidate| candidate.units[0] >= LEAST_BLAME * blamed[0].units[0]);
+        let has_room = |&j: &usize| {
+            !self.structure.end_point[j] && domain.width(j) > f64::from(self.structure.is_integer(j))
+        };
+        major.map(|candidate| candidate.variable).filter(has_room).collect()
+    }
+
+    /// Always at the root. Below it, optimisation gets a share of the work that follows its recent yield.
     fn optimisation_is_due(&self, ledger: &Ledger) -> bool {
-        let share = knob("OSHARE", 0.05) + knob("OYIELD", 1.5) * self.effort.tightening_yield;
-        (ledger.node().depth as f64) < knob("ODEPTH", 1.0)
-            || (self.effort.tightening as f64) < share.min(knob("OMAX", 0.8)) * self.program.work() as f64
+        let share = (0.05 + 1.5 * self.effort.tightening_yield).min(0.7);
+        ledger.node().depth == 0 || (self.effort.tightening as f64) < share * self.program.work() as f64
     }
 
     fn tighten_by_reduced_costs(&self, ledger: &mut Ledger, certificate: &Certificate) -> Step {
@@ -127,20 +136,18 @@ impl NodeSolver {
     }
 
     fn tighten_by_optimisation(&mut self, ledger: &mut Ledger, variables: &[usize], point: &Point) -> Step {
-        let budget = self.program.work() + knob("OBUDGET", 3000.0) as u64;
+        let budget = self.program.work() + WORK_PER_ROUND;
         self.add_cutoff_row(ledger);
         // The range of each variable over the LP points seen, which no bound can cut into.
         let mut seen: Vec<Interval> = point.x.iter().map(|&x| x.into()).collect();
-        for &j in variables.iter().take(knob("OVARS", 100.0) as usize) {
+        for &j in variables {
             for sign in [1.0, -1.0] {
                 let old = ledger.domain().interval(j);
                 let room = if sign > 0.0 { seen[j].lo - old.lo } else { old.hi - seen[j].hi };
-                if room <= knob("OROOM", 0.1) * (old.hi - old.lo).min(f64::MAX)
-                    || self.program.work() > budget
-                {
+                if room <= LEAST_ROOM * (old.hi - old.lo).min(f64::MAX) || self.program.work() > budget {
                     continue;
                 }
-                if !self.minimise(ledger, j, sign, knob("OITER", 50.0) as usize)? {
+                if !self.minimise(ledger, j, sign, ITERATIONS_PER_BOUND)? {
                     return Ok(());
                 }
                 for (range, x) in seen.iter_mut().zip(self.program.point().x) {

@@ -1,16 +1,19 @@
 //! Which variables are to blame for the distance between the LP's point and a feasible one.
 
-use super::knob;
 use super::lp::{Frame, Point};
 use super::pseudocost::{Candidate, Kind};
 use super::structure::{Form, Structure};
 use crate::model::Domain;
 
-const INTEGRALITY: f64 = 1e-7;
+pub(super) const INTEGRALITY: f64 = 1e-7;
 /// An interval is too small to split below this share of its ends' size.
 const RESOLUTION: f64 = 1e-12;
 /// The share of its error for which a convex term asks for branching, since cuts remove it more cheaply.
-const CONVEX_SHARE: f64 = 0.01;
+const CONVEX_SHARE: f64 = 0.001;
+/// The share of its multiplier at which a row is priced that the point satisfies all the same.
+const SATISFIED_SHARE: f64 = 0.1;
+/// The share of the gap that a violated row is charged on top of its multiplier.
+const VIOLATED_SHARE: f64 = 0.1;
 
 pub(super) fn can_split(structure: &Structure, domain: &Domain, j: usize) -> bool {
     let size = domain.interval(j).magnitude();
@@ -21,11 +24,11 @@ pub(super) fn can_split(structure: &Structure, domain: &Domain, j: usize) -> boo
     domain.width(j) > least.max(RESOLUTION * size)
 }
 
-pub(super) fn fractional(structure: &Structure, point: &Point, tolerance: Option<f64>) -> Vec<Candidate> {
+pub(super) fn fractional(structure: &Structure, point: &Point, tolerance: f64) -> Vec<Candidate> {
     let candidate = |&variable: &usize| {
         let fraction = point.x[variable] - point.x[variable].floor();
         let units = [fraction, 1.0 - fraction];
-        (fraction.min(1.0 - fraction) > tolerance.unwrap_or(INTEGRALITY)).then_some(Candidate {
+        (fraction.min(1.0 - fraction) > tolerance).then_some(Candidate {
             variable,
             kind: Kind::Fractional,
             units,
@@ -52,7 +55,7 @@ pub(super) fn spatial(
         if !free {
             0.0
         } else if share.is_finite() {
-            share.powf(knob("ROOM", 1.0))
+            share.sqrt()
         } else {
             1e3
         }
@@ -67,7 +70,7 @@ pub(super) fn spatial(
             }
             let loss = price * term.coefficient * error;
             let convex = term.convex || (i == j && error > 0.0);
-            let loss = if loss > 0.0 && !convex { loss } else { knob("CSHARE", CONVEX_SHARE) * loss.abs() };
+            let loss = if loss > 0.0 && !convex { loss } else { CONVEX_SHARE * loss.abs() };
             let (first, second) = (room(i), room(j));
             if first + second > 0.0 {
                 blame[i] += loss * first / (first + second);
@@ -89,8 +92,8 @@ fn price(structure: &Structure, frame: &Frame, point: &Point, form: &Form, gap: 
     let value = row.expression.value(&point.x);
     let miss = value - value.min(row.upper).max(row.lower);
     if miss.abs() <= 1e-9 {
-        return -point.row_prices[index] * knob("SAT", 0.1);
+        return -point.row_prices[index] * SATISFIED_SHARE;
     }
     let size: f64 = form.terms.iter().map(|term| term.coefficient.abs() * frame.scale[term.column]).sum();
-    miss.signum() * (point.row_prices[index].abs() + knob("UNPRICED", 0.1) * gap / size)
+    miss.signum() * (point.row_prices[index].abs() + VIOLATED_SHARE * gap / size)
 }

@@ -9,6 +9,7 @@ use crate::model::Domain;
 
 /// Beyond this size, whole numbers are too sparse among floats for a secant.
 const LARGEST_WHOLE: f64 = 1e15;
+const MOST_FIRST_MULTIPLES: usize = 2000;
 
 /// The line under `x^2` that touches it at `at`, or for an integer at the whole numbers around `at`.
 fn support(structure: &Structure, variable: usize, at: f64, upper: f64) -> Origin {
@@ -19,14 +20,33 @@ fn support(structure: &Structure, variable: usize, at: f64, upper: f64) -> Origi
     }
 }
 
-/// The rows of a first LP: each product's envelope on the side towards which the model pushes it.
+/// The rows of a first LP.
 pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> {
+    // Many products of rows imply most McCormick rows, so then those wait until they are violated.
+    let is_implied = structure.multiples.len() > 2 * structure.nonlinear.len();
+    let mut rows = if is_implied { Vec::new() } else { pulled_envelopes(structure, domain) };
+    rows.extend(structure.directions().map(|direction| {
+        let at = direction.terms.iter().map(|&(j, a)| a * domain.centre(j)).sum();
+        Origin::Square { direction: Arc::clone(direction), at }
+    }));
+    let of_model = &structure.problem.rows;
+    let equalities =
+        structure.multiples.iter().filter(|pair| of_model[pair.0].lower == of_model[pair.0].upper);
+    let multiple = |&(row, variable): &(usize, usize)| Origin::Multiple {
+        row,
+        variable,
+        at: domain.clamp(variable, 0.0),
+    };
+    rows.extend(equalities.take(MOST_FIRST_MULTIPLES).map(multiple));
+    rows
+}
+
+/// Each product's envelope on the side towards which the model pushes it.
+fn pulled_envelopes(structure: &Structure, domain: &Domain) -> Vec<Origin> {
     let mut rows = Vec::new();
     let mut needed = vec![false; structure.lifting.len()];
     for term in structure.forms.iter().flat_map(|form| &form.terms) {
-        needed[term.column] |= !term.convex
-            && (structure.multiples.len() as f64)
-                < super::knob("LAZY", 1e9) * structure.nonlinear.len() as f64 + 1.0;
+        needed[term.column] |= !term.convex;
     }
     for (column, i, j) in structure.lifting.products().filter(|product| needed[product.0]) {
         let pull = structure.pulls[column];
@@ -51,22 +71,6 @@ pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> 
         if i == j && pull.down {
             rows.push(support(structure, j, domain.centre(j), domain.upper[j]));
         }
-    }
-    rows.extend(structure.directions().map(|direction| {
-        let at = direction.terms.iter().map(|&(j, a)| a * domain.centre(j)).sum();
-        Origin::Square { direction: Arc::clone(direction), at }
-    }));
-    if structure.multiples.len() <= super::knob("FIRSTEQ", 2000.0) as usize {
-        let rows_of_model = &structure.problem.rows;
-        let equalities = structure
-            .multiples
-            .iter()
-            .filter(|&&(row, _)| rows_of_model[row].lower == rows_of_model[row].upper);
-        rows.extend(equalities.map(|&(row, variable)| Origin::Multiple {
-            row,
-            variable,
-            at: domain.clamp(variable, 0.0),
-        }));
     }
     rows
 }

@@ -1,15 +1,13 @@
 //! Rows that cut off the LP's point.
 
 mod cycles;
-mod disjunctive;
+
 mod envelope;
 mod multiples;
 mod squares;
 
-pub(super) use disjunctive::disjunctive_cuts;
 pub(super) use envelope::first_rows;
 
-use super::knob;
 use super::lp::{Frame, Point};
 use super::proof::{Factor, Origin};
 use super::structure::Structure;
@@ -17,6 +15,8 @@ use crate::stop::StopSignal;
 
 /// A violation below this, in the frame's scale, is within the LP's tolerance.
 const LEAST_VIOLATION: f64 = 2e-8;
+/// A cut must have this share of the largest violation in its family.
+const LEAST_SHARE_OF_BEST: f64 = 1e-3;
 
 /// A point to cut off, and the cuts found so far with their scaled violations.
 struct Separation<'a> {
@@ -41,7 +41,7 @@ impl Separation<'_> {
             self.found.select_nth_unstable_by(most, |a, b| b.0.total_cmp(&a.0));
             self.found.truncate(most);
         }
-        let least = self.found.iter().fold(0.0, |most, cut| cut.0.max(most)) * knob("WEAK", 1e-3);
+        let least = self.found.iter().fold(0.0, |most, cut| cut.0.max(most)) * LEAST_SHARE_OF_BEST;
         self.found.drain(..).filter(move |cut| cut.0 >= least).map(|cut| cut.1)
     }
 
@@ -60,7 +60,7 @@ impl Separation<'_> {
     }
 }
 
-/// One round of cuts.
+/// One round of cuts. Each family has a quota for each nonlinear variable, smaller for denser rows.
 pub(super) fn separate(
     structure: &Structure,
     frame: &Frame,
@@ -68,27 +68,23 @@ pub(super) fn separate(
     stop: &StopSignal,
 ) -> Vec<Origin> {
     let mut separation = Separation { structure, frame, y: &point.y, stop, found: Vec::new() };
-    let size = structure.nonlinear.len();
-    let quota = |share: f64| 10 + (share * size as f64) as usize;
+    let quota = |each: f64| 10 + (each * structure.nonlinear.len() as f64) as usize;
     let mut cuts = Vec::new();
     separation.envelopes();
-    cuts.extend(separation.best(quota(knob("QENV", 10.0))));
+    cuts.extend(separation.best(quota(10.0)));
     separation.block_tangents();
     cuts.extend(separation.best(usize::MAX));
-    if knob("RLT", 1.0) > 0.0 {
-        separation.equality_multiples();
-        cuts.extend(separation.best(quota(knob("QEQ", 20.0))));
-        separation.bound_multiples();
-        separation.row_products();
-        cuts.extend(separation.best(quota(knob("QRLT", 2.0))));
-    }
-    if knob("PSD", 1.0) > 0.0 {
-        separation.clique_squares();
-        cuts.extend(separation.best(quota(knob("QPSD", 0.5))));
-    }
-    if knob("CYC", 1.0) > 0.0 && (structure.multiples.is_empty() || knob("CYC", 1.0) > 1.0) {
+    separation.equality_multiples();
+    cuts.extend(separation.best(quota(20.0)));
+    separation.bound_multiples();
+    separation.row_products();
+    cuts.extend(separation.best(quota(1.5)));
+    separation.clique_squares();
+    cuts.extend(separation.best(quota(0.5)));
+    // Cycles ignore the rows, and add little where rows can be multiplied.
+    if structure.multiples.len() < structure.nonlinear.len().div_ceil(2) {
         separation.odd_cycles();
-        cuts.extend(separation.best(quota(knob("QCYC", 4.0))));
+        cuts.extend(separation.best(quota(4.0)));
     }
     cuts
 }
@@ -96,11 +92,8 @@ pub(super) fn separate(
 /// The reviews for which a slack cut stays.
 pub(super) fn lifespan(origin: &Origin) -> u8 {
     match origin {
-        Origin::Cutoff(_) => 0,
-        Origin::Multiple { .. } => knob("LEQ", 10.0) as u8,
-        Origin::Product(Factor::Lower { .. } | Factor::Upper { .. }, _) | Origin::Secant { .. } => {
-            knob("LENV", 6.0) as u8
-        }
-        _ => knob("LCUT", 2.0) as u8,
+        Origin::Product(Factor::Lower { .. } | Factor::Upper { .. }, _) | Origin::Secant { .. } => 3,
+        Origin::Multiple { .. } => 2,
+        _ => 1,
     }
 }

@@ -1,5 +1,6 @@
 //! A worker's LP: its rows as origins, kept in step with HiGHS.
 
+mod build;
 mod certify;
 mod frame;
 mod solve;
@@ -9,18 +10,12 @@ use std::sync::Arc;
 pub(super) use frame::{Frame, Scaling};
 pub(super) use solve::Point;
 
-use super::knob;
 use super::proof::{Expansion, Goal, Origin};
 use super::structure::Structure;
-use crate::backends::highs::{Basis, BasisStatus, Columns, Lp, LpSolution, Rows, SMALLEST_ENTRY};
+use crate::backends::highs::{Basis, BasisStatus, Lp, LpSolution, Rows};
 use crate::model::{Domain, Interval};
-use frame::power_of_two;
 
 const TOLERANCE: f64 = 1e-9;
-/// The size of the largest cost in the LP.
-const COST_SIZE: f64 = 16.0;
-/// A row is not scaled up beyond this share of its constant, whose rounding error would then show.
-const LEAST_ROW_SCALE: f64 = 1e-6;
 
 /// A row beyond the model's own.
 #[derive(Clone, Debug)]
@@ -77,6 +72,7 @@ pub(super) struct Program {
     solution: LpSolution,
     scratch: Expansion<f64>,
     solves: u64,
+    /// Every column of a variable in a product lies within [-1, 1].
     is_boxed: bool,
     #[cfg(test)]
     pub saboteur: Option<super::tests::Saboteur>,
@@ -85,8 +81,8 @@ pub(super) struct Program {
 impl Program {
     pub fn new(structure: &Arc<Structure>) -> Self {
         let mut lp = Lp::new();
-        lp.set_tolerance(knob("TOL", TOLERANCE));
-        lp.set_devex_pricing(knob("DEVEX", 1.0) > 0.0);
+        lp.set_tolerance(TOLERANCE);
+        lp.set_devex_pricing(true);
         let model_rows = (0..structure.problem.rows.len()).map(Origin::Row);
         Self {
             structure: Arc::clone(structure),
@@ -156,97 +152,6 @@ impl Program {
             self.lp.set_column_bounds(j, lo, hi);
         }
         self.loaded.clone_from(domain);
-    }
-
-    /// For `Goal::Infeasibility`, each side of a row gets a column that pays for missing it.
-    fn load(&mut self, domain: &Domain, scaling: Scaling, goal: Goal) {
-        self.frame = Frame::new(&self.structure, domain, scaling);
-        self.loaded.clone_from(domain);
-        self.cuts.iter_mut().for_each(|cut| cut.origin.follow(&self.frame.domain));
-        self.compute_costs(goal);
-        let (mut columns, mut rows) = (Columns::default(), Rows::default());
-        for (column, &cost) in self.costs.iter().enumerate() {
-            let Interval { lo, hi } = self.column_bounds(column);
-            columns.push(cost, lo, hi);
-        }
-        self.row_scales.clear();
-        self.is_boxed = scaling == Scaling::Box
-            && (0..domain.len()).all(|j| !self.structure.is_lifted(j) || domain.is_bounded(j));
-        for index in 0..self.row_count() {
-            let elastic = (goal == Goal::Infeasibility).then(|| {
-                self.costs.extend([1.0, 1.0]);
-                (0..2).for_each(|_| columns.push(1.0, 0.0, f64::INFINITY));
-                columns.len() - 2
-            });
-            self.build_row(index, elastic, &mut rows);
-        }
-        self.lp.set_scaling(scaling == Scaling::Plain);
-        self.lp.load(&columns, &rows);
-    }
-
-    fn column_bounds(&self, column: usize) -> Interval {
-        if column < self.loaded.len() {
-            self.frame.variable_bounds(column, self.loaded.interval(column))
-        } else {
-            self.frame.bounds(&self.structure, column)
-        }
-    }
-
-    fn build_row(&mut self, index: usize, elastic: Option<usize>, rows: &mut Rows) {
-        let fixed = self.fixed_rows.len();
-        let origin = if index < fixed { &self.fixed_rows[index] } else { &self.cuts[index - fixed].origin };
-        self.frame.expand(&self.structure, origin, &mut self.scratch);
-        let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
-        let constant = self.scratch.constant;
-        let scale =
-            power_of_two(terms().fold(LEAST_ROW_SCALE * constant.abs(), |most, term| term.1.abs().max(most)));
-        let entries =
-            terms().map(|(column, c)| (column, c / scale)).filter(|term| term.1.abs() > SMALLEST_ENTRY);
-        let size = entries.clone().map(|term| term.1.abs()).sum::<f64>().max(1.0) / 10.0;
-        let stretch = elastic.into_iter().flat_map(|column| [(column, 1.0), (column + 1, -1.0)]);
-        let sides = origin.sides(&self.structure.problem);
-        // HiGHS refuses a side that it takes for infinite in the wrong direction.
-        let side = |value: f64| (value - constant) / scale;
-        let far = if index >= fixed
-            && !matches!(
-                origin,
-                Origin::Cutoff(_) | Origin::Disjunctive(_) | Origin::Square { .. } | Origin::Tangent { .. }
-            )
-            && self.is_boxed
-        {
-            knob("BOXED", 20.0)
-        } else {
-            f64::INFINITY
-        };
-        rows.push(
-            side(sides.lo).min(1e15),
-            entries.chain(stretch),
-            side(sides.hi).max(-1e15).min(side(sides.lo).max(0.0) + far * size),
-        );
-        self.row_scales.push(scale);
-    }
-
-    fn compute_costs(&mut self, goal: Goal) {
-        self.scratch.clear();
-        match goal {
-            Goal::Objective => self.frame.expand(&self.structure, &Origin::Cutoff(0.0), &mut self.scratch),
-            Goal::Variable { variable, sign } => {
-                self.scratch.add_to(variable, sign);
-                self.scratch.constant = sign * self.frame.anchor[variable];
-            }
-            Goal::Infeasibility => {}
-        }
-        self.costs.clear();
-        self.costs.resize(self.frame.scale.len(), 0.0);
-        let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
-        let scale = power_of_two(terms().fold(0.0, |most, term| term.1.abs().max(most)) / COST_SIZE);
-        terms().for_each(|(column, c)| self.costs[column] = c / scale);
-        (self.goal, self.cost_scale, self.cost_offset) = (goal, scale, self.scratch.constant);
-        if goal == Goal::Objective {
-            for index in 0..self.tilted.len() {
-                self.tilt(self.tilted[index]);
-            }
-        }
     }
 
     /// Makes `goal` the function that the LP minimises.

@@ -26,9 +26,7 @@ impl Program {
     pub fn solve(&mut self, limit: f64, iterations: usize, stop: &StopSignal) -> LpStatus {
         let scaled = (limit - self.cost_offset) / self.cost_scale;
         self.lp.set_objective_limit(scaled + 1e-7 * scaled.abs().max(1.0));
-        self.lp.set_primal_simplex(
-            matches!(self.goal, Goal::Variable { .. }) && super::knob("PRIMAL", 1.0) > 0.0,
-        );
+        self.lp.set_primal_simplex(matches!(self.goal, Goal::Variable { .. }));
         self.solves += 1;
         let status = self.lp.solve(Some(iterations), stop);
         self.solution = self.lp.solution();

@@ -138,6 +138,10 @@ impl Certificate {
         (bound.lo.is_finite() && rate.hi.is_finite()).then_some((bound.lo, rate.hi))
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.multipliers[..]) + size_of_val(&self.residuals[..]) + size_of_val(&self.anchor[..])
+    }
+
     /// Whether a leak's own square has a negative coefficient.
     pub fn is_concave_in(&self, variable: usize) -> bool {
         self.residuals[variable].square < 0.0

@@ -117,14 +117,6 @@ impl<T: Number> Expansion<T> {
                 );
             }
             Origin::Definition(_) => return,
-            Origin::Disjunctive(ref row) => {
-                return self.add_quadratic(
-                    weight,
-                    &structure.lifting.quadratic(&row.terms),
-                    structure,
-                    anchor,
-                );
-            }
             Origin::Product(first, second) => (of_factor(first), of_factor(second)),
             Origin::Multiple { row, variable, at } => {
                 (of_row(1.0, row, rows[row].lower), of_variable(variable, at))

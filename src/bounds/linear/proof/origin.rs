@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::super::structure::Direction;
-use crate::bounds::lifted::LiftedRow;
+
 use crate::model::{Domain, Interval, Problem};
 
 /// An affine function that is nonnegative at the node's feasible points.
@@ -63,9 +63,6 @@ pub(crate) enum Origin {
     OddCycle(Arc<[CycleStep]>),
     /// Zero. In the LP it ties the columns of a convex block's squares to the block's products.
     Definition(usize),
-    /// A disjunctive cut, on the columns of the lifting. Nothing here says why it holds, so a run that is to be
-    /// checked must make none.
-    Disjunctive(Arc<LiftedRow>),
 }
 
 impl Factor {
@@ -95,7 +92,7 @@ impl Origin {
             Self::Row(row) => Interval::new(problem.rows[row].lower, problem.rows[row].upper),
             Self::Cutoff(cutoff) => Interval::new(f64::NEG_INFINITY, cutoff),
             Self::Multiple { .. } => Interval::ZERO,
-            Self::Disjunctive(ref row) => Interval::new(row.lower, row.upper),
+
             _ => Interval::new(0.0, f64::INFINITY),
         }
     }

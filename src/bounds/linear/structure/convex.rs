@@ -79,10 +79,7 @@ fn weighty_blocks(form: &Quadratic, graph: &ProductGraph, stop: &StopSignal) -> 
         .into_iter()
         .map(|block| block.variables);
     blocks
-        .filter(|block| {
-            block.len() > 1
-                && block.len() as f64 >= super::super::knob("BLOCK", LEAST_SHARE) * size(block[0]) as f64
-        })
+        .filter(|block| block.len() > 1 && block.len() as f64 >= LEAST_SHARE * size(block[0]) as f64)
         .collect()
 }
 

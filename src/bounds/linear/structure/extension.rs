@@ -2,13 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::super::knob;
 use crate::bounds::lifted::Lifting;
 use crate::model::{Problem, Row};
 use crate::stop::StopSignal;
 
 /// The most terms that one round of products of rows with bounds may have to look at.
 const MOST_MULTIPLE_TERMS: usize = 400_000;
+/// Up to this many columns, a dense model with rows gets one for every pair of nonlinear variables.
+const MOST_COMPLETED: usize = 1400;
+/// A lifting of this many products is cheap whatever they bring.
+const SMALL_LIFTING: usize = 80;
+const MOST_EXTRA: usize = 5000;
+const DENSEST_ROW_PRODUCT: usize = 400;
+const LARGEST_CLIQUE: usize = 8;
 
 fn linear_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
     let rows = problem.rows.iter().enumerate();
@@ -28,16 +34,21 @@ pub(super) fn extend(
     let squares = lifting.products().filter(|&(_, i, j)| i == j).count();
     let has_rows =
         linear_rows(problem).any(|(_, row)| row.expression.variables().all(|j| !partners[j].is_empty()));
-    let is_dense = all <= knob("ALL", 1400.0) as usize && all as f64 <= knob("FILL", 3.0) * own as f64;
-    if has_rows && is_dense && own > squares && squares as f64 >= knob("SQ", 0.25) * nonlinear.len() as f64 {
+    let has_squares = 4 * squares >= nonlinear.len();
+    if has_rows && has_squares && own > squares && all <= MOST_COMPLETED.min(3 * own) {
         for (place, &i) in nonlinear.iter().enumerate() {
             for &j in &nonlinear[place..] {
                 lifting.add(i, j);
             }
         }
     }
-    let most = lifting.variables()
-        + (2 * own + 20).min(knob("SMALL", 160.0) as usize).max((knob("EXTRA", 1.1) * own as f64) as usize);
+    // Products of rows are the only strong cuts for bilinear terms. Beside squares, they cost more than they gain.
+    let extra = (own + 20).min(if has_squares {
+        SMALL_LIFTING.saturating_sub(own).max(own / 10)
+    } else {
+        MOST_EXTRA
+    });
+    let most = lifting.variables() + own + extra;
     for (_, row, factor) in incomplete_multiples(problem, partners, stop) {
         let variables = || problem.rows[row].expression.variables();
         if lifting.len() + variables().filter(|&j| lifting.column(j, factor).is_none()).count() <= most {
@@ -65,8 +76,7 @@ fn incomplete_multiples(
         factors.sort_unstable();
         for present in factors.chunk_by(|a, b| a == b) {
             let lacking = 1.0 - present.len() as f64 / row.expression.linear.len() as f64;
-            if present.len() >= knob("PRESENT", 2.0) as usize && lacking > 0.0 && lacking <= knob("LACK", 0.5)
-            {
+            if present.len() >= 2 && lacking > 0.0 && lacking <= 0.5 {
                 found.push((lacking, index, present[0]));
             }
         }
@@ -94,7 +104,7 @@ pub(super) fn row_pairs(problem: &Problem, multiples: &[(usize, usize)]) -> Vec<
             let expression = &problem.rows[second].expression;
             let size = problem.rows[first].expression.linear.len() * expression.linear.len();
             terms += expression.linear.len();
-            if size <= knob("PAIR", 400.0) as usize && expression.variables().all(|j| factors.contains(&j)) {
+            if size <= DENSEST_ROW_PRODUCT && expression.variables().all(|j| factors.contains(&j)) {
                 pairs.push((first, second));
                 terms += size;
             }
@@ -152,7 +162,7 @@ pub(super) fn cliques(
         for fresh in [true, false] {
             for &(k, link) in partners[i].iter().filter(|partner| covered[partner.1] != fresh) {
                 let joins = |&member: &usize| member != k && lifting.column(member, k).is_some();
-                if clique.len() < knob("CLIQUE", 8.0) as usize
+                if clique.len() < LARGEST_CLIQUE
                     && link != column
                     && has_square(k)
                     && clique.iter().all(joins)
