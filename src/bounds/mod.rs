@@ -4,11 +4,12 @@ mod auto;
 pub(crate) mod convex;
 pub(crate) mod dc;
 pub(crate) mod disjunctive;
+mod hybrid;
 pub(crate) mod lifted;
 pub(crate) mod linear;
 pub(crate) mod mccormick;
 mod relaxation;
-pub(crate) mod semidefinite;
+mod semidefinite;
 mod strategy;
 
 pub(crate) use auto::{choose, factory};

@@ -2,77 +2,86 @@
 
 use super::matrix::Matrix;
 use super::multipliers::Multipliers;
-use super::scaled::{Column, ScaledNode};
-use super::structure::Structure;
+use super::scaled::{Column, Form, ScaledNode};
 use crate::bounds::Split;
+use crate::model::Problem;
 
-/// An interval this narrow, relative to its ends or the root's, is not split again.
+/// An interval this narrow, relative to its middle, is not split again.
 const NARROWEST: f64 = 1e-9;
+/// η lies this share of the way from the midpoint to the relaxed value.
+const ETA_SHARE: f64 = 0.5;
 
-pub(super) fn choose(
-    structure: &Structure,
-    node: &ScaledNode,
-    gram: &Matrix<f32>,
-    multipliers: &Multipliers,
-) -> Option<Split> {
-    let problem = &*structure.problem;
-    let point = |i: usize| f64::from(gram[(0, i)]).max(-1.0).min(1.0);
-    let covariance = |i: usize, j: usize| f64::from(gram[(i, j)]) - point(i) * point(j);
-    let error = |form: &Matrix<f64>, i: usize| {
-        (1..node.order())
-            .map(|j| form.lower(i, j) * covariance(i, j) * if i == j { 2.0 } else { 1.0 })
-            .sum::<f64>()
-    };
-    let score = |i: usize| {
-        let column = &node.columns[i];
-        let rule = knob!("RULE", if problem.rows.is_empty() { 0.0 } else { 1.0 });
-        let of_rows = node
-            .rows
-            .iter()
-            .zip(&multipliers.rows)
-            .filter(|(_, y)| **y != 0.0)
-            .map(|(row, y)| -y * error(&row.form.lower, i));
-        let mut score = if rule == 0.0 {
-            covariance(i, i).max(0.0).powf(knob!("VP", 1.0)) * (multipliers.diagonal[i].abs() + 1e-3)
-        } else {
-            covariance(i, i).max(0.0).powf(knob!("VP", 1.0) - 1.0)
-                * (of_rows.sum::<f64>() - error(&node.objective.lower, i)).max(0.0)
-                + 1e-3 * covariance(i, i)
-        };
-        if column.two_valued {
-            score *= knob!("TWO", 1.0);
-        }
-        if problem.variables[column.id].integer {
-            let value = column.middle() + column.half() * point(i);
-            score += 1e-2 * (value - value.round()).abs();
-        }
-        // Where the relaxed point is exact and the bound still short, shrink the widest interval.
-        score.max(0.0) + 1e-5 * (2.0 * column.half() / structure.root.width(column.id))
-    };
-    let splittable = |&i: &usize| {
-        problem.variables.get(node.columns[i].id).is_some_and(|v| v.integer || is_wide(&node.columns[i]))
-    };
-    let (_, best) =
-        (1..node.order()).filter(splittable).map(|i| (score(i), i)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-
-    let (column, s) = (&node.columns[best], point(best));
-    let eta = column.middle() + column.half() * knob!("ETA", 0.5) * s;
-    let (down, up) = if column.two_valued {
-        (column.lower, column.upper)
-    } else if problem.variables[column.id].integer {
-        let down = (column.middle() + column.half() * s).floor().min(column.upper - 1.0).max(column.lower);
-        (down, down + 1.0)
-    } else {
-        (eta, eta)
-    };
-    (down < column.upper && up > column.lower).then_some(Split {
-        variable: column.id,
-        down,
-        up,
-        up_first: s > 0.0,
-    })
+/// The relaxation's answer on a node.
+pub(super) struct Relaxed<'a> {
+    pub node: &'a ScaledNode,
+    /// All of Y.
+    pub gram: &'a Matrix<f32>,
+    pub multipliers: &'a Multipliers,
 }
 
-fn is_wide(column: &Column) -> bool {
-    column.two_valued || column.half() > NARROWEST * column.middle().abs().max(1e-3)
+impl Relaxed<'_> {
+    /// Splits the variable with the largest share in the Lagrangian's error. `None` if none can be split.
+    pub fn split(&self, problem: &Problem) -> Option<Split> {
+        let is_integer = |column: &Column| problem.variables[column.id].integer;
+        let can_split = |&(_, column): &(usize, &Column)| {
+            column.id < problem.variables.len()
+                && (column.two_valued
+                    || is_integer(column)
+                    || column.half() > NARROWEST * column.middle().abs().max(1e-3))
+        };
+        let scored = self
+            .node
+            .columns
+            .iter()
+            .enumerate()
+            .filter(can_split)
+            .map(|(i, column)| (self.score(i, is_integer(column)), i));
+        let (_, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
+
+        let (column, s) = (&self.node.columns[best], self.point(best));
+        let (down, up) = if column.two_valued {
+            (column.lower, column.upper)
+        } else if is_integer(column) {
+            let down =
+                (column.middle() + column.half() * s).floor().min(column.upper - 1.0).max(column.lower);
+            (down, down + 1.0)
+        } else {
+            let eta = column.middle() + column.half() * ETA_SHARE * s;
+            (eta, eta)
+        };
+        (down < column.upper && up > column.lower).then_some(Split {
+            variable: column.id,
+            down,
+            up,
+            up_first: s > 0.0,
+        })
+    }
+
+    fn point(&self, i: usize) -> f64 {
+        let s = self.gram[(0, i)];
+        if s.is_nan() { 0.0 } else { s.clamp(-1.0, 1.0).into() }
+    }
+
+    fn covariance(&self, i: usize, j: usize) -> f64 {
+        f64::from(self.gram[(i, j)]) - self.point(i) * self.point(j)
+    }
+
+    /// By how much the relaxation undercuts the products of column i in `form`.
+    fn error(&self, form: &Form, i: usize) -> f64 {
+        let terms = (1..self.node.order()).map(|j| form.lower.lower(i, j) * self.covariance(i, j));
+        -terms.sum::<f64>() - form.lower[(i, i)] * self.covariance(i, i)
+    }
+
+    fn score(&self, i: usize, is_integer: bool) -> f64 {
+        let (node, column) = (self.node, &self.node.columns[i]);
+        let binding =
+            node.rows.iter().zip(&self.multipliers.rows).filter(|(_, multiplier)| **multiplier != 0.0);
+        let of_rows: f64 = binding.map(|(row, multiplier)| multiplier * self.error(&row.form, i)).sum();
+        let value = column.middle() + column.half() * self.point(i);
+        let fraction = if is_integer { (value - value.round()).abs() } else { 0.0 };
+        // Where the relaxed point is exact and the bound still short, the heaviest column is halved.
+        let weight: f64 = (0..node.order()).map(|j| node.objective.lower.lower(i, j).abs()).sum();
+        let error = self.error(&node.objective, i) + of_rows;
+        error.max(0.0) + 1e-3 * self.covariance(i, i).max(0.0) + 1e-2 * fraction + 1e-6 * weight
+    }
 }

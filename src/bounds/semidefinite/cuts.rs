@@ -59,11 +59,7 @@ impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CutGroup<T,
     }
 
     fn step(&mut self) {
-        self.batch.multipliers.copy_from_slice(if knob!("STEPAVG", 1.0) > 0.0 {
-            &self.averaged
-        } else {
-            &self.batch.updated
-        });
+        self.batch.multipliers.copy_from_slice(&self.averaged);
     }
 
     fn export(&self, weight: f64, active: &mut Vec<(Clique<K>, f32)>) -> f64 {

@@ -75,6 +75,8 @@ pub(super) struct Lagrangian<T: Real> {
     /// Twice the derivative in Y at the last evaluation.
     hessian: Matrix<T>,
     cost_value: f64,
+    /// For each column, the weight and the centre of its margin.
+    margins: Vec<(f64, f64)>,
 }
 
 impl<T: Real> Lagrangian<T> {
@@ -97,7 +99,8 @@ impl<T: Real> Lagrangian<T> {
         self.slopes.reset(node.stationarity.len() / 2, order);
         for (pair, conditions) in node.stationarity.as_chunks::<2>().0.iter().enumerate() {
             let column = conditions[0].column;
-            if knob!("KKT", 1.0) < 2.0 && !conditions.iter().any(|condition| condition.is_equality) {
+            // Before a split has made one an equality, they gain less than they cost.
+            if !conditions.iter().any(|condition| condition.is_equality) {
                 continue;
             }
             let length = (0..order).map(|j| node.slope(column, j).powi(2)).sum::<f64>().sqrt();
@@ -124,6 +127,29 @@ impl<T: Real> Lagrangian<T> {
             (0..2)
                 .for_each(|side| sides[side].multiplier = multipliers.stationarity[*index + side] * *length);
         }
+    }
+
+    /// Subtracts `weight(i) * (s_i - centre_i)^2` from the objective for each column.
+    ///
+    /// The multipliers for that objective leave the true Lagrangian this much curvature to spare, which
+    /// absorbs their noise. It costs nothing where the relaxed point is exact and at the centre.
+    pub fn set_margin(&mut self, node: &ScaledNode, centre: &[T], weight: impl Fn(usize) -> f64) {
+        self.margins.clear();
+        self.margins.push((0.0, 1.0));
+        for i in 1..self.order {
+            let (weight, centre) = (weight(i), centre[i].wide().clamp(-1.0, 1.0));
+            self.cost[(i, i)] = T::of(node.objective.lower[(i, i)] - weight);
+            self.cost[(i, 0)] = T::of(node.objective.lower[(i, 0)] + 2.0 * weight * centre);
+            self.margins.push((weight, centre));
+        }
+    }
+
+    /// What the margin takes from the objective at the last evaluation.
+    pub fn margin_cost(&self) -> f64 {
+        let cost = |(i, &(weight, centre)): (usize, &(f64, f64))| {
+            weight * (self.gram[(i, i)].wide() - 2.0 * centre * self.gram[(i, 0)].wide() + centre * centre)
+        };
+        self.margins.iter().enumerate().map(cost).sum()
     }
 
     /// The value at `factor`. This is the hot path, and it does not allocate.
@@ -196,18 +222,14 @@ impl<T: Real> Lagrangian<T> {
     pub fn curvatures(&self, across: &mut Vec<f64>, along: &mut Vec<f64>) {
         let penalties = &self.penalties;
         across.clear();
-        across.extend((0..self.order).map(|i| {
-            self.hessian[(i, i)].wide().max(0.0) + knob!("H0", 0.2) + knob!("PD", 0.1) * penalties.diagonal
-        }));
-        self.triangles.add_curvature(knob!("PC", 1.0), across);
-        self.pentagons.add_curvature(knob!("PC5", 2.0), across);
-        for conditions in &self.conditions {
-            across[conditions.column] += knob!("PS", 0.0) * penalties.stationarity;
-        }
+        let floor = 0.12 + 0.3 * penalties.diagonal;
+        across.extend((0..self.order).map(|i| self.hessian[(i, i)].wide().max(0.0) + floor));
+        self.triangles.add_curvature(0.6, across);
+        self.pentagons.add_curvature(1.5, across);
         along.clear();
-        along.extend(self.diagonal.iter().map(
-            |c| if c.updated == 0.0 { knob!("RAD0", 0.0) } else { knob!("RAD", 4.0) } * penalties.diagonal,
-        ));
+        along.extend(
+            self.diagonal.iter().map(|c| if c.updated == 0.0 { 0.0 } else { 10.0 * penalties.diagonal }),
+        );
     }
 
     fn constraints(&mut self) -> impl Iterator<Item = &mut Constraint> {
@@ -227,19 +249,15 @@ impl<T: Real> Lagrangian<T> {
     pub fn step_multipliers(&mut self) {
         self.triangles.step();
         self.pentagons.step();
-        self.constraints()
-            .for_each(|c| c.multiplier = if knob!("STEPAVG", 1.0) > 0.0 { c.averaged } else { c.updated });
+        self.constraints().for_each(|c| c.multiplier = c.averaged);
     }
 
-    pub fn hessian(&self) -> &Matrix<T> {
-        &self.hessian
-    }
-
-    /// Takes the multipliers that the last evaluation proposes, and returns the plain Lagrangian's value
+    /// Writes the averaged multipliers, and returns the plain Lagrangian's value
     /// there. Once V has converged, that is the bound.
-    pub fn update(&self, multipliers: &mut Multipliers) -> f64 {
+    pub fn export(&self, multipliers: &mut Multipliers) -> f64 {
         let penalties = &self.penalties;
-        let mut estimate = self.cost_value;
+        let mut estimate = self.cost_value
+            - self.margins.iter().map(|(weight, centre)| weight * centre * centre).sum::<f64>();
         estimate += self.triangles.export(&mut multipliers.triangles);
         estimate += self.pentagons.export(&mut multipliers.pentagons);
         for (multiplier, constraint) in multipliers.diagonal.iter_mut().zip(&self.diagonal) {

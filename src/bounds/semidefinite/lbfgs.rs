@@ -1,4 +1,4 @@
-//! Limited-memory BFGS on the factor. After `load`, nothing here allocates.
+//! Limited-memory BFGS on the factor. Between restarts, nothing here allocates.
 
 use super::kernels::{add_scaled_then_dot, dot, vectorized};
 use super::lagrangian::Lagrangian;
@@ -7,7 +7,9 @@ use super::preconditioner::Preconditioner;
 use super::scaled::ScaledNode;
 use crate::stop::StopSignal;
 
-const MOST_MEMORY: usize = 12;
+const MEMORY: usize = 3;
+/// The gain drifts slowly, so it is measured only at every so many steps.
+const GAIN_PERIOD: usize = 4;
 const MOST_BACKTRACKS: usize = 8;
 
 /// A step, the change of the gradient over it, and one over their inner product.
@@ -34,12 +36,12 @@ pub(super) struct Lbfgs<T> {
     value: f64,
     /// Of the iterates in the averaged multipliers.
     total_weight: f64,
-    pub evaluations: u64,
+    steps: usize,
 }
 
 impl<T: Real> Lbfgs<T> {
     fn load(&mut self, rank: usize, order: usize) {
-        self.pairs.resize_with(knob!("MEM", 5.0) as usize, Pair::default);
+        self.pairs.resize_with(MEMORY, Pair::default);
         let own = [&mut self.gradient, &mut self.direction, &mut self.trial, &mut self.trial_gradient];
         let remembered = self.pairs.iter_mut().flat_map(|pair| [&mut pair.step, &mut pair.change]);
         own.into_iter().chain(remembered).for_each(|matrix| matrix.reset(rank, order));
@@ -52,13 +54,12 @@ impl<T: Real> Lbfgs<T> {
         }
         self.reevaluate(lagrangian, factor);
         self.preconditioner.load(node, lagrangian);
-        (self.remembered, self.gain) = (0, knob!("GAIN", 0.8));
+        (self.remembered, self.gain) = (0, 0.8);
     }
 
     /// Goes on after a change of the multipliers, which leaves the curvature much as it was.
     pub fn reevaluate(&mut self, lagrangian: &mut Lagrangian<T>, factor: &Matrix<T>) {
         self.value = lagrangian.evaluate(factor, &mut self.gradient);
-        self.evaluations += 1;
         self.total_weight = 0.0;
         self.average(lagrangian);
     }
@@ -73,7 +74,7 @@ impl<T: Real> Lbfgs<T> {
     ) -> bool {
         for _ in 0..iterations {
             let slope = self.find_direction(factor);
-            if slope.is_nan() || slope <= T::EPSILON * knob!("FLAT", 1.0) || stop.has_fired() {
+            if slope.is_nan() || slope <= T::EPSILON || stop.has_fired() {
                 return false;
             }
             let Some((length, value)) = self.backtrack(lagrangian, factor, self.value, slope) else {
@@ -93,16 +94,15 @@ impl<T: Real> Lbfgs<T> {
     /// The multipliers of successive iterates err in nearly orthogonal ways, so their mean, weighted
     /// against the size of the gradient, is better than any one of them.
     fn average(&mut self, lagrangian: &mut Lagrangian<T>) {
-        let weight =
-            (dot(self.gradient.flat(), self.gradient.flat()).wide() + 1e-30).powf(-knob!("POW", 1.5));
-        self.total_weight = knob!("DECAY", 0.9) * self.total_weight + weight;
+        let weight = 1.0 / (dot(self.gradient.flat(), self.gradient.flat()).wide() + 1e-30);
+        self.total_weight = 0.9 * self.total_weight + weight;
         lagrangian.average(weight / self.total_weight);
     }
 
     /// The two-loop recursion, each update fused with the next inner product. Returns the slope.
     fn find_direction(&mut self, factor: &Matrix<T>) -> f64 {
         let pairs = &self.pairs[..self.remembered];
-        let mut shares = [T::ZERO; MOST_MEMORY];
+        let mut shares = [T::ZERO; MEMORY];
         let reduced = &mut self.trial;
         reduced.flat_mut().copy_from_slice(self.gradient.flat());
         let mut product = pairs.first().map_or(T::ZERO, |pair| dot(reduced.flat(), pair.step.flat()));
@@ -142,7 +142,6 @@ impl<T: Real> Lbfgs<T> {
                 }
             });
             let next = lagrangian.evaluate(&self.trial, &mut self.trial_gradient);
-            self.evaluations += 1;
             if next <= value - 1e-4 * share * slope + 2.0 * T::EPSILON * value.abs() {
                 return Some((length, next));
             }
@@ -163,8 +162,13 @@ impl<T: Real> Lbfgs<T> {
             }
         });
         let curvature = dot(self.direction.flat(), self.trial_gradient.flat());
-        self.preconditioner.apply(&mut self.trial, &self.trial_gradient, factor);
-        let gain = curvature.wide() / dot(self.trial.flat(), self.trial_gradient.flat()).wide();
+        self.steps += 1;
+        let gain = if self.remembered < self.pairs.len() || self.steps.is_multiple_of(GAIN_PERIOD) {
+            self.preconditioner.apply(&mut self.trial, &self.trial_gradient, factor);
+            curvature.wide() / dot(self.trial.flat(), self.trial_gradient.flat()).wide()
+        } else {
+            self.gain
+        };
         if curvature.wide() > 1e-5 * T::EPSILON && gain.is_normal() && gain > 0.0 {
             self.gain = gain;
             self.pairs.rotate_right(1);

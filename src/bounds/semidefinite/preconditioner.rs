@@ -33,33 +33,7 @@ impl<T: Real> Preconditioner<T> {
             self.inverse[i] = T::of(1.0 / self.across[i]);
             self.radial[i] = T::of(self.along[i] / self.across[i]);
         }
-        if knob!("DENSE", 0.0) > 0.0 {
-            use faer::linalg::solvers::DenseSolveCore;
-            let n = node.order() - 1;
-            let h = lagrangian.hessian();
-            let mut boost = 1.0;
-            loop {
-                let m = faer::Mat::<f64>::from_fn(n, n, |i, j| {
-                    if i == j {
-                        self.across[i + 1] * boost
-                    } else {
-                        knob!("DENSE", 0.0) * h[(i + 1, j + 1)].wide()
-                    }
-                });
-                if let Ok(l) = m.llt(faer::Side::Lower) {
-                    let inv = l.inverse();
-                    let metric = self.metric.get_or_insert_default();
-                    metric.reset(n + 1, n + 1);
-                    for i in 0..n {
-                        for j in 0..n {
-                            metric[(i + 1, j + 1)] = T::of(inv[(i, j)]);
-                        }
-                    }
-                    break;
-                }
-                boost *= 1.5;
-            }
-        } else if node.equations.is_empty() {
+        if node.equations.is_empty() {
             self.metric = None;
         } else {
             let weight = |j: usize| 1.0 / self.across[j];

@@ -59,7 +59,7 @@ impl SafeBound {
         // Up to here the matrix held the coefficients of the lower triangle.
         mirror(&mut self.hessian);
         (0..self.order).for_each(|i| self.hessian[(i, i)] *= 2.0);
-        let least_weight = if node.equations.is_empty() { knob!("WMIN", 0.1) } else { 2.0 };
+        let least_weight = if node.equations.is_empty() { 0.1 } else { 2.0 };
         self.weights.clear();
         self.weights.extend((0..self.order).map(|i| self.hessian[(i, i)].max(least_weight)));
         self.weights[0] = 0.0;

@@ -85,7 +85,7 @@ impl ScaledNode {
 
         let mut objective = std::mem::take(&mut self.objective);
         let norm = self.map(&problem.objective, domain, &mut objective) / self.order() as f64;
-        let suits = |scale: &f64| (norm / 4.0..norm * knob!("RESCALE", 8.0)).contains(scale);
+        let suits = |scale: &f64| (norm / 4.0..norm * 8.0).contains(scale);
         objective.divide(inherited_scale.filter(suits).unwrap_or(norm));
         self.objective = objective;
 
@@ -103,6 +103,12 @@ impl ScaledNode {
 
     pub fn order(&self) -> usize {
         self.columns.len()
+    }
+
+    /// A value that the objective stays below on the whole box. A bound that reaches it proves the box empty.
+    pub fn ceiling(&self) -> f64 {
+        let Form { constant, scale, error, size, .. } = self.objective;
+        scale * (constant + 1.001 * (size + error) + 1e-3 + 1e-9 * constant.abs())
     }
 
     /// The point of the box for these values of (1, s).
@@ -229,7 +235,7 @@ impl ScaledNode {
     fn list_stationarity(&mut self, structure: &Structure) {
         self.stationarity.clear();
         for (at, column) in self.columns.iter().enumerate().skip(1) {
-            if structure.roles.get(column.id) == Some(&Role::Stationary) && knob!("KKT", 1.0) > 0.0 {
+            if structure.roles.get(column.id) == Some(&Role::Stationary) {
                 let root = structure.root.interval(column.id);
                 for (side, is_equality) in [(1.0, column.upper < root.hi), (-1.0, column.lower > root.lo)] {
                     self.stationarity.push(Stationarity { column: at, side, is_equality });

@@ -144,6 +144,7 @@ impl Shortlist<5> {
     }
 }
 
+const MOST_EXCHANGES: usize = 10;
 const ELIGIBLE: f32 = 1e-3;
 const BARRED: f32 = -1e9;
 
@@ -174,7 +175,7 @@ impl WithSimd for FromSeed<'_, '_> {
             }
         }
         let mut unchanged = 1;
-        for step in 0..knob!("SWAPS", 10.0) as usize {
+        for step in 0..MOST_EXCHANGES {
             let leaving = members[step % 5];
             let entering = search.shift(simd, leaving, -1.0, ELIGIBLE);
             search.shift(simd, entering, 1.0, BARRED);

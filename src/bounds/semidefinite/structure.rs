@@ -17,10 +17,10 @@ pub(super) enum Role {
     General,
 }
 
-pub(super) struct Structure {
+pub(crate) struct Structure {
     pub problem: Arc<Problem>,
     pub root: Domain,
-    pub roles: Vec<Role>,
+    pub(super) roles: Vec<Role>,
     /// For each variable in no row, the objective's slope as a constant and terms.
     slopes: Vec<(f64, Vec<(usize, f64)>)>,
 }
@@ -82,8 +82,23 @@ impl Structure {
         middle.abs() >= spread
     }
 
+    /// On the root box of a symmetric problem, fixes a concave variable at its upper end,
+    /// and returns that variable.
+    pub fn break_symmetry(&self, domain: &mut Domain) -> Option<usize> {
+        if *domain != self.root || !self.is_symmetric() {
+            return None;
+        }
+        let weight = |j: usize| {
+            self.slopes[j].1.iter().map(|&(k, c)| c.abs() * domain.width(k)).sum::<f64>() * domain.width(j)
+        };
+        let at_an_end = (0..domain.len()).filter(|&j| self.roles[j] == Role::AtAnEnd && !domain.is_fixed(j));
+        let heaviest = at_an_end.max_by(|&a, &b| weight(a).total_cmp(&weight(b)))?;
+        domain.lower[heaviest] = domain.upper[heaviest];
+        Some(heaviest)
+    }
+
     /// Whether the objective is the same at each point of the root box and its reflection in the centre.
-    pub fn is_symmetric(&self) -> bool {
+    fn is_symmetric(&self) -> bool {
         let twice_the_centre = |k: usize| Interval::point(self.root.lower[k]) + self.root.upper[k];
         let flat_at_centre = |j: usize| {
             let (constant, terms) = &self.slopes[j];

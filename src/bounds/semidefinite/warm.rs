@@ -49,6 +49,11 @@ impl Iterate {
         Self { factor, multipliers: no_multipliers(node) }
     }
 
+    pub fn is_finite(&self) -> bool {
+        self.factor.flat().iter().all(|entry| entry.is_finite())
+            && self.multipliers.diagonal.iter().all(|multiplier| multiplier.is_finite())
+    }
+
     /// Gives the factor the rank that its cuts call for, and at least `least`, with small random rows.
     pub fn grow(&mut self, order: usize, least: usize, random: &mut impl Rng) {
         let cuts = self.multipliers.triangles.len() + self.multipliers.pentagons.len();
@@ -57,7 +62,7 @@ impl Iterate {
         if rank > old.height() {
             let mut factor = Matrix::zeros(rank, order);
             factor.flat_mut()[..old.flat().len()].copy_from_slice(old.flat());
-            let spread = knob!("NOISE", 0.03) as f32;
+            let spread = 0.03;
             for k in old.height()..factor.height() {
                 factor.row_mut(k)[1..order].fill_with(|| random.random_range(-spread..spread));
             }
@@ -68,7 +73,7 @@ impl Iterate {
 
 /// Some optimum has a rank below the root of twice the number of constraints. Far less is usually enough.
 fn rank_for(order: usize, cuts: usize) -> usize {
-    let wanted = knob!("RK", 0.55) * (2.0 * (order + cuts) as f64).sqrt();
+    let wanted = 0.19 * (2.0 * (order + cuts) as f64).powf(0.6);
     (wanted as usize).min(order).max(1).next_multiple_of(8)
 }
 
@@ -106,7 +111,7 @@ impl Warm {
             if let Some(to) = new_place(from) {
                 self.map_column(from, &node.columns[to], &mut factor, to);
                 let shrinkage = node.columns[to].half() / self.columns[from].half();
-                multipliers.diagonal[to] = ratio * old.diagonal[from] * shrinkage.powf(knob!("SHRINK", 1.0));
+                multipliers.diagonal[to] = ratio * old.diagonal[from] * shrinkage;
             }
         }
         for (&(index, scale), multiplier) in self.rows.iter().zip(&old.rows) {
