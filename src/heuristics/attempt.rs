@@ -11,7 +11,7 @@ use super::newton::Newton;
 use super::projection::project;
 use super::terms::{Evaluation, Terms};
 use super::walk::Links;
-use super::{clearly_below, inside};
+use super::{clearly_below, inside, row_action};
 use crate::model::{Domain, Problem};
 use crate::presolve::propagate::Propagator;
 use crate::search::Incumbent;
@@ -24,6 +24,8 @@ pub(super) const WIDE: f64 = 3e-2;
 
 /// A relaxed point that is this close to feasible is always projected.
 const ALMOST_FEASIBLE: f64 = 1e-5;
+const GRADIENT_STEPS: usize = 40;
+const DEAR_STEP: usize = 5_000_000;
 const MOST_ALTERNATIONS: usize = 3;
 
 /// What the workers share of a problem with rows.
@@ -62,6 +64,11 @@ impl RowModel {
             row_partners,
             tolerance,
         }
+    }
+
+    /// The violation that projections aim for.
+    fn accuracy(&self) -> f64 {
+        (1e-3 * self.tolerance).min(1e-9)
     }
 
     pub fn links(&self) -> &Links {
@@ -129,7 +136,7 @@ impl Attempt<'_> {
     pub fn settle(&mut self, point: &mut [f64], domain: &Domain) -> bool {
         let RowModel { terms, tolerance, .. } = self.model;
         if let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) {
-            project(terms, newton, domain, point, (1e-3 * tolerance).min(1e-9), self.stop);
+            project(terms, newton, domain, point, self.model.accuracy(), self.stop);
         }
         let at = self.evaluate(point);
         let feasible = terms.violation(&at) <= *tolerance;
@@ -153,15 +160,28 @@ impl Attempt<'_> {
 
     /// A local solve in `domain`, in which every integer must be fixed.
     pub fn descend_from(&mut self, start: &[f64], domain: &Domain, weight: f64) {
-        if self.newton.is_none() && has_room(domain) {
-            return self.walk(start);
-        }
         let mut point = inside(domain, start);
+        // Where Newton steps are dear, a first point should not wait for them.
+        let is_slow = |newton: &Newton| newton.step_cost() > DEAR_STEP && self.best.value() == f64::INFINITY;
+        if self.newton.as_deref().is_none_or(is_slow) && has_room(domain) {
+            if self.descend_by_rows(&point, domain) {
+                return;
+            }
+        }
         let converged = self.minimize(&mut point, domain, weight, self.best.value());
         // Any feasible point is welcome while there is none.
         if converged || self.best.value() == f64::INFINITY {
             self.settle(&mut point, domain);
         }
+    }
+
+    /// Gradient steps lead to vertices, where the sweeps converge slowly, so a first point goes without.
+    fn descend_by_rows(&mut self, start: &[f64], domain: &Domain) -> bool {
+        let (terms, accuracy) = (&self.model.terms, self.model.accuracy());
+        let steps = if self.best.value() == f64::INFINITY { 0 } else { GRADIENT_STEPS };
+        let mut point = start.to_vec();
+        self.work += row_action::descend(terms, domain, &mut point, steps, accuracy, self.stop);
+        self.settle(&mut point, domain)
     }
 
     /// Improves a feasible point by small steps.

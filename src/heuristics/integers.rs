@@ -10,6 +10,8 @@ use crate::model::Domain;
 
 /// A dive solves the continuous problem at most this many times.
 const DIVE_ROUNDS: usize = 6;
+/// A smaller fraction is noise from the local solver.
+const WHOLE: f64 = 1e-4;
 /// Rounding goes on without propagation once it has done this much work.
 const MOST_PROPAGATION_WORK: usize = 50_000_000;
 
@@ -24,6 +26,16 @@ impl Attempt<'_> {
         self.round_in_order(point, &order, self.model.domain.clone());
     }
 
+    /// Rounds every fraction up, which suits binaries that switch a flow on.
+    fn round_up(&mut self, point: &[f64]) {
+        let mut order = self.model.integers.clone();
+        order.sort_by(|&i, &j| point[j].rem_euclid(1.0).total_cmp(&point[i].rem_euclid(1.0)));
+        let mut raised = point.to_vec();
+        order.iter().for_each(|&j| raised[j] = (point[j] - WHOLE).ceil());
+        order.sort_by_key(|&j| fraction(point[j]) > WHOLE);
+        self.round_in_order(&raised, &order, self.model.domain.clone());
+    }
+
     /// Fixes the integers in batches, and solves the continuous problem in between.
     pub fn dive(&mut self, start: &[f64], node: &Domain) {
         let (mut domain, mut point) = (node.clone(), inside(node, start));
@@ -31,8 +43,11 @@ impl Attempt<'_> {
             if !self.minimize(&mut point, &domain, NEAR, self.best.value()) {
                 break;
             }
+            if self.best.value() == f64::INFINITY || rounds_left == DIVE_ROUNDS {
+                self.round_up(&point);
+            }
             let mut order = self.by_certainty(&point, &domain);
-            order.retain(|&j| fraction(point[j]) > 1e-4);
+            order.retain(|&j| fraction(point[j]) > WHOLE);
             let batch = &order[..order.len().div_ceil(rounds_left)];
             if batch.is_empty() || !batch.iter().all(|&j| self.fix_near(&mut domain, j, point[j])) {
                 break;
@@ -67,12 +82,12 @@ impl Attempt<'_> {
         let model = self.model;
         let start = inside(&model.with_integers_at(start), start);
         let mut walk = Walk::new(&model.terms, model.links(), &model.domain, &start);
-        let found = walk.run((10 * start.len()).min(5_000), self.random, self.stop);
+        let found = walk.run((10 * start.len()).min(100_000), self.random, self.stop);
         self.work += walk.work;
         let Some(mut point) = found else { return };
         let domain = model.with_integers_at(&point);
         self.settle(&mut point, &domain);
-        if self.newton.is_some() && model.integers.iter().any(|&j| point[j] != start[j]) {
+        if model.integers.iter().any(|&j| point[j] != start[j]) {
             self.descend_from(&point, &domain, NEAR);
         }
     }
@@ -92,7 +107,7 @@ impl Attempt<'_> {
     fn round_in_order(&mut self, point: &[f64], order: &[usize], mut domain: Domain) {
         let consistent = order.iter().all(|&j| self.fix_near(&mut domain, j, point[j]));
         let rounded = inside(&domain, point);
-        if consistent {
+        if consistent && self.work < MOST_PROPAGATION_WORK {
             self.descend_from(&rounded, &self.model.with_integers_at(&rounded), WIDE);
         } else {
             self.walk(&rounded);

@@ -11,6 +11,7 @@ mod coordinate;
 mod integers;
 mod newton;
 mod projection;
+mod row_action;
 mod row_search;
 mod terms;
 mod walk;
@@ -149,4 +150,47 @@ fn inside(domain: &Domain, point: &[f64]) -> Vec<f64> {
 /// Whether `value` is below `reference` by more than noise.
 fn clearly_below(value: f64, reference: f64) -> bool {
     value + 1e-7 * value.abs().max(1e-2) < reference
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Quadratic, Sense};
+
+    /// The best value that random starts find among points that are feasible to 1e-9.
+    fn best_of(problem: Problem, starts: usize) -> f64 {
+        let problem = Arc::new(problem);
+        let mut search = LocalSearch::new(Arc::new(Heuristics::new(&problem, &Options::default())), 0);
+        let best = Incumbent::new(Box::new(move |point| {
+            (problem.worst_violation(point) <= 1e-9).then(|| problem.objective.value(point))
+        }));
+        (0..starts).for_each(|_| search.try_start(None, &best, &StopSignal::default()));
+        best.value()
+    }
+
+    #[test]
+    fn the_local_solver_meets_dependent_nonconvex_equalities() {
+        let mut problem = Problem::new();
+        let [x, y, z] = ["x", "y", "z"].map(|name| problem.add_variable(name, -10.0, f64::INFINITY));
+        let circle = Quadratic::new().plus_product(1.0, x, x).plus_product(1.0, y, y);
+        problem.add_row("circle", 2.0, circle.clone(), 2.0);
+        problem.add_row("again", 6.0, circle.scaled(3.0), 6.0);
+        problem.add_row("product", 0.0, Quadratic::new().plus_product(1.0, x, y).plus(-1.0, z), 0.0);
+        problem.set_objective(Sense::Minimize, Quadratic::new().plus(1.0, x).plus(1.0, y).plus(-1.0, z));
+        assert!((best_of(problem, 6) + 3.0).abs() < 1e-7);
+    }
+
+    #[test]
+    fn swaps_pick_the_best_binaries_under_a_cardinality_row() {
+        let mut problem = Problem::new();
+        let (mut count, mut cost) = (Quadratic::new(), Quadratic::new());
+        for j in 0..30 {
+            problem.add_integer(format!("b{j}"), 0.0, 1.0);
+            count = count.plus(1.0, j);
+            cost = cost.plus(j as f64, j).plus_product(100.0, j, (j + 1) % 30);
+        }
+        problem.add_row("five", 5.0, count, 5.0);
+        problem.set_objective(Sense::Minimize, cost);
+        assert_eq!(best_of(problem, 12), 20.0);
+    }
 }

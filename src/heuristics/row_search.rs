@@ -14,7 +14,7 @@ const FREE_ROOT_ATTEMPTS: u32 = 2;
 const MOST_ROOT_CREDIT: usize = 150_000_000;
 /// The wage halves after this many attempts in a row that find nothing better.
 const PATIENCE: f64 = 10.0;
-const LEAST_SHARE_OF_WAGE: f64 = 0.15;
+const LEAST_SHARE_OF_WAGE: f64 = 0.2;
 
 pub(super) struct RowSearch {
     model: Arc<RowModel>,
@@ -36,8 +36,8 @@ impl RowSearch {
         let products = terms.pairs.len() - terms.variables;
         let step_cost = newton.as_ref().map_or(terms.cost(), Newton::step_cost);
         Self {
-            wage: (15_000 + 400 * products + 5 * terms.cost()) as f64,
-            credit: (step_cost * (40 + products.min(400))).min(MOST_ROOT_CREDIT) as f64,
+            wage: (25_000 + 800 * products + 10 * terms.cost()) as f64,
+            credit: (step_cost * (60 + 2 * products.min(200))).min(MOST_ROOT_CREDIT) as f64,
             model,
             newton,
             attempts: 0,
@@ -92,6 +92,7 @@ impl RowSearch {
             (true, 2 | 5) if turn > 5 => attempt.perturb_best(point),
             (true, 4) => attempt.descend_from(point, node, NEAR),
             (true, _) => attempt.descend_from(point, &model.domain, WIDE),
+            (false, 2 | 3) if model.integers.len() == point.len() => attempt.walk(point),
             (false, 0 | 3) => attempt.round(point),
             (false, 1) => attempt.dive(point, node),
             (false, 4) => attempt.walk(point),

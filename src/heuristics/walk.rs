@@ -65,6 +65,9 @@ pub(super) struct Walk<'a> {
     weights: Vec<f64>,
     /// For each variable, the first turn at which it may move again.
     free_from: Vec<usize>,
+    /// Every violated row, and some that hold again.
+    suspects: Vec<usize>,
+    is_suspect: Vec<bool>,
     pub work: usize,
 }
 
@@ -79,7 +82,18 @@ impl<'a> Walk<'a> {
         };
         let weights = (0..=terms.rows).map(weight).collect();
         let free_from = vec![0; start.len()];
-        Self { terms, links, domain, point: start.to_vec(), at, weights, free_from, work: terms.cost() }
+        Self {
+            terms,
+            links,
+            domain,
+            point: start.to_vec(),
+            at,
+            weights,
+            free_from,
+            suspects: Vec::new(),
+            is_suspect: vec![false; terms.rows],
+            work: terms.cost(),
+        }
     }
 
     /// The best feasible point that `turns` moves come across.
@@ -87,21 +101,20 @@ impl<'a> Walk<'a> {
         let objective = self.terms.rows;
         let longest_tenure = (self.point.len() / 4).clamp(1, 12);
         let (mut best, mut best_value) = (None, f64::INFINITY);
-        let mut violated = Vec::new();
+        (0..objective).for_each(|row| self.note_if_violated(row));
         for turn in (0..turns).take_while(|turn| turn % 16 != 0 || !stop.has_fired()) {
-            violated.clear();
-            violated.extend((0..objective).filter(|&k| self.terms.excess(k, self.at.values[k]) > NEGLIGIBLE));
-            self.work += 3 * objective + 50;
-            if violated.is_empty() && self.at.objective() < best_value {
+            let target = self.draw_violated(random).unwrap_or(objective);
+            self.work += 100;
+            if target == objective && self.at.objective() < best_value {
                 (best, best_value) = (Some(self.point.clone()), self.at.objective());
+                self.work += self.point.len() / 2;
             }
-            let target = if violated.is_empty() {
-                objective
-            } else {
-                violated[random.random_range(0..violated.len())]
-            };
             let chosen = self.best_move(target, turn, random);
-            if violated.is_empty() {
+            if best.is_none() {
+                // The objective gives way until a first point is found.
+                self.weights[objective] *= 1.0 - 1.0 / self.point.len().max(10) as f64;
+            }
+            if target == objective {
                 self.weights[objective] *= 1.05;
             } else if chosen.is_none_or(|chosen| chosen.score >= 0.0) {
                 self.weights[target] *= 1.1;
@@ -114,6 +127,27 @@ impl<'a> Walk<'a> {
             }
         }
         best
+    }
+
+    fn is_violated(&self, row: usize) -> bool {
+        self.terms.excess(row, self.at.values[row]) > NEGLIGIBLE
+    }
+
+    fn note_if_violated(&mut self, k: usize) {
+        if k < self.terms.rows && self.is_violated(k) && !std::mem::replace(&mut self.is_suspect[k], true) {
+            self.suspects.push(k);
+        }
+    }
+
+    fn draw_violated(&mut self, random: &mut ChaCha8Rng) -> Option<usize> {
+        while !self.suspects.is_empty() {
+            let position = random.random_range(0..self.suspects.len());
+            if self.is_violated(self.suspects[position]) {
+                return Some(self.suspects[position]);
+            }
+            self.is_suspect[self.suspects.swap_remove(position)] = false;
+        }
+        None
     }
 
     /// The best move that brings a violated row towards its sides, or any unit move for the objective.
@@ -175,6 +209,7 @@ impl<'a> Walk<'a> {
         self.point[variable] += step;
         for &(k, entry) in &self.links.occurrences[variable] {
             self.at.values[k] += self.change(entry, step);
+            self.note_if_violated(k);
             for &(partner, rate) in &self.links.partners[entry] {
                 self.at.slopes[partner] += rate * step;
             }

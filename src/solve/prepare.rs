@@ -17,6 +17,15 @@ const MOST_STARTS: usize = 6;
 /// Room above the best value, so that a box around the better points is never a sliver.
 const CUTOFF_MARGIN: f64 = 1e-4;
 
+/// Under rows, this many products make a root far dearer than a local search.
+const MANY_PRODUCTS: usize = 200;
+
+fn has_slow_root(problem: &Problem) -> bool {
+    let in_rows: usize = problem.rows.iter().map(|row| row.expression.products.len()).sum();
+    problem.variables.len() >= LARGE
+        || !problem.rows.is_empty() && in_rows + problem.objective.products.len() >= MANY_PRODUCTS
+}
+
 /// Searches locally from `start`, then from random points until one is feasible.
 pub(super) fn look_for_point(
     problem: &Arc<Problem>,
@@ -52,7 +61,10 @@ impl Run<'_> {
                 best.offer(share.as_deref().unwrap_or_default());
             }
             if count > 0
-                && (several || share.is_some() || count >= LARGE || part.unbounded_variable().is_some())
+                && (several
+                    || share.is_some()
+                    || has_slow_root(&problem)
+                    || part.unbounded_variable().is_some())
             {
                 let domain = problem.domain();
                 let from = share.unwrap_or_else(|| (0..count).map(|j| domain.clamp(j, 0.0)).collect());

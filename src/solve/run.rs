@@ -89,8 +89,10 @@ impl<'a> Run<'a> {
     pub fn set_up_parts(&mut self, reduction: Arc<Reduction>, components: Vec<Component>, presolve: bool) {
         let whole = (components.len() == 1).then_some((&self.original, &reduction));
         let tolerance = self.options.feasibility_tolerance;
-        self.parts =
-            components.into_iter().map(|piece| Part::new(piece, whole, tolerance, presolve)).collect();
+        self.parts = components
+            .into_iter()
+            .map(|piece| Part::new(piece, whole, tolerance, presolve && !self.stop.has_fired()))
+            .collect();
         self.reduction = reduction;
     }
 

@@ -77,6 +77,22 @@ fn a_simplex_finds_the_stability_number_of_a_cycle() {
 }
 
 #[test]
+fn large_sparse_models_with_rows_get_a_point_before_their_root() {
+    let count = 16_000;
+    for integer in [false, true] {
+        let mut model = Model { variables: vec![(0.0, 1.0, integer); count], ..Model::default() };
+        model.objective =
+            (0..count).map(|j| (if j % 3 == 0 { 1.0 } else { -1.0 }, vec![j, (7 * j + 5) % count])).collect();
+        model.rows =
+            (0..count / 4).map(|k| (1.0, (0..4).map(|j| (1.0, vec![4 * k + j])).collect(), 1.0)).collect();
+        model.rows.push((-INF, (0..count).step_by(4).map(|j| (1.0, vec![j])).collect(), 500.0));
+        let mut options = options();
+        options.node_limit = Some(0);
+        assert!(model.solve_with(&options).objective.unwrap() < 0.0);
+    }
+}
+
+#[test]
 fn a_large_sparse_problem_gets_a_good_point_before_its_root() {
     // Each edge of a torus wants its ends to match a hidden pattern, so all 2 * 2500 can be satisfied.
     let side = 50;

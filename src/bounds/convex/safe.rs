@@ -117,3 +117,31 @@ impl<'a> Lagrangian<'a> {
         tangent
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+    use crate::model::{Problem, Sense};
+
+    #[test]
+    fn any_point_and_multipliers_give_a_finite_and_valid_bound_on_free_variables() {
+        // The optimum is 1, at x = 1 and y = 0, with the multiplier -2.
+        let mut problem = Problem::new();
+        let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, f64::NEG_INFINITY, f64::INFINITY));
+        problem.add_row("sum", 1.0, Quadratic::new().plus(1.0, x).plus(0.1, y), f64::INFINITY);
+        problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(1.0, x, x).plus(0.2, y));
+        let (domain, model) = (problem.domain(), ConvexModel::new(&Arc::new(problem)).unwrap());
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for digits in (3..16).cycle().take(130) {
+            let error = 0.1_f64.powi(digits);
+            let [at_x, at_y, weight] =
+                [1.0, 0.0, -2.0].map(|exact| exact + error * random.random_range(-1.0..1.0));
+            let bound = Lagrangian::new(&model, 1.0, &[weight]).bound(&[at_x, at_y], &domain);
+            assert!((1.0 - 1e3 * error - 1e-11..=1.0).contains(&bound), "{bound} at an error of {error}");
+        }
+    }
+}
