@@ -162,4 +162,4 @@ def test_ctrl_c_stops_compare(hard):
     Path("hard.in").write_text(f"200 {'0 ' * 200} {numbers}")
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        sb.compare("hard.in")
+        sb.compare("hard.in", "sdp")

@@ -1,10 +1,9 @@
 //! A problem under construction, for the formats that refer to variables by name.
 
-use rustc_hash::FxHashMap;
-
 use super::error::{Fault, Parsed, Quoted};
 use super::limits;
-use crate::model::{Problem, Quadratic, Sense};
+use super::name_table::NameTable;
+use crate::model::{INFINITE_BOUND, Problem, Quadratic, Sense};
 
 /// A row with two sides that a format cannot hold is written as two rows whose names end like this.
 pub(super) const RANGE_SUFFIXES: [&str; 2] = ["_lhs", "_rhs"];
@@ -12,20 +11,21 @@ pub(super) const RANGE_SUFFIXES: [&str; 2] = ["_lhs", "_rhs"];
 #[derive(Default)]
 pub(super) struct Builder<'a> {
     pub problem: Problem,
-    index_of: FxHashMap<&'a str, u32>,
+    index_of: NameTable<'a>,
 }
 
 impl<'a> Builder<'a> {
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.index_of.get(name).map(|&j| j as usize)
+        self.index_of.find(name)
     }
 
     /// Adds a variable that [`find`](Self::find) does not know, with the bounds 0 and infinity.
     pub fn create(&mut self, name: &'a str, line: usize) -> Parsed<usize> {
-        limits::check_count(self.index_of.len() + 1, "variables").map_err(|cause| Fault::at(line, cause))?;
+        limits::check_count(self.problem.variables.len() + 1, "variables")
+            .map_err(|cause| Fault::at(line, cause))?;
         let j = self.problem.add_variable(name, 0.0, f64::INFINITY);
-        self.index_of.insert(name, j as u32);
+        self.index_of.insert(name, j);
         Ok(j)
     }
 }
@@ -46,6 +46,13 @@ pub(super) fn add_row(
     expression: Quadratic,
 ) -> Result<(), String> {
     limits::check_count(problem.rows.len() + 1, "rows")?;
+    let is_side = |value: f64| value.abs() < INFINITE_BOUND;
+    if [lower, upper].into_iter().any(|side| is_side(side) && !is_side(side - expression.constant)) {
+        return Err(format!(
+            "the constant in row {} overflows its side, which would be infinite",
+            Quoted(&name)
+        ));
+    }
     problem.add_row(name, lower, expression, upper);
     match problem.rows.last() {
         Some(row) if !row.expression.has_finite_coefficients() => {

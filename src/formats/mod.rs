@@ -7,6 +7,7 @@ mod format;
 mod limits;
 mod lp;
 mod mps;
+mod name_table;
 mod names;
 pub(crate) mod nl;
 mod number;

@@ -95,6 +95,7 @@ fn faults_name_their_line_and_cause() {
         (" / 2", " / 4", 3, "expected `2`"),
         ("] <= 10", "] / 2 <= 10", 5, "not a row's"),
         ("c1: x2", "c1: 1e308 x2 + 1e308 x2", 5, "overflows"),
+        ("c1: x2", "c1: 1e25 + x2", 5, "constant in row `c1` overflows"),
         ("<= 10", "<= nan", 5, "NaN"),
         ("<= 10", "<= x3", 5, "variables on the left"),
         ("<= 10", "<= 2 x3", 5, "variables on the left"),

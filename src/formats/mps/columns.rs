@@ -10,14 +10,20 @@ pub(super) struct Columns<'a> {
     /// The column of the last line. Most lines repeat it.
     current: Option<(&'a str, usize)>,
     inside_markers: bool,
-    /// Whether some column's lines do not stand together.
-    are_scattered: bool,
+    entries: Vec<Entry>,
+}
+
+/// The limits on a file keep its indices and lines within 32 bits.
+struct Entry {
+    row: u32,
+    column: u32,
+    line: u32,
+    value: f64,
 }
 
 /// What the file has said of a column, since the defaults depend on it.
 struct History {
-    /// Where its last run of entries starts.
-    entries_line: usize,
+    first_line: usize,
     /// Where its last bound stands.
     bound_line: Option<usize>,
     has_lower: bool,
@@ -29,7 +35,7 @@ impl<'a> Reader<'a> {
             return Ok(j);
         }
         let j = self.builder.create(name, self.line)?;
-        self.columns.histories.push(History { entries_line: self.line, bound_line: None, has_lower: false });
+        self.columns.histories.push(History { first_line: self.line, bound_line: None, has_lower: false });
         Ok(j)
     }
 
@@ -42,40 +48,21 @@ impl<'a> Reader<'a> {
             _ => return Err(self.wrong_fields("a column and one or two pairs of row and value", fields)),
         }
         let pairs = self.pairs(&fields[1..], number::finite)?;
-        let known = self.columns.current.filter(|current| current.0 == fields[0]).map(|current| current.1);
-        let is_twice_here = matches!(pairs, [Some((first, _)), Some((second, _))] if first == second);
-        for (i, _) in pairs.into_iter().flatten() {
-            let last = self.rows.expressions[i].linear.last();
-            if is_twice_here || last.is_some_and(|term| Some(term.0) == known) {
-                return Err(self.repeated_entry(self.line, fields[0], i));
-            }
-        }
-        let j = match known {
-            Some(j) => j,
-            None => self.switch_to_column(fields[0])?,
+        let j = match self.columns.current {
+            Some((name, j)) if name == fields[0] => j,
+            _ => self.switch_to_column(fields[0])?,
         };
-        for (i, value) in pairs.into_iter().flatten() {
-            self.rows.expressions[i].linear.push((j, value));
-        }
+        let line = self.line as u32;
+        let entry = |(row, value)| Entry { row: row as u32, column: j as u32, line, value };
+        self.columns.entries.extend(pairs.into_iter().flatten().map(entry));
         Ok(())
     }
 
     fn switch_to_column(&mut self, name: &'a str) -> Parsed<usize> {
-        let count = self.columns.histories.len();
         let j = self.find_or_create_column(name)?;
-        self.columns.are_scattered |= j < count;
-        self.columns.histories[j].entries_line = self.line;
         self.columns.current = Some((name, j));
         self.builder.problem.variables[j].integer |= self.columns.inside_markers;
         Ok(j)
-    }
-
-    fn repeated_entry(&self, line: usize, column: &str, i: usize) -> Fault {
-        let (column, row) = (Quoted(column), self.rows.name(i));
-        Fault::at(
-            line,
-            format!("column {column} has a second entry in row {row}; solvers disagree on its meaning"),
-        )
     }
 
     fn marker(&mut self, kind: &str) -> Parsed<()> {
@@ -144,7 +131,7 @@ impl<'a> Reader<'a> {
     /// Applies the defaults that depend on what was not said.
     pub(super) fn settle_columns(&mut self) -> Parsed<()> {
         for (variable, history) in self.builder.problem.variables.iter_mut().zip(&self.columns.histories) {
-            let (name, line) = (Quoted(&variable.name), history.bound_line.unwrap_or(history.entries_line));
+            let (name, line) = (Quoted(&variable.name), history.bound_line.unwrap_or(history.first_line));
             if variable.integer && history.bound_line.is_none() {
                 variable.upper = 1.0;
                 let message = format_args!("the integer {name} has no bound line, so its bounds are 0 and 1");
@@ -155,18 +142,36 @@ impl<'a> Reader<'a> {
                 self.warnings.at(line, format_args!("{name} has a negative upper bound {effect}"));
             }
         }
-        if self.columns.are_scattered { self.refuse_scattered_repeats() } else { Ok(()) }
+        self.distribute_entries()
     }
 
-    fn refuse_scattered_repeats(&mut self) -> Parsed<()> {
-        for i in 0..self.rows.expressions.len() {
-            let terms = &mut self.rows.expressions[i].linear;
-            terms.sort_by_key(|term| term.0);
-            if let Some(j) = terms.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0) {
-                let name = &self.builder.problem.variables[j].name;
-                return Err(self.repeated_entry(self.columns.histories[j].entries_line, name, i));
+    /// Done at the end, as one pass over the entries misses the cache far less than a row visited per line.
+    fn distribute_entries(&mut self) -> Parsed<()> {
+        let mut entries = std::mem::take(&mut self.columns.entries);
+        if !entries.is_sorted_by_key(|entry| entry.column) {
+            entries.sort_by_key(|entry| entry.column);
+        }
+        let mut counts_and_last_columns = vec![(0_u32, u32::MAX); self.rows.expressions.len()];
+        for entry in &entries {
+            let (count, last_column) = &mut counts_and_last_columns[entry.row as usize];
+            if *last_column == entry.column {
+                return Err(self.repeated(entry));
             }
+            (*count, *last_column) = (*count + 1, entry.column);
+        }
+        for (expression, (count, _)) in self.rows.expressions.iter_mut().zip(counts_and_last_columns) {
+            expression.linear.reserve_exact(count as usize);
+        }
+        for entry in entries {
+            self.rows.expressions[entry.row as usize].linear.push((entry.column as usize, entry.value));
         }
         Ok(())
+    }
+
+    fn repeated(&self, entry: &Entry) -> Fault {
+        let column = Quoted(&self.builder.problem.variables[entry.column as usize].name);
+        let row = self.rows.name(entry.row as usize);
+        let cause = format!("column {column} has a second entry in row {row}");
+        Fault::at(entry.line as usize, format!("{cause}; solvers disagree on its meaning"))
     }
 }

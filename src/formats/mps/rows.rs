@@ -1,9 +1,8 @@
 //! The sections ROWS, RHS and RANGES.
 
-use rustc_hash::FxHashMap;
-
 use super::reader::Reader;
 use crate::formats::error::{Fault, Parsed, Quoted};
+use crate::formats::name_table::NameTable;
 use crate::formats::{builder, limits, number};
 use crate::model::{Problem, Quadratic, Sense};
 
@@ -27,7 +26,7 @@ struct Declared<'a> {
 pub(super) struct Rows<'a> {
     declared: Vec<Declared<'a>>,
     pub expressions: Vec<Quadratic>,
-    index_of: FxHashMap<&'a str, u32>,
+    index_of: NameTable<'a>,
     pub objective: Option<usize>,
     /// From OBJNAME, with its line.
     wanted_objective: Option<(&'a str, usize)>,
@@ -52,7 +51,7 @@ impl Declared<'_> {
 impl Rows<'_> {
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.index_of.get(name).map(|&i| i as usize)
+        self.index_of.find(name)
     }
 
     pub fn name(&self, i: usize) -> Quoted<'_> {
@@ -108,9 +107,10 @@ impl<'a> Reader<'a> {
         };
         let i = self.rows.declared.len();
         limits::check_count(i, "rows").map_err(|cause| self.fault(cause))?;
-        if *self.rows.index_of.entry(name).or_insert(i as u32) as usize != i {
+        if self.rows.find(name).is_some() {
             return Err(self.fault(format!("row {} is declared twice", Quoted(name))));
         }
+        self.rows.index_of.insert(name, i);
         self.rows.declared.push(Declared { name, line: self.line, kind, side: None, range: None });
         self.rows.expressions.push(Quadratic::new());
         if kind == Kind::Free {
