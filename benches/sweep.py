@@ -53,7 +53,12 @@ def instances(folder: Path, pattern: str, every: int) -> list[Instance]:
     with open(folder / "reference.tsv", newline="") as table:
         rows = [row for row in csv.DictReader(table, delimiter="\t") if re.search(pattern, row["file"])]
     return [
-        Instance(folder / row["file"], -1 if row["sense"] == "max" else 1, float(row["value"] or "nan"), row["kind"])
+        Instance(
+            folder / row["file"],
+            -1 if row["sense"] == "max" else 1,
+            float(row["value"] or "nan"),
+            row["kind"],
+        )
         for row in rows[::every]
     ]
 
@@ -78,7 +83,15 @@ def fault_of(run: Run, instance: Instance) -> str:
 
 def run_ours(instance: Instance, options: argparse.Namespace) -> Run:
     limits = ["--time-limit", str(options.time_limit), "--threads", str(options.threads)]
-    command = [options.solver, "solve", str(instance.path), "--json", "--quiet", *limits, *options.solver_words]
+    command = [
+        options.solver,
+        "solve",
+        str(instance.path),
+        "--json",
+        "--quiet",
+        *limits,
+        *options.solver_words,
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         output = process.stdout.read() if process.stdout else b""
         _, wait_status, usage = os.wait4(process.pid, 0)
@@ -87,7 +100,9 @@ def run_ours(instance: Instance, options: argparse.Namespace) -> Run:
     if code == 0:
         result = json.loads(output)
         run.status, run.nodes, run.seconds = result["status"], result["nodes"], result["seconds"]
-        run.objective, run.bound = (math.nan if result[key] is None else result[key] for key in ("objective", "bound"))
+        run.objective, run.bound = (
+            math.nan if result[key] is None else result[key] for key in ("objective", "bound")
+        )
     run.cpu_seconds = round(usage.ru_utime + usage.ru_stime, 4)
     run.megabytes = round(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), 1)
     run.fault = fault_of(run, instance)
@@ -143,7 +158,9 @@ def summary(runs: list[Run], options: argparse.Namespace) -> Iterator[str]:
         line += f", shifted geometric mean {mean:.4f} s"
         if solver == OURS:
             line += f", CPU {shifted_mean([run.cpu_seconds for run in ours], options.shift):.4f} s"
-            line += f", {sum(run.nodes for run in ours)} nodes, peak {max(run.megabytes for run in ours):.0f} MB"
+            line += (
+                f", {sum(run.nodes for run in ours)} nodes, peak {max(run.megabytes for run in ours):.0f} MB"
+            )
             line += f", {sum(bool(run.fault) for run in ours)} wrong"
         else:
             line += f", {mean / shifted_mean([cost(own) for _, own in pairs], options.shift):.2f} times ours"
@@ -151,15 +168,21 @@ def summary(runs: list[Run], options: argparse.Namespace) -> Iterator[str]:
 
 
 def parse_options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folders", nargs="+", type=Path, help="each with a reference.tsv")
-    parser.add_argument("--solver", default=str(Path(os.getenv("CARGO_TARGET_DIR", "target"), "release/saddlebound")))
+    parser.add_argument(
+        "--solver", default=str(Path(os.getenv("CARGO_TARGET_DIR", "target"), "release/saddlebound"))
+    )
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--only", default="", metavar="REGEX", help="the files to take")
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th file")
     parser.add_argument("--shift", type=float, default=0.001, help="of the geometric mean, in seconds")
-    parser.add_argument("--peer", action="append", default=[], choices=["gurobi", "cplex", "scip", "yardstick"])
+    parser.add_argument(
+        "--peer", action="append", default=[], choices=["gurobi", "cplex", "scip", "yardstick"]
+    )
     parser.add_argument("--peer-time-limit", type=float, help="default: the time limit")
     parser.add_argument("--tools", type=Path, help="the folder of peer.py; default: beside the instances")
     parser.add_argument("--yardstick", default="/tmp/yardstick", help="the compiled yardstick")
@@ -178,7 +201,11 @@ def main() -> int:
     for folder in options.folders:
         runs = []
         for run in sweep(folder, options):
-            print(*(f"{cell:.9g}" if isinstance(cell, float) else cell for cell in astuple(run)), sep="\t", flush=True)
+            print(
+                *(f"{cell:.9g}" if isinstance(cell, float) else cell for cell in astuple(run)),
+                sep="\t",
+                flush=True,
+            )
             runs.append(run)
         if runs:
             print(*summary(runs, options), sep="\n", flush=True)

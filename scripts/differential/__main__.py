@@ -1,0 +1,88 @@
+"""Hunt for wrong answers: solve nasty small models in several ways, and hold the answers against each other.
+
+    python3 scripts/differential --count 1000 --peer gurobi
+
+Every model is solved with `auto`, with a proof that is then checked, and with other strategies and thread
+counts in rotation. A model with a fault is shrunk and written out, and the exit code is 1.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from judge import faults
+from model import Model, lp_text, violation
+from nasty import nasty_model
+from shrink import shrunk
+from solvers import STRATEGIES, Answer, run_ours, run_peer
+
+
+def answers_for(model: Model, seed: int, file: Path, options: argparse.Namespace) -> list[Answer]:
+    file.write_text(lp_text(model))
+    others = STRATEGIES[1:]
+    runs = [["--threads", "1", "--bound", "auto"]]
+    for turn in range(seed * options.strategies, (seed + 1) * options.strategies):
+        runs.append(["--threads", "14"[turn // len(others) % 2], "--bound", others[turn % len(others)]])
+    if not options.no_proofs:
+        runs.append(
+            ["--threads", "12"[seed // 3 % 2], "--bound", ["auto", "sdp", "b-mc"][seed % 3], "--proof"]
+        )
+    answers = [run_ours(options.solver, file, model, words, options.time_limit) for words in runs]
+    return answers + [run_peer(peer, file, model, options.time_limit) for peer in options.peer]
+
+
+def report(seed: int, fault: str, file: Path, options: argparse.Namespace) -> None:
+    model, planted = nasty_model(seed)
+
+    def fails(candidate: Model) -> bool:
+        feasible = [point for point in planted if violation(candidate, point) == 0]
+        found = faults(candidate, feasible, answers_for(candidate, seed, file, options))
+        return any(other.split(":")[0] == fault.split(":")[0] for other in found)
+
+    options.output.mkdir(parents=True, exist_ok=True)
+    target = options.output / f"seed-{seed}.lp"
+    target.write_text(lp_text(model if options.no_shrinking else shrunk(model, fails)))
+    print(f"{target}: {fault}", flush=True)
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    target = Path(os.getenv("CARGO_TARGET_DIR", "target"))
+    parser.add_argument("--solver", default=str(target / "release/saddlebound"))
+    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--strategies", type=int, default=1, help="besides auto, for each model; 8 is all")
+    parser.add_argument("--peer", action="append", default=[], choices=["gurobi", "scip"])
+    parser.add_argument("--time-limit", type=float, default=0.2, help="for each run")
+    parser.add_argument(
+        "--output", type=Path, default=target / "differential", help="for models with a fault"
+    )
+    parser.add_argument("--no-proofs", action="store_true")
+    parser.add_argument("--no-shrinking", action="store_true")
+    return parser.parse_args()
+
+
+def main() -> int:
+    options, failed = parse_options(), 0
+    statuses: Counter[str] = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "model.lp")
+        for seed in range(options.first_seed, options.first_seed + options.count):
+            model, planted = nasty_model(seed)
+            answers = answers_for(model, seed, file, options)
+            statuses[answers[0].status] += 1
+            if found := faults(model, planted, answers):
+                failed += 1
+                report(seed, found[0], file, options)
+    print("auto ended:", ", ".join(f"{count} {status}" for status, count in statuses.most_common()))
+    print(f"differential: {options.count - failed} passed, {failed} failed")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,62 @@
+"""What counts as a wrong answer. Only points that are feasible in exact arithmetic can convict."""
+
+from collections.abc import Iterator
+
+from model import Model, size, value, violation
+from solvers import Answer
+
+FEASIBILITY_TOLERANCE = 1e-6
+
+
+def rounded_into_box(model: Model, point: list[float]) -> list[float]:
+    pairs = zip(model.variables, point, strict=True)
+    return [min(max(float(round(x)) if v.integer else x, v.lower), v.upper) for v, x in pairs]
+
+
+def witnesses(model: Model, points: list[list[float]]) -> list[list[float]]:
+    """The exactly feasible ones among the points, their roundings, and steps towards feasible ones."""
+    candidates = [rounded_into_box(model, point) for point in points]
+    candidates += [rounded_into_box(model, [round(x * 4096) / 4096 for x in point]) for point in candidates]
+    distinct = [list(point) for point in dict.fromkeys(map(tuple, candidates))]
+    feasible = [point for point in distinct if violation(model, point) == 0]
+    for point in distinct if feasible else []:
+        blend = rounded_into_box(
+            model, [x + 1e-6 * (inner - x) for x, inner in zip(point, feasible[0], strict=True)]
+        )
+        if point not in feasible and violation(model, blend) == 0:
+            feasible.append(blend)
+    return feasible
+
+
+def faults_of(answer: Answer, model: Model, feasible: list[list[float]]) -> Iterator[str]:
+    yield from answer.faults
+    if answer.status == "infeasible" and feasible:
+        yield f"false infeasible: {feasible[0]} is feasible"
+    for point in feasible if answer.bound is not None else []:
+        exact = value(model.objective, point)
+        if answer.bound is not None and model.sign * exact < model.sign * answer.bound:
+            yield f"invalid bound: {answer.bound} passes {float(exact)} at {point}"
+            break
+    if answer.point is not None and answer.objective is not None:
+        if violation(model, answer.point) > FEASIBILITY_TOLERANCE:
+            yield f"infeasible point: {answer.point}"
+        error = abs(float(value(model.objective, answer.point)) - answer.objective)
+        if error > 1e-14 * size(model.objective, answer.point):
+            yield f"wrong objective: off by {error}"
+    if answer.status == "optimal":
+        if answer.objective is None or answer.bound is None:
+            yield "open gap: a value is missing"
+        elif abs(answer.objective - answer.bound) > max(1e-6, 1e-4 * abs(answer.objective)):
+            yield f"open gap: {answer.objective} against {answer.bound}"
+
+
+def faults(model: Model, planted: list[list[float]], answers: list[Answer]) -> list[str]:
+    feasible = witnesses(model, planted + [answer.point for answer in answers if answer.point])
+    found = [
+        f"{fault} [{answer.solver}]" for answer in answers for fault in faults_of(answer, model, feasible)
+    ]
+    unbounded = [answer for answer in answers if answer.status == "unbounded"]
+    bounded = [answer for answer in answers if answer.bound is not None]
+    if unbounded and bounded:
+        found.append(f"bounded and unbounded: [{bounded[0].solver}] against [{unbounded[0].solver}]")
+    return found

@@ -1,0 +1,81 @@
+"""A small model, its LP text, and exact arithmetic on it."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+# The variables of a term: none for the constant, one, or two.
+Terms = dict[tuple[int, ...], float]
+
+
+@dataclass(frozen=True)
+class Variable:
+    lower: float
+    upper: float
+    integer: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    terms: Terms
+    comparison: str
+    side: float
+
+
+@dataclass(frozen=True)
+class Model:
+    variables: list[Variable]
+    objective: Terms
+    rows: list[Row] = field(default_factory=list)
+    maximize: bool = False
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.maximize else 1
+
+
+def value(terms: Terms, point: list[float]) -> Fraction:
+    products = (math.prod((Fraction(point[j]) for j in key), start=Fraction(c)) for key, c in terms.items())
+    return sum(products, Fraction(0))
+
+
+def size(terms: Terms, point: list[float]) -> float:
+    """The sum of the terms' magnitudes, which sets the scale of rounding error."""
+    return sum(abs(c * math.prod(point[j] for j in key)) for key, c in terms.items())
+
+
+def violation(model: Model, point: list[float]) -> Fraction:
+    """The worst violation of a bound, an integer or a row. Zero means feasible in exact arithmetic."""
+    worst = Fraction(0)
+    for variable, x in zip(model.variables, point, strict=True):
+        nearest = min(max(x, variable.lower), variable.upper)
+        fraction = abs(x - round(x)) if variable.integer else 0.0
+        worst = max(worst, abs(Fraction(x) - Fraction(nearest)), Fraction(fraction))
+    for row in model.rows:
+        excess = value(row.terms, point) - Fraction(row.side)
+        worst = max(worst, {"<=": excess, ">=": -excess, "=": abs(excess)}[row.comparison])
+    return worst
+
+
+def expression_text(terms: Terms, in_objective: bool) -> str:
+    words = [f"{c:+} x{key[0]}" for key, c in terms.items() if len(key) == 1] or ["0 x0"]
+    factor = 2 if in_objective else 1
+    products = [f"{factor * c:+} x{key[0]} * x{key[1]}" for key, c in terms.items() if len(key) == 2]
+    if products:
+        words += ["+ [", *products, "] / 2" if in_objective else "]"]
+    if () in terms:
+        words.append(f"{terms[()]:+}")
+    return " ".join(words)
+
+
+def lp_text(model: Model) -> str:
+    lines = ["Maximize" if model.maximize else "Minimize", " obj: " + expression_text(model.objective, True)]
+    lines.append("Subject To")
+    for index, row in enumerate(model.rows):
+        lines.append(f" r{index}: {expression_text(row.terms, False)} {row.comparison} {row.side}")
+    lines.append("Bounds")
+    lines += [
+        f" {variable.lower} <= x{j} <= {variable.upper:+}" for j, variable in enumerate(model.variables)
+    ]
+    integers = [f" x{j}" for j, variable in enumerate(model.variables) if variable.integer]
+    return "\n".join([*lines, *(["General", *integers] if integers else []), "End\n"])
