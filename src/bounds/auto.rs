@@ -2,38 +2,38 @@
 
 use std::sync::Arc;
 
-use super::hybrid::{Hybrid, Lead};
+use super::hybrid::{Hybrid, Plan};
 use super::{RelaxationFactory, Strategy, convex, dc, linear, mccormick, semidefinite};
-use crate::model::Problem;
+use crate::model::{Problem, Quadratic};
 use crate::options::Options;
 use crate::outcome::SolveError;
 
 /// Up to this order, dense matrices are cheap whatever the number of products.
 const SMALL_ORDER: usize = 300;
 
-/// The bound to begin with, or `None` if the semidefinite one is not worth a trial.
-fn lead(problem: &Problem) -> Option<Lead> {
+/// `None` if the semidefinite bound is not worth a trial.
+fn plan(problem: &Problem) -> Option<Plan> {
     let order = semidefinite::order(problem);
-    let expressions =
-        || [&problem.objective].into_iter().chain(problem.rows.iter().map(|row| &row.expression));
-    let products = expressions().map(|expression| expression.products.len()).sum::<usize>();
-    let per_column = products as f64 / order as f64;
-    if order > semidefinite::MOST_COLUMNS {
-        None
-    } else if problem.rows.is_empty() {
-        let is_dense = products > 0 && (order <= SMALL_ORDER || per_column >= order as f64 / 100.0);
-        is_dense.then_some(Lead::Semidefinite)
-    } else if order > SMALL_ORDER || per_column < 1.0 {
-        None
-    } else {
-        Some(if per_column >= 3.0 && products >= 100 { Lead::Semidefinite } else { Lead::Linear })
+    let mixed_products = |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count();
+    let in_objective = mixed_products(&problem.objective);
+    let in_all = in_objective + problem.rows.iter().map(|row| mixed_products(&row.expression)).sum::<usize>();
+    if problem.rows.is_empty() {
+        let is_dense = order <= SMALL_ORDER || 100 * in_all >= order * order;
+        return (in_all > 0 && is_dense && order <= semidefinite::MOST_COLUMNS).then_some(Plan::SEMIDEFINITE);
     }
+    if order > SMALL_ORDER || in_all < 8 || 3 * in_all < order {
+        return None;
+    }
+    let semidefinite_leads = (in_objective >= 20 && 2 * in_objective >= 3 * order) || in_all >= 8 * order;
+    // A trial costs a root: for the linear bound that grows with the products, for the other with the order.
+    let first_trial = if semidefinite_leads { 8 + in_all / 50 } else { 2 + order * order / 100 };
+    Some(Plan { semidefinite_leads, first_trial: first_trial as u64 })
 }
 
 /// The strategy that `auto` begins with on this minimised problem.
 pub(crate) fn choose(problem: &Problem) -> Strategy {
     let is_convex = || convex::factory(&Arc::new(problem.clone()), &Options::default()).is_ok();
-    if lead(problem) == Some(Lead::Semidefinite) && !is_convex() { Strategy::Sdp } else { Strategy::BMc }
+    if plan(problem).is_some_and(|plan| plan.semidefinite_leads) && !is_convex() { Strategy::Sdp } else { Strategy::BMc }
 }
 
 /// The relaxation that `options.strategy` names, for a minimised problem.
@@ -43,11 +43,11 @@ pub(crate) fn factory(
 ) -> Result<Arc<dyn RelaxationFactory>, SolveError> {
     let proving = options.proof.is_some();
     let linear = || linear::factory(problem, options);
-    let hybrid = |lead: Lead| Ok(Arc::new(Hybrid::new(problem, linear()?, lead)) as _);
+    let hybrid = |plan: Plan| Ok(Arc::new(Hybrid::new(problem, linear()?, plan)) as _);
     match options.strategy {
         Strategy::Auto => match (!proving).then(|| convex::factory(problem, options)) {
             Some(Ok(convex)) => Ok(convex),
-            _ => lead(problem).map_or_else(linear, hybrid),
+            _ => plan(problem).map_or_else(linear, hybrid),
         },
         Strategy::Sdp if semidefinite::order(problem) > semidefinite::MOST_COLUMNS => {
             Err(SolveError::Unsupported(format!(
@@ -55,7 +55,7 @@ pub(crate) fn factory(
                 semidefinite::MOST_COLUMNS
             )))
         }
-        Strategy::Sdp => hybrid(Lead::Semidefinite),
+        Strategy::Sdp => hybrid(Plan::SEMIDEFINITE),
         _ if proving => linear(),
         Strategy::BMc if !problem.rows.is_empty() => linear(),
         Strategy::Dc => dc::factory(problem, options),

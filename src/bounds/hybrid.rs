@@ -1,5 +1,5 @@
-//! The semidefinite and the linear bound together. The linear one takes the nodes that the other
-//! cannot, and where it is in doubt which is faster, it goes first.
+//! The semidefinite and the linear bound together. One leads, and the other gets a trial now and then,
+//! in which it may take over. The linear one also takes every node that the other cannot.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -9,15 +9,20 @@ use super::{Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict};
 use crate::model::Problem;
 use crate::presolve::propagate::Propagator;
 
-/// The semidefinite bound gets a trial after this many linear nodes, and again at each fourfold count.
-const FIRST_TRIAL: u64 = 256;
-/// It takes over if it closes this share of the gap that the linear bound leaves.
+/// Each trial comes after this many times the nodes of the one before.
+const TRIAL_SPACING: u64 = 8;
+/// The semidefinite bound costs more, so it must close this share of the gap that the linear one leaves.
 const CONVINCING_SHARE: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Lead {
-    Semidefinite,
-    Linear,
+pub(super) struct Plan {
+    pub semidefinite_leads: bool,
+    /// The number of nodes before the other bound's first trial.
+    pub first_trial: u64,
+}
+
+impl Plan {
+    pub const SEMIDEFINITE: Self = Self { semidefinite_leads: true, first_trial: u64::MAX };
 }
 
 pub(super) struct Hybrid {
@@ -26,24 +31,31 @@ pub(super) struct Hybrid {
     /// `None` without rows.
     propagator: Option<Propagator>,
     semidefinite_leads: AtomicBool,
-    linear_nodes: AtomicU64,
+    nodes: AtomicU64,
     next_trial: AtomicU64,
 }
 
 impl Hybrid {
-    pub fn new(problem: &Arc<Problem>, linear: Arc<dyn RelaxationFactory>, lead: Lead) -> Self {
+    pub fn new(problem: &Arc<Problem>, linear: Arc<dyn RelaxationFactory>, plan: Plan) -> Self {
         Self {
             structure: Arc::new(semidefinite::Structure::new(problem)),
             linear,
             propagator: (!problem.rows.is_empty()).then(|| Propagator::new(problem)),
-            semidefinite_leads: AtomicBool::new(lead == Lead::Semidefinite),
-            linear_nodes: AtomicU64::new(0),
-            next_trial: AtomicU64::new(FIRST_TRIAL),
+            semidefinite_leads: AtomicBool::new(plan.semidefinite_leads),
+            nodes: AtomicU64::new(0),
+            next_trial: AtomicU64::new(plan.first_trial),
         }
     }
 
     fn semidefinite_leads(&self) -> bool {
         self.semidefinite_leads.load(Ordering::Relaxed)
+    }
+
+    /// Counts a node that was split, and says whether it is time for a trial.
+    fn claims_trial(&self) -> bool {
+        let count = self.nodes.fetch_add(1, Ordering::Relaxed) + 1;
+        let postponed = |due: u64| (count >= due).then_some(TRIAL_SPACING * count.max(2));
+        self.next_trial.fetch_update(Ordering::Relaxed, Ordering::Relaxed, postponed).is_ok()
     }
 }
 
@@ -70,24 +82,25 @@ struct Worker {
 
 impl Relaxation for Worker {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        if self.shared.semidefinite_leads() {
-            return match self.bound_semidefinite(node, context) {
-                None | Some(Verdict::Stuck(_)) => self.linear.bound(node, context),
-                Some(verdict) => verdict,
-            };
-        }
-        let verdict = self.linear.bound(node, context);
-        let count = self.shared.linear_nodes.fetch_add(1, Ordering::Relaxed);
+        let semidefinite_leads = self.shared.semidefinite_leads();
+        let verdict = self.bound_with(semidefinite_leads, node, context);
         let has_gap = matches!(verdict, Verdict::Split(_)) && (context.cutoff() - node.bound).is_finite();
-        if has_gap && count >= self.shared.next_trial.load(Ordering::Relaxed) {
-            self.shared.next_trial.store(4 * count, Ordering::Relaxed);
-            return self.trial(verdict, node, context);
+        if has_gap && self.shared.claims_trial() {
+            self.trial(!semidefinite_leads, verdict, node, context)
+        } else {
+            verdict
         }
-        verdict
     }
 }
 
 impl Worker {
+    fn bound_with(&mut self, semidefinite: bool, node: &mut Node, context: &mut dyn Context) -> Verdict {
+        match semidefinite.then(|| self.bound_semidefinite(node, context)).flatten() {
+            None | Some(Verdict::Stuck(_)) => self.linear.bound(node, context),
+            Some(verdict) => verdict,
+        }
+    }
+
     /// `None` if the node is not one for this bound.
     fn bound_semidefinite(&mut self, node: &mut Node, context: &mut dyn Context) -> Option<Verdict> {
         if let Some(propagator) = &self.shared.propagator
@@ -100,16 +113,21 @@ impl Worker {
         self.semidefinite.can_take(&node.domain).then(|| self.semidefinite.bound(node, context))
     }
 
-    /// Bounds a node again that the linear bound has left open with `verdict`.
-    fn trial(&mut self, verdict: Verdict, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        let (linear_bound, linear_warm, linear_domain) = (node.bound, node.warm.clone(), node.domain.clone());
-        let Some(second_verdict) = self.bound_semidefinite(node, context) else { return verdict };
-        if node.bound - linear_bound >= CONVINCING_SHARE * (context.cutoff() - linear_bound) {
-            self.shared.semidefinite_leads.store(true, Ordering::Relaxed);
-        } else if node.domain == linear_domain {
-            node.warm = linear_warm;
-            return verdict;
+    /// Bounds a node again that the leader has left open with `verdict`.
+    fn trial(&mut self, semidefinite: bool, verdict: Verdict, node: &mut Node, context: &mut dyn Context) -> Verdict {
+        let before = node.clone();
+        node.warm = None;
+        let second_verdict = self.bound_with(semidefinite, node, context);
+        let needed_share = if semidefinite { CONVINCING_SHARE } else { 0.0 };
+        if node.bound - before.bound > needed_share * (context.cutoff() - before.bound) {
+            self.shared.semidefinite_leads.store(semidefinite, Ordering::Relaxed);
+            return second_verdict;
         }
-        second_verdict
+        node.warm = before.warm;
+        let still_splits = |split: &super::Split| {
+            let range = node.domain.interval(split.variable);
+            range.lo <= split.down && split.down < range.hi && range.lo < split.up && split.up <= range.hi
+        };
+        if matches!(&verdict, Verdict::Split(split) if still_splits(split)) { verdict } else { second_verdict }
     }
 }
