@@ -163,10 +163,11 @@ impl Attempt<'_> {
         let mut point = inside(domain, start);
         // Where Newton steps are dear, a first point should not wait for them.
         let is_slow = |newton: &Newton| newton.step_cost() > DEAR_STEP && self.best.value() == f64::INFINITY;
-        if self.newton.as_deref().is_none_or(is_slow) && has_room(domain) {
-            if self.descend_by_rows(&point, domain) {
-                return;
-            }
+        if self.newton.as_deref().is_none_or(is_slow)
+            && has_room(domain)
+            && self.descend_by_rows(&point, domain)
+        {
+            return;
         }
         let converged = self.minimize(&mut point, domain, weight, self.best.value());
         // Any feasible point is welcome while there is none.
@@ -178,10 +179,15 @@ impl Attempt<'_> {
     /// Gradient steps lead to vertices, where the sweeps converge slowly, so a first point goes without.
     fn descend_by_rows(&mut self, start: &[f64], domain: &Domain) -> bool {
         let (terms, accuracy) = (&self.model.terms, self.model.accuracy());
-        let steps = if self.best.value() == f64::INFINITY { 0 } else { GRADIENT_STEPS };
-        let mut point = start.to_vec();
-        self.work += row_action::descend(terms, domain, &mut point, steps, accuracy, self.stop);
-        self.settle(&mut point, domain)
+        let passes: &[usize] =
+            if self.best.value() == f64::INFINITY { &[0, GRADIENT_STEPS] } else { &[GRADIENT_STEPS] };
+        let mut feasible = false;
+        for &steps in passes {
+            let mut point = start.to_vec();
+            self.work += row_action::descend(terms, domain, &mut point, steps, accuracy, self.stop);
+            feasible |= self.settle(&mut point, domain);
+        }
+        feasible
     }
 
     /// Improves a feasible point by small steps.
