@@ -15,7 +15,7 @@ pub(crate) enum Family {
     Secant,
     /// B.Mc.ExtDisj: splits `p1` and `p2`, with McCormick rows on each box.
     McCormick,
-    /// Both kinds of row in each piece.
+    /// Splits `p1` and `p2`, with both kinds of row on each box.
     Mixed,
 }
 
@@ -146,20 +146,10 @@ impl<'a> Disjunction<'a> {
             let piece = |half| [&Form::within(P[0], half)[..], &[Form::secant(-1.0, P[0], half)]].concat();
             return Self { direction, pieces: halves(P[0]).map(piece).into() };
         }
-        let q_mixed = std::env::var("MIXQ").is_ok() && family == Family::Mixed;
-        let split = if family == Family::Secant || q_mixed { Q } else { P };
+        let split = if family == Family::Secant { Q } else { P };
         let [first, second] = split.map(halves);
-        let p_ranges = q_mixed.then(|| P.map(range));
         let piece = |ranges: [Interval; 2]| {
             let mut forms = [0, 1].map(|k| Form::within(split[k], ranges[k])).concat();
-            if let Some(p) = p_ranges {
-                forms.extend(Form::secants(ranges, direction.at));
-                let i = [ranges[0] + ranges[1], ranges[0] - ranges[1]];
-                forms.extend(Form::mccormick(
-                    [0, 1].map(|k| Interval::new(i[k].lo.max(p[k].lo), i[k].hi.min(p[k].hi))),
-                ));
-                return forms;
-            }
             match family {
                 Family::Secant => forms.extend(Form::secants(ranges, direction.at)),
                 Family::McCormick => forms.extend(Form::mccormick(ranges)),

@@ -50,17 +50,22 @@ fn most_fractional(layout: &Layout, domain: &Domain, point: &[f64]) -> Option<us
 /// The variable whose products' errors weigh most. Each error counts for both factors, so the shorter
 /// side of a bilinear form, whose variables have more products each, is split most.
 fn most_wrong(layout: &Layout, domain: &Domain, solved: &Solved) -> Option<usize> {
-    let (point, weights) = (&solved.point, product_weights(layout, solved));
     let mut scores = vec![0.0; domain.len()];
-    for (column, i, j) in layout.lifting.products() {
-        let error = weights[column] * (point[column] - point[i] * point[j]).abs();
+    for (i, j, error) in weighted_errors(layout, solved) {
         scores[i] += error;
         scores[j] += error;
     }
-    let power = super::node::knob("POW", 0.0);
     let scores = scores.into_iter().enumerate().filter(|&(j, _)| is_splittable(domain, j));
-    let scores = scores.map(|(j, s)| (j, s * (domain.width(j) / layout.domain.width(j)).powf(power)));
     best_of(scores, NEGLIGIBLE * solved.bound.abs().min(1.0))
+}
+
+/// For each product, its factors and what its error at the relaxed point costs.
+pub(super) fn weighted_errors(layout: &Layout, solved: &Solved) -> impl Iterator<Item = (usize, usize, f64)> {
+    let (point, weights) = (&solved.point, product_weights(layout, solved));
+    layout
+        .lifting
+        .products()
+        .map(move |(column, i, j)| (i, j, weights[column] * (point[column] - point[i] * point[j]).abs()))
 }
 
 /// What an error in each column costs: in the objective, and in the rows that the true products violate.
@@ -96,7 +101,7 @@ fn split(layout: &Layout, domain: &Domain, variable: usize, relaxed: f64) -> Spl
     let relaxed = domain.clamp(variable, relaxed);
     let is_optimal_at_an_end = !layout.in_rows[variable] && layout.objective_graph.square(variable) <= 0.0;
     let eta = match layout.options.eta {
-        EtaRule::Relaxed => middle + super::node::knob("BLEND", RELAXED_WEIGHT) * (relaxed - middle),
+        EtaRule::Relaxed => middle + RELAXED_WEIGHT * (relaxed - middle),
         EtaRule::Midpoint => middle,
     };
     let (down, up) = if is_optimal_at_an_end && domain.is_bounded(variable) {

@@ -14,6 +14,8 @@ use crate::stop::StopSignal;
 /// for each product that it has, and within [`MOST_COMPLETED`].
 const COMPLETION_RATIO: usize = 10;
 const MOST_COMPLETED: usize = 20_000;
+/// S.Mc is so degenerate that on more columns than this, the simplex method is far slower than Clarabel.
+const MOST_SIMPLEX_COLUMNS: usize = 2500;
 
 pub(crate) struct Layout {
     pub(super) problem: Arc<Problem>,
@@ -21,7 +23,7 @@ pub(crate) struct Layout {
     pub(super) visible: usize,
     /// The root's box.
     pub(super) domain: Domain,
-    pub(super) is_symmetric: bool,
+    pub(super) uses_simplex: bool,
     pub(super) lifting: Lifting,
     /// The objective's terms on the lifted columns.
     pub(super) costs: Vec<(usize, f64)>,
@@ -63,7 +65,7 @@ impl Layout {
         for (i, j) in patterns.iter().flat_map(Pattern::pairs) {
             layout.lifting.add(i, j);
         }
-        layout.is_symmetric = is_symmetric;
+        layout.uses_simplex = is_symmetric && layout.lifting.len() <= MOST_SIMPLEX_COLUMNS;
         layout.convex_cuts = (!is_symmetric).then(|| convex_separator(&layout.lifting, &patterns, options));
         layout.disjunctive_cuts =
             family.map(|family| Separator { patterns, family, options: options.clone() });
@@ -90,7 +92,7 @@ impl Layout {
         Self {
             visible,
             domain,
-            is_symmetric: false,
+            uses_simplex: false,
             costs,
             kept,
             deficits: deficits.filter(|deficit| deficit.1 != 0.0).collect(),

@@ -9,14 +9,12 @@ use super::{Layout, McCormick, branching, reduction};
 use crate::bounds::{Context, Node, Relaxation, Verdict, WarmState};
 use crate::model::Domain;
 
-/// A round of cuts pays if it closes this share of the node's gap.
-const PAYING_SHARE: f64 = 0.1;
-const PAYING_SHARE_AT_ROOT: f64 = 0.01;
+/// A round of semidefinite cuts pays if it closes this share of the node's gap. So does a round of
+/// disjunctive cuts at the root, which the whole tree inherits.
+const PAYING_SHARE: f64 = 0.05;
 const MOST_CONVEX_ROUNDS: usize = 20;
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// A disjunctive round costs many nodes' time. Below the root, it pays where this many should close the node.
+const CLOSING_ROUNDS: f64 = 2.0;
 
 pub(super) struct NodeBound {
     pub shared: Arc<McCormick>,
@@ -27,9 +25,8 @@ pub(super) struct NodeBound {
 #[derive(Clone, Default)]
 struct Inheritance {
     cuts: Vec<Cut>,
-    /// The depth at which disjunctive cuts are tried next, and the pause before that.
-    due: u32,
-    pause: u32,
+    /// What disjunctive rounds have lately gained, as a share of the products' weighted error.
+    recent_yield: f64,
 }
 
 impl WarmState for Inheritance {
@@ -66,29 +63,14 @@ fn cut(layout: &Layout, node: &mut Node, subsolver: &mut dyn Subsolver, context:
     if node.bound < context.cutoff() {
         suggest(layout, node, &cutting.solved, context);
     }
-    let share = if node.depth == 0 { PAYING_SHARE_AT_ROOT } else { knob("PAY", PAYING_SHARE) };
-    let mut pays = |cutting: &mut Cutting, round: &dyn Fn(&mut Cutting) -> Option<f64>| {
-        context.publish_bound(cutting.bound);
-        let gap = context.cutoff() - cutting.bound;
-        let scale = if gap.is_finite() { gap } else { cutting.bound.abs() };
-        gap > 0.0 && round(cutting).is_some_and(|gain| gain > share * scale)
-    };
     for _ in 0..MOST_CONVEX_ROUNDS {
-        if !pays(&mut cutting, &|cutting| cutting.convex_round(&stop)) {
+        let gap = gap(&cutting, context);
+        if gap <= 0.0 || !cutting.convex_round(&stop).is_some_and(|gain| gain > PAYING_SHARE * gap) {
             break;
         }
     }
-    if node.depth >= state.due {
-        let mut has_paid = false;
-        while pays(&mut cutting, &|cutting| cutting.disjunctive_round(&stop)) {
-            has_paid = true;
-        }
-        state.pause = if has_paid {
-            knob("P0", 1.0) as u32
-        } else {
-            state.pause.saturating_mul(2).max(knob("P1", 2.0) as u32)
-        };
-        state.due = node.depth.saturating_add(state.pause);
+    if layout.disjunctive_cuts.is_some() {
+        cut_disjunctively(layout, &mut cutting, &mut state.recent_yield, node.depth == 0, context);
     }
     node.raise(cutting.bound);
     cutting.drop_slack_cuts();
@@ -97,6 +79,37 @@ fn cut(layout: &Layout, node: &mut Node, subsolver: &mut dyn Subsolver, context:
         context.offer(&rounded(layout, &cutting.solved.point));
     }
     cutting.solved
+}
+
+fn cut_disjunctively(
+    layout: &Layout,
+    cutting: &mut Cutting,
+    recent_yield: &mut f64,
+    is_root: bool,
+    context: &mut dyn Context,
+) {
+    let mut is_paying = is_root;
+    loop {
+        let gap = gap(cutting, context);
+        let error: f64 = branching::weighted_errors(layout, &cutting.solved).map(|product| product.2).sum();
+        if !(gap > 0.0 && error > 0.0 && (is_paying || CLOSING_ROUNDS * *recent_yield * error >= gap)) {
+            return;
+        }
+        let gain = cutting.disjunctive_round(context.stop());
+        *recent_yield = 0.5 * (*recent_yield + gain.unwrap_or(0.0) / error);
+        let Some(gain) = gain else { return };
+        is_paying = is_root && gain > PAYING_SHARE * gap;
+    }
+}
+
+/// Publishes the bound, and gives its distance to the cutoff. Without a cutoff, the bound's size stands in.
+fn gap(cutting: &Cutting, context: &mut dyn Context) -> f64 {
+    context.publish_bound(cutting.bound);
+    match context.cutoff() {
+        cutoff if cutting.bound >= cutoff => 0.0,
+        f64::INFINITY => cutting.bound.abs().max(f64::MIN_POSITIVE),
+        cutoff => cutoff - cutting.bound,
+    }
 }
 
 fn suggest(layout: &Layout, node: &Node, solved: &Solved, context: &mut dyn Context) {

@@ -66,7 +66,7 @@ impl<'a> Program<'a> {
     fn new(layout: &'a Layout, domain: &'a Domain, cuts: &'a [Cut]) -> Self {
         let lifting = &layout.lifting;
         // A simplex basis needs the same rows in every solve.
-        let mut needs = vec![[layout.is_symmetric && layout.disjunctive_cuts.is_some(); 2]; lifting.len()];
+        let mut needs = vec![[layout.uses_simplex && layout.disjunctive_cuts.is_some(); 2]; lifting.len()];
         layout.costs.iter().for_each(|&(column, cost)| needs[column][usize::from(cost < 0.0)] = true);
         for row in layout.rows.iter().chain(cuts.iter().map(|cut| &**cut)) {
             row.terms.iter().for_each(|term| needs[term.0] = [true; 2]);
@@ -80,7 +80,7 @@ impl<'a> Program<'a> {
                 let rows = lifting.mccormick_rows(column, domain).into_iter();
                 mccormick.extend(rows.filter(|row| needs[column][usize::from(row.upper.is_finite())]));
                 // The rows imply this range, which suits the dual simplex method and burdens Clarabel.
-                if layout.is_symmetric && i != j { domain.product(i, j) } else { Interval::WHOLE }
+                if layout.uses_simplex && i != j { domain.product(i, j) } else { Interval::WHOLE }
             };
             columns.lower.push(range.lo);
             columns.upper.push(range.hi);

@@ -1,4 +1,4 @@
-//! Who proposes a point and multipliers: HiGHS for S.Mc, Clarabel for the others.
+//! Who proposes a point and multipliers: HiGHS for S.Mc of moderate size, and otherwise Clarabel.
 
 use super::Layout;
 use super::program::Program;
@@ -28,7 +28,7 @@ pub(super) trait Subsolver {
 }
 
 pub(super) fn for_layout(layout: &Layout) -> Box<dyn Subsolver> {
-    if layout.is_symmetric {
+    if layout.uses_simplex {
         Box::new(Simplex::new(None))
     } else {
         Box::new(InteriorPoint { iteration_limit: 100 })

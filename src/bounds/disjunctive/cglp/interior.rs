@@ -1,27 +1,26 @@
 //! An estimate of the CGLP's optimum, by Mehrotra's predictor and corrector from a feasible point.
 
 use super::newton::{Newton, add_multiple};
-use super::priced::PRICING_TOLERANCE;
 use super::{Cglp, LEAST_VIOLATION, PerPiece};
 use crate::stop::StopSignal;
 
 const MOST_ITERATIONS: usize = 60;
 const RELATIVE_GAP: f64 = 1e-6;
 /// The share of the way to the boundary that a step goes.
-const STEP_SHARE: f64 = 0.995;
+const STEP_SHARE: f64 = 0.9;
 
 pub(super) struct Estimate {
     pub point: PerPiece,
     pub multipliers: PerPiece,
     /// A value of `t` at which `point` satisfies every row.
     pub miss: f64,
+    pub is_converged: bool,
 }
 
 /// `None` if the LP is too wide for dense algebra, or the signal fires.
 pub(super) fn estimate(cglp: &Cglp, stop: &StopSignal) -> Option<Estimate> {
     let mut newton = Newton::new(cglp)?;
     let mut iterate = Iterate::start(cglp);
-    let mut its = 0;
     for _ in 0..MOST_ITERATIONS {
         if stop.has_fired() {
             return None;
@@ -29,15 +28,14 @@ pub(super) fn estimate(cglp: &Cglp, stop: &StopSignal) -> Option<Estimate> {
         if iterate.is_done(cglp) || iterate.advance(cglp, &mut newton).is_none() {
             break;
         }
-        its += 1;
     }
+    let is_converged = iterate.is_done(cglp);
     let Iterate { point, multipliers, .. } = iterate;
     let missed = cglp.slacks(&point).into_iter().flatten().fold(0.0, f64::min);
-    log::debug!("  ipm its {its} missed {missed:e} {}", missed < -PRICING_TOLERANCE);
     let mut rest = multipliers.into_iter();
     let multipliers =
         (0..cglp.pieces()).map(|k| rest.by_ref().take(cglp.rows(k).count()).collect()).collect();
-    Some(Estimate { miss: point[0][cglp.miss()] - missed, point, multipliers })
+    Some(Estimate { miss: point[0][cglp.miss()] - missed, point, multipliers, is_converged })
 }
 
 /// Slacks and multipliers run over the rows of one piece after another.

@@ -8,6 +8,7 @@
 mod full;
 mod interior;
 mod newton;
+mod piece;
 mod priced;
 
 use std::borrow::Cow;
@@ -121,6 +122,11 @@ impl<'a> Cglp<'a> {
             lower,
             upper: f64::INFINITY,
         })
+    }
+
+    #[cfg(test)]
+    pub fn solve_from_active_rows(&self, stop: &StopSignal) -> Option<PerPiece> {
+        priced::solve_from(None, self, stop)
     }
 
     /// The CGLP's objective: by how much the weakest piece's combination is violated at the relaxed point.

@@ -9,56 +9,48 @@ use crate::backends::highs::{Basis, BasisStatus, Columns, Lp, LpStatus, Rows};
 use crate::stop::StopSignal;
 
 /// A row with less slack than this at the relaxed point is active.
-pub(super) const ACTIVE_SLACK: f64 = 1e-6;
+const ACTIVE_SLACK: f64 = 1e-6;
 /// A row that is missed by more than this is priced in.
-pub(super) const PRICING_TOLERANCE: f64 = 1e-8;
+const PRICING_TOLERANCE: f64 = 1e-8;
 /// The LP on some rows is optimal for all once it is this near, in relative terms, to a feasible `t`.
 const OPTIMALITY: f64 = 1e-5;
 /// A row starts in the LP when its estimated multiplier is this share of its slack.
-const DOUBTFUL: f64 = 1e-2;
+const DOUBTFUL: f64 = 1e-5;
 /// The simplex iterations times the LP's entries that one cut may cost.
 const WORK_LIMIT: usize = 200_000_000;
+/// The same where the estimate's own multipliers are optimal already, though not at a vertex.
+const POLISH_LIMIT: usize = 10_000_000;
 
 pub(super) fn solve(cglp: &Cglp, stop: &StopSignal) -> Option<PerPiece> {
-    let t0 = std::time::Instant::now();
-    let estimate = interior::estimate(cglp, stop);
-    let t1 = t0.elapsed();
+    solve_from(interior::estimate(cglp, stop), cglp, stop)
+}
+
+/// Without an estimate, the LP starts from the rows that are active at the relaxed point.
+pub(super) fn solve_from(estimate: Option<Estimate>, cglp: &Cglp, stop: &StopSignal) -> Option<PerPiece> {
     let feasible_miss = estimate.as_ref().map_or(f64::INFINITY, |estimate| estimate.miss);
     if feasible_miss <= LEAST_VIOLATION || stop.has_fired() {
         return None;
     }
-    let mut restricted = match &estimate {
-        Some(estimate) => Restricted::from_estimate(cglp, estimate),
-        None => Restricted::from_active_rows(cglp),
+    let (mut restricted, work_limit) = match &estimate {
+        Some(estimate) => (
+            Restricted::from_estimate(cglp, estimate),
+            if estimate.is_converged { POLISH_LIMIT } else { WORK_LIMIT },
+        ),
+        None => (Restricted::from_active_rows(cglp), WORK_LIMIT),
     };
-    let mut rounds = 0;
-    let r = loop {
-        rounds += 1;
-        let budget = (WORK_LIMIT / restricted.entries).saturating_sub(restricted.lp.iterations() as usize);
+    loop {
+        let budget = (work_limit / restricted.entries).saturating_sub(restricted.lp.iterations() as usize);
         if restricted.lp.solve(Some(budget), stop) != LpStatus::Optimal {
-            break estimate.map(|estimate| estimate.multipliers);
+            return Some(estimate.map_or_else(|| restricted.multipliers(), |estimate| estimate.multipliers));
         }
         let point = restricted.point();
-        let miss = point[0][cglp.miss()];
-        let slacks = cglp.slacks(&point);
+        let (miss, slacks) = (point[0][cglp.miss()], cglp.slacks(&point));
         if miss >= (1.0 - OPTIMALITY) * feasible_miss
             || !restricted.add(|k, r| slacks[k][r] < -PRICING_TOLERANCE)
         {
-            break (miss > LEAST_VIOLATION).then(|| restricted.multipliers());
+            return (miss > LEAST_VIOLATION).then(|| restricted.multipliers());
         }
-    };
-    log::debug!(
-        "cglp t={feasible_miss:.3e} ipm {t1:?} all {:?} rows {} its {} rounds {rounds} dense {}",
-        t0.elapsed(),
-        restricted.members.len(),
-        restricted.lp.iterations(),
-        restricted
-            .members
-            .iter()
-            .filter(|m| cglp.rows(m.0).nth(m.1).unwrap().terms.len() > 5 && m.1 < cglp.shared.len())
-            .count()
-    );
-    r
+    }
 }
 
 /// The CGLP's dual on some of its rows. Columns are offsets from `origin`, so that a free one rests there.
