@@ -249,9 +249,9 @@ def memory(bench: Bench) -> None:
 
 
 def plots(bench: Bench) -> None:
-    """Copies the report's plots for n = 20, m = 8 into docs/."""
+    """Copies the report's plots for n = 20, m = 4 into docs/."""
     page, names = bench.scratch / "report.html", ",".join(["s-mc", "b-mc", *DISJUNCTIVE])
-    bench.call("compare", *bench.files((20, 8)), "--bounds", names, "--report", page)
+    bench.call("compare", *bench.files((20, 4)), "--bounds", names, "--report", page)
     figures = re.findall(r"<svg.*?</svg>", page.read_text(), flags=re.DOTALL)
     (ROOT / "docs" / "plots").mkdir(exist_ok=True)
     # After the two bar charts, each file has its plots against cuts and time. The sixth is d100-r050.
