@@ -64,12 +64,14 @@ pub struct Outcome {
     pub bound: Option<f64>,
     /// The best point, by variable index.
     pub solution: Option<Vec<f64>>,
-    /// The number of nodes bounded.
+    /// The number of nodes bounded, those before a resumed checkpoint included.
     pub nodes: u64,
     /// Wall-clock time of the solve.
     pub elapsed: Duration,
     /// The node bound that was used.
     pub strategy: Strategy,
+    /// A message for the proof or checkpoint, if it could not be written. The result is valid all the same.
+    pub write_errors: Vec<String>,
 }
 
 /// A running solve at one moment. Values are in the problem's own sense, with its constant.
@@ -119,4 +121,7 @@ pub enum SolveError {
     /// The chosen strategy cannot take this problem.
     #[error("{0}")]
     Unsupported(String),
+    /// A checkpoint cannot be resumed, or a proof or checkpoint cannot be created.
+    #[error("{0}")]
+    File(String),
 }

@@ -1,8 +1,11 @@
 //! The one signal that every long loop polls.
 
+use std::any::Any;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+use crate::outcome::Status;
 
 /// Stops a running solve from any thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +33,25 @@ pub(crate) enum StopReason {
     Failure(String),
 }
 
+impl StopReason {
+    pub fn panicked(culprit: &str, panic: &(dyn Any + Send)) -> Self {
+        let owned = panic.downcast_ref::<String>().map(String::as_str);
+        let message = owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Self::Failure(format!("{culprit} failed: {message}"))
+    }
+
+    /// The status of a solve that stopped for this, with the reason that `unproven` carries.
+    pub fn into_status(self) -> (Status, Option<String>) {
+        match self {
+            Self::TimeLimit => (Status::TimeLimit, None),
+            Self::NodeLimit => (Status::NodeLimit, None),
+            Self::MemoryLimit => (Status::MemoryLimit, None),
+            Self::Interrupted => (Status::Interrupted, None),
+            Self::Failure(reason) => (Status::Unproven, Some(reason)),
+        }
+    }
+}
+
 /// Fires at the deadline, on cancellation or on request, and keeps the first reason. Clones share it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StopSignal {
@@ -42,6 +64,11 @@ impl StopSignal {
     pub fn new(cancel: CancelToken, time_limit: Option<Duration>) -> Self {
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
         Self { cancel, deadline, reason: Arc::default() }
+    }
+
+    /// A signal with the same deadline and cancellation, which is fired apart from this one.
+    pub fn detached(&self) -> Self {
+        Self { reason: Arc::default(), ..self.clone() }
     }
 
     pub fn fire(&self, reason: StopReason) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Strategy;
 use crate::model::Domain;
-use crate::proof::Recorder;
+use crate::proof::{ROOT_LABEL, Recorder};
 use crate::stop::StopSignal;
 
 /// A box of the tree with what is known about it. Problems here are always minimised.
@@ -15,6 +15,8 @@ pub(crate) struct Node {
     /// A safe lower bound on the box. Infinity means that it is proved empty.
     pub bound: f64,
     pub depth: u32,
+    /// Its name in a proof, and between ranks.
+    pub label: u64,
     /// The parent's state, shared with the sibling. It may be dropped at any time, or be of another
     /// relaxation's type, so it may only ever affect speed and strength.
     pub warm: Option<Arc<dyn WarmState>>,
@@ -22,7 +24,7 @@ pub(crate) struct Node {
 
 impl Node {
     pub fn root(domain: Domain) -> Self {
-        Self { domain, bound: f64::NEG_INFINITY, depth: 0, warm: None }
+        Self { domain, bound: f64::NEG_INFINITY, depth: 0, label: ROOT_LABEL, warm: None }
     }
 
     /// Keeps the better of the known bound and `safe_bound`. NaN changes nothing.

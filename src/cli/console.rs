@@ -30,7 +30,11 @@ impl Failure {
     }
 
     pub fn unwritable(target: impl Display, cause: impl Display) -> Self {
-        Self { exit: Exit::Failed, message: format!("cannot write {target}: {cause}") }
+        Self::failed(format!("cannot write {target}: {cause}"))
+    }
+
+    pub fn failed(cause: impl Display) -> Self {
+        Self { exit: Exit::Failed, message: cause.to_string() }
     }
 
     pub fn report(self) -> Exit {

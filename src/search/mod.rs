@@ -1,15 +1,24 @@
 //! Spatial branch and bound on a pool of workers. Problems here are always minimised.
 
+pub(crate) mod checkpoint;
+mod encoding;
+mod frontier;
 mod incumbent;
+mod ledger;
+pub(crate) mod memory;
 mod monitor;
 mod pool;
+#[cfg(test)]
+mod tests;
 mod tolerance;
 mod worker;
 
 use std::sync::Arc;
 
-pub(crate) use incumbent::{Candidate, Incumbent, Judge};
-pub(crate) use monitor::run;
+pub(crate) use encoding::{Encoder, fingerprint};
+pub(crate) use frontier::{Frontier, Range};
+pub(crate) use incumbent::{Incumbent, Judge};
+pub(crate) use monitor::{Search, run};
 pub(crate) use tolerance::GapTolerance;
 
 use crate::bounds::RelaxationFactory;

@@ -1,89 +1,190 @@
-//! The calling thread's part of a search: it starts the workers, reports progress and collects the result.
+//! The calling thread's part of a search: it starts the workers, watches the limits and collects the result.
 
-use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{self, Receiver, RecvTimeoutError};
+use crossbeam::channel::{self, Receiver, Sender};
 use crossbeam::deque::Worker as Deque;
 
-use super::pool::{NodeId, Pool};
+use super::frontier::{Frontier, PackedNode};
+use super::ledger::NodeId;
+use super::memory::{self, Pressure};
+use super::pool::Pool;
 use super::worker::{self, Shared};
 use super::{Ending, GapTolerance, Tally, Task};
-use crate::bounds::Node;
 use crate::heuristics::Heuristics;
-use crate::stop::StopReason;
+use crate::stop::{StopReason, StopSignal};
 
-const TICK: Duration = Duration::from_millis(10);
+pub(super) const TICK: Duration = Duration::from_millis(10);
+
+/// The first worker has this long to itself, so that a small model does not pay for more threads.
+const HEAD_START: Duration = Duration::from_millis(1);
 
 /// How long workers get to hand in their nodes after a stop. One that is still inside a subsolver is
 /// left to end by itself, and its node counts with the bound that it had.
-const GRACE: Duration = Duration::from_millis(80);
+const GRACE: Duration = Duration::from_millis(50);
 
-/// Searches until the gap closes or the stop signal fires. `observe` is called on this thread.
-pub(crate) fn run(task: Task, observe: &mut dyn FnMut(&Tally)) -> (Ending, Tally) {
-    let deques: Vec<_> = (0..task.options.threads).map(|_| Deque::new_lifo()).collect();
-    let shared = Arc::new(Shared {
-        pool: Pool::new(Node::root(task.problem.domain()), &deques, task.options.node_limit),
-        tolerance: GapTolerance::new(&task.problem, &task.options),
-        heuristics: Arc::new(Heuristics::new(&task.problem, &task.options)),
-        task,
-    });
-    let workers_alive = spawn_workers(&shared, deques);
-    let mut stopped_at = None;
-    while workers_alive.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-        observe(&tally(&shared));
-        if shared.task.stop.has_fired() && stopped_at.get_or_insert_with(Instant::now).elapsed() >= GRACE {
-            break;
-        }
+/// Searches from `frontier` until the gap closes or the stop signal fires. `observe` is called on this thread.
+pub(crate) fn run(task: Task, frontier: Frontier, observe: &mut dyn FnMut(&Search)) -> Search {
+    let mut search = Search::start(task, frontier);
+    while search.goes_on_after(TICK) && !search.shared.pool.is_exhausted() {
+        observe(&search);
     }
-    let last = tally(&shared);
-    (ending(&shared, &last), last)
+    search.halt();
+    search
 }
 
-/// The channel carries nothing, and disconnects when the last worker ends.
-fn spawn_workers(shared: &Arc<Shared>, deques: Vec<Deque<NodeId>>) -> Receiver<()> {
-    let (alive, workers_alive) = channel::bounded(0);
-    for (index, deque) in deques.into_iter().enumerate() {
-        let (own, alive) = (Arc::clone(shared), alive.clone());
-        let spawned = std::thread::Builder::new().name(format!("worker {index}")).spawn(move || {
-            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| worker::work(&own, &deque, index))) {
-                own.task.stop.fire(StopReason::Failure(format!("a worker failed: {}", describe(&*panic))));
-            }
-            drop(alive);
+/// A tree with its workers. They stop when it is dropped.
+pub(crate) struct Search {
+    pub(super) shared: Arc<Shared>,
+    /// The caller's signal. The workers have their own, which also fires when the work is done.
+    stop: StopSignal,
+    /// The deques of the workers that have not started, last first.
+    unstarted: Vec<Deque<NodeId>>,
+    /// A worker rings when it finds nothing to do. The channel disconnects when the last one ends.
+    bell: (Option<Sender<()>>, Receiver<()>),
+    began: Instant,
+    memory_checked: Instant,
+}
+
+impl Search {
+    pub(super) fn start(mut task: Task, frontier: Frontier) -> Self {
+        let workers_stop = task.stop.detached();
+        let stop = std::mem::replace(&mut task.stop, workers_stop);
+        let unstarted: Vec<_> = (0..task.options.threads).map(|_| Deque::new_lifo()).collect();
+        let shared = Arc::new(Shared {
+            pool: Pool::new(frontier, &task.problem.domain(), &unstarted, &task.options),
+            tolerance: GapTolerance::new(&task.problem, &task.options),
+            heuristics: Arc::new(Heuristics::new(&task.problem, &task.options)),
+            task,
         });
-        if let Err(error) = spawned {
-            log::warn!("could start only {index} threads: {error}");
-            if index == 0 {
-                shared.task.stop.fire(StopReason::Failure(format!("no thread could be started: {error}")));
+        let ((ring, hear), began) = (channel::bounded(1), Instant::now());
+        let mut search =
+            Self { shared, stop, unstarted, bell: (Some(ring), hear), began, memory_checked: began };
+        search.start_workers(1);
+        search
+    }
+
+    fn start_workers(&mut self, most: usize) {
+        for _ in 0..most {
+            let index = self.shared.task.options.threads - self.unstarted.len();
+            let (Some(deque), Some(bell)) = (self.unstarted.pop(), self.bell.0.clone()) else { return };
+            let shared = Arc::clone(&self.shared);
+            let spawned = std::thread::Builder::new().name(format!("worker {index}")).spawn(move || {
+                let work = AssertUnwindSafe(|| worker::work(&shared, &deque, index, &bell));
+                if let Err(panic) = catch_unwind(work) {
+                    shared.task.stop.fire(StopReason::panicked("a worker", &*panic));
+                }
+                drop(shared);
+                let _ = bell.try_send(());
+            });
+            if let Err(error) = spawned {
+                log::warn!("could start only {index} threads: {error}");
+                if index == 0 {
+                    self.stop.fire(StopReason::Failure(format!("no thread could be started: {error}")));
+                }
+                self.unstarted.clear();
             }
-            break;
         }
     }
-    workers_alive
+
+    /// Sleeps for `pause`, or until a worker runs out of work. False once the search is to stop.
+    pub(super) fn goes_on_after(&mut self, pause: Duration) -> bool {
+        let _ =
+            self.bell.1.recv_timeout(if self.unstarted.is_empty() { pause } else { pause.min(HEAD_START) });
+        if !self.unstarted.is_empty() && self.began.elapsed() >= HEAD_START {
+            self.start_workers(usize::MAX);
+        }
+        if self.memory_checked.elapsed() >= TICK {
+            self.check_memory();
+        }
+        if let Some(failure) = self.shared.task.stop.reason() {
+            self.stop.fire(failure.clone());
+        }
+        !self.stop.has_fired()
+    }
+
+    fn check_memory(&mut self) {
+        self.memory_checked = Instant::now();
+        let (pool, limit) = (&self.shared.pool, self.shared.task.options.memory_limit);
+        let (before, estimate) = {
+            let ledger = pool.lock();
+            (ledger.pressure(), ledger.open_bytes())
+        };
+        // A stage is never left: freed memory mostly stays with the process, to be used again.
+        match Pressure::under(limit, estimate) {
+            pressure if pressure <= before => {}
+            Pressure::Stop => self.stop.fire(StopReason::MemoryLimit),
+            pressure => {
+                let measure =
+                    if pressure == Pressure::Shed { "dropping warm starts" } else { "going depth first" };
+                log::info!("Memory is short: {measure}");
+                pool.lock().set_pressure(pressure);
+            }
+        }
+    }
+
+    fn dismiss_workers(&mut self) {
+        self.shared.task.stop.fire(StopReason::Interrupted);
+        self.shared.pool.wake_workers();
+        self.bell.0 = None;
+    }
+
+    /// Stops the workers, and waits briefly for the nodes that they hold.
+    pub(super) fn halt(&mut self) {
+        self.dismiss_workers();
+        let deadline = Instant::now() + GRACE;
+        while self.bell.1.recv_deadline(deadline).is_ok() {}
+    }
+
+    pub fn tally(&self) -> Tally {
+        let ledger = self.shared.pool.lock();
+        let objective = self.shared.task.incumbent.value();
+        let least = ledger.least_open_bound().min(ledger.settled.bound());
+        let bound = self.shared.tolerance.strengthened(least).min(objective);
+        Tally { nodes: ledger.started, open_nodes: ledger.open_count() as u64, objective, bound }
+    }
+
+    /// The proof records since the last call. They support every tally that was taken before.
+    pub fn take_records(&self) -> Vec<u8> {
+        std::mem::take(&mut self.shared.pool.lock().records)
+    }
+
+    /// The open nodes at one moment, and the proof records that were still missing to reach them.
+    pub fn snapshot(&self) -> (Frontier, Vec<u8>) {
+        let mut ledger = self.shared.pool.lock();
+        let nodes: Vec<_> = ledger.open_nodes().map(|(node, bound)| (Arc::clone(node), bound)).collect();
+        let (settled, records) = (ledger.settled.clone(), std::mem::take(&mut ledger.records));
+        drop(ledger);
+        let outer = self.shared.task.problem.domain();
+        let open =
+            nodes.into_iter().map(|(node, bound)| PackedNode { bound, ..PackedNode::new(&node, &outer) });
+        (Frontier { settled, common: Vec::new(), open: open.collect() }, records)
+    }
+
+    /// How a search that has halted with this tally ended.
+    pub fn ending(&self, last: &Tally) -> Ending {
+        if last.bound >= self.shared.tolerance.cutoff(last.objective) {
+            Ending::Proved
+        } else if last.open_nodes > 0 {
+            Ending::Stopped(self.stop.reason().cloned().unwrap_or(StopReason::NodeLimit))
+        } else {
+            let stuck = self.shared.pool.lock().settled.stuck.clone();
+            Ending::Stuck(stuck.map_or_else(|| "rounding error exceeds the gap".to_owned(), |stuck| stuck.1))
+        }
+    }
+
+    /// Frees the tree without making the caller wait for it.
+    pub fn discard(self) {
+        let (shared, open_nodes) = (Arc::clone(&self.shared), self.shared.pool.lock().open_count());
+        drop(self);
+        memory::discard(shared, 8 * open_nodes);
+    }
 }
 
-fn describe(panic: &(dyn Any + Send)) -> &str {
-    let owned = panic.downcast_ref::<String>().map(String::as_str);
-    owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
-}
-
-fn tally(shared: &Shared) -> Tally {
-    let census = shared.pool.census();
-    let objective = shared.task.incumbent.value();
-    let bound = shared.tolerance.strengthened(census.bound).min(objective);
-    Tally { nodes: census.nodes, open_nodes: census.open_nodes, objective, bound }
-}
-
-fn ending(shared: &Shared, last: &Tally) -> Ending {
-    if last.bound >= shared.tolerance.cutoff(last.objective) {
-        Ending::Proved
-    } else if last.open_nodes > 0 {
-        Ending::Stopped(shared.task.stop.reason().cloned().unwrap_or(StopReason::NodeLimit))
-    } else {
-        Ending::Stuck(
-            shared.pool.stuck_reason().unwrap_or_else(|| "rounding error exceeds the gap".to_owned()),
-        )
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.dismiss_workers();
     }
 }

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use crossbeam::channel::Sender;
 use crossbeam::deque::Worker as Deque;
 
-use super::pool::{Assignment, Fate, NodeId, Pool};
+use super::ledger::NodeId;
+use super::pool::{Assignment, Fate, Pool};
 use super::{GapTolerance, Task};
 use crate::bounds::{Context, Node, Split, Verdict};
 use crate::heuristics::{Heuristics, LocalSearch};
+use crate::proof::{End, Recorder, child_label};
 use crate::stop::StopSignal;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
@@ -27,14 +30,17 @@ struct Worker<'a> {
     current: NodeId,
     /// The last cutoff that the pool was told reductions rest on.
     reduction_cutoff: f64,
+    recorder: Option<Recorder>,
 }
 
-pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize) {
+/// Works until the stop signal fires, and rings `bell` whenever it runs out of nodes.
+pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &Sender<()>) {
     let task = &shared.task;
     let seed = task.options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(index as u64);
     let mut relaxation = None;
     let local_search = LocalSearch::new(Arc::clone(&shared.heuristics), seed);
-    let mut worker = Worker { shared, local_search, current: 0, reduction_cutoff: f64::INFINITY };
+    let recorder = task.options.proof.is_some().then(Recorder::default);
+    let mut worker = Worker { shared, local_search, current: 0, reduction_cutoff: f64::INFINITY, recorder };
     while !task.stop.has_fired() {
         match shared.pool.assign(deque, worker.cutoff()) {
             Assignment::Work(id, node) => {
@@ -42,40 +48,50 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize) {
                 let mut node = Node::clone(&node);
                 let relaxation = relaxation.get_or_insert_with(|| Arc::clone(&task.relaxation).create(seed));
                 let verdict = relaxation.bound(&mut node, &mut worker);
-                shared.pool.finish(id, worker.fate(node, verdict), deque);
+                let label = node.label;
+                let (fate, end) = worker.fate(node, verdict);
+                let record = worker.recorder.as_mut().map(|recorder| recorder.finish(label, end));
+                shared.pool.finish(id, fate, &record.unwrap_or_default(), deque);
             }
             Assignment::Wait => {
                 if !worker.local_search.use_idle_time(&task.incumbent, &task.stop) {
-                    shared.pool.wait();
+                    shared.pool.wait(&task.stop);
                 }
             }
-            Assignment::NodeLimit | Assignment::Done => return,
+            Assignment::Rest => {
+                let _ = bell.try_send(());
+                shared.pool.wait(&task.stop);
+            }
         }
     }
 }
 
 impl Worker<'_> {
-    fn fate(&self, node: Node, verdict: Verdict) -> Fate {
+    fn fate(&self, node: Node, verdict: Verdict) -> (Fate, End) {
         let bound = node.bound;
         if bound >= self.cutoff() {
-            return Fate::Closed { bound };
+            return (Fate::Closed { bound }, End::Leaf);
         }
         match verdict {
             // Whatever a relaxation claims, only the node's own bound enters the global one.
-            Verdict::Closed => {
-                Fate::Stuck { bound, reason: "a node's bound fell short of the cutoff".to_owned() }
+            Verdict::Closed => (
+                Fate::Stuck { bound, reason: "a node's bound fell short of the cutoff".to_owned() },
+                End::Leaf,
+            ),
+            Verdict::Stuck(reason) => (Fate::Stuck { bound, reason }, End::Leaf),
+            Verdict::Interrupted => {
+                (Fate::Unfinished(Node { label: child_label(node.label, 0), ..node }), End::Continued)
             }
-            Verdict::Stuck(reason) => Fate::Stuck { bound, reason },
-            Verdict::Interrupted => Fate::Unfinished(node),
             Verdict::Split(split) => {
-                Fate::Split { dive: self.dive_pays(bound), children: children(node, split) }
+                let fate = Fate::Split { dive: self.dive_pays(bound), children: children(node, split) };
+                (fate, End::Split(split.variable, split.down, split.up))
             }
         }
     }
 
     fn dive_pays(&self, bound: f64) -> bool {
         self.shared.task.relaxation.favours_dives() && {
-            let least = self.shared.pool.least_open_bound();
+            let least = self.shared.pool.lock().least_open_bound();
             bound - least <= DIVE_SHARE_OF_GAP * (self.cutoff() - least)
         }
     }
@@ -85,6 +101,7 @@ impl Worker<'_> {
 fn children(mut node: Node, split: Split) -> [Node; 2] {
     node.depth += 1;
     let (mut down, mut up) = (node.clone(), node);
+    (down.label, up.label) = (child_label(up.label, 0), child_label(up.label, 1));
     down.domain.upper[split.variable] = split.down;
     up.domain.lower[split.variable] = split.up;
     if split.up_first { [up, down] } else { [down, up] }
@@ -99,7 +116,7 @@ impl Context for Worker<'_> {
         let cutoff = self.cutoff();
         if cutoff < self.reduction_cutoff {
             self.reduction_cutoff = cutoff;
-            self.shared.pool.settle(cutoff);
+            self.shared.pool.lock().settled.close(cutoff);
         }
         cutoff
     }
@@ -118,10 +135,17 @@ impl Context for Worker<'_> {
     }
 
     fn publish_bound(&mut self, bound: f64) {
-        self.shared.pool.raise(self.current, bound);
+        // A proof supports only the bounds of finished nodes.
+        if self.recorder.is_none() {
+            self.shared.pool.lock().raise(self.current, bound);
+        }
     }
 
     fn stop(&self) -> &StopSignal {
         &self.shared.task.stop
+    }
+
+    fn proof(&mut self) -> Option<&mut Recorder> {
+        self.recorder.as_mut()
     }
 }

@@ -1,12 +1,16 @@
 //! From the user's problem to an outcome: presolve, search, and the way back.
 
+mod keeper;
 mod part;
 mod prepare;
 mod ray;
 mod run;
+mod saving;
 mod schedule;
+mod standby;
 mod start;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use crate::model::Problem;
@@ -14,12 +18,16 @@ use crate::options::Options;
 use crate::outcome::{Outcome, Progress, SolveError};
 use crate::presolve::components::{self, Component};
 use crate::presolve::{Infeasible, Reduction};
+use crate::stop::StopReason;
+use keeper::SharedKeeper;
 use run::{Conclusion, Run};
+pub(crate) use standby::Standby;
 
 /// Finds and proves the global optimum of `problem`.
 ///
 /// # Errors
-/// If the problem or an option is invalid, or the chosen strategy cannot take the problem.
+/// If the problem or an option is invalid, the chosen strategy cannot take the problem, or a file
+/// that the options name cannot be used.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, SolveError> {
     solve_with_progress(problem, options, |_| {})
 }
@@ -33,41 +41,81 @@ pub fn solve_with_progress(
     options: &Options,
     mut watch: impl FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
-    solve_in_phases(problem, options, true, &mut watch)
+    solve_with_standby(problem, options, &Standby::default(), &mut watch)
 }
 
-/// Without `presolve`, there is one search, and it gets the user's minimised problem untouched.
-fn solve_in_phases(
+/// As [`solve_with_progress`], and keeps `standby` ready to give a result in its place.
+pub(crate) fn solve_with_standby(
     problem: &Problem,
     options: &Options,
-    presolve: bool,
+    standby: &Standby,
     watch: &mut dyn FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
     options.validate()?;
     problem.validate()?;
     start::validate(problem, &options.start)?;
+    let mut run = Run::new(problem, options, standby, watch);
+    if options.proof.is_some() || options.checkpoint.is_some() {
+        // Nothing may end the process between the first changes to the two files.
+        standby.withdraw();
+    }
+    run.keeper = SharedKeeper::open(problem, options)?;
+    run.brief_standby();
+    if options.proof.is_some() {
+        log::info!("For the proof, these are off: presolve, components, and bounds that give no certificate");
+    }
+    guarded(run, |run| run.go_through_phases(options.proof.is_none()))
+}
 
-    let mut run = Run::new(problem, options, watch);
-    let start = run.complete_start();
-    let Ok((reduction, components)) = reduce(&run, presolve) else {
-        return Ok(run.finish(Conclusion::Infeasible));
-    };
-    run.set_up_parts(reduction, components, presolve);
-    run.find_first_points(start.as_deref());
-    run.examine_unbounded_parts(presolve);
-    let conclusion = run.search_parts()?;
+/// A panic in `work` ends the run with its best point and the bound that it had.
+fn guarded(
+    mut run: Run,
+    work: impl FnOnce(&mut Run) -> Result<Conclusion, SolveError>,
+) -> Result<Outcome, SolveError> {
+    let failed = |panic: Box<_>| Ok(Conclusion::Stopped(StopReason::panicked("the solver", &*panic)));
+    let conclusion = catch_unwind(AssertUnwindSafe(|| work(&mut run))).unwrap_or_else(failed)?;
     Ok(run.finish(conclusion))
 }
 
-fn reduce(run: &Run, presolve: bool) -> Result<(Arc<Reduction>, Vec<Component>), Infeasible> {
-    if presolve {
-        let reduction = Reduction::of(&run.original, run.options.feasibility_tolerance, &run.stop)?;
-        let components = components::split(&reduction.problem);
-        Ok((Arc::new(reduction), components))
-    } else if run.original.domain().is_empty() {
-        Err(Infeasible)
-    } else {
-        Ok((Arc::new(Reduction::identity(&run.original)), vec![Component::whole(&run.original)]))
+impl Run<'_> {
+    /// Without `presolve`, there is one search, and it gets the user's minimised problem untouched.
+    fn go_through_phases(&mut self, presolve: bool) -> Result<Conclusion, SolveError> {
+        let start = self.complete_start();
+        let start = self.recall_point().or(start);
+        if self.divide(presolve).is_err() {
+            return Ok(Conclusion::Infeasible);
+        }
+        if presolve && !self.matches_checkpoint() {
+            log::info!("The checkpoint comes from another presolve, so the search goes on without one");
+            if self.divide(false).is_err() {
+                return Ok(Conclusion::Infeasible);
+            }
+        }
+        self.recall_tree();
+        self.brief_standby();
+        self.find_first_points(start.as_deref());
+        self.examine_unbounded_parts(presolve);
+        self.search_parts()
+    }
+
+    /// Sets up the parts. A checkpoint holds one tree, so with a keeper there is one part.
+    fn divide(&mut self, presolve: bool) -> Result<(), Infeasible> {
+        let (original, stop) = (Arc::clone(&self.original), self.stop.clone());
+        let tolerance = self.options.feasibility_tolerance;
+        let reduction = if presolve {
+            self.attend(&original, || Reduction::of(&original, tolerance, &stop))?
+        } else if original.domain().is_empty() {
+            return Err(Infeasible);
+        } else {
+            Reduction::identity(&original)
+        };
+        let components = if presolve && self.keeper.is_none() {
+            components::split(&reduction.problem)
+        } else {
+            vec![Component::whole(&reduction.problem)]
+        };
+        self.set_up_parts(Arc::new(reduction), components, presolve);
+        Ok(())
     }
 }
 
@@ -76,6 +124,35 @@ mod tests {
     use super::*;
     use crate::model::{Quadratic, Sense};
     use crate::outcome::Status;
+
+    fn solve_by(
+        problem: &Problem,
+        options: &Options,
+        work: impl FnOnce(&mut Run) -> Result<Conclusion, SolveError>,
+    ) -> Outcome {
+        guarded(Run::new(problem, options, &Standby::default(), &mut |_| {}), work).unwrap()
+    }
+
+    #[test]
+    fn a_panic_before_the_search_leaves_the_point_and_a_valid_bound() {
+        let mut problem = Problem::new();
+        let x = problem.add_variable("x", -1.0, 2.0);
+        problem.set_objective(Sense::Maximize, Quadratic::new().plus_product(1.0, x, x));
+        let options = Options { start: vec![(x, -1.0)], ..Options::default() };
+        for has_parts in [false, true] {
+            let outcome = solve_by(&problem, &options, |run| {
+                run.complete_start();
+                if has_parts {
+                    run.divide(true).unwrap();
+                    run.parts[0].bound_by_box();
+                }
+                panic!("planted fault")
+            });
+            assert_eq!((outcome.status, outcome.objective), (Status::Unproven, Some(1.0)));
+            assert_eq!(outcome.bound, has_parts.then_some(4.0));
+            assert!(outcome.reason.unwrap().contains("planted fault"));
+        }
+    }
 
     #[test]
     fn the_answer_is_the_same_without_presolve() {
@@ -88,7 +165,7 @@ mod tests {
             Quadratic::new().plus_product(1.0, x, y).plus_product(1.0, z, fixed),
         );
         for presolve in [true, false] {
-            let outcome = solve_in_phases(&problem, &Options::default(), presolve, &mut |_| {}).unwrap();
+            let outcome = solve_by(&problem, &Options::default(), |run| run.go_through_phases(presolve));
             assert_eq!(outcome.status, Status::Optimal);
             assert!((outcome.objective.unwrap() - 7.0).abs() < 1e-3);
         }

@@ -18,6 +18,7 @@ pub(super) enum Obstacle {
     Stuck(String),
 }
 
+#[derive(Clone)]
 pub(super) struct Part {
     /// What the search gets.
     pub problem: Arc<Problem>,
@@ -61,6 +62,16 @@ fn value_if_feasible(problem: &Problem, point: &[f64], tolerance: f64) -> Option
 pub(super) fn incumbent_of(problem: &Arc<Problem>, tolerance: f64) -> Incumbent {
     let problem = Arc::clone(problem);
     Incumbent::new(Box::new(move |point| value_if_feasible(&problem, point, tolerance)))
+}
+
+/// The parts' best points as one point of the user's problem.
+pub(super) fn assemble(parts: &[Part], reduction: &Reduction) -> Option<Vec<f64>> {
+    parts.first()?;
+    let mut point = vec![0.0; reduction.problem.variables.len()];
+    for part in parts {
+        part.write_best(&mut point)?;
+    }
+    Some(reduction.restore(&point))
 }
 
 impl Part {
@@ -116,10 +127,15 @@ impl Part {
     }
 
     /// Puts the best point in its place in a point of the presolved problem, if there is one.
-    pub fn write_best(&self, point: &mut [f64]) -> Option<()> {
+    fn write_best(&self, point: &mut [f64]) -> Option<()> {
         let best = self.unscaling.apply(&self.incumbent.best()?.point);
         self.variables.iter().zip(best).for_each(|(&j, value)| point[j] = value);
         Some(())
+    }
+
+    /// For each variable: its index in the presolved problem, and its unit there.
+    pub fn origins(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.variables.iter().copied().zip(self.unscaling.units.iter().copied())
     }
 
     pub fn has_point(&self) -> bool {

@@ -5,13 +5,16 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, RecvTimeoutError};
 
+use super::keeper::SharedKeeper;
 use super::part::{self, Part};
+use super::standby::Standby;
 use crate::bounds::Strategy;
 use crate::model::{Interval, Problem};
 use crate::options::Options;
 use crate::outcome::{Outcome, Progress, Status};
 use crate::presolve::Reduction;
 use crate::presolve::components::Component;
+use crate::search::memory::{self, Pressure};
 use crate::search::{Incumbent, Tally};
 use crate::stop::{StopReason, StopSignal};
 
@@ -56,6 +59,8 @@ impl Reporter<'_> {
 }
 
 pub(super) struct Run<'a> {
+    /// The user's problem, in its own sense.
+    pub given: &'a Problem,
     /// The user's problem, minimised.
     pub original: Arc<Problem>,
     pub options: &'a Options,
@@ -66,10 +71,19 @@ pub(super) struct Run<'a> {
     /// Smallest first.
     pub parts: Vec<Part>,
     pub reduction: Arc<Reduction>,
+    /// With a keeper there is one part, and this is the fingerprint of its problem as presolve left it.
+    pub presolved: Option<u64>,
+    pub keeper: Option<SharedKeeper>,
+    pub standby: &'a Standby,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(problem: &Problem, options: &'a Options, watch: &'a mut dyn FnMut(&Progress)) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        options: &'a Options,
+        standby: &'a Standby,
+        watch: &'a mut dyn FnMut(&Progress),
+    ) -> Self {
         let started = Instant::now();
         let stop = StopSignal::new(options.cancel.clone(), options.time_limit);
         let original = Arc::new(problem.minimized());
@@ -78,6 +92,10 @@ impl<'a> Run<'a> {
             reduction: Arc::new(Reduction::identity(&original)),
             reporter: Reporter { watch, sign: problem.sense.sign(), started, reported: started },
             parts: Vec::new(),
+            given: problem,
+            presolved: None,
+            keeper: None,
+            standby,
             original,
             options,
             stop,
@@ -94,6 +112,7 @@ impl<'a> Run<'a> {
             .map(|piece| Part::new(piece, whole, tolerance, presolve && !self.stop.has_fired()))
             .collect();
         self.reduction = reduction;
+        self.presolved = self.keeper.is_some().then(|| self.presolved_fingerprint());
     }
 
     /// The sum over the parts, with `running` in place of the last known state of one of them.
@@ -115,11 +134,14 @@ impl<'a> Run<'a> {
         Tally { nodes, open_nodes, objective, bound: bound.lo.min(objective) }
     }
 
-    /// Reports progress if none was reported for a while.
+    /// Reports progress and checks the memory, unless that was done a moment ago.
     pub fn tick(&mut self) {
         if self.reporter.reported.elapsed() >= TICK {
             let total = self.total(None);
             self.reporter.report(&total);
+            if Pressure::under(self.options.memory_limit, 0) == Pressure::Stop {
+                self.stop.fire(StopReason::MemoryLimit);
+            }
         }
     }
 
@@ -142,18 +164,14 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// The parts' best points as one point of the user's problem.
-    fn assemble(&self) -> Option<Vec<f64>> {
-        self.parts.first()?;
-        let mut point = vec![0.0; self.reduction.problem.variables.len()];
-        for part in &self.parts {
-            part.write_best(&mut point)?;
-        }
-        Some(self.reduction.restore(&point))
+    /// Offers the parts' best points, put together, to the user's problem. True if that is feasible.
+    pub fn gather_point(&self) -> bool {
+        part::assemble(&self.parts, &self.reduction).is_some_and(|point| self.best.offer(&point))
     }
 
     pub fn finish(mut self, conclusion: Conclusion) -> Outcome {
-        let assembled = self.assemble().is_some_and(|point| self.best.offer(&point));
+        self.standby.withdraw();
+        let assembled = self.gather_point();
         let (total, mut best) = (self.total(None), self.best.best());
         let mut bound = total.bound.min(self.best.value());
         let (status, reason) = match conclusion {
@@ -171,17 +189,12 @@ impl<'a> Run<'a> {
                 (best, bound) = (None, f64::NEG_INFINITY);
                 (Status::Unbounded, None)
             }
-            Conclusion::Stopped(StopReason::TimeLimit) => (Status::TimeLimit, None),
-            Conclusion::Stopped(StopReason::NodeLimit) => (Status::NodeLimit, None),
-            Conclusion::Stopped(StopReason::MemoryLimit) => (Status::MemoryLimit, None),
-            Conclusion::Stopped(StopReason::Interrupted) => (Status::Interrupted, None),
-            Conclusion::Stopped(StopReason::Failure(reason)) | Conclusion::Unproven(reason) => {
-                (Status::Unproven, Some(reason))
-            }
+            Conclusion::Stopped(reason) => reason.into_status(),
+            Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
         };
         let objective = best.as_ref().map_or(f64::INFINITY, |best| best.value);
         self.reporter.report(&Tally { objective, bound, ..total });
-        Outcome {
+        let mut outcome = Outcome {
             status,
             reason,
             objective: self.reporter.shown(objective),
@@ -190,11 +203,18 @@ impl<'a> Run<'a> {
             nodes: total.nodes,
             elapsed: self.reporter.started.elapsed(),
             strategy: self.strategy(),
+            write_errors: Vec::new(),
+        };
+        if let Some(keeper) = &self.keeper {
+            keeper.lock().close(&mut outcome);
         }
+        let allocations = self.original.variables.len() + 3 * self.original.rows.len();
+        memory::discard((self.original, self.best, self.parts, self.reduction, self.keeper), allocations);
+        outcome
     }
 
     /// That of the largest part that needed a search.
-    fn strategy(&self) -> Strategy {
+    pub fn strategy(&self) -> Strategy {
         let used = self.parts.iter().rev().find_map(|part| part.relaxation.as_ref());
         let unused =
             if self.options.strategy == Strategy::Auto { Strategy::BMc } else { self.options.strategy };

@@ -8,7 +8,7 @@ use super::run::{Conclusion, Run};
 use crate::bounds::{self, RelaxationFactory, Strategy};
 use crate::options::Options;
 use crate::outcome::SolveError;
-use crate::search::{self, Ending, Tally, Task};
+use crate::search::{self, Ending, Search, Task};
 use crate::stop::{StopReason, StopSignal};
 
 /// Each round after the second halves the parts' gaps.
@@ -31,7 +31,8 @@ impl Run<'_> {
     pub fn search_parts(&mut self) -> Result<Conclusion, SolveError> {
         let conclusion =
             if self.parts.len() == 1 { self.search_lone_part()? } else { self.search_in_rounds()? };
-        if matches!(conclusion, Conclusion::Stopped(_) | Conclusion::Unproven(_)) {
+        let is_open = matches!(conclusion, Conclusion::Stopped(_) | Conclusion::Unproven(_));
+        if is_open && self.options.proof.is_none() {
             self.parts.iter_mut().filter(|part| part.bound == f64::NEG_INFINITY).for_each(Part::bound_by_box);
         }
         Ok(conclusion)
@@ -168,6 +169,11 @@ impl Run<'_> {
             return Ok(Ending::Stopped(reason.clone()));
         }
         let relaxation = self.relaxation(index)?;
+        if self.keeper.is_some() {
+            self.standby.withdraw();
+        } else if index + 1 == self.parts.len() {
+            self.brief_standby();
+        }
         let part = &self.parts[index];
         let (problem, incumbent) = (Arc::clone(&part.problem), Arc::clone(&part.incumbent));
         // Its own signal lets a ray end this tree alone.
@@ -186,8 +192,11 @@ impl Run<'_> {
             stop: stop.clone(),
         };
         let (mut has_ray, mut next_look) = (false, FIRST_RAY_NODES);
-        let (ending, last) = search::run(task, &mut |tally: &Tally| {
-            let total = self.total(Some((index, tally)));
+        let frontier = self.first_frontier();
+        let search = search::run(task, frontier, &mut |search: &Search| {
+            let tally = search.tally();
+            self.keep(search, false);
+            let total = self.total(Some((index, &tally)));
             self.reporter.report(&total);
             if !has_ray && tally.bound == f64::NEG_INFINITY && tally.nodes >= next_look {
                 (has_ray, next_look) = (find_ray(), 16 * tally.nodes);
@@ -196,6 +205,10 @@ impl Run<'_> {
                 }
             }
         });
+        let last = search.tally();
+        let ending = search.ending(&last);
+        self.keep(&search, true);
+        search.discard();
         let is_stuck = matches!(ending, Ending::Stuck(_));
         has_ray = has_ray || (is_stuck && last.bound == f64::NEG_INFINITY && self.attend(&problem, find_ray));
 

@@ -1,0 +1,189 @@
+//! The books of the open nodes: everything under the pool's lock.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use priority_queue::PriorityQueue;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::frontier::Settled;
+use super::memory::Pressure;
+use crate::bounds::Node;
+
+pub(super) type NodeId = u64;
+
+/// The least bound comes first, and among equal bounds the newest node.
+#[derive(Clone, Copy, PartialEq)]
+struct Urgency {
+    bound: f64,
+    id: NodeId,
+}
+
+impl Eq for Urgency {}
+
+impl Ord for Urgency {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound).then(self.id.cmp(&other.id))
+    }
+}
+
+impl PartialOrd for Urgency {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+type Queue = PriorityQueue<NodeId, Urgency, FxBuildHasher>;
+
+/// The memory of the open nodes. A warm state counts once, however many nodes share it.
+#[derive(Default)]
+struct Footprint {
+    bytes: usize,
+    /// By the address of a warm state: its size, and the number of nodes that hold it.
+    warm_states: FxHashMap<usize, (usize, u32)>,
+}
+
+impl Footprint {
+    fn of_box(node: &Node) -> usize {
+        const BOOKKEEPING: usize = 384;
+        BOOKKEEPING + 2 * size_of::<f64>() * node.domain.len()
+    }
+
+    fn add(&mut self, node: &Node) {
+        self.bytes += Self::of_box(node);
+        let Some(warm) = &node.warm else { return };
+        let entry = self.warm_states.entry(Arc::as_ptr(warm).addr());
+        let (bytes, holders) = entry.or_insert_with(|| (warm.bytes(), 0));
+        self.bytes += if *holders == 0 { *bytes } else { 0 };
+        *holders += 1;
+    }
+
+    fn subtract(&mut self, node: &Node) {
+        self.bytes -= Self::of_box(node);
+        let Some(address) = node.warm.as_ref().map(|warm| Arc::as_ptr(warm).addr()) else { return };
+        let Some((bytes, holders)) = self.warm_states.get_mut(&address) else { return };
+        *holders -= 1;
+        if *holders == 0 {
+            self.bytes -= *bytes;
+            self.warm_states.remove(&address);
+        }
+    }
+}
+
+pub(super) struct Ledger {
+    /// Every node that is queued, in a worker's deque or in flight.
+    open: FxHashMap<NodeId, Arc<Node>>,
+    open_by_bound: Queue,
+    /// The open nodes that no worker holds.
+    queued: Queue,
+    next_id: NodeId,
+    footprint: Footprint,
+    pressure: Pressure,
+    pub settled: Settled,
+    /// Proof records that are not yet in the file. They change with the open nodes, under one lock.
+    pub records: Vec<u8>,
+    pub started: u64,
+    pub in_flight: u64,
+}
+
+impl Ledger {
+    pub fn new(settled: Settled) -> Self {
+        Self {
+            open: FxHashMap::default(),
+            open_by_bound: Queue::default(),
+            queued: Queue::default(),
+            next_id: 0,
+            footprint: Footprint::default(),
+            pressure: Pressure::None,
+            settled,
+            records: Vec::new(),
+            started: 0,
+            in_flight: 0,
+        }
+    }
+
+    /// Opens a node that the caller holds.
+    pub fn admit(&mut self, node: Node) -> NodeId {
+        let id = self.next_id;
+        self.next_id += 1;
+        self.footprint.add(&node);
+        self.open_by_bound.push(id, Urgency { bound: node.bound, id });
+        self.open.insert(id, Arc::new(node));
+        id
+    }
+
+    /// Leaves an open node to any worker.
+    pub fn enqueue(&mut self, id: NodeId) {
+        self.queued.push(id, Urgency { bound: self.open[&id].bound, id });
+        if self.pressure >= Pressure::Shed {
+            self.drop_warm_state(id);
+        }
+    }
+
+    pub fn admit_and_enqueue(&mut self, node: Node) {
+        let id = self.admit(node);
+        self.enqueue(id);
+    }
+
+    /// The queued node with the least bound. It stays open.
+    pub fn dequeue(&mut self) -> Option<NodeId> {
+        self.queued.pop().map(|(id, _)| id)
+    }
+
+    /// Takes a node that is not queued off the books.
+    pub fn remove(&mut self, id: NodeId) {
+        self.open_by_bound.remove(&id);
+        if let Some(node) = self.open.remove(&id) {
+            self.footprint.subtract(&node);
+        }
+    }
+
+    pub fn raise(&mut self, id: NodeId, bound: f64) {
+        self.open_by_bound.change_priority_by(&id, |urgency| urgency.bound = urgency.bound.max(bound));
+    }
+
+    pub fn set_pressure(&mut self, pressure: Pressure) {
+        if self.pressure < Pressure::Shed && pressure >= Pressure::Shed {
+            let queued: Vec<NodeId> = self.queued.iter().map(|(&id, _)| id).collect();
+            queued.into_iter().for_each(|id| self.drop_warm_state(id));
+        }
+        self.pressure = pressure;
+    }
+
+    fn drop_warm_state(&mut self, id: NodeId) {
+        if let Some(node) = self.open.get_mut(&id).filter(|node| node.warm.is_some()) {
+            self.footprint.subtract(node);
+            Arc::make_mut(node).warm = None;
+            self.footprint.add(node);
+        }
+    }
+
+    pub fn pressure(&self) -> Pressure {
+        self.pressure
+    }
+
+    pub fn node(&self, id: NodeId) -> &Arc<Node> {
+        &self.open[&id]
+    }
+
+    /// Each open node with the best bound known for it.
+    pub fn open_nodes(&self) -> impl Iterator<Item = (&Arc<Node>, f64)> {
+        self.open_by_bound.iter().map(|(&id, urgency)| (self.node(id), urgency.bound))
+    }
+
+    pub fn open_count(&self) -> usize {
+        self.open.len()
+    }
+
+    pub fn open_bytes(&self) -> usize {
+        self.footprint.bytes
+    }
+
+    pub fn has_queued(&self) -> bool {
+        !self.queued.is_empty()
+    }
+
+    pub fn least_open_bound(&self) -> f64 {
+        self.open_by_bound.peek().map_or(f64::INFINITY, |(_, urgency)| urgency.bound)
+    }
+}
