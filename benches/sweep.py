@@ -113,26 +113,52 @@ def output_of(command: list[str | Path], environment: dict[str, str] | None = No
     return subprocess.run(command, capture_output=True, text=True, check=True, env=environment).stdout
 
 
-def run_peer(peer: str, instance: Instance, options: argparse.Namespace) -> Run:
-    limit = str(options.peer_time_limit or options.time_limit)
-    if peer == "yardstick":
-        with tempfile.TemporaryDirectory() as folder:
-            output_of([sys.executable, options.tools / "yardstick/to_dense.py", folder, instance.path])
-            dense = Path(folder, instance.path.stem + ".txt")
-            cells, sign = output_of([options.yardstick, dense], {"TL": limit}).split("\t")[1:6], instance.sign
-    else:
-        limits = ["--time-limit", limit, "--threads", str(options.threads)]
-        table = output_of([sys.executable, options.tools / "peer.py", peer, *limits, instance.path])
-        cells, sign = table.splitlines()[-1].split("\t")[2:], 1
+def peer_run(peer: str, instance: Instance, cells: list[str], sign: float) -> Run:
     status, objective, bound, nodes, seconds = cells
     values = (sign * float(objective), sign * float(bound), int(nodes), float(seconds))
     return Run(instance.path.parent.name, instance.path.stem, peer, status.split(":")[0], *values)
 
 
+def run_yardstick(chosen: list[Instance], options: argparse.Namespace) -> Iterator[Run]:
+    """Its time leaves out the conversion of the model, but not the reading of the converted file."""
+    limit = {"TL": str(options.peer_time_limit or options.time_limit)}
+    with tempfile.TemporaryDirectory() as folder:
+        converter = options.tools / "yardstick/to_dense.py"
+        output_of([sys.executable, converter, folder, *(instance.path for instance in chosen)])
+        for instance in chosen:
+            line = output_of([options.yardstick, Path(folder, instance.path.stem + ".txt")], limit)
+            yield peer_run("yardstick", instance, line.split("\t")[1:6], instance.sign)
+
+
+def run_peer(peer: str, chosen: list[Instance], options: argparse.Namespace) -> Iterator[Run]:
+    limits = [
+        "--time-limit",
+        str(options.peer_time_limit or options.time_limit),
+        "--threads",
+        str(options.threads),
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        files = [readable_by_peers(instance.path, Path(folder), options) for instance in chosen]
+        # The first file is run twice, so that loading the solver is not counted.
+        table = output_of([sys.executable, options.tools / "peer.py", peer, *limits, files[0], *files])
+    lines = [line.split("\t") for line in table.splitlines() if f"\t{peer}\t" in line][1:]
+    for instance, cells in zip(chosen, lines, strict=True):
+        yield peer_run(peer, instance, cells[2:], 1)
+
+
+def readable_by_peers(path: Path, folder: Path, options: argparse.Namespace) -> Path:
+    if path.suffix != ".qplib":
+        return path
+    converted = folder / f"{path.stem}.lp"
+    output_of([options.solver, "convert", path, converted])
+    return converted
+
+
 def sweep(folder: Path, options: argparse.Namespace) -> Iterator[Run]:
-    for instance in instances(folder, options.only, options.every):
-        yield run_ours(instance, options)
-        yield from (run_peer(peer, instance, options) for peer in options.peer)
+    chosen = instances(folder, options.only, options.every)
+    yield from (run_ours(instance, options) for instance in chosen)
+    for peer in options.peer if chosen else []:
+        yield from run_yardstick(chosen, options) if peer == "yardstick" else run_peer(peer, chosen, options)
 
 
 def shifted_mean(seconds: list[float], shift: float) -> float:
