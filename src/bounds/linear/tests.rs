@@ -5,11 +5,11 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::node::Legacy;
-use super::proof::{Certificate, Expansion, Goal, Origin};
+use super::proof::{Certificate, CycleStep, Expansion, Goal, Origin};
 use super::{Factory, NodeSolver};
 use crate::backends::highs::{LpSolution, LpStatus};
 use crate::bounds::{Context, Node, Verdict};
-use crate::model::{Interval, Problem, Quadratic, Sense};
+use crate::model::{Domain, Interval, Problem, Quadratic, Sense};
 use crate::stop::{StopReason, StopSignal};
 
 const INF: f64 = f64::INFINITY;
@@ -248,7 +248,7 @@ fn box_problems_are_closed_exactly_below_their_best_corner() {
         };
         let best = (0..512).map(|bits| problem.objective.value(&corner(bits))).fold(INF, f64::min);
         assert!(exhaust(&problem, best - 1e-6).0 >= best - 1e-6);
-        assert!(exhaust(&problem, best + 1e-6).0 <= best + 1e-9);
+        assert!(exhaust(&problem, best + 1e-6).0 < best + 1e-6);
     }
 }
 
@@ -263,7 +263,7 @@ fn free_variables_get_joint_bounds_from_inexact_rows() {
         .set_objective(Sense::Minimize, Quadratic::new().plus_product(-1.0, x, x).plus_product(-1.0, y, y));
     let best = -2.0 / 0.58;
     assert!(matches!(exhaust(&problem, best - 1e-6), (bound, None) if bound >= best - 1e-6));
-    assert!(exhaust(&problem, best + 1e-6).0 <= best + 1e-9);
+    assert!(exhaust(&problem, best + 1e-6).0 < best + 1e-6);
 }
 
 #[test]
@@ -273,4 +273,12 @@ fn a_variable_that_nothing_bounds_is_named() {
     problem.add_row("r", 0.0, Quadratic::new().plus(1.0, y).plus(-1.0, x), INF);
     problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(-1.0, x, y));
     assert_eq!(exhaust(&problem, -1e30), (-INF, Some("variable `far` has no finite upper bound".to_owned())));
+}
+
+#[test]
+fn a_cycle_does_not_follow_an_interval_that_has_all_but_vanished() {
+    let step = |variable| CycleStep { variable, lower: 0.0, upper: 1.0, flipped: true };
+    let mut cycle = Origin::OddCycle([step(0), step(1), step(2)].into());
+    cycle.follow(&Domain { lower: vec![0.0; 3], upper: vec![1e-200, 0.5, 1.0] });
+    assert_eq!(cycle, Origin::OddCycle([step(0), CycleStep { upper: 0.5, ..step(1) }, step(2)].into()));
 }

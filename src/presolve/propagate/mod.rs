@@ -18,6 +18,8 @@ use crate::stop::StopSignal;
 
 /// A new bound must remove this share of an interval, which keeps slow convergence short.
 const LEAST_GAIN: f64 = 0.01;
+/// An interval that closes in on zero would otherwise shrink until it underflows.
+const LEAST_STEP: f64 = 1e-20;
 /// A derived bound beyond this size would do an LP more harm than good.
 const LARGEST_BOUND: f64 = 1e15;
 /// The mean number of visits to a row in one run, at most.
@@ -142,7 +144,7 @@ pub(crate) fn worthwhile(old: Interval, new: Interval, integer: bool) -> Option<
     let gains = |from: f64, to: f64| {
         let least = match (integer, width.is_finite()) {
             (true, true) if width < 1e3 => 0.0,
-            (_, true) => (LEAST_GAIN * width).max(1e-11 * to.abs()),
+            (_, true) => (LEAST_GAIN * width).max(1e-11 * to.abs()).max(LEAST_STEP),
             (_, false) => LEAST_GAIN * to.abs().max(1e-3),
         };
         // Reaching zero settles a sign, however short the step.

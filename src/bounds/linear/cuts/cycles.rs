@@ -84,8 +84,9 @@ impl Separation<'_> {
     fn edges(&self) -> Vec<Vec<(usize, f64)>> {
         let (domain, y) = (&self.frame.domain, self.y);
         let place = |j: usize| (y[j] + self.frame.anchor[j] - domain.lower[j]) / domain.width(j);
-        let inside: Vec<bool> =
-            (0..domain.len()).map(|j| domain.is_bounded(j) && (0.005..0.995).contains(&place(j))).collect();
+        let inside: Vec<bool> = (0..domain.len())
+            .map(|j| CycleStep::fits(domain.lower[j], domain.upper[j]) && (0.005..0.995).contains(&place(j)))
+            .collect();
         let mut edges = vec![Vec::new(); domain.len()];
         for (column, i, j) in
             self.structure.lifting.products().filter(|&(_, i, j)| i != j && inside[i] && inside[j])

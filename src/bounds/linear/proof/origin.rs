@@ -65,6 +65,13 @@ pub(crate) enum Origin {
     Definition(usize),
 }
 
+impl CycleStep {
+    /// Whether a cycle's coefficients, which divide by the width, stay of a usable size.
+    pub fn fits(lower: f64, upper: f64) -> bool {
+        (upper - lower).is_finite() && upper - lower > 1e-12 * lower.abs().max(1.0)
+    }
+}
+
 impl Factor {
     /// The factors of a variable's finite bounds, each with whether it is the lower one.
     pub fn of_bounds(variable: usize, domain: &Domain) -> impl Iterator<Item = Self> + use<> {
@@ -107,8 +114,7 @@ impl Origin {
             Self::OddCycle(steps) => {
                 let moved = |step: &CycleStep| {
                     let Interval { lo, hi } = domain.interval(step.variable);
-                    let usable = lo < hi && (hi - lo).is_finite();
-                    if usable { CycleStep { lower: lo, upper: hi, ..*step } } else { *step }
+                    if CycleStep::fits(lo, hi) { CycleStep { lower: lo, upper: hi, ..*step } } else { *step }
                 };
                 if steps.iter().any(|step| moved(step) != *step) {
                     *steps = steps.iter().map(moved).collect();
