@@ -14,26 +14,34 @@ const SMALL_ORDER: usize = 300;
 /// `None` if the semidefinite bound is not worth a trial.
 fn plan(problem: &Problem) -> Option<Plan> {
     let order = semidefinite::order(problem);
-    let mixed_products = |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count();
+    let mixed_products =
+        |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count();
     let in_objective = mixed_products(&problem.objective);
     let in_all = in_objective + problem.rows.iter().map(|row| mixed_products(&row.expression)).sum::<usize>();
     if problem.rows.is_empty() {
         let is_dense = order <= SMALL_ORDER || 100 * in_all >= order * order;
-        return (in_all > 0 && is_dense && order <= semidefinite::MOST_COLUMNS).then_some(Plan::SEMIDEFINITE);
+        // On a box the linear bound wins only where a small model is badly scaled.
+        let first_trial = if in_all <= 300 { 8 + in_all as u64 } else { u64::MAX };
+        let plan = Plan { semidefinite_leads: true, first_trial };
+        return (in_all > 0 && is_dense && order <= semidefinite::MOST_COLUMNS).then_some(plan);
     }
     if order > SMALL_ORDER || in_all < 8 || 3 * in_all < order {
         return None;
     }
     let semidefinite_leads = (in_objective >= 20 && 2 * in_objective >= 3 * order) || in_all >= 8 * order;
     // A trial costs a root: for the linear bound that grows with the products, for the other with the order.
-    let first_trial = if semidefinite_leads { 8 + in_all / 50 } else { 2 + order * order / 100 };
+    let first_trial = if semidefinite_leads { 1 + in_all / 100 } else { 2 + order * order / 100 };
     Some(Plan { semidefinite_leads, first_trial: first_trial as u64 })
 }
 
 /// The strategy that `auto` begins with on this minimised problem.
 pub(crate) fn choose(problem: &Problem) -> Strategy {
     let is_convex = || convex::factory(&Arc::new(problem.clone()), &Options::default()).is_ok();
-    if plan(problem).is_some_and(|plan| plan.semidefinite_leads) && !is_convex() { Strategy::Sdp } else { Strategy::BMc }
+    if plan(problem).is_some_and(|plan| plan.semidefinite_leads) && !is_convex() {
+        Strategy::Sdp
+    } else {
+        Strategy::BMc
+    }
 }
 
 /// The relaxation that `options.strategy` names, for a minimised problem.

@@ -114,7 +114,13 @@ impl Worker {
     }
 
     /// Bounds a node again that the leader has left open with `verdict`.
-    fn trial(&mut self, semidefinite: bool, verdict: Verdict, node: &mut Node, context: &mut dyn Context) -> Verdict {
+    fn trial(
+        &mut self,
+        semidefinite: bool,
+        verdict: Verdict,
+        node: &mut Node,
+        context: &mut dyn Context,
+    ) -> Verdict {
         let before = node.clone();
         node.warm = None;
         let second_verdict = self.bound_with(semidefinite, node, context);
@@ -128,6 +134,10 @@ impl Worker {
             let range = node.domain.interval(split.variable);
             range.lo <= split.down && split.down < range.hi && range.lo < split.up && split.up <= range.hi
         };
-        if matches!(&verdict, Verdict::Split(split) if still_splits(split)) { verdict } else { second_verdict }
+        if matches!(&verdict, Verdict::Split(split) if still_splits(split)) {
+            verdict
+        } else {
+            second_verdict
+        }
     }
 }

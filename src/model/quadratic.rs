@@ -1,5 +1,8 @@
 use super::{Domain, Interval};
 
+/// Terms that cancel by more than this factor are summed with compensation.
+const WORST_CANCELLATION: f64 = 1e3;
+
 /// A constant, linear terms and products of two variables, which are named by their index.
 ///
 /// ```
@@ -48,9 +51,34 @@ impl Quadratic {
     /// # Panics
     /// If `point` is too short to hold one of the expression's variables.
     pub fn value(&self, point: &[f64]) -> f64 {
-        let linear: f64 = self.linear.iter().map(|&(j, c)| c * point[j]).sum();
-        let products = self.products.iter().map(|&(i, j, c)| c * point[i] * point[j]);
-        self.constant + linear + products.sum::<f64>()
+        let terms = self.factors(point).map(|(c, x, y)| c * x * y);
+        let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
+        if size.is_finite() && size > WORST_CANCELLATION * sum.abs() {
+            self.compensated_value(point)
+        } else {
+            sum
+        }
+    }
+
+    /// Each term at `point`, as three factors.
+    fn factors<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = (f64, f64, f64)> + 'a {
+        let linear = self.linear.iter().map(|&(j, c)| (c, point[j], 1.0));
+        let products = self.products.iter().map(|&(i, j, c)| (c, point[i], point[j]));
+        linear.chain(products).chain([(self.constant, 1.0, 1.0)])
+    }
+
+    /// The value as if summed in twice the precision: every rounding error is collected and added back.
+    fn compensated_value(&self, point: &[f64]) -> f64 {
+        let (mut sum, mut errors) = (0.0_f64, 0.0);
+        for (c, x, y) in self.factors(point) {
+            let (partial, before) = (c * x, sum);
+            let term = partial * y;
+            sum += term;
+            let added = sum - before;
+            errors += (before - (sum - added)) + (term - added);
+            errors += c.mul_add(x, -partial) * y + partial.mul_add(y, -term);
+        }
+        sum + errors
     }
 
     /// An interval that holds the exact value at `point`.
@@ -125,6 +153,13 @@ impl Quadratic {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_value_survives_cancellation() {
+        // (x - 1e8)^2 at 1e8 + 0.5.
+        let square = Quadratic::new().plus_product(1.0, 0, 0).plus(-2e8, 0).plus_constant(1e16);
+        assert_eq!(square.value(&[1e8 + 0.5]), 0.25);
+    }
 
     #[test]
     fn repeats_add_up_in_either_order_and_zeros_vanish() {

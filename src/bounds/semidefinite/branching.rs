@@ -82,6 +82,7 @@ impl Relaxed<'_> {
         // Where the relaxed point is exact and the bound still short, the heaviest column is halved.
         let weight: f64 = (0..node.order()).map(|j| node.objective.lower.lower(i, j).abs()).sum();
         let error = self.error(&node.objective, i) + of_rows;
-        error.max(0.0) + 1e-3 * self.covariance(i, i).max(0.0) + 1e-2 * fraction + 1e-6 * weight
+        let in_rows = f64::from(!node.rows.is_empty() || !node.equations.is_empty());
+        error.max(0.0) + 1e-3 * (weight + in_rows) * (self.covariance(i, i).max(0.0) + 1e-3) + 1e-2 * fraction
     }
 }

@@ -41,6 +41,9 @@ use warm::{Iterate, Warm};
 /// The variables and the linear inequalities together must be fewer than this.
 pub(super) const MOST_COLUMNS: usize = kernels::MOST_COLUMNS;
 
+/// Up to this order, a node that `f64` cannot close is better left to the linear bound.
+const ORDER_FOR_THE_LINEAR_BOUND: usize = 24;
+
 /// The order of the matrices at the root, at most.
 pub(super) fn order(problem: &Problem) -> usize {
     let slacks = problem.rows.iter().filter(|row| row.expression.is_linear() && row.lower < row.upper);
@@ -113,6 +116,9 @@ impl Relaxation for Semidefinite {
             return Verdict::Interrupted;
         }
         let Workspace { scaled, gram, iterate, .. } = workspace;
+        if ending == Ending::Imprecise && scaled.order() <= ORDER_FOR_THE_LINEAR_BOUND {
+            return Verdict::Stuck("the gap is too small for the semidefinite bound".to_owned());
+        }
         let split =
             Relaxed { node: scaled, gram, multipliers: &iterate.multipliers }.split(&self.structure.problem);
         node.warm = iterate.is_finite().then(|| Arc::new(Warm::new(scaled, std::mem::take(iterate))) as _);

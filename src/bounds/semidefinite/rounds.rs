@@ -90,6 +90,12 @@ impl Workspace {
             }
             let target = context.cutoff().min(self.scaled.ceiling());
             schedule.record(estimate, target);
+            log::trace!(
+                "depth {}, round {}: {:e} below the target",
+                node.depth,
+                schedule.rounds(),
+                target - estimate
+            );
             if estimate > target {
                 self.close_in(
                     engine,

@@ -45,7 +45,7 @@ pub(super) struct Schedule {
     estimates: Vec<f64>,
     lagging: usize,
     margin: f64,
-    /// What the margin is multiplied by when it alone keeps the estimate below the target.
+    /// What the margin is multiplied by when it is what keeps the estimate below the target.
     margin_decay: f64,
 }
 
@@ -70,7 +70,14 @@ impl Schedule {
     /// The schedule for going on in `f64`.
     pub fn precise(&self) -> Self {
         let effort = Effort { iterations: 4 * self.effort.iterations, ..self.effort };
-        Self { effort, estimates: Vec::new(), lagging: 0, margin_decay: 0.1, ..*self }
+        Self {
+            effort,
+            estimates: Vec::new(),
+            lagging: 0,
+            margin: 0.1 * self.margin,
+            margin_decay: 0.1,
+            ..*self
+        }
     }
 
     /// With no target to reach, every round is run, and the margin is small.
@@ -148,7 +155,7 @@ impl Schedule {
         if self.lagging >= MOST_LAGGING_ROUNDS {
             return Next::MorePrecision;
         }
-        if gap > 0.0 && gap < margin_cost && self.gain(1) < gap && working_rounds < 2 * most_rounds {
+        if gap > 0.0 && gap < 1.5 * margin_cost && self.gain(1) < gap && working_rounds < 2 * most_rounds {
             self.margin *= self.margin_decay;
             return Next::Round;
         }
