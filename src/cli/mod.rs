@@ -32,6 +32,9 @@ const SOLVE_EXAMPLES: &str = "\
 Examples:
   saddlebound solve model.lp
   saddlebound solve model.mps.gz --time-limit 60 --gap 1e-3 --solution best.sol
+  saddlebound solve model.lp --start guess.sol --report result.html --proof model.proof
+  saddlebound solve model.lp --memory-limit 4000 --checkpoint run.ckpt
+  saddlebound solve model.lp --resume run.ckpt --checkpoint run.ckpt
   saddlebound solve - --json --quiet < model.qplib";
 
 #[derive(Parser)]
@@ -76,6 +79,8 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     }
     match Arguments::try_parse_from(words) {
         Ok(arguments) => dispatch(&arguments.command).unwrap_or_else(Failure::report) as u8,
+        // Rank 0 of an MPI job gives the message and the exit code.
+        Err(_) if solve::is_later_rank() => Exit::Success as u8,
         Err(error) => {
             let _ = error.print();
             error.exit_code() as u8

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use priority_queue::PriorityQueue;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::frontier::Settled;
 use super::memory::Pressure;
@@ -70,8 +70,16 @@ impl Footprint {
     }
 }
 
+/// How the open nodes differ from those at an earlier moment.
+#[derive(Default)]
+pub(super) struct Changes {
+    pub fresh: FxHashSet<NodeId>,
+    /// By label.
+    pub gone: Vec<u64>,
+}
+
 pub(super) struct Ledger {
-    /// Every node that is queued, in a worker's deque or in flight.
+    /// Every node that is queued, in a worker's deque, in flight or lent to another rank.
     open: FxHashMap<NodeId, Arc<Node>>,
     open_by_bound: Queue,
     /// The open nodes that no worker holds.
@@ -84,10 +92,14 @@ pub(super) struct Ledger {
     pub records: Vec<u8>,
     pub started: u64,
     pub in_flight: u64,
+    /// How many more nodes may start here.
+    pub allowance: u64,
+    /// Kept only on a rank that reports to another.
+    pub changes: Option<Changes>,
 }
 
 impl Ledger {
-    pub fn new(settled: Settled) -> Self {
+    pub fn new(settled: Settled, allowance: u64) -> Self {
         Self {
             open: FxHashMap::default(),
             open_by_bound: Queue::default(),
@@ -99,6 +111,8 @@ impl Ledger {
             records: Vec::new(),
             started: 0,
             in_flight: 0,
+            allowance,
+            changes: None,
         }
     }
 
@@ -109,6 +123,9 @@ impl Ledger {
         self.footprint.add(&node);
         self.open_by_bound.push(id, Urgency { bound: node.bound, id });
         self.open.insert(id, Arc::new(node));
+        if let Some(changes) = &mut self.changes {
+            changes.fresh.insert(id);
+        }
         id
     }
 
@@ -133,8 +150,12 @@ impl Ledger {
     /// Takes a node that is not queued off the books.
     pub fn remove(&mut self, id: NodeId) {
         self.open_by_bound.remove(&id);
-        if let Some(node) = self.open.remove(&id) {
-            self.footprint.subtract(&node);
+        let Some(node) = self.open.remove(&id) else { return };
+        self.footprint.subtract(&node);
+        if let Some(changes) = &mut self.changes
+            && !changes.fresh.remove(&id)
+        {
+            changes.gone.push(node.label);
         }
     }
 
@@ -150,7 +171,7 @@ impl Ledger {
         self.pressure = pressure;
     }
 
-    fn drop_warm_state(&mut self, id: NodeId) {
+    pub fn drop_warm_state(&mut self, id: NodeId) {
         if let Some(node) = self.open.get_mut(&id).filter(|node| node.warm.is_some()) {
             self.footprint.subtract(node);
             Arc::make_mut(node).warm = None;
@@ -179,8 +200,8 @@ impl Ledger {
         self.footprint.bytes
     }
 
-    pub fn has_queued(&self) -> bool {
-        !self.queued.is_empty()
+    pub fn least_queued_bound(&self) -> Option<f64> {
+        self.queued.peek().map(|(_, urgency)| urgency.bound)
     }
 
     pub fn least_open_bound(&self) -> f64 {

@@ -1,6 +1,7 @@
 //! Spatial branch and bound on a pool of workers. Problems here are always minimised.
 
 pub(crate) mod checkpoint;
+pub(crate) mod cluster;
 mod encoding;
 mod frontier;
 mod incumbent;

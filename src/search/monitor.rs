@@ -39,7 +39,7 @@ pub(crate) fn run(task: Task, frontier: Frontier, observe: &mut dyn FnMut(&Searc
 pub(crate) struct Search {
     pub(super) shared: Arc<Shared>,
     /// The caller's signal. The workers have their own, which also fires when the work is done.
-    stop: StopSignal,
+    pub(super) stop: StopSignal,
     /// The deques of the workers that have not started, last first.
     unstarted: Vec<Deque<NodeId>>,
     /// A worker rings when it finds nothing to do. The channel disconnects when the last one ends.

@@ -52,14 +52,15 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn new(frontier: Frontier, domain: &Domain, deques: &[Deque<NodeId>], options: &Options) -> Self {
-        let mut ledger = Ledger::new(frontier.settled);
+        let node_limit = options.node_limit.unwrap_or(u64::MAX);
+        let mut ledger = Ledger::new(frontier.settled, node_limit);
         let outer = Range::intersection(&frontier.common, domain);
         frontier.open.into_iter().for_each(|node| ledger.admit_and_enqueue(node.unpacked(&outer)));
         Self {
             ledger: Mutex::new(ledger),
             changed: Condvar::new(),
             stealers: deques.iter().map(Deque::stealer).collect(),
-            node_limit: options.node_limit.unwrap_or(u64::MAX),
+            node_limit,
             best_first_bytes: options.memory_limit.unwrap_or(BEST_FIRST_BYTES),
         }
     }
@@ -81,10 +82,11 @@ impl Pool {
             if node.bound >= cutoff {
                 ledger.remove(id);
                 ledger.settled.close(node.bound);
-            } else if ledger.started >= self.node_limit {
+            } else if ledger.allowance == 0 {
                 ledger.enqueue(id);
                 return Assignment::Rest;
             } else {
+                ledger.allowance -= 1;
                 ledger.started += 1;
                 ledger.in_flight += 1;
                 return Assignment::Work(id, node);
@@ -96,8 +98,8 @@ impl Pool {
     /// Sleeps until there may be work, or for a moment, so that the caller can poll the stop signal.
     pub fn wait(&self, stop: &StopSignal) {
         let ledger = self.lock();
-        let has_free = ledger.has_queued() || !self.stealers.iter().all(Stealer::is_empty);
-        if !(has_free && ledger.started < self.node_limit || stop.has_fired()) {
+        let has_free = ledger.least_queued_bound().is_some() || !self.stealers.iter().all(Stealer::is_empty);
+        if !(has_free && ledger.allowance > 0 || stop.has_fired()) {
             drop(self.changed.wait_timeout(ledger, Duration::from_millis(10)));
         }
     }

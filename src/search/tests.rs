@@ -10,7 +10,7 @@ use crate::bounds::{Context, Node, Relaxation, Split, Strategy, Verdict, WarmSta
 use crate::model::{Quadratic, Sense};
 
 /// Bounds a box by interval arithmetic alone, which takes many nodes, and panics at a given one.
-pub(super) struct Bisection {
+struct Bisection {
     problem: Arc<Problem>,
     nodes_to_panic: AtomicU64,
 }
@@ -42,9 +42,9 @@ impl Relaxation for Arc<Bisection> {
     }
 }
 
-pub(super) const OPTIMUM: f64 = -4.0 / 3.0;
+const OPTIMUM: f64 = -4.0 / 3.0;
 
-pub(super) fn task(options: Options, nodes_to_panic: u64) -> Task {
+fn task(options: Options, nodes_to_panic: u64) -> Task {
     let mut problem = Problem::new();
     let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, -1.0, 2.0));
     let squares = Quadratic::new().plus_product(1.0, x, x).plus_product(1.0, y, y);

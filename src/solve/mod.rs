@@ -3,6 +3,7 @@
 mod keeper;
 mod part;
 mod prepare;
+mod ranks;
 mod ray;
 mod run;
 mod saving;
@@ -18,8 +19,10 @@ use crate::options::Options;
 use crate::outcome::{Outcome, Progress, SolveError};
 use crate::presolve::components::{self, Component};
 use crate::presolve::{Infeasible, Reduction};
+use crate::search::cluster::Link;
 use crate::stop::StopReason;
 use keeper::SharedKeeper;
+pub(crate) use ranks::serve;
 use run::{Conclusion, Run};
 pub(crate) use standby::Standby;
 
@@ -41,11 +44,12 @@ pub fn solve_with_progress(
     options: &Options,
     mut watch: impl FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
-    solve_with_standby(problem, options, &Standby::default(), &mut watch)
+    solve_on(None, problem, options, &Standby::default(), &mut watch)
 }
 
-/// As [`solve_with_progress`], and keeps `standby` ready to give a result in its place.
-pub(crate) fn solve_with_standby(
+/// As [`solve_with_progress`], with the ranks behind `link`. `standby` is kept ready to give a result.
+pub(crate) fn solve_on(
+    link: Option<&dyn Link>,
     problem: &Problem,
     options: &Options,
     standby: &Standby,
@@ -59,6 +63,7 @@ pub(crate) fn solve_with_standby(
         // Nothing may end the process between the first changes to the two files.
         standby.withdraw();
     }
+    run.link = link;
     run.keeper = SharedKeeper::open(problem, options)?;
     run.brief_standby();
     if options.proof.is_some() {
@@ -85,7 +90,7 @@ impl Run<'_> {
         if self.divide(presolve).is_err() {
             return Ok(Conclusion::Infeasible);
         }
-        if presolve && !self.matches_checkpoint() {
+        if presolve && !self.matches_checkpoint() && !self.stop.has_fired() {
             log::info!("The checkpoint comes from another presolve, so the search goes on without one");
             if self.divide(false).is_err() {
                 return Ok(Conclusion::Infeasible);
@@ -98,7 +103,7 @@ impl Run<'_> {
         self.search_parts()
     }
 
-    /// Sets up the parts. A checkpoint holds one tree, so with a keeper there is one part.
+    /// Sets up the parts.
     fn divide(&mut self, presolve: bool) -> Result<(), Infeasible> {
         let (original, stop) = (Arc::clone(&self.original), self.stop.clone());
         let tolerance = self.options.feasibility_tolerance;
@@ -109,7 +114,7 @@ impl Run<'_> {
         } else {
             Reduction::identity(&original)
         };
-        let components = if presolve && self.keeper.is_none() {
+        let components = if presolve && !self.needs_one_tree() {
             components::split(&reduction.problem)
         } else {
             vec![Component::whole(&reduction.problem)]

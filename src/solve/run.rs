@@ -14,6 +14,7 @@ use crate::options::Options;
 use crate::outcome::{Outcome, Progress, Status};
 use crate::presolve::Reduction;
 use crate::presolve::components::Component;
+use crate::search::cluster::Link;
 use crate::search::memory::{self, Pressure};
 use crate::search::{Incumbent, Tally};
 use crate::stop::{StopReason, StopSignal};
@@ -71,9 +72,11 @@ pub(super) struct Run<'a> {
     /// Smallest first.
     pub parts: Vec<Part>,
     pub reduction: Arc<Reduction>,
-    /// With a keeper there is one part, and this is the fingerprint of its problem as presolve left it.
+    /// Where one tree is needed, the fingerprint of the lone part's problem as presolve left it.
     pub presolved: Option<u64>,
+    pub is_presolved: bool,
     pub keeper: Option<SharedKeeper>,
+    pub link: Option<&'a dyn Link>,
     pub standby: &'a Standby,
 }
 
@@ -94,7 +97,9 @@ impl<'a> Run<'a> {
             parts: Vec::new(),
             given: problem,
             presolved: None,
+            is_presolved: false,
             keeper: None,
+            link: None,
             standby,
             original,
             options,
@@ -112,7 +117,13 @@ impl<'a> Run<'a> {
             .map(|piece| Part::new(piece, whole, tolerance, presolve && !self.stop.has_fired()))
             .collect();
         self.reduction = reduction;
-        self.presolved = self.keeper.is_some().then(|| self.presolved_fingerprint());
+        self.is_presolved = presolve;
+        self.presolved = self.needs_one_tree().then(|| self.presolved_fingerprint());
+    }
+
+    /// A checkpoint holds one tree, and ranks share one.
+    pub fn needs_one_tree(&self) -> bool {
+        self.keeper.is_some() || self.link.is_some()
     }
 
     /// The sum over the parts, with `running` in place of the last known state of one of them.

@@ -8,7 +8,7 @@ use super::run::{Conclusion, Run};
 use crate::bounds::{self, RelaxationFactory, Strategy};
 use crate::options::Options;
 use crate::outcome::SolveError;
-use crate::search::{self, Ending, Search, Task};
+use crate::search::{self, Ending, Search, Task, cluster};
 use crate::stop::{StopReason, StopSignal};
 
 /// Each round after the second halves the parts' gaps.
@@ -169,7 +169,7 @@ impl Run<'_> {
             return Ok(Ending::Stopped(reason.clone()));
         }
         let relaxation = self.relaxation(index)?;
-        if self.keeper.is_some() {
+        if self.needs_one_tree() {
             self.standby.withdraw();
         } else if index + 1 == self.parts.len() {
             self.brief_standby();
@@ -193,7 +193,8 @@ impl Run<'_> {
         };
         let (mut has_ray, mut next_look) = (false, FIRST_RAY_NODES);
         let frontier = self.first_frontier();
-        let search = search::run(task, frontier, &mut |search: &Search| {
+        let guests = self.link.map(|link| (link, self.invitation()));
+        let mut observe = |search: &Search| {
             let tally = search.tally();
             self.keep(search, false);
             let total = self.total(Some((index, &tally)));
@@ -204,7 +205,11 @@ impl Run<'_> {
                     stop.fire(StopReason::Interrupted);
                 }
             }
-        });
+        };
+        let search = match guests {
+            Some((link, invitation)) => cluster::run(link, invitation, task, frontier, &mut observe),
+            None => search::run(task, frontier, &mut observe),
+        };
         let last = search.tally();
         let ending = search.ending(&last);
         self.keep(&search, true);

@@ -2,6 +2,7 @@
 
 mod outputs;
 mod process;
+mod ranks;
 mod watchdog;
 
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use crate::formats::solution;
 use crate::report::progress_log::{self, ProgressLog};
 use crate::{Options, Outcome, Problem, Progress, SolveError, Strategy, solve};
 use outputs::Outputs;
+pub(super) use ranks::is_later_rank;
 use watchdog::Desk;
 
 #[derive(clap::Args)]
@@ -88,7 +90,7 @@ impl Arguments {
             gap: self.gap,
             abs_gap: self.abs_gap,
             feasibility_tolerance: self.feasibility_tolerance,
-            threads: self.threads.unwrap_or(defaults.threads),
+            threads: self.threads.unwrap_or_else(|| ranks::default_threads(defaults.threads)),
             strategy: self.bound,
             seed: self.seed,
             memory_limit: self.memory_limit,
@@ -123,6 +125,11 @@ impl Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let started = Instant::now();
+    ranks::join()?;
+    ranks::leave(run_on_first_rank(arguments, started).unwrap_or_else(Failure::report))
+}
+
+fn run_on_first_rank(arguments: &Arguments, started: Instant) -> Result<Exit, Failure> {
     console::start_log(arguments.quiet);
     let options = arguments.options();
     options.validate().map_err(Failure::bad_input)?;
@@ -132,8 +139,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let solved = read_and_solve(arguments, options, &desk);
     let history = desk.history().take().unwrap_or_default();
     let outcome = Outcome { elapsed: started.elapsed(), ..solved? };
-    // Nothing is freed: for a large model that takes longer than a time limit may be overrun.
-    process::exit(desk.outputs.deliver(desk.problem.get(), &outcome, &history) as u8)
+    ranks::leave(desk.outputs.deliver(desk.problem.get(), &outcome, &history))
 }
 
 fn read_and_solve(arguments: &Arguments, mut options: Options, desk: &Desk) -> Result<Outcome, Failure> {
@@ -143,6 +149,9 @@ fn read_and_solve(arguments: &Arguments, mut options: Options, desk: &Desk) -> R
         options.start = solution::read(path, problem).map_err(Failure::bad_input)?;
     }
     progress_log::log_size(problem);
+    if let Some(link) = ranks::link() {
+        log::info!("{} ranks, with {} threads in all", link.size(), link.size() * options.threads);
+    }
 
     let reading = desk.started.elapsed();
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(reading));
@@ -152,7 +161,7 @@ fn read_and_solve(arguments: &Arguments, mut options: Options, desk: &Desk) -> R
         desk.history().iter_mut().for_each(|history| history.record(progress));
         log.observe(&progress);
     };
-    let solved = solve::solve_with_standby(problem, &options, &desk.standby, &mut watch);
+    let solved = solve::solve_on(ranks::link(), problem, &options, &desk.standby, &mut watch);
     log.finish();
     solved.map_err(|error| match error {
         SolveError::File(cause) => Failure::bad_input(cause),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::outputs::{History, Outputs};
-use super::process;
+use super::ranks;
 use crate::search::memory::Pressure;
 use crate::solve::Standby;
 use crate::stop::{StopReason, StopSignal};
@@ -79,6 +79,6 @@ impl Desk {
             log::warn!("the run was stopped while the model was being read");
         }
         outcome.elapsed = self.started.elapsed();
-        process::exit(self.outputs.deliver(self.problem.get(), &outcome, history) as u8);
+        ranks::leave(self.outputs.deliver(self.problem.get(), &outcome, history));
     }
 }

@@ -1,0 +1,158 @@
+//! What ranks tell each other. Nodes travel as in a checkpoint, in the searched problem's variables.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+use crate::bounds::disjunctive::{CglpMethod, DcSplit, EtaRule, RangeRule};
+use crate::bounds::{CutOptions, Strategy};
+use crate::model::{Domain, Problem};
+use crate::options::Options;
+use crate::search::encoding::{Decoder, Encode, Encoder, encode_fields};
+use crate::search::frontier::{PackedNode, Settled};
+use crate::stop::StopReason;
+
+/// All that a rank needs to arrive at the problem that rank 0 searches.
+pub(crate) struct Invitation {
+    /// The user's problem, minimised.
+    pub problem: Problem,
+    pub variable_names: Vec<String>,
+    pub options: Options,
+    pub presolve: bool,
+    /// The fingerprint that presolve must lead to.
+    pub presolved: Option<u64>,
+    /// The searched problem's box.
+    pub domain: Domain,
+}
+
+/// What has changed on a rank since its last report.
+pub(super) struct Report {
+    /// The labels of the nodes on rank 0's books that are no longer open here.
+    pub gone: Vec<u64>,
+    /// The open nodes that are not on those books yet.
+    pub fresh: Vec<PackedNode>,
+    /// The answer to [`Message::Collect`]. These nodes are no longer open here.
+    pub given: Option<Vec<PackedNode>>,
+    pub settled: Settled,
+    pub records: Vec<u8>,
+    pub nodes: u64,
+    pub least_bound: f64,
+    /// The share of the node limit that it hands back.
+    pub returned: u64,
+    /// Whether it has nodes and no share of the node limit.
+    pub starved: bool,
+}
+
+pub(super) enum Message {
+    Invite(Box<Invitation>),
+    Work(Vec<PackedNode>),
+    /// Give up this many nodes, if you can spare them.
+    Collect(usize),
+    /// A share of the node limit.
+    Allow(u64),
+    /// A better point, in either direction.
+    Point(Vec<f64>),
+    Report(Box<Report>),
+    /// From rank 0: stop. To rank 0: this rank has stopped, and has sent its last report.
+    Stop(StopReason),
+    /// From rank 0: the job is over. To rank 0: no message follows.
+    Dismiss,
+}
+
+impl Encode for Message {
+    fn encode(&self, out: &mut Encoder) {
+        match self {
+            Self::Invite(invitation) => out.put(&0_u8).put(&**invitation),
+            Self::Work(nodes) => out.put(&1_u8).put(nodes),
+            Self::Collect(count) => out.put(&2_u8).put(count),
+            Self::Allow(count) => out.put(&3_u8).put(count),
+            Self::Point(point) => out.put(&4_u8).put(point),
+            Self::Report(report) => out.put(&5_u8).put(&**report),
+            Self::Stop(reason) => out.put(&6_u8).put(reason),
+            Self::Dismiss => out.put(&7_u8),
+        };
+    }
+
+    fn decode(input: &mut Decoder) -> Option<Self> {
+        Some(match input.take::<u8>()? {
+            0 => Self::Invite(Box::new(input.take()?)),
+            1 => Self::Work(input.take()?),
+            2 => Self::Collect(input.take()?),
+            3 => Self::Allow(input.take()?),
+            4 => Self::Point(input.take()?),
+            5 => Self::Report(Box::new(input.take()?)),
+            6 => Self::Stop(input.take()?),
+            7 => Self::Dismiss,
+            _ => return None,
+        })
+    }
+}
+
+impl Encode for StopReason {
+    fn encode(&self, out: &mut Encoder) {
+        match self {
+            Self::TimeLimit => out.put(&0_u8),
+            Self::NodeLimit => out.put(&1_u8),
+            Self::MemoryLimit => out.put(&2_u8),
+            Self::Interrupted => out.put(&3_u8),
+            Self::Failure(cause) => out.put(&4_u8).put(cause),
+        };
+    }
+
+    fn decode(input: &mut Decoder) -> Option<Self> {
+        let plain = [Self::TimeLimit, Self::NodeLimit, Self::MemoryLimit, Self::Interrupted];
+        plain.into_iter().nth(input.take::<u8>()?.into()).or_else(|| input.take().map(Self::Failure))
+    }
+}
+
+/// Files stay with rank 0. Another rank learns only whether it must keep records for a proof.
+impl Encode for Options {
+    fn encode(&self, out: &mut Encoder) {
+        out.put(&self.time_limit.map(|limit| limit.as_secs_f64()))
+            .put(&self.node_limit)
+            .put(&self.memory_limit);
+        out.put(&self.gap).put(&self.abs_gap).put(&self.feasibility_tolerance).put(&self.threads);
+        out.put(&self.strategy.name().to_owned()).put(&self.cuts).put(&self.seed).put(&self.proof.is_some());
+    }
+
+    fn decode(input: &mut Decoder) -> Option<Self> {
+        Some(Self {
+            time_limit: input
+                .take::<Option<f64>>()?
+                .and_then(|limit| Duration::try_from_secs_f64(limit).ok()),
+            node_limit: input.take()?,
+            memory_limit: input.take()?,
+            gap: input.take()?,
+            abs_gap: input.take()?,
+            feasibility_tolerance: input.take()?,
+            threads: input.take()?,
+            strategy: input.take::<String>()?.parse::<Strategy>().ok()?,
+            cuts: input.take()?,
+            seed: input.take()?,
+            proof: input.take::<bool>()?.then(PathBuf::new),
+            ..Self::default()
+        })
+    }
+}
+
+macro_rules! encode_choices {
+    ($($type:ty),+) => {$(
+        impl Encode for $type {
+            fn encode(&self, out: &mut Encoder) {
+                out.put(&(*self as u8));
+            }
+
+            fn decode(input: &mut Decoder) -> Option<Self> {
+                let code = input.take::<u8>()?;
+                Self::value_variants().iter().copied().find(|&choice| choice as u8 == code)
+            }
+        }
+    )+};
+}
+
+encode_choices!(EtaRule, RangeRule, CglpMethod, DcSplit);
+encode_fields!(CutOptions: max_cuts, cuts_per_round, eta, ranges, unit_rows, cglp, dc_split);
+encode_fields!(Domain: lower, upper);
+encode_fields!(Invitation: problem, variable_names, options, presolve, presolved, domain);
+encode_fields!(Report: gone, fresh, given, settled, records, nodes, least_bound, returned, starved);

@@ -1,0 +1,8 @@
+//! Long runs through the command: limits, outputs, checkpoints and kills.
+
+#![cfg(unix)]
+
+mod checkpoints;
+mod limits;
+mod outputs;
+mod support;
