@@ -180,7 +180,8 @@ def summary(runs: list[Run], options: argparse.Namespace) -> Iterator[str]:
             yield f"# {ours[0].folder} {solver}: refused all"
             continue
         mean = shifted_mean([cost(run) for run, _ in pairs], options.shift)
-        line = f"# {ours[0].folder} {solver}: proved {sum(run.status in PROVED for run, _ in pairs)} of {len(pairs)}"
+        proved = sum(run.status in PROVED for run, _ in pairs)
+        line = f"# {ours[0].folder} {solver}: proved {proved} of {len(pairs)}"
         line += f", shifted geometric mean {mean:.4f} s"
         if solver == OURS:
             line += f", CPU {shifted_mean([run.cpu_seconds for run in ours], options.shift):.4f} s"
