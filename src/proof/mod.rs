@@ -1,7 +1,10 @@
 //! Proofs: the writer, and a checker that shares only the model and the readers with the solver.
 
+pub(crate) mod check;
+pub(crate) mod format;
 mod recorder;
 mod writer;
 
-pub(crate) use recorder::{End, ROOT_LABEL, Recorder, child_label};
+pub(crate) use format::{End, ROOT_LABEL, child_label};
+pub(crate) use recorder::Recorder;
 pub(crate) use writer::Writer;

@@ -1,46 +1,63 @@
 //! One node's record.
 
-/// The label of the tree's root.
-pub(crate) const ROOT_LABEL: u64 = 1;
+use std::ops::Range;
 
-/// The label of a node's child: 0 is the lower or only one, and 1 the upper.
-pub(crate) fn child_label(parent: u64, index: usize) -> u64 {
-    let mixed = parent.wrapping_add((index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    let mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    mixed ^ (mixed >> 31)
-}
-
-/// How the work on a node ended.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum End {
-    /// Closed or stuck.
-    Leaf,
-    /// `(variable, down, up)`: child 0 has `x <= down`, and child 1 has `x >= up`.
-    Split(usize, f64, f64),
-    /// Interrupted. Child 0 takes over the box and the bound.
-    Continued,
-}
+use super::format::{Convex, Encode, End, Item, Limit, Step, Term};
 
 /// Collects the steps of one node.
 #[derive(Default)]
 pub(crate) struct Recorder {
     steps: Vec<u8>,
+    /// The bytes of the node's best bound so far, which a better one makes needless.
+    bound: Range<usize>,
+    /// The terms of the last narrowing, while they are still in force.
+    terms: Option<Step>,
 }
 
 impl Recorder {
+    /// Raises the node's bound by these terms.
+    pub fn bound(&mut self, terms: Vec<(f64, Term)>, bound: f64) {
+        self.replace_bound(&[Step::Terms(terms), Step::Bound(bound)]);
+    }
+
+    /// Raises the node's bound by terms that leave the objective convex.
+    pub fn convex_bound(&mut self, convex: Convex) {
+        self.replace_bound(&[Step::Convex(Box::new(convex))]);
+    }
+
+    fn replace_bound(&mut self, steps: &[Step]) {
+        self.steps.drain(self.bound.clone());
+        let start = self.steps.len();
+        steps.iter().for_each(|step| step.encode(&mut self.steps));
+        (self.bound, self.terms) = (start..self.steps.len(), None);
+    }
+
+    /// Cuts off a part of the box on which the terms' sum is negative.
+    pub fn narrow(&mut self, terms: Vec<(f64, Term)>, limit: Limit) {
+        let terms = Step::Terms(terms);
+        if self.terms.as_ref() != Some(&terms) {
+            self.terms.insert(terms).encode(&mut self.steps);
+        }
+        Step::Narrow(limit).encode(&mut self.steps);
+    }
+
+    /// Cuts off a part of the box from which a variable in no row can slide to the rest at no cost.
+    pub fn slide(&mut self, limit: Limit) {
+        Step::Slide(limit).encode(&mut self.steps);
+    }
+
+    /// Keeps the upper half of a variable's interval in a symmetric box.
+    pub fn reflect(&mut self, variable: usize) {
+        Step::Reflect(variable).encode(&mut self.steps);
+    }
+
     /// The node's record, for [`Writer::append`](super::Writer::append). The recorder is then empty.
     pub fn finish(&mut self, label: u64, end: End) -> Vec<u8> {
-        let mut record = label.to_le_bytes().to_vec();
+        let mut record = Vec::with_capacity(self.steps.len() + 40);
+        Item::Node(label).encode(&mut record);
         record.append(&mut self.steps);
-        match end {
-            End::Leaf => record.push(0),
-            End::Continued => record.push(1),
-            End::Split(variable, down, up) => {
-                record.push(2);
-                record.extend([variable as u64, down.to_bits(), up.to_bits()].map(u64::to_le_bytes).concat());
-            }
-        }
+        Item::End(end).encode(&mut record);
+        (self.bound, self.terms) = (0..0, None);
         record
     }
 }

@@ -1,0 +1,81 @@
+//! The claim at the end of a proof, against what the tree has shown.
+
+use super::model::Model;
+use super::{Checked, require};
+use crate::model::{Interval, Problem, Quadratic};
+use crate::proof::format::{Claim, Finding};
+
+/// `proved` is the tree's bound on the minimised objective, and `holder` says what keeps it there.
+pub(super) fn check_bound(model: &Model, claim: &Claim, proved: f64, holder: &str) -> Checked {
+    let proved = on_lattice(&model.problem, proved);
+    let shortfall = |claimed: String| {
+        format!("the claim is {claimed}, but {holder} has the bound {:?}", model.sign * proved)
+    };
+    require(claim.finding != Finding::Infeasible || proved == f64::INFINITY, || {
+        shortfall("infeasible".to_owned())
+    })?;
+    match claim.bound {
+        Some(bound) => require(model.sign * bound <= proved, || shortfall(format!("a bound of {bound:?}"))),
+        None => Ok(()),
+    }
+}
+
+/// An objective in integer variables alone is its constant plus a multiple of its coefficients' greatest
+/// common divisor, so a bound rises to the next such value. The remainder of floats is exact.
+fn on_lattice(problem: &Problem, bound: f64) -> f64 {
+    let Quadratic { constant, linear, products } = &problem.objective;
+    if !bound.is_finite() || !problem.objective.variables().all(|j| problem.variables[j].integer) {
+        return bound;
+    }
+    let mut step = 0.0;
+    for mut other in linear.iter().map(|t| t.1.abs()).chain(products.iter().map(|t| t.2.abs())) {
+        while other != 0.0 {
+            (step, other) = (other, step % other);
+        }
+    }
+    let steps = ((Interval::point(bound) - *constant) / step).lo.ceil();
+    if steps.is_finite() { (Interval::point(steps) * step + *constant).lo.max(bound) } else { bound }
+}
+
+/// Returns the point's worst violation, if there is a point.
+pub(super) fn check_point(model: &Model, claim: &Claim) -> Checked<Option<f64>> {
+    let Some((objective, point)) = &claim.point else { return Ok(None) };
+    require(point.len() == model.root.len(), || {
+        "the point does not have one value for each variable".to_owned()
+    })?;
+    let (worst, allowed) = (model.problem.worst_violation(point), claim.feasibility_tolerance);
+    require(worst <= allowed, || {
+        format!("the point is infeasible by {worst:e}, with a tolerance of {allowed:e}")
+    })?;
+
+    // The objective may be off by as much as summing its terms in floats can lose.
+    let Quadratic { constant, linear, products } = &model.problem.objective;
+    let sizes = linear
+        .iter()
+        .map(|&(j, c)| c * point[j])
+        .chain(products.iter().map(|&(i, j, c)| c * point[i] * point[j]));
+    let size: f64 = sizes.chain([*constant]).map(f64::abs).sum();
+    let error = (linear.len() + products.len() + 2) as f64 * f64::EPSILON * size;
+    let value = model.problem.objective.enclose(point) * model.sign;
+    let agrees = error.is_finite() && (value + Interval::new(-error, error)).contains(*objective);
+    require(agrees, || format!("the point's objective is {:?}, and not {objective:?}", value.middle()))?;
+    Ok(Some(worst))
+}
+
+pub(super) fn check_status(claim: &Claim) -> Checked {
+    match (claim.finding, &claim.point, claim.bound) {
+        (Finding::Bounded, ..) | (Finding::Infeasible, None, None) => Ok(()),
+        (Finding::Optimal, Some((objective, _)), Some(bound)) => {
+            let distance = (objective - bound).abs();
+            let is_closed = distance <= claim.abs_gap || distance / objective.abs().max(1e-10) <= claim.gap;
+            require(is_closed, || {
+                format!("the claim is optimal, but {objective:?} is not within the gap of {bound:?}")
+            })
+        }
+        (Finding::Optimal, ..) => Err("the claim is optimal, but lacks a point or a bound".to_owned()),
+        (Finding::Infeasible, ..) => Err("the claim is infeasible, but has a point or a bound".to_owned()),
+        (Finding::Unbounded, ..) => {
+            Err("the claim is unbounded, and the format holds no proof of that".to_owned())
+        }
+    }
+}

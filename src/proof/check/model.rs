@@ -1,0 +1,54 @@
+//! The facts about the model that the rules ask for.
+
+use crate::model::{Domain, Problem, Quadratic};
+
+pub(super) struct Model {
+    /// The user's problem as a minimisation.
+    pub problem: Problem,
+    /// -1 if the user maximises, else 1.
+    pub sign: f64,
+    pub root: Domain,
+    pub in_rows: Vec<bool>,
+    /// The objective's derivative in each variable. A variable may occur twice in one.
+    pub slopes: Vec<Quadratic>,
+    is_convex_in: Vec<bool>,
+    /// Whether the variables in no row are all bounded, so that they have best values.
+    has_minimiser: bool,
+}
+
+impl Model {
+    pub fn new(user: &Problem) -> Self {
+        let (problem, root, in_rows) = (user.minimized(), user.domain(), user.occurs_in_rows());
+        let mut slopes = vec![Quadratic::new(); root.len()];
+        let mut is_convex_in = vec![false; root.len()];
+        for &(j, c) in &problem.objective.linear {
+            slopes[j].constant = c;
+        }
+        for &(i, j, c) in &problem.objective.products {
+            slopes[i].linear.push((j, c));
+            slopes[j].linear.push((i, c));
+            is_convex_in[i] |= i == j && c > 0.0;
+        }
+        let has_minimiser = (0..root.len()).all(|j| in_rows[j] || root.is_bounded(j));
+        Self { problem, sign: user.sense.sign(), root, in_rows, slopes, is_convex_in, has_minimiser }
+    }
+
+    pub fn name(&self, j: usize) -> &str {
+        &self.problem.variables[j].name
+    }
+
+    pub fn is_integer(&self, j: usize) -> bool {
+        self.problem.variables[j].integer
+    }
+
+    /// Whether a box that holds a sought point holds one with all such variables at an end.
+    pub fn is_two_valued(&self, j: usize, domain: &Domain) -> bool {
+        let is_binary = self.is_integer(j) && domain.width(j) == 1.0;
+        is_binary || (!self.in_rows[j] && !self.is_convex_in[j] && domain.is_bounded(j))
+    }
+
+    /// Whether, at each sought point, the objective can fall only out of the variable's own bounds.
+    pub fn is_stationary(&self, j: usize) -> bool {
+        self.has_minimiser && !self.in_rows[j] && !self.is_integer(j)
+    }
+}

@@ -1,0 +1,106 @@
+//! Why each term is nonnegative, and what it expands to.
+
+use super::model::Model;
+use super::number::Number;
+use super::polynomial::Polynomial;
+use super::{Checked, require};
+use crate::model::{Domain, Interval};
+use crate::proof::format::{Corner, Factor, Quantity, Term};
+
+/// Checks that each term times its weight is nonnegative at the sought points of the box. Returns the least
+/// cutoff that this assumes: a value that the objective is strictly below at those points.
+pub(super) fn check_signs(model: &Model, domain: &Domain, terms: &[(f64, Term)]) -> Checked<f64> {
+    let mut cutoff = f64::INFINITY;
+    for (place, &(weight, ref term)) in terms.iter().enumerate() {
+        let holds = match *term {
+            Term::Single(Factor(Quantity::Objective, value)) => {
+                cutoff = cutoff.min(value);
+                weight < 0.0
+            }
+            Term::Single(factor) => (signs(model, domain, factor) * weight.signum()).lo >= 0.0,
+            Term::Product(first, second) => product_holds(model, domain, weight, first, second),
+            Term::Square(..) => weight >= 0.0,
+            Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
+        };
+        require(holds, || format!("term {} may be negative on the box", place + 1))?;
+    }
+    Ok(cutoff)
+}
+
+/// The range of a factor's sign, within [-1, 1].
+fn signs(model: &Model, domain: &Domain, Factor(quantity, value): Factor) -> Interval {
+    let (lower, upper) = match quantity {
+        Quantity::Objective => (f64::NEG_INFINITY, f64::INFINITY),
+        Quantity::Variable(j) => (domain.lower[j], domain.upper[j]),
+        Quantity::Row(row) => (model.problem.rows[row].lower, model.problem.rows[row].upper),
+    };
+    Interval::new(-f64::from(lower < value), f64::from(upper > value))
+}
+
+fn product_holds(model: &Model, domain: &Domain, weight: f64, first: Factor, second: Factor) -> bool {
+    let is_linear = |factor: Factor| match factor.0 {
+        Quantity::Objective => false,
+        Quantity::Variable(_) => true,
+        Quantity::Row(row) => model.problem.rows[row].expression.is_linear(),
+    };
+    let has_no_whole_number_between = matches!(first.0, Quantity::Variable(j) if model.is_integer(j))
+        && first.1.fract() == 0.0
+        && Interval::point(second.1) - first.1 == Interval::point(1.0);
+    let is_like_a_square = first.0 == second.0 && (first.1 == second.1 || has_no_whole_number_between);
+    let by_signs = signs(model, domain, first) * signs(model, domain, second) * weight.signum();
+    is_linear(first) && is_linear(second) && (by_signs.lo >= 0.0 || (is_like_a_square && weight >= 0.0))
+}
+
+/// Where each `t` is 0 or 1, an even number of a cycle's edges join different values, so with an odd
+/// number flipped, some edge counts 1. The sum is linear in each `t`, so this holds in between too.
+fn cycle_holds(domain: &Domain, corners: &[Corner]) -> bool {
+    let holds_the_box = |&Corner { variable, lower, upper, .. }: &Corner| {
+        lower < upper && lower <= domain.lower[variable] && domain.upper[variable] <= upper
+    };
+    let flips = corners.iter().filter(|corner| corner.flipped).count();
+    corners.len() >= 3 && flips % 2 == 1 && corners.iter().all(holds_the_box)
+}
+
+/// Subtracts terms that have passed [`check_signs`].
+pub(super) fn subtract<T: Number>(sum: &mut Polynomial<T>, model: &Model, terms: &[(f64, Term)]) {
+    let expression = |quantity| match quantity {
+        Quantity::Row(row) => &model.problem.rows[row].expression,
+        _ => &model.problem.objective,
+    };
+    for (weight, term) in terms {
+        let weight = T::of(-weight);
+        match *term {
+            Term::Single(Factor(Quantity::Variable(j), value)) => {
+                sum.add_affine(&weight, (&[(j, 1.0)], value))
+            }
+            Term::Single(Factor(quantity, value)) => sum.add_quadratic(&weight, expression(quantity), value),
+            Term::Product(first, second) => {
+                let alone = [first, second].map(|factor| match factor.0 {
+                    Quantity::Variable(j) => Some([(j, 1.0)]),
+                    _ => None,
+                });
+                let form =
+                    |k: usize, quantity| alone[k].as_ref().map_or(&expression(quantity).linear[..], |f| f);
+                sum.add_product(&weight, (form(0, first.0), first.1), (form(1, second.0), second.1));
+            }
+            Term::Square(ref form, at) => sum.add_product(&weight, (form, at), (form, at)),
+            Term::Cycle(ref corners) => add_cycle(sum, &weight, corners),
+        }
+    }
+}
+
+fn add_cycle<T: Number>(sum: &mut Polynomial<T>, weight: &T, corners: &[Corner]) {
+    let width = |corner: &Corner| T::of(corner.upper) - T::of(corner.lower);
+    sum.constant += weight.times(corners.iter().filter(|corner| corner.flipped).count() as f64 - 1.0);
+    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let edge = weight.times(if from.flipped { -1.0 } else { 1.0 });
+        let (first, second) = ([(from.variable, 1.0)], [(to.variable, 1.0)]);
+        sum.add_affine(&(edge.clone() / width(from)), (&first, from.lower));
+        sum.add_affine(&(edge.clone() / width(to)), (&second, to.lower));
+        sum.add_product(
+            &(edge.times(-2.0) / width(from) / width(to)),
+            (&first, from.lower),
+            (&second, to.lower),
+        );
+    }
+}

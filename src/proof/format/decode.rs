@@ -1,0 +1,228 @@
+//! From bytes to items. No item holds NaN or names a variable or row that the model lacks, and a number
+//! is infinite only as a bound or a limit. Memory grows only with the bytes that were really read.
+
+use std::io::{self, BufReader, Read};
+
+use super::{
+    Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Limit, Quantity, Step, Term,
+};
+use super::{MAGIC, VERSION, tag};
+use crate::model::Problem;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum DecodeError {
+    /// The file cannot be read, or is no proof of a known version.
+    #[error("{0}")]
+    Unreadable(String),
+    #[error("{0}")]
+    Malformed(String),
+}
+
+type Decoded<T> = Result<T, DecodeError>;
+
+fn malformed<T>(cause: impl Into<String>) -> Decoded<T> {
+    Err(DecodeError::Malformed(cause.into()))
+}
+
+pub(crate) struct Decoder<R> {
+    input: BufReader<R>,
+    offset: u64,
+    variables: usize,
+    rows: usize,
+}
+
+impl<R: Read> Decoder<R> {
+    pub fn new(input: R, problem: &Problem) -> Self {
+        let input = BufReader::with_capacity(1 << 16, input);
+        Self { input, offset: 0, variables: problem.variables.len(), rows: problem.rows.len() }
+    }
+
+    /// The number of bytes read.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub fn header(&mut self) -> Decoded<Header> {
+        match self.bytes() {
+            Ok(magic) if magic == *MAGIC => {}
+            Err(unreadable @ DecodeError::Unreadable(_)) => return Err(unreadable),
+            _ => return Err(DecodeError::Unreadable("it is not a Saddlebound proof".to_owned())),
+        }
+        match self.count()? {
+            VERSION => Ok(Header { fingerprint: u64::from_be_bytes(self.bytes()?) }),
+            other => Err(DecodeError::Unreadable(format!(
+                "it is in version {other} of the format, and this release reads version {VERSION}"
+            ))),
+        }
+    }
+
+    pub fn item(&mut self) -> Decoded<Item> {
+        Ok(match self.byte()? {
+            tag::NODE => Item::Node(u64::from_be_bytes(self.bytes()?)),
+            tag::TERMS => Item::Step(Step::Terms(self.list(|it| Ok((it.number()?, it.term()?)))?)),
+            tag::BOUND => Item::Step(Step::Bound(self.extended()?)),
+            tag::NARROW => Item::Step(Step::Narrow(self.limit()?)),
+            tag::SLIDE => Item::Step(Step::Slide(self.limit()?)),
+            tag::REFLECT => Item::Step(Step::Reflect(self.variable()?)),
+            tag::CONVEX => Item::Step(Step::Convex(Box::new(self.convex()?))),
+            tag::LEAF => Item::End(End::Leaf),
+            tag::SPLIT => Item::End(End::Split(self.variable()?, self.number()?, self.number()?)),
+            tag::CONTINUED => Item::End(End::Continued),
+            tag::CLAIM => Item::Claim(self.claim()?),
+            other => return malformed(format!("no item starts with the byte {other}")),
+        })
+    }
+
+    fn limit(&mut self) -> Decoded<Limit> {
+        let (variable, is_upper) = self.flagged_variable()?;
+        Ok(Limit { variable, is_upper, value: self.extended()? })
+    }
+
+    fn term(&mut self) -> Decoded<Term> {
+        Ok(match self.byte()? {
+            0 => Term::Single(self.factor()?),
+            1 => Term::Product(self.factor()?, self.factor()?),
+            2 => Term::Square(self.list(|it| Ok((it.variable()?, it.number()?)))?, self.number()?),
+            3 => Term::Cycle(self.list(|it| {
+                let (variable, flipped) = it.flagged_variable()?;
+                Ok(Corner { variable, flipped, lower: it.number()?, upper: it.number()? })
+            })?),
+            other => return malformed(format!("there is no term of kind {other}")),
+        })
+    }
+
+    fn factor(&mut self) -> Decoded<Factor> {
+        let quantity = match self.count()? {
+            0 => Quantity::Objective,
+            code if code % 2 == 1 => Quantity::Variable(index(code / 2, self.variables, "variable")?),
+            code => Quantity::Row(index(code / 2 - 1, self.rows, "row")?),
+        };
+        Ok(Factor(quantity, self.number()?))
+    }
+
+    fn convex(&mut self) -> Decoded<Convex> {
+        Ok(Convex {
+            bound: self.extended()?,
+            unit: self.number()?,
+            diagonal: self.list(Self::number)?,
+            cliques: self.list(Self::cliques)?,
+            rows: self.list(|it| Ok((it.row()?, it.number()?)))?,
+            equations: self.list(|it| Ok((it.row()?, it.list(Self::number)?)))?,
+            slopes: self.list(|it| Ok((it.count()?, it.number()?)))?,
+        })
+    }
+
+    fn cliques(&mut self) -> Decoded<Cliques> {
+        let size = self.count()?;
+        let weights = self.list(|it| Ok(f32::from_be_bytes(it.bytes()?)))?;
+        if !weights.iter().all(|weight| weight.is_finite()) {
+            return malformed("a clique's weight is not finite");
+        }
+        let members = self.several(size.saturating_mul(weights.len()), Self::count)?;
+        Ok(Cliques { size, weights, members })
+    }
+
+    fn claim(&mut self) -> Decoded<Claim> {
+        let findings = [Finding::Bounded, Finding::Optimal, Finding::Infeasible, Finding::Unbounded];
+        let claim = Claim {
+            finding: findings[index(self.byte()?.into(), findings.len(), "status")?],
+            gap: self.extended()?,
+            abs_gap: self.extended()?,
+            feasibility_tolerance: self.extended()?,
+            bound: self.optional(Self::number)?,
+            point: self.optional(|it| Ok((it.number()?, it.list(Self::number)?)))?,
+        };
+        match self.byte() {
+            Ok(_) => malformed("the file goes on after its claim"),
+            Err(DecodeError::Malformed(_)) => Ok(claim),
+            Err(unreadable) => Err(unreadable),
+        }
+    }
+
+    fn optional<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Option<T>> {
+        let count = index(self.byte()?.into(), 2, "flag")?;
+        Ok(self.several(count, read)?.pop())
+    }
+
+    fn list<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Vec<T>> {
+        let count = self.count()?;
+        self.several(count, read)
+    }
+
+    fn several<T>(&mut self, count: usize, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Vec<T>> {
+        let mut items = Vec::with_capacity(count.min(1 << 12));
+        for _ in 0..count {
+            items.push(read(self)?);
+        }
+        Ok(items)
+    }
+
+    fn variable(&mut self) -> Decoded<usize> {
+        index(self.count()?, self.variables, "variable")
+    }
+
+    fn flagged_variable(&mut self) -> Decoded<(usize, bool)> {
+        let code = self.count()?;
+        Ok((index(code / 2, self.variables, "variable")?, code % 2 == 1))
+    }
+
+    fn row(&mut self) -> Decoded<usize> {
+        index(self.count()?, self.rows, "row")
+    }
+
+    fn number(&mut self) -> Decoded<f64> {
+        let number = self.extended()?;
+        if number.is_finite() { Ok(number) } else { malformed("a number is infinite") }
+    }
+
+    /// A number that may be infinite.
+    fn extended(&mut self) -> Decoded<f64> {
+        let mut bytes = [0; 8];
+        for place in 0..index(self.byte()?.into(), 9, "number of length")? {
+            bytes[place] = self.byte()?;
+        }
+        let number = f64::from_be_bytes(bytes);
+        if number.is_nan() { malformed("a number is NaN") } else { Ok(number) }
+    }
+
+    fn count(&mut self) -> Decoded<usize> {
+        let mut count = 0u64;
+        for shift in [0, 7, 14, 21, 28] {
+            let byte = self.byte()?;
+            count |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 && count <= u32::MAX.into() {
+                return Ok(count as usize);
+            }
+            if byte < 0x80 {
+                break;
+            }
+        }
+        malformed("a count is too large")
+    }
+
+    #[inline]
+    fn byte(&mut self) -> Decoded<u8> {
+        self.bytes().map(|[byte]| byte)
+    }
+
+    #[inline]
+    fn bytes<const N: usize>(&mut self) -> Decoded<[u8; N]> {
+        let mut bytes = [0; N];
+        self.input.read_exact(&mut bytes).map_err(read_failure)?;
+        self.offset += N as u64;
+        Ok(bytes)
+    }
+}
+
+#[cold]
+fn read_failure(error: io::Error) -> DecodeError {
+    if error.kind() == io::ErrorKind::UnexpectedEof {
+        DecodeError::Malformed("the file is cut off before the end of its claim".to_owned())
+    } else {
+        DecodeError::Unreadable(error.to_string())
+    }
+}
+
+fn index(index: usize, count: usize, kind: &str) -> Decoded<usize> {
+    if index < count { Ok(index) } else { malformed(format!("there is no {kind} {index}")) }
+}

@@ -1,0 +1,194 @@
+//! What a proof file holds. `docs/proofs.md` specifies it, and version 1 never changes.
+
+mod decode;
+mod encode;
+
+pub(crate) use decode::{DecodeError, Decoder};
+pub(super) use encode::Encode;
+
+use crate::model::{Problem, Quadratic, Sense};
+
+const MAGIC: &[u8; 8] = b"SBPROOF\n";
+const VERSION: usize = 1;
+
+/// The label of the tree's root.
+pub(crate) const ROOT_LABEL: u64 = 1;
+
+/// The label of a node's child: 0 is the lower or only one, and 1 the upper.
+pub(crate) fn child_label(parent: u64, index: usize) -> u64 {
+    mix(parent.wrapping_add((index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+}
+
+/// The finaliser of SplitMix64.
+fn mix(word: u64) -> u64 {
+    let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ (word >> 31)
+}
+
+/// The start of a file. It only names the model: no step is believed because of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Header {
+    pub fingerprint: u64,
+}
+
+impl Header {
+    pub fn of(problem: &Problem) -> Self {
+        let mut fingerprint = 0;
+        // Adding zero turns -0 into 0.
+        let mut add = |numbers: &[f64]| {
+            numbers.iter().for_each(|number| fingerprint = mix(fingerprint ^ (number + 0.0).to_bits()));
+        };
+        add(&[f64::from(problem.sense == Sense::Maximize), problem.objective.constant]);
+        problem.variables.iter().for_each(|v| add(&[v.lower, v.upper, f64::from(v.integer)]));
+        problem.rows.iter().for_each(|row| add(&[row.lower, row.upper]));
+        let rows = problem.rows.iter().map(|row| &row.expression);
+        for Quadratic { linear, products, .. } in rows.chain([&problem.objective]) {
+            add(&[linear.len() as f64, products.len() as f64]);
+            linear.iter().for_each(|&(j, c)| add(&[j as f64, c]));
+            products.iter().for_each(|&(i, j, c)| add(&[i as f64, j as f64, c]));
+        }
+        Self { fingerprint }
+    }
+}
+
+/// What follows the header: for each node a label, steps and an end, and at last the claim.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Item {
+    Node(u64),
+    Step(Step),
+    End(End),
+    Claim(Claim),
+}
+
+/// How the work on a node ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum End {
+    /// Closed or stuck.
+    Leaf,
+    /// `(variable, down, up)`: child 0 has `x <= down`, and child 1 has `x >= up`.
+    Split(usize, f64, f64),
+    /// Interrupted. Child 0 takes over the box and the bound.
+    Continued,
+}
+
+/// The objective is always the minimised one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Step {
+    /// The terms that the node's next steps use. Each is nonnegative where it is used.
+    Terms(Vec<(f64, Term)>),
+    /// The objective less the terms is at least this. Infinity: the terms' sum is negative.
+    Bound(f64),
+    /// The terms' sum is negative on the part that this cuts off.
+    Narrow(Limit),
+    /// On the part that this cuts off, the objective does not rise towards the rest.
+    Slide(Limit),
+    /// The objective is symmetric about the box's centre, so this variable keeps its upper half.
+    Reflect(usize),
+    Convex(Box<Convex>),
+}
+
+/// `x <= value` or `x >= value`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limit {
+    pub variable: usize,
+    pub is_upper: bool,
+    pub value: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    Objective,
+    Variable(usize),
+    Row(usize),
+}
+
+/// A quantity less a number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Factor(pub Quantity, pub f64);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Term {
+    Single(Factor),
+    Product(Factor, Factor),
+    /// The square of a linear form less a number.
+    Square(Vec<(usize, f64)>, f64),
+    /// The sum of a cycle's edges, less 1.
+    Cycle(Vec<Corner>),
+}
+
+/// A variable of a cycle as `t = (x - lower) / (upper - lower)`. Its edge to the next one is
+/// `d = t + t' - 2 t t'`, or `1 - d` if it is flipped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Corner {
+    pub variable: usize,
+    pub lower: f64,
+    pub upper: f64,
+    pub flipped: bool,
+}
+
+/// A bound from terms that leave the objective convex.
+///
+/// Column 0 is the constant 1. The variables that are not fixed follow, and then the values of the
+/// inequality rows among `equations`, each mapped from its range onto [-1, 1].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Convex {
+    /// Infinity: the terms prove a bound above the objective's largest value.
+    pub bound: f64,
+    /// The terms are taken from the objective divided by this.
+    pub unit: f64,
+    /// The weights of `1 - s^2`, from column 1 on.
+    pub diagonal: Vec<f64>,
+    pub cliques: Vec<Cliques>,
+    /// Rows, each with a positive weight for its lower side or a negative one for its upper.
+    pub rows: Vec<(usize, f64)>,
+    /// Linear rows less their values, each times a linear form in the columns.
+    pub equations: Vec<(usize, Vec<f64>)>,
+    /// The weights of `(end - s) * slope`, by `2 * column`, plus 1 if the end is 1 and not -1.
+    pub slopes: Vec<(usize, f64)>,
+}
+
+/// Terms `(size - 1) / 2 + Σ_{a<b} s_a s_b` on an odd number of signed columns.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cliques {
+    pub size: usize,
+    pub weights: Vec<f32>,
+    /// `size` for each weight: `2 * column`, plus 1 if it is negated.
+    pub members: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Finding {
+    /// No more than the bound and the point: the run stopped early.
+    Bounded,
+    Optimal,
+    Infeasible,
+    Unbounded,
+}
+
+/// What the run reported, in the model's own sense.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Claim {
+    pub finding: Finding,
+    pub gap: f64,
+    pub abs_gap: f64,
+    pub feasibility_tolerance: f64,
+    pub bound: Option<f64>,
+    /// The best point's objective and values.
+    pub point: Option<(f64, Vec<f64>)>,
+}
+
+/// The byte that starts each item.
+mod tag {
+    pub const NODE: u8 = b'N';
+    pub const TERMS: u8 = b't';
+    pub const BOUND: u8 = b'b';
+    pub const NARROW: u8 = b'n';
+    pub const SLIDE: u8 = b's';
+    pub const REFLECT: u8 = b'r';
+    pub const CONVEX: u8 = b'c';
+    pub const LEAF: u8 = b'L';
+    pub const SPLIT: u8 = b'S';
+    pub const CONTINUED: u8 = b'C';
+    pub const CLAIM: u8 = b'Q';
+}
