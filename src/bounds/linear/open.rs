@@ -80,7 +80,10 @@ impl NodeSolver {
                 }
             }
         }
-        self.bound_jointly(ledger, leaky)?;
+        // A proof has no step for an argument about several variables at once.
+        if !ledger.is_recorded() {
+            self.bound_jointly(ledger, leaky)?;
+        }
         Ok(open_side_count(ledger.domain()) < before)
     }
 

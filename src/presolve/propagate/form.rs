@@ -60,6 +60,12 @@ fn finite_ends(range: Interval) -> Interval {
     Interval::new(end(range.lo), end(range.hi))
 }
 
+/// The whole numbers in `new`. If it has none, those of `old` above it, which the next visit rules out.
+fn whole_part(new: Interval, old: Interval) -> Interval {
+    let (lo, hi) = (new.lo.ceil(), new.hi.floor());
+    Interval::new(lo, if lo <= hi { hi } else { old.hi })
+}
+
 /// The range of each term of a row.
 #[derive(Default)]
 pub(super) struct Activity {
@@ -119,7 +125,7 @@ impl Form {
         self.measure(target.domain(), activity);
         let range = activity.total.range();
         let margin = match source {
-            Source::Row(_) => LENIENCE * finite_ends(sides).magnitude().max(1.0),
+            Source::Row(_) | Source::Side { .. } => LENIENCE * finite_ends(sides).magnitude().max(1.0),
             Source::Cutoff(_) => 0.0,
         };
         let lenient = sides + Interval::new(-margin, margin);
@@ -137,11 +143,13 @@ impl Form {
                 continue;
             }
             let (slope, rest) = self.isolate(member, own, target.domain(), activity);
-            let within = |sides: Interval| solutions(member.square, slope, sides - rest, old, member.integer);
+            let rounds_early = member.integer && !target.is_recorded();
+            let within = |sides: Interval| solutions(member.square, slope, sides - rest, old, rounds_early);
             let Some(new) = within(if member.integer { lenient } else { sides }) else {
                 within(lenient).ok_or(Empty { source, variable: Some(member.variable) })?;
                 continue;
             };
+            let new = if member.integer { whole_part(new, old) } else { new };
             if let Some(range) = worthwhile(old, new, member.integer) {
                 target.shrink(member.variable, range, source);
                 on_change(member.variable);

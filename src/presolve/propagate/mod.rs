@@ -30,6 +30,11 @@ const TERMS_PER_POLL: usize = 4096;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Source {
     Row(usize),
+    /// One side of a row.
+    Side {
+        row: usize,
+        is_upper: bool,
+    },
     /// The objective is at most this value.
     Cutoff(f64),
 }
@@ -37,6 +42,12 @@ pub(crate) enum Source {
 /// A box that propagation can shrink.
 pub(crate) trait Shrinkable {
     fn domain(&self) -> &Domain;
+
+    /// Whether each step must follow from one side of a row with no appeal to integers, but for rounding
+    /// its result. A proof holds only such steps.
+    fn is_recorded(&self) -> bool {
+        false
+    }
 
     /// Replaces a variable's interval by `range`, which lies inside it and is not empty.
     fn shrink(&mut self, variable: usize, range: Interval, source: Source);
@@ -99,6 +110,19 @@ impl Propagator {
         self.work_through(first.into(), target, cutoff, stop)
     }
 
+    /// The inequalities on a form, each with its sides.
+    fn sources(&self, index: usize, cutoff: f64, side_by_side: bool) -> [Option<(Source, Interval)>; 2] {
+        let Interval { lo, hi } = self.forms[index].sides;
+        let side = |is_upper, lo, hi| Some((Source::Side { row: index, is_upper }, Interval::new(lo, hi)));
+        if index + 1 == self.forms.len() {
+            [Some((Source::Cutoff(cutoff), Interval::new(f64::NEG_INFINITY, cutoff))), None]
+        } else if side_by_side {
+            [side(false, lo, f64::INFINITY), side(true, f64::NEG_INFINITY, hi)]
+        } else {
+            [Some((Source::Row(index), Interval::new(lo, hi))), None]
+        }
+    }
+
     fn work_through(
         &self,
         mut queue: VecDeque<usize>,
@@ -114,18 +138,15 @@ impl Propagator {
             let Some(index) = queue.pop_front() else { break };
             queued[index] = false;
             let form = &self.forms[index];
-            let (source, sides) = if index + 1 == self.forms.len() {
-                (Source::Cutoff(cutoff), Interval::new(f64::NEG_INFINITY, cutoff))
-            } else {
-                (Source::Row(index), form.sides)
-            };
-            form.propagate(sides, source, target, &mut activity, |variable| {
-                for &other in &self.forms_of[variable] {
-                    if !std::mem::replace(&mut queued[other], true) {
-                        queue.push_back(other);
+            for (source, sides) in self.sources(index, cutoff, target.is_recorded()).into_iter().flatten() {
+                form.propagate(sides, source, target, &mut activity, |variable| {
+                    for &other in &self.forms_of[variable] {
+                        if !std::mem::replace(&mut queued[other], true) {
+                            queue.push_back(other);
+                        }
                     }
-                }
-            })?;
+                })?;
+            }
             work_since_poll += form.size() + 1;
             if work_since_poll > TERMS_PER_POLL {
                 work_since_poll = 0;

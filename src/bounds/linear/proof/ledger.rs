@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::super::structure::Structure;
-use super::{Certificate, Goal};
+use super::{Certificate, Goal, record};
 use crate::bounds::{Context, Node, Verdict};
 use crate::model::{Domain, Interval};
 use crate::presolve::propagate::{Empty, Shrinkable, Source};
@@ -53,11 +53,13 @@ pub(crate) struct Ledger<'a> {
     pub context: &'a mut dyn Context,
     /// The variables that moved since the last propagation.
     changed: Vec<usize>,
+    is_recorded: bool,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(structure: &'a Structure, node: &'a mut Node, context: &'a mut dyn Context) -> Self {
-        Self { structure, node, context, changed: Vec::new() }
+        let is_recorded = context.proof().is_some();
+        Self { structure, node, context, changed: Vec::new(), is_recorded }
     }
 
     pub fn node(&self) -> &Node {
@@ -86,9 +88,14 @@ impl<'a> Ledger<'a> {
     /// Cuts the variable's interval down to `range`.
     pub fn narrow(&mut self, variable: usize, range: Interval, reason: Reason) -> Step {
         let old = self.node.domain.interval(variable);
+        let may_ease = self.is_recorded && !self.structure.is_integer(variable);
+        let range = if may_ease { record::eased_range(range, &reason) } else { range };
         let mut new = Interval::new(range.lo.max(old.lo), range.hi.min(old.hi));
         if self.structure.is_integer(variable) {
             new = Interval::new(new.lo.ceil(), new.hi.floor());
+        }
+        if let Some(proof) = self.context.proof() {
+            record::narrowing(proof, &self.structure.problem, (variable, old, new), &reason);
         }
         if new.lo > new.hi {
             return self.raise(Evidence::Exhausted(variable, reason));
@@ -108,7 +115,11 @@ impl<'a> Ledger<'a> {
             Evidence::Multipliers(certificate) => certificate.objective_bound(),
             Evidence::Propagation(_) | Evidence::Exhausted(..) => f64::INFINITY,
         };
+        let bound = if self.is_recorded { record::eased_bound(bound, self.context.cutoff()) } else { bound };
         if bound > self.node.bound {
+            if let Some(proof) = self.context.proof() {
+                record::rise(proof, &self.structure.problem, bound, &evidence);
+            }
             log::trace!("the bound is {bound} by {evidence}");
             self.node.raise(bound);
             if self.node.depth == 0 {
@@ -142,6 +153,10 @@ impl<'a> Ledger<'a> {
 impl Shrinkable for Ledger<'_> {
     fn domain(&self) -> &Domain {
         &self.node.domain
+    }
+
+    fn is_recorded(&self) -> bool {
+        self.is_recorded
     }
 
     fn shrink(&mut self, variable: usize, range: Interval, source: Source) {

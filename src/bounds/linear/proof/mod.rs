@@ -7,6 +7,7 @@ mod certificate;
 mod expansion;
 mod ledger;
 mod origin;
+mod record;
 
 pub(super) use certificate::{Certificate, Goal, anchor_of};
 pub(super) use expansion::Expansion;

@@ -1,0 +1,136 @@
+//! The ledger's changes as steps of a proof.
+//!
+//! The checker's calculation is at least as strong as ours when both are exact, and it falls back on exact
+//! arithmetic. That is slow, so a recorded run gives up slivers that let intervals decide nearly every step.
+
+use super::{Certificate, CycleStep, Evidence, Factor, Goal, Origin, Reason};
+use crate::model::{Interval, Problem};
+use crate::presolve::propagate::{Empty, Source};
+use crate::proof::Recorder;
+use crate::proof::format::{self, Corner, Limit, Quantity, Term};
+
+/// The share of a bound that is given up.
+const BOUND_SLIVER: f64 = 1e-10;
+/// The bits that a derived end loses. A simple number has none of them, and stays exact.
+const DROPPED_BITS: u64 = (1 << 21) - 1;
+/// An interval narrower than this, relative to its ends, is as good as a point and keeps all its bits.
+const NARROW: f64 = 1e-7;
+
+type Terms = Vec<(f64, Term)>;
+
+/// `bound` less a sliver, unless that would reopen the node.
+pub(super) fn eased_bound(bound: f64, cutoff: f64) -> f64 {
+    if bound.is_finite() { (bound - BOUND_SLIVER * bound.abs()).max(bound.min(cutoff)) } else { bound }
+}
+
+/// `range` with a sliver more at each end, where the reason leaves none by itself.
+pub(super) fn eased_range(range: Interval, reason: &Reason) -> Interval {
+    let rounded_up = |end: f64| {
+        let away_from_zero = if end > 0.0 { DROPPED_BITS } else { 0 };
+        f64::from_bits((end.to_bits() + away_from_zero) & !DROPPED_BITS)
+    };
+    let is_tight = matches!(reason, Reason::Propagation(_) | Reason::ReducedCost { .. });
+    if is_tight && range.hi - range.lo > NARROW * range.lo.abs().min(range.hi.abs()) {
+        Interval::new(-rounded_up(-range.lo), rounded_up(range.hi))
+    } else {
+        range
+    }
+}
+
+/// The variable's interval went from `old` to `new`, which may be empty.
+pub(super) fn narrowing(
+    proof: &mut Recorder,
+    problem: &Problem,
+    (variable, old, new): (usize, Interval, Interval),
+    reason: &Reason,
+) {
+    let ends = [(false, new.lo, old.lo), (true, new.hi, old.hi)];
+    for (is_upper, value, _) in ends.into_iter().filter(|(_, new, old)| new != old) {
+        let limit = Limit { variable, is_upper, value };
+        match *reason {
+            Reason::Propagation(source) => proof.narrow(vec![of_source(problem, source)], limit),
+            Reason::Optimisation(certificate) => proof.narrow(of_certificate(problem, certificate), limit),
+            Reason::ReducedCost { certificate, cutoff } | Reason::Probing { certificate, cutoff } => {
+                let mut terms = of_certificate(problem, certificate);
+                terms.extend((certificate.goal == Goal::Objective).then(|| of_cutoff(-1.0, cutoff)));
+                proof.narrow(terms, limit);
+            }
+            Reason::Derivative { .. } => proof.slide(limit),
+            Reason::Joint { .. } => unreachable!("a recorded run seeks no joint bounds"),
+        }
+    }
+}
+
+/// The node's bound rose to `bound`.
+pub(super) fn rise(proof: &mut Recorder, problem: &Problem, bound: f64, evidence: &Evidence) {
+    match *evidence {
+        Evidence::Multipliers(certificate) => proof.bound(of_certificate(problem, certificate), bound),
+        Evidence::Propagation(Empty { source, variable: None }) => {
+            proof.bound(vec![of_source(problem, source)], bound);
+        }
+        Evidence::Propagation(Empty { source, variable: Some(variable) }) => {
+            let everything = Limit { variable, is_upper: false, value: f64::INFINITY };
+            proof.narrow(vec![of_source(problem, source)], everything);
+        }
+        // The narrowing is on record, and has left the box empty.
+        Evidence::Exhausted(..) => {}
+    }
+}
+
+fn of_source(problem: &Problem, source: Source) -> (f64, Term) {
+    match source {
+        Source::Side { row, is_upper } => of_row(problem, if is_upper { -1.0 } else { 1.0 }, row),
+        Source::Cutoff(cutoff) => of_cutoff(-1.0, cutoff),
+        Source::Row(_) => unreachable!("a recorded run propagates one side at a time"),
+    }
+}
+
+fn of_row(problem: &Problem, weight: f64, row: usize) -> (f64, Term) {
+    let side = if weight > 0.0 { problem.rows[row].lower } else { problem.rows[row].upper };
+    (weight, Term::Single(format::Factor(Quantity::Row(row), side)))
+}
+
+fn of_cutoff(weight: f64, cutoff: f64) -> (f64, Term) {
+    (weight, Term::Single(format::Factor(Quantity::Objective, cutoff)))
+}
+
+fn of_certificate(problem: &Problem, certificate: &Certificate) -> Terms {
+    certificate
+        .multipliers
+        .iter()
+        .filter_map(|(origin, weight)| of_origin(problem, *weight, origin))
+        .collect()
+}
+
+fn of_origin(problem: &Problem, weight: f64, origin: &Origin) -> Option<(f64, Term)> {
+    let variable_less = |variable, value| format::Factor(Quantity::Variable(variable), value);
+    let signed = |factor| match factor {
+        Factor::Lower { variable, value } => (1.0, variable_less(variable, value)),
+        Factor::Upper { variable, value } => (-1.0, variable_less(variable, value)),
+        Factor::RowLower(row) => (1.0, format::Factor(Quantity::Row(row), problem.rows[row].lower)),
+        Factor::RowUpper(row) => (-1.0, format::Factor(Quantity::Row(row), problem.rows[row].upper)),
+    };
+    let product = |first, second| (weight, Term::Product(first, second));
+    Some(match *origin {
+        Origin::Row(row) => of_row(problem, weight, row),
+        Origin::Cutoff(cutoff) => of_cutoff(weight, cutoff),
+        Origin::Product(first, second) => {
+            let (first, second) = (signed(first), signed(second));
+            (weight * first.0 * second.0, Term::Product(first.1, second.1))
+        }
+        Origin::Multiple { row, variable, at } => {
+            product(signed(Factor::RowLower(row)).1, variable_less(variable, at))
+        }
+        Origin::Tangent { variable, at } => product(variable_less(variable, at), variable_less(variable, at)),
+        Origin::Secant { variable, below } => {
+            product(variable_less(variable, below), variable_less(variable, below + 1.0))
+        }
+        Origin::Square { ref direction, at } => (weight, Term::Square(direction.terms.clone(), at)),
+        Origin::OddCycle(ref steps) => {
+            let corner =
+                |&CycleStep { variable, lower, upper, flipped }| Corner { variable, lower, upper, flipped };
+            (weight, Term::Cycle(steps.iter().map(corner).collect()))
+        }
+        Origin::Definition(_) => return None,
+    })
+}
