@@ -1,5 +1,7 @@
 //! `saddlebound check`.
 
+mod proof;
+
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
@@ -14,8 +16,9 @@ const EXAMPLES: &str = "\
 Examples:
   saddlebound check model.lp --solution best.sol
   saddlebound check model.lp --solution best.sol --feasibility-tolerance 1e-9 --json
+  saddlebound check model.lp --proof model.proof
 
-The exit code is 0 if the point is accepted, and 1 if it is rejected.";
+The exit code is 0 if the point or proof is accepted, and 1 if it is rejected.";
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
@@ -23,11 +26,14 @@ pub(super) struct Arguments {
     /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or gzipped; - is standard input
     file: PathBuf,
     /// The point: a line of `name value` for every variable
+    #[arg(long, value_name = "FILE", required_unless_present = "proof", conflicts_with = "proof")]
+    solution: Option<PathBuf>,
+    /// The proof that `solve --proof` wrote
     #[arg(long, value_name = "FILE")]
-    solution: PathBuf,
-    /// The absolute violation allowed on rows, bounds and integers
-    #[arg(long, value_name = "T", default_value = "1e-6")]
-    feasibility_tolerance: f64,
+    proof: Option<PathBuf>,
+    /// The absolute violation allowed on rows, bounds and integers [default: 1e-6, or the proof's own]
+    #[arg(long, value_name = "T")]
+    feasibility_tolerance: Option<f64>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -35,10 +41,18 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     console::start_log(true);
-    let feasibility_tolerance = arguments.feasibility_tolerance;
+    let feasibility_tolerance =
+        arguments.feasibility_tolerance.unwrap_or(Options::default().feasibility_tolerance);
     Options { feasibility_tolerance, ..Options::default() }.validate().map_err(Failure::bad_input)?;
     let problem = Problem::read(&arguments.file).map_err(Failure::bad_input)?;
-    let values = solution::read(&arguments.solution, &problem).map_err(Failure::bad_input)?;
+    let path = match (&arguments.solution, &arguments.proof) {
+        (Some(path), _) => path,
+        (None, Some(path)) => {
+            return proof::run(&problem, path, arguments.feasibility_tolerance, arguments.json);
+        }
+        (None, None) => return Err(Failure::bad_input("`check` needs --solution or --proof")),
+    };
+    let values = solution::read(path, &problem).map_err(Failure::bad_input)?;
     let audit = Audit::new(&problem, &values, feasibility_tolerance);
     if arguments.json {
         console::print(as_json(&audit))?;

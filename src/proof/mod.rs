@@ -3,6 +3,8 @@
 pub(crate) mod check;
 pub(crate) mod format;
 mod recorder;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub(crate) use format::{End, ROOT_LABEL, child_label};

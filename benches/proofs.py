@@ -1,0 +1,127 @@
+#!/usr/bin/env python3
+"""Solve folders of instances with and without --proof, check each proof, and compare the times.
+
+    benches/proofs.py ../shared/instances/boxqp ../shared/instances/randqp --time-limit 60
+
+Times are CPU seconds on one thread. Exits with 1 if a proof is rejected or contradicts reference.tsv.
+Words after `--` go to `saddlebound solve`.
+"""
+
+import argparse
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sweep import BOUND_SLACK, Instance, instances
+
+PROVED = ("optimal", "infeasible")
+
+
+@dataclass
+class Trial:
+    plain_status: str
+    status: str
+    fault: str
+    plain_seconds: float
+    solve_seconds: float
+    check_seconds: float
+    megabytes: float
+
+
+def run(command: list[str]) -> tuple[dict[str, Any], float]:
+    """The command's JSON output and its CPU time."""
+
+    def spent() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    before = spent()
+    done = subprocess.run([*command, "--json"], capture_output=True, text=True, check=False)
+    result = json.loads(done.stdout) if done.stdout else {"status": "error", "reason": done.stderr.strip()}
+    return result, spent() - before
+
+
+def fault_of(instance: Instance, solved: dict[str, Any], checked: dict[str, Any]) -> str:
+    if solved["status"] in ("unbounded", "error"):
+        return ""
+    if not checked.get("verified"):
+        return f"node {checked.get('node')}, step {checked.get('step')}: {checked['reason']}"
+    if checked["bound"] != solved["bound"] or (checked["status"] in PROVED) != (solved["status"] in PROVED):
+        return "the proof's claim is not the result"
+    slack = BOUND_SLACK * max(1.0, abs(instance.value))
+    if checked["bound"] is not None and instance.sign * (checked["bound"] - instance.value) > slack:
+        return f"the bound {checked['bound']} passes the reference {instance.value}"
+    return ""
+
+
+def try_instance(instance: Instance, arguments: argparse.Namespace, extra: list[str]) -> Trial:
+    solve = [arguments.binary, "solve", str(instance.path), "--quiet", "--threads", "1"]
+    solve += ["--time-limit", str(arguments.time_limit), *extra]
+    plain, plain_seconds = ({"status": "-"}, 0.0) if arguments.only_proofs else run(solve)
+    with tempfile.NamedTemporaryFile(suffix=".proof") as proof:
+        solved, solve_seconds = run([*solve, "--proof", proof.name])
+        checked, check_seconds = run([arguments.binary, "check", str(instance.path), "--proof", proof.name])
+        megabytes = Path(proof.name).stat().st_size / 1e6
+    fault = fault_of(instance, solved, checked)
+    return Trial(plain["status"], solved["status"], fault, plain_seconds, solve_seconds, check_seconds, megabytes)
+
+
+def ratio(numerator: float, denominator: float) -> str:
+    return f"{numerator / denominator:.2f}" if denominator > 0 else "-"
+
+
+def summary(name: str, trials: list[Trial]) -> str:
+    """A row of the table. Writing is compared on the instances that both runs prove."""
+    proved = [trial for trial in trials if trial.status in PROVED and not trial.fault]
+    both = [trial for trial in proved if trial.plain_status in PROVED]
+    cells = [
+        name,
+        len(trials),
+        sum(trial.plain_status in PROVED for trial in trials),
+        len(proved),
+        sum(bool(trial.fault) for trial in trials),
+        ratio(sum(trial.solve_seconds for trial in both), sum(trial.plain_seconds for trial in both)),
+        ratio(sum(trial.check_seconds for trial in trials), sum(trial.solve_seconds for trial in trials)),
+        f"{max((trial.megabytes for trial in trials), default=0):.1f}",
+    ]
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def main() -> int:
+    words = sys.argv[1:]
+    split = words.index("--") if "--" in words else len(words)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--binary", default=str(Path(__file__).parent.parent / "target/release/saddlebound"))
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--match", default="", help="a regular expression for the files' names")
+    parser.add_argument("--every", type=int, default=1, help="take every n-th instance")
+    parser.add_argument("--only-proofs", action="store_true", help="skip the runs without a proof")
+    arguments = parser.parse_args(words[:split])
+
+    table = ["| set | instances | solved without a proof | solved and verified | faults | writing | checking | largest MB |"]
+    table.append("|---" * 8 + "|")
+    faults = 0
+    for folder in arguments.folders:
+        trials = []
+        for instance in instances(folder, arguments.match, arguments.every):
+            trial = try_instance(instance, arguments, words[split + 1 :])
+            print(
+                f"{instance.path.name:32} {trial.plain_status:10} {trial.plain_seconds:7.3f}  {trial.status:10} "
+                f"{trial.solve_seconds:7.3f}  check {trial.check_seconds:7.3f} {trial.megabytes:7.2f} MB  {trial.fault}",
+                file=sys.stderr,
+            )
+            trials.append(trial)
+            faults += bool(trial.fault)
+        table.append(summary(folder.name, trials))
+    print("\n".join(table))
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
