@@ -6,7 +6,16 @@ use std::process::Command;
 use serde_json::Value;
 
 /// Each stored proof with its model, status and bound.
-const STORED: [(&str, &str, &str, Option<f64>); 0] = [];
+const STORED: [(&str, &str, &str, Option<f64>); 7] = [
+    ("box-sdp.proof", "box.lp", "optimal", Some(-22.250595001183015)),
+    ("box-b-mc.proof", "box.lp", "optimal", Some(-22.250045727672926)),
+    ("mixed-sdp.proof", "mixed.lp", "optimal", Some(7.656528935534376)),
+    ("mixed-b-mc.proof", "mixed.lp", "optimal", Some(7.656568263334648)),
+    ("mixed-limit.proof", "mixed.lp", "open", Some(7.719063843024388)),
+    ("infeasible-b-mc.proof", "infeasible.lp", "infeasible", None),
+    // Encoded from the format's description, and not by the solver.
+    ("triangle.proof", "triangle.lp", "optimal", Some(-1.0)),
+];
 
 fn stored(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/proofs/version-1").join(name)
@@ -15,7 +24,8 @@ fn stored(name: &str) -> PathBuf {
 /// The exit code, standard output and the log.
 fn run(command: &str, model: &str, proof: &Path, more: &[&str]) -> (i32, String, String) {
     let mut process = Command::new(env!("CARGO_BIN_EXE_saddlebound"));
-    let output = process.arg(command).arg(stored(model)).arg("--proof").arg(proof).args(more).output().unwrap();
+    let output =
+        process.arg(command).arg(stored(model)).arg("--proof").arg(proof).args(more).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
@@ -42,7 +52,13 @@ fn a_fresh_proof_claims_the_result_with_any_strategy() {
     let file = tempfile::NamedTempFile::new().unwrap();
     for model in ["box.lp", "mixed.lp", "infeasible.lp"] {
         for strategy in ["auto", "sdp", "b-mc", "s-mc", "b-mc-ext-disj", "dc"] {
-            let solved = json(0, "solve", model, file.path(), &["--bound", strategy, "--gap", "1e-5"]);
+            let solved = json(
+                0,
+                "solve",
+                model,
+                file.path(),
+                &["--bound", strategy, "--gap", "1e-5", "--node-limit", "500"],
+            );
             let checked = json(0, "check", model, file.path(), &[]);
             for key in ["status", "sense", "objective", "bound", "gap"] {
                 assert_eq!(solved[key], checked[key], "{key} of {model} by {strategy}");
@@ -55,7 +71,9 @@ fn a_fresh_proof_claims_the_result_with_any_strategy() {
 #[test]
 fn the_text_says_what_was_proved() {
     let (_, text, _) = run("check", "mixed.lp", &stored("mixed-b-mc.proof"), &[]);
-    for words in ["verified", "optimal", "exactly has an objective above this", "tolerance 1e-4", "tolerance 1e-6"] {
+    for words in
+        ["verified", "optimal", "exactly has an objective above this", "tolerance 1e-4", "tolerance 1e-6"]
+    {
         assert!(text.contains(words), "{text}");
     }
 }
@@ -64,21 +82,28 @@ fn the_text_says_what_was_proved() {
 fn a_point_can_be_held_to_a_tighter_tolerance() {
     let proof = stored("mixed-b-mc.proof");
     let worst = json(0, "check", "mixed.lp", &proof, &[])["worst_violation"].as_f64().unwrap();
-    let result = json(1, "check", "mixed.lp", &proof, &["--feasibility-tolerance", &(worst / 2.0).to_string()]);
+    let result =
+        json(1, "check", "mixed.lp", &proof, &["--feasibility-tolerance", &(worst / 2.0).to_string()]);
     assert!(result["reason"].as_str().unwrap().contains("you allow"), "{result}");
 }
 
 #[test]
 fn a_rejection_exits_with_1_and_gives_the_reason_and_the_place() {
     let result = json(1, "check", "box.lp", &stored("mixed-b-mc.proof"), &[]);
-    assert_eq!((&result["verified"], &result["reason"]), (&false.into(), &"the proof was written for another model".into()));
+    assert_eq!(
+        (&result["verified"], &result["reason"]),
+        (&false.into(), &"the proof was written for another model".into())
+    );
 
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, &std::fs::read(stored("mixed-b-mc.proof")).unwrap()[..27]).unwrap();
     let (code, text, _) = run("check", "mixed.lp", file.path(), &[]);
     assert!(code == 1 && text.contains("cut off") && text.contains("node 1, step 1, byte 26"), "{text}");
 
-    assert_eq!(json(0, "solve", "unbounded.lp", file.path(), &[])["status"], "unbounded");
+    assert_eq!(
+        json(0, "solve", "unbounded.lp", file.path(), &["--node-limit", "500"])["status"],
+        "unbounded"
+    );
     let result = json(1, "check", "unbounded.lp", file.path(), &[]);
     assert!(result["reason"].as_str().unwrap().contains("unbounded"), "{result}");
 }
@@ -87,7 +112,11 @@ fn a_rejection_exits_with_1_and_gives_the_reason_and_the_place() {
 fn an_unreadable_file_exits_with_2() {
     let newer = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&newer, b"SBPROOF\n\x02").unwrap();
-    let cases = [(stored("absent"), "absent"), (stored("box.lp"), "not a Saddlebound proof"), (newer.path().into(), "version 2")];
+    let cases = [
+        (stored("absent"), "absent"),
+        (stored("box.lp"), "not a Saddlebound proof"),
+        (newer.path().into(), "version 2"),
+    ];
     for (proof, cause) in cases {
         let (code, text, log) = run("check", "box.lp", &proof, &[]);
         assert!(code == 2 && text.is_empty() && log.contains(cause), "{log}");

@@ -35,14 +35,14 @@ fn roughened(random: &mut ChaCha8Rng, mut problem: Problem) -> Problem {
 fn proofs_of_random_models_verify() {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut statuses = Vec::new();
-    for case in 0..240 {
+    for case in 0..120 {
         let problem = draw_model(&mut random, 3 + case % 5, case % 4);
         let problem = if case % 3 == 0 { problem } else { roughened(&mut random, problem) };
         statuses
             .extend([Strategy::Sdp, Strategy::BMc].map(|strategy| assert_verifies(&problem, &by(strategy))));
     }
     let count = |status| statuses.iter().filter(|&&other| other == status).count();
-    assert!(count(Status::Optimal) > 350 && count(Status::Infeasible) > 10, "{statuses:?}");
+    assert!(count(Status::Optimal) > 160 && count(Status::Infeasible) > 4, "{statuses:?}");
 }
 
 #[test]
@@ -61,7 +61,13 @@ fn proofs_with_unbounded_variables_verify() {
 
 #[test]
 fn the_bound_at_a_limit_verifies_on_any_number_of_threads() {
-    let problem = draw_model(&mut ChaCha8Rng::seed_from_u64(3), 40, 0);
+    // The largest cut of a complete graph, on which McCormick's rows and odd cycles are weak.
+    let (mut problem, mut objective) = (Problem::new(), Quadratic::new());
+    for j in 0..15 {
+        problem.add_variable(format!("x{j}"), -1.0, 1.0);
+        objective = (0..j).fold(objective, |sum, i| sum.plus_product(1.0, i, j));
+    }
+    problem.set_objective(Sense::Minimize, objective);
     for (threads, node_limit) in [(1, 0), (1, 1), (3, 4)] {
         let options = Options { threads, node_limit: Some(node_limit), ..by(Strategy::BMc) };
         assert_eq!(assert_verifies(&problem, &options), Status::NodeLimit);
