@@ -145,9 +145,8 @@ def table_2(bench: Bench) -> None:
             row(*size, len(files), *cells, *(seconds(runs[name]) for name in DISJUNCTIVE))
     for name in DISJUNCTIVE if sums["b-mc"] else []:
         papers = 100 - 100 * sum(PAPER_GAP[name][:4]) / sum(PAPER_GAP["b-mc"][:4])
-        print(
-            f"\n{name}: the sum of the gaps at n = 20 falls by {beside(100 - 100 * sums[name] / sums['b-mc'], papers)} percent."
-        )
+        ours = 100 - 100 * sums[name] / sums["b-mc"]
+        print(f"\n{name}: the sum of the gaps at n = 20 falls by {beside(ours, papers)} percent.")
 
 
 def table_3(bench: Bench) -> None:
@@ -236,9 +235,8 @@ def speed(bench: Bench) -> None:
         [run] = bench.compare(bench.files((100, 20), "d100-r050"), "b-mc-ext-disj", *flags)
         row(method, run.result["cuts"], run.result["bound"], f"{run.seconds:.2f}")
         times.append(run.seconds)
-    print(
-        f"\nThe priced LP is {'' if run.result['cuts'] else 'at least '}{times[1] / times[0]:.0f} times as fast."
-    )
+    hedge = "" if run.result["cuts"] else "at least "
+    print(f"\nThe priced LP is {hedge}{times[1] / times[0]:.0f} times as fast.")
 
 
 def memory(bench: Bench) -> None:
@@ -251,7 +249,7 @@ def memory(bench: Bench) -> None:
 def plots(bench: Bench) -> None:
     """Copies the report's plots for n = 20, m = 4 into docs/."""
     page, names = bench.scratch / "report.html", ",".join(["s-mc", "b-mc", *DISJUNCTIVE])
-    bench.call("compare", *bench.files((20, 4)), "--bounds", names, "--report", page)
+    bench.call("compare", *bench.files((20, 4)), "--bounds", names, "--max-cuts", 12, "--report", page)
     figures = re.findall(r"<svg.*?</svg>", page.read_text(), flags=re.DOTALL)
     (ROOT / "docs" / "plots").mkdir(exist_ok=True)
     # After the two bar charts, each file has its plots against cuts and time. The sixth is d100-r050.
