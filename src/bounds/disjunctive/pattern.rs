@@ -37,18 +37,8 @@ pub(super) struct Direction {
 }
 
 impl Pattern {
-    /// Blocks that are complete in `lifting` as it is.
-    pub fn cover(lifting: &Lifting) -> Vec<Self> {
-        let graph = ProductGraph::new(lifting.products().map(|(_, i, j)| (i, j, 1.0)));
-        graph
-            .components()
-            .iter()
-            .flat_map(|component| Self::cover_component(&graph, component, lifting))
-            .collect()
-    }
-
-    /// As [`cover`](Self::cover), for one component of the lifting's graph.
-    pub fn cover_component(graph: &ProductGraph, component: &[usize], lifting: &Lifting) -> Vec<Self> {
+    /// Blocks that are complete in `lifting` as it is, for one component of its graph.
+    pub fn cover(graph: &ProductGraph, component: &[usize], lifting: &Lifting) -> Vec<Self> {
         if component.len() <= LONGEST_SIDE
             && component.iter().all(|&j| graph.partners(j).len() == component.len())
         {

@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use super::disjunction::q_ranges;
 use super::*;
 use crate::model::Interval;
+use crate::presolve::blocks::ProductGraph;
 
 const FAMILIES: [Family; 3] = [Family::Secant, Family::McCormick, Family::Mixed];
 const N: usize = 4;
@@ -155,7 +156,9 @@ fn a_cover_holds_every_product_and_no_other() {
     for (i, j) in [(0, 2), (0, 3), (1, 2), (1, 3), (3, 4), (4, 4), (6, 6), (6, 7), (7, 7)] {
         lifting.add(i, j);
     }
-    let patterns = Pattern::cover(&lifting);
+    let graph = ProductGraph::new(lifting.products().map(|(_, i, j)| (i, j, 1.0)));
+    let cover = |component: &Vec<usize>| Pattern::cover(&graph, component, &lifting);
+    let patterns: Vec<_> = graph.components().iter().flat_map(cover).collect();
     let columns = patterns.iter().flat_map(Pattern::pairs).map(|(i, j)| lifting.column(i, j).unwrap());
     assert_eq!(columns.collect::<std::collections::BTreeSet<_>>().len(), 9);
     assert_eq!(patterns[0], Pattern::Bilinear { x: vec![0, 1], y: vec![2, 3] });

@@ -164,7 +164,7 @@ fn choose_patterns(
                 patterns.extend((!x.is_empty()).then(|| Pattern::Bilinear { x, y: y.clone() }));
                 patterns.push(Pattern::Symmetric(y));
             }
-            _ => patterns.extend(Pattern::cover_component(&graph, &component, &lifting)),
+            _ => patterns.extend(Pattern::cover(&graph, &component, &lifting)),
         }
     }
     (
