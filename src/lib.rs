@@ -42,7 +42,7 @@ mod search;
 mod solve;
 mod stop;
 
-pub use bounds::{CutOptions, Strategy, UnknownStrategy};
+pub use bounds::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule, Strategy, UnknownStrategy};
 pub use formats::ReadError;
 pub use model::{InvalidModel, Problem, Quadratic, Row, Sense, Variable};
 pub use options::Options;

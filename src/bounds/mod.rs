@@ -13,6 +13,6 @@ mod semidefinite;
 mod strategy;
 
 pub(crate) use auto::{choose, factory};
-pub use disjunctive::CutOptions;
+pub use disjunctive::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule};
 pub(crate) use relaxation::{Context, Node, Relaxation, RelaxationFactory, Split, Verdict, WarmState};
 pub use strategy::{Strategy, UnknownStrategy};
