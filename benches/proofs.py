@@ -68,7 +68,9 @@ def try_instance(instance: Instance, arguments: argparse.Namespace, extra: list[
         checked, check_seconds = run([arguments.binary, "check", str(instance.path), "--proof", proof.name])
         megabytes = Path(proof.name).stat().st_size / 1e6
     fault = fault_of(instance, solved, checked)
-    return Trial(plain["status"], solved["status"], fault, plain_seconds, solve_seconds, check_seconds, megabytes)
+    return Trial(
+        plain["status"], solved["status"], fault, plain_seconds, solve_seconds, check_seconds, megabytes
+    )
 
 
 def ratio(numerator: float, denominator: float) -> str:
@@ -95,7 +97,9 @@ def summary(name: str, trials: list[Trial]) -> str:
 def main() -> int:
     words = sys.argv[1:]
     split = words.index("--") if "--" in words else len(words)
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--binary", default=str(Path(__file__).parent.parent / "target/release/saddlebound"))
     parser.add_argument("--time-limit", type=float, default=60)
@@ -104,16 +108,19 @@ def main() -> int:
     parser.add_argument("--only-proofs", action="store_true", help="skip the runs without a proof")
     arguments = parser.parse_args(words[:split])
 
-    table = ["| set | instances | solved without a proof | solved and verified | faults | writing | checking | largest MB |"]
-    table.append("|---" * 8 + "|")
+    table = [
+        "| set | instances | solved plainly | solved and verified | faults | writing | checking | most MB |",
+        "|---" * 8 + "|",
+    ]
     faults = 0
     for folder in arguments.folders:
         trials = []
         for instance in instances(folder, arguments.match, arguments.every):
             trial = try_instance(instance, arguments, words[split + 1 :])
             print(
-                f"{instance.path.name:32} {trial.plain_status:10} {trial.plain_seconds:7.3f}  {trial.status:10} "
-                f"{trial.solve_seconds:7.3f}  check {trial.check_seconds:7.3f} {trial.megabytes:7.2f} MB  {trial.fault}",
+                f"{instance.path.name:32} {trial.plain_status:10} {trial.plain_seconds:7.3f}  "
+                f"{trial.status:10} {trial.solve_seconds:7.3f}  check {trial.check_seconds:7.3f} "
+                f"{trial.megabytes:7.2f} MB  {trial.fault}",
                 file=sys.stderr,
             )
             trials.append(trial)

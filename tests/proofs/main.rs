@@ -69,6 +69,13 @@ fn a_fresh_proof_claims_the_result_with_any_strategy() {
 }
 
 #[test]
+fn the_log_says_what_a_proof_switches_off() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let (_, _, log) = run("solve", "box.lp", file.path(), &["--bound", "dc", "--node-limit", "1"]);
+    assert!(log.contains("presolve") && log.contains("`dc` gives no certificate"), "{log}");
+}
+
+#[test]
 fn the_text_says_what_was_proved() {
     let (_, text, _) = run("check", "mixed.lp", &stored("mixed-b-mc.proof"), &[]);
     for words in

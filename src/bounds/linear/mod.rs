@@ -39,9 +39,22 @@ struct Factory {
 
 pub(crate) fn factory(
     problem: &Arc<Problem>,
-    _options: &Options,
+    options: &Options,
 ) -> Result<Arc<dyn RelaxationFactory>, SolveError> {
+    if options.proof.is_some() {
+        log_what_a_proof_changes(problem, options.strategy);
+    }
     Ok(Arc::new(Factory::new(problem)))
+}
+
+fn log_what_a_proof_changes(problem: &Problem, strategy: Strategy) {
+    if !matches!(strategy, Strategy::Auto | Strategy::Sdp | Strategy::BMc) {
+        log::warn!("`{strategy}` gives no certificate, so `b-mc` takes its place for the proof");
+    }
+    let domain = problem.domain();
+    if (0..domain.len()).any(|j| !domain.is_bounded(j)) {
+        log::info!("For the proof, unbounded variables are bounded one at a time, and never jointly");
+    }
 }
 
 impl Factory {

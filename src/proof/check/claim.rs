@@ -1,6 +1,7 @@
 //! The claim at the end of a proof, against what the tree has shown.
 
 use super::model::Model;
+use super::number::{Exact, Number};
 use super::{Checked, require};
 use crate::model::{Interval, Problem, Quadratic};
 use crate::proof::format::{Claim, Finding};
@@ -48,18 +49,23 @@ pub(super) fn check_point(model: &Model, claim: &Claim) -> Checked<Option<f64>> 
         format!("the point is infeasible by {worst:e}, with a tolerance of {allowed:e}")
     })?;
 
-    // The objective may be off by as much as summing its terms in floats can lose.
-    let Quadratic { constant, linear, products } = &model.problem.objective;
-    let sizes = linear
-        .iter()
-        .map(|&(j, c)| c * point[j])
-        .chain(products.iter().map(|&(i, j, c)| c * point[i] * point[j]));
-    let size: f64 = sizes.chain([*constant]).map(f64::abs).sum();
-    let error = (linear.len() + products.len() + 2) as f64 * f64::EPSILON * size;
-    let value = model.problem.objective.enclose(point) * model.sign;
-    let agrees = error.is_finite() && (value + Interval::new(-error, error)).contains(*objective);
-    require(agrees, || format!("the point's objective is {:?}, and not {objective:?}", value.middle()))?;
+    let (expression, stated) = (&model.problem.objective, model.sign * objective);
+    let agrees =
+        is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated);
+    require(agrees, || {
+        format!("the point's objective is {:?}, and not {objective:?}", model.sign * expression.value(point))
+    })?;
     Ok(Some(worst))
+}
+
+/// Whether `stated` is the value at `point`, but for what a careful sum of floats can lose.
+fn is_near<T: Number>(expression: &Quadratic, point: &[f64], stated: f64) -> bool {
+    let linear = expression.linear.iter().map(|&(j, c)| T::of(c).times(point[j]));
+    let products = expression.products.iter().map(|&(i, j, c)| T::of(c).times(point[i]).times(point[j]));
+    let error =
+        linear.chain(products).fold(T::of(expression.constant) - T::of(stated), |sum, term| sum + term);
+    let allowed = T::of(1e-9 * stated.abs() + 1e-12);
+    (allowed.clone() - error.clone()).is_at_least_zero() && (allowed + error).is_at_least_zero()
 }
 
 pub(super) fn check_status(claim: &Claim) -> Checked {

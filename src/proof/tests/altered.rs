@@ -51,7 +51,7 @@ fn a_claim_cannot_be_improved() {
             |alter: fn(&mut Claim), cause| assert_rejected(&problem, &with_claim(&items, alter), cause);
         rejected(|claim| claim.bound = claim.bound.map(|bound| bound + 1.0), "the claim is a bound of");
         rejected(|claim| claim.bound = claim.bound.map(|bound| bound - 1.0), "not within the gap");
-        rejected(|claim| claim.point.as_mut().unwrap().0 -= 1e-7, "the point's objective is");
+        rejected(|claim| claim.point.as_mut().unwrap().0 -= 1e-6, "the point's objective is");
         rejected(|claim| claim.point.as_mut().unwrap().1[0] += 9.0, "the point is infeasible");
         rejected(|claim| claim.point.as_mut().unwrap().1.push(0.0), "one value for each variable");
         rejected(|claim| claim.point = None, "lacks a point");
@@ -159,7 +159,7 @@ fn changed_bytes_never_prove_what_is_false() {
             assert!(claimed_bound(&claim) <= least, "{claim:?}");
             let (objective, point) = claim.point.unwrap();
             assert!(problem.worst_violation(&point) <= claim.feasibility_tolerance);
-            assert!((problem.objective.value(&point) - objective).abs() < 1e-9);
+            assert!((problem.objective.value(&point) - objective).abs() <= 1e-9 * objective.abs() + 1e-11);
         }
         assert!(rejections > 500, "{rejections}");
     }

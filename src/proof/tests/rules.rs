@@ -194,6 +194,16 @@ fn a_bound_rises_to_the_lattice_only_for_integers() {
 }
 
 #[test]
+fn terms_that_cancel_hide_no_error_in_the_objective() {
+    let mut problem = square(times(1.0, 0, 0).plus(-2e8, 0).plus_constant(1e16));
+    problem.variables[0].upper = 1e9;
+    let proof =
+        |objective| [Item::Claim(Claim { point: Some((objective, vec![1e8 + 0.5, 0.0])), ..claim(None) })];
+    assert!(verdict(&problem, &proof(0.25)).is_ok());
+    assert_rejected(&problem, &proof(0.0), "the point's objective is 0.25");
+}
+
+#[test]
 fn numbers_and_indices_are_not_trusted() {
     let problem = square(x());
     let rejected = |step, cause| assert_rejected(&problem, &root_only(&[step], End::Leaf, None), cause);
