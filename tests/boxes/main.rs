@@ -67,6 +67,20 @@ fn a_tight_gap_is_met() {
 }
 
 #[test]
+fn variables_of_very_different_widths_are_closed_in_a_few_nodes() {
+    let mut problem = Problem::new();
+    let wide = problem.add_integer("wide", -8388608.0, 8388608.0);
+    let middling = problem.add_variable("middling", -2048.0, 2048.0);
+    let narrow = problem.add_variable("narrow", 0.0, 1.0 / 4096.0);
+    let squares = Quadratic::new().plus_product(0.025, wide, wide).plus_product(0.05, narrow, narrow);
+    let objective =
+        squares.plus_product(-0.07, wide, narrow).plus_product(100.0, middling, narrow).plus(-35.0, middling);
+    problem.set_objective(Sense::Minimize, objective);
+    let outcome = solve(&problem, &options(|o| o.node_limit = Some(50))).unwrap();
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(-35.0 * 2048.0)));
+}
+
+#[test]
 fn a_node_limit_leaves_a_valid_bound_and_one_thread_repeats_exactly() {
     let problem = random_problem(90, 1);
     let full = solve(&problem, &options(|_| {})).unwrap();

@@ -64,8 +64,17 @@ fn a_fresh_proof_claims_the_result_with_any_strategy() {
                 assert_eq!(solved[key], checked[key], "{key} of {model} by {strategy}");
             }
             assert_eq!(checked["tolerances"]["gap"], 1e-5);
+            assert_eq!(solved["status"] == "infeasible", model == "infeasible.lp", "{model} by {strategy}");
         }
     }
+}
+
+#[test]
+fn a_proof_verifies_with_products_of_unbounded_variables() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let model = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/proofs/open-products.lp");
+    json(0, "solve", model, file.path(), &["--threads", "1", "--node-limit", "12"]);
+    assert_eq!(json(0, "check", model, file.path(), &[])["verified"], true);
 }
 
 #[test]

@@ -146,7 +146,7 @@ impl<T: Real> Lbfgs<T> {
                 return Some((length, next));
             }
             let parabola_minimum = 0.5 * share * slope / (next - value + share * slope);
-            share *= parabola_minimum.max(0.1).min(0.5);
+            share *= if parabola_minimum.is_nan() { 0.1 } else { parabola_minimum.clamp(0.1, 0.5) };
         }
         None
     }

@@ -218,7 +218,7 @@ impl Workspace {
         }
         // Near the target, violations far below the usual threshold are all that is left.
         let share_of_size = gap.abs() / (self.scaled.objective.scale * order as f64);
-        let quota = Quota { count: 20 + order * 7 / 2, threshold: share_of_size.max(1e-6).min(2e-3) as f32 };
+        let quota = Quota { count: 20 + order * 7 / 2, threshold: share_of_size.clamp(1e-6, 2e-3) as f32 };
         self.triangles.separate(&self.gram, order, quota, &mut multipliers.triangles, stop);
     }
 

@@ -87,6 +87,13 @@ impl<'a> Ledger<'a> {
 
     /// Cuts the variable's interval down to `range`.
     pub fn narrow(&mut self, variable: usize, range: Interval, reason: Reason) -> Step {
+        if let Reason::Optimisation(certificate) | Reason::ReducedCost { certificate, .. } = reason
+            && self.is_recorded
+            && certificate.rests_on_its_anchor
+        {
+            // The checker works on the part cut off, about that part's own anchor.
+            return Ok(());
+        }
         let old = self.node.domain.interval(variable);
         let may_ease = self.is_recorded && !self.structure.is_integer(variable);
         let range = if may_ease { record::eased_range(range, &reason) } else { range };
