@@ -8,6 +8,9 @@ from random import Random
 
 from model import Model, Row, Terms, Variable, value, violation
 
+# Model files read a side of this size as infinite.
+INFINITE_SIDE = 1e20
+
 
 def coefficient(random: Random, decades: int) -> float:
     digits = random.choice([float(random.randint(1, 9)), round(random.uniform(0.1, 9), 3)])
@@ -79,5 +82,7 @@ def nasty_model(seed: int) -> tuple[Model, list[list[float]]]:
             objective[0, count - 1] = objective.get((0, count - 1), 0.0) + coefficient(random, 0)
         model = replace(model, objective=objective, maximize=False)
     for _ in range(random.choice([0, 0, 1, 2, 3, 4])):
-        model.rows.append(row(random, model.rows, planted, decades))
+        drawn_row = row(random, model.rows, planted, decades)
+        if abs(drawn_row.side) < INFINITE_SIDE:
+            model.rows.append(drawn_row)
     return model, [planted] if violation(model, planted) == 0 else []

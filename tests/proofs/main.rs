@@ -78,6 +78,15 @@ fn a_proof_verifies_with_products_of_unbounded_variables() {
 }
 
 #[test]
+fn a_side_that_no_value_reaches_is_proved_infeasible() {
+    let folder = tempfile::tempdir().unwrap();
+    let (model, proof) = (folder.path().join("model.lp"), folder.path().join("model.proof"));
+    std::fs::write(&model, "min\n x\nst\n x + [ x * y ] >= 1e23\nbounds\n x <= 1\n y <= 1\nend\n").unwrap();
+    json(0, "solve", model.to_str().unwrap(), &proof, &[]);
+    assert_eq!(json(0, "check", model.to_str().unwrap(), &proof, &[])["status"], "infeasible");
+}
+
+#[test]
 fn the_log_says_what_a_proof_switches_off() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let (_, _, log) = run("solve", "box.lp", file.path(), &["--bound", "dc", "--node-limit", "1"]);

@@ -64,6 +64,9 @@ pub(super) fn narrowing(
 /// The node's bound rose to `bound`.
 pub(super) fn rise(proof: &mut Recorder, problem: &Problem, bound: f64, evidence: &Evidence) {
     match *evidence {
+        // No value reaches an infinite side, and the checker sees that for itself.
+        Evidence::Propagation(Empty { source: Source::Side { row, .. }, .. })
+            if problem.rows[row].lower == f64::INFINITY || problem.rows[row].upper == f64::NEG_INFINITY => {}
         Evidence::Multipliers(certificate) => proof.bound(of_certificate(problem, certificate), bound),
         Evidence::Propagation(Empty { source, variable: None }) => {
             proof.bound(vec![of_source(problem, source)], bound);
