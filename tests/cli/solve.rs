@@ -102,10 +102,9 @@ fn the_solution_file_passes_check_and_serves_as_a_start() {
 }
 
 #[test]
-fn an_unwritable_output_still_prints_the_result() {
+fn an_unwritable_output_is_refused_before_the_solve() {
     let run = Folder::with(&[("m.lp", BOX)]).run("m.lp --json --solution no/folder/best.sol");
-    assert_eq!(run.json(1)["status"], "optimal");
-    assert!(run.log.contains("cannot write no/folder/best.sol"), "{run:?}");
+    run.assert_refused("cannot write no/folder/best.sol");
 }
 
 #[cfg(unix)]

@@ -72,9 +72,11 @@ fn a_fresh_proof_claims_the_result_with_any_strategy() {
 #[test]
 fn a_proof_verifies_with_products_of_unbounded_variables() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let model = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/proofs/open-products.lp");
-    json(0, "solve", model, file.path(), &["--threads", "1", "--node-limit", "12"]);
-    assert_eq!(json(0, "check", model, file.path(), &[])["verified"], true);
+    for name in ["open-products.lp", "open-rows.lp"] {
+        let model = format!("{}/tests/proofs/{name}", env!("CARGO_MANIFEST_DIR"));
+        json(0, "solve", &model, file.path(), &["--threads", "1", "--node-limit", "40"]);
+        assert_eq!(json(0, "check", &model, file.path(), &[])["verified"], true);
+    }
 }
 
 #[test]

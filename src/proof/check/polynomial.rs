@@ -95,12 +95,12 @@ impl<'a, T: Number> Polynomial<'a, T> {
 
     /// True only if the goal holds.
     pub fn meets(&self, goal: Goal) -> bool {
-        self.try_to_meet(goal) == Some(true)
+        [false, true].into_iter().any(|squares_first| self.try_to_meet(goal, squares_first) == Some(true))
     }
 
     /// Here and below, `None` stands for minus infinity.
-    fn try_to_meet(&self, goal: Goal) -> Option<bool> {
-        let mut parts = self.separate(goal.focus);
+    fn try_to_meet(&self, goal: Goal, squares_first: bool) -> Option<bool> {
+        let mut parts = self.separate(goal.focus, squares_first);
         let focus = goal.focus.filter(|_| goal.strict).and_then(|j| parts.remove_entry(&j));
         let mut rest = self.constant.clone();
         for (j, part) in parts {
@@ -121,8 +121,9 @@ impl<'a, T: Number> Polynomial<'a, T> {
         Some(up? && down?)
     }
 
-    /// Parabolas whose sum is at most the polynomial less its constant.
-    fn separate(&self, focus: Option<usize>) -> FxHashMap<usize, Parabolas<T>> {
+    /// Parabolas whose sum is at most the polynomial less its constant. With `squares_first`, a product
+    /// of two unbounded variables that can be negative is charged to their squares, and not to a slope.
+    fn separate(&self, focus: Option<usize>, squares_first: bool) -> FxHashMap<usize, Parabolas<T>> {
         let mut parts: FxHashMap<usize, Parabolas<T>> = FxHashMap::default();
         let mut add = |j: usize, square: T, [up, down]: [T; 2]| {
             let blank = || Parabolas { square: T::of(0.0), slopes: DIRECTIONS.map(|_| T::of(0.0)) };
@@ -138,11 +139,13 @@ impl<'a, T: Number> Polynomial<'a, T> {
         for (&(i, j), c) in &self.products {
             let precedence = |k: usize| (focus == Some(k), self.domain.width(k));
             let (i, j) = if precedence(i) >= precedence(j) { (i, j) } else { (j, i) };
+            let to_squares = squares_first && !self.domain.is_bounded(i) && !self.domain.is_bounded(j);
+            let is_wanted = |slopes: &[T; 2]| !to_squares || slopes.iter().all(T::is_at_least_zero);
             if i == j {
                 add(i, c.clone(), flat());
-            } else if let Some(slopes) = self.charge(i, j, c) {
+            } else if let Some(slopes) = self.charge(i, j, c).filter(is_wanted) {
                 add(i, T::of(0.0), slopes);
-            } else if let Some(slopes) = self.charge(j, i, c) {
+            } else if let Some(slopes) = self.charge(j, i, c).filter(is_wanted) {
                 add(j, T::of(0.0), slopes);
             } else {
                 // |y y'| <= (y^2 + y'^2) / 2
