@@ -105,7 +105,9 @@ impl Model {
         if let Some(point) = &outcome.solution {
             assert!(self.violation(point) <= 1.001e-6, "{self:?}\n{outcome:?}");
             let objective = outcome.objective.unwrap();
-            assert!((value(&self.objective, point) - objective).abs() <= 1e-9 * objective.abs().max(1.0));
+            // The plain sum here is less exact than the solver's.
+            let size: f64 = self.objective.chunks(1).map(|term| value(term, point).abs()).sum();
+            assert!((value(&self.objective, point) - objective).abs() <= 1e-13 * size.max(1.0));
         }
         if outcome.status == Status::Optimal {
             let (objective, bound) = (outcome.objective.unwrap(), outcome.bound.unwrap());
