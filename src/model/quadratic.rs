@@ -1,7 +1,12 @@
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
 use super::{Domain, Interval};
 
 /// Terms that cancel by more than this factor are summed with compensation.
 const WORST_CANCELLATION: f64 = 1e3;
+/// What a compensated sum may lose, relative to its terms. Where that matters, fractions are used.
+const COMPENSATED_ERROR: f64 = 1e-29;
 
 /// A constant, linear terms and products of two variables, which are named by their index.
 ///
@@ -54,7 +59,7 @@ impl Quadratic {
         let terms = self.factors(point).map(|(c, x, y)| c * x * y);
         let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
         if size.is_finite() && size > WORST_CANCELLATION * sum.abs() {
-            self.compensated_value(point)
+            self.careful_value(point, size)
         } else {
             sum
         }
@@ -65,6 +70,21 @@ impl Quadratic {
         let linear = self.linear.iter().map(|&(j, c)| (c, point[j], 1.0));
         let products = self.products.iter().map(|&(i, j, c)| (c, point[i], point[j]));
         linear.chain(products).chain([(self.constant, 1.0, 1.0)])
+    }
+
+    fn careful_value(&self, point: &[f64], size: f64) -> f64 {
+        let value = self.compensated_value(point);
+        if COMPENSATED_ERROR * size <= 1e-13 * value.abs().max(1.0) {
+            return value;
+        }
+        let exact = |(c, x, y)| {
+            Some(BigRational::from_float(c)? * BigRational::from_float(x)? * BigRational::from_float(y)?)
+        };
+        self.factors(point)
+            .map(exact)
+            .sum::<Option<BigRational>>()
+            .and_then(|sum| sum.to_f64())
+            .unwrap_or(value)
     }
 
     /// The value as if summed in twice the precision: every rounding error is collected and added back.
@@ -159,6 +179,10 @@ mod tests {
         // (x - 1e8)^2 at 1e8 + 0.5.
         let square = Quadratic::new().plus_product(1.0, 0, 0).plus(-2e8, 0).plus_constant(1e16);
         assert_eq!(square.value(&[1e8 + 0.5]), 0.25);
+        // (x - 3y)^2 + z, far out along its flat direction.
+        let flat = Quadratic::new().plus_product(1.0, 0, 0).plus_product(-6.0, 0, 1).plus_product(9.0, 1, 1);
+        let far = 1_234_567_890_123.25;
+        assert_eq!(flat.plus(1.0, 2).value(&[3.0 * far, far, 1e-10]), 1e-10);
     }
 
     #[test]

@@ -72,9 +72,9 @@ fn a_fresh_proof_claims_the_result_with_any_strategy() {
 #[test]
 fn a_proof_verifies_with_products_of_unbounded_variables() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    for name in ["open-products.lp", "open-rows.lp"] {
+    for name in ["open-products.lp", "open-rows.lp", "open-factor.lp"] {
         let model = format!("{}/tests/proofs/{name}", env!("CARGO_MANIFEST_DIR"));
-        json(0, "solve", &model, file.path(), &["--threads", "1", "--node-limit", "40"]);
+        json(0, "solve", &model, file.path(), &["--threads", "1", "--node-limit", "40", "--bound", "b-mc"]);
         assert_eq!(json(0, "check", &model, file.path(), &[])["verified"], true);
     }
 }

@@ -11,6 +11,7 @@ mod cholesky;
 mod claim;
 mod convex;
 mod cube;
+mod examiner;
 mod model;
 mod node;
 mod number;
@@ -22,6 +23,7 @@ use std::io::Read;
 
 use super::format::{Claim, DecodeError, Decoder, End, Header, Item, ROOT_LABEL, child_label};
 use crate::model::Problem;
+pub(crate) use examiner::Examiner;
 use model::Model;
 use node::{Node, Work};
 

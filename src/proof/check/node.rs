@@ -23,6 +23,10 @@ impl Node {
         Self { domain: model.root.clone(), bound: if is_empty { f64::INFINITY } else { f64::NEG_INFINITY } }
     }
 
+    pub fn on(domain: Domain) -> Self {
+        Self { domain, bound: f64::NEG_INFINITY }
+    }
+
     fn restrict(&mut self, model: &Model, Limit { variable: j, is_upper, value }: Limit) {
         let Domain { lower, upper } = &mut self.domain;
         if is_upper {

@@ -58,9 +58,6 @@ pub(crate) struct Certificate {
     finite_part: f64,
     /// Those variables.
     pub leaks: Vec<usize>,
-    /// A product of two unbounded variables was charged to their squares. That charge depends on the
-    /// anchor, so it does not carry over to a part of the box with another.
-    pub rests_on_its_anchor: bool,
 }
 
 /// The point of the box nearest to zero.
@@ -98,7 +95,7 @@ impl Certificate {
             }
             usable
         });
-        let (mut sum, residuals, rests_on_its_anchor) = separate_variables(&rest, structure, domain, &anchor);
+        let (mut sum, residuals) = separate_variables(&rest, structure, domain, &anchor);
         let mut leaks = Vec::new();
         for (j, residual) in residuals.iter().enumerate() {
             match residual.least() {
@@ -107,7 +104,7 @@ impl Certificate {
             }
         }
         let bound = if leaks.is_empty() { sum.lo } else { f64::NEG_INFINITY };
-        Self { goal, multipliers, bound, anchor, residuals, finite_part: sum.lo, leaks, rests_on_its_anchor }
+        Self { goal, multipliers, bound, anchor, residuals, finite_part: sum.lo, leaks }
     }
 
     /// The bound that it gives the objective.
@@ -151,14 +148,13 @@ impl Certificate {
     }
 }
 
-/// A constant and a residual for each variable that together are at most `rest` on the box, and whether
-/// a product was charged to its squares.
+/// A constant and a residual for each variable that together are at most `rest` on the box.
 fn separate_variables(
     rest: &Expansion<Interval>,
     structure: &Structure,
     domain: &Domain,
     anchor: &[f64],
-) -> (Interval, Vec<Residual>, bool) {
+) -> (Interval, Vec<Residual>) {
     let blank = |j: usize| Residual { range: domain.interval(j) - anchor[j], ..Residual::default() };
     let mut residuals: Vec<Residual> = (0..domain.len()).map(blank).collect();
     let mut products: Vec<_> = rest.strays.iter().map(|(&pair, &c)| (pair, c)).collect();
@@ -168,7 +164,7 @@ fn separate_variables(
             None => residuals[column].slope = c,
         }
     }
-    let (mut constant, mut charged_to_squares) = (rest.constant, false);
+    let mut constant = rest.constant;
     for ((i, j), c) in products {
         if i == j {
             residuals[j].lose_curvature(-c.lo);
@@ -187,8 +183,7 @@ fn separate_variables(
             let half = (Interval::point(c.magnitude()) * 0.5).hi;
             residuals[i].lose_curvature(half);
             residuals[j].lose_curvature(half);
-            charged_to_squares = true;
         }
     }
-    (constant, residuals, charged_to_squares)
+    (constant, residuals)
 }

@@ -7,6 +7,8 @@ use super::{Certificate, Goal, record};
 use crate::bounds::{Context, Node, Verdict};
 use crate::model::{Domain, Interval};
 use crate::presolve::propagate::{Empty, Shrinkable, Source};
+use crate::proof::check::Examiner;
+use crate::proof::format;
 use crate::stop::StopSignal;
 
 /// `Err` ends the work on a node.
@@ -54,12 +56,16 @@ pub(crate) struct Ledger<'a> {
     /// The variables that moved since the last propagation.
     changed: Vec<usize>,
     is_recorded: bool,
+    /// The node is recorded, and began with an unbounded factor of a product.
+    needs_examiner: bool,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(structure: &'a Structure, node: &'a mut Node, context: &'a mut dyn Context) -> Self {
         let is_recorded = context.proof().is_some();
-        Self { structure, node, context, changed: Vec::new(), is_recorded }
+        let is_open_factor = |j: usize| !node.domain.is_bounded(j) && structure.is_lifted(j);
+        let needs_examiner = is_recorded && (0..node.domain.len()).any(is_open_factor);
+        Self { structure, node, context, changed: Vec::new(), is_recorded, needs_examiner }
     }
 
     pub fn node(&self) -> &Node {
@@ -85,15 +91,15 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    /// The checker charges a product with an unbounded factor in its own way, which may be the weaker.
+    /// So on such a node it is asked first, and a step that it would reject is not taken.
+    fn checker_objects(&self, steps: impl FnOnce() -> Vec<format::Step>) -> bool {
+        let examiner = || self.structure.examiner.get_or_init(|| Examiner::new(&self.structure.problem));
+        self.needs_examiner && !examiner().accepts(&self.node.domain, steps())
+    }
+
     /// Cuts the variable's interval down to `range`.
     pub fn narrow(&mut self, variable: usize, range: Interval, reason: Reason) -> Step {
-        if let Reason::Optimisation(certificate) | Reason::ReducedCost { certificate, .. } = reason
-            && self.is_recorded
-            && certificate.rests_on_its_anchor
-        {
-            // The checker works on the part cut off, about that part's own anchor.
-            return Ok(());
-        }
         let old = self.node.domain.interval(variable);
         let may_ease = self.is_recorded && !self.structure.is_integer(variable);
         let range = if may_ease { record::eased_range(range, &reason) } else { range };
@@ -101,8 +107,12 @@ impl<'a> Ledger<'a> {
         if self.structure.is_integer(variable) {
             new = Interval::new(new.lo.ceil(), new.hi.floor());
         }
+        let (problem, limits) = (&self.structure.problem, record::limits(variable, old, new));
+        if new != old && self.checker_objects(|| record::narrowing_steps(problem, limits.clone(), &reason)) {
+            return Ok(());
+        }
         if let Some(proof) = self.context.proof() {
-            record::narrowing(proof, &self.structure.problem, (variable, old, new), &reason);
+            limits.for_each(|limit| record::narrowing(proof, problem, limit, &reason));
         }
         if new.lo > new.hi {
             return self.raise(Evidence::Exhausted(variable, reason));
@@ -123,7 +133,8 @@ impl<'a> Ledger<'a> {
             Evidence::Propagation(_) | Evidence::Exhausted(..) => f64::INFINITY,
         };
         let bound = if self.is_recorded { record::eased_bound(bound, self.context.cutoff()) } else { bound };
-        if bound > self.node.bound {
+        let steps = || record::rising_steps(&self.structure.problem, bound, &evidence);
+        if bound > self.node.bound && !self.checker_objects(steps) {
             if let Some(proof) = self.context.proof() {
                 record::rise(proof, &self.structure.problem, bound, &evidence);
             }

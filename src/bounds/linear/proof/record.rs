@@ -1,13 +1,13 @@
 //! The ledger's changes as steps of a proof.
 //!
-//! The checker's calculation is at least as strong as ours when both are exact, and it falls back on exact
+//! On a bounded box the checker's calculation is at least as strong as ours, and it falls back on exact
 //! arithmetic. That is slow, so a recorded run gives up slivers that let intervals decide nearly every step.
 
 use super::{Certificate, CycleStep, Evidence, Factor, Goal, Origin, Reason};
 use crate::model::{Interval, Problem};
 use crate::presolve::propagate::{Empty, Source};
 use crate::proof::Recorder;
-use crate::proof::format::{self, Corner, Limit, Quantity, Term};
+use crate::proof::format::{self, Corner, Limit, Quantity, Step, Term};
 
 /// The share of a bound that is given up.
 const BOUND_SLIVER: f64 = 1e-10;
@@ -37,28 +37,54 @@ pub(super) fn eased_range(range: Interval, reason: &Reason) -> Interval {
     }
 }
 
-/// The variable's interval went from `old` to `new`, which may be empty.
-pub(super) fn narrowing(
-    proof: &mut Recorder,
-    problem: &Problem,
-    (variable, old, new): (usize, Interval, Interval),
-    reason: &Reason,
-) {
+/// The ends that move when a variable's interval goes from `old` to `new`, which may be empty.
+pub(super) fn limits(variable: usize, old: Interval, new: Interval) -> impl Iterator<Item = Limit> + Clone {
     let ends = [(false, new.lo, old.lo), (true, new.hi, old.hi)];
-    for (is_upper, value, _) in ends.into_iter().filter(|(_, new, old)| new != old) {
-        let limit = Limit { variable, is_upper, value };
-        match *reason {
-            Reason::Propagation(source) => proof.narrow(vec![of_source(problem, source)], limit),
-            Reason::Optimisation(certificate) => proof.narrow(of_certificate(problem, certificate), limit),
-            Reason::ReducedCost { certificate, cutoff } | Reason::Probing { certificate, cutoff } => {
-                let mut terms = of_certificate(problem, certificate);
-                terms.extend((certificate.goal == Goal::Objective).then(|| of_cutoff(-1.0, cutoff)));
-                proof.narrow(terms, limit);
-            }
-            Reason::Derivative { .. } => proof.slide(limit),
-            Reason::Joint { .. } => unreachable!("a recorded run seeks no joint bounds"),
+    ends.into_iter().filter(|(_, new, old)| new != old).map(move |(is_upper, value, _)| Limit {
+        variable,
+        is_upper,
+        value,
+    })
+}
+
+/// `None` for a reason that is not a sum of terms.
+fn of_reason(problem: &Problem, reason: &Reason) -> Option<Terms> {
+    match *reason {
+        Reason::Propagation(source) => Some(vec![of_source(problem, source)]),
+        Reason::Optimisation(certificate) => Some(of_certificate(problem, certificate)),
+        Reason::ReducedCost { certificate, cutoff } | Reason::Probing { certificate, cutoff } => {
+            let mut terms = of_certificate(problem, certificate);
+            terms.extend((certificate.goal == Goal::Objective).then(|| of_cutoff(-1.0, cutoff)));
+            Some(terms)
         }
+        Reason::Derivative { .. } => None,
+        Reason::Joint { .. } => unreachable!("a recorded run seeks no joint bounds"),
     }
+}
+
+pub(super) fn narrowing(proof: &mut Recorder, problem: &Problem, limit: Limit, reason: &Reason) {
+    match of_reason(problem, reason) {
+        Some(terms) => proof.narrow(terms, limit),
+        None => proof.slide(limit),
+    }
+}
+
+/// The steps that a certificate's narrowing would record.
+pub(super) fn narrowing_steps(
+    problem: &Problem,
+    limits: impl Iterator<Item = Limit>,
+    reason: &Reason,
+) -> Vec<Step> {
+    let terms = of_reason(problem, reason).filter(|_| !matches!(reason, Reason::Propagation(_)));
+    terms.map_or_else(Vec::new, |terms| {
+        [Step::Terms(terms)].into_iter().chain(limits.map(Step::Narrow)).collect()
+    })
+}
+
+/// The steps that a certificate's bound would record.
+pub(super) fn rising_steps(problem: &Problem, bound: f64, evidence: &Evidence) -> Vec<Step> {
+    let Evidence::Multipliers(certificate) = evidence else { return Vec::new() };
+    vec![Step::Terms(of_certificate(problem, certificate)), Step::Bound(bound)]
 }
 
 /// The node's bound rose to `bound`.

@@ -3,13 +3,14 @@
 mod convex;
 mod extension;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(super) use convex::{Block, Direction};
 
 use crate::bounds::lifted::Lifting;
 use crate::model::{Domain, Problem, Quadratic};
 use crate::presolve::propagate::Propagator;
+use crate::proof::check::Examiner;
 use crate::stop::StopSignal;
 
 /// A product's term in the objective or in a row.
@@ -59,6 +60,8 @@ pub(super) struct Structure {
     pub row_pairs: Vec<(usize, usize)>,
     /// Sets of variables with a column for every square and product among them.
     pub cliques: Vec<Vec<usize>>,
+    /// Made when a proof first needs it.
+    pub examiner: OnceLock<Examiner>,
 }
 
 impl Structure {
@@ -91,6 +94,7 @@ impl Structure {
             partners,
             in_rows,
             end_point,
+            examiner: OnceLock::new(),
             blocks,
         }
     }
