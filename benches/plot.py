@@ -26,6 +26,8 @@ def read_times(files: list[Path]) -> Times:
     for file in files:
         lines = [line for line in file.read_text().splitlines() if not line.startswith("#")]
         for row in csv.DictReader(lines, delimiter="\t"):
+            if row["status"] == "refused":
+                continue
             proved = row["status"] in ("optimal", "infeasible", "unbounded")
             times[row["solver"]][row["instance"]] = (
                 max(float(row["seconds"]), RESOLUTION) if proved else float("inf")
@@ -34,7 +36,7 @@ def read_times(files: list[Path]) -> Times:
 
 
 def draw_profile(axes: Axes, times: Times) -> None:
-    """On the instances that every solver ran."""
+    """On the instances that no solver refused."""
     common = set.intersection(*(set(runs) for runs in times.values()))
     best = {name: min(runs[name] for runs in times.values()) for name in common}
     for solver, runs in times.items():
