@@ -14,6 +14,7 @@ mod start;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use crate::bounds::Strategy;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Outcome, Progress, SolveError};
@@ -58,6 +59,14 @@ pub(crate) fn solve_on(
     options.validate()?;
     problem.validate()?;
     start::validate(problem, &options.start)?;
+    let nodes_travel = link.is_some() || options.checkpoint.is_some() || options.resume.is_some();
+    if nodes_travel && options.strategy == Strategy::Dc && options.proof.is_none() {
+        return Err(SolveError::Unsupported(
+            "`dc` splits directions that are no variables of the model, so its nodes cannot go into a \
+             checkpoint or to another rank; choose another bound"
+                .to_owned(),
+        ));
+    }
     let mut run = Run::new(problem, options, standby, watch);
     if options.proof.is_some() || options.checkpoint.is_some() {
         // Nothing may end the process between the first changes to the two files.

@@ -12,6 +12,13 @@ fn a_written_solution_is_a_start() {
 }
 
 #[test]
+fn dc_is_refused_a_checkpoint_before_one_is_written() {
+    let folder = Folder::with_box(4);
+    assert_refused(&folder.run("solve box.lp --bound dc --checkpoint run.ckpt"), "choose another bound");
+    assert!(!folder.path("run.ckpt").exists());
+}
+
+#[test]
 fn a_bad_output_path_is_refused_before_any_file_changes() {
     let folder = Folder::with_box(4);
     fs::write(folder.path("kept"), "precious").unwrap();

@@ -42,6 +42,7 @@ pub(super) struct Schedule {
     effort: Effort,
     has_rows: bool,
     is_cold: bool,
+    has_target: bool,
     estimates: Vec<f64>,
     lagging: usize,
     margin: f64,
@@ -60,6 +61,7 @@ impl Schedule {
             effort,
             has_rows,
             is_cold,
+            has_target: true,
             estimates: Vec::new(),
             lagging: 0,
             margin: FIRST_MARGIN,
@@ -84,7 +86,7 @@ impl Schedule {
     pub fn without_target(&self) -> Self {
         let rounds = if self.has_rows { 30 } else { 60 };
         let effort = Effort { least_rounds: rounds, most_rounds: rounds, iterations: 15, ..self.effort };
-        Self { effort, estimates: Vec::new(), margin: 0.1 * FIRST_MARGIN, ..*self }
+        Self { effort, estimates: Vec::new(), margin: 0.1 * FIRST_MARGIN, has_target: false, ..*self }
     }
 
     pub fn rounds(&self) -> usize {
@@ -133,9 +135,14 @@ impl Schedule {
         if surplus > 2.5 * self.gain(1) { self.lagging } else { 0 }
     }
 
-    /// A safe bound that keeps lagging is a sign that the factor's rank is too low.
+    /// A safe bound that keeps lagging is a sign that the factor's rank is too low. Without a target
+    /// no lag is ever seen, so the rank is raised in any case.
     pub fn wants_higher_rank(&self, gap: f64) -> bool {
-        gap < 0.0 && self.lagging.is_multiple_of(3)
+        if self.has_target {
+            gap < 0.0 && self.lagging.is_multiple_of(3)
+        } else {
+            matches!(self.rounds(), 1 | 9)
+        }
     }
 
     /// New cuts disturb multipliers that only need to settle.
