@@ -12,9 +12,9 @@ use super::projection::project;
 use super::terms::{Evaluation, Terms};
 use super::walk::Links;
 use super::{clearly_below, inside, row_action};
+use crate::heuristics::Incumbent;
 use crate::model::{Domain, Problem};
 use crate::presolve::propagate::Propagator;
-use crate::search::Incumbent;
 use crate::stop::StopSignal;
 
 /// First barrier weights: to stay by a feasible point, to stay near a relaxed one, and to roam.

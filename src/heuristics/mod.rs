@@ -8,6 +8,7 @@ mod attempt;
 mod barrier;
 mod box_search;
 mod coordinate;
+mod incumbent;
 mod integers;
 mod newton;
 mod projection;
@@ -23,11 +24,11 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::model::{Domain, Problem};
 use crate::options::Options;
-use crate::search::Incumbent;
 use crate::stop::StopSignal;
 use attempt::RowModel;
 use box_search::BoxSearch;
 use coordinate::CoordinateDescent;
+pub(crate) use incumbent::{Incumbent, Judge};
 use row_search::RowSearch;
 
 /// Random starts that one worker tries while it has no node.

@@ -4,7 +4,6 @@ pub(crate) mod checkpoint;
 pub(crate) mod cluster;
 mod encoding;
 mod frontier;
-mod incumbent;
 mod ledger;
 pub(crate) mod memory;
 mod monitor;
@@ -18,11 +17,11 @@ use std::sync::Arc;
 
 pub(crate) use encoding::{Encoder, fingerprint};
 pub(crate) use frontier::{Frontier, Range};
-pub(crate) use incumbent::{Incumbent, Judge};
 pub(crate) use monitor::{Search, run};
 pub(crate) use tolerance::GapTolerance;
 
 use crate::bounds::RelaxationFactory;
+use crate::heuristics::Incumbent;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::stop::{StopReason, StopSignal};

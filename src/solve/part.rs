@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::bounds::RelaxationFactory;
+use crate::heuristics::{Incumbent, Judge};
 use crate::model::{Domain, Interval, Problem};
 use crate::presolve::components::Component;
 use crate::presolve::propagate::quadratic_range;
 use crate::presolve::{Reduction, defined, exchange, scaling};
-use crate::search::{Incumbent, Judge};
 
 /// What keeps a part's gap from closing.
 #[derive(Clone, Debug, PartialEq)]

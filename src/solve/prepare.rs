@@ -5,11 +5,10 @@ use std::sync::Arc;
 use super::part::Obstacle;
 use super::ray::{self, Effort};
 use super::run::{LARGE, Run};
-use crate::heuristics::{Heuristics, LocalSearch};
+use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
 use crate::model::{Domain, Problem};
 use crate::options::Options;
 use crate::presolve::enclose;
-use crate::search::Incumbent;
 use crate::stop::StopSignal;
 
 /// The most starts while no point is feasible.

@@ -9,14 +9,15 @@ use super::keeper::SharedKeeper;
 use super::part::{self, Part};
 use super::standby::Standby;
 use crate::bounds::Strategy;
+use crate::heuristics::Incumbent;
 use crate::model::{Interval, Problem};
 use crate::options::Options;
 use crate::outcome::{Outcome, Progress, Status};
 use crate::presolve::Reduction;
 use crate::presolve::components::Component;
+use crate::search::Tally;
 use crate::search::cluster::Link;
 use crate::search::memory::{self, Pressure};
-use crate::search::{Incumbent, Tally};
 use crate::stop::{StopReason, StopSignal};
 
 const TICK: Duration = Duration::from_millis(10);

@@ -7,9 +7,9 @@ use super::keeper::SharedKeeper;
 use super::part::{self, Part};
 use super::run::Run;
 use crate::bounds::Strategy;
+use crate::heuristics::Incumbent;
 use crate::outcome::{Outcome, Progress};
 use crate::presolve::Reduction;
-use crate::search::Incumbent;
 use crate::stop::StopReason;
 
 /// Lets another thread end a solve. That thread must then end the process.

@@ -8,11 +8,10 @@ mod exact;
 use std::sync::Arc;
 
 use super::part::incumbent_of;
-use crate::heuristics::{Heuristics, LocalSearch};
+use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
 use crate::model::{Domain, Problem, Quadratic};
 use crate::options::Options;
 use crate::presolve::convexity::may_be_convex;
-use crate::search::Incumbent;
 use crate::stop::StopSignal;
 
 /// How hard to look.

@@ -6,11 +6,12 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use crate::bounds::{self, Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict};
+use crate::heuristics::Incumbent;
 use crate::model::{Domain, Problem};
 use crate::options::Options;
 use crate::proof::child_label;
 use crate::search::frontier::PackedNode;
-use crate::search::{self, Encoder, Frontier, Incumbent, Task};
+use crate::search::{self, Encoder, Frontier, Task};
 use crate::stop::StopSignal;
 
 /// One node in this many is also bounded without its warm state.
