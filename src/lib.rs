@@ -27,12 +27,15 @@ mod bounds;
 #[doc(hidden)]
 pub mod cli;
 mod compare;
+mod convex;
 mod formats;
 mod generate;
 mod heuristics;
+mod linalg;
 mod model;
 mod options;
 mod outcome;
+mod output;
 mod presolve;
 mod proof;
 #[cfg(feature = "python")]

@@ -26,6 +26,9 @@ pub enum Status {
     Interrupted,
     /// The search cannot close the gap. [`Outcome::reason`] says why.
     Unproven,
+    /// The problem is convex and the point meets the optimality conditions to 1e-9, relative, but the
+    /// data are singular to rounding, so that no proof exists. The bound is only what is proved.
+    NumericallyOptimal,
 }
 
 impl Status {
@@ -40,6 +43,7 @@ impl Status {
             Self::MemoryLimit => "memory-limit",
             Self::Interrupted => "interrupted",
             Self::Unproven => "unproven",
+            Self::NumericallyOptimal => "numerically-optimal",
         }
     }
 }
@@ -56,7 +60,7 @@ impl fmt::Display for Status {
 pub struct Outcome {
     /// How the solve ended.
     pub status: Status,
-    /// Why the status is [`Status::Unproven`].
+    /// Why the status is [`Status::Unproven`] or [`Status::NumericallyOptimal`].
     pub reason: Option<String>,
     /// The value of the best point.
     pub objective: Option<f64>,

@@ -2,11 +2,14 @@
 
 mod domain;
 mod interval;
+mod locks;
 mod problem;
 mod quadratic;
 
 pub(crate) use domain::Domain;
 pub(crate) use interval::Interval;
+#[allow(unused_imports)]
+pub(crate) use locks::*;
 pub(crate) use problem::INFINITE_BOUND;
 pub use problem::{InvalidModel, Problem, Row, Sense, Variable};
 pub use quadratic::Quadratic;

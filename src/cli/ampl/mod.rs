@@ -85,5 +85,6 @@ fn result_code(outcome: &Outcome) -> u16 {
         Status::NodeLimit => limit + 4,
         Status::MemoryLimit => limit + 8,
         Status::Unproven => limit + 10,
+        Status::NumericallyOptimal => 1,
     }
 }

@@ -1,0 +1,1 @@
+//! Convex problems: the cone program, and safe bounds from its solution.

@@ -1,0 +1,1 @@
+//! Output files that replace their target in one step.
