@@ -1,22 +1,18 @@
 //! The bound for problems that are convex once integrality is dropped: one cone program a node.
 
 mod branching;
-mod program;
-mod safe;
-mod stationarity;
 
 use std::sync::Arc;
 
 use super::{Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict, linear};
 use crate::backends::clarabel::{ConeProgram, ConeStatus};
+use crate::convex::{ConvexModel, Lagrangian, moderate};
 use crate::model::{Domain, Problem};
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::presolve::propagate::Propagator;
 use crate::stop::StopSignal;
 use branching::Pseudocosts;
-use program::ConvexModel;
-use safe::Lagrangian;
 
 const ACCURACY: f64 = 1e-9;
 const ITERATION_LIMIT: u32 = 100;
@@ -98,7 +94,7 @@ impl Relaxation for ConvexBound {
             node.raise(f64::INFINITY);
             return Verdict::Closed;
         }
-        self.program.domain = program::moderate(&node.domain);
+        self.program.domain = moderate(&node.domain);
         let (bound, point) = self.solve(&node.domain, context.stop());
         self.pseudocosts.learn(node, bound);
         node.raise(bound);
@@ -133,11 +129,18 @@ impl ConvexBound {
             ConeStatus::Infeasible => {
                 let lagrangian = Lagrangian::new(model, 0.0, &multipliers);
                 let point = inside(&lagrangian.minimizer(&self.program.domain, stop));
-                (if lagrangian.bound(&point, domain) > 0.0 { f64::INFINITY } else { f64::NEG_INFINITY }, None)
+                (
+                    if lagrangian.bound(&point, domain, stop) > 0.0 {
+                        f64::INFINITY
+                    } else {
+                        f64::NEG_INFINITY
+                    },
+                    None,
+                )
             }
             ConeStatus::Solved | ConeStatus::Unfinished => {
                 let point = inside(&solution.primal);
-                (Lagrangian::new(model, 1.0, &multipliers).bound(&point, domain), Some(point))
+                (Lagrangian::new(model, 1.0, &multipliers).bound(&point, domain, stop), Some(point))
             }
         }
     }

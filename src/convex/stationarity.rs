@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::safe::{Enclosure, Lagrangian};
+use super::lagrangian::{Enclosure, Lagrangian};
 use crate::model::Interval;
 use crate::presolve::convexity::strict_curvature;
 

@@ -1,6 +1,6 @@
 //! The safe bound: the Lagrangian is convex, so it lies above its tangent at any point.
 
-use super::program::ConvexModel;
+use super::model::ConvexModel;
 use super::stationarity;
 use crate::backends::clarabel::ConeProgram;
 use crate::model::{Domain, Interval, Quadratic};
@@ -13,7 +13,7 @@ const AFFORDABLE: f64 = 1e-7;
 
 /// A multiple of the objective, plus each row's weight times its excess over a side. It is at most
 /// that multiple of the objective on every feasible point.
-pub(super) struct Lagrangian<'a> {
+pub(crate) struct Lagrangian<'a> {
     pub model: &'a ConvexModel,
     /// For each row, then for the objective.
     pub weights: Vec<f64>,
@@ -67,7 +67,7 @@ impl<'a> Lagrangian<'a> {
     ///
     /// A slope that is only nearly zero ruins the bound of an unbounded variable. For those, the bound
     /// is taken at a nearby point and weights for which the slopes are proved to vanish.
-    pub fn bound(&self, point: &[f64], domain: &Domain) -> f64 {
+    pub fn bound(&self, point: &[f64], domain: &Domain, _stop: &StopSignal) -> f64 {
         let exact = |values: &[f64]| values.iter().copied().map(Interval::point).collect();
         let mut around = Enclosure { point: exact(point), weights: exact(&self.weights) };
         let mut tangent = self.tangent(&around);
@@ -140,7 +140,8 @@ mod tests {
             let error = 0.1_f64.powi(digits);
             let [at_x, at_y, weight] =
                 [1.0, 0.0, -2.0].map(|exact| exact + error * random.random_range(-1.0..1.0));
-            let bound = Lagrangian::new(&model, 1.0, &[weight]).bound(&[at_x, at_y], &domain);
+            let bound =
+                Lagrangian::new(&model, 1.0, &[weight]).bound(&[at_x, at_y], &domain, &StopSignal::default());
             assert!((1.0 - 1e3 * error - 1e-11..=1.0).contains(&bound), "{bound} at an error of {error}");
         }
     }

@@ -11,7 +11,7 @@ use crate::presolve::convexity::{Convexity, LARGEST_DENSE_BLOCK, LocalForm, may_
 const LARGEST_BOUND: f64 = 1e9;
 
 /// A problem that is proved convex but for its integers.
-pub(super) struct ConvexModel {
+pub(crate) struct ConvexModel {
     pub problem: Arc<Problem>,
     /// For each row times its [`convex_sign`], then for the objective.
     pub convexity: Vec<Convexity>,
@@ -102,7 +102,7 @@ fn cone(row: &Row) -> Option<Vec<Affine>> {
 }
 
 /// The box without its far ends.
-pub(super) fn moderate(domain: &Domain) -> Domain {
+pub(crate) fn moderate(domain: &Domain) -> Domain {
     Domain {
         lower: domain
             .lower
