@@ -146,7 +146,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         _ => comparison::as_text(&comparisons),
     });
     if let Some(path) = &arguments.report {
-        std::fs::write(path, comparison_page::page(&comparisons))
+        crate::output::write_text(path, &comparison_page::page(&comparisons))
             .map_err(|error| Failure::unwritable(path.display(), error))?;
     }
     printed?;

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use super::compare::CutArguments;
 use super::console::{self, Exit, Failure};
 use crate::formats::solution;
+use crate::output::{self, Contents, Role, RunFile};
 use crate::report::progress_log::{self, ProgressLog};
 use crate::{Options, Outcome, Problem, Progress, SolveError, Strategy, solve};
 use outputs::Outputs;
@@ -108,18 +109,17 @@ impl Arguments {
     }
 
     fn check_files(&self) -> Result<(), Failure> {
-        let inputs = [
-            ("the model", Some(&*self.file)),
-            ("--start", self.start.as_deref()),
-            ("--resume", self.resume.as_deref()),
+        let named = [
+            ("--start", &self.start, Role::Reads(Contents::Point)),
+            ("--resume", &self.resume, Role::Reads(Contents::Checkpoint)),
+            ("--solution", &self.solution, Role::Writes(Contents::Point)),
+            ("--report", &self.report, Role::Writes(Contents::Report)),
+            ("--proof", &self.proof, Role::Writes(Contents::Proof)),
+            ("--checkpoint", &self.checkpoint, Role::Writes(Contents::Checkpoint)),
         ];
-        let outputs = [
-            ("--solution", self.solution.as_deref()),
-            ("--report", self.report.as_deref()),
-            ("--proof", self.proof.as_deref()),
-            ("--checkpoint", self.checkpoint.as_deref()),
-        ];
-        outputs::check(&inputs, &outputs)
+        let mut files = vec![RunFile::model(&self.file)];
+        files.extend(named.iter().filter_map(|&(flag, path, role)| Some(RunFile::new(flag, path.as_ref()?, role))));
+        output::check(&files).map_err(Failure::bad_input)
     }
 }
 

@@ -1,1 +1,0 @@
-//! Output files that replace their target in one step.
