@@ -44,11 +44,12 @@ mod report;
 mod search;
 mod solve;
 mod stop;
+mod strategy;
 
-pub use bounds::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule, Strategy, UnknownStrategy};
 pub use formats::ReadError;
 pub use model::{InvalidModel, Problem, Quadratic, Row, Sense, Variable};
-pub use options::Options;
+pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, Options, RangeRule};
 pub use outcome::{Outcome, Progress, SolveError, Status};
 pub use solve::{solve, solve_with_progress};
 pub use stop::CancelToken;
+pub use strategy::{Strategy, UnknownStrategy};

@@ -10,9 +10,8 @@ pub(crate) mod linear;
 pub(crate) mod mccormick;
 mod relaxation;
 mod semidefinite;
-mod strategy;
 
+pub(crate) use crate::options::CutOptions;
+pub(crate) use crate::strategy::Strategy;
 pub(crate) use auto::{choose, factory};
-pub use disjunctive::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule};
 pub(crate) use relaxation::{Context, Node, Relaxation, RelaxationFactory, Split, Verdict, WarmState};
-pub use strategy::{Strategy, UnknownStrategy};

@@ -8,9 +8,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{self, Exit, Failure};
-use crate::bounds::disjunctive::{CglpMethod, DcSplit, EtaRule, RangeRule};
 use crate::compare::{self, CompareOptions, Comparison, reference};
 use crate::formats::Format;
+use crate::options::{CglpMethod, DcSplit, EtaRule, RangeRule};
 use crate::report::{comparison, comparison_page};
 use crate::{CutOptions, Options, Problem, Strategy};
 

@@ -10,10 +10,10 @@ use std::time::Duration;
 
 pub(crate) use shape::Shape;
 
-use crate::bounds::Strategy;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
+use crate::strategy::Strategy;
 
 /// Below this share of the best value, B.Mc leaves no gap to close.
 const CLOSED_GAP: f64 = 1e-7;

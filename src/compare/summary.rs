@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::shape::Size;
 use super::{Comparison, Run};
-use crate::bounds::Strategy;
+use crate::strategy::Strategy;
 
 /// What splits the models of one size further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -102,11 +102,9 @@ fn folder_of(target: &Path) -> &Path {
 }
 
 /// Calls `make` with an unused name beside `target`.
-fn with_spare_name<T>(
-    target: &Path,
-    make: impl FnMut(&Path) -> io::Result<T>,
-) -> io::Result<(T, TempPath)> {
-    let made = tempfile::Builder::new().prefix(".saddlebound-").suffix(".part").make_in(folder_of(target), make);
+fn with_spare_name<T>(target: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
+    let made =
+        tempfile::Builder::new().prefix(".saddlebound-").suffix(".part").make_in(folder_of(target), make);
     Ok(made?.into_parts())
 }
 

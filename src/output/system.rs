@@ -27,7 +27,8 @@ pub(super) fn give_name(unnamed: &File, name: &Path) -> io::Result<()> {
 
     use libc::{AT_FDCWD, AT_SYMLINK_FOLLOW};
 
-    let (from, to) = (CString::new(name_in_proc(unnamed))?, CString::new(name.as_os_str().as_encoded_bytes())?);
+    let (from, to) =
+        (CString::new(name_in_proc(unnamed))?, CString::new(name.as_os_str().as_encoded_bytes())?);
     // SAFETY: both pointers are to strings that end with a zero and outlive the call.
     let code = unsafe { libc::linkat(AT_FDCWD, from.as_ptr(), AT_FDCWD, to.as_ptr(), AT_SYMLINK_FOLLOW) };
     if code == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }

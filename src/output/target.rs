@@ -32,7 +32,9 @@ impl Target {
             Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Ok(Self::Stream),
             // A rename would not ask whether the old file may be written.
             Ok(_) => Ok(Self::Existing(name, OpenOptions::new().write(true).open(path)?)),
-            Err(error) if error.kind() == ErrorKind::NotFound && !names_a_folder(&name) => Ok(Self::New(name)),
+            Err(error) if error.kind() == ErrorKind::NotFound && !names_a_folder(&name) => {
+                Ok(Self::New(name))
+            }
             Err(error) => Err(error),
         }
     }

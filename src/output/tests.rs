@@ -71,7 +71,9 @@ fn links_and_permissions_stay() {
     let path = |name: &str| folder.path().join(name);
     let mode = |name: &str| fs::metadata(path(name)).unwrap().permissions().mode() & 0o777;
     fs::create_dir(path("inner")).unwrap();
-    for (link, to) in [("first", "inner/second"), ("inner/second", "file"), ("ring", "ring"), ("lost", "no/file")] {
+    for (link, to) in
+        [("first", "inner/second"), ("inner/second", "file"), ("ring", "ring"), ("lost", "no/file")]
+    {
         symlink(to, path(link)).unwrap();
     }
     let roles = [Role::Writes(Contents::Point), Role::Writes(Contents::Proof)];

@@ -2,9 +2,9 @@
 
 use super::plot::{self, Series};
 use super::{comparison, html};
-use crate::bounds::Strategy;
 use crate::compare::summary::{self, Group, Grouping};
 use crate::compare::{Comparison, Step};
+use crate::strategy::Strategy;
 
 /// With more models than this, their parts of the page start folded.
 const MOST_OPEN: usize = 4;

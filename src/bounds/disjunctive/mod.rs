@@ -5,14 +5,13 @@
 
 mod cglp;
 mod disjunction;
-mod options;
 mod pattern;
 mod ranges;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crate::options::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule};
 pub(crate) use disjunction::Family;
-pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule};
 pub(crate) use pattern::Pattern;
 
 use super::lifted::{LiftedRow, Lifting};

@@ -118,7 +118,9 @@ impl Arguments {
             ("--checkpoint", &self.checkpoint, Role::Writes(Contents::Checkpoint)),
         ];
         let mut files = vec![RunFile::model(&self.file)];
-        files.extend(named.iter().filter_map(|&(flag, path, role)| Some(RunFile::new(flag, path.as_ref()?, role))));
+        files.extend(
+            named.iter().filter_map(|&(flag, path, role)| Some(RunFile::new(flag, path.as_ref()?, role))),
+        );
         output::check(&files).map_err(Failure::bad_input)
     }
 }

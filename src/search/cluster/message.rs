@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use crate::bounds::disjunctive::{CglpMethod, DcSplit, EtaRule, RangeRule};
-use crate::bounds::{CutOptions, Strategy};
 use crate::model::{Domain, Problem};
 use crate::options::Options;
+use crate::options::{CglpMethod, DcSplit, EtaRule, RangeRule};
 use crate::search::encoding::{Decoder, Encode, Encoder, encode_fields};
 use crate::search::frontier::{PackedNode, Settled};
 use crate::stop::StopReason;
+use crate::{CutOptions, Strategy};
 
 /// All that a rank needs to arrive at the problem that rank 0 searches.
 pub(crate) struct Invitation {

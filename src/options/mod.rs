@@ -1,9 +1,15 @@
+//! The options of a solve.
+
+mod cuts;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::bounds::{CutOptions, Strategy};
+pub use cuts::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule};
+
 use crate::outcome::SolveError;
 use crate::stop::CancelToken;
+use crate::strategy::Strategy;
 
 /// The settings of one solve. Start from `Options::default()` and assign to its fields.
 #[derive(Clone, Debug)]

@@ -1,3 +1,5 @@
+//! The names of the node bounds.
+
 use std::fmt;
 use std::str::FromStr;
 
