@@ -37,7 +37,7 @@ fn rises_from(square: f64, slope: Interval, range: Interval) -> f64 {
 }
 
 pub(super) fn follow_derivatives(structure: &Structure, ledger: &mut Ledger) -> Step {
-    if structure.in_rows.iter().all(|&held| held) {
+    if !(0..structure.variable_count()).any(|j| structure.locks.is_loose(j)) {
         return Ok(());
     }
     for _ in 0..MOST_PASSES {
@@ -45,7 +45,7 @@ pub(super) fn follow_derivatives(structure: &Structure, ledger: &mut Ledger) -> 
         for (j, (square, slope)) in derivatives(structure, ledger.domain()).into_iter().enumerate() {
             for rising in [true, false] {
                 let old = ledger.domain().interval(j);
-                if structure.in_rows[j] || old.lo == old.hi {
+                if !structure.locks.is_loose(j) || old.lo == old.hi {
                     break;
                 }
                 let end =

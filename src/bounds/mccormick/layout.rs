@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::bounds::disjunctive::{Family, Pattern, Separator};
 use crate::bounds::lifted::{LiftedRow, Lifting};
 use crate::bounds::{CutOptions, Strategy};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Locks, Problem};
 use crate::presolve::blocks::{self, ConvexBlock, ProductGraph};
 use crate::presolve::propagate::Propagator;
 use crate::stop::StopSignal;
@@ -37,7 +37,7 @@ pub(crate) struct Layout {
     pub(super) options: CutOptions,
     pub(super) propagator: Propagator,
     pub(super) objective_graph: ProductGraph,
-    pub(super) in_rows: Vec<bool>,
+    pub(super) locks: Locks,
 }
 
 impl Layout {
@@ -102,7 +102,7 @@ impl Layout {
             options: options.clone(),
             propagator: Propagator::new(&problem),
             objective_graph: ProductGraph::new(problem.objective.products.iter().copied()),
-            in_rows: problem.occurs_in_rows(),
+            locks: Locks::of(&problem),
             lifting,
             problem,
         }

@@ -40,7 +40,7 @@ pub(super) fn before_solving(layout: &Layout, node: &mut Node, context: &mut dyn
 /// Confines each variable that is in no row to its best values, given the others' ranges. True on a change.
 fn by_slopes(layout: &Layout, domain: &mut Domain) -> bool {
     let (mut has_changed, linear) = (false, &layout.problem.objective.linear);
-    for j in (0..domain.len()).filter(|&j| !layout.in_rows[j]) {
+    for j in (0..domain.len()).filter(|&j| layout.locks.is_loose(j)) {
         let (old, square) = (domain.interval(j), layout.objective_graph.square(j));
         let partners = layout.objective_graph.partners(j).iter().filter(|partner| partner.0 != j);
         let cost = linear.binary_search_by_key(&j, |term| term.0).map_or(0.0, |index| linear[index].1);

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Domain, Interval, Problem};
+use crate::model::{Domain, Interval, Locks, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -27,7 +27,7 @@ pub(crate) struct Structure {
 
 impl Structure {
     pub fn new(problem: &Arc<Problem>) -> Self {
-        let (root, in_rows) = (problem.domain(), problem.occurs_in_rows());
+        let (root, locks) = (problem.domain(), Locks::of(problem));
         let mut slopes = vec![(0.0, Vec::new()); root.len()];
         let mut convex = vec![false; root.len()];
         for &(j, c) in &problem.objective.linear {
@@ -39,8 +39,8 @@ impl Structure {
             convex[i] |= i == j && c > 0.0;
         }
         // Without a bounded box there may be no minimiser to follow.
-        let attained = (0..root.len()).all(|j| in_rows[j] || root.is_bounded(j));
-        let role = |j: usize| match (in_rows[j] || !attained, convex[j], problem.variables[j].integer) {
+        let attained = (0..root.len()).all(|j| !locks.is_loose(j) || root.is_bounded(j));
+        let role = |j: usize| match (!locks.is_loose(j) || !attained, convex[j], problem.variables[j].integer) {
             (false, false, _) => Role::AtAnEnd,
             (false, true, false) => Role::Stationary,
             _ => Role::General,

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 pub(super) use convex::{Block, Direction};
 
 use crate::bounds::lifted::Lifting;
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Locks, Problem, Quadratic};
 use crate::presolve::propagate::Propagator;
 use crate::proof::check::Examiner;
 use crate::stop::StopSignal;
@@ -50,7 +50,7 @@ pub(super) struct Structure {
     /// The variables in the model's own products.
     pub nonlinear: Vec<usize>,
     pub integers: Vec<usize>,
-    pub in_rows: Vec<bool>,
+    pub locks: Locks,
     /// In no row and with no positive square, so optimal at an end of any finite interval.
     pub end_point: Vec<bool>,
     pub blocks: Vec<Block>,
@@ -74,8 +74,8 @@ impl Structure {
         let partners = partners(&lifting);
         let multiples = extension::multiples(&lifting, problem, &partners, stop);
         let (blocks, forms) = convex::split(problem, &lifting, stop);
-        let in_rows = problem.occurs_in_rows();
-        let mut end_point: Vec<bool> = in_rows.iter().map(|&held| !held).collect();
+        let locks = Locks::of(problem);
+        let mut end_point: Vec<bool> = (0..count).map(|j| locks.is_loose(j)).collect();
         for &(i, j, c) in &problem.objective.products {
             end_point[j] &= i != j || c < 0.0;
         }
@@ -92,7 +92,7 @@ impl Structure {
             lifting,
             forms,
             partners,
-            in_rows,
+            locks,
             end_point,
             examiner: OnceLock::new(),
             blocks,
