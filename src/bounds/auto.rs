@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::hybrid::{Hybrid, Plan};
-use super::{RelaxationFactory, Strategy, convex, dc, linear, mccormick, semidefinite};
+use super::{Engine, RelaxationFactory, Strategy, convex, dc, linear, mccormick, semidefinite};
 use crate::model::{Problem, Quadratic};
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -34,14 +34,20 @@ fn plan(problem: &Problem) -> Option<Plan> {
     Some(Plan { semidefinite_leads, first_trial: first_trial as u64 })
 }
 
+/// The engine that `auto` begins with on this minimised problem.
+pub(crate) fn first_engine(problem: &Problem) -> Engine {
+    if convex::factory(&Arc::new(problem.clone()), &Options::default()).is_ok() {
+        Engine::Conic
+    } else if plan(problem).is_some_and(|plan| plan.semidefinite_leads) {
+        Engine::Sdp
+    } else {
+        Engine::Lp
+    }
+}
+
 /// The strategy that `auto` begins with on this minimised problem.
 pub(crate) fn choose(problem: &Problem) -> Strategy {
-    let is_convex = || convex::factory(&Arc::new(problem.clone()), &Options::default()).is_ok();
-    if plan(problem).is_some_and(|plan| plan.semidefinite_leads) && !is_convex() {
-        Strategy::Sdp
-    } else {
-        Strategy::BMc
-    }
+    first_engine(problem).strategy()
 }
 
 /// The relaxation that `options.strategy` names, for a minimised problem.

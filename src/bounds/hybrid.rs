@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::semidefinite::{self, Semidefinite};
-use super::{Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict};
+use super::{Context, Engine, Node, Relaxation, RelaxationFactory, Strategy, Verdict};
 use crate::model::Problem;
 use crate::presolve::propagate::Propagator;
 
@@ -67,6 +67,10 @@ impl RelaxationFactory for Hybrid {
 
     fn strategy(&self) -> Strategy {
         if self.semidefinite_leads() { Strategy::Sdp } else { self.linear.strategy() }
+    }
+
+    fn engine(&self) -> Engine {
+        if self.semidefinite_leads() { Engine::Sdp } else { Engine::Lp }
     }
 
     fn favours_dives(&self) -> bool {

@@ -4,6 +4,7 @@ mod auto;
 pub(crate) mod convex;
 pub(crate) mod dc;
 pub(crate) mod disjunctive;
+mod engine;
 mod hybrid;
 pub(crate) mod lifted;
 pub(crate) mod linear;
@@ -13,5 +14,6 @@ mod semidefinite;
 
 pub(crate) use crate::options::CutOptions;
 pub(crate) use crate::strategy::Strategy;
-pub(crate) use auto::{choose, factory};
+pub(crate) use auto::{choose, factory, first_engine};
+pub(crate) use engine::Engine;
 pub(crate) use relaxation::{Context, Node, Relaxation, RelaxationFactory, Split, Verdict, WarmState};

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::Strategy;
+use super::{Engine, Strategy};
 use crate::model::Domain;
 use crate::proof::{ROOT_LABEL, Recorder};
 use crate::stop::StopSignal;
@@ -113,6 +113,11 @@ pub(crate) trait RelaxationFactory: Send + Sync {
 
     /// The strategy to report.
     fn strategy(&self) -> Strategy;
+
+    /// The engine that bounds the nodes at present.
+    fn engine(&self) -> Engine {
+        Engine::Lp
+    }
 
     /// Whether a child is much cheaper directly after its parent, or dives are needed to find points.
     fn favours_dives(&self) -> bool;

@@ -53,7 +53,8 @@ mod tests {
     #[test]
     fn a_second_term_or_a_product_takes_away_the_sole_row() {
         let mut problem = Problem::new();
-        let all = ["loose", "once", "twice", "factor", "both"].map(|name| problem.add_variable(name, 0.0, 1.0));
+        let all =
+            ["loose", "once", "twice", "factor", "both"].map(|name| problem.add_variable(name, 0.0, 1.0));
         let [loose, once, twice, factor, both] = all;
         problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(1.0, loose, once));
         problem.add_row("a", 0.0, Quadratic::new().plus(1.0, twice).plus_product(1.0, factor, both), 1.0);

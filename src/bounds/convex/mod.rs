@@ -4,7 +4,7 @@ mod branching;
 
 use std::sync::Arc;
 
-use super::{Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict, linear};
+use super::{Context, Engine, Node, Relaxation, RelaxationFactory, Strategy, Verdict, linear};
 use crate::backends::clarabel::{ConeProgram, ConeStatus};
 use crate::convex::{ConvexModel, Lagrangian, moderate};
 use crate::model::{Domain, Problem};
@@ -70,6 +70,10 @@ impl RelaxationFactory for Factory {
 
     fn strategy(&self) -> Strategy {
         Strategy::BMc
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Conic
     }
 
     fn favours_dives(&self) -> bool {

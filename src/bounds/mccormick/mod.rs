@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use layout::Layout;
 
-use super::{Relaxation, RelaxationFactory, Strategy};
+use super::{Engine, Relaxation, RelaxationFactory, Strategy};
 use crate::model::{Domain, Problem};
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -88,6 +88,10 @@ impl RelaxationFactory for McCormick {
 
     fn strategy(&self) -> Strategy {
         self.strategy
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::McCormick
     }
 
     fn favours_dives(&self) -> bool {
