@@ -3,7 +3,7 @@
 //! An argument of the form "some optimum has..." moves a variable, and must know every constraint that
 //! could object. It asks here, and never counts rows for itself.
 
-use super::Problem;
+use super::{Domain, Interval, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Lock {
@@ -32,6 +32,27 @@ impl Locks {
             }
         }
         Self(locks)
+    }
+
+    /// For each variable, whether it can fall and whether it can rise, from any point of the box, with no
+    /// harm to a constraint or to the minimised objective.
+    pub fn free_moves(problem: &Problem, domain: &Domain) -> Vec<[bool; 2]> {
+        let Problem { name: _, sense: _, variables, objective, rows } = problem;
+        let mut is_free = vec![[true; 2]; variables.len()];
+        let rows = rows.iter().map(|row| (&row.expression, row.lower.is_finite(), row.upper.is_finite()));
+        for (expression, has_lower, has_upper) in rows.chain([(objective, false, true)]) {
+            // Each term's derivative in each of its variables, up to a positive factor.
+            let signed = |j: usize, c: f64| if c > 0.0 { domain.interval(j) } else { -domain.interval(j) };
+            let products =
+                expression.products.iter().flat_map(|&(i, j, c)| [(i, signed(j, c)), (j, signed(i, c))]);
+            for (j, slope) in expression.linear.iter().map(|&(j, c)| (j, Interval::point(c))).chain(products)
+            {
+                let (may_be_negative, may_be_positive) = (slope.lo < 0.0, slope.hi > 0.0);
+                is_free[j][0] &= !(has_upper && may_be_negative || has_lower && may_be_positive);
+                is_free[j][1] &= !(has_upper && may_be_positive || has_lower && may_be_negative);
+            }
+        }
+        is_free
     }
 
     /// Whether no constraint holds the variable, so that it may move anywhere within its bounds.

@@ -3,10 +3,14 @@
 pub(crate) mod check;
 pub(crate) mod format;
 mod recorder;
+mod tangent;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 pub(crate) use format::{End, ROOT_LABEL, child_label};
-pub(crate) use recorder::Recorder;
+#[allow(unused_imports)]
+pub(crate) use recorder::{Recorder, eased};
+#[allow(unused_imports)]
+pub(crate) use tangent::{Tangents, elimination_order};
 pub(crate) use writer::Writer;

@@ -3,6 +3,25 @@
 use std::ops::Range;
 
 use super::format::{Convex, Encode, End, Item, Limit, Step, Term};
+use crate::model::Interval;
+
+/// The bits that a derived end loses. A simple number has none of them, and stays exact.
+const DROPPED_BITS: u64 = (1 << 21) - 1;
+/// An interval narrower than this, relative to its ends, is as good as a point and keeps all its bits.
+const NARROW: f64 = 1e-7;
+
+/// A derived range with a sliver more at each end, so that the checker can confirm it without fractions.
+pub(crate) fn eased(range: Interval) -> Interval {
+    let rounded_up = |end: f64| {
+        let away_from_zero = if end > 0.0 { DROPPED_BITS } else { 0 };
+        f64::from_bits((end.to_bits() + away_from_zero) & !DROPPED_BITS)
+    };
+    if range.hi - range.lo > NARROW * range.lo.abs().min(range.hi.abs()) {
+        Interval::new(-rounded_up(-range.lo), rounded_up(range.hi))
+    } else {
+        range
+    }
+}
 
 /// Collects the steps of one node.
 #[derive(Default)]

@@ -33,8 +33,12 @@ impl Writer {
             return Err(invalid("it lacks nodes that the checkpoint has behind it"));
         }
         file.set_len(offset)?;
-        file.seek(SeekFrom::End(0))?;
-        Ok(Self::on(file))
+        file.rewind()?;
+        // The header may be of an earlier version, which the records to come need not keep to.
+        let mut writer = Self::on(file);
+        writer.put(&Header::of(problem))?;
+        writer.file.seek(SeekFrom::End(0))?;
+        Ok(writer)
     }
 
     fn on(file: File) -> Self {
@@ -67,6 +71,7 @@ impl Writer {
             feasibility_tolerance: options.feasibility_tolerance,
             bound: outcome.bound.filter(|bound| bound.is_finite()),
             point: outcome.objective.filter(|value| value.is_finite()).zip(outcome.solution.clone()),
+            ray: None,
         }))?;
         self.file.flush()
     }

@@ -138,11 +138,11 @@ fn a_rejection_exits_with_1_and_gives_the_reason_and_the_place() {
 #[test]
 fn an_unreadable_file_exits_with_2() {
     let newer = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&newer, b"SBPROOF\n\x02").unwrap();
+    std::fs::write(&newer, b"SBPROOF\n\x03").unwrap();
     let cases = [
         (stored("absent"), "absent"),
         (stored("box.lp"), "not a Saddlebound proof"),
-        (newer.path().into(), "version 2"),
+        (newer.path().into(), "version 3"),
     ];
     for (proof, cause) in cases {
         let (code, text, log) = run("check", "box.lp", &proof, &[]);

@@ -49,7 +49,8 @@ fn status(claim: &Claim) -> &'static str {
     match claim.finding {
         Finding::Optimal => "optimal",
         Finding::Infeasible => "infeasible",
-        Finding::Bounded | Finding::Unbounded => "open",
+        Finding::Unbounded => "unbounded",
+        Finding::Bounded => "open",
     }
 }
 
@@ -81,6 +82,11 @@ fn as_text(problem: &Problem, Verified { claim, worst_violation, nodes, leaves }
     let mut lines = vec!["proof      verified".to_owned(), format!("status     {}", status(claim))];
     lines.push(match (claim.finding, claim.bound) {
         (Finding::Infeasible, _) => "bound      no point satisfies the model exactly".to_owned(),
+        (Finding::Unbounded, _) => format!(
+            "bound      none: the objective improves without limit along a ray that violates the model by {:.2e} (tolerance {:e})",
+            worst_violation.unwrap_or_default(),
+            claim.feasibility_tolerance
+        ),
         (_, Some(bound)) => {
             format!(
                 "bound      {bound:?}: no point that satisfies the model exactly has an objective {side} this"

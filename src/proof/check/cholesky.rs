@@ -44,7 +44,7 @@ pub(super) fn least(form: &Form, order: usize, nudge: f64) -> Option<f64> {
     least.is_finite().then_some(least)
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in a_blocks.iter().zip(b_blocks) {

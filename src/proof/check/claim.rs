@@ -1,29 +1,27 @@
 //! The claim at the end of a proof, against what the tree has shown.
 
-use super::model::Model;
 use super::number::{Exact, Number};
 use super::{Checked, require};
 use crate::model::{Interval, Problem, Quadratic};
 use crate::proof::format::{Claim, Finding};
 
-/// `proved` is the tree's bound on the minimised objective, and `holder` says what keeps it there.
-pub(super) fn check_bound(model: &Model, claim: &Claim, proved: f64, holder: &str) -> Checked {
-    let proved = on_lattice(&model.problem, proved);
-    let shortfall = |claimed: String| {
-        format!("the claim is {claimed}, but {holder} has the bound {:?}", model.sign * proved)
-    };
+/// `proved` is the trees' bound on the minimised objective, and `holder` says what keeps it there.
+pub(super) fn check_bound(problem: &Problem, claim: &Claim, proved: f64, holder: &str) -> Checked {
+    let sign = problem.sense.sign();
+    let shortfall =
+        |claimed: String| format!("the claim is {claimed}, but {holder} has the bound {:?}", sign * proved);
     require(claim.finding != Finding::Infeasible || proved == f64::INFINITY, || {
         shortfall("infeasible".to_owned())
     })?;
     match claim.bound {
-        Some(bound) => require(model.sign * bound <= proved, || shortfall(format!("a bound of {bound:?}"))),
+        Some(bound) => require(sign * bound <= proved, || shortfall(format!("a bound of {bound:?}"))),
         None => Ok(()),
     }
 }
 
 /// An objective in integer variables alone is its constant plus a multiple of its coefficients' greatest
 /// common divisor, so a bound rises to the next such value. The remainder of floats is exact.
-fn on_lattice(problem: &Problem, bound: f64) -> f64 {
+pub(super) fn on_lattice(problem: &Problem, bound: f64) -> f64 {
     let Quadratic { constant, linear, products } = &problem.objective;
     if !bound.is_finite() || !problem.objective.variables().all(|j| problem.variables[j].integer) {
         return bound;
@@ -39,21 +37,21 @@ fn on_lattice(problem: &Problem, bound: f64) -> f64 {
 }
 
 /// Returns the point's worst violation, if there is a point.
-pub(super) fn check_point(model: &Model, claim: &Claim) -> Checked<Option<f64>> {
+pub(super) fn check_point(problem: &Problem, claim: &Claim) -> Checked<Option<f64>> {
     let Some((objective, point)) = &claim.point else { return Ok(None) };
-    require(point.len() == model.root.len(), || {
+    require(point.len() == problem.variables.len(), || {
         "the point does not have one value for each variable".to_owned()
     })?;
-    let (worst, allowed) = (model.problem.worst_violation(point), claim.feasibility_tolerance);
+    let (worst, allowed) = (problem.worst_violation(point), claim.feasibility_tolerance);
     require(worst <= allowed, || {
         format!("the point is infeasible by {worst:e}, with a tolerance of {allowed:e}")
     })?;
 
-    let (expression, stated) = (&model.problem.objective, model.sign * objective);
+    let (expression, stated) = (&problem.objective, *objective);
     let agrees =
         is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated);
     require(agrees, || {
-        format!("the point's objective is {:?}, and not {objective:?}", model.sign * expression.value(point))
+        format!("the point's objective is {:?}, and not {objective:?}", expression.value(point))
     })?;
     Ok(Some(worst))
 }
@@ -80,8 +78,9 @@ pub(super) fn check_status(claim: &Claim) -> Checked {
         }
         (Finding::Optimal, ..) => Err("the claim is optimal, but lacks a point or a bound".to_owned()),
         (Finding::Infeasible, ..) => Err("the claim is infeasible, but has a point or a bound".to_owned()),
+        (Finding::Unbounded, None, None) if claim.ray.is_some() => Ok(()),
         (Finding::Unbounded, ..) => {
-            Err("the claim is unbounded, and the format holds no proof of that".to_owned())
+            Err("the claim is unbounded, which needs a ray, and neither a point nor a bound".to_owned())
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::model::Model;
 use super::node::{Node, Work};
-use crate::model::{Domain, Problem};
-use crate::proof::format::Step;
+use super::terms;
+use crate::model::{Domain, Problem, Quadratic};
+use crate::proof::format::{Step, Term};
 
 pub(crate) struct Examiner(Model);
 
@@ -15,5 +16,20 @@ impl Examiner {
     pub fn accepts(&self, domain: &Domain, steps: impl IntoIterator<Item = Step>) -> bool {
         let mut work = Work::new(&self.0, Node::on(domain.clone()));
         steps.into_iter().all(|step| work.apply(step).is_ok())
+    }
+
+    /// What the checker finds `weight * objective - less - terms` to be at least on a box that is not empty.
+    pub fn floor(&self, domain: &Domain, weight: f64, less: &Quadratic, terms: &[(f64, Term)]) -> f64 {
+        if terms::check_signs(&self.0, domain, terms).is_err() {
+            return f64::NEG_INFINITY;
+        }
+        let leads = [(weight, &self.0.problem.objective, 0.0), (-1.0, less, 0.0)];
+        let is_bounded = (0..domain.len()).all(|j| domain.is_bounded(j));
+        let enough = if is_bounded { f64::MIN } else { f64::INFINITY };
+        Work::new(&self.0, Node::on(domain.clone())).floor(
+            &leads[usize::from(weight == 0.0)..],
+            terms,
+            enough,
+        )
     }
 }

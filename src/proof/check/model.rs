@@ -1,14 +1,14 @@
 //! The facts about the model that the rules ask for.
 
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Locks, Problem, Quadratic};
 
 pub(super) struct Model {
-    /// The user's problem as a minimisation.
+    /// A minimisation: the user's problem, or what edits have made of it or of a part.
     pub problem: Problem,
     /// -1 if the user maximises, else 1.
     pub sign: f64,
     pub root: Domain,
-    pub in_rows: Vec<bool>,
+    pub locks: Locks,
     /// The objective's derivative in each variable. A variable may occur twice in one.
     pub slopes: Vec<Quadratic>,
     is_convex_in: Vec<bool>,
@@ -18,7 +18,12 @@ pub(super) struct Model {
 
 impl Model {
     pub fn new(user: &Problem) -> Self {
-        let (problem, root, in_rows) = (user.minimized(), user.domain(), user.occurs_in_rows());
+        Self::of(user.minimized(), user.domain(), user.sense.sign())
+    }
+
+    /// `root` counts, and not the bounds in `problem`.
+    pub fn of(problem: Problem, root: Domain, sign: f64) -> Self {
+        let locks = Locks::of(&problem);
         let mut slopes = vec![Quadratic::new(); root.len()];
         let mut is_convex_in = vec![false; root.len()];
         for &(j, c) in &problem.objective.linear {
@@ -29,8 +34,13 @@ impl Model {
             slopes[j].linear.push((i, c));
             is_convex_in[i] |= i == j && c > 0.0;
         }
-        let has_minimiser = (0..root.len()).all(|j| in_rows[j] || root.is_bounded(j));
-        Self { problem, sign: user.sense.sign(), root, in_rows, slopes, is_convex_in, has_minimiser }
+        let has_minimiser = (0..root.len()).all(|j| !locks.is_loose(j) || root.is_bounded(j));
+        Self { problem, sign, root, locks, slopes, is_convex_in, has_minimiser }
+    }
+
+    /// Derives the facts again, which edits leave behind.
+    pub fn refresh(&mut self) {
+        *self = Self::of(std::mem::take(&mut self.problem), std::mem::take(&mut self.root), self.sign);
     }
 
     pub fn name(&self, j: usize) -> &str {
@@ -44,11 +54,11 @@ impl Model {
     /// Whether a box that holds a sought point holds one with all such variables at an end.
     pub fn is_two_valued(&self, j: usize, domain: &Domain) -> bool {
         let is_binary = self.is_integer(j) && domain.width(j) == 1.0;
-        is_binary || (!self.in_rows[j] && !self.is_convex_in[j] && domain.is_bounded(j))
+        is_binary || (self.locks.is_loose(j) && !self.is_convex_in[j] && domain.is_bounded(j))
     }
 
     /// Whether, at each sought point, the objective can fall only out of the variable's own bounds.
     pub fn is_stationary(&self, j: usize) -> bool {
-        self.has_minimiser && !self.in_rows[j] && !self.is_integer(j)
+        self.has_minimiser && self.locks.is_loose(j) && !self.is_integer(j)
     }
 }

@@ -5,14 +5,14 @@ use super::number::{Exact, Number};
 use super::polynomial::{Goal, Polynomial};
 use super::{Checked, convex, require, terms};
 use crate::model::{Domain, Interval, Quadratic};
-use crate::proof::format::{Limit, Step, Term};
+use crate::proof::format::{Limit, Step, Term, Terms};
 
 const NONNEGATIVE: Goal = Goal { strict: false, focus: None, open_end: None };
 
 /// An integer's ends are whole numbers. An empty box has an infinite bound.
 #[derive(Clone)]
 pub(super) struct Node {
-    domain: Domain,
+    pub domain: Domain,
     pub bound: f64,
 }
 
@@ -46,9 +46,9 @@ fn is_empty(lower: f64, upper: f64) -> bool {
 
 /// A node whose record is being read.
 pub(super) struct Work<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     pub node: Node,
-    terms: Vec<(f64, Term)>,
+    terms: Terms,
     pub least_cutoff: f64,
     pub steps: u64,
 }
@@ -81,12 +81,23 @@ impl<'a> Work<'a> {
             require(self.refutes(None, None)?, || "the terms do not show that the box is empty".to_owned())?;
         } else if bound > f64::NEG_INFINITY {
             self.assume_terms()?;
-            let holds =
-                self.shows(Some((1.0, &self.model.problem.objective, bound)), &self.terms, NONNEGATIVE);
+            let objective = &self.model.problem.objective;
+            let holds = self.floor(&[(1.0, objective, 0.0)], &self.terms, bound) >= bound
+                || self.shows(&[(1.0, objective, bound)], &self.terms, NONNEGATIVE);
             require(holds, || format!("the terms do not support the bound {:?}", self.model.sign * bound))?;
         }
         self.node.bound = self.node.bound.max(bound);
         Ok(())
+    }
+
+    /// Whether the sum of the leads is nonnegative at the sought points, as it is at least that of `terms`.
+    pub fn follows(&mut self, leads: &[Lead], terms: Terms) -> Checked<bool> {
+        if self.node.bound == f64::INFINITY {
+            return Ok(true);
+        }
+        self.terms = terms;
+        self.assume_terms()?;
+        Ok(self.shows(leads, &self.terms, NONNEGATIVE))
     }
 
     fn narrow(&mut self, limit: Limit) -> Checked {
@@ -110,14 +121,14 @@ impl<'a> Work<'a> {
     /// A point in the part cut off moves to the limit. No row notices, and the objective does not rise.
     fn slide(&mut self, limit: Limit) -> Checked {
         let (model, Limit { variable: j, is_upper, value }) = (self.model, limit);
-        require(!model.in_rows[j], || format!("`{}` is in a row, so it cannot slide", model.name(j)))?;
+        require(model.locks.is_loose(j), || format!("`{}` is in a row, so it cannot slide", model.name(j)))?;
         // An infinite limit stands for the box's other end.
         let value = self.node.domain.clamp(j, value);
         let limit = Limit { value, ..limit };
         let slope = (if is_upper { 1.0 } else { -1.0 }, &model.slopes[j], 0.0);
         let holds = value.is_finite()
             && (!model.is_integer(j) || value.fract() == 0.0)
-            && self.on_part(limit, |work| work.shows(Some(slope), &[], NONNEGATIVE));
+            && self.on_part(limit, |work| work.shows(&[slope], &[], NONNEGATIVE));
         require(holds, || format!("the objective's slope does not justify {}", self.describe(limit)))?;
         self.node.restrict(model, limit);
         Ok(())
@@ -175,21 +186,33 @@ impl<'a> Work<'a> {
     /// Whether the terms leave no sought point in the box.
     fn refutes(&mut self, focus: Option<usize>, open_end: Option<f64>) -> Checked<bool> {
         let strict = !self.assume_terms()?;
-        Ok(self.shows(None, &self.terms, Goal { strict, focus, open_end }))
+        Ok(self.shows(&[], &self.terms, Goal { strict, focus, open_end }))
     }
 
-    /// Whether `sign * (expression - less) - terms` meets the goal, for a `lead` of these three.
-    fn shows(&self, lead: Option<Lead>, terms: &[(f64, Term)], goal: Goal) -> bool {
-        self.expand::<Interval>(lead, terms).meets(goal) || self.expand::<Exact>(lead, terms).meets(goal)
+    /// Whether the leads less the terms meet the goal.
+    fn shows(&self, leads: &[Lead], terms: &[(f64, Term)], goal: Goal) -> bool {
+        self.meets::<Interval>(leads, terms, goal) || self.meets::<Exact>(leads, terms, goal)
     }
 
-    fn expand<T: Number>(&self, lead: Option<Lead>, terms: &[(f64, Term)]) -> Polynomial<'_, T> {
-        let mut sum = Polynomial::new(&self.node.domain);
-        if let Some((sign, expression, less)) = lead {
-            sum.add_quadratic(&T::of(sign), expression, less);
+    fn meets<T: Number>(&self, leads: &[Lead], terms: &[(f64, Term)], goal: Goal) -> bool {
+        self.expand::<T>(leads, terms).is_some_and(|sum| sum.meets(goal))
+    }
+
+    /// What intervals show the leads less the terms to be at least. No more is sought than is `enough`.
+    pub fn floor(&self, leads: &[Lead], terms: &[(f64, Term)], enough: f64) -> f64 {
+        let Some(sum) = self.expand::<Interval>(leads, terms) else { return f64::NEG_INFINITY };
+        let (mut floors, mut best) = (sum.floors(), f64::NEG_INFINITY);
+        while let Some(floor) = (best < enough).then(|| floors.next()).flatten() {
+            best = best.max(floor.lo);
         }
-        terms::subtract(&mut sum, self.model, terms);
-        sum
+        best
+    }
+
+    fn expand<T: Number>(&self, leads: &[Lead], terms: &[(f64, Term)]) -> Option<Polynomial<'_, T>> {
+        let mut sum = Polynomial::new(&self.node.domain);
+        leads.iter().for_each(|&(sign, expression, less)| sum.add_quadratic(&T::of(sign), expression, less));
+        terms::subtract(&mut sum, self.model, terms)?;
+        Some(sum)
     }
 
     fn describe(&self, Limit { variable, is_upper, value }: Limit) -> String {
@@ -197,7 +220,8 @@ impl<'a> Work<'a> {
     }
 }
 
-type Lead<'a> = (f64, &'a Quadratic, f64);
+/// `(sign, expression, less)` stands for `sign * (expression - less)`.
+pub(super) type Lead<'a> = (f64, &'a Quadratic, f64);
 
 fn is_zero_at_centre<T: Number>(slope: &Quadratic, domain: &Domain) -> bool {
     let terms = slope.linear.iter().map(|&(k, c)| (T::of(domain.lower[k]) + T::of(domain.upper[k])).times(c));

@@ -3,7 +3,7 @@
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::model::Interval;
 
@@ -27,6 +27,8 @@ pub(super) trait Number:
 
     fn lesser(self, other: Self) -> Self;
 
+    fn enclosure(&self) -> Interval;
+
     fn is_at_least_zero(&self) -> bool;
 
     fn is_above_zero(&self) -> bool;
@@ -49,6 +51,10 @@ impl Number for Interval {
         Self::new(self.lo.min(other.lo), self.hi.min(other.hi))
     }
 
+    fn enclosure(&self) -> Interval {
+        *self
+    }
+
     fn is_at_least_zero(&self) -> bool {
         self.lo >= 0.0
     }
@@ -69,6 +75,15 @@ impl Number for Exact {
 
     fn lesser(self, other: Self) -> Self {
         self.min(other)
+    }
+
+    fn enclosure(&self) -> Interval {
+        let Some(near) = self.to_f64().filter(|near| near.is_finite()) else { return Interval::WHOLE };
+        let end = |holds: bool, further: f64| if holds { near } else { further };
+        Interval::new(
+            end(Self::of(near) <= *self, near.next_down()),
+            end(Self::of(near) >= *self, near.next_up()),
+        )
     }
 
     fn is_at_least_zero(&self) -> bool {

@@ -7,7 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::number::Number;
+use super::semidefinite::is_semidefinite;
 use crate::model::{Domain, Quadratic};
+use crate::proof::format::Pivot;
 
 /// Up from the anchor, and down from it.
 const DIRECTIONS: [f64; 2] = [1.0, -1.0];
@@ -93,6 +95,48 @@ impl<'a, T: Number> Polynomial<'a, T> {
         }
     }
 
+    /// Replaces the products among the pivots by their tangent and the pivots' squares. `None` unless that
+    /// is shown to raise the polynomial nowhere.
+    pub fn take_tangent(&mut self, pivots: &[Pivot]) -> Option<()> {
+        let pivots: Vec<_> = pivots.iter().filter(|pivot| !self.domain.is_fixed(pivot.variable)).collect();
+        let place: FxHashMap<_, _> =
+            pivots.iter().enumerate().map(|(k, pivot)| (pivot.variable, k)).collect();
+        (place.len() == pivots.len()).then_some(())?;
+        let offsets: Vec<T> = pivots.iter().map(|p| T::of(p.at) - T::of(self.anchor(p.variable))).collect();
+        let mut squares: Vec<T> = pivots.iter().map(|pivot| T::of(-pivot.curvature)).collect();
+        let mut crossings = Vec::new();
+        let taken: Vec<_> =
+            self.products.extract_if(|(i, j), _| place.contains_key(i) && place.contains_key(j)).collect();
+        for ((i, j), c) in taken {
+            let (a, b) = (place[&i], place[&j]);
+            self.add_linear(i, c.clone() * offsets[b].clone());
+            self.add_linear(j, c.clone() * offsets[a].clone());
+            self.constant += -(c.clone() * offsets[a].clone() * offsets[b].clone());
+            if a == b {
+                squares[a] += c;
+            } else {
+                crossings.push((a.max(b), a.min(b), c.enclosure()));
+            }
+        }
+        for pivot in pivots {
+            let step: Affine = (&[(pivot.variable, 1.0)], pivot.at);
+            self.add_product(&T::of(pivot.curvature), step, step);
+        }
+        is_semidefinite(&squares.iter().map(T::enclosure).collect::<Vec<_>>(), &crossings).then_some(())
+    }
+
+    /// Values that it is at least on the box, one for each way to charge its products.
+    pub fn floors(&self) -> impl Iterator<Item = T> {
+        [false, true].into_iter().filter_map(|squares_first| self.least(self.separate(None, squares_first)))
+    }
+
+    fn least(&self, parts: FxHashMap<usize, Parabolas<T>>) -> Option<T> {
+        parts.into_iter().try_fold(self.constant.clone(), |sum, (j, part)| {
+            let [up, down] = [0, 1].map(|d| self.parabola(j, &part, d)?.least());
+            Some(sum + up?.lesser(down?))
+        })
+    }
+
     /// True only if the goal holds.
     pub fn meets(&self, goal: Goal) -> bool {
         [false, true].into_iter().any(|squares_first| self.try_to_meet(goal, squares_first) == Some(true))
@@ -102,11 +146,7 @@ impl<'a, T: Number> Polynomial<'a, T> {
     fn try_to_meet(&self, goal: Goal, squares_first: bool) -> Option<bool> {
         let mut parts = self.separate(goal.focus, squares_first);
         let focus = goal.focus.filter(|_| goal.strict).and_then(|j| parts.remove_entry(&j));
-        let mut rest = self.constant.clone();
-        for (j, part) in parts {
-            let [up, down] = [0, 1].map(|d| self.parabola(j, &part, d)?.least());
-            rest += up?.lesser(down?);
-        }
+        let rest = self.least(parts)?;
         let Some((j, part)) = focus else {
             return Some(if goal.strict { rest.is_above_zero() } else { rest.is_at_least_zero() });
         };

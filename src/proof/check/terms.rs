@@ -21,6 +21,8 @@ pub(super) fn check_signs(model: &Model, domain: &Domain, terms: &[(f64, Term)])
             Term::Product(first, second) => product_holds(model, domain, weight, first, second),
             Term::Square(..) => weight >= 0.0,
             Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
+            // Its sign depends on the terms before it, and is tested as it is subtracted.
+            Term::Tangent(_) => weight == 1.0,
         };
         require(holds, || format!("term {} may be negative on the box", place + 1))?;
     }
@@ -61,8 +63,12 @@ fn cycle_holds(domain: &Domain, corners: &[Corner]) -> bool {
     corners.len() >= 3 && flips % 2 == 1 && corners.iter().all(holds_the_box)
 }
 
-/// Subtracts terms that have passed [`check_signs`].
-pub(super) fn subtract<T: Number>(sum: &mut Polynomial<T>, model: &Model, terms: &[(f64, Term)]) {
+/// Subtracts terms that have passed [`check_signs`]. `None` if a tangent may be negative.
+pub(super) fn subtract<T: Number>(
+    sum: &mut Polynomial<T>,
+    model: &Model,
+    terms: &[(f64, Term)],
+) -> Option<()> {
     let expression = |quantity| match quantity {
         Quantity::Row(row) => &model.problem.rows[row].expression,
         _ => &model.problem.objective,
@@ -85,8 +91,10 @@ pub(super) fn subtract<T: Number>(sum: &mut Polynomial<T>, model: &Model, terms:
             }
             Term::Square(ref form, at) => sum.add_product(&weight, (form, at), (form, at)),
             Term::Cycle(ref corners) => add_cycle(sum, &weight, corners),
+            Term::Tangent(ref pivots) => sum.take_tangent(pivots)?,
         }
     }
+    Some(())
 }
 
 fn add_cycle<T: Number>(sum: &mut Polynomial<T>, weight: &T, corners: &[Corner]) {

@@ -3,11 +3,17 @@
 
 use std::io::{self, BufReader, Read};
 
+use num_rational::BigRational;
+
 use super::{
-    Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Limit, Quantity, Step, Term,
+    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Limit, NewRow, Pivot, Quantity,
+    Step, Term, Terms,
 };
 use super::{MAGIC, VERSION, tag};
-use crate::model::Problem;
+use crate::model::{Problem, Quadratic};
+
+/// The most characters of a fraction, which keeps the arithmetic on it quick.
+const LONGEST_FRACTION: usize = 1 << 16;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DecodeError {
@@ -37,6 +43,11 @@ impl<R: Read> Decoder<R> {
         Self { input, offset: 0, variables: problem.variables.len(), rows: problem.rows.len() }
     }
 
+    /// The next items are about this problem.
+    pub fn turn_to(&mut self, problem: &Problem) {
+        (self.variables, self.rows) = (problem.variables.len(), problem.rows.len());
+    }
+
     /// The number of bytes read.
     pub fn offset(&self) -> u64 {
         self.offset
@@ -49,17 +60,19 @@ impl<R: Read> Decoder<R> {
             _ => return Err(DecodeError::Unreadable("it is not a Saddlebound proof".to_owned())),
         }
         match self.count()? {
-            VERSION => Ok(Header { fingerprint: u64::from_be_bytes(self.bytes()?) }),
+            1..=VERSION => Ok(Header { fingerprint: u64::from_be_bytes(self.bytes()?) }),
             other => Err(DecodeError::Unreadable(format!(
-                "it is in version {other} of the format, and this release reads version {VERSION}"
+                "it is in version {other} of the format, and this release reads versions 1 to {VERSION}"
             ))),
         }
     }
 
     pub fn item(&mut self) -> Decoded<Item> {
         Ok(match self.byte()? {
+            tag::PART => Item::Part(self.count()?),
+            tag::EDIT => Item::Edit(self.edit()?),
             tag::NODE => Item::Node(u64::from_be_bytes(self.bytes()?)),
-            tag::TERMS => Item::Step(Step::Terms(self.list(|it| Ok((it.number()?, it.term()?)))?)),
+            tag::TERMS => Item::Step(Step::Terms(self.terms()?)),
             tag::BOUND => Item::Step(Step::Bound(self.extended()?)),
             tag::NARROW => Item::Step(Step::Narrow(self.limit()?)),
             tag::SLIDE => Item::Step(Step::Slide(self.limit()?)),
@@ -71,6 +84,57 @@ impl<R: Read> Decoder<R> {
             tag::CLAIM => Item::Claim(self.claim()?),
             other => return malformed(format!("no item starts with the byte {other}")),
         })
+    }
+
+    fn edit(&mut self) -> Decoded<Edit> {
+        Ok(match self.byte()? {
+            0 => Edit::Restart,
+            1 => Edit::Narrow(self.terms()?, self.list(Self::limit)?),
+            2 => Edit::Widen(self.list(Self::limit)?),
+            3 => Edit::Fix(self.list(Self::flagged_variable)?),
+            4 => Edit::Drop(self.rising(Self::row)?),
+            5 => Edit::Press(self.list(Self::variable)?),
+            6 => Edit::Row(Box::new(self.new_row()?)),
+            7 => Edit::Objective(self.quadratic()?, self.terms()?),
+            8 => Edit::Exchange(self.list(|it| Ok((it.variable()?, it.rising(Self::variable)?)))?),
+            9 => self.scale()?,
+            10 => Edit::Split(self.list(|it| it.rising(Self::variable))?),
+            other => return malformed(format!("there is no edit of kind {other}")),
+        })
+    }
+
+    fn new_row(&mut self) -> Decoded<NewRow> {
+        let (index, expression) = (self.row()?, self.quadratic()?);
+        if expression.constant != 0.0 {
+            return malformed("a row has a constant");
+        }
+        let sides = [(self.extended()?, self.terms()?), (self.extended()?, self.terms()?)];
+        Ok(NewRow { index, expression, sides })
+    }
+
+    fn scale(&mut self) -> Decoded<Edit> {
+        let (units, factors) = (self.list(Self::number)?, self.list(Self::number)?);
+        let fits = (units.len(), factors.len()) == (self.variables, self.rows);
+        if !(fits && units.iter().chain(&factors).all(|&number| number > 0.0)) {
+            return malformed("a scaling needs a positive number for each variable and each row");
+        }
+        Ok(Edit::Scale { units, factors })
+    }
+
+    fn quadratic(&mut self) -> Decoded<Quadratic> {
+        let expression = Quadratic {
+            constant: self.number()?,
+            linear: self.list(|it| Ok((it.variable()?, it.number()?)))?,
+            products: self.list(|it| Ok((it.variable()?, it.variable()?, it.number()?)))?,
+        };
+        if expression.clone().normalized() != expression {
+            return malformed("an expression's terms are not sorted, distinct and nonzero");
+        }
+        Ok(expression)
+    }
+
+    fn terms(&mut self) -> Decoded<Terms> {
+        self.list(|it| Ok((it.number()?, it.term()?)))
     }
 
     fn limit(&mut self) -> Decoded<Limit> {
@@ -86,6 +150,9 @@ impl<R: Read> Decoder<R> {
             3 => Term::Cycle(self.list(|it| {
                 let (variable, flipped) = it.flagged_variable()?;
                 Ok(Corner { variable, flipped, lower: it.number()?, upper: it.number()? })
+            })?),
+            4 => Term::Tangent(self.list(|it| {
+                Ok(Pivot { variable: it.variable()?, at: it.number()?, curvature: it.number()? })
             })?),
             other => return malformed(format!("there is no term of kind {other}")),
         })
@@ -124,19 +191,33 @@ impl<R: Read> Decoder<R> {
 
     fn claim(&mut self) -> Decoded<Claim> {
         let findings = [Finding::Bounded, Finding::Optimal, Finding::Infeasible, Finding::Unbounded];
+        let status = index(self.byte()?.into(), findings.len() + 1, "status")?;
+        let path = |it: &mut Self| it.list(|it| Ok([it.fraction()?, it.fraction()?, it.fraction()?]));
         let claim = Claim {
-            finding: findings[index(self.byte()?.into(), findings.len(), "status")?],
+            finding: findings[status.min(3)],
             gap: self.extended()?,
             abs_gap: self.extended()?,
             feasibility_tolerance: self.extended()?,
             bound: self.optional(Self::number)?,
             point: self.optional(|it| Ok((it.number()?, it.list(Self::number)?)))?,
+            ray: (status == 4).then(|| path(self)).transpose()?,
         };
         match self.byte() {
             Ok(_) => malformed("the file goes on after its claim"),
             Err(DecodeError::Malformed(_)) => Ok(claim),
             Err(unreadable) => Err(unreadable),
         }
+    }
+
+    fn fraction(&mut self) -> Decoded<BigRational> {
+        let length = index(self.count()?, LONGEST_FRACTION, "fraction of length")?;
+        let text = String::from_utf8(self.several(length, Self::byte)?).ok();
+        text.and_then(|text| text.parse().ok()).map_or_else(|| malformed("a fraction is not one"), Ok)
+    }
+
+    fn rising(&mut self, read: impl Fn(&mut Self) -> Decoded<usize>) -> Decoded<Vec<usize>> {
+        let list = self.list(read)?;
+        if list.is_sorted_by(|a, b| a < b) { Ok(list) } else { malformed("a list is not in rising order") }
     }
 
     fn optional<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Option<T>> {

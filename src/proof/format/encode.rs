@@ -1,9 +1,13 @@
 //! From items to bytes.
 
+use num_rational::BigRational;
+
 use super::{
-    Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Limit, Quantity, Step, Term,
+    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Limit, Pivot, Quantity, Step,
+    Term,
 };
 use super::{MAGIC, VERSION, tag};
+use crate::model::Quadratic;
 
 pub(crate) trait Encode {
     fn encode(&self, out: &mut Vec<u8>);
@@ -75,6 +79,8 @@ impl Encode for Header {
 impl Encode for Item {
     fn encode(&self, out: &mut Vec<u8>) {
         match self {
+            Self::Part(index) => put!(out, tag::PART, index),
+            Self::Edit(edit) => put!(out, edit),
             Self::Node(label) => put!(out, tag::NODE, label),
             Self::Step(step) => put!(out, step),
             Self::End(End::Leaf) => put!(out, tag::LEAF),
@@ -82,6 +88,35 @@ impl Encode for Item {
             Self::End(End::Continued) => put!(out, tag::CONTINUED),
             Self::Claim(claim) => put!(out, tag::CLAIM, claim),
         }
+    }
+}
+
+impl Encode for Edit {
+    fn encode(&self, out: &mut Vec<u8>) {
+        out.push(tag::EDIT);
+        match self {
+            Self::Restart => put!(out, 0u8),
+            Self::Narrow(terms, limits) => put!(out, 1u8, terms, limits),
+            Self::Widen(limits) => put!(out, 2u8, limits),
+            Self::Fix(moves) => {
+                let codes: Vec<usize> = moves.iter().map(|&(j, up)| 2 * j + usize::from(up)).collect();
+                put!(out, 3u8, codes);
+            }
+            Self::Drop(rows) => put!(out, 4u8, rows),
+            Self::Press(variables) => put!(out, 5u8, variables),
+            Self::Row(row) => put!(out, 6u8, row.index, row.expression, row.sides[0], row.sides[1]),
+            Self::Objective(objective, terms) => put!(out, 7u8, objective, terms),
+            Self::Exchange(groups) => put!(out, 8u8, groups),
+            Self::Scale { units, factors } => put!(out, 9u8, units, factors),
+            Self::Split(parts) => put!(out, 10u8, parts),
+        }
+    }
+}
+
+impl Encode for Quadratic {
+    fn encode(&self, out: &mut Vec<u8>) {
+        put!(out, self.constant, self.linear, self.products.len());
+        self.products.iter().for_each(|(i, j, c)| put!(out, i, j, c));
     }
 }
 
@@ -125,7 +160,20 @@ impl Encode for Term {
             Self::Product(first, second) => put!(out, 1u8, first, second),
             Self::Square(form, at) => put!(out, 2u8, form, at),
             Self::Cycle(corners) => put!(out, 3u8, corners),
+            Self::Tangent(pivots) => put!(out, 4u8, pivots),
         }
+    }
+}
+
+impl Encode for Pivot {
+    fn encode(&self, out: &mut Vec<u8>) {
+        put!(out, self.variable, self.at, self.curvature);
+    }
+}
+
+impl Encode for [BigRational; 3] {
+    fn encode(&self, out: &mut Vec<u8>) {
+        self.iter().for_each(|fraction| fraction.to_string().into_bytes().encode(out));
     }
 }
 
@@ -149,8 +197,9 @@ impl Encode for Claim {
             Finding::Bounded => 0,
             Finding::Optimal => 1,
             Finding::Infeasible => 2,
-            Finding::Unbounded => 3,
+            Finding::Unbounded => 3 + u8::from(self.ray.is_some()),
         };
         put!(out, finding, self.gap, self.abs_gap, self.feasibility_tolerance, self.bound, self.point);
+        self.ray.iter().for_each(|ray| ray.encode(out));
     }
 }

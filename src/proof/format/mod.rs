@@ -1,15 +1,19 @@
-//! What a proof file holds. `docs/proofs.md` specifies it, and version 1 never changes.
+//! What a proof file holds. `docs/proofs.md` specifies it. A version only ever adds to the one before.
 
 mod decode;
+mod edit;
 mod encode;
 
 pub(crate) use decode::{DecodeError, Decoder};
-pub(super) use encode::Encode;
+pub(crate) use edit::{Edit, NewRow};
+pub(crate) use encode::Encode;
+
+use num_rational::BigRational;
 
 use crate::model::{Problem, Quadratic, Sense};
 
 const MAGIC: &[u8; 8] = b"SBPROOF\n";
-const VERSION: usize = 1;
+const VERSION: usize = 2;
 
 /// The label of the tree's root.
 pub(crate) const ROOT_LABEL: u64 = 1;
@@ -52,9 +56,12 @@ impl Header {
     }
 }
 
-/// What follows the header: for each node a label, steps and an end, and at last the claim.
+/// What follows the header: edits, for each node a label, steps and an end, and at last the claim.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Item {
+    /// The edits and records that follow are those of this part.
+    Part(usize),
+    Edit(Edit),
     Node(u64),
     Step(Step),
     End(End),
@@ -76,7 +83,7 @@ pub(crate) enum End {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
     /// The terms that the node's next steps use. Each is nonnegative where it is used.
-    Terms(Vec<(f64, Term)>),
+    Terms(Terms),
     /// The objective less the terms is at least this. Infinity: the terms' sum is negative.
     Bound(f64),
     /// The terms' sum is negative on the part that this cuts off.
@@ -87,6 +94,9 @@ pub(crate) enum Step {
     Reflect(usize),
     Convex(Box<Convex>),
 }
+
+/// Each term with its weight.
+pub(crate) type Terms = Vec<(f64, Term)>;
 
 /// `x <= value` or `x >= value`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,6 +125,25 @@ pub(crate) enum Term {
     Square(Vec<(usize, f64)>, f64),
     /// The sum of a cycle's edges, less 1.
     Cycle(Vec<Corner>),
+    /// The products among these variables that the terms before it have left, taken about a point, less
+    /// a diagonal. The list is the order of elimination.
+    Tangent(Vec<Pivot>),
+}
+
+impl Term {
+    /// `weight` times a row less its lower side if that is positive, or else less its upper.
+    pub fn of_row(problem: &Problem, weight: f64, row: usize) -> (f64, Self) {
+        let side = if weight > 0.0 { problem.rows[row].lower } else { problem.rows[row].upper };
+        (weight, Self::Single(Factor(Quantity::Row(row), side)))
+    }
+}
+
+/// A variable of a tangent. In place of its products it keeps `curvature * (x - at)^2`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pivot {
+    pub variable: usize,
+    pub at: f64,
+    pub curvature: f64,
 }
 
 /// A variable of a cycle as `t = (x - lower) / (upper - lower)`. Its edge to the next one is
@@ -176,7 +205,12 @@ pub(crate) struct Claim {
     pub bound: Option<f64>,
     /// The best point's objective and values.
     pub point: Option<(f64, Vec<f64>)>,
+    /// What shows a model unbounded.
+    pub ray: Option<Path>,
 }
+
+/// For each variable, `[a, b, c]` in `a + b t + c t^2`. A variable that a quadratic row defines may bend.
+pub(crate) type Path = Vec<[BigRational; 3]>;
 
 /// The byte that starts each item.
 mod tag {
@@ -191,4 +225,6 @@ mod tag {
     pub const SPLIT: u8 = b'S';
     pub const CONTINUED: u8 = b'C';
     pub const CLAIM: u8 = b'Q';
+    pub const PART: u8 = b'P';
+    pub const EDIT: u8 = b'E';
 }

@@ -56,7 +56,7 @@ fn a_claim_cannot_be_improved() {
         rejected(|claim| claim.point.as_mut().unwrap().1.push(0.0), "one value for each variable");
         rejected(|claim| claim.point = None, "lacks a point");
         rejected(|claim| claim.finding = Finding::Infeasible, "the claim is infeasible");
-        rejected(|claim| claim.finding = Finding::Unbounded, "holds no proof of that");
+        rejected(|claim| claim.finding = Finding::Unbounded, "needs a ray");
     }
 }
 

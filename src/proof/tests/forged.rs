@@ -14,14 +14,19 @@ fn factor(random: &mut ChaCha8Rng, problem: &Problem) -> Factor {
     Factor(quantity, value.clamp(-99.0, 99.0))
 }
 
-fn term(random: &mut ChaCha8Rng, problem: &Problem) -> (f64, Term) {
+pub(super) fn term(random: &mut ChaCha8Rng, problem: &Problem) -> (f64, Term) {
     let (first, count) = (factor(random, problem), problem.variables.len());
-    let term = match random.random_range(0..8) {
+    let term = match random.random_range(0..9) {
         0..3 => Term::Single(first),
         3 => Term::Single(Factor(Quantity::Objective, small(random, 40))),
         4 => Term::Product(first, factor(random, problem)),
         5 => Term::Product(first, Factor(first.0, first.1 + small(random, 2))),
         6 => Term::Square(vec![(0, small(random, 2)), (1, 1.0)], small(random, 2)),
+        7 => {
+            let mut pivot =
+                |variable| Pivot { variable, at: small(random, 4) / 2.0, curvature: small(random, 6) - 3.0 };
+            return (1.0, Term::Tangent([0, count - 1, 1].map(&mut pivot)[..count.min(3)].to_vec()));
+        }
         _ => Term::Cycle(
             (0..random.random_range(1..=4))
                 .map(|_| {

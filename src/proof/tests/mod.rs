@@ -1,9 +1,12 @@
 //! Proofs from the solver, by hand and by chance, against brute force.
 
 mod altered;
+mod edits;
 mod forged;
 mod honest;
+mod rays;
 mod rules;
+mod tangents;
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -57,6 +60,7 @@ fn claim(bound: Option<f64>) -> Claim {
         feasibility_tolerance: 1e-6,
         bound,
         point: None,
+        ray: None,
     }
 }
 

@@ -2,12 +2,12 @@
 
 use super::*;
 
-const X: Quantity = Quantity::Variable(0);
+pub(super) const X: Quantity = Quantity::Variable(0);
 const Y: Quantity = Quantity::Variable(1);
-const ROW: Quantity = Quantity::Row(0);
+pub(super) const ROW: Quantity = Quantity::Row(0);
 
 /// Two variables in [-1, 1].
-fn square(objective: Quadratic) -> Problem {
+pub(super) fn square(objective: Quadratic) -> Problem {
     let mut problem = Problem::new();
     problem.add_variable("x", -1.0, 1.0);
     problem.add_variable("y", -1.0, 1.0);
@@ -15,29 +15,29 @@ fn square(objective: Quadratic) -> Problem {
     problem
 }
 
-fn with_row(mut problem: Problem, expression: Quadratic, upper: f64) -> Problem {
+pub(super) fn with_row(mut problem: Problem, expression: Quadratic, upper: f64) -> Problem {
     problem.add_row("r", -INF, expression, upper);
     problem
 }
 
-fn with_integer_x(mut problem: Problem) -> Problem {
+pub(super) fn with_integer_x(mut problem: Problem) -> Problem {
     problem.variables[0].integer = true;
     problem
 }
 
-fn x() -> Quadratic {
+pub(super) fn x() -> Quadratic {
     Quadratic::new().plus(1.0, 0)
 }
 
-fn times(c: f64, i: usize, j: usize) -> Quadratic {
+pub(super) fn times(c: f64, i: usize, j: usize) -> Quadratic {
     Quadratic::new().plus_product(c, i, j)
 }
 
-fn x_at_most(value: f64) -> Limit {
+pub(super) fn x_at_most(value: f64) -> Limit {
     Limit { variable: 0, is_upper: true, value }
 }
 
-fn accepts(problem: &Problem, steps: &[Step]) -> bool {
+pub(super) fn accepts(problem: &Problem, steps: &[Step]) -> bool {
     verdict(problem, &root_only(steps, End::Leaf, None)).is_ok()
 }
 
