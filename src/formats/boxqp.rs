@@ -1,16 +1,17 @@
 //! BoxQP files: n, then c, then Q by rows. They mean: maximise `x'Qx/2 + c'x` on the unit box.
 
 use super::error::{Fault, Parsed, Quoted};
-use super::{builder, limits, number};
+use super::limits::Limits;
+use super::{builder, number};
 use crate::model::{Problem, Quadratic, Sense};
 
-pub(super) fn read(text: &str) -> Parsed<Problem> {
+pub(super) fn read(text: &str, limits: &Limits) -> Parsed<Problem> {
     let lines = (1..).zip(text.lines()).map(|(line, text)| (line, text.split('#').next().unwrap_or(text)));
     let mut words =
         lines.flat_map(|(line, text)| text.split_ascii_whitespace().map(move |word| (line, word)));
     let (mut line, first) = words.next().ok_or_else(|| Fault::at(1, "the file holds no numbers"))?;
     let n = number::count(first)
-        .and_then(|n| limits::check_count(n, "variables"))
+        .and_then(|n| limits.check_count(n, "variables"))
         .map_err(|cause| Fault::at(line, format!("the number of variables: {cause}")))?;
 
     let needed = n.saturating_mul(n + 1);
@@ -21,6 +22,7 @@ pub(super) fn read(text: &str) -> Parsed<Problem> {
                 format!("{n} variables need {needed} coefficients, but the file ends after {position}");
             return Err(Fault::at(line, format!("{cause}: it is cut off, or the count is wrong")));
         };
+        limits.step()?;
         line = next_line;
         let value = number::finite(word).map_err(|cause| Fault::at(line, cause))?;
         match (position / n, position % n) {

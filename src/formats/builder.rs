@@ -1,20 +1,24 @@
 //! A problem under construction, for the formats that refer to variables by name.
 
 use super::error::{Fault, Parsed, Quoted};
-use super::limits;
+use super::limits::Limits;
 use super::name_table::NameTable;
 use crate::model::{INFINITE_BOUND, Problem, Quadratic, Sense};
 
 /// A row with two sides that a format cannot hold is written as two rows whose names end like this.
 pub(super) const RANGE_SUFFIXES: [&str; 2] = ["_lhs", "_rhs"];
 
-#[derive(Default)]
 pub(super) struct Builder<'a> {
     pub problem: Problem,
+    pub limits: &'a Limits,
     index_of: NameTable<'a>,
 }
 
 impl<'a> Builder<'a> {
+    pub fn new(limits: &'a Limits) -> Self {
+        Self { problem: Problem::new(), limits, index_of: NameTable::default() }
+    }
+
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
         self.index_of.find(name)
@@ -22,7 +26,7 @@ impl<'a> Builder<'a> {
 
     /// Adds a variable that [`find`](Self::find) does not know, with the bounds 0 and infinity.
     pub fn create(&mut self, name: &'a str, line: usize) -> Parsed<usize> {
-        limits::check_count(self.problem.variables.len() + 1, "variables")
+        self.limits.check_count(self.problem.variables.len() + 1, "variables")
             .map_err(|cause| Fault::at(line, cause))?;
         let j = self.problem.add_variable(name, 0.0, f64::INFINITY);
         self.index_of.insert(name, j);
@@ -45,7 +49,6 @@ pub(super) fn add_row(
     (lower, upper): (f64, f64),
     expression: Quadratic,
 ) -> Result<(), String> {
-    limits::check_count(problem.rows.len() + 1, "rows")?;
     let is_side = |value: f64| value.abs() < INFINITE_BOUND;
     if [lower, upper].into_iter().any(|side| is_side(side) && !is_side(side - expression.constant)) {
         return Err(format!(

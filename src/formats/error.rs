@@ -4,6 +4,9 @@ use std::fmt::{self, Display};
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 
+use crate::outcome::Status;
+use crate::stop::StopReason;
+
 /// Why a file could not be read.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {fault}", shown(file))]
@@ -32,6 +35,11 @@ impl ReadError {
     pub fn io_kind(&self) -> Option<std::io::ErrorKind> {
         self.fault.0.io_kind
     }
+
+    /// The status of a run whose time limit or cancellation ended the reading. The file itself may be sound.
+    pub fn stopped(&self) -> Option<Status> {
+        self.fault.0.stopped
+    }
 }
 
 fn shown(file: &Path) -> impl Display + '_ {
@@ -46,11 +54,12 @@ fn shown(file: &Path) -> impl Display + '_ {
 #[derive(Debug)]
 pub(super) struct Fault(Box<Details>);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Details {
     line: Option<usize>,
     cause: String,
     io_kind: Option<std::io::ErrorKind>,
+    stopped: Option<Status>,
 }
 
 pub(super) type Parsed<T> = Result<T, Fault>;
@@ -58,12 +67,23 @@ pub(super) type Parsed<T> = Result<T, Fault>;
 impl Fault {
     #[cold]
     pub fn at(line: usize, cause: impl Display) -> Self {
-        Self(Box::new(Details { line: Some(line), cause: cause.to_string(), io_kind: None }))
+        Self(Box::new(Details { line: Some(line), cause: cause.to_string(), ..Details::default() }))
     }
 
     #[cold]
     pub fn of_file(cause: impl Display) -> Self {
-        Self(Box::new(Details { line: None, cause: cause.to_string(), io_kind: None }))
+        Self(Box::new(Details { cause: cause.to_string(), ..Details::default() }))
+    }
+
+    #[cold]
+    pub fn stopped(reason: &StopReason) -> Self {
+        let (status, _) = reason.clone().into_status();
+        let cause = format!("reading was stopped ({status})");
+        Self(Box::new(Details { cause, stopped: Some(status), ..Details::default() }))
+    }
+
+    pub fn is_stop(&self) -> bool {
+        self.0.stopped.is_some()
     }
 
     pub fn in_file(self, file: &Path) -> ReadError {
@@ -73,7 +93,7 @@ impl Fault {
 
 impl From<std::io::Error> for Fault {
     fn from(error: std::io::Error) -> Self {
-        Self(Box::new(Details { line: None, cause: error.to_string(), io_kind: Some(error.kind()) }))
+        Self(Box::new(Details { cause: error.to_string(), io_kind: Some(error.kind()), ..Details::default() }))
     }
 }
 

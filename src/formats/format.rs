@@ -3,7 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
-use super::{lp, mps, nl, qplib, source};
+use super::compression::without_compression_extension;
+use super::{lp, mps, nl, qplib};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -15,9 +16,9 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    /// From the extension, in any letter case, with or without `.gz` after it.
+    /// From the extension, in any letter case, with or without that of a compression after it.
     pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = source::without_gzip_extension(path).extension()?.to_ascii_lowercase();
+        let extension = without_compression_extension(path).extension()?.to_ascii_lowercase();
         match extension.to_str()? {
             "lp" => Some(Self::Lp),
             "mps" | "qps" => Some(Self::Mps),
@@ -52,7 +53,7 @@ impl Format {
     }
 }
 
-pub(super) const WRITABLE: &str = "the name must end with .lp, .mps, .qps or .qplib, and may add .gz";
+pub(super) const WRITABLE: &str = "the name must end with .lp, .mps, .qps or .qplib, and may add .gz, .bz2 or .xz";
 
 impl fmt::Display for Format {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,7 +2,10 @@
 
 mod boxqp;
 mod builder;
+mod compression;
+mod encoding;
 mod error;
+mod file;
 mod format;
 mod limits;
 mod lp;
@@ -14,27 +17,36 @@ mod number;
 mod qplib;
 mod sides;
 pub(crate) mod solution;
-pub(crate) mod source;
+#[cfg(test)]
+mod tests;
+
+pub(crate) mod source {
+    pub(crate) use super::without_compression_extension as without_gzip_extension;
+}
 
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
+pub(crate) use compression::without_compression_extension;
 pub use error::ReadError;
 use error::{Fault, Parsed, Warnings};
 pub(crate) use format::Format;
+use limits::Limits;
 use nl::Stub;
 
 use crate::model::Problem;
+use crate::stop::StopSignal;
 
 impl Problem {
-    /// Reads an LP, MPS, QPLIB, AMPL `.nl` or BoxQP file, plain or gzipped. The path `-` is standard input.
+    /// Reads an LP, MPS, QPLIB, AMPL `.nl` or BoxQP file, plain or packed with gzip, bzip2 or xz.
     ///
-    /// The format is told from the contents and the extension. Warnings go to the [`log`] crate.
+    /// The path `-` is standard input. The format is told from the contents and the extension. Warnings go to
+    /// the [`log`] crate.
     ///
     /// # Errors
     /// With the file, line and cause.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        read_stub(path.as_ref()).map(|stub| stub.problem)
+        read_problem(path.as_ref(), &StopSignal::default())
     }
 
     /// Reads the contents of a model file from memory, as [`read`](Self::read) does from a path.
@@ -48,11 +60,11 @@ impl Problem {
     /// # Errors
     /// With the line and cause.
     pub fn parse(contents: impl Into<Vec<u8>>) -> Result<Self, ReadError> {
-        let path = Path::new("");
-        reporting(path, |warnings| Ok(parse(source::unpacked(contents.into())?, path, warnings)?.problem))
+        parse_problem(contents.into(), &StopSignal::default())
     }
 
-    /// Writes an `.lp`, `.mps` or `.qplib` file, as the extension says, gzipped if `.gz` follows it.
+    /// Writes an `.lp`, `.mps` or `.qplib` file, as the extension says, packed if `.gz`, `.bz2` or `.xz`
+    /// follows it.
     ///
     /// Reading it gives back every number exactly. Names that the format cannot hold change, with a warning.
     ///
@@ -63,7 +75,7 @@ impl Problem {
         let format = Format::for_writing(path).map_err(invalid_input)?;
         self.validate().map_err(invalid_input)?;
         let mut warnings = Warnings::default();
-        source::create(path, |out| write(self, format, out, &mut warnings))?;
+        file::create(path, |out| write(self, format, out, &mut warnings))?;
         warnings.log(path);
         Ok(())
     }
@@ -82,9 +94,30 @@ fn write(problem: &Problem, format: Format, out: &mut dyn Write, warnings: &mut 
     }
 }
 
-/// As [`Problem::read`], with the starting point and options that a `.nl` file holds.
+/// As [`Problem::read`], until `stop` fires. [`ReadError::stopped`] tells that from a bad file.
+pub(crate) fn read_problem(path: &Path, stop: &StopSignal) -> Result<Problem, ReadError> {
+    read_ampl_stub(path, None, stop).map(|stub| stub.problem)
+}
+
+/// As [`Problem::parse`], until `stop` fires.
+pub(crate) fn parse_problem(contents: Vec<u8>, stop: &StopSignal) -> Result<Problem, ReadError> {
+    let path = Path::new("");
+    reporting(path, |warnings| Ok(parse(contents, path, None, stop, warnings)?.problem))
+}
+
+/// As [`read_problem`], with the starting point and options that a `.nl` file holds.
+///
+/// `objective` chooses among the objectives of a `.nl` file as AMPL's `objno` does: from 1, and 0 for none.
+pub(crate) fn read_ampl_stub(
+    path: &Path,
+    objective: Option<usize>,
+    stop: &StopSignal,
+) -> Result<Stub, ReadError> {
+    reporting(path, |warnings| parse(file::load(path, stop)?, path, objective, stop, warnings))
+}
+
 pub(crate) fn read_stub(path: &Path) -> Result<Stub, ReadError> {
-    reporting(path, |warnings| parse(source::load(path)?, path, warnings))
+    read_ampl_stub(path, None, &StopSignal::default())
 }
 
 /// Runs a reader, and puts the file's name on its fault or its warnings.
@@ -95,18 +128,25 @@ fn reporting<T>(path: &Path, read: impl FnOnce(&mut Warnings) -> Parsed<T>) -> R
     Ok(contents)
 }
 
-fn parse(bytes: Vec<u8>, path: &Path, warnings: &mut Warnings) -> Parsed<Stub> {
-    let rename = |problem: &mut Problem, warnings: &mut Warnings| nl::adopt_names(problem, path, warnings);
+fn parse(
+    stored: Vec<u8>,
+    path: &Path,
+    objective: Option<usize>,
+    stop: &StopSignal,
+    warnings: &mut Warnings,
+) -> Parsed<Stub> {
+    let limits = &Limits::new(stop, stored.len());
+    let bytes = compression::unpacked(stored, limits)?;
     if nl::recognises(&bytes) == Some(true) {
-        return nl::read(&bytes, warnings, rename);
+        return nl::read(&bytes, path, objective, limits, warnings);
     }
-    let text = source::decode(bytes, warnings)?;
+    let text = encoding::decode(bytes, limits, warnings)?;
     let problem = match choose_format(&text, path, warnings)? {
-        Format::Nl => return nl::read(text.as_bytes(), warnings, rename),
-        Format::Lp => lp::read(&text, warnings)?,
-        Format::Mps => mps::read(&text, warnings)?,
-        Format::Qplib => qplib::read(&text, warnings)?,
-        Format::BoxQp => boxqp::read(&text)?,
+        Format::Nl => return nl::read(text.as_bytes(), path, objective, limits, warnings),
+        Format::Lp => lp::read(&text, limits, warnings)?,
+        Format::Mps => mps::read(&text, limits, warnings)?,
+        Format::Qplib => qplib::read(&text, limits, warnings)?,
+        Format::BoxQp => boxqp::read(&text, limits)?,
     };
     Ok(Stub { problem, ..Stub::default() })
 }

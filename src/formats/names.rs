@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::encoding;
 use super::error::{Quoted, Warnings};
 use crate::model::Problem;
 
@@ -39,7 +40,7 @@ pub(super) fn distinct<'a>(
 
 /// For formats that split lines at white space.
 pub(super) fn as_one_word(name: &str) -> Option<String> {
-    let is_illegal = |c: char| c.is_whitespace() || c.is_control() || super::source::plain(c) != Some(c);
+    let is_illegal = |c: char| c.is_whitespace() || c.is_control() || encoding::ascii_equivalent(c) != Some(c);
     if name.is_empty() {
         Some("_".to_owned())
     } else {

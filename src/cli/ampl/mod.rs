@@ -47,7 +47,7 @@ pub(super) fn run(words: &[OsString]) -> Result<Exit, Failure> {
     log.finish();
 
     let (answer, message) = (file.with_extension("sol"), message(&outcome));
-    nl::sol::write(&answer, &stub, &message, outcome.solution.as_deref(), result_code(&outcome))
+    nl::sol::write(&answer, &nl::sol::Frame::of(&stub), &message, outcome.solution.as_deref(), result_code(&outcome))
         .map_err(|error| Failure::unwritable(answer.display(), error))?;
     // Pyomo reads the answer only after exit code 0, whatever the status.
     if let Err(failure) = console::print(message) {

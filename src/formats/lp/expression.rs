@@ -41,6 +41,7 @@ impl<'a> Reader<'a> {
                 Kind::Minus => sign = Some(-sign.unwrap_or(1.0)),
                 _ => return Ok(sign),
             }
+            self.builder.limits.step()?;
             self.lexer.advance()?;
         }
     }

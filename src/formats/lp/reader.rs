@@ -5,6 +5,7 @@ use super::lexer::{Kind, Lexer, Token};
 use super::section::{self, Section};
 use crate::formats::builder::{self, Builder};
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::limits::Limits;
 use crate::model::{Problem, Quadratic, Sense};
 
 pub(super) struct Reader<'a> {
@@ -18,10 +19,10 @@ pub(super) struct Reader<'a> {
     pub binaries: Vec<usize>,
 }
 
-pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Problem> {
+pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
     let mut reader = Reader {
         lexer: Lexer::new(text)?,
-        builder: Builder::default(),
+        builder: Builder::new(limits),
         warnings,
         terms: Quadratic::new(),
         negative_uppers: Vec::new(),
@@ -72,7 +73,9 @@ impl Reader<'_> {
                 self.lexer.advance()?;
             }
             self.lexer.accept(Kind::Colon)?;
+            self.builder.limits.step()?;
             while !self.section_is_over()? {
+                self.builder.limits.step()?;
                 match section {
                     Section::Rows => self.row_or_unknown_section()?,
                     Section::Bounds => self.bound()?,
@@ -138,7 +141,7 @@ impl Reader<'_> {
         let (start, first) = (self.lexer, self.lexer.token);
         let is_new = first.kind == Kind::Name && first.flush_left && self.builder.find(first.text).is_none();
         self.row().map_err(|fault| match start.peek() {
-            Ok(next) if is_new && next.starts_line && next.kind != Kind::EndOfFile => unknown_section(&first),
+            Ok(next) if is_new && !fault.is_stop() && next.starts_line && next.kind != Kind::EndOfFile => unknown_section(&first),
             _ => fault,
         })
     }
@@ -159,6 +162,7 @@ impl Reader<'_> {
             _ => (side, side),
         };
         let problem = &mut self.builder.problem;
+        self.builder.limits.check_count(problem.rows.len() + 1, "rows").map_err(|cause| first.fault(cause))?;
         let name = label.map_or_else(|| format!("R{}", problem.rows.len() + 1), str::to_owned);
         if self.terms.constant != 0.0 {
             let name = Quoted(&name);

@@ -163,6 +163,7 @@ impl<'a> Reader<'a> {
             expression.linear.reserve_exact(count as usize);
         }
         for entry in entries {
+            self.builder.limits.step()?;
             self.rows.expressions[entry.row as usize].linear.push((entry.column as usize, entry.value));
         }
         Ok(())

@@ -6,6 +6,7 @@ use super::products::{Matrix, Triangles};
 use super::rows::Rows;
 use crate::formats::builder::{self, Builder};
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::limits::Limits;
 use crate::model::{Problem, Sense};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,9 +68,9 @@ pub(super) struct Reader<'a> {
     is_fixed: bool,
 }
 
-pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Problem> {
+pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
     let mut reader = Reader {
-        builder: Builder::default(),
+        builder: Builder::new(limits),
         warnings,
         line: 0,
         rows: Rows::default(),
@@ -81,6 +82,7 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Pr
         is_fixed: false,
     };
     for line in text.lines() {
+        limits.step()?;
         reader.line += 1;
         reader.take(line)?;
     }
@@ -89,7 +91,7 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Pr
     }
     reader.settle_columns()?;
     let mut problem = reader.builder.problem;
-    reader.rows.move_into(&mut problem, reader.sense)?;
+    reader.rows.move_into(&mut problem, reader.sense, limits)?;
     builder::join_ranges(&mut problem);
     Ok(problem)
 }

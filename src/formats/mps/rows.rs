@@ -2,8 +2,9 @@
 
 use super::reader::Reader;
 use crate::formats::error::{Fault, Parsed, Quoted};
+use crate::formats::limits::Limits;
 use crate::formats::name_table::NameTable;
-use crate::formats::{builder, limits, number};
+use crate::formats::{builder, number};
 use crate::model::{Problem, Quadratic, Sense};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,7 +68,7 @@ impl Rows<'_> {
         })
     }
 
-    pub fn move_into(self, problem: &mut Problem, sense: Sense) -> Parsed<()> {
+    pub fn move_into(self, problem: &mut Problem, sense: Sense, limits: &Limits) -> Parsed<()> {
         drop(self.index_of);
         if let Some((name, line)) = self.wanted_objective
             && self.objective.is_none_or(|i| self.declared[i].name != name)
@@ -77,6 +78,7 @@ impl Rows<'_> {
         problem.sense = sense;
         problem.rows.reserve_exact(self.declared.len());
         for (i, (row, expression)) in self.declared.iter().zip(self.expressions).enumerate() {
+            limits.step()?;
             let added = if self.objective == Some(i) {
                 builder::set_objective(problem, sense, expression.plus_constant(-row.side.unwrap_or(0.0)))
             } else if row.kind == Kind::Free {
@@ -106,7 +108,7 @@ impl<'a> Reader<'a> {
             _ => return Err(self.wrong_fields("a row type (N, L, G or E) and a name", fields)),
         };
         let i = self.rows.declared.len();
-        limits::check_count(i, "rows").map_err(|cause| self.fault(cause))?;
+        self.builder.limits.check_count(i, "rows").map_err(|cause| self.fault(cause))?;
         if self.rows.find(name).is_some() {
             return Err(self.fault(format!("row {} is declared twice", Quoted(name))));
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::scanner::{Encoding, Scanner};
 use crate::formats::error::{Fault, Parsed};
-use crate::formats::limits;
+use crate::formats::limits::Limits;
 
 const MOST_OPTIONS: usize = 9;
 
@@ -22,7 +22,8 @@ pub(super) struct Header {
 
 /// `Some(true)` for a binary file, `Some(false)` for text, and `None` for another format.
 pub(in crate::formats) fn recognises(bytes: &[u8]) -> Option<bool> {
-    let mut scanner = Scanner::new(bytes);
+    let limits = Limits::none();
+    let mut scanner = Scanner::new(bytes, &limits);
     let (is_binary, _) = first_line(&mut scanner).ok()?;
     let sizes_follow = scanner.record().is_ok() && (0..3).all(|_| scanner.count().is_ok());
     sizes_follow.then_some(is_binary)
@@ -63,13 +64,7 @@ impl Header {
         let (is_binary, options) = first_line(scanner)?;
         let [variables, rows, objectives, _, _, logical_rows] = counts(scanner, 3)?;
         for (count, items) in [(variables, "variables"), (rows, "rows"), (objectives, "objectives")] {
-            limits::check_count(count, items).map_err(|cause| Fault::at(2, cause))?;
-            if count > scanner.size() {
-                return Err(Fault::at(
-                    2,
-                    format!("the file is too short for {count} {items}: is it cut off?"),
-                ));
-            }
+            scanner.limits.check_count(count, items).map_err(|cause| Fault::at(2, cause))?;
         }
         if logical_rows > 0 {
             return Err(Fault::at(2, "logical constraints are not supported"));

@@ -1,61 +1,73 @@
 //! The segments of a `.nl` file, which may come in any order.
 
-use rustc_hash::FxHashSet;
+use std::path::Path;
 
-use super::Stub;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::expression::Expander;
 use super::header::Header;
+use super::name_files::Names;
 use super::polynomial::Polynomial;
 use super::scanner::Scanner;
-use crate::formats::builder;
-use crate::formats::error::{Parsed, Quoted, Warnings};
+use super::skip;
+use super::stub::Stub;
+use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::limits::Limits;
+use crate::formats::{builder, names};
 use crate::model::{Problem, Quadratic, Sense};
 
 /// A row or an objective: the file gives it in two parts.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Function {
     expression: Option<Quadratic>,
     linear: Vec<(usize, f64)>,
 }
 
+/// Nothing is allocated for the header's counts: only for what the segments hold.
 struct Reader<'a> {
     scanner: Scanner<'a>,
     header: Header,
     expander: Expander,
-    /// Only the names so far.
-    problem: Problem,
-    rows: Vec<Function>,
-    objectives: Vec<Function>,
+    names: Names,
+    rows: FxHashMap<usize, Function>,
+    objectives: FxHashMap<usize, Function>,
+    /// The index of the objective that is used.
+    chosen: Option<usize>,
+    sense: Sense,
+    /// How often the expressions of the other objectives name a variable, by objective.
+    skipped_mentions: FxHashMap<usize, usize>,
     sides: Vec<(f64, f64)>,
     bounds: Vec<(f64, f64)>,
     start: Vec<(usize, f64)>,
 }
 
-/// `rename` is given the problem as soon as its size is known, so that messages can use the user's names.
+/// `objective` counts from 1, and 0 asks for none. Names come from the files beside `path`.
 pub(in crate::formats) fn read(
     bytes: &[u8],
+    path: &Path,
+    objective: Option<usize>,
+    limits: &Limits,
     warnings: &mut Warnings,
-    rename: impl FnOnce(&mut Problem, &mut Warnings),
 ) -> Parsed<Stub> {
-    let mut scanner = Scanner::new(bytes);
+    let mut scanner = Scanner::new(bytes, limits);
     let header = Header::read(&mut scanner)?;
-    let mut problem = Problem::new();
-    for j in 1..=header.variables {
-        problem.add_variable(format!("x{j}"), 0.0, 0.0);
-    }
-    for i in 1..=header.rows {
-        problem.add_row(format!("c{i}"), 0.0, Quadratic::new(), 0.0);
-    }
-    rename(&mut problem, warnings);
-    if header.objectives > 1 {
-        warnings.of_file(format_args!("of {} objectives, only the first is used", header.objectives));
+    let count = header.objectives;
+    match objective {
+        None if count > 1 => warnings.of_file(format_args!("of {count} objectives, only the first is used")),
+        Some(number) if number > count.max(1) => {
+            return Err(Fault::at(2, format!("objno={number}, but the model has {count} objective(s)")));
+        }
+        _ => {}
     }
     let mut reader = Reader {
         scanner,
         expander: Expander::new(header.variables, bytes.len()),
-        problem,
-        rows: vec![Function::default(); header.rows],
-        objectives: vec![Function::default(); header.objectives],
+        names: Names::beside(path, &header, limits.stop(), warnings)?,
+        rows: FxHashMap::default(),
+        objectives: FxHashMap::default(),
+        chosen: objective.unwrap_or(1).checked_sub(1),
+        sense: Sense::Minimize,
+        skipped_mentions: FxHashMap::default(),
         sides: Vec::new(),
         bounds: Vec::new(),
         start: Vec::new(),
@@ -65,7 +77,7 @@ pub(in crate::formats) fn read(
         reader.segment()?;
     }
     reader.check_complete()?;
-    reader.finish()
+    Ok(Stub { objective, ..reader.finish(warnings)? })
 }
 
 impl Function {
@@ -96,17 +108,17 @@ impl Reader<'_> {
             b'J' => {
                 let i = self.scanner.index("row", rows)?;
                 let terms = self.pairs("variable", variables)?;
-                self.rows[i].linear.extend(terms);
+                self.rows.entry(i).or_default().linear.extend(terms);
             }
             b'G' => {
                 let i = self.scanner.index("objective", objectives)?;
                 let terms = self.pairs("variable", variables)?;
-                self.objectives[i].linear.extend(terms);
+                self.objectives.entry(i).or_default().linear.extend(terms);
             }
-            b'r' => self.sides = (0..rows).map(|_| self.limits()).collect::<Parsed<_>>()?,
-            b'b' => self.bounds = (0..variables).map(|_| self.limits()).collect::<Parsed<_>>()?,
-            b'x' => self.start = self.pairs("variable", variables)?,
-            b'd' => drop(self.pairs("row", rows)?),
+            b'r' => self.sides = (0..rows).map(|_| self.interval()).collect::<Parsed<_>>()?,
+            b'b' => self.bounds = (0..variables).map(|_| self.interval()).collect::<Parsed<_>>()?,
+            b'x' => self.start = self.initial_values("variable", variables)?,
+            b'd' => drop(self.initial_values("row", rows)?),
             b'k' | b'K' => self.skip_column_counts()?,
             b'S' => self.suffix()?,
             b'F' => return Err(self.scanner.fault("imported functions are not supported")),
@@ -118,25 +130,32 @@ impl Reader<'_> {
 
     fn row_expression(&mut self) -> Parsed<()> {
         let i = self.scanner.index("row", self.header.rows)?;
-        let owner = || format!("row {}", Quoted(&self.problem.rows[i].name));
-        if self.rows[i].expression.is_some() {
+        let owner = || format!("row {}", Quoted(&self.names.row(i)));
+        let row = self.rows.entry(i).or_default();
+        if row.expression.is_some() {
             return Err(self.scanner.fault(format!("{} has a second expression", owner())));
         }
-        self.rows[i].expression = Some(self.expander.read(&mut self.scanner, &owner)?.into_quadratic());
+        row.expression = Some(self.expander.read(&mut self.scanner, &owner)?.into_quadratic());
         Ok(())
     }
 
     fn objective_expression(&mut self) -> Parsed<()> {
         let i = self.scanner.index("objective", self.header.objectives)?;
         let is_maximized = self.scanner.count()? != 0;
-        if self.objectives[i].expression.is_some() {
+        let objective = self.objectives.entry(i).or_default();
+        if objective.expression.is_some() {
             return Err(self.scanner.fault("the objective has a second expression"));
         }
-        if i == 0 && is_maximized {
-            self.problem.sense = Sense::Maximize;
+        if self.chosen != Some(i) {
+            objective.expression = Some(Quadratic::new());
+            self.skipped_mentions.insert(i, skip::expression(&mut self.scanner)?);
+            return Ok(());
+        }
+        if is_maximized {
+            self.sense = Sense::Maximize;
         }
         let expression = self.expander.read(&mut self.scanner, &|| "the objective".to_owned())?;
-        self.objectives[i].expression = Some(expression.into_quadratic());
+        objective.expression = Some(expression.into_quadratic());
         Ok(())
     }
 
@@ -165,7 +184,18 @@ impl Reader<'_> {
             .collect()
     }
 
-    fn limits(&mut self) -> Parsed<(f64, f64)> {
+    /// As [`pairs`](Self::pairs). A value that is NaN or infinite is no value: Pyomo passes on missing data so.
+    fn initial_values(&mut self, what: &str, size: usize) -> Parsed<Vec<(usize, f64)>> {
+        let mut values = Vec::new();
+        for _ in 0..self.scanner.count()? {
+            self.scanner.record()?;
+            let (index, value) = (self.scanner.index(what, size)?, self.scanner.real_or_nan()?);
+            values.extend(value.is_finite().then_some((index, value)));
+        }
+        Ok(values)
+    }
+
+    fn interval(&mut self) -> Parsed<(f64, f64)> {
         let scanner = &mut self.scanner;
         match scanner.letter()? {
             b'0' => Ok((scanner.real()?, scanner.real()?)),
@@ -194,7 +224,7 @@ impl Reader<'_> {
         for _ in 0..count {
             self.scanner.record()?;
             self.scanner.count()?;
-            let value = self.scanner.number(if kind & REAL_VALUED == 0 { b'l' } else { b'n' })?;
+            let value = if kind & REAL_VALUED == 0 { self.scanner.number(b'l')? } else { self.scanner.real_or_nan()? };
             if value != 0.0 && matches!(name.as_str(), "sosno" | "sos") {
                 return Err(self
                     .scanner
@@ -207,17 +237,21 @@ impl Reader<'_> {
     /// The format has no end mark, so only the header's counts show that a file is cut off.
     fn check_complete(&self) -> Parsed<()> {
         let header = &self.header;
-        let nonzeros = |functions: &[Function]| functions.iter().map(Function::nonzeros).sum::<usize>();
-        let has_expression = |function: &Function| function.expression.is_some();
+        let nonzeros = |functions: &FxHashMap<usize, Function>| functions.values().map(Function::nonzeros).sum::<usize>();
+        let have_expressions = |functions: &FxHashMap<usize, Function>, count: usize| {
+            (0..count).all(|i| functions.get(&i).is_some_and(|function| function.expression.is_some()))
+        };
+        let unlisted = self.skipped_mentions.iter().filter(|&(i, _)| self.objectives[i].linear.is_empty());
+        let objective_nonzeros = nonzeros(&self.objectives) + unlisted.map(|(_, count)| count).sum::<usize>();
         let parts = [
-            ("a row's expression (C)", self.rows.iter().take(header.nonlinear_rows).all(has_expression)),
-            ("an objective (O)", self.objectives.iter().all(has_expression)),
+            ("a row's expression (C)", have_expressions(&self.rows, header.nonlinear_rows.min(header.rows))),
+            ("an objective (O)", have_expressions(&self.objectives, header.objectives)),
             ("the rows' sides (r)", self.sides.len() == header.rows),
             ("the variables' bounds (b)", self.bounds.len() == header.variables),
             ("some of the rows' linear terms (J)", nonzeros(&self.rows) >= header.row_nonzeros),
             (
                 "some of the objective's linear terms (G)",
-                nonzeros(&self.objectives) >= header.objective_nonzeros,
+                objective_nonzeros >= header.objective_nonzeros,
             ),
         ];
         match parts.iter().find(|(_, is_present)| !is_present) {
@@ -228,25 +262,32 @@ impl Reader<'_> {
         }
     }
 
-    fn finish(self) -> Parsed<Stub> {
-        let (named, header) = (self.problem, self.header);
+    fn finish(mut self, warnings: &mut Warnings) -> Parsed<Stub> {
+        let (header, limits) = (self.header, self.scanner.limits);
         let mut problem = Problem::new();
-        for (j, (variable, (lower, upper))) in named.variables.into_iter().zip(self.bounds).enumerate() {
+        for (j, (lower, upper)) in self.bounds.into_iter().enumerate() {
+            limits.step()?;
+            let name = self.names.variable(j);
             if header.binaries.contains(&j) {
-                problem.add_integer(variable.name, lower.max(0.0), upper.min(1.0));
+                problem.add_integer(name, lower.max(0.0), upper.min(1.0));
             } else if header.integers.iter().any(|block| block.contains(&j)) {
-                problem.add_integer(variable.name, lower, upper);
+                problem.add_integer(name, lower, upper);
             } else {
-                problem.add_variable(variable.name, lower, upper);
+                problem.add_variable(name, lower, upper);
             }
         }
-        let objective = self.objectives.into_iter().next().unwrap_or_default().whole();
-        builder::set_objective(&mut problem, named.sense, objective)
-            .map_err(|cause| self.scanner.fault(cause))?;
-        for ((row, function), sides) in named.rows.into_iter().zip(self.rows).zip(self.sides) {
-            builder::add_row(&mut problem, row.name, sides, function.whole())
-                .map_err(|c| self.scanner.fault(c))?;
+        if self.names.may_repeat() {
+            names::rename_repeated_variables(&mut problem, warnings);
         }
-        Ok(Stub { problem, start: self.start, options: header.options })
+        let objective = self.chosen.and_then(|i| self.objectives.remove(&i)).unwrap_or_default();
+        builder::set_objective(&mut problem, self.sense, objective.whole())
+            .map_err(|cause| self.scanner.fault(cause))?;
+        for (i, sides) in self.sides.into_iter().enumerate() {
+            limits.step()?;
+            let row = self.rows.remove(&i).unwrap_or_default();
+            builder::add_row(&mut problem, self.names.row(i), sides, row.whole())
+                .map_err(|cause| self.scanner.fault(cause))?;
+        }
+        Ok(Stub { problem, start: self.start, options: header.options, objective: None })
     }
 }

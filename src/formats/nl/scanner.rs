@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use crate::formats::error::{Fault, Parsed, Quoted};
+use crate::formats::limits::Limits;
 use crate::formats::number;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,6 +15,7 @@ pub(super) enum Encoding {
 
 pub(super) struct Scanner<'a> {
     bytes: &'a [u8],
+    pub limits: &'a Limits,
     position: usize,
     line: usize,
     pub encoding: Encoding,
@@ -21,12 +23,8 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     /// Every file starts as text.
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0, line: 1, encoding: Encoding::Text }
-    }
-
-    pub fn size(&self) -> usize {
-        self.bytes.len()
+    pub fn new(bytes: &'a [u8], limits: &'a Limits) -> Self {
+        Self { bytes, limits, position: 0, line: 1, encoding: Encoding::Text }
     }
 
     pub fn fault(&self, cause: impl Display) -> Fault {
@@ -64,6 +62,7 @@ impl<'a> Scanner<'a> {
 
     /// Moves to the next record, which in text starts a line. False at the end of the file.
     pub fn next_record(&mut self) -> Parsed<bool> {
+        self.limits.step()?;
         if self.encoding == Encoding::Text {
             let starts_line = self.position == 0 || self.bytes[self.position - 1] == b'\n';
             if !starts_line && !self.line_is_over() {
@@ -71,6 +70,7 @@ impl<'a> Scanner<'a> {
                 return Err(self.fault(format!("expected the end of the line, found {}", Quoted(word))));
             }
             while self.line_is_over() && self.position < self.bytes.len() {
+                self.limits.step()?;
                 self.skip_line();
             }
         }
@@ -143,6 +143,15 @@ impl<'a> Scanner<'a> {
 
     pub fn real(&mut self) -> Parsed<f64> {
         self.number(b'n')
+    }
+
+    /// A real where NaN is allowed. AMPL spells it `NaN`, Pyomo `nan`, and C may add a sign.
+    pub fn real_or_nan(&mut self) -> Parsed<f64> {
+        if self.encoding != Encoding::Text {
+            return self.take().map(f64::from_le_bytes);
+        }
+        let word = self.word()?;
+        word.parse().or_else(|_| number::real(word)).map_err(|cause| self.fault(cause))
     }
 
     pub fn finite(&mut self, letter: u8) -> Parsed<f64> {

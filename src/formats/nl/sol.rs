@@ -3,27 +3,54 @@
 use std::io;
 use std::path::Path;
 
-use super::Stub;
-use crate::formats::source;
+use super::header::Header;
+use super::scanner::Scanner;
+use super::stub::Stub;
+use crate::formats::error::ReadError;
+use crate::formats::file;
+use crate::formats::limits::Limits;
+
+/// What a `.sol` file repeats of the `.nl` file that it answers.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Frame {
+    options: Vec<usize>,
+    rows: usize,
+    variables: usize,
+    objective: Option<usize>,
+}
+
+impl Frame {
+    pub fn of(stub: &Stub) -> Self {
+        let (rows, variables) = (stub.problem.rows.len(), stub.problem.variables.len());
+        Self { options: stub.options.clone(), rows, variables, objective: stub.objective }
+    }
+
+    /// From the header alone, for a run that was stopped while it read the rest.
+    pub fn read(path: &Path, objective: Option<usize>) -> Result<Self, ReadError> {
+        let header = file::load_head(path).and_then(|head| Header::read(&mut Scanner::new(&head, &Limits::none())));
+        let Header { options, rows, variables, .. } = header.map_err(|fault| fault.in_file(path))?;
+        Ok(Self { options, rows, variables, objective })
+    }
+}
 
 /// `code` is AMPL's `solve_result_num`. `message` must hold no empty line, as one ends it.
 pub(crate) fn write(
     path: &Path,
-    stub: &Stub,
+    frame: &Frame,
     message: &str,
     point: Option<&[f64]>,
     code: u16,
 ) -> io::Result<()> {
     let point = point.unwrap_or_default();
-    source::create(path, |out| {
-        writeln!(out, "{message}\n\nOptions\n{}", stub.options.len())?;
-        for (k, &option) in stub.options.iter().enumerate() {
+    file::create(path, |out| {
+        writeln!(out, "{message}\n\nOptions\n{}", frame.options.len())?;
+        for (k, &option) in frame.options.iter().enumerate() {
             // A 3 in second place would promise a basis tolerance, which we do not have.
             writeln!(out, "{}", if (k, option) == (1, 3) { 1 } else { option })?;
         }
-        let (rows, duals, variables) = (stub.problem.rows.len(), 0, stub.problem.variables.len());
+        let (rows, duals, variables) = (frame.rows, 0, frame.variables);
         writeln!(out, "{rows}\n{duals}\n{variables}\n{}", point.len())?;
         point.iter().try_for_each(|value| writeln!(out, "{value:?}"))?;
-        writeln!(out, "objno 0 {code}")
+        writeln!(out, "objno {} {code}", frame.objective.map_or(0, |number| number as isize - 1))
     })
 }

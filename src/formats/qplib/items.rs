@@ -3,11 +3,15 @@
 use std::str::Lines;
 
 use crate::formats::error::{Fault, Parsed, Quoted};
-use crate::formats::{limits, number};
+use crate::formats::limits::Limits;
+use crate::formats::number;
 
 pub(super) struct Items<'a> {
     lines: Lines<'a>,
+    limits: &'a Limits,
     pub line: usize,
+    /// How many indices have been read.
+    pub indices: usize,
 }
 
 /// A default and its exceptions. It stays sparse until the whole file has been read.
@@ -33,8 +37,8 @@ impl Vector {
 pub(super) type NumberReader = fn(&str) -> Result<f64, String>;
 
 impl<'a> Items<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { lines: text.lines(), line: 0 }
+    pub fn new(text: &'a str, limits: &'a Limits) -> Self {
+        Self { lines: text.lines(), limits, line: 0, indices: 0 }
     }
 
     pub fn next_line(&mut self) -> Option<&'a str> {
@@ -48,7 +52,7 @@ impl<'a> Items<'a> {
     }
 
     pub fn is_at_end(&self) -> bool {
-        Self { lines: self.lines.clone(), line: self.line }.next_line().is_none()
+        Self { lines: self.lines.clone(), ..*self }.next_line().is_none()
     }
 
     pub fn fault(&self, what: &str, cause: impl std::fmt::Display) -> Fault {
@@ -56,6 +60,7 @@ impl<'a> Items<'a> {
     }
 
     pub fn fields<const N: usize>(&mut self, what: &str) -> Parsed<[&'a str; N]> {
+        self.limits.step()?;
         let line = self.next_line().ok_or_else(|| self.fault(what, "the file ends here; is it cut off?"))?;
         let mut words = line.split_ascii_whitespace();
         let fields: [&str; N] = std::array::from_fn(|_| words.next().unwrap_or(""));
@@ -67,6 +72,7 @@ impl<'a> Items<'a> {
 
     /// A line of numbers. One more number is no comment, but the sign of a wrong count further up.
     fn numbers<const N: usize>(&mut self, what: &str) -> Parsed<[&'a str; N]> {
+        self.limits.step()?;
         let line = self.next_line().ok_or_else(|| self.fault(what, "the file ends here; is it cut off?"))?;
         let mut words = line.split(['#', '!', '%']).next().unwrap_or(line).split_ascii_whitespace();
         let fields: [&str; N] = std::array::from_fn(|_| words.next().unwrap_or(""));
@@ -90,10 +96,11 @@ impl<'a> Items<'a> {
 
     pub fn size(&mut self, items: &str) -> Parsed<usize> {
         let count = self.count(&format!("the number of {items}"))?;
-        limits::check_count(count, items).map_err(|cause| Fault::at(self.line, cause))
+        self.limits.check_count(count, items).map_err(|cause| Fault::at(self.line, cause))
     }
 
-    pub fn index(&self, what: &str, word: &str, size: usize) -> Parsed<usize> {
+    fn index(&mut self, what: &str, word: &str, size: usize) -> Parsed<usize> {
+        self.indices += 1;
         match word.parse::<usize>() {
             Ok(index) if (1..=size).contains(&index) => Ok(index - 1),
             _ => Err(self.fault(what, format!("expected an index from 1 to {size}, found {}", Quoted(word)))),

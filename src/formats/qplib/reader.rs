@@ -2,6 +2,7 @@
 
 use super::items::{Items, Vector};
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::limits::{ITEM_ALLOWANCE, Limits};
 use crate::formats::{builder, names, number};
 use crate::model::{Problem, Quadratic, Sense};
 
@@ -31,19 +32,27 @@ const INTEGER: f64 = 1.0;
 const BINARY: f64 = 2.0;
 
 pub(in crate::formats) fn recognises(text: &str) -> bool {
-    header(&mut Items::new(text)).is_ok()
+    header(&mut Items::new(text, &Limits::none())).is_ok()
 }
 
-pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Problem> {
-    let mut items = Items::new(text);
+pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
+    let mut items = Items::new(text, limits);
     let header = header(&mut items)?;
     let contents = contents(&mut items, header.kind)?;
     if let Some(line) = items.next_line() {
         return Err(Fault::at(items.line, format!("expected the end of the file, found {}", Quoted(line))));
     }
+    // Defaults let a few lines declare any size.
+    let most = ITEM_ALLOWANCE + items.indices;
+    for (count, what) in [(contents.n, "variables"), (contents.m, "rows")] {
+        if count > most {
+            let cause = format!("the file declares {count} {what}, but its entries allow a limit of {most}");
+            return Err(Fault::of_file(cause));
+        }
+    }
     let mut problem = Problem { name: header.name.to_owned(), sense: header.sense, ..Problem::new() };
-    contents.add_variables(&mut problem, warnings);
-    contents.add_functions(&mut problem).map_err(Fault::of_file)?;
+    contents.add_variables(&mut problem, limits, warnings)?;
+    contents.add_functions(&mut problem, limits)?;
     Ok(problem)
 }
 
@@ -150,17 +159,18 @@ fn all_names(prefix: char, count: usize, given: &[(usize, &str)]) -> Vec<String>
 }
 
 impl Contents<'_> {
-    fn limits(&self, vectors: &[Vector; 2], length: usize) -> impl Iterator<Item = (f64, f64)> + use<> {
+    fn intervals(&self, vectors: &[Vector; 2], length: usize) -> impl Iterator<Item = (f64, f64)> + use<> {
         let infinity = self.infinity;
         let widened = move |value: f64| if value.abs() >= infinity { value * f64::INFINITY } else { value };
         let [lower, upper] = vectors.each_ref().map(|vector| vector.dense(length).into_iter().map(widened));
         lower.zip(upper)
     }
 
-    fn add_variables(&self, problem: &mut Problem, warnings: &mut Warnings) {
+    fn add_variables(&self, problem: &mut Problem, limits: &Limits, warnings: &mut Warnings) -> Parsed<()> {
         let names = all_names('x', self.n, &self.variable_names);
-        let described = self.limits(&self.bounds, self.n).zip(self.types.dense(self.n));
+        let described = self.intervals(&self.bounds, self.n).zip(self.types.dense(self.n));
         for (name, ((lower, upper), kind)) in names.into_iter().zip(described) {
+            limits.step()?;
             match kind {
                 BINARY => problem.add_integer(name, lower.max(0.0), upper.min(1.0)),
                 INTEGER => problem.add_integer(name, lower, upper),
@@ -170,12 +180,13 @@ impl Contents<'_> {
         if !self.variable_names.is_empty() {
             names::rename_repeated_variables(problem, warnings);
         }
+        Ok(())
     }
 
-    fn add_functions(self, problem: &mut Problem) -> Result<(), String> {
-        let sides = self.limits(&self.sides, self.m);
+    fn add_functions(self, problem: &mut Problem, limits: &Limits) -> Parsed<()> {
+        let sides = self.intervals(&self.sides, self.m);
         let linear = self.costs.dense(self.n).into_iter().enumerate().filter(|term| term.1 != 0.0).collect();
-        builder::set_objective(problem, problem.sense, Quadratic { linear, ..self.objective })?;
+        builder::set_objective(problem, problem.sense, Quadratic { linear, ..self.objective }).map_err(Fault::of_file)?;
         let mut expressions = vec![Quadratic::new(); self.m];
         for (row, term) in self.row_terms {
             expressions[row].linear.push(term);
@@ -184,6 +195,6 @@ impl Contents<'_> {
             expressions[row].products.push(term);
         }
         let mut rows = all_names('c', self.m, &self.row_names).into_iter().zip(sides).zip(expressions);
-        rows.try_for_each(|((name, sides), expression)| builder::add_row(problem, name, sides, expression))
+        rows.try_for_each(|((name, sides), expression)| { limits.step()?; builder::add_row(problem, name, sides, expression).map_err(Fault::of_file) })
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use audit::Audit;
 
 use super::error::{Fault, Parsed, Quoted, ReadError, Warnings};
-use super::{names, number, source};
+use super::{file, names, number};
 use crate::model::Problem;
 
 const HEADING: &str = "# Saddlebound solution, format ";
@@ -20,13 +20,13 @@ const VERSION: &str = "1";
 /// Pairs of variable index and value, sorted. The file may leave variables out.
 pub(crate) fn read(path: &Path, problem: &Problem) -> Result<Vec<(usize, f64)>, ReadError> {
     super::reporting(path, |warnings| {
-        parse(&source::decode(source::load(path)?, warnings)?, problem, warnings)
+        parse(&file::load_text(path, &crate::stop::StopSignal::default(), warnings)?.0, problem, warnings)
     })
 }
 
 /// Writes every variable's value in full, and the objective in a comment.
 pub(crate) fn write(path: &Path, problem: &Problem, point: &[f64]) -> io::Result<()> {
-    source::create(path, |out| print(out, problem, point))
+    file::create(path, |out| print(out, problem, point))
 }
 
 /// Repeated names are numbered in the same way for writing and for reading.

@@ -1,0 +1,15 @@
+//! What a `.nl` file gives. AMPL calls it a stub.
+
+use crate::model::Problem;
+
+/// A model, with what a `.nl` file says beyond it.
+#[derive(Debug, Default)]
+pub(crate) struct Stub {
+    pub problem: Problem,
+    /// Pairs of variable index and value.
+    pub start: Vec<(usize, f64)>,
+    /// The options of the first line, which the `.sol` file repeats.
+    pub options: Vec<usize>,
+    /// The objective that the caller chose, if any: counted from 1, and 0 for none.
+    pub objective: Option<usize>,
+}
