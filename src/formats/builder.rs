@@ -26,7 +26,8 @@ impl<'a> Builder<'a> {
 
     /// Adds a variable that [`find`](Self::find) does not know, with the bounds 0 and infinity.
     pub fn create(&mut self, name: &'a str, line: usize) -> Parsed<usize> {
-        self.limits.check_count(self.problem.variables.len() + 1, "variables")
+        self.limits
+            .check_count(self.problem.variables.len() + 1, "variables")
             .map_err(|cause| Fault::at(line, cause))?;
         let j = self.problem.add_variable(name, 0.0, f64::INFINITY);
         self.index_of.insert(name, j);

@@ -102,7 +102,10 @@ impl Compression {
         out: &mut dyn Write,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
-        fn filled<W: Write>(encoder: W, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<W> {
+        fn filled<W: Write>(
+            encoder: W,
+            fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        ) -> io::Result<W> {
             let mut buffered = BufWriter::new(encoder);
             fill(&mut buffered)?;
             Ok(buffered.into_inner()?)

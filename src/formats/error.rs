@@ -82,6 +82,10 @@ impl Fault {
         Self(Box::new(Details { cause, stopped: Some(status), ..Details::default() }))
     }
 
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
     pub fn is_stop(&self) -> bool {
         self.0.stopped.is_some()
     }
@@ -93,7 +97,11 @@ impl Fault {
 
 impl From<std::io::Error> for Fault {
     fn from(error: std::io::Error) -> Self {
-        Self(Box::new(Details { cause: error.to_string(), io_kind: Some(error.kind()), ..Details::default() }))
+        Self(Box::new(Details {
+            cause: error.to_string(),
+            io_kind: Some(error.kind()),
+            ..Details::default()
+        }))
     }
 }
 
@@ -147,6 +155,11 @@ impl Warnings {
         }
     }
 
+    /// Takes over the warnings of a part that has kinds of its own.
+    pub fn append(&mut self, part: Self) {
+        self.0.extend(part.0);
+    }
+
     pub fn messages(&self) -> impl Iterator<Item = String> + '_ {
         self.0.iter().map(|warning| match warning.repeats {
             0 => warning.first.to_string(),
@@ -159,4 +172,15 @@ impl Warnings {
             log::warn!("{}: {message}", shown(file));
         }
     }
+}
+
+/// Runs a reader, and puts the file's name on its fault or its warnings.
+pub(super) fn reporting<T>(
+    path: &Path,
+    read: impl FnOnce(&mut Warnings) -> Parsed<T>,
+) -> Result<T, ReadError> {
+    let mut warnings = Warnings::default();
+    let contents = read(&mut warnings).map_err(|fault| fault.in_file(path))?;
+    warnings.log(path);
+    Ok(contents)
 }

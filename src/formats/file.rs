@@ -1,7 +1,7 @@
 //! Between paths and bytes: files, pipes and standard input.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -10,6 +10,7 @@ use super::compression::{self, Compression};
 use super::encoding;
 use super::error::{Fault, Parsed, Warnings};
 use super::limits::{self, Limits, MOST_BYTES};
+use crate::output;
 use crate::stop::StopSignal;
 
 const BYTES_BETWEEN_POLLS: u64 = 1 << 20;
@@ -78,12 +79,10 @@ fn read_all(mut source: impl Read, expected: u64, stop: &StopSignal) -> Parsed<V
     Ok(bytes)
 }
 
-/// Writes a file, compressed if its name says so.
+/// Replaces a file in one step, compressed if its name says so.
 pub(super) fn create(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut out = BufWriter::new(File::create(path)?);
-    match Compression::of_path(path) {
-        Some(compression) => compression.pack(&mut out, fill)?,
-        None => fill(&mut out)?,
-    }
-    out.flush()
+    output::write(path, |out| match Compression::of_path(path) {
+        Some(compression) => compression.pack(out, fill),
+        None => fill(out),
+    })
 }

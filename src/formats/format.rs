@@ -53,7 +53,8 @@ impl Format {
     }
 }
 
-pub(super) const WRITABLE: &str = "the name must end with .lp, .mps, .qps or .qplib, and may add .gz, .bz2 or .xz";
+pub(super) const WRITABLE: &str =
+    "the name must end with .lp, .mps, .qps or .qplib, and may add .gz, .bz2 or .xz";
 
 impl fmt::Display for Format {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -29,7 +29,7 @@ use std::path::Path;
 
 pub(crate) use compression::without_compression_extension;
 pub use error::ReadError;
-use error::{Fault, Parsed, Warnings};
+use error::{Fault, Parsed, Warnings, reporting};
 pub(crate) use format::Format;
 use limits::Limits;
 use nl::Stub;
@@ -118,14 +118,6 @@ pub(crate) fn read_ampl_stub(
 
 pub(crate) fn read_stub(path: &Path) -> Result<Stub, ReadError> {
     read_ampl_stub(path, None, &StopSignal::default())
-}
-
-/// Runs a reader, and puts the file's name on its fault or its warnings.
-fn reporting<T>(path: &Path, read: impl FnOnce(&mut Warnings) -> Parsed<T>) -> Result<T, ReadError> {
-    let mut warnings = Warnings::default();
-    let contents = read(&mut warnings).map_err(|fault| fault.in_file(path))?;
-    warnings.log(path);
-    Ok(contents)
 }
 
 fn parse(

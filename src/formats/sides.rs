@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::builder::RANGE_SUFFIXES;
-use super::error::Warnings;
-use super::names;
+use super::names::{self, Renamings};
 use crate::model::{INFINITE_BOUND, Problem, Quadratic, Row};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,9 +31,9 @@ pub(super) fn of<'a>(
     problem: &'a Problem,
     with_ranges: bool,
     mend: fn(&str) -> Option<String>,
-    warnings: &mut Warnings,
+    renamings: &mut Renamings,
 ) -> Vec<Side<'a>> {
-    let names = names::distinct(problem.rows.iter().map(|row| row.name.as_str()), mend, warnings);
+    let names = names::distinct(problem.rows.iter().map(|row| row.name.as_str()), "row", mend, renamings);
     let mut taken: FxHashSet<Cow<'_, str>> = names.iter().cloned().collect();
     let mut sides = Vec::with_capacity(names.len());
     for (row, name) in problem.rows.iter().zip(names) {

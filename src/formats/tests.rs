@@ -40,7 +40,10 @@ fn every_reader_stops_when_it_is_told() {
     for bytes in files {
         let expired = StopSignal::new(CancelToken::default(), Some(std::time::Duration::ZERO));
         assert_eq!(parse_problem(bytes.clone(), &expired).unwrap_err().stopped(), Some(Status::TimeLimit));
-        assert_eq!(parse_problem(bytes.clone(), &cancelled()).unwrap_err().stopped(), Some(Status::Interrupted));
+        assert_eq!(
+            parse_problem(bytes.clone(), &cancelled()).unwrap_err().stopped(),
+            Some(Status::Interrupted)
+        );
         assert!(Problem::parse(bytes).is_ok());
     }
     assert_eq!(Problem::parse("min x y").unwrap_err().stopped(), None);
@@ -48,7 +51,8 @@ fn every_reader_stops_when_it_is_told() {
 
 #[test]
 fn unpacking_stops_when_it_is_told() {
-    let comment = (0..100_000).fold("\\".to_owned(), |mut text, k| write!(text, "{k}").map(|()| text).unwrap());
+    let comment =
+        (0..100_000).fold("\\".to_owned(), |mut text, k| write!(text, "{k}").map(|()| text).unwrap());
     for name in ["m.gz", "m.bz2", "m.xz"] {
         let mut packed = Vec::new();
         let compression = compression::Compression::of_path(Path::new(name)).unwrap();
@@ -92,7 +96,10 @@ fn the_header_alone_frames_an_answer() {
         let path = folder.path().join(name);
         file::create(&path, |out| out.write_all(&nl_file(2, "O0 0|v0|O1 1|v1"))).unwrap();
         let frame = nl::sol::Frame::read(&path, Some(2)).unwrap();
-        assert_eq!(frame, nl::sol::Frame::of(&read_ampl_stub(&path, Some(2), &StopSignal::default()).unwrap()));
+        assert_eq!(
+            frame,
+            nl::sol::Frame::of(&read_ampl_stub(&path, Some(2), &StopSignal::default()).unwrap())
+        );
         let answer = folder.path().join("m.sol");
         nl::sol::write(&answer, &frame, "stopped", None, 472).unwrap();
         assert!(std::fs::read_to_string(answer).unwrap().ends_with("0\n0\n2\n0\nobjno 1 472\n"));

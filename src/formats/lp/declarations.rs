@@ -2,12 +2,16 @@
 
 use std::fmt::Display;
 
+use rustc_hash::FxHashSet;
+
 use super::lexer::{Kind, Token};
-use super::reader::Reader;
+use super::parser::Parser;
+use super::spelling;
 use crate::formats::error::{Parsed, Quoted};
 use crate::formats::number;
+use crate::model::Problem;
 
-impl Reader<'_> {
+impl Parser<'_> {
     /// A signed number or infinity.
     pub(super) fn bound_value(&mut self, expected: impl Display) -> Parsed<f64> {
         let sign = self.signs()?.unwrap_or(1.0);
@@ -37,6 +41,13 @@ impl Reader<'_> {
             return self.bound_after(j);
         }
         let variable = &mut self.builder.problem.variables[j];
+        if variable.upper < f64::INFINITY {
+            let name = Quoted(first.text);
+            self.warnings.at(
+                first.line,
+                format_args!("`free` lifts the upper bound of {name}; Gurobi and SCIP would keep it"),
+            );
+        }
         (variable.lower, variable.upper) = (f64::NEG_INFINITY, f64::INFINITY);
         self.lexer.advance()
     }
@@ -86,30 +97,79 @@ impl Reader<'_> {
 
     pub(super) fn integer(&mut self, is_binary: bool) -> Parsed<()> {
         self.refuse_unknown_section()?;
+        let line = self.lexer.token.line;
         let j = self.declared_variable()?;
         self.builder.problem.variables[j].integer = true;
         if is_binary {
-            self.binaries.push(j);
+            self.binaries.push((j, line));
         }
         Ok(())
     }
 
-    /// A variable that first appears here is often a misspelling.
     fn declared_variable(&mut self) -> Parsed<usize> {
         let (token, known) = (self.lexer.token, self.builder.problem.variables.len());
         let j = self.variable()?;
         if j == known {
-            let name = Quoted(token.text);
-            self.warnings.at(token.line, format_args!("{name} is not in the objective or in any row"));
+            self.first_declared.push((j, token.line));
+        }
+        if !self.call_like.is_empty() && spelling::as_call(token.text).is_some() {
+            self.declared_call_like.insert(token.text);
         }
         Ok(j)
     }
 
     /// What depends on all the sections together, whatever their order.
-    pub(super) fn settle_bounds(&mut self) {
+    pub(super) fn settle_declarations(&mut self, is_from_solver: bool) -> Parsed<()> {
+        self.judge_call_like_names(is_from_solver)?;
+        self.warn_of_unused();
+        self.settle_bounds();
+        Ok(())
+    }
+
+    /// The format has no functions, so `pow(gen1)` is a name. But `exp(x)` beside a variable `x` is a slip.
+    fn judge_call_like_names(&mut self, is_from_solver: bool) -> Parsed<()> {
+        for token in self.call_like.iter().filter(|token| !self.declared_call_like.contains(token.text)) {
+            let Some((function, argument)) = spelling::as_call(token.text) else { continue };
+            let has_variable = argument.split([',', '/']).any(|word| self.builder.find(word).is_some());
+            let name = Quoted(token.text);
+            if has_variable && !is_from_solver {
+                let advice = "if that is a variable's name, give it a line in `Bounds`";
+                return Err(token
+                    .fault(format!("the function `{function}` is not supported (found {name}); {advice}")));
+            }
+            if has_variable || !is_from_solver {
+                self.warnings.at(token.line, format_args!("{name} is read as a name, not as a function"));
+            }
+        }
+        Ok(())
+    }
+
+    /// A variable that is only declared is often a misspelling.
+    fn warn_of_unused(&mut self) {
+        if self.first_declared.is_empty() {
+            return;
+        }
+        let Problem { variables, rows, .. } = &self.builder.problem;
+        let used: FxHashSet<usize> = rows.iter().flat_map(|row| row.expression.variables()).collect();
+        for &(j, line) in self.first_declared.iter().filter(|(j, _)| !used.contains(j)) {
+            let name = Quoted(&variables[j].name);
+            self.warnings.at(line, format_args!("{name} is not in the objective or in any row"));
+        }
+    }
+
+    fn settle_bounds(&mut self) {
         let variables = &mut self.builder.problem.variables;
-        for &j in &self.binaries {
+        for &(j, line) in &self.binaries {
             let variable = &mut variables[j];
+            if variable.lower < 0.0 || (1.0 < variable.upper && variable.upper < f64::INFINITY) {
+                let name = Quoted(&variable.name);
+                self.warnings.at(
+                    line,
+                    format_args!(
+                        "the bounds of the binary {name} are cut to 0 and 1; CPLEX and HiGHS would keep them"
+                    ),
+                );
+            }
             (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
         }
         for &(j, line) in &self.negative_uppers {

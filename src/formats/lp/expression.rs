@@ -1,14 +1,12 @@
 //! Sums of terms, and the quadratic part in brackets.
 
 use super::lexer::{Kind, Token};
-use super::reader::Reader;
+use super::parser::Parser;
+use super::spelling;
 use crate::formats::error::{Parsed, Quoted};
 use crate::formats::number;
 
-pub(super) const FUNCTIONS: [&str; 10] =
-    ["exp", "log", "ln", "log10", "sqrt", "sin", "cos", "tan", "abs", "pow"];
-
-impl<'a> Reader<'a> {
+impl<'a> Parser<'a> {
     /// Reads terms into `self.terms` for as long as a sign joins them.
     pub(super) fn expression(&mut self, in_objective: bool) -> Parsed<()> {
         self.terms.constant = 0.0;
@@ -151,6 +149,7 @@ impl<'a> Reader<'a> {
             Some(j) => j,
             None => self.new_variable(self.lexer.token)?,
         };
+        self.has_unspaced_terms |= self.lexer.touches_a_term();
         self.lexer.advance()?;
         Ok(j)
     }
@@ -158,42 +157,20 @@ impl<'a> Reader<'a> {
     /// Names may hold nearly anything, so a slip in a formula can pass for one. The likely slips stop here.
     fn new_variable(&mut self, token: Token<'a>) -> Parsed<usize> {
         let (name, shown) = (token.text, Quoted(token.text));
-        if let Some(cause) = objection_to(name) {
+        if let Some(cause) = spelling::objection_to(name) {
             return Err(token.fault(format!("{shown} {cause}")));
         }
-        let (head, argument) = name.split_once('(').unwrap_or((name, ""));
-        if FUNCTIONS.iter().any(|function| head.eq_ignore_ascii_case(function)) {
-            let is_call = match argument.strip_suffix(')') {
-                Some(inner) => !inner.starts_with(|c: char| c.is_ascii_digit()),
-                None => self.lexer.peek()?.text.starts_with('('),
-            };
-            if is_call {
-                return Err(token.fault(format!("the function `{head}` is not supported (found {shown})")));
+        if spelling::is_function(name) {
+            let next = self.lexer.peek()?;
+            if next.text.starts_with('(') && !next.starts_line {
+                return Err(token.fault(format!("the function {shown} is not supported")));
             }
+        } else if spelling::as_call(name).is_some() {
+            self.call_like.push(token);
         }
         if name.rsplit_once('/').is_some_and(|(_, divisor)| divisor.parse::<f64>().is_ok()) {
             self.warnings.at(token.line, format_args!("{shown} is read as a name, not as a division"));
         }
         self.builder.create(name, token.line)
-    }
-}
-
-/// Why a word that the lexer takes for a name cannot be a variable.
-pub(super) fn objection_to(name: &str) -> Option<&'static str> {
-    let count = |wanted: u8| name.bytes().filter(|&byte| byte == wanted).count();
-    let is_symbol =
-        |c: char| matches!(c, '²' | '³' | '×' | '·' | '÷' | '\u{2010}'..='\u{2015}' | '≤' | '≥' | '⋅');
-    if name.eq_ignore_ascii_case("nan") {
-        Some("is not a number: NaN is not allowed")
-    } else if name.eq_ignore_ascii_case("inf") || name.eq_ignore_ascii_case("infinity") {
-        Some("is infinite, and a coefficient must be finite")
-    } else if count(b'(') != count(b')') {
-        Some("has an unmatched parenthesis; the LP format has no parentheses in formulas and no functions")
-    } else if name.starts_with([',', ';']) {
-        Some("is not a name: terms are joined by `+` or `-`")
-    } else if !name.is_ascii() && name.contains(is_symbol) {
-        Some("holds a typographic symbol; write operators in ASCII, such as `-`, `*`, `^ 2` and `<=`")
-    } else {
-        None
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::formats::number;
 
@@ -65,7 +67,7 @@ impl Token<'_> {
 }
 
 /// For each byte, whether it may continue a name.
-pub(super) const IN_NAME: [bool; 256] = {
+const IN_NAME: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = b'!' as usize;
     while byte < 256 {
@@ -76,20 +78,40 @@ pub(super) const IN_NAME: [bool; 256] = {
     table
 };
 
+/// What no solver puts inside a name. SCIP writes no space before `^`.
+pub(super) fn ends_word(character: char) -> bool {
+    character.is_ascii_whitespace() || matches!(character, '^' | '\\')
+}
+
 /// Cheap to copy, which is how the reader looks ahead.
 #[derive(Clone, Copy)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     position: usize,
+    /// Words that are names although they could be split.
+    names: Option<&'a FxHashSet<&'a str>>,
     pub token: Token<'a>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Parsed<Self> {
         let token = Token { kind: Kind::EndOfFile, text: "", line: 1, starts_line: true, flush_left: true };
-        let mut lexer = Self { text, position: 0, token };
+        let mut lexer = Self { text, position: 0, names: None, token };
         lexer.advance()?;
         Ok(lexer)
+    }
+
+    /// From the next token on, each of these words is one name.
+    pub fn with_names(self, names: &'a FxHashSet<&'a str>) -> Self {
+        Self { names: Some(names), ..self }
+    }
+
+    /// Whether the current token has a sign right after it, or a digit right before it.
+    #[inline]
+    pub fn touches_a_term(&self) -> bool {
+        let start = self.position - self.token.text.len();
+        matches!(self.byte(self.position), b'+' | b'-')
+            || (start > 0 && self.byte(start - 1).is_ascii_digit())
     }
 
     /// The token after the current one.
@@ -155,6 +177,12 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn token_at(&self, start: usize) -> Result<(Kind, usize), String> {
+        if let Some(names) = self.names
+            && self.text[..start].ends_with(ends_word)
+            && let Some(word) = self.text[start..].split(ends_word).next().filter(|word| names.contains(word))
+        {
+            return Ok((Kind::Name, start + word.len()));
+        }
         let (kind, length) = match (self.byte(start), self.byte(start + 1)) {
             (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => return Ok((Kind::Number, self.number_end(start)?)),
             (b'+', _) => (Kind::Plus, 1),

@@ -4,8 +4,11 @@ mod comments;
 mod declarations;
 mod expression;
 mod lexer;
+mod parser;
 mod reader;
 mod section;
+mod spelling;
+mod unspaced;
 mod writer;
 
 pub(super) use reader::read;

@@ -2,61 +2,57 @@
 
 use super::comments;
 use super::lexer::{Kind, Lexer, Token};
+use super::parser::{Parser, unknown_section};
 use super::section::{self, Section};
-use crate::formats::builder::{self, Builder};
+use super::unspaced::Unspaced;
+use crate::formats::builder;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Problem, Sense};
 
-pub(super) struct Reader<'a> {
-    pub lexer: Lexer<'a>,
-    pub builder: Builder<'a>,
-    pub warnings: &'a mut Warnings,
-    /// The expression being read. Its buffers serve every row.
-    pub terms: Quadratic,
-    /// Negative upper bounds given while the lower bound was 0, with their lines.
-    pub negative_uppers: Vec<(usize, usize)>,
-    pub binaries: Vec<usize>,
-}
-
+/// Reads `a-b` as a difference, and once more as a name if the file shows that it is one.
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
-    let mut reader = Reader {
-        lexer: Lexer::new(text)?,
-        builder: Builder::new(limits),
-        warnings,
-        terms: Quadratic::new(),
-        negative_uppers: Vec::new(),
-        binaries: Vec::new(),
-    };
-    reader.objective()?;
-    if !reader.sections()? {
-        let line = reader.lexer.token.line;
-        if !text.ends_with('\n') {
-            return Err(Fault::at(line, "the file stops within a line and has no `End`: is it cut off?"));
+    let is_from_solver = comments::name_a_solver(text);
+    let mut parser = Parser::new(Lexer::new(text)?, limits);
+    let mut first = parser.file(text, is_from_solver);
+    if first.as_ref().map_or_else(|fault| !fault.is_stop(), |_| parser.has_unspaced_terms) {
+        let unspaced = Unspaced::find(text, is_from_solver, limits)?;
+        if let Some(names) = unspaced.as_names(first.is_ok()) {
+            let mut again = Parser::new(Lexer::new(text)?.with_names(&names), limits);
+            match again.file(text, is_from_solver) {
+                Ok(problem) => {
+                    unspaced.warn_of_names(warnings);
+                    warnings.append(again.warnings);
+                    return Ok(problem);
+                }
+                // The reading that gets further has the fault that the user must mend.
+                Err(fault) if fault.is_stop() || first.as_ref().is_err_and(|f| f.line() < fault.line()) => {
+                    first = Err(fault);
+                }
+                Err(_) => {}
+            }
         }
-        reader.warnings.at(line, "the file has no `End`, so it may be cut off (truncated)");
+        unspaced.warn_of_formulas(warnings);
     }
-    reader.settle_bounds();
-    let mut problem = reader.builder.problem;
-    builder::join_ranges(&mut problem);
-    comments::apply(text, &mut problem);
-    Ok(problem)
+    warnings.append(parser.warnings);
+    first
 }
 
-fn unknown_section(heading: &Token<'_>) -> Fault {
-    heading.fault(format!("unknown section {}", Quoted(heading.text)))
-}
-
-impl Reader<'_> {
-    /// The section that starts here. An indented word that is a variable's name starts none.
-    fn section(&self) -> Parsed<Option<(Section, usize)>> {
-        let token = &self.lexer.token;
-        let is_variable = || !token.flush_left && self.builder.find(token.text).is_some();
-        Ok(section::at(&self.lexer)?.filter(|_| !is_variable()))
-    }
-
-    pub fn section_is_over(&self) -> Parsed<bool> {
-        Ok(self.lexer.token.kind == Kind::EndOfFile || self.section()?.is_some())
+impl Parser<'_> {
+    fn file(&mut self, text: &str, is_from_solver: bool) -> Parsed<Problem> {
+        self.objective()?;
+        if !self.sections()? {
+            let line = self.lexer.token.line;
+            if !text.ends_with('\n') {
+                return Err(Fault::at(line, "the file stops within a line and has no `End`: is it cut off?"));
+            }
+            self.warnings.at(line, "the file has no `End`, so it may be cut off (truncated)");
+        }
+        self.settle_declarations(is_from_solver)?;
+        let mut problem = std::mem::take(&mut self.builder.problem);
+        builder::join_ranges(&mut problem);
+        comments::apply(text, &mut problem);
+        Ok(problem)
     }
 
     /// Reads all that follows the objective, and tells whether `End` closed it.
@@ -69,11 +65,7 @@ impl Reader<'_> {
             if section == Section::End {
                 return self.nothing_after_end().map(|()| true);
             }
-            for _ in 0..length {
-                self.lexer.advance()?;
-            }
-            self.lexer.accept(Kind::Colon)?;
-            self.builder.limits.step()?;
+            self.pass_heading(heading, length)?;
             while !self.section_is_over()? {
                 self.builder.limits.step()?;
                 match section {
@@ -94,24 +86,34 @@ impl Reader<'_> {
         Ok(false)
     }
 
+    fn pass_heading(&mut self, heading: Token<'_>, length: usize) -> Parsed<()> {
+        self.builder.limits.step()?;
+        for _ in 0..length {
+            self.lexer.advance()?;
+        }
+        // Gurobi adds the level of its lazy rows.
+        let next = self.lexer.token;
+        if heading.is_word("lazy")
+            && next.kind == Kind::Number
+            && !next.starts_line
+            && self.lexer.peek()?.starts_line
+        {
+            self.lexer.advance()?;
+        }
+        // Where lists are not indented, a variable in one looks just like a heading.
+        if length == 1 && next.flush_left && self.builder.find(heading.text).is_some() {
+            let word = Quoted(heading.text);
+            self.warnings.at(
+                heading.line,
+                format_args!("{word} is read as a heading, though a variable has that name"),
+            );
+        }
+        self.lexer.accept(Kind::Colon).map(drop)
+    }
+
     fn nothing_after_end(&mut self) -> Parsed<()> {
         let next = self.lexer.peek()?;
         if next.kind == Kind::EndOfFile { Ok(()) } else { Err(next.unexpected("nothing after `End`")) }
-    }
-
-    /// The error for a token that fits nowhere.
-    #[cold]
-    pub fn stray(&self, expected: &str) -> Fault {
-        let token = self.lexer.token;
-        let ends_line = self.lexer.peek().is_ok_and(|next| next.starts_line);
-        if token.kind == Kind::Name
-            && token.starts_line
-            && ends_line
-            && self.builder.find(token.text).is_none()
-        {
-            return unknown_section(&token);
-        }
-        token.unexpected(expected)
     }
 
     fn objective(&mut self) -> Parsed<()> {
@@ -141,7 +143,9 @@ impl Reader<'_> {
         let (start, first) = (self.lexer, self.lexer.token);
         let is_new = first.kind == Kind::Name && first.flush_left && self.builder.find(first.text).is_none();
         self.row().map_err(|fault| match start.peek() {
-            Ok(next) if is_new && !fault.is_stop() && next.starts_line && next.kind != Kind::EndOfFile => unknown_section(&first),
+            Ok(next) if is_new && !fault.is_stop() && next.starts_line && next.kind != Kind::EndOfFile => {
+                unknown_section(&first)
+            }
             _ => fault,
         })
     }
@@ -162,7 +166,10 @@ impl Reader<'_> {
             _ => (side, side),
         };
         let problem = &mut self.builder.problem;
-        self.builder.limits.check_count(problem.rows.len() + 1, "rows").map_err(|cause| first.fault(cause))?;
+        self.builder
+            .limits
+            .check_count(problem.rows.len() + 1, "rows")
+            .map_err(|cause| first.fault(cause))?;
         let name = label.map_or_else(|| format!("R{}", problem.rows.len() + 1), str::to_owned);
         if self.terms.constant != 0.0 {
             let name = Quoted(&name);
@@ -170,18 +177,6 @@ impl Reader<'_> {
                 .at(first.line, format_args!("the constant in row {name} is moved to the right side"));
         }
         builder::add_row(problem, name, sides, self.terms.clone()).map_err(|cause| first.fault(cause))
-    }
-
-    /// Refuses a new word that looks like a heading: alone on an unindented line, above an indented one.
-    pub fn refuse_unknown_section(&self) -> Parsed<()> {
-        let token = &self.lexer.token;
-        if token.kind == Kind::Name && token.flush_left && self.builder.find(token.text).is_none() {
-            let next = self.lexer.peek()?;
-            if next.starts_line && !next.flush_left && matches!(next.kind, Kind::Name | Kind::Number) {
-                return Err(unknown_section(token));
-            }
-        }
-        Ok(())
     }
 
     fn right_side(&mut self) -> Parsed<f64> {

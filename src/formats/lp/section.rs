@@ -33,6 +33,8 @@ pub(super) fn opened_by(word: &str, next: &str) -> Option<(Section, usize)> {
         b"such" if then("that") => (Section::Rows, 2),
         b"lazy" if then("constraints") => (Section::Rows, 2),
         b"user" if then("cuts") => (Section::Rows, 2),
+        b"delayed" if then("rows") => (Section::Rows, 2),
+        b"model" if then("cuts") => (Section::Rows, 2),
         b"bounds" | b"bound" => (Section::Bounds, 1),
         b"general" if then("constraints") => (Section::Unsupported("general constraints"), 2),
         b"gencons" | b"genconstrs" => (Section::Unsupported("general constraints"), 1),

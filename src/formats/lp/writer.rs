@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::expression::{FUNCTIONS, objection_to};
-use super::lexer::{IN_NAME, Kind, Lexer};
-use super::{comments, section};
+use super::comments;
+use super::spelling::portable;
 use crate::formats::error::Warnings;
-use crate::formats::names;
+use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
 use crate::formats::sides::{self, Comparison, Side};
 use crate::model::{Problem, Sense, Variable};
@@ -28,8 +27,10 @@ pub(in crate::formats) fn write(
     out: &mut dyn Write,
     warnings: &mut Warnings,
 ) -> io::Result<()> {
-    let names = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
-    let rows = sides::of(problem, false, mended, warnings);
+    let mut renamings = Renamings::default();
+    let names = names::of_variables(problem, portable, &mut renamings);
+    let rows = sides::of(problem, false, portable, &mut renamings);
+    names::declare_encoding(problem, out, "\\")?;
     let mut writer = Writer { out, names, line: String::new() };
     writeln!(writer.out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
     if problem.objective.constant != 0.0 {
@@ -37,6 +38,7 @@ pub(in crate::formats) fn write(
         writeln!(writer.out, "\\ {} {name}", comments::CONSTANT)?;
         writer.names.push(name.into());
     }
+    renamings.report(writer.out, '\\', warnings)?;
     writer.objective(problem, &names::unused("obj", rows.iter().map(|row| &*row.name)))?;
     writeln!(writer.out, "Subject To")?;
     for row in &rows {
@@ -45,23 +47,6 @@ pub(in crate::formats) fn write(
     writer.bounds(&problem.variables)?;
     writer.integers(&problem.variables)?;
     writeln!(writer.out, "End")
-}
-
-fn mended(name: &str) -> Option<String> {
-    let is_one_token =
-        Lexer::new(name).is_ok_and(|lexer| lexer.token.kind == Kind::Name && lexer.token.text == name);
-    let head = name.split('(').next().unwrap_or(name);
-    let is_reserved = section::opened_by(name, "").is_some()
-        || ["free", "subject", "such", "lazy", "user"].iter().any(|word| name.eq_ignore_ascii_case(word))
-        || (head != name && FUNCTIONS.iter().any(|function| head.eq_ignore_ascii_case(function)));
-    if is_one_token && !is_reserved && objection_to(name).is_none() && names::as_one_word(name).is_none() {
-        return None;
-    }
-    let is_kept =
-        |c: char| if c.is_ascii() { IN_NAME[c as usize] && !"()/,;".contains(c) } else { c.is_alphabetic() };
-    let plain = name.replace(|c| !is_kept(c), "_");
-    let needs_prefix = plain == name || !plain.starts_with(|c: char| c.is_alphabetic() || c == '_');
-    Some(if needs_prefix { format!("_{plain}") } else { plain })
 }
 
 /// A coefficient with its sign apart, as in `- 3`.

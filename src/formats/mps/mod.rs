@@ -1,6 +1,8 @@
 //! MPS and QPS, free and fixed.
 
+mod bounds;
 mod columns;
+mod cursor;
 mod fields;
 mod products;
 mod reader;

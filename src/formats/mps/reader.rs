@@ -1,16 +1,17 @@
 //! Walks through an MPS file, and hands each line to its section.
 
 use super::columns::Columns;
+use super::cursor::Cursor;
 use super::fields::{self, Fields};
 use super::products::{Matrix, Triangles};
 use super::rows::Rows;
-use crate::formats::builder::{self, Builder};
-use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::builder;
+use crate::formats::error::{Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
 use crate::model::{Problem, Sense};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Section {
+enum Section {
     Name,
     Sense,
     ObjectiveName,
@@ -26,13 +27,16 @@ pub(super) enum Section {
 }
 
 /// Each keyword, and the most fields that its line may have.
-const KEYWORDS: [(&str, Section, usize); 23] = [
+const KEYWORDS: [(&str, Section, usize); 25] = [
     ("NAME", Section::Name, usize::MAX),
     ("OBJSENSE", Section::Sense, 2),
     ("OBJSENS", Section::Sense, 2),
     ("OBJNAME", Section::ObjectiveName, 2),
     ("ROWS", Section::Rows, 1),
-    ("LAZYCONS", Section::Rows, 1),
+    // Gurobi adds the level.
+    ("LAZYCONS", Section::Rows, 2),
+    ("DELAYEDROWS", Section::Rows, 1),
+    ("MODELCUTS", Section::Rows, 1),
     ("USERCUTS", Section::Rows, 1),
     ("COLUMNS", Section::Columns, 1),
     ("RHS", Section::RightSides, 2),
@@ -52,59 +56,58 @@ const KEYWORDS: [(&str, Section, usize); 23] = [
     ("ENDATA", Section::End, 1),
 ];
 
+/// PuLP states the sense only in this comment.
+const MAXIMIZE_COMMENT: &str = "*SENSE:Maximize";
+
 /// A line that fails leaves the reader as it was, so that it can be split another way and tried again.
-pub(super) struct Reader<'a> {
-    pub builder: Builder<'a>,
-    pub warnings: &'a mut Warnings,
-    pub line: usize,
-    pub rows: Rows<'a>,
-    pub columns: Columns<'a>,
-    pub matrix: Option<Matrix>,
+struct Reader<'a> {
+    at: Cursor<'a>,
+    rows: Rows<'a>,
+    columns: Columns<'a>,
+    matrix: Option<Matrix>,
     section: Section,
-    sense: Sense,
-    /// The first set name of this section.
-    set: Option<&'a str>,
+    sense: Option<Sense>,
     /// Whether some line could only be read by its columns.
     is_fixed: bool,
 }
 
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
     let mut reader = Reader {
-        builder: Builder::new(limits),
-        warnings,
-        line: 0,
+        at: Cursor { line: 0, limits, warnings, set: None },
         rows: Rows::default(),
-        columns: Columns::default(),
+        columns: Columns::new(limits),
         matrix: None,
         section: Section::Name,
-        sense: Sense::Minimize,
-        set: None,
+        sense: None,
         is_fixed: false,
     };
     for line in text.lines() {
         limits.step()?;
-        reader.line += 1;
+        reader.at.line += 1;
         reader.take(line)?;
     }
-    if reader.section != Section::End {
-        return Err(reader.fault("the file ends without ENDATA: is it cut off?"));
+    let Reader { mut at, mut rows, mut columns, section, sense, .. } = reader;
+    if section != Section::End {
+        return Err(at.fault("the file ends without ENDATA: is it cut off?"));
     }
-    reader.settle_columns()?;
-    let mut problem = reader.builder.problem;
-    reader.rows.move_into(&mut problem, reader.sense, limits)?;
+    let sense = sense.unwrap_or_else(|| sense_in_comment(text, at.warnings));
+    columns.finish(&mut rows, &mut at)?;
+    let mut problem = columns.builder.problem;
+    rows.move_into(&mut problem, sense, limits)?;
     builder::join_ranges(&mut problem);
     Ok(problem)
 }
 
+fn sense_in_comment(text: &str, warnings: &mut Warnings) -> Sense {
+    if text.lines().next().map(str::trim_end) != Some(MAXIMIZE_COMMENT) {
+        return Sense::Minimize;
+    }
+    let others = "solvers that skip comments minimise it";
+    warnings.at(1, format_args!("the objective is maximised, as PuLP's `{MAXIMIZE_COMMENT}` says; {others}"));
+    Sense::Maximize
+}
+
 impl<'a> Reader<'a> {
-    pub fn fault(&self, cause: impl std::fmt::Display) -> Fault {
-        Fault::at(self.line, cause)
-    }
-
-    pub fn wrong_fields(&self, expected: &str, fields: &[&str]) -> Fault {
-        self.fault(format!("expected {expected}, found {}", Quoted(&fields.join(" "))))
-    }
-
     fn take(&mut self, line: &'a str) -> Parsed<()> {
         let fields = Fields::free(line);
         if fields.is_empty() || line.starts_with('*') {
@@ -121,7 +124,7 @@ impl<'a> Reader<'a> {
             Err(_)
                 if flush_left && fields.len() <= 2 && fields[0].len() > 2 && self.section != Section::End =>
             {
-                Err(self.fault(format!("unknown section {}", Quoted(fields[0]))))
+                Err(self.at.fault(format!("unknown section {}", Quoted(fields[0]))))
             }
             result => result,
         }
@@ -140,14 +143,18 @@ impl<'a> Reader<'a> {
     }
 
     fn open(&mut self, section: Section, rest: &'a str) -> Parsed<()> {
-        self.close_matrix()?;
-        (self.section, self.set) = (section, None);
+        if let Some(matrix) = self.matrix.take() {
+            matrix.close(&mut self.rows, &self.columns, self.at.warnings)?;
+        }
+        (self.section, self.at.set) = (section, None);
         match section {
-            Section::Name => rest.clone_into(&mut self.builder.problem.name),
+            Section::Name => rest.clone_into(&mut self.columns.builder.problem.name),
             Section::Sense | Section::ObjectiveName if !rest.is_empty() => {
                 self.data(&Fields::free(rest)[..1])?
             }
-            Section::Products(triangles) => self.open_matrix(triangles, rest)?,
+            Section::Products(triangles) => {
+                self.matrix = Some(Matrix::open(triangles, rest, &mut self.rows, &self.at)?)
+            }
             _ => {}
         }
         Ok(())
@@ -167,43 +174,42 @@ impl<'a> Reader<'a> {
             return Err(fault);
         }
         if !std::mem::replace(&mut self.is_fixed, true) {
-            self.warnings.at(self.line, "a name holds a space, so the file is read as fixed-column MPS");
+            self.at.warn("a name holds a space, so the file is read as fixed-column MPS");
         }
         Ok(())
     }
 
     fn data(&mut self, fields: &[&'a str]) -> Parsed<()> {
+        let at = &mut self.at;
+        if let Some(matrix) = &mut self.matrix {
+            return matrix.add_entries(fields, &mut self.columns, at);
+        }
         match (self.section, fields) {
-            (Section::Columns, _) => self.column(fields),
-            (Section::Rows, _) => self.row(fields),
-            (Section::RightSides | Section::Ranges, _) => self.sides(fields, self.section == Section::Ranges),
-            (Section::Bounds, _) => self.bound(fields),
-            (Section::Products(_), _) => self.product(fields),
+            (Section::Columns, _) => self.columns.add_entries(fields, &self.rows, at),
+            (Section::Rows, _) => self.rows.declare(fields, at),
+            (Section::RightSides, _) => self.rows.set_sides(fields, false, at),
+            (Section::Ranges, _) => self.rows.set_sides(fields, true, at),
+            (Section::Bounds, _) => self.columns.add_bound(fields, at),
             (Section::Sense, _) => self.sense(fields),
-            (Section::ObjectiveName, &[name]) => self.name_objective(name),
-            (Section::ObjectiveName, _) => Err(self.wrong_fields("the objective's name", fields)),
-            (Section::Unsupported(what), _) => Err(self.fault(format!("{what} are not supported"))),
-            (Section::Name, _) => Err(self.wrong_fields("a section such as NAME or ROWS", fields)),
-            (Section::End, _) => Err(self.wrong_fields("nothing after ENDATA", fields)),
+            (Section::ObjectiveName, &[name]) => {
+                self.rows.name_objective(name, at.line);
+                Ok(())
+            }
+            (Section::ObjectiveName, _) => Err(self.at.wrong_fields("the objective's name", fields)),
+            (Section::Unsupported(what), _) => Err(self.at.fault(format!("{what} are not supported"))),
+            (Section::Name | Section::Products(_), _) => {
+                Err(self.at.wrong_fields("a section such as NAME or ROWS", fields))
+            }
+            (Section::End, _) => Err(self.at.wrong_fields("nothing after ENDATA", fields)),
         }
     }
 
     fn sense(&mut self, fields: &[&str]) -> Parsed<()> {
         self.sense = match fields.join(" ").to_ascii_uppercase().as_str() {
-            "MIN" | "MINIMIZE" | "MINIMISE" => Sense::Minimize,
-            "MAX" | "MAXIMIZE" | "MAXIMISE" => Sense::Maximize,
-            _ => return Err(self.wrong_fields("MIN or MAX", fields)),
+            "MIN" | "MINIMIZE" | "MINIMISE" => Some(Sense::Minimize),
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => Some(Sense::Maximize),
+            _ => return Err(self.at.wrong_fields("MIN or MAX", fields)),
         };
         Ok(())
-    }
-
-    /// Some readers keep only a section's first set.
-    pub fn note_set(&mut self, set: Option<&'a str>) {
-        if let Some(name) = set
-            && *self.set.get_or_insert(name) != name
-        {
-            let name = Quoted(name);
-            self.warnings.at(self.line, format_args!("a second set, {name}, is read as part of the first"));
-        }
     }
 }

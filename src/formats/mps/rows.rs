@@ -1,6 +1,6 @@
 //! The sections ROWS, RHS and RANGES.
 
-use super::reader::Reader;
+use super::cursor::Cursor;
 use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::formats::limits::Limits;
 use crate::formats::name_table::NameTable;
@@ -15,7 +15,7 @@ enum Kind {
     Equal,
 }
 
-struct Declared<'a> {
+struct DeclaredRow<'a> {
     name: &'a str,
     line: usize,
     kind: Kind,
@@ -25,7 +25,7 @@ struct Declared<'a> {
 
 #[derive(Default)]
 pub(super) struct Rows<'a> {
-    declared: Vec<Declared<'a>>,
+    declared: Vec<DeclaredRow<'a>>,
     pub expressions: Vec<Quadratic>,
     index_of: NameTable<'a>,
     pub objective: Option<usize>,
@@ -36,7 +36,7 @@ pub(super) struct Rows<'a> {
 /// One or two pairs of a row and a value.
 pub(super) type Pairs = [Option<(usize, f64)>; 2];
 
-impl Declared<'_> {
+impl DeclaredRow<'_> {
     fn sides(&self) -> (f64, f64) {
         let side = number::widened(self.side.unwrap_or(0.0));
         let reach = |range: f64| if range.is_infinite() { range } else { side + range };
@@ -49,7 +49,7 @@ impl Declared<'_> {
     }
 }
 
-impl Rows<'_> {
+impl<'a> Rows<'a> {
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
         self.index_of.find(name)
@@ -62,7 +62,7 @@ impl Rows<'_> {
     /// The objective's index. A file with no N row gets one, for its QUADOBJ section.
     pub fn objective_or_new(&mut self, line: usize) -> usize {
         *self.objective.get_or_insert_with(|| {
-            self.declared.push(Declared { name: "", line, kind: Kind::Free, side: None, range: None });
+            self.declared.push(DeclaredRow { name: "", line, kind: Kind::Free, side: None, range: None });
             self.expressions.push(Quadratic::new());
             self.declared.len() - 1
         })
@@ -90,87 +90,82 @@ impl Rows<'_> {
         }
         Ok(())
     }
-}
 
-impl<'a> Reader<'a> {
-    pub(super) fn name_objective(&mut self, name: &'a str) -> Parsed<()> {
-        self.rows.wanted_objective = Some((name, self.line));
-        Ok(())
+    pub fn name_objective(&mut self, name: &'a str, line: usize) {
+        self.wanted_objective = Some((name, line));
     }
 
-    pub(super) fn row(&mut self, fields: &[&'a str]) -> Parsed<()> {
+    pub fn declare(&mut self, fields: &[&'a str], at: &mut Cursor<'a>) -> Parsed<()> {
         let (kind, name) = match *fields {
             ["N" | "n", name] => (Kind::Free, name),
             ["L" | "l", name] => (Kind::AtMost, name),
             ["G" | "g", name] => (Kind::AtLeast, name),
             ["E" | "e", name] => (Kind::Equal, name),
-            ["N", _, _, _, _, _] => return Err(self.fault("multi-objective models are not supported")),
-            _ => return Err(self.wrong_fields("a row type (N, L, G or E) and a name", fields)),
+            ["N", _, _, _, _, _] => return Err(at.fault("multi-objective models are not supported")),
+            _ => return Err(at.wrong_fields("a row type (N, L, G or E) and a name", fields)),
         };
-        let i = self.rows.declared.len();
-        self.builder.limits.check_count(i, "rows").map_err(|cause| self.fault(cause))?;
-        if self.rows.find(name).is_some() {
-            return Err(self.fault(format!("row {} is declared twice", Quoted(name))));
+        let i = self.declared.len();
+        at.limits.check_count(i, "rows").map_err(|cause| at.fault(cause))?;
+        if self.find(name).is_some() {
+            return Err(at.fault(format!("row {} is declared twice", Quoted(name))));
         }
-        self.rows.index_of.insert(name, i);
-        self.rows.declared.push(Declared { name, line: self.line, kind, side: None, range: None });
-        self.rows.expressions.push(Quadratic::new());
+        self.index_of.insert(name, i);
+        self.declared.push(DeclaredRow { name, line: at.line, kind, side: None, range: None });
+        self.expressions.push(Quadratic::new());
         if kind == Kind::Free {
-            let is_wanted = self.rows.wanted_objective.is_none_or(|(wanted, _)| wanted == name);
-            if self.rows.objective.is_none() && is_wanted {
-                self.rows.objective = Some(i);
+            let is_wanted = self.wanted_objective.is_none_or(|(wanted, _)| wanted == name);
+            if self.objective.is_none() && is_wanted {
+                self.objective = Some(i);
             } else {
                 let name = Quoted(name);
-                self.warnings
-                    .at(self.line, format_args!("the N row {name} is not the objective and is ignored"));
+                at.warn(format_args!("the N row {name} is not the objective and is ignored"));
             }
         }
         Ok(())
     }
 
     #[inline]
-    pub(super) fn known_row(&self, name: &str) -> Parsed<usize> {
-        self.rows
-            .find(name)
-            .ok_or_else(|| self.fault(format!("row {} is not declared in ROWS", Quoted(name))))
+    pub fn index(&self, name: &str, at: &Cursor<'_>) -> Parsed<usize> {
+        self.find(name).ok_or_else(|| at.fault(format!("row {} is not declared in ROWS", Quoted(name))))
     }
 
     /// `fields` has two or four items.
     #[inline]
-    pub(super) fn pairs(
+    pub fn pairs(
         &self,
         fields: &[&str],
         value: impl Fn(&str) -> Result<f64, String>,
+        at: &Cursor<'_>,
     ) -> Parsed<Pairs> {
         let mut pairs = [None; 2];
         for (pair, &[row, word]) in pairs.iter_mut().zip(fields.as_chunks().0) {
-            *pair = Some((self.known_row(row)?, value(word).map_err(|cause| self.fault(cause))?));
+            *pair = Some((self.index(row, at)?, value(word).map_err(|cause| at.fault(cause))?));
         }
         Ok(pairs)
     }
 
-    pub(super) fn sides(&mut self, fields: &[&'a str], are_ranges: bool) -> Parsed<()> {
+    pub fn set_sides(&mut self, fields: &[&'a str], are_ranges: bool, at: &mut Cursor<'a>) -> Parsed<()> {
         if !(2..=5).contains(&fields.len()) {
-            return Err(self.wrong_fields("a set name and one or two pairs of row and value", fields));
+            return Err(at.wrong_fields("a set name and one or two pairs of row and value", fields));
         }
         let (set, rest) = fields.split_at(fields.len() % 2);
-        let pairs = self.pairs(rest, number::real)?;
+        let pairs = self.pairs(rest, number::real, at)?;
         let is_twice_here = matches!(pairs, [Some((first, _)), Some((second, _))] if first == second);
         for (i, value) in pairs.into_iter().flatten() {
-            let (row, name) = (&self.rows.declared[i], self.rows.name(i));
+            let (row, name) = (&self.declared[i], self.name(i));
             let (earlier, what) = if are_ranges { (row.range, "range") } else { (row.side, "right side") };
             if is_twice_here || earlier.is_some_and(|earlier| earlier != value) {
-                return Err(self.fault(format!("row {name} has a second {what}")));
+                return Err(at.fault(format!("row {name} has a second {what}")));
             }
-            if self.rows.objective == Some(i) && (are_ranges || value.is_infinite()) {
-                return Err(self.fault(format!("the objective {name} cannot have the {what} {value}")));
+            if self.objective == Some(i) && (are_ranges || value.is_infinite()) {
+                return Err(at.fault(format!("the objective {name} cannot have the {what} {value}")));
             }
         }
         for (i, value) in pairs.into_iter().flatten() {
-            let row = &mut self.rows.declared[i];
+            let row = &mut self.declared[i];
             *(if are_ranges { &mut row.range } else { &mut row.side }) = Some(value);
         }
-        self.note_set(set.first().copied());
+        at.note_set(set.first().copied());
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::formats::error::Warnings;
-use crate::formats::names;
+use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
 use crate::formats::sides::{self, Comparison, Side};
 use crate::model::{Problem, Sense, Variable};
@@ -23,8 +23,11 @@ pub(in crate::formats) fn write(
     out: &mut dyn Write,
     warnings: &mut Warnings,
 ) -> io::Result<()> {
-    let columns = names::distinct(problem.variables.iter().map(|v| v.name.as_str()), mended, warnings);
-    let rows = sides::of(problem, true, mended, warnings);
+    let mut renamings = Renamings::default();
+    let columns = names::of_variables(problem, portable, &mut renamings);
+    let rows = sides::of(problem, true, portable, &mut renamings);
+    names::declare_encoding(problem, out, "* ")?;
+    renamings.report(out, '*', warnings)?;
     let objective = names::unused("obj", rows.iter().map(|row| &*row.name));
     let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
     let mut writer = Writer { out, problem, columns, rows: &rows, labels };
@@ -32,17 +35,24 @@ pub(in crate::formats) fn write(
     writer.columns()?;
     writer.sides()?;
     writeln!(writer.out, "BOUNDS")?;
+    let set = names::unused("BND", writer.columns.iter().map(|name| &**name));
     for (variable, name) in problem.variables.iter().zip(&writer.columns) {
-        bounds(writer.out, variable, name)?;
+        bounds(writer.out, &set, variable, name)?;
     }
     writer.products()?;
     writeln!(writer.out, "ENDATA")
 }
 
-fn mended(name: &str) -> Option<String> {
-    let word = names::as_one_word(name);
-    let is_reserved = name.starts_with(['$', '*']) || name == "'MARKER'";
-    if is_reserved { Some(format!("_{}", word.as_deref().unwrap_or(name))) } else { word }
+/// Another spelling, if Gurobi, CPLEX, SCIP or HiGHS would not read this one back.
+fn portable(name: &str) -> Option<String> {
+    /// HiGHS takes these for headings even where they are indented.
+    const HEADINGS: [&str; 5] = ["NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"];
+    let word = names::as_one_word(name).unwrap_or_else(|| name.to_owned());
+    let is_reserved = word.starts_with(['$', '*'])
+        || word == "'MARKER'"
+        || HEADINGS.iter().any(|heading| word.eq_ignore_ascii_case(heading));
+    let word = if is_reserved { format!("_{word}") } else { word };
+    Some(names::shortened(&word)).filter(|&word| word != name).map(str::to_owned)
 }
 
 fn entry(out: &mut dyn Write, first: &str, second: &str, value: f64) -> io::Result<()> {
@@ -50,21 +60,21 @@ fn entry(out: &mut dyn Write, first: &str, second: &str, value: f64) -> io::Resu
 }
 
 /// Leaves nothing to the defaults on which readers disagree.
-fn bounds(out: &mut dyn Write, variable: &Variable, name: &str) -> io::Result<()> {
+fn bounds(out: &mut dyn Write, set: &str, variable: &Variable, name: &str) -> io::Result<()> {
     let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
     if variable.lower == variable.upper {
-        return writeln!(out, " FX BND       {name:8}  {lower}");
+        return writeln!(out, " FX {set:8}  {name:8}  {lower}");
     }
     match (variable.lower, variable.upper) {
-        (f64::NEG_INFINITY, f64::INFINITY) => return writeln!(out, " FR BND       {name}"),
-        (f64::NEG_INFINITY, _) => writeln!(out, " MI BND       {name}")?,
+        (f64::NEG_INFINITY, f64::INFINITY) => return writeln!(out, " FR {set:8}  {name}"),
+        (f64::NEG_INFINITY, _) => writeln!(out, " MI {set:8}  {name}")?,
         (0.0, 0.0..) => {}
-        _ => writeln!(out, " LO BND       {name:8}  {lower}")?,
+        _ => writeln!(out, " LO {set:8}  {name:8}  {lower}")?,
     }
     match variable.upper {
-        f64::INFINITY if variable.integer => writeln!(out, " PL BND       {name}"),
+        f64::INFINITY if variable.integer => writeln!(out, " PL {set:8}  {name}"),
         f64::INFINITY => Ok(()),
-        _ => writeln!(out, " UP BND       {name:8}  {upper}"),
+        _ => writeln!(out, " UP {set:8}  {name:8}  {upper}"),
     }
 }
 
@@ -120,17 +130,19 @@ impl Writer<'_> {
     }
 
     fn sides(&mut self) -> io::Result<()> {
+        // HiGHS takes a set that is named like a row for that row.
+        let [side_set, range_set] = ["RHS", "RNG"].map(|set| names::unused(set, self.labels.iter().copied()));
         writeln!(self.out, "RHS")?;
         let values = self.rows.iter().map(|row| row.value).chain([-self.problem.objective.constant]);
         for (value, label) in values.zip(&self.labels).filter(|&(value, _)| value != 0.0) {
-            entry(self.out, "RHS", label, value)?;
+            entry(self.out, &side_set, label, value)?;
         }
         if self.rows.iter().any(|row| row.range.is_some()) {
             writeln!(self.out, "RANGES")?;
         }
         for (row, label) in self.rows.iter().zip(&self.labels) {
             if let Some(range) = row.range {
-                entry(self.out, "RNG", label, range)?;
+                entry(self.out, &range_set, label, range)?;
             }
         }
         Ok(())

@@ -224,7 +224,11 @@ impl Reader<'_> {
         for _ in 0..count {
             self.scanner.record()?;
             self.scanner.count()?;
-            let value = if kind & REAL_VALUED == 0 { self.scanner.number(b'l')? } else { self.scanner.real_or_nan()? };
+            let value = if kind & REAL_VALUED == 0 {
+                self.scanner.number(b'l')?
+            } else {
+                self.scanner.real_or_nan()?
+            };
             if value != 0.0 && matches!(name.as_str(), "sosno" | "sos") {
                 return Err(self
                     .scanner
@@ -237,7 +241,9 @@ impl Reader<'_> {
     /// The format has no end mark, so only the header's counts show that a file is cut off.
     fn check_complete(&self) -> Parsed<()> {
         let header = &self.header;
-        let nonzeros = |functions: &FxHashMap<usize, Function>| functions.values().map(Function::nonzeros).sum::<usize>();
+        let nonzeros = |functions: &FxHashMap<usize, Function>| {
+            functions.values().map(Function::nonzeros).sum::<usize>()
+        };
         let have_expressions = |functions: &FxHashMap<usize, Function>, count: usize| {
             (0..count).all(|i| functions.get(&i).is_some_and(|function| function.expression.is_some()))
         };
@@ -249,10 +255,7 @@ impl Reader<'_> {
             ("the rows' sides (r)", self.sides.len() == header.rows),
             ("the variables' bounds (b)", self.bounds.len() == header.variables),
             ("some of the rows' linear terms (J)", nonzeros(&self.rows) >= header.row_nonzeros),
-            (
-                "some of the objective's linear terms (G)",
-                objective_nonzeros >= header.objective_nonzeros,
-            ),
+            ("some of the objective's linear terms (G)", objective_nonzeros >= header.objective_nonzeros),
         ];
         match parts.iter().find(|(_, is_present)| !is_present) {
             Some((part, _)) => {

@@ -16,7 +16,9 @@ pub(super) fn expression(scanner: &mut Scanner<'_>) -> Parsed<usize> {
             b'o' => operands(scanner)?,
             b'f' | b'h' => return Err(scanner.fault("imported functions and strings are not supported")),
             letter => {
-                return Err(scanner.fault(format!("expected an expression, found `{}`", letter.escape_ascii())));
+                return Err(
+                    scanner.fault(format!("expected an expression, found `{}`", letter.escape_ascii()))
+                );
             }
         };
         missing = (missing - 1).saturating_add(operands);

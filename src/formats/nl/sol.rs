@@ -27,7 +27,8 @@ impl Frame {
 
     /// From the header alone, for a run that was stopped while it read the rest.
     pub fn read(path: &Path, objective: Option<usize>) -> Result<Self, ReadError> {
-        let header = file::load_head(path).and_then(|head| Header::read(&mut Scanner::new(&head, &Limits::none())));
+        let header =
+            file::load_head(path).and_then(|head| Header::read(&mut Scanner::new(&head, &Limits::none())));
         let Header { options, rows, variables, .. } = header.map_err(|fault| fault.in_file(path))?;
         Ok(Self { options, rows, variables, objective })
     }

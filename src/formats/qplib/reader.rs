@@ -186,7 +186,8 @@ impl Contents<'_> {
     fn add_functions(self, problem: &mut Problem, limits: &Limits) -> Parsed<()> {
         let sides = self.intervals(&self.sides, self.m);
         let linear = self.costs.dense(self.n).into_iter().enumerate().filter(|term| term.1 != 0.0).collect();
-        builder::set_objective(problem, problem.sense, Quadratic { linear, ..self.objective }).map_err(Fault::of_file)?;
+        builder::set_objective(problem, problem.sense, Quadratic { linear, ..self.objective })
+            .map_err(Fault::of_file)?;
         let mut expressions = vec![Quadratic::new(); self.m];
         for (row, term) in self.row_terms {
             expressions[row].linear.push(term);
@@ -195,6 +196,9 @@ impl Contents<'_> {
             expressions[row].products.push(term);
         }
         let mut rows = all_names('c', self.m, &self.row_names).into_iter().zip(sides).zip(expressions);
-        rows.try_for_each(|((name, sides), expression)| { limits.step()?; builder::add_row(problem, name, sides, expression).map_err(Fault::of_file) })
+        rows.try_for_each(|((name, sides), expression)| {
+            limits.step()?;
+            builder::add_row(problem, name, sides, expression).map_err(Fault::of_file)
+        })
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::formats::error::Warnings;
-use crate::formats::names;
+use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
 use crate::model::{Problem, Quadratic, Sense};
 
@@ -110,11 +110,13 @@ fn vector(
 
 fn list_names<'a>(
     out: &mut dyn Write,
-    what: &str,
+    what: &'static str,
     names: impl Iterator<Item = &'a str>,
     warnings: &mut Warnings,
 ) -> io::Result<()> {
-    let names = names::distinct(names, names::as_one_word, warnings);
+    let mut renamings = Renamings::default();
+    let names = names::distinct(names, what, names::as_one_word, &mut renamings);
+    renamings.warn(warnings);
     writeln!(out, "{} # {what} names", names.len())?;
     (1..).zip(names).try_for_each(|(k, name)| writeln!(out, "{k} {name}"))
 }

@@ -1,0 +1,48 @@
+//! SCIP's solution files, and MIPLIB's, which SCIP reads too. Both leave out the zeros.
+
+use super::assignment::Assignment;
+use crate::formats::error::{Fault, Parsed, Quoted};
+
+const HEADINGS: [&str; 3] = ["solution status:", "objective value:", "=obj="];
+const COST: &str = "(obj:";
+
+fn is_heading(line: &str) -> bool {
+    HEADINGS.iter().any(|heading| line.starts_with(heading))
+}
+
+pub(super) fn recognises(text: &str) -> bool {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or_default();
+    is_heading(first) || (first.contains(COST) && first.ends_with(')') && !first.starts_with('#'))
+}
+
+pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
+    // A start that SCIP writes has no heading, and lists only the integers.
+    let (mut is_whole, mut is_partial) = (false, false);
+    let mut last_line = 1;
+    for (line, text) in (1..).zip(text.lines().map(str::trim)) {
+        assignment.limits.step()?;
+        last_line = line;
+        if text == "no solution available" {
+            return Err(Fault::at(line, "this SCIP file holds no solution"));
+        }
+        is_whole |= is_heading(text);
+        if text.is_empty() || text.starts_with('#') || is_heading(text) {
+            continue;
+        }
+        let pair = text.rsplit_once(COST).map_or(text, |(pair, _)| pair.trim_end());
+        match pair.rsplit_once([' ', '\t']) {
+            Some((_, "unknown")) => is_partial = true,
+            Some((name, value)) => assignment.set(name.trim_end(), value, line)?,
+            None => {
+                return Err(Fault::at(line, format!("expected a name and a value, found {}", Quoted(text))));
+            }
+        }
+    }
+    if !text.ends_with('\n') {
+        assignment.warnings.at(last_line, "the file stops within a line: is it cut off?");
+    }
+    if is_whole && !is_partial {
+        assignment.set_the_rest_to_zero();
+    }
+    Ok(())
+}
