@@ -22,6 +22,10 @@ fn spellings_of_one_model() {
         ("x2 free", "-1e20 <= x2 <= 1e999"),
         ("Generals\n x3\n", "bin\ngen\n x3\nsemi\nSemi-Continuous\nsos\n"),
         (" c2_lhs", "Lazy Constraints\n c2_lhs"),
+        (" c2_lhs", "Lazy Constraints 3\n c2_lhs"),
+        (" c2_lhs", "User Cuts\n c2_lhs"),
+        (" c2_lhs", "Delayed rows\nc2_lhs"),
+        (" c2_lhs", "Model cuts\nc2_lhs"),
     ] {
         assert_same(&clean(edited(LP, old, new)), &model());
     }
@@ -39,7 +43,8 @@ fn names_keep_their_brackets_and_may_be_keywords() {
 
 #[test]
 fn a_binary_keeps_its_fixing() {
-    let problem = clean("min\n a + b + c\nbinary\n a b c\nbounds\n a = 1\n -3 <= b <= 7\nend\n");
+    let problem =
+        warned("min\n a + b + c\nbinary\n a b c\nbounds\n a = 1\n -3 <= b <= 7\nend\n", "binary `b` are cut");
     assert_eq!(bounds(&problem), [(1.0, 1.0), (0.0, 1.0), (0.0, 1.0)]);
 }
 
@@ -66,6 +71,8 @@ fn doubtful_things_are_taken_with_a_warning() {
     assert_eq!(bounds(&warned("min\n x\nbounds\n x <= -2\nend", "infeasible")), [(0.0, -2.0)]);
     assert_same(&warned(edited(LP, "End\n", ""), "line 13: the file has no `End`"), &model());
     warned("min\n x\nbounds\n xx <= 1\nend", "`xx` is not in the objective");
+    assert_eq!(bounds(&warned("min\n x\nbounds\n x <= 2\n x free\nend", "`free` lifts")), [(-INF, INF)]);
+    warned("min\nc: 2 bin + x\nGenerals\nbin\nx\nEnd", "`bin` is read as a heading");
     warned("min\n x/2\nend", "not as a division");
 }
 
@@ -86,7 +93,7 @@ fn faults_name_their_line_and_cause() {
         ("1.5 x1", "1e308 x1 + 1e308 x1", 2, "overflows"),
         ("1.5 x1", "x1²", 3, "typographic"),
         ("1.5 x1", "2 (x1 + x2)", 3, "parenthes"),
-        ("1.5 x1", "exp(x1)", 3, "function `exp`"),
+        ("1.5 x1", "exp(x2)", 3, "function `exp`"),
         ("1.5 x1", "log ( x1 )", 3, "function `log`"),
         ("1.5 x1", "x1 * x2", 3, "inside `[ ]`"),
         ("x1 ^2", "x1 ^3", 3, "`x1` is cubic"),
@@ -114,5 +121,68 @@ fn faults_name_their_line_and_cause() {
         ("-1 <= x1 <= 2.5", "-1 <= x1 >= 2.5", 9, "both"),
     ] {
         refused(&edited(LP, old, new), line, cause);
+    }
+}
+
+#[test]
+fn the_sections_mean_the_same_in_any_order() {
+    let sections =
+        ["Subject To\n c: a + b + k <= 4\n", "Bounds\n b = 0\n k <= 3\n", "Binaries\n b\n", "Generals\n k\n"];
+    for code in 0..256 {
+        let order = [code % 4, code / 4 % 4, code / 16 % 4, code / 64];
+        if (0..4).all(|k| order.contains(&k)) {
+            let problem = clean(format!("Maximize\n a\n{}End\n", order.map(|k| sections[k]).concat()));
+            let mut variables: Vec<_> =
+                problem.variables().iter().map(|v| (&*v.name, v.upper, v.integer)).collect();
+            variables.sort_by_key(|variable| variable.0);
+            assert_eq!(variables, [("a", INF, false), ("b", 0.0, true), ("k", 3.0, true)]);
+        }
+    }
+}
+
+const GUROBI: &str = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n";
+
+#[test]
+fn a_name_may_look_like_a_function() {
+    assert_eq!(names(&clean("min\n pow(g) + g\nbounds\n pow(g) <= 1\nend")), ["pow(g)", "g"]);
+    assert_eq!(names(&clean(format!("{GUROBI}min\n log(t) + exp(1)\nend"))), ["log(t)", "exp(1)"]);
+    warned("min\n log(t)\nend", "`log(t)` is read as a name");
+    warned(format!("{GUROBI}min\n log(t) + t\nend"), "`log(t)` is read as a name");
+}
+
+#[test]
+fn a_word_that_can_be_read_both_ways_gets_a_warning() {
+    let flights = "min\n 3 NYC-LAX + 5 NYC-SFO\nst\n c: NYC-LAX + NYC-SFO >= 10\n";
+    let as_names = "line 3: `NYC-LAX` is read as one name";
+    assert_eq!(names(&warned(format!("{GUROBI}{flights}end"), as_names)), ["NYC-LAX", "NYC-SFO"]);
+    assert_eq!(
+        names(&warned(format!("\n{flights}bounds\n NYC-LAX <= 4\nend"), as_names)),
+        ["NYC-LAX", "NYC-SFO"]
+    );
+    assert_eq!(
+        names(&warned(format!("{flights}end"), "`NYC-LAX` is read as a formula")),
+        ["NYC", "LAX", "SFO"]
+    );
+    assert_eq!(names(&warned("min\n x-1 + x-2\nend", "`x-1` is read as a formula")), ["x"]);
+    assert_eq!(
+        names(&warned(format!("{GUROBI}min\n 2 1st + a+b\nend"), "`1st` is read as one")),
+        ["1st", "a+b"]
+    );
+    let edited_by_hand = format!("{GUROBI}min\n x + y\nst\n c: x-y >= 1\nend");
+    assert_eq!(names(&warned(edited_by_hand, "`x-y` is read as a formula")), ["x", "y"]);
+    refused(&format!("{flights}bounds\n NYC-LAX <= 4\n NYC-SFO <= many\nend"), 7, "`many`");
+}
+
+#[test]
+fn an_ordinary_difference_gets_no_warning() {
+    for body in [
+        " x-y\nst\n x-y >= 1",
+        " x1-2x2\nst\n my-row: x2-x3 >= 1",
+        " sales-cost\nst\n sales <= 5",
+        " sales-cost\nst\n sales-cost<=5",
+        " 3sales-2cost+tax",
+        " sales-cost\nbounds\n cost >= 1\nsemi-continuous",
+    ] {
+        assert!(names(&clean(format!("max\n{body}\nend"))).iter().all(|name| !name.contains('-')));
     }
 }

@@ -9,3 +9,4 @@ mod qplib;
 mod round_trip;
 mod samples;
 mod support;
+mod writers;

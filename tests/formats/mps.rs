@@ -17,6 +17,10 @@ fn spellings_of_one_model() {
         (QUADOBJ, "QSECTION obj\n x1 x1 6\n x2 x1 5\n"),
         ("    x1        x1        3", " x1 x1 1.5\n x1 x1 1.5"),
         ("ENDATA", "SOS\nENDATA"),
+        (" G  c2", "LAZYCONS 2\n G  c2"),
+        (" G  c2", "USERCUTS\n G  c2"),
+        (" G  c2", "DELAYEDROWS\n G  c2"),
+        (" G  c2", "MODELCUTS\n G  c2"),
     ] {
         assert_same(&clean(edited(MPS, old, new)), &model());
     }
@@ -85,11 +89,46 @@ fn faults_name_their_line_and_cause() {
         ("QUADOBJ", "QMATRIX", 24, "not symmetric at `x1` and `x2`"),
         ("x1        x2        5", "x1 x2 1e308\n x1 x2 1e308", 5, "overflows"),
         ("QCMATRIX   c1", "QCMATRIX   c9", 27, "not declared"),
-        ("QCMATRIX   c1", "QSECTION   c1", 27, "QCMATRIX"),
         ("ENDATA", "SOS\n S1 SOS s1 1\nENDATA", 32, "SOS"),
         ("ENDATA", "INDICATORS\n IF c1 x3 1\nENDATA", 32, "indicator"),
         ("ENDATA\n", "", 30, "cut off"),
     ] {
         refused(&edited(MPS, old, new), line, cause);
     }
+}
+
+#[test]
+fn a_binary_keeps_its_other_bounds_in_either_order() {
+    let third = |lines: String, warning| {
+        bounds(&warned(edited(MPS, " UP BND       x3        5\n", &lines), warning))[2]
+    };
+    for (line, expected) in [
+        ("FX BND x3 0", (0.0, 0.0)),
+        ("FX BND x3 1", (1.0, 1.0)),
+        ("UP BND x3 0", (0.0, 0.0)),
+        ("LO BND x3 1", (1.0, 1.0)),
+        ("UI BND x3 5", (0.0, 1.0)),
+        ("FR BND x3", (0.0, 1.0)),
+        ("FX BND x3 2", (2.0, 1.0)),
+    ] {
+        assert_eq!(third(format!(" {line}\n BV BND x3\n"), ""), expected);
+        assert_eq!(third(format!(" BV BND x3\n {line}\n"), "would ignore it"), expected);
+    }
+    assert_eq!(
+        third(" UP BND x3 5\n UP BND x3 7\n".into(), "line 24: this bound on `x3` replaces"),
+        (0.0, 7.0)
+    );
+}
+
+#[test]
+fn qsection_may_belong_to_a_row() {
+    let (start, _) = MPS.split_once("QCMATRIX").unwrap();
+    assert_same(&clean(format!("{start}QSECTION c1\n x1 x1 6\n x2 x1 5\nENDATA")), &model());
+}
+
+#[test]
+fn pulp_states_the_sense_in_a_comment() {
+    let text = format!("*SENSE:Maximize\n{MPS}");
+    assert_same(&warned(edited(&text, "OBJSENSE\n    MAX\n", ""), "maximised"), &model());
+    assert_eq!(clean(edited(&text, "    MAX", "    MIN")).sense(), saddlebound::Sense::Minimize);
 }

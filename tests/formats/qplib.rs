@@ -58,5 +58,6 @@ fn boxqp_faults_name_their_line_and_cause() {
     refused("1\n1 2\n3 4\n5 6\n", 3, "count wrong");
     refused("1\n1\nNaN\n", 3, "NaN");
     refused("1000000000\n1\n", 1, "limit");
-    refused("9000000\n1\n", 2, "cut off");
+    refused("9000000\n1\n", 1, "too short");
+    refused("90000\n1\n", 2, "cut off");
 }

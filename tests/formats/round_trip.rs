@@ -49,7 +49,7 @@ fn random_problem(random: &mut ChaCha8Rng) -> Problem {
     let mut problem = Problem::new();
     let n = random.random_range(0..8);
     for j in 0..n {
-        let (name, (lower, upper)) = (format!("v[{j},-1]"), limits(random));
+        let (name, (lower, upper)) = (format!("v({j},a)"), limits(random));
         let add = if random.random() { Problem::add_integer } else { Problem::add_variable };
         add(&mut problem, name, lower, upper);
     }
@@ -67,7 +67,7 @@ fn random_problems_survive_every_format() {
     let mut random = ChaCha8Rng::seed_from_u64(5);
     for _ in 0..300 {
         let problem = random_problem(&mut random);
-        for extension in EXTENSIONS.into_iter().chain(["lp.gz"]) {
+        for extension in EXTENSIONS.into_iter().chain(["lp.gz", "mps.bz2"]) {
             assert_same(&through(&problem, extension), &problem);
         }
     }
@@ -141,4 +141,29 @@ fn nothing_is_written_for_a_bad_extension_or_problem() {
         assert_eq!(problem.write(&path).unwrap_err().kind(), std::io::ErrorKind::InvalidInput);
         assert!(!path.exists());
     }
+}
+
+#[test]
+fn names_are_written_so_that_other_solvers_read_them() {
+    let long = "n".repeat(300);
+    let given = ["x[1,2]", "x(1,2)", "kg/h", "e5", "exp5", "int", "name", "a|b", &long];
+    let mut problem = Problem::new();
+    for name in given {
+        problem.add_variable(name, 0.0, 1.0);
+    }
+    let (copy, warnings) = logging(|| through(&problem, "lp"));
+    assert_eq!(
+        names(&copy),
+        ["x(1,2)#2", "x(1,2)", "kg_h", "_e5", "exp5", "_int", "name", "a_b", &long[..235]]
+    );
+    assert!(warnings.contains("`x[1,2]`") && warnings.contains("list every name"), "{warnings}");
+    assert_eq!(
+        names(&through(&problem, "mps"))[..7],
+        ["x[1,2]", "x(1,2)", "kg/h", "e5", "exp5", "int", "_name"]
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    problem.write(folder.path().join("m.lp")).unwrap();
+    let text = std::fs::read_to_string(folder.path().join("m.lp")).unwrap();
+    assert!(text.contains("\\ Renamed variable \"kg/h\" to kg_h\n"), "{text}");
 }
