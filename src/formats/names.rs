@@ -88,17 +88,6 @@ pub(super) fn shortened(name: &str) -> &str {
     &name[..end.unwrap_or(0)]
 }
 
-/// CPLEX takes a file for Latin-1 unless its first comment says otherwise.
-pub(super) fn declare_encoding(
-    problem: &Problem,
-    out: &mut dyn Write,
-    comment_start: &str,
-) -> io::Result<()> {
-    let is_ascii = problem.variables.iter().all(|variable| variable.name.is_ascii())
-        && problem.rows.iter().all(|row| row.name.is_ascii());
-    if is_ascii { Ok(()) } else { writeln!(out, "{comment_start}ENCODING=UTF-8") }
-}
-
 /// For formats that split lines at white space.
 pub(super) fn as_one_word(name: &str) -> Option<String> {
     let is_illegal =

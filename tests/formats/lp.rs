@@ -168,6 +168,13 @@ fn a_word_that_can_be_read_both_ways_gets_a_warning() {
         names(&warned(format!("{GUROBI}min\n 2 1st + a+b\nend"), "`1st` is read as one")),
         ["1st", "a+b"]
     );
+    assert_eq!(names(&warned(format!("{GUROBI}min\n 2 p*1 + q<2>\nend"), "read as one")), ["p*1", "q<2>"]);
+    assert_eq!(
+        names(&warned("\\* m *\\\nmin\nOBJ: 2 1st + 2nd\nend", "`1st` is read as one")),
+        ["1st", "2nd"]
+    );
+    assert_eq!(names(&clean("\\* m *\\\nmin\n 3x + 2y\nend")), ["x", "y"]);
+    refused(&format!("{GUROBI}min\n x + y + x*y\nend"), 3, "inside `[ ]`");
     let edited_by_hand = format!("{GUROBI}min\n x + y\nst\n c: x-y >= 1\nend");
     assert_eq!(names(&warned(edited_by_hand, "`x-y` is read as a formula")), ["x", "y"]);
     refused(&format!("{flights}bounds\n NYC-LAX <= 4\n NYC-SFO <= many\nend"), 7, "`many`");
@@ -185,4 +192,10 @@ fn an_ordinary_difference_gets_no_warning() {
     ] {
         assert!(names(&clean(format!("max\n{body}\nend"))).iter().all(|name| !name.contains('-')));
     }
+}
+
+#[test]
+fn mosek_halves_a_row_s_bracket() {
+    let halved = edited(LP, "[ 3 x1 ^2 + 5 x1 * x2 ]", "[ 6 x1 ^ 2 + 10 x1 * x2 ]/2");
+    assert_same(&clean(format!("\\ Created by MOSEK version 11\n{halved}")), &model());
 }

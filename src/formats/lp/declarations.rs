@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use rustc_hash::FxHashSet;
 
+use super::dialect::Dialect;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::spelling;
@@ -119,15 +120,16 @@ impl Parser<'_> {
     }
 
     /// What depends on all the sections together, whatever their order.
-    pub(super) fn settle_declarations(&mut self, is_from_solver: bool) -> Parsed<()> {
-        self.judge_call_like_names(is_from_solver)?;
+    pub(super) fn settle_declarations(&mut self) -> Parsed<()> {
+        self.judge_call_like_names()?;
         self.warn_of_unused();
         self.settle_bounds();
         Ok(())
     }
 
     /// The format has no functions, so `pow(gen1)` is a name. But `exp(x)` beside a variable `x` is a slip.
-    fn judge_call_like_names(&mut self, is_from_solver: bool) -> Parsed<()> {
+    fn judge_call_like_names(&mut self) -> Parsed<()> {
+        let is_from_solver = self.dialect != Dialect::Unknown;
         for token in self.call_like.iter().filter(|token| !self.declared_call_like.contains(token.text)) {
             let Some((function, argument)) = spelling::as_call(token.text) else { continue };
             let has_variable = argument.split([',', '/']).any(|word| self.builder.find(word).is_some());

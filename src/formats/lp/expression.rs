@@ -1,5 +1,6 @@
 //! Sums of terms, and the quadratic part in brackets.
 
+use super::dialect::Dialect;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::spelling;
@@ -81,6 +82,7 @@ impl<'a> Parser<'a> {
     }
 
     fn bracket(&mut self, outer_sign: f64, in_objective: bool) -> Parsed<()> {
+        let first = self.terms.products.len();
         let scale = if in_objective { outer_sign / 2.0 } else { outer_sign };
         self.lexer.advance()?;
         let mut sign = self.signs()?.or((self.lexer.token.kind != Kind::Close).then_some(1.0));
@@ -104,6 +106,10 @@ impl<'a> Parser<'a> {
             (true, false) => Err(close.fault(
                 "the objective's `[ ]` must be followed by `/ 2`; solvers disagree on its meaning without it",
             )),
+            (false, true) if self.dialect == Dialect::Mosek => {
+                self.terms.products[first..].iter_mut().for_each(|term| term.2 /= 2.0);
+                self.two("`2` after `] /`")
+            }
             (false, true) => Err(close.fault("only the objective's `[ ]` is divided by 2, not a row's")),
         }
     }

@@ -2,6 +2,7 @@
 
 mod comments;
 mod declarations;
+mod dialect;
 mod expression;
 mod lexer;
 mod parser;

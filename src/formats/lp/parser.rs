@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::dialect::Dialect;
 use super::lexer::{Kind, Lexer, Token};
 use super::section::{self, Section};
 use crate::formats::builder::Builder;
@@ -11,6 +12,7 @@ use crate::model::Quadratic;
 
 pub(super) struct Parser<'a> {
     pub lexer: Lexer<'a>,
+    pub dialect: Dialect,
     pub builder: Builder<'a>,
     pub warnings: Warnings,
     /// The expression being read. Its buffers serve every row.
@@ -36,9 +38,10 @@ pub(super) fn unknown_section(heading: &Token<'_>) -> Fault {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(lexer: Lexer<'a>, limits: &'a Limits) -> Self {
+    pub fn new(lexer: Lexer<'a>, dialect: Dialect, limits: &'a Limits) -> Self {
         Self {
             lexer,
+            dialect,
             builder: Builder::new(limits),
             warnings: Warnings::default(),
             terms: Quadratic::new(),

@@ -1,6 +1,7 @@
 //! The sections of an LP file, its objective and its rows.
 
 use super::comments;
+use super::dialect::Dialect;
 use super::lexer::{Kind, Lexer, Token};
 use super::parser::{Parser, unknown_section};
 use super::section::{self, Section};
@@ -12,14 +13,14 @@ use crate::model::{Problem, Sense};
 
 /// Reads `a-b` as a difference, and once more as a name if the file shows that it is one.
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
-    let is_from_solver = comments::name_a_solver(text);
-    let mut parser = Parser::new(Lexer::new(text)?, limits);
-    let mut first = parser.file(text, is_from_solver);
+    let dialect = Dialect::of(text);
+    let mut parser = Parser::new(Lexer::new(text)?, dialect, limits);
+    let mut first = parser.file(text);
     if first.as_ref().map_or_else(|fault| !fault.is_stop(), |_| parser.has_unspaced_terms) {
-        let unspaced = Unspaced::find(text, is_from_solver, limits)?;
+        let unspaced = Unspaced::find(text, dialect, limits)?;
         if let Some(names) = unspaced.as_names(first.is_ok()) {
-            let mut again = Parser::new(Lexer::new(text)?.with_names(&names), limits);
-            match again.file(text, is_from_solver) {
+            let mut again = Parser::new(Lexer::new(text)?.with_names(&names), dialect, limits);
+            match again.file(text) {
                 Ok(problem) => {
                     unspaced.warn_of_names(warnings);
                     warnings.append(again.warnings);
@@ -39,7 +40,7 @@ pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warni
 }
 
 impl Parser<'_> {
-    fn file(&mut self, text: &str, is_from_solver: bool) -> Parsed<Problem> {
+    fn file(&mut self, text: &str) -> Parsed<Problem> {
         self.objective()?;
         if !self.sections()? {
             let line = self.lexer.token.line;
@@ -48,7 +49,7 @@ impl Parser<'_> {
             }
             self.warnings.at(line, "the file has no `End`, so it may be cut off (truncated)");
         }
-        self.settle_declarations(is_from_solver)?;
+        self.settle_declarations()?;
         let mut problem = std::mem::take(&mut self.builder.problem);
         builder::join_ranges(&mut problem);
         comments::apply(text, &mut problem);

@@ -3,6 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dialect::Dialect;
 use super::lexer::{Kind, Lexer, ends_word};
 use crate::formats::error::{Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
@@ -20,8 +21,7 @@ struct Word<'a> {
 /// The words of a file that can be read both ways, in the order of their first mention.
 pub(super) struct Unspaced<'a> {
     words: Vec<Word<'a>>,
-    /// Solvers space their terms.
-    is_from_solver: bool,
+    dialect: Dialect,
 }
 
 /// The names in a word, and the kinds of all its tokens.
@@ -35,12 +35,11 @@ fn split(word: &str) -> Option<(Vec<&str>, Vec<Kind>)> {
     Some((names, kinds))
 }
 
-/// People write `3x` and `x+y` all the time, so only in a solver's file can those be names.
-fn could_be_name(kinds: &[Kind], is_from_solver: bool) -> bool {
+/// People write `3x` and `x+y` all the time, so those can be names only if a program may have put them there.
+fn could_be_name(kinds: &[Kind], dialect: Dialect) -> bool {
     let is_operand = |kind: &Kind| matches!(kind, Kind::Name | Kind::Number);
-    if is_from_solver {
-        let is_inner = |kind: &Kind| is_operand(kind) || matches!(kind, Kind::Minus | Kind::Plus);
-        kinds.len() > 1 && is_operand(&kinds[0]) && kinds.contains(&Kind::Name) && kinds.iter().all(is_inner)
+    if matches!(dialect, Dialect::VerbatimNames | Dialect::PerhapsPulp) {
+        kinds.len() > 1 && is_operand(&kinds[0]) && kinds.contains(&Kind::Name)
     } else {
         let is_inner = |kind: &Kind| is_operand(kind) || *kind == Kind::Minus;
         matches!(kinds, [Kind::Name, Kind::Minus, _, ..]) && kinds.iter().all(is_inner)
@@ -52,7 +51,7 @@ fn is_algebraic(name: &str) -> bool {
 }
 
 impl<'a> Unspaced<'a> {
-    pub fn find(text: &'a str, is_from_solver: bool, limits: &Limits) -> Parsed<Self> {
+    pub fn find(text: &'a str, dialect: Dialect, limits: &Limits) -> Parsed<Self> {
         let mut candidates = FxHashMap::default();
         let mut on_their_own = FxHashSet::default();
         for (line, text) in (1..).zip(text.lines()) {
@@ -64,7 +63,7 @@ impl<'a> Unspaced<'a> {
                     continue;
                 }
                 let Some((names, kinds)) = split(word) else { continue };
-                if could_be_name(&kinds, is_from_solver) {
+                if could_be_name(&kinds, dialect) {
                     let has_constant = kinds.last() == Some(&Kind::Number);
                     let order = candidates.len();
                     candidates.entry(word).or_insert((order, line, names, has_constant));
@@ -81,18 +80,16 @@ impl<'a> Unspaced<'a> {
             is_isolated: !names.iter().any(|name| on_their_own.contains(name)),
             is_algebra: !has_constant && names.iter().all(|name| is_algebraic(name)),
         });
-        Ok(Self { words: words.collect(), is_from_solver })
+        Ok(Self { words: words.collect(), dialect })
     }
 
-    /// The words to read as names: if the file fails as formulas, or if a solver wrote an isolated one.
+    /// The words to read as names. One isolated word shows that the file has such names, if it fails as
+    /// formulas or its writer is known for them.
     pub fn as_names(&self, reads_as_formulas: bool) -> Option<FxHashSet<&'a str>> {
-        let has_isolated = self.words.iter().any(|word| word.is_isolated);
-        let are_names = if self.is_from_solver {
-            has_isolated || !reads_as_formulas
-        } else {
-            has_isolated && !reads_as_formulas
-        };
-        (are_names && !self.words.is_empty()).then(|| self.words.iter().map(|word| word.text).collect())
+        let is_verbatim = self.dialect == Dialect::VerbatimNames;
+        let is_evidence = |word: &Word<'_>| word.is_isolated && (is_verbatim || !word.is_algebra);
+        let are_names = (is_verbatim || !reads_as_formulas) && self.words.iter().any(is_evidence);
+        are_names.then(|| self.words.iter().map(|word| word.text).collect())
     }
 
     pub fn warn_of_names(&self, warnings: &mut Warnings) {
@@ -106,7 +103,9 @@ impl<'a> Unspaced<'a> {
     }
 
     pub fn warn_of_formulas(&self, warnings: &mut Warnings) {
-        let is_doubtful = |word: &&Word<'_>| self.is_from_solver || (word.is_isolated && !word.is_algebra);
+        let is_doubtful = |word: &&Word<'_>| {
+            self.dialect == Dialect::VerbatimNames || (word.is_isolated && !word.is_algebra)
+        };
         for Word { text, line, .. } in self.words.iter().filter(is_doubtful) {
             let advice = "Gurobi reads one name there, so add spaces or rename the variable";
             warnings.at(*line, format_args!("{} is read as a formula; {advice}", Quoted(text)));

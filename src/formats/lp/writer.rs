@@ -30,7 +30,6 @@ pub(in crate::formats) fn write(
     let mut renamings = Renamings::default();
     let names = names::of_variables(problem, portable, &mut renamings);
     let rows = sides::of(problem, false, portable, &mut renamings);
-    names::declare_encoding(problem, out, "\\")?;
     let mut writer = Writer { out, names, line: String::new() };
     writeln!(writer.out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
     if problem.objective.constant != 0.0 {

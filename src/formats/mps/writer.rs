@@ -26,7 +26,6 @@ pub(in crate::formats) fn write(
     let mut renamings = Renamings::default();
     let columns = names::of_variables(problem, portable, &mut renamings);
     let rows = sides::of(problem, true, portable, &mut renamings);
-    names::declare_encoding(problem, out, "* ")?;
     renamings.report(out, '*', warnings)?;
     let objective = names::unused("obj", rows.iter().map(|row| &*row.name));
     let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
