@@ -1,0 +1,169 @@
+"""Write odd but ordinary models through other programs, and hold Saddlebound's optimum against theirs.
+
+    python3 scripts/writers/check.py --count 100
+    python3 scripts/writers/check.py --count 20 --program scip --program highs
+
+Every file must give the optimum that its writer finds, or that SCIP finds where the writer does not solve.
+The solvers' solution files must be read too, and what `convert` writes must give the same optimum and names
+in the peers. A file with a fault is kept, and the exit code is 1.
+"""
+
+import argparse
+import importlib.util
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from isolation import PeerError, isolated
+from odd_models import Model, odd_model, qplib_text
+from peers import READERS, WRITERS, Written
+
+
+def agree(first: float | None, second: float) -> bool:
+    return first is not None and abs(first - second) <= 2e-4 * max(1, abs(second))
+
+
+@dataclass
+class Trial:
+    """One model on its way through all the programs."""
+
+    seed: int
+    model: Model
+    options: argparse.Namespace
+    tally: Counter[str]
+    faults: list[str] = field(default_factory=list)
+
+    def run(self, *words: str | Path) -> tuple[dict[str, Any], str]:
+        """The JSON result, empty if there is none, and the warnings and errors."""
+        done = subprocess.run([self.options.solver, *words], capture_output=True, text=True, check=False)
+        return json.loads(done.stdout or "{}"), done.stderr.strip()
+
+    def solve(self, file: Path, *words: str | Path) -> tuple[dict[str, Any], str]:
+        flags = ["--json", "--quiet", "--threads", "1", "--gap", "1e-6", "--time-limit", "10"]
+        return self.run("solve", file, *flags, *words)
+
+    def fail(self, program: str, file: Path, what: str) -> None:
+        self.options.output.mkdir(parents=True, exist_ok=True)
+        kept = shutil.copy(file, self.options.output / f"{self.seed}-{program}-{file.name}")
+        self.faults.append(f"{kept}: {what.replace(f'{file}: ', '')}")
+
+    def check_model_file(self, program: str, file: Path, optimum: float) -> None:
+        result, said = self.solve(file)
+        if agree(result.get("objective"), optimum):
+            self.tally["files that give the optimum"] += 1
+        elif self.model.has_hostile_names and said:
+            self.tally["files with names that their format cannot hold, refused or read with a warning"] += 1
+            if self.options.verbose:
+                print(f"{self.seed}-{program}-{file.name}: {said.replace(f'{file}: ', '')}")
+        else:
+            self.fail(
+                program, file, f"{result.get('status')} {result.get('objective')}, not {optimum}. {said}"
+            )
+
+    def check_start(self, program: str, file: Path, start: Path, optimum: float) -> None:
+        if start.suffix == ".mst":
+            result, said = self.solve(file, "--start", start)
+            is_read = bool(result) and "no variable" not in said
+        else:
+            result, said = self.run("check", file, "--solution", start, "--json")
+            is_read = agree(result.get("objective"), optimum)
+        if is_read:
+            self.tally["solution files read"] += 1
+        else:
+            self.fail(program, start, f"gives {result.get('objective')}, not {optimum}. {said}")
+
+    def check_conversion(self, source: Path, target: Path, optimum: float) -> None:
+        self.run("convert", source, target)
+        names = set(self.solve(target)[0].get("solution") or ["no solution"])
+        for program in set(self.options.program) & set(READERS):
+            is_quadratic_mip = self.model.is_quadratic and self.model.has_integers
+            if program == "highs" and (self.model.has_quadratic_rows or is_quadratic_mip):
+                continue
+            try:
+                found, their_names = isolated(partial(READERS[program], target))
+            except PeerError as error:
+                self.fail(f"for-{program}", target, str(error))
+                continue
+            # HiGHS gives up on some quadratic models that it has read well.
+            gave_up = program == "highs" and found is None and self.model.is_quadratic
+            if (agree(found, optimum) or gave_up) and names <= their_names:
+                self.tally["converted files that a peer reads back"] += 1
+            else:
+                self.fail(f"for-{program}", target, f"{found}, not {optimum}; lost {names - their_names}")
+
+    def write(self, program: str, folder: Path) -> Written | None:
+        folder.mkdir()
+        try:
+            return isolated(partial(WRITERS[program][1], self.model, folder))
+        except PeerError as error:
+            self.tally[f"models that {program} fails on ({str(error).split(':')[0]})"] += 1
+            return None
+
+    def check_all(self, folder: Path) -> None:
+        reference = self.write("scip", folder / "reference")
+        if reference is None or reference.optimum is None:
+            return
+        for program in self.options.program:
+            if written := self.write(program, folder / program):
+                optimum = reference.optimum if written.optimum is None else written.optimum
+                for file in written.files:
+                    self.check_model_file(program, file, optimum)
+                for start in [] if self.model.has_hostile_names else written.starts:
+                    self.check_start(program, written.files[0], start, optimum)
+        source = folder / "source.qplib"
+        source.write_text(qplib_text(self.model), encoding="utf-8")
+        for name in "converted.lp", "converted.mps":
+            self.check_conversion(source, folder / name, reference.optimum)
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    target = Path(os.getenv("CARGO_TARGET_DIR", "target"))
+    parser.add_argument("--solver", default=str(target / "release/saddlebound"))
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument(
+        "--program", action="append", choices=WRITERS, help="by default, all that are installed"
+    )
+    parser.add_argument("--output", type=Path, default=target / "writers", help="for the files with a fault")
+    parser.add_argument("--verbose", action="store_true", help="show the files that are rightly refused too")
+    options = parser.parse_args()
+    packages = {program: module.split(".")[0] for program, (module, _) in WRITERS.items()}
+    installed = [program for program, package in packages.items() if importlib.util.find_spec(package)]
+    options.program = options.program or installed
+    if missing := {"scip", *options.program} - set(installed):
+        parser.error(f"pip install {' '.join(packages[program] for program in sorted(missing))}")
+    return options
+
+
+def main() -> int:
+    options = parse_options()
+    for program in {"scip", *options.program}:
+        importlib.import_module(WRITERS[program][0])
+    tally: Counter[str] = Counter()
+    faults = 0
+    for seed in range(options.first_seed, options.first_seed + options.count):
+        trial = Trial(seed, odd_model(seed), options, tally)
+        with tempfile.TemporaryDirectory() as folder:
+            trial.check_all(Path(folder))
+        for fault in trial.faults:
+            print(fault, flush=True)
+        faults += len(trial.faults)
+    print(f"{options.count} models through {', '.join(options.program)}: {faults} faults")
+    for what, count in sorted(tally.items()):
+        print(f"{count:7} {what}")
+    return int(faults > 0 or not tally["files that give the optimum"])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
