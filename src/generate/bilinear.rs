@@ -4,7 +4,7 @@ use rand::Rng;
 use rand::seq::index;
 use rand_chacha::ChaCha8Rng;
 
-use super::{random_source, share};
+use super::random::{random_source, share};
 use crate::model::{Problem, Quadratic, Sense};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::random_source;
+use super::random::random_source;
 use crate::model::{Problem, Quadratic, Sense};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

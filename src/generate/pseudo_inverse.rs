@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use super::random_source;
+use super::random::random_source;
 use crate::model::{Problem, Quadratic, Sense};
 
 /// The shape of `A`. The rank is from 1 to the lesser of the two sizes.
