@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::table::printable;
-use crate::bounds::{self, Strategy};
+use crate::bounds::{self, Engine};
 use crate::model::{Problem, Quadratic, Row, Sense};
 use crate::presolve::blocks::{self, ProductGraph};
 use crate::stop::StopSignal;
@@ -21,7 +21,7 @@ pub(crate) struct Inspection<'a> {
     /// `None` if the objective is too large.
     negative_eigenvalues: Option<usize>,
     has_convex_rows: bool,
-    strategy: Strategy,
+    engine: Engine,
 }
 
 impl<'a> Inspection<'a> {
@@ -41,7 +41,7 @@ impl<'a> Inspection<'a> {
             products_in_blocks,
             negative_eigenvalues: negative_eigenvalues(&minimized.objective).or(is_convex.then_some(0)),
             has_convex_rows: problem.rows.iter().all(is_convex_row),
-            strategy: bounds::choose(&minimized),
+            engine: bounds::first_engine(&minimized),
         }
     }
 
@@ -107,7 +107,8 @@ impl<'a> Inspection<'a> {
             "negative_eigenvalues": self.negative_eigenvalues,
             "convex_blocks": self.blocks,
             "ranges": self.ranges().into_iter().map(|(name, range)| (name, json!(range))).collect::<Value>(),
-            "strategy": self.strategy.name(),
+            "strategy": self.engine.strategy().name(),
+            "engine": self.engine.name(),
         })
     }
 
@@ -148,7 +149,8 @@ impl<'a> Inspection<'a> {
                 (format!("  {}", name.replace('_', " ")), format!("{least:.1e} to {most:.1e}"))
             })
         }));
-        lines.push(("auto picks".to_owned(), self.strategy.to_string()));
+        lines.push(("auto picks".to_owned(), self.engine.strategy().to_string()));
+        lines.push(("engine".to_owned(), self.engine.to_string()));
         let line = |(name, value): &(String, String)| format!("{name:<23}{value}").trim_end().to_owned();
         lines.iter().map(line).collect::<Vec<_>>().join("\n")
     }
