@@ -40,6 +40,7 @@ mod presolve;
 mod proof;
 #[cfg(feature = "python")]
 mod python;
+mod reading;
 mod report;
 mod search;
 mod solve;

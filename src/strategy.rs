@@ -56,7 +56,7 @@ impl Strategy {
         }
     }
 
-    fn all() -> impl Iterator<Item = Self> {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
         std::iter::once(Self::Auto).chain(Self::NAMED)
     }
 }

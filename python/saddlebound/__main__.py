@@ -8,7 +8,9 @@ from . import _native
 
 def main() -> int:
     # Python's handler only sets a flag, which nobody would look at while the command runs.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Where SIGINT was ignored at the start, as in a background job, Python installs none.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _native.run_command(["saddlebound", *sys.argv[1:]])
 
 

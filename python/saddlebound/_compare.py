@@ -5,11 +5,14 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 from . import _native
-from ._options import real, whole
+from ._options import SharedOptions, real, texts, whole
 from ._types import emit_warnings
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Comparison(TypedDict):
@@ -29,21 +32,24 @@ def compare(
     files: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     bounds: str | Iterable[str] | None = None,
     *,
-    max_cuts: int | None = None,
-    cuts_per_round: int | None = None,
-    time_limit: float | None = None,
+    search_time: float | None = None,
+    threads: int | None = None,
+    report: str | os.PathLike[str] | None = None,
+    **options: Unpack[SharedOptions],
 ) -> list[Comparison]:
     """The root bounds of several strategies, as the rows of `saddlebound compare --json`.
 
     `pandas.DataFrame` takes the result as it is. A folder stands for its models, and `time_limit` holds for
-    each strategy on each file. None leaves the command's default.
+    each strategy on each file. The keywords are the command's options, and None leaves a default.
     """
     paths = [os.fsdecode(file) for file in ([files] if isinstance(files, (str, os.PathLike)) else files)]
     if bounds is not None:
         bounds = [name.strip() for name in (bounds.split(",") if isinstance(bounds, str) else bounds)]
-    counts = whole("max_cuts", max_cuts), whole("cuts_per_round", cuts_per_round)
+    shared = texts(options, ["search_time", "threads", "report"], only_shared=True)
+    seconds = None if search_time is None else repr(real("search_time", search_time))
+    page = None if report is None else os.fsdecode(report)
     try:
-        text = _native.compare(paths, bounds, *counts, real("time_limit", time_limit))
+        text = _native.compare(paths, bounds, shared, seconds, whole("threads", threads), page)
     finally:
         emit_warnings(stacklevel=2)
     rows: list[Comparison] = json.loads(text)

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, final
 
 __version__: str
@@ -13,20 +13,25 @@ class Model:
         constant: float,
         maximize: bool,
     ) -> Model: ...
-    @staticmethod
-    def read(path: str) -> Model: ...
     def names(self) -> list[str]: ...
     def is_maximized(self) -> bool: ...
 
+@final
+class Settings:
+    def __new__(cls, texts: Sequence[tuple[str, str]], model: str | None) -> Settings: ...
+
+def keywords() -> list[tuple[str, str, bool]]: ...
+def read(path: str, settings: Settings) -> tuple[Model | dict[str, Any], BaseException | None]: ...
 def solve(
-    model: Model, settings: Mapping[str, object], watch: Callable[..., object] | None
+    model: Model, settings: Settings, start: Sequence[tuple[int, float]], watch: Callable[..., object] | None
 ) -> tuple[dict[str, Any], BaseException | None]: ...
 def compare(
     paths: Sequence[str],
     bounds: Sequence[str] | None,
-    max_cuts: int | None,
-    cuts_per_round: int | None,
-    seconds: float | None,
+    texts: Sequence[tuple[str, str]],
+    search_time: str | None,
+    threads: int | None,
+    report: str | None,
 ) -> str: ...
 def run_command(words: Sequence[str]) -> int: ...
 def take_warnings() -> list[str]: ...

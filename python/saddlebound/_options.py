@@ -5,8 +5,11 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
+import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Callable, TypedDict
+
+from . import _native
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -14,13 +17,26 @@ if TYPE_CHECKING:
     from ._types import Progress
 
 
-class Options(TypedDict, total=False):
-    """The options of `solve` and `solve_bilinear`. None leaves the default."""
+class SharedOptions(TypedDict, total=False):
+    """The options that `compare` takes too. None leaves the default."""
 
     time_limit: float | None
     """Seconds of wall-clock time, reading included."""
+    seed: int | None
+    max_cuts: int | None
+    cuts_per_round: int | None
+    eta: str | None
+    ranges: str | None
+    no_unit_rows: bool | None
+    cglp: str | None
+    dc_split: str | None
+
+
+class Options(SharedOptions, total=False):
+    """The options of `solve` and `solve_bilinear`: those of the command, with `_` for `-`, and two more."""
+
     node_limit: int | None
-    memory_limit: int | None
+    memory_limit: float | None
     """Megabytes."""
     gap: float | None
     abs_gap: float | None
@@ -28,15 +44,14 @@ class Options(TypedDict, total=False):
     threads: int | None
     bound: str | None
     """The node bound: "auto", or a strategy such as "sdp"."""
-    seed: int | None
+    proof: str | os.PathLike[str] | None
+    checkpoint: str | os.PathLike[str] | None
+    checkpoint_interval: float | None
+    resume: str | os.PathLike[str] | None
     start: Mapping[str, float] | ArrayLike | None
     """Values by name, or an array in which NaN leaves a variable open."""
     progress: Callable[[Progress], object] | None
     """Called about 100 times a second. Returning True stops the solve."""
-
-
-_WHOLE = ("node_limit", "memory_limit", "threads", "seed")
-_REAL = ("time_limit", "gap", "abs_gap", "feasibility_tolerance")
 
 
 def whole(name: str, value: object) -> int | None:
@@ -59,19 +74,44 @@ def real(name: str, value: object) -> float | None:
     return float(value)
 
 
-def settings(options: Options) -> dict[str, object]:
-    """The plain options, as the native solver takes them."""
-    known = list(Options.__annotations__)
+def _text(name: str, kind: str, value: object) -> str:
+    if kind == "whole":
+        return str(whole(name, value))
+    if kind == "real":
+        return repr(real(name, value))
+    if kind == "switch":
+        if value not in (True, False):
+            raise TypeError(f"{name} must be True or False, not {value!r}")
+        return "1" if value else "0"
+    if kind == "file":
+        if not isinstance(value, (str, bytes, os.PathLike)):
+            raise TypeError(f"{name} must be a file's path, not {type(value).__name__}")
+        return os.fsdecode(value)
+    if not isinstance(value, str):
+        hint = "; the variables' bounds are `lower` and `upper`" if name == "bound" else ""
+        raise TypeError(f"{name} must be a name, not {type(value).__name__}{hint}")
+    return value
+
+
+def texts(
+    options: Mapping[str, object], own: Sequence[str], *, only_shared: bool = False
+) -> list[tuple[str, str]]:
+    """The options as the native table takes them. `own` are the keywords that the caller handles."""
+    kinds = {name: kind for name, kind, is_shared in _native.keywords() if is_shared or not only_shared}
+    known = [*kinds, *own]
     for name in options.keys() - known:
         hint = "".join(f"; did you mean {match!r}?" for match in difflib.get_close_matches(name, known, 1))
         raise TypeError(f"{name!r} is not an option{hint}")
-    bound, progress = options.get("bound"), options.get("progress")
-    if not (bound is None or isinstance(bound, str)):
-        raise TypeError("bound is a strategy's name; the variables' bounds are `lower` and `upper`")
+    given = ((name, kind, options.get(name)) for name, kind in kinds.items())
+    return [(name, _text(name, kind, value)) for name, kind, value in given if value is not None]
+
+
+def settings(options: Options, file: str | None = None) -> _native.Settings:
+    """Checks the options of a solve, and starts its clock."""
+    progress = options.get("progress")
     if not (progress is None or callable(progress)):
         raise TypeError("progress must be a function that takes a Progress")
-    counts = {name: whole(name, options.get(name)) for name in _WHOLE}
-    return {"bound": bound, **counts, **{name: real(name, options.get(name)) for name in _REAL}}
+    return _native.Settings(texts(options, ["start", "progress"]), file)
 
 
 def start_pairs(

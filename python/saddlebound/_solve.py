@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import time
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Callable, Literal, TypeVar
 
@@ -51,17 +51,21 @@ def solve(
     """
     from ._arrays import Arrays
 
-    started = time.perf_counter()
     arrays = Arrays(
         Q, c, constant, A, row_lower, row_upper, quadratic_rows, lower, upper, integer, names, sense
     )
     if file is None:
-        return _run(arrays.model(), options, started, lambda result: result)
+        checked = settings(options)
+        return _run(arrays.model(), options, checked, lambda result: result)
     if not isinstance(file, (str, bytes, os.PathLike)):
         raise TypeError("the first argument is a file's path; pass arrays by keyword, as in solve(Q=Q, c=c)")
     for name in (name for name, value in vars(arrays).items() if value is not None):
         raise TypeError(f"solve takes a file or arrays, but got a file and {name}")
-    return _run(_native.Model.read(os.fsdecode(file)), options, started, lambda result: result)
+    checked = settings(options, os.fsdecode(file))
+    model, raised = _native.read(os.fsdecode(file), checked)
+    if isinstance(model, dict):
+        return _unless(raised, _result(model, None, []))
+    return _run(model, options, checked, lambda result: result)
 
 
 def solve_bilinear(
@@ -78,27 +82,24 @@ def solve_bilinear(
     """
     from ._arrays import bilinear_model
 
-    started = time.perf_counter()
+    checked = settings(options)
     model, n = bilinear_model(A, Q, R, x_bounds, y_bounds)
 
     def split(result: Result) -> BilinearResult:
         x, y = (None, None) if result.x is None else (result.x[:n], result.x[n:])
         return BilinearResult(**{**vars(result), "x": x, "y": y})
 
-    return _run(model, options, started, split)
+    return _run(model, options, checked, split)
 
 
 def _run(
-    model: _native.Model, options: Options, started: float, shape: Callable[[Result], _Result]
+    model: _native.Model, options: Options, checked: _native.Settings, shape: Callable[[Result], _Result]
 ) -> _Result:
     import numpy as np
 
     emit_warnings(stacklevel=3)
     names = model.names()
-    plain = {**settings(options), "start": start_pairs(options.get("start"), names)}
-    preparation = time.perf_counter() - started
-    if isinstance(limit := plain["time_limit"], float):
-        plain["time_limit"] = max(limit - preparation, 0.0)
+    start = start_pairs(options.get("start"), names)
     progress = options.get("progress")
 
     def watch(*fields: Any) -> bool:
@@ -106,18 +107,30 @@ def _run(
         answer = None if progress is None else progress(Progress(*fields))
         return isinstance(answer, (bool, np.bool_)) and bool(answer)
 
-    answer, raised = _native.solve(model, plain, None if progress is None else watch)
+    answer, raised = _native.solve(model, checked, start, None if progress is None else watch)
     emit_warnings(stacklevel=3)
+    for message in answer["write_errors"]:
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return _unless(raised, shape(_result(answer, "max" if model.is_maximized() else "min", names)))
+
+
+def _result(answer: dict[str, Any], sense: Literal["min", "max"] | None, names: Sequence[str]) -> Result:
+    import numpy as np
+
     point = answer.pop("point")
-    answer["seconds"] += preparation
-    result = Result(
-        sense="max" if model.is_maximized() else "min",
+    del answer["write_errors"]
+    return Result(
+        sense=sense,
         x=None if point is None else np.array(point, dtype=np.float64),
         solution=None if point is None else dict(zip(names, point)),
         **answer,
     )
+
+
+def _unless(raised: BaseException | None, result: _Result) -> _Result:
+    """Returns the result, unless an exception stopped the run."""
     if isinstance(raised, KeyboardInterrupt):
-        raise Interrupted(shape(result))
+        raise Interrupted(result)
     if raised is not None:
         raise raised
-    return shape(result)
+    return result

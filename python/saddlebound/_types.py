@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Status = Literal[
     "optimal",
+    "numerically-optimal",
     "infeasible",
     "unbounded",
     "time-limit",
@@ -56,7 +57,8 @@ class Result:
     """How a solve ended. Values are in the model's own sense; one that is missing or infinite is None."""
 
     status: Status
-    sense: Literal["min", "max"]
+    sense: Literal["min", "max"] | None
+    """None only if the run was stopped while its file was read."""
     objective: float | None
     bound: float | None
     """No feasible point is better than this, whatever the status."""
@@ -65,7 +67,7 @@ class Result:
     seconds: float
     strategy: str
     reason: str | None
-    """Why the status is "unproven"."""
+    """Why the status is "unproven" or "numerically-optimal"."""
     x: NDArray[np.float64] | None
     """The best point, in the order of the variables."""
     solution: dict[str, float] | None = field(repr=False)

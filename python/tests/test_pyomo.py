@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pyomo.environ as pyo
 import pytest
 from pyomo.common import Executable
@@ -84,3 +86,10 @@ def test_sos_constraints_are_not_dropped(solver, model, caplog):
     with pytest.raises(ApplicationError):
         solver.solve(model)
     assert "SOS constraints" in caplog.text
+
+
+def test_the_keywords_of_every_ampl_solver_and_a_path_with_a_space(solver, model):
+    options = {"wantsol": 1, "outlev": 0, "objno": 1, "proof": "a proof"}
+    assert pyo.check_optimal_termination(solver.solve(model, options=options))
+    assert model.profit() == approx(7.5, abs=1e-3)
+    assert Path("a proof").stat().st_size > 0

@@ -1,5 +1,6 @@
 import itertools
 import json
+import os
 import pickle
 import signal
 import subprocess
@@ -163,3 +164,57 @@ def test_ctrl_c_stops_compare(hard):
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         sb.compare("hard.in", "sdp")
+
+
+def test_compare_refuses_auto_and_a_bad_report_before_the_work(file):
+    with pytest.raises(ValueError, match="only for `solve`"):
+        sb.compare(file, "auto")
+    with pytest.raises(FileNotFoundError, match=r"cannot write no/page\.html"):
+        sb.compare(file, report="no/page.html")
+    with pytest.raises(TypeError, match="'gap' is not an option"):
+        sb.compare(file, gap=1)
+    sb.compare(file, "b-mc-disj", report="page.html", search_time=5, threads=1, eta="midpoint")
+    assert "<svg" in Path("page.html").read_text()
+
+
+def test_the_typed_keywords_are_those_of_the_table():
+    table = sb._native.keywords()
+    assert sb.Options.__annotations__.keys() == {row[0] for row in table} | {"start", "progress"}
+    assert sb._options.SharedOptions.__annotations__.keys() == {row[0] for row in table if row[2]}
+
+
+def test_a_proof_is_written_and_never_over_the_model(file):
+    assert sb.solve(file, proof=Path("m.proof"), no_unit_rows=True).status == "optimal"
+    subprocess.run(["saddlebound", "check", file, "--proof", "m.proof"], check=True)
+    with pytest.raises(ValueError, match="proof and the model both name"):
+        sb.solve(file, proof=file)
+    with pytest.raises(FileNotFoundError, match="cannot write"):
+        sb.solve(file, checkpoint="no/run.ckpt")
+    assert file.read_text() == MODEL
+
+
+@pytest.fixture
+def silent_pipe():
+    reader, writer = os.pipe()
+    yield f"/dev/fd/{reader}"
+    os.close(writer)
+    os.close(reader)
+
+
+def test_the_time_limit_and_ctrl_c_end_a_read_that_never_does(silent_pipe):
+    result = sb.solve(silent_pipe, time_limit=0.05)
+    assert (result.status, result.sense, result.bound, result.x) == ("time-limit", None, None, None)
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(sb.Interrupted) as caught:
+        sb.solve(silent_pipe)
+    assert caught.value.result.status == "interrupted"
+
+
+@pytest.mark.parametrize("name", ["HUP", "INT"])
+def test_the_command_leaves_an_ignored_signal_ignored(hard, name):
+    Path("hard.in").write_text(f"200 {'0 ' * 200} {' '.join(map(str, hard['Q'].ravel()))}")
+    line = f"trap '' {name}; exec saddlebound hard.in --json --threads 1 --time-limit 1"
+    with subprocess.Popen(line, shell=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        assert run.stderr.readline().startswith(b"Saddlebound")
+        run.send_signal(getattr(signal, f"SIG{name}"))
+        assert json.loads(run.communicate()[0])["status"] == "time-limit"

@@ -1,6 +1,5 @@
 //! `saddlebound completions`.
 
-use clap::builder::PossibleValuesParser;
 use clap::{Arg, CommandFactory};
 
 use super::console::{self, Exit, Failure};
@@ -28,10 +27,9 @@ pub(super) fn run<Root: CommandFactory>(arguments: &Arguments) -> Result<Exit, F
 }
 
 fn with_strategy_names(option: Arg) -> Arg {
-    let named = Strategy::NAMED.map(Strategy::name);
-    match option.get_long() {
-        Some("bound") => option.value_parser(PossibleValuesParser::new([&["auto"], &named[..]].concat())),
-        Some("bounds") => option.value_parser(named),
-        _ => option,
+    if option.get_long() == Some("bounds") {
+        option.value_parser(Strategy::NAMED.map(Strategy::name))
+    } else {
+        option
     }
 }

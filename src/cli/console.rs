@@ -1,12 +1,9 @@
-//! What every command shares: exit codes, the log, signals and standard output.
+//! What every command shares: exit codes, the log and standard output.
 
 use std::fmt::Display;
 use std::io::Write;
-use std::time::Duration;
 
 use log::{Level, LevelFilter};
-
-use crate::stop::CancelToken;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Exit {
@@ -57,26 +54,10 @@ pub(super) fn start_log(quiet: bool) {
         .try_init();
 }
 
-/// Turns Ctrl-C and SIGTERM into a cancellation.
-pub(super) fn cancel_on_signal(token: &CancelToken) {
-    let token = token.clone();
-    if let Err(error) = ctrlc::set_handler(move || token.cancel()) {
-        log::warn!("Ctrl-C will not print a result: {error}");
-    }
-}
-
 /// Writes `text` and a newline to standard output, with no panic on a closed pipe.
 pub(super) fn print(text: impl Display) -> Result<(), Failure> {
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     writeln!(out, "{text}")
         .and_then(|()| out.flush())
         .map_err(|error| Failure::unwritable("standard output", error))
-}
-
-/// Reads a number of seconds. A huge or infinite one never runs out.
-pub(super) fn parse_seconds(text: &str) -> Result<Duration, String> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        _ => Err("expected a number of seconds, at least 0".to_owned()),
-    }
 }

@@ -14,7 +14,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or gzipped; - is standard input
+    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or compressed; - is standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The file to write: .lp, .mps, .qps or .qplib, and .gz after it to compress

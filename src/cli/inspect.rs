@@ -14,7 +14,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or gzipped; - is standard input
+    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or compressed; - is standard input
     file: PathBuf,
     /// Print one JSON object, with every block's variables
     #[arg(long)]

@@ -6,9 +6,13 @@ mod compare;
 mod completions;
 mod console;
 mod convert;
+mod flags;
 mod generate;
 mod inspect;
+mod process;
+mod ranks;
 mod solve;
+mod watchdog;
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -61,7 +65,7 @@ enum Command {
     Generate(generate::Arguments),
     /// Rewrite a model in the format of the output's extension
     Convert(convert::Arguments),
-    /// Verify a point against a model, without solving
+    /// Verify a point or a proof against a model, without solving
     Check(check::Arguments),
     /// Print a shell's completion script
     Completions(completions::Arguments),
@@ -69,18 +73,19 @@ enum Command {
 
 /// Runs the command line, program name first, and returns the exit code.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    process::survive_file_size_limit();
     let mut words: Vec<OsString> = words.into_iter().collect();
     let given = words.get(1..).unwrap_or_default();
-    if ampl::is_called(given) {
+    if ampl::is_called(given, Command::has_subcommand) {
         return ampl::run(given).unwrap_or_else(Failure::report) as u8;
     }
     if implies_solve(given) {
         words.insert(1, "solve".into());
     }
     match Arguments::try_parse_from(words) {
-        Ok(arguments) => dispatch(&arguments.command).unwrap_or_else(Failure::report) as u8,
+        Ok(arguments) => dispatch(arguments.command).unwrap_or_else(Failure::report) as u8,
         // Rank 0 of an MPI job gives the message and the exit code.
-        Err(_) if solve::is_later_rank() => Exit::Success as u8,
+        Err(_) if ranks::is_later_rank() => Exit::Success as u8,
         Err(error) => {
             let _ = error.print();
             error.exit_code() as u8
@@ -88,15 +93,15 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-fn dispatch(command: &Command) -> Result<Exit, Failure> {
+fn dispatch(command: Command) -> Result<Exit, Failure> {
     match command {
         Command::Solve(arguments) => solve::run(arguments),
-        Command::Compare(arguments) => compare::run(arguments),
-        Command::Inspect(arguments) => inspect::run(arguments),
-        Command::Generate(arguments) => generate::run(arguments),
-        Command::Convert(arguments) => convert::run(arguments),
-        Command::Check(arguments) => check::run(arguments),
-        Command::Completions(arguments) => completions::run::<Arguments>(arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Generate(arguments) => generate::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Completions(arguments) => completions::run::<Arguments>(&arguments),
     }
 }
 

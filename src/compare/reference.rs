@@ -39,6 +39,9 @@ fn look_up(text: &str, name: &str, sense: Sense) -> Result<Option<f64>, (usize, 
         return Err((line, format!("the sense is `{listed}`, but that of {name} is `{own_sense}`")));
     }
     let text = fields.get(value).copied().unwrap_or_default();
+    if text.is_empty() && field("kind") == Some("best-known") {
+        return Ok(None);
+    }
     let number = text.parse().ok().filter(|number: &f64| number.is_finite());
     number.map(Some).ok_or((line, format!("the value `{text}` is not a finite number")))
 }
@@ -49,9 +52,11 @@ mod tests {
 
     #[test]
     fn a_value_is_taken_only_from_a_sound_line() {
-        let table = "file\tsense\tvalue\tkind\na.lp\tmin\t-2.5\toptimal\nb.lp\tmin\t\tinfeasible\nc.lp\tmin\tnan\toptimal";
+        let table = "file\tsense\tvalue\tkind\na.lp\tmin\t-2.5\toptimal\nb.lp\tmin\t\tinfeasible\nc.lp\tmin\tnan\toptimal\n\
+            e.lp\tmin\t\tbest-known";
         assert_eq!(look_up(table, "a.lp", Sense::Minimize), Ok(Some(-2.5)));
         assert_eq!(look_up(table, "b.lp", Sense::Minimize), Ok(None));
+        assert_eq!(look_up(table, "e.lp", Sense::Minimize), Ok(None));
         assert_eq!(look_up(table, "d.lp", Sense::Minimize), Ok(None));
         assert_eq!(look_up(table, "a.lp", Sense::Maximize).unwrap_err().0, 2);
         assert_eq!(look_up(table, "c.lp", Sense::Minimize).unwrap_err().0, 4);

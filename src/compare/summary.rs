@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::results::{Comparison, Run};
 use super::shape::Size;
-use super::{Comparison, Run};
 use crate::strategy::Strategy;
 
 /// What splits the models of one size further.

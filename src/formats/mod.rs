@@ -20,10 +20,6 @@ pub(crate) mod solution;
 #[cfg(test)]
 mod tests;
 
-pub(crate) mod source {
-    pub(crate) use super::without_compression_extension as without_gzip_extension;
-}
-
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
@@ -114,10 +110,6 @@ pub(crate) fn read_ampl_stub(
     stop: &StopSignal,
 ) -> Result<Stub, ReadError> {
     reporting(path, |warnings| parse(file::load(path, stop)?, path, objective, stop, warnings))
-}
-
-pub(crate) fn read_stub(path: &Path) -> Result<Stub, ReadError> {
-    read_ampl_stub(path, None, &StopSignal::default())
 }
 
 fn parse(

@@ -1,98 +1,11 @@
-//! The options of a solve.
+//! The options of a solve. A new one is a field in `fields` or `cuts`, and a row in `table`.
 
 mod cuts;
-
-use std::path::PathBuf;
-use std::time::Duration;
+mod fields;
+pub(crate) mod kinds;
+mod table;
 
 pub use cuts::{CglpMethod, CutOptions, DcSplit, EtaRule, RangeRule};
-
-use crate::outcome::SolveError;
-use crate::stop::CancelToken;
-use crate::strategy::Strategy;
-
-/// The settings of one solve. Start from `Options::default()` and assign to its fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// Wall-clock time from the call.
-    pub time_limit: Option<Duration>,
-    /// The most nodes to bound in this call.
-    pub node_limit: Option<u64>,
-    /// The most memory for the whole process, in bytes.
-    pub memory_limit: Option<usize>,
-    /// Stop when `|objective - bound| / max(|objective|, 1e-10)` is this small. Default 1e-4.
-    pub gap: f64,
-    /// Stop when `|objective - bound|` is this small. Default 1e-6.
-    pub abs_gap: f64,
-    /// The absolute violation allowed on rows, bounds and integers. Default 1e-6.
-    pub feasibility_tolerance: f64,
-    /// Worker threads. Default: one for each core.
-    pub threads: usize,
-    /// The node bound.
-    pub strategy: Strategy,
-    /// How the disjunctive strategies make their cuts.
-    pub cuts: CutOptions,
-    /// With one thread and no time limit, the same seed repeats a run exactly.
-    pub seed: u64,
-    /// A starting point as pairs of variable index and value. It may be partial.
-    pub start: Vec<(usize, f64)>,
-    /// Where to write a proof of the bound. Techniques that cannot be certified are then off.
-    pub proof: Option<PathBuf>,
-    /// Where to save the search, at intervals and at any stop.
-    pub checkpoint: Option<PathBuf>,
-    /// The time between two checkpoints. Default: one minute.
-    pub checkpoint_interval: Duration,
-    /// A checkpoint of the same problem to go on from.
-    pub resume: Option<PathBuf>,
-    /// Keep a clone of this token to stop the solve.
-    pub cancel: CancelToken,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            time_limit: None,
-            node_limit: None,
-            memory_limit: None,
-            gap: 1e-4,
-            abs_gap: 1e-6,
-            feasibility_tolerance: 1e-6,
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
-            strategy: Strategy::Auto,
-            cuts: CutOptions::default(),
-            seed: 0,
-            start: Vec::new(),
-            proof: None,
-            checkpoint: None,
-            checkpoint_interval: Duration::from_secs(60),
-            resume: None,
-            cancel: CancelToken::default(),
-        }
-    }
-}
-
-impl Options {
-    const MOST_THREADS: usize = 4096;
-
-    pub(crate) fn validate(&self) -> Result<(), SolveError> {
-        let tolerances = [
-            ("gap", self.gap),
-            ("absolute gap", self.abs_gap),
-            ("feasibility tolerance", self.feasibility_tolerance),
-        ];
-        if let Some((name, value)) =
-            tolerances.iter().find(|(_, value)| !(value.is_finite() && *value >= 0.0))
-        {
-            return Err(SolveError::InvalidOption(format!(
-                "the {name} must be finite and at least 0, not {value}"
-            )));
-        }
-        if !(1..=Self::MOST_THREADS).contains(&self.threads) {
-            let cause =
-                format!("the thread count must be from 1 to {}, not {}", Self::MOST_THREADS, self.threads);
-            return Err(SolveError::InvalidOption(cause));
-        }
-        Ok(())
-    }
-}
+pub use fields::Options;
+pub(crate) use kinds::Form;
+pub(crate) use table::{Scope, Setting, TABLE};

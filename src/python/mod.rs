@@ -1,7 +1,10 @@
 //! The native half of the Python package. `python/saddlebound` checks the arguments and documents them.
 
 mod comparing;
+mod errors;
 mod model;
+mod settings;
+mod signals;
 mod solving;
 mod warnings;
 
@@ -19,6 +22,9 @@ fn run_command(python: Python<'_>, words: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
+    module.add_class::<settings::Settings>()?;
+    module.add_function(wrap_pyfunction!(settings::keywords, module)?)?;
+    module.add_function(wrap_pyfunction!(solving::read, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(comparing::compare, module)?)?;
     module.add_function(wrap_pyfunction!(solving::solve, module)?)?;

@@ -1,14 +1,10 @@
 //! A problem held for Python: read from a file, or built from the bytes of NumPy arrays.
 
-use std::io;
-use std::path::PathBuf;
-
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use super::warnings;
-use crate::{Problem, Quadratic, ReadError, Sense};
+use super::errors::value_error;
+use crate::{Problem, Quadratic, Sense};
 
 #[pyclass(frozen, module = "saddlebound._native")]
 pub(super) struct Model(pub Problem);
@@ -41,7 +37,7 @@ impl Model {
         }
         let mut functions = vec![Quadratic::new(); sides.len() + 1];
         for (function, i, j, value) in terms(&packed_terms) {
-            let function = functions.get_mut(function).ok_or_else(|| PyValueError::new_err("no such row"))?;
+            let function = functions.get_mut(function).ok_or_else(|| value_error("no such row"))?;
             match j {
                 Some(j) => function.products.push((i, j, value)),
                 None => function.linear.push((i, value)),
@@ -52,14 +48,8 @@ impl Model {
         for (i, (expression, (lower, upper))) in functions.into_iter().zip(sides).enumerate() {
             problem.add_row(format!("row{i}"), lower, expression, upper);
         }
-        problem.validate().map_err(|error| PyValueError::new_err(error.to_string()))?;
+        problem.validate().map_err(value_error)?;
         Ok(Self(problem))
-    }
-
-    #[staticmethod]
-    fn read(python: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        warnings::start_collecting();
-        python.detach(|| Problem::read(path)).map(Self).map_err(|error| read_error(python, &error))
     }
 
     fn names(&self) -> Vec<&str> {
@@ -69,15 +59,4 @@ impl Model {
     fn is_maximized(&self) -> bool {
         self.0.sense == Sense::Maximize
     }
-}
-
-/// The fitting `OSError` if the file could not be opened, and else `saddlebound.ReadError`.
-pub(super) fn read_error(python: Python<'_>, error: &ReadError) -> PyErr {
-    if let Some(kind) = error.io_kind() {
-        return io::Error::new(kind, error.to_string()).into();
-    }
-    let details = (error.to_string(), error.file().as_os_str(), error.line(), error.cause());
-    let raised =
-        python.import("saddlebound").and_then(|package| package.getattr("ReadError")?.call1(details));
-    raised.map_or_else(|failure| failure, PyErr::from_value)
 }

@@ -25,13 +25,10 @@ impl Run<'_> {
 
 /// The whole work of a rank other than 0.
 pub(crate) fn serve(link: &dyn Link, cancel: CancelToken) {
-    let Some(invitation) = cluster::await_invitation(link) else { return };
-    match task_of(invitation, link, cancel) {
-        Ok(Some(task)) => cluster::serve(link, task),
-        Ok(None) => {}
-        Err(cause) => log::warn!("rank {} takes no part: {cause}", link.rank()),
-    }
-    cluster::await_dismissal(link);
+    cluster::serve(link, &cancel, |invitation| {
+        let task = task_of(invitation, link, cancel.clone());
+        task.inspect_err(|cause| log::warn!("rank {} takes no part: {cause}", link.rank())).ok()?
+    });
 }
 
 /// `None` if the run was stopped first.
@@ -108,7 +105,7 @@ mod tests {
             }
             let outcome =
                 crate::solve::solve_on(Some(&links[0]), &problem, options, &Standby::default(), &mut |_| {});
-            cluster::dismiss_guests(&links[0]);
+            cluster::dismiss_workers(&links[0]);
             outcome.unwrap()
         })
     }

@@ -2,6 +2,8 @@
 
 mod ampl;
 mod files;
+mod outputs;
+mod released;
 mod solve;
 mod support;
 mod usage;

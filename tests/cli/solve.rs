@@ -120,3 +120,29 @@ fn a_signal_prints_and_saves_the_result_so_far() {
         assert_near(&checked["objective"], result["objective"].as_f64().unwrap());
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
+    let folder = Folder::with(&[("m.in", &random_box(200))]);
+    let line = "m.in --json --threads 1 --time-limit 1.5";
+    for signal in ["HUP", "INT"] {
+        let mut command = folder.command_after(&format!("trap '' {signal}"), line);
+        assert_eq!(Run::signalled(&mut command, signal).json(0)["status"], "time-limit");
+    }
+    let mut command = folder.command_after("trap '' HUP", "m.in --json --threads 1");
+    assert_eq!(Run::signalled(&mut command, "TERM").json(130)["status"], "interrupted");
+}
+
+#[test]
+fn inspect_names_the_engine() {
+    let convex = "min\n [ 2 x ^2 + 2 y ^2 ] / 2\nst\n x + y >= 1\nend";
+    let folder = Folder::with(&[("convex.lp", convex), ("rows.lp", MIXED), ("box.in", &random_box(30))]);
+    for (file, strategy, engine) in
+        [("convex.lp", "b-mc", "conic"), ("rows.lp", "b-mc", "lp"), ("box.in", "sdp", "sdp")]
+    {
+        let facts = folder.run(&format!("inspect {file} --json")).json(0);
+        assert_eq!((&facts["strategy"], &facts["engine"]), (&json!(strategy), &json!(engine)));
+        assert!(folder.run(&format!("inspect {file}")).out.contains(&format!(" {engine} (")));
+    }
+}

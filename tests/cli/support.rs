@@ -1,8 +1,12 @@
+use std::collections::BTreeSet;
 use std::io::{Seek, Write};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use rand::{Rng, SeedableRng};
 use serde_json::Value;
+
+pub const COMMAND: &str = env!("CARGO_BIN_EXE_saddlebound");
 
 /// The optimum is 16.25, at x = 2 and y = 2.5.
 pub const BOX: &str = "Maximize
@@ -48,13 +52,21 @@ impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         for (name, text) in files {
-            std::fs::write(folder.0.path().join(name), text).unwrap();
+            std::fs::write(folder.path(name), text).unwrap();
         }
         folder
     }
 
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn names(&self) -> BTreeSet<PathBuf> {
+        self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().path()).collect()
+    }
+
     pub fn bytes(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.0.path().join(name)).unwrap()
+        std::fs::read(self.path(name)).unwrap()
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -62,11 +74,21 @@ impl Folder {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.path().join(name).exists()
+        self.path(name).exists()
     }
 
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_saddlebound"));
+        self.prepared(Command::new(COMMAND), line)
+    }
+
+    /// The command as a shell starts it after `prelude`.
+    pub fn command_after(&self, prelude: &str, line: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{prelude}; exec \"$@\""), "sh", COMMAND]);
+        self.prepared(shell, line)
+    }
+
+    fn prepared(&self, mut command: Command, line: &str) -> Command {
         command.args(line.split_whitespace()).current_dir(self.0.path());
         command.env_remove("RUST_LOG").env_remove("saddlebound_options").stdin(Stdio::null());
         command

@@ -99,7 +99,8 @@ fn widest(layout: &Layout, domain: &Domain) -> Option<usize> {
 fn split(layout: &Layout, domain: &Domain, variable: usize, relaxed: f64) -> Split {
     let (lower, upper, middle) = (domain.lower[variable], domain.upper[variable], domain.centre(variable));
     let relaxed = domain.clamp(variable, relaxed);
-    let is_optimal_at_an_end = layout.locks.is_loose(variable) && layout.objective_graph.square(variable) <= 0.0;
+    let is_optimal_at_an_end =
+        layout.locks.is_loose(variable) && layout.objective_graph.square(variable) <= 0.0;
     let eta = match layout.options.eta {
         EtaRule::Relaxed => middle + RELAXED_WEIGHT * (relaxed - middle),
         EtaRule::Midpoint => middle,

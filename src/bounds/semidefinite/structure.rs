@@ -40,7 +40,8 @@ impl Structure {
         }
         // Without a bounded box there may be no minimiser to follow.
         let attained = (0..root.len()).all(|j| !locks.is_loose(j) || root.is_bounded(j));
-        let role = |j: usize| match (!locks.is_loose(j) || !attained, convex[j], problem.variables[j].integer) {
+        let role = |j: usize| match (!locks.is_loose(j) || !attained, convex[j], problem.variables[j].integer)
+        {
             (false, false, _) => Role::AtAnEnd,
             (false, true, false) => Role::Stationary,
             _ => Role::General,

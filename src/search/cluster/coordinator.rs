@@ -1,12 +1,13 @@
 //! Rank 0: it searches like any rank, and keeps the books of all.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use super::link::{Channel, EAGER_POLL, Link, POLL, Received};
 use super::message::{Invitation, Message, Report};
 use super::policy::{Load, Scheduler, Transfer};
-use super::{EAGER_POLL, Link, POLL};
 use crate::model::Domain;
 use crate::search::frontier::PackedNode;
 use crate::search::ledger::NodeId;
@@ -18,7 +19,7 @@ use crate::stop::StopReason;
 /// as of the report before.
 const PATIENCE: Duration = Duration::from_millis(100);
 
-/// As [`crate::search::run`], with the other ranks as guests.
+/// As [`crate::search::run`], with the help of the other ranks. A job may hold one search after another.
 pub(crate) fn run(
     link: &dyn Link,
     invitation: Invitation,
@@ -26,9 +27,11 @@ pub(crate) fn run(
     frontier: Frontier,
     observe: &mut dyn FnMut(&Search),
 ) -> Search {
-    let mut coordinator = Coordinator::new(link, &task);
+    static SEARCHES: AtomicU64 = AtomicU64::new(1);
+    let channel = Channel { link, search: SEARCHES.fetch_add(1, Ordering::Relaxed) };
+    let mut coordinator = Coordinator::new(channel, &task);
     let mut search = Search::start(task, frontier);
-    link.post_to_guests(&Message::Invite(Box::new(invitation)));
+    channel.post_to_workers(&Message::Invite(Box::new(invitation)));
     let mut observed = Instant::now();
     while search.goes_on_after(if coordinator.scheduler.has_hunger() { EAGER_POLL } else { POLL }) {
         coordinator.listen(&search);
@@ -48,15 +51,17 @@ pub(crate) fn run(
 }
 
 /// Ends the job on every rank, whether or not a search took place.
-pub(crate) fn dismiss_guests(link: &dyn Link) {
-    link.post_to_guests(&Message::Dismiss);
+pub(crate) fn dismiss_workers(link: &dyn Link) {
+    let job = Channel::of_job(link);
+    job.post_to_workers(&Message::Dismiss);
     for _ in 1..link.size() {
-        while !matches!(link.wait_for_next().1, Message::Dismiss) {}
+        while !matches!(job.wait_for_next().message, Message::Dismiss) {}
     }
 }
 
+/// What rank 0 knows of another rank.
 #[derive(Default)]
-struct Guest {
+struct WorkerRank {
     /// Its open nodes, by label.
     nodes: FxHashMap<u64, NodeId>,
     /// The transfer for which it has been asked to give nodes.
@@ -66,23 +71,24 @@ struct Guest {
 }
 
 struct Coordinator<'a> {
-    link: &'a dyn Link,
+    channel: Channel<'a>,
     domain: Domain,
     scheduler: Scheduler,
     /// By rank. The first stays empty.
-    guests: Vec<Guest>,
+    workers: Vec<WorkerRank>,
     announced: f64,
     is_recalling: bool,
     began: Instant,
 }
 
 impl<'a> Coordinator<'a> {
-    fn new(link: &'a dyn Link, task: &Task) -> Self {
+    fn new(channel: Channel<'a>, task: &Task) -> Self {
+        let link = channel.link;
         Self {
-            link,
+            channel,
             domain: task.problem.domain(),
             scheduler: Scheduler::new(link.size(), task.options.threads),
-            guests: (0..link.size()).map(|_| Guest::default()).collect(),
+            workers: (0..link.size()).map(|_| WorkerRank::default()).collect(),
             announced: f64::INFINITY,
             is_recalling: false,
             began: Instant::now(),
@@ -91,13 +97,16 @@ impl<'a> Coordinator<'a> {
 
     /// Takes a limited number of messages, so that a flood cannot hold up the limits.
     fn listen(&mut self, search: &Search) {
-        let link = self.link;
-        for (rank, message) in std::iter::from_fn(|| link.next()).take(4 * link.size()) {
+        let channel = self.channel;
+        let arrivals = std::iter::from_fn(|| channel.next()).take(4 * channel.link.size());
+        for Received { from: rank, message, .. } in
+            arrivals.filter(|arrival| arrival.search == channel.search)
+        {
             match message {
                 Message::Point(point) => drop(search.shared.task.incumbent.offer(&point)),
                 Message::Report(report) => self.book(rank, *report, search),
                 Message::Stop(reason) => {
-                    self.guests[rank].stopped = true;
+                    self.workers[rank].stopped = true;
                     if !self.is_recalling {
                         search.stop.fire(reason);
                     }
@@ -109,9 +118,9 @@ impl<'a> Coordinator<'a> {
 
     /// All of a report enters the books under one lock.
     fn book(&mut self, rank: usize, report: Report, search: &Search) {
-        let (guest, mut ledger) = (&mut self.guests[rank], search.shared.pool.lock());
-        report.gone.iter().filter_map(|label| guest.nodes.remove(label)).for_each(|id| ledger.remove(id));
-        guest
+        let (worker, mut ledger) = (&mut self.workers[rank], search.shared.pool.lock());
+        report.gone.iter().filter_map(|label| worker.nodes.remove(label)).for_each(|id| ledger.remove(id));
+        worker
             .nodes
             .extend(report.fresh.iter().map(|node| (node.label, ledger.admit(node.unpacked(&self.domain)))));
         let given = report
@@ -125,10 +134,10 @@ impl<'a> Coordinator<'a> {
         ledger.started += report.nodes;
         ledger.allowance += report.returned;
         drop(ledger);
-        guest.starved = report.starved;
-        self.scheduler.observe(rank, Load { open: guest.nodes.len(), least_bound: report.least_bound });
+        worker.starved = report.starved;
+        self.scheduler.observe(rank, Load { open: worker.nodes.len(), least_bound: report.least_bound });
         if let Some(given) = given {
-            let transfer = guest.asked.take().expect("nodes are given only on request");
+            let transfer = worker.asked.take().expect("nodes are given only on request");
             self.deliver(transfer, given, search);
         }
     }
@@ -137,13 +146,13 @@ impl<'a> Coordinator<'a> {
         let incumbent = &search.shared.task.incumbent;
         if let Some(best) = (incumbent.value() < self.announced).then(|| incumbent.best()).flatten() {
             self.announced = best.value;
-            self.link.post_to_guests(&Message::Point(best.point));
+            self.channel.post_to_workers(&Message::Point(best.point));
         }
     }
 
     fn move_work(&mut self, search: &Search) {
         let shared = &search.shared;
-        let lent: usize = self.guests.iter().map(|guest| guest.nodes.len()).sum();
+        let lent: usize = self.workers.iter().map(|worker| worker.nodes.len()).sum();
         let ledger = shared.pool.lock();
         let least_bound = ledger.least_queued_bound().unwrap_or(ledger.least_open_bound());
         self.scheduler.observe(0, Load { open: ledger.open_count() - lent, least_bound });
@@ -156,8 +165,8 @@ impl<'a> Coordinator<'a> {
                 drop(ledger);
                 self.deliver(transfer, ids, search);
             } else {
-                self.guests[transfer.from].asked = Some(transfer);
-                self.link.post(transfer.from, &Message::Collect(transfer.count));
+                self.workers[transfer.from].asked = Some(transfer);
+                self.channel.post(transfer.from, &Message::Collect(transfer.count));
             }
         }
     }
@@ -179,21 +188,21 @@ impl<'a> Coordinator<'a> {
         } else if !ids.is_empty() {
             ids.iter().for_each(|&id| ledger.drop_warm_state(id));
             drop(ledger);
-            self.guests[transfer.to].nodes.extend(nodes.iter().map(|node| node.label).zip(ids));
-            self.link.post(transfer.to, &Message::Work(nodes));
+            self.workers[transfer.to].nodes.extend(nodes.iter().map(|node| node.label).zip(ids));
+            self.channel.post(transfer.to, &Message::Work(nodes));
         }
     }
 
     /// Shares come out of rank 0's own, so all ranks together never pass the limit.
     fn share_node_limit(&mut self, search: &Search) {
-        for (rank, guest) in self.guests.iter_mut().enumerate().filter(|(_, guest)| guest.starved) {
+        for (rank, worker) in self.workers.iter_mut().enumerate().filter(|(_, worker)| worker.starved) {
             let mut ledger = search.shared.pool.lock();
-            let share = ledger.allowance.div_ceil(self.link.size() as u64);
+            let share = ledger.allowance.div_ceil(self.channel.link.size() as u64);
             ledger.allowance -= share;
             drop(ledger);
             if share > 0 {
-                guest.starved = false;
-                self.link.post(rank, &Message::Allow(share));
+                worker.starved = false;
+                self.channel.post(rank, &Message::Allow(share));
             }
         }
     }
@@ -201,10 +210,10 @@ impl<'a> Coordinator<'a> {
     fn recall(&mut self, search: &mut Search) {
         self.is_recalling = true;
         let deadline = Instant::now() + PATIENCE;
-        self.link.post_to_guests(&Message::Stop(StopReason::Interrupted));
+        self.channel.post_to_workers(&Message::Stop(StopReason::Interrupted));
         search.halt();
         while Instant::now() < deadline
-            && self.guests.iter().any(|guest| !guest.stopped && !guest.nodes.is_empty())
+            && self.workers.iter().any(|worker| !worker.stopped && !worker.nodes.is_empty())
         {
             self.listen(search);
             std::thread::sleep(EAGER_POLL);

@@ -1,17 +1,12 @@
 //! What ranks tell each other. Nodes travel as in a checkpoint, in the searched problem's variables.
 
 use std::path::PathBuf;
-use std::time::Duration;
-
-use clap::ValueEnum;
 
 use crate::model::{Domain, Problem};
-use crate::options::Options;
-use crate::options::{CglpMethod, DcSplit, EtaRule, RangeRule};
+use crate::options::{Form, Options, Setting, TABLE};
 use crate::search::encoding::{Decoder, Encode, Encoder, encode_fields};
 use crate::search::frontier::{PackedNode, Settled};
 use crate::stop::StopReason;
-use crate::{CutOptions, Strategy};
 
 /// All that a rank needs to arrive at the problem that rank 0 searches.
 pub(crate) struct Invitation {
@@ -109,50 +104,42 @@ impl Encode for StopReason {
 /// Files stay with rank 0. Another rank learns only whether it must keep records for a proof.
 impl Encode for Options {
     fn encode(&self, out: &mut Encoder) {
-        out.put(&self.time_limit.map(|limit| limit.as_secs_f64()))
-            .put(&self.node_limit)
-            .put(&self.memory_limit);
-        out.put(&self.gap).put(&self.abs_gap).put(&self.feasibility_tolerance).put(&self.threads);
-        out.put(&self.strategy.name().to_owned()).put(&self.cuts).put(&self.seed).put(&self.proof.is_some());
+        let travelling = TABLE.iter().filter(|setting| !matches!(setting.form(), Form::File(_)));
+        let values = travelling.filter_map(|setting| Some((setting.name.to_owned(), setting.get(self)?)));
+        out.put(&values.collect::<Vec<_>>()).put(&self.proof.is_some());
     }
 
     fn decode(input: &mut Decoder) -> Option<Self> {
-        Some(Self {
-            time_limit: input
-                .take::<Option<f64>>()?
-                .and_then(|limit| Duration::try_from_secs_f64(limit).ok()),
-            node_limit: input.take()?,
-            memory_limit: input.take()?,
-            gap: input.take()?,
-            abs_gap: input.take()?,
-            feasibility_tolerance: input.take()?,
-            threads: input.take()?,
-            strategy: input.take::<String>()?.parse::<Strategy>().ok()?,
-            cuts: input.take()?,
-            seed: input.take()?,
-            proof: input.take::<bool>()?.then(PathBuf::new),
-            ..Self::default()
-        })
+        let mut options = Self::default();
+        for (name, text) in input.take::<Vec<(String, String)>>()? {
+            Setting::named(&name)?.set(&mut options, text.as_ref()).ok()?;
+        }
+        options.proof = input.take::<bool>()?.then(PathBuf::new);
+        Some(options)
     }
 }
 
-macro_rules! encode_choices {
-    ($($type:ty),+) => {$(
-        impl Encode for $type {
-            fn encode(&self, out: &mut Encoder) {
-                out.put(&(*self as u8));
-            }
-
-            fn decode(input: &mut Decoder) -> Option<Self> {
-                let code = input.take::<u8>()?;
-                Self::value_variants().iter().copied().find(|&choice| choice as u8 == code)
-            }
-        }
-    )+};
-}
-
-encode_choices!(EtaRule, RangeRule, CglpMethod, DcSplit);
-encode_fields!(CutOptions: max_cuts, cuts_per_round, eta, ranges, unit_rows, cglp, dc_split);
 encode_fields!(Domain: lower, upper);
 encode_fields!(Invitation: problem, variable_names, options, presolve, presolved, domain);
 encode_fields!(Report: gone, fresh, given, settled, records, nodes, least_bound, returned, starved);
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::options::EtaRule;
+
+    #[test]
+    fn options_arrive_to_the_last_bit_and_without_their_files() {
+        for time_limit in [None, Some(Duration::new(7, 123_456_789)), Some(Duration::MAX)] {
+            let (memory_limit, seed) = (Some(123_456_789), u64::MAX);
+            let mut sent = Options { time_limit, memory_limit, seed, gap: 0.1 + 0.2, ..Options::default() };
+            (sent.cuts.eta, sent.cuts.unit_rows, sent.proof) =
+                (EtaRule::Midpoint, false, Some(PathBuf::new()));
+            let with_file = Options { checkpoint: Some("run.ckpt".into()), ..sent.clone() };
+            let arrived: Options = Decoder(&Encoder::default().put(&with_file).0).whole().unwrap();
+            assert_eq!(format!("{arrived:?}"), format!("{sent:?}"));
+        }
+    }
+}

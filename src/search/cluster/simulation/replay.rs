@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::recording::Tree;
+use crate::search::cluster::link::{EAGER_POLL, POLL};
 use crate::search::cluster::policy::{Cadence, Load, Scheduler, Transfer};
-use crate::search::cluster::{EAGER_POLL, POLL};
 
 /// Seconds from one machine to another.
 const LATENCY: f64 = 50e-6;

@@ -2,10 +2,9 @@
 
 use std::sync::OnceLock;
 
+use super::console::{self, Exit, Failure};
 use super::process;
-use crate::cli::console::{self, Exit, Failure};
 use crate::search::cluster::{self, Link};
-use crate::stop::CancelToken;
 
 static LINK: OnceLock<Box<dyn Link>> = OnceLock::new();
 
@@ -20,7 +19,7 @@ fn launched_rank() -> Option<usize> {
     names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
 }
 
-pub(in crate::cli) fn is_later_rank() -> bool {
+pub(super) fn is_later_rank() -> bool {
     cfg!(feature = "mpi") && launched_rank().is_some_and(|rank| rank > 0)
 }
 
@@ -30,10 +29,8 @@ pub(super) fn join() -> Result<(), Failure> {
     let Some(link) = launched_rank().is_some().then(start).transpose()?.flatten() else { return Ok(()) };
     let link = &**LINK.get_or_init(|| link);
     if link.rank() > 0 {
-        let cancel = CancelToken::default();
         console::start_log(true);
-        console::cancel_on_signal(&cancel);
-        crate::solve::serve(link, cancel);
+        crate::solve::serve(link, process::cancel_on_signal());
         leave(Exit::Success);
     }
     Ok(())
@@ -68,8 +65,10 @@ pub(super) fn default_threads(available: usize) -> usize {
 /// longer than a time limit may be overrun.
 pub(super) fn leave(exit: Exit) -> ! {
     if let Some(link) = LINK.get() {
+        // The watchdog may come here while the search still waits for messages.
+        link.reserve();
         if link.rank() == 0 {
-            cluster::dismiss_guests(&**link);
+            cluster::dismiss_workers(&**link);
         }
         link.close();
     }

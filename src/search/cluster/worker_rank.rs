@@ -2,39 +2,48 @@
 
 use std::time::Instant;
 
+use super::link::{Channel, EAGER_POLL, Link, POLL, Received};
 use super::message::{Invitation, Message, Report};
 use super::policy::Cadence;
-use super::{EAGER_POLL, Link, POLL};
 use crate::model::Domain;
 use crate::search::frontier::{PackedNode, Settled};
 use crate::search::ledger::Changes;
 use crate::search::{Frontier, Search, Task};
-use crate::stop::StopReason;
+use crate::stop::{CancelToken, StopReason};
 
-/// `None` if the job ends without a search, and this rank has been dismissed.
-pub(crate) fn await_invitation(link: &dyn Link) -> Option<Invitation> {
-    if let Message::Invite(invitation) = link.wait_for_next().1 {
-        return Some(*invitation);
+/// Takes part in each search that rank 0 invites to, until the job ends. `task_for` may decline one.
+pub(crate) fn serve(
+    link: &dyn Link,
+    cancel: &CancelToken,
+    mut task_for: impl FnMut(Invitation) -> Option<Task>,
+) {
+    let job = Channel::of_job(link);
+    loop {
+        let Received { search, message, .. } = job.wait_for_next();
+        let channel = Channel { link, search };
+        match message {
+            Message::Invite(invitation) => match task_for(*invitation) {
+                Some(task) => take_part(channel, task),
+                None if cancel.is_cancelled() => channel.post(0, &Message::Stop(StopReason::Interrupted)),
+                None => {}
+            },
+            Message::Dismiss => return job.post(0, &Message::Dismiss),
+            // The rest of a search that this rank has left or declined.
+            _ => {}
+        }
     }
-    link.post(0, &Message::Dismiss);
-    None
-}
-
-pub(crate) fn await_dismissal(link: &dyn Link) {
-    while !matches!(link.wait_for_next().1, Message::Dismiss) {}
-    link.post(0, &Message::Dismiss);
 }
 
 /// Works until rank 0 or this rank's own stop signal ends the search.
-pub(crate) fn serve(link: &dyn Link, mut task: Task) {
+fn take_part(channel: Channel, mut task: Task) {
     let is_limited = task.options.node_limit.is_some();
     task.options.node_limit = is_limited.then_some(0);
     let (domain, cadence) = (task.problem.domain(), Cadence::new(task.options.threads));
     let search = Search::start(task, Frontier { open: Vec::new(), ..Frontier::root() });
     search.shared.pool.lock().changes = Some(Changes::default());
     let (shared_value, began) = (f64::INFINITY, Instant::now());
-    Guest {
-        link,
+    WorkerRank {
+        channel,
         search,
         domain,
         cadence,
@@ -47,8 +56,8 @@ pub(crate) fn serve(link: &dyn Link, mut task: Task) {
     .work();
 }
 
-struct Guest<'a> {
-    link: &'a dyn Link,
+struct WorkerRank<'a> {
+    channel: Channel<'a>,
     search: Search,
     domain: Domain,
     cadence: Cadence,
@@ -61,14 +70,14 @@ struct Guest<'a> {
     began: Instant,
 }
 
-impl Guest<'_> {
+impl WorkerRank<'_> {
     fn work(mut self) {
         self.report(None);
         let mut open = 0;
         while self.search.goes_on_after(if open == 0 { EAGER_POLL } else { POLL }) {
             self.share_point();
-            while let Some((_, order)) = (!self.search.stop.has_fired()).then(|| self.link.next()).flatten() {
-                self.obey(order);
+            while let Some(order) = (!self.search.stop.has_fired()).then(|| self.channel.next()).flatten() {
+                self.obey(order.message);
             }
             let ledger = self.search.shared.pool.lock();
             open = ledger.open_count();
@@ -82,7 +91,7 @@ impl Guest<'_> {
         self.search.halt();
         self.report(None);
         let reason = self.search.stop.reason().cloned().unwrap_or(StopReason::Interrupted);
-        self.link.post(0, &Message::Stop(reason));
+        self.channel.post(0, &Message::Stop(reason));
         self.search.discard();
     }
 
@@ -115,7 +124,7 @@ impl Guest<'_> {
             // Rank 0 has failed. The caller waits for this very order, so it is put back.
             Message::Dismiss => {
                 self.search.stop.fire(StopReason::Interrupted);
-                self.link.post(self.link.rank(), &Message::Dismiss);
+                self.channel.post(self.channel.link.rank(), &Message::Dismiss);
             }
             Message::Invite(_) | Message::Report(_) => {
                 unreachable!("rank 0 sends no such message to a search")
@@ -127,7 +136,7 @@ impl Guest<'_> {
         let incumbent = &self.search.shared.task.incumbent;
         if let Some(best) = (incumbent.value() < self.shared_value).then(|| incumbent.best()).flatten() {
             self.shared_value = best.value;
-            self.link.post(0, &Message::Point(best.point));
+            self.channel.post(0, &Message::Point(best.point));
         }
     }
 
@@ -161,6 +170,6 @@ impl Guest<'_> {
         self.cadence.reported(open, self.began.elapsed().as_secs_f64());
         // The point goes first, because nodes of the report may have been closed against it.
         self.share_point();
-        self.link.post(0, &Message::Report(Box::new(report)));
+        self.channel.post(0, &Message::Report(Box::new(report)));
     }
 }

@@ -1,0 +1,171 @@
+//! Reading the stub, and answering it.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use super::call::Call;
+use crate::cli::console::{self, Exit, Failure};
+use crate::cli::watchdog::Job;
+use crate::formats::{self, nl::sol};
+use crate::report::history::History;
+use crate::stop::StopSignal;
+use crate::{Options, Outcome, Problem, Status};
+
+pub(super) const BANNER: &str = concat!("Saddlebound ", env!("CARGO_PKG_VERSION"));
+
+/// The bits of `wantsol`.
+const WRITE_ANSWER: u8 = 1;
+const PRINT_VALUES: u8 = 2;
+const PRINT_DUALS: u8 = 4;
+const PRINT_NO_MESSAGE: u8 = 8;
+
+/// The bits of `timing`.
+const TO_OUTPUT: u8 = 1;
+const TO_ERROR: u8 = 2;
+
+/// What the keywords of every AMPL solver ask for.
+#[derive(Default)]
+pub(super) struct Driver {
+    pub objective: Option<usize>,
+    pub quiet: bool,
+    pub shows_version: bool,
+    pub timing: u8,
+    pub wantsol: u8,
+}
+
+pub(super) struct StubJob {
+    call: Call,
+    driver: Driver,
+    started: Instant,
+    /// Once the stub is read: the frame of its answer, and the time that the reading took.
+    read: OnceLock<(sol::Frame, Duration)>,
+}
+
+impl StubJob {
+    pub fn new(call: Call, mut driver: Driver, started: Instant) -> Self {
+        if call.is_from_program {
+            driver.wantsol = WRITE_ANSWER;
+        } else if call.wants_answer {
+            driver.wantsol |= WRITE_ANSWER;
+        }
+        Self { call, driver, started, read: OnceLock::new() }
+    }
+
+    pub fn model_file(&self) -> &Path {
+        &self.call.model
+    }
+
+    pub fn answer_file(&self) -> Option<&Path> {
+        self.wants(WRITE_ANSWER).then_some(&self.call.answer)
+    }
+
+    fn wants(&self, bit: u8) -> bool {
+        self.driver.wantsol & bit != 0
+    }
+
+    fn write_answer(&self, path: &Path, outcome: &Outcome) -> Result<(), Failure> {
+        let write = |frame: &sol::Frame| {
+            sol::write(path, frame, &message(outcome), outcome.solution.as_deref(), result_code(outcome))
+                .map_err(|error| Failure::unwritable(path.display(), error))
+        };
+        match self.read.get() {
+            Some((frame, _)) => write(frame),
+            None if self.call.model.is_file() => {
+                write(&sol::Frame::read(&self.call.model, self.driver.objective).map_err(Failure::bad_input)?)
+            }
+            // A pipe cannot be read again.
+            None => Err(Failure::unwritable(path.display(), "the model's size is not known")),
+        }
+    }
+
+    fn times(&self, outcome: &Outcome) -> String {
+        let input = self.read.get().map_or(outcome.elapsed, |read| read.1);
+        let [input, solve, output] = [
+            input,
+            outcome.elapsed.saturating_sub(input),
+            self.started.elapsed().saturating_sub(outcome.elapsed),
+        ]
+        .map(|time| time.as_secs_f64());
+        format!("seconds: input {input:.3}, solve {solve:.3}, output {output:.3}")
+    }
+
+    fn lines_to_print(&self, problem: Option<&Problem>, outcome: &Outcome) -> Vec<String> {
+        let mut lines = Vec::from_iter((!self.wants(PRINT_NO_MESSAGE)).then(|| message(outcome)));
+        if let Some((problem, point)) =
+            problem.zip(outcome.solution.as_ref()).filter(|_| self.wants(PRINT_VALUES))
+        {
+            let names = problem.variables.iter().map(|variable| variable.name.replace(char::is_control, " "));
+            let width =
+                names.clone().map(|name| name.chars().count()).fold("variable".len(), usize::max).min(100);
+            lines.push(format!("{:width$}  value", "variable"));
+            lines.extend(names.zip(point).map(|(name, value)| format!("{name:width$}  {value:?}")));
+        }
+        lines.extend((self.driver.timing & TO_OUTPUT != 0).then(|| self.times(outcome)));
+        lines
+    }
+}
+
+impl Job for StubJob {
+    fn file(&self) -> &Path {
+        &self.call.model
+    }
+
+    fn read(&self, options: &mut Options) -> Result<Problem, Failure> {
+        // The watchdog ends a read that takes too long.
+        let stub = formats::read_ampl_stub(&self.call.model, self.driver.objective, &StopSignal::default())
+            .map_err(Failure::bad_input)?;
+        self.read.get_or_init(|| (sol::Frame::of(&stub), self.started.elapsed()));
+        options.start = stub.start;
+        Ok(stub.problem)
+    }
+
+    fn deliver(&self, problem: Option<&Problem>, outcome: &Outcome, _history: &History) -> Exit {
+        let answered = self.answer_file().map_or(Ok(()), |path| self.write_answer(path, outcome));
+        if self.wants(PRINT_DUALS) {
+            log::warn!("Saddlebound gives no dual values");
+        }
+        if self.driver.timing & TO_ERROR != 0 {
+            let _ = writeln!(std::io::stderr(), "{}", self.times(outcome));
+        }
+        let lines = self.lines_to_print(problem, outcome);
+        let printed = if lines.is_empty() { Ok(()) } else { console::print(lines.join("\n")) };
+        let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
+        let failures = outcome.write_errors.iter().map(Failure::failed).chain(printed.err());
+        let exit = failures.fold(unharmed, |_, failure| failure.report());
+        match answered {
+            Err(failure) => failure.report(),
+            // Pyomo reads the answer only after exit code 0, whatever the status.
+            Ok(()) if self.call.is_from_program => Exit::Success,
+            Ok(()) => exit,
+        }
+    }
+}
+
+fn message(outcome: &Outcome) -> String {
+    let mut parts = vec![format!("{BANNER}: {}", outcome.status)];
+    parts.extend(outcome.reason.clone());
+    parts.extend(outcome.objective.map(|objective| format!("objective {objective:?}")));
+    parts.extend(outcome.bound.map(|bound| format!("bound {bound:?}")));
+    parts.push(format!("nodes {}", outcome.nodes));
+    parts.extend_from_slice(&outcome.write_errors);
+    parts.join("; ").replace(char::is_control, " ")
+}
+
+/// AMPL's `solve_result_num`. Pyomo calls everything below 200 optimal, so an unproved point counts as a
+/// limit, unless it meets the optimality conditions of a convex model.
+fn result_code(outcome: &Outcome) -> u16 {
+    let limit = if outcome.solution.is_some() { 400 } else { 470 };
+    match outcome.status {
+        Status::Optimal => 0,
+        Status::NumericallyOptimal => 1,
+        Status::Infeasible => 200,
+        Status::Unbounded => 300,
+        Status::Interrupted => limit + 1,
+        Status::TimeLimit => limit + 2,
+        Status::NodeLimit => limit + 4,
+        Status::MemoryLimit => limit + 8,
+        Status::Unproven => limit + 10,
+    }
+}

@@ -1,0 +1,119 @@
+//! `saddlebound solve`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::console::{self, Exit, Failure};
+use super::flags::{self, OptionFlags};
+use super::watchdog::{self, Job};
+use super::{process, ranks};
+use crate::formats::solution;
+use crate::output::{self, Contents, Role, RunFile};
+use crate::report::history::History;
+use crate::report::{result, solve_page};
+use crate::{Options, Outcome, Problem, Status};
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+#[command(mut_arg("checkpoint-interval", |flag| flag.requires("checkpoint")))]
+pub(super) struct Arguments {
+    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or compressed; - is standard input
+    file: PathBuf,
+    #[command(flatten)]
+    options: OptionFlags<true>,
+    /// Read a starting point, possibly partial, as lines of `name value`
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+    /// Write the best point, as lines of `name value`
+    #[arg(long, value_name = "FILE")]
+    solution: Option<PathBuf>,
+    /// Write one self-contained page with the result and its plots
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Print no progress log
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
+    let started = Instant::now();
+    ranks::join()?;
+    console::start_log(arguments.quiet);
+    let failure = match arguments.checked_options() {
+        Ok(options) => watchdog::run(arguments, options, started),
+        Err(failure) => failure,
+    };
+    ranks::leave(failure.report())
+}
+
+impl Arguments {
+    fn checked_options(&self) -> Result<Options, Failure> {
+        let defaults = Options::default();
+        let threads = ranks::default_threads(defaults.threads);
+        let options = self.options.applied_to(Options { threads, ..defaults });
+        // It could be meant as no limit.
+        if options.memory_limit == Some(0) {
+            return Err(Failure::bad_input("--memory-limit: expected a number of megabytes, above 0"));
+        }
+        let own = [
+            ("--start", &self.start, Role::Reads(Contents::Point)),
+            ("--solution", &self.solution, Role::Writes(Contents::Point)),
+            ("--report", &self.report, Role::Writes(Contents::Report)),
+        ];
+        let mut files = vec![RunFile::model(&self.file)];
+        files.extend(
+            own.iter().filter_map(|&(flag, path, role)| Some(RunFile::new(flag, path.as_ref()?, role))),
+        );
+        files.extend(options.files(flags::spelling));
+        output::check(&files).map_err(Failure::bad_input)?;
+        Ok(Options { cancel: process::cancel_on_signal(), ..options })
+    }
+}
+
+impl Job for Arguments {
+    fn file(&self) -> &Path {
+        &self.file
+    }
+
+    fn read(&self, options: &mut Options) -> Result<Problem, Failure> {
+        let problem = Problem::read(&self.file).map_err(Failure::bad_input)?;
+        if let Some(path) = &self.start {
+            options.start = solution::read(path, &problem).map_err(Failure::bad_input)?;
+        }
+        Ok(problem)
+    }
+
+    /// One output's failure never costs another.
+    fn deliver(&self, problem: Option<&Problem>, outcome: &Outcome, history: &History) -> Exit {
+        let unread = Problem::new();
+        let known = problem.unwrap_or(&unread);
+        let mut failures: Vec<Failure> = outcome.write_errors.iter().map(Failure::failed).collect();
+        let mut write = |path: &Path, written: io::Result<()>| {
+            failures.extend(written.err().map(|cause| Failure::unwritable(path.display(), cause)));
+        };
+        match (&self.solution, &outcome.solution) {
+            (Some(path), Some(point)) => write(path, solution::write(path, known, point)),
+            (Some(path), None) => log::warn!("{} is not written, as there is no point", path.display()),
+            (None, _) => {}
+        }
+        if let Some(path) = &self.report {
+            write(path, output::write_text(path, &solve_page::page(known, outcome, &history.moments)));
+        }
+        // Last, because a reader of the pipe may never come, or may end this process once it has the result.
+        let printed = if self.json {
+            let mut object = result::as_json(known, outcome);
+            if problem.is_none() {
+                object["sense"] = serde_json::Value::Null;
+            }
+            console::print(object)
+        } else {
+            console::print(result::as_text(known, outcome))
+        };
+        let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
+        failures.into_iter().chain(printed.err()).fold(unharmed, |_, failure| failure.report())
+    }
+}
