@@ -4,9 +4,9 @@
 
 // The kernels are private to the crate, so their source is compiled again here.
 #[allow(dead_code, unused_imports)]
-#[path = "../src/bounds"]
-mod bounds {
-    pub mod semidefinite {
+#[path = "../src/relax"]
+mod relax {
+    pub mod sdp {
         pub mod kernels;
         pub mod matrix;
     }
@@ -14,8 +14,6 @@ mod bounds {
 
 use std::hint::black_box;
 
-use bounds::semidefinite::kernels::{self, CliqueBatch};
-use bounds::semidefinite::matrix::Matrix;
 use criterion::{Criterion, Throughput};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
@@ -23,6 +21,8 @@ use pulp::{Arch, Simd, WithSimd};
 use rand::seq::index::sample;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use relax::sdp::kernels::{self, CliqueBatch};
+use relax::sdp::matrix::Matrix;
 
 /// Orders and ranks that occur in the tree.
 const SHAPES: [(usize, usize); 2] = [(48, 16), (128, 40)];

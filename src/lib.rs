@@ -24,28 +24,36 @@
 
 mod backends;
 mod bounds;
+mod branch;
 #[doc(hidden)]
 pub mod cli;
 mod compare;
 mod convex;
+mod cuts;
 mod formats;
 mod generate;
 mod heuristics;
+mod lifted;
 mod linalg;
 mod model;
+mod node;
 mod options;
 mod outcome;
 mod output;
+mod pipeline;
 mod presolve;
 mod proof;
+mod propagate;
 #[cfg(feature = "python")]
 mod python;
 mod reading;
+mod relax;
 mod report;
 mod search;
 mod solve;
 mod stop;
 mod strategy;
+mod structure;
 
 pub use formats::ReadError;
 pub use model::{InvalidModel, Problem, Quadratic, Row, Sense, Variable};

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Run, Step};
-use crate::bounds::{self, Context, Node, Strategy, dc, mccormick};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
+use crate::pipeline;
 use crate::stop::{StopReason, StopSignal};
 
 pub(super) fn stop_signal(options: &Options) -> StopSignal {
@@ -53,51 +53,12 @@ fn bound_root(
     stop: &StopSignal,
     watch: &mut dyn FnMut(usize, f64),
 ) -> Result<(), SolveError> {
-    match options.strategy {
-        _ if stop.has_fired() => {}
-        _ if problem.domain().is_empty() => watch(0, f64::INFINITY),
-        Strategy::Sdp => {
-            let mut node = Node::root(problem.domain());
-            let mut relaxation = bounds::factory(problem, options)?.create(options.seed);
-            relaxation.bound(&mut node, &mut Onlooker { stop, watch });
-            watch(0, node.bound);
-        }
-        Strategy::Dc => dc::prepare(problem, options)?.bound_root(stop, watch),
-        _ => mccormick::prepare(problem, options)?.bound_root(stop, watch),
+    if stop.has_fired() {
+        return Ok(());
     }
+    if !problem.domain().is_empty() {
+        return pipeline::bound_root(problem, options, stop, watch);
+    }
+    watch(0, f64::INFINITY);
     Ok(())
-}
-
-/// A search that knows no point and takes none.
-struct Onlooker<'a> {
-    stop: &'a StopSignal,
-    watch: &'a mut dyn FnMut(usize, f64),
-}
-
-impl Context for Onlooker<'_> {
-    fn cutoff(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn cutoff_for_reduction(&mut self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn incumbent_value(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn offer(&mut self, _point: &[f64]) -> bool {
-        false
-    }
-
-    fn suggest(&mut self, _point: &[f64], _node: &Node) {}
-
-    fn publish_bound(&mut self, bound: f64) {
-        (self.watch)(0, bound);
-    }
-
-    fn stop(&self) -> &StopSignal {
-        self.stop
-    }
 }

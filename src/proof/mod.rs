@@ -9,7 +9,6 @@ mod tests;
 mod writer;
 
 pub(crate) use format::{End, ROOT_LABEL, child_label};
-#[allow(unused_imports)]
 pub(crate) use recorder::{Recorder, eased};
 #[allow(unused_imports)]
 pub(crate) use tangent::{Tangents, elimination_order};

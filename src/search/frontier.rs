@@ -1,8 +1,8 @@
 //! What is left of a tree, as a plain value that can be saved or sent.
 
 use super::encoding::encode_fields;
-use crate::bounds::Node;
 use crate::model::Domain;
+use crate::node::Node;
 
 /// A restriction of one variable.
 #[derive(Clone, Copy, Debug, PartialEq)]

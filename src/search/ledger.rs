@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::frontier::Settled;
 use super::memory::Pressure;
-use crate::bounds::Node;
+use crate::node::Node;
 
 pub(super) type NodeId = u64;
 

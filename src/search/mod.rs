@@ -20,16 +20,16 @@ pub(crate) use frontier::{Frontier, Range};
 pub(crate) use monitor::{Search, run};
 pub(crate) use tolerance::GapTolerance;
 
-use crate::bounds::RelaxationFactory;
 use crate::heuristics::Incumbent;
 use crate::model::Problem;
 use crate::options::Options;
+use crate::pipeline::NodeSolverFactory;
 use crate::stop::{StopReason, StopSignal};
 
 /// Everything that one search needs.
 pub(crate) struct Task {
     pub problem: Arc<Problem>,
-    pub relaxation: Arc<dyn RelaxationFactory>,
+    pub relaxation: Arc<dyn NodeSolverFactory>,
     /// It may already hold a point, and holds the best one afterwards.
     pub incumbent: Arc<Incumbent>,
     pub options: Options,

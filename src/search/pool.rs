@@ -9,8 +9,8 @@ use crossbeam::deque::{Stealer, Worker as Deque};
 use super::frontier::{Frontier, Range};
 use super::ledger::{Ledger, NodeId};
 use super::memory::Pressure;
-use crate::bounds::Node;
 use crate::model::Domain;
+use crate::node::Node;
 use crate::options::Options;
 use crate::stop::StopSignal;
 

@@ -6,8 +6,11 @@ use crossbeam::deque::Worker as Deque;
 use super::memory::Pressure;
 use super::pool::{Assignment, Fate, Pool};
 use super::*;
-use crate::bounds::{Context, Node, Relaxation, Split, Strategy, Verdict, WarmState};
 use crate::model::{Quadratic, Sense};
+use crate::node::{Context, Node, Split, Verdict, WarmState};
+use crate::pipeline::NodeSolver;
+use crate::relax::Engine;
+use crate::strategy::Strategy;
 
 /// Bounds a box by interval arithmetic alone, which takes many nodes, and panics at a given one.
 struct Bisection {
@@ -15,8 +18,8 @@ struct Bisection {
     nodes_to_panic: AtomicU64,
 }
 
-impl RelaxationFactory for Bisection {
-    fn create(self: Arc<Self>, _seed: u64) -> Box<dyn Relaxation> {
+impl NodeSolverFactory for Bisection {
+    fn create(self: Arc<Self>, _seed: u64) -> Box<dyn NodeSolver> {
         Box::new(self)
     }
 
@@ -24,15 +27,19 @@ impl RelaxationFactory for Bisection {
         Strategy::SMc
     }
 
+    fn engine(&self) -> Engine {
+        Engine::McCormick
+    }
+
     fn favours_dives(&self) -> bool {
         false
     }
 }
 
-impl Relaxation for Arc<Bisection> {
+impl NodeSolver for Arc<Bisection> {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
         assert_ne!(self.nodes_to_panic.fetch_sub(1, Ordering::Relaxed), 1, "planted fault");
-        node.raise(self.problem.objective.range(&node.domain).lo);
+        node.bound = node.bound.max(self.problem.objective.range(&node.domain).lo);
         let domain = &node.domain;
         let centre: Vec<f64> = (0..domain.len()).map(|j| domain.centre(j)).collect();
         context.offer(&centre);

@@ -8,8 +8,8 @@ use crossbeam::deque::Worker as Deque;
 use super::ledger::NodeId;
 use super::pool::{Assignment, Fate, Pool};
 use super::{GapTolerance, Task};
-use crate::bounds::{Context, Node, Split, Verdict};
 use crate::heuristics::{Heuristics, LocalSearch};
+use crate::node::{Context, Impasse, Node, Split, Verdict};
 use crate::proof::{End, Recorder, child_label};
 use crate::stop::StopSignal;
 
@@ -37,7 +37,7 @@ struct Worker<'a> {
 pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &Sender<()>) {
     let task = &shared.task;
     let seed = task.options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(index as u64);
-    let mut relaxation = None;
+    let mut solver = None;
     let local_search = LocalSearch::new(Arc::clone(&shared.heuristics), seed);
     let recorder = task.options.proof.is_some().then(Recorder::default);
     let mut worker = Worker { shared, local_search, current: 0, reduction_cutoff: f64::INFINITY, recorder };
@@ -46,8 +46,8 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
             Assignment::Work(id, node) => {
                 worker.current = id;
                 let mut node = Node::clone(&node);
-                let relaxation = relaxation.get_or_insert_with(|| Arc::clone(&task.relaxation).create(seed));
-                let verdict = relaxation.bound(&mut node, &mut worker);
+                let solver = solver.get_or_insert_with(|| Arc::clone(&task.relaxation).create(seed));
+                let verdict = solver.bound(&mut node, &mut worker);
                 let label = node.label;
                 let (fate, end) = worker.fate(node, verdict);
                 let record = worker.recorder.as_mut().map(|recorder| recorder.finish(label, end));
@@ -72,13 +72,16 @@ impl Worker<'_> {
         if bound >= self.cutoff() {
             return (Fate::Closed { bound }, End::Leaf);
         }
-        match verdict {
-            // Whatever a relaxation claims, only the node's own bound enters the global one.
-            Verdict::Closed => (
-                Fate::Stuck { bound, reason: "a node's bound fell short of the cutoff".to_owned() },
+        let stuck = |impasse: Impasse| {
+            (
+                Fate::Stuck { bound, reason: impasse.describe(&self.shared.task.problem, &node.domain) },
                 End::Leaf,
-            ),
-            Verdict::Stuck(reason) => (Fate::Stuck { bound, reason }, End::Leaf),
+            )
+        };
+        match verdict {
+            // Whatever the verdict claims, only the node's own bound enters the global one.
+            Verdict::Closed => stuck(Impasse::Rounding),
+            Verdict::Stuck(impasse) => stuck(impasse),
             Verdict::Interrupted => {
                 (Fate::Unfinished(Node { label: child_label(node.label, 0), ..node }), End::Continued)
             }

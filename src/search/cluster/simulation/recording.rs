@@ -5,14 +5,17 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use crate::bounds::{self, Context, Node, Relaxation, RelaxationFactory, Strategy, Verdict};
 use crate::heuristics::Incumbent;
 use crate::model::{Domain, Problem};
+use crate::node::{Context, Node, Verdict};
 use crate::options::Options;
+use crate::pipeline::{self, NodeSolver, NodeSolverFactory};
 use crate::proof::child_label;
+use crate::relax::Engine;
 use crate::search::frontier::PackedNode;
 use crate::search::{self, Encoder, Frontier, Task};
 use crate::stop::StopSignal;
+use crate::strategy::Strategy;
 
 /// One node in this many is also bounded without its warm state.
 const COLD_SAMPLE: usize = 50;
@@ -43,18 +46,22 @@ struct Notes {
 }
 
 struct Stopwatch {
-    timed: Arc<dyn RelaxationFactory>,
+    timed: Arc<dyn NodeSolverFactory>,
     domain: Domain,
     notes: Mutex<Notes>,
 }
 
-impl RelaxationFactory for Stopwatch {
-    fn create(self: Arc<Self>, seed: u64) -> Box<dyn Relaxation> {
+impl NodeSolverFactory for Stopwatch {
+    fn create(self: Arc<Self>, seed: u64) -> Box<dyn NodeSolver> {
         Box::new((Arc::clone(&self.timed).create(seed), self))
     }
 
     fn strategy(&self) -> Strategy {
         self.timed.strategy()
+    }
+
+    fn engine(&self) -> Engine {
+        self.timed.engine()
     }
 
     fn favours_dives(&self) -> bool {
@@ -74,7 +81,7 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (result, (began.elapsed().as_secs_f64() - (waiting_time() - waited)).max(1e-6))
 }
 
-impl Relaxation for (Box<dyn Relaxation>, Arc<Stopwatch>) {
+impl NodeSolver for (Box<dyn NodeSolver>, Arc<Stopwatch>) {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
         let (relaxation, mut notes) = (&mut self.0, self.1.notes.lock().unwrap());
         let (index, mut cold) = (notes.nodes.len(), Node { warm: None, ..node.clone() });
@@ -98,7 +105,7 @@ impl Tree {
     pub fn record(problem: &Problem, node_limit: Option<u64>) -> Self {
         let (problem, options) =
             (Arc::new(problem.minimized()), Options { threads: 1, node_limit, ..Options::default() });
-        let timed = bounds::factory(&problem, &options).unwrap();
+        let timed = pipeline::factory(&problem, &options).unwrap();
         let stopwatch = Arc::new(Stopwatch { timed, domain: problem.domain(), notes: Mutex::default() });
         let (judged, tolerance) = (Arc::clone(&problem), options.feasibility_tolerance);
         let judge = move |point: &[f64]| {

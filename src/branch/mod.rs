@@ -1,0 +1,8 @@
+//! The choice of a split: one brancher, one table of pseudocosts and one rule for η.
+
+mod brancher;
+mod eta;
+mod pseudocost;
+mod unguided;
+
+pub(crate) use brancher::{Brancher, Decision, History};

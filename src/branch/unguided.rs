@@ -1,0 +1,67 @@
+//! Splits that the relaxed point does not call for.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::eta::{eta, split_at};
+use crate::model::Domain;
+use crate::node::{Impasse, Split, Step, Verdict};
+use crate::structure::{FARTHEST_SPLIT, Model};
+
+/// Once this many nodes have ended without a finite bound, further ones are given up.
+const MOST_BOUNDLESS_NODES: usize = 2000;
+
+fn halve(model: &Model, domain: &Domain, j: usize) -> Split {
+    let centre = domain.centre(j);
+    let at = if domain.is_bounded(j) { centre } else { eta(domain.interval(j), centre, 1.0) };
+    split_at(model, j, at, domain, None)
+}
+
+/// For a node with no finite bound: a split of an unbounded interval, or the reason to give up.
+/// `leaks` are the variables that voided the bound, and `count` is that of such nodes so far.
+pub(super) fn split_open_interval(
+    model: &Model,
+    domain: &Domain,
+    leaks: &[usize],
+    count: &AtomicUsize,
+) -> Step<Option<Split>> {
+    let urgency = |&j: &usize| {
+        let free = domain.lower[j].is_infinite() && domain.upper[j].is_infinite();
+        let (leaking, is_factor) =
+            (leaks.binary_search(&j).is_ok(), model.nonlinear.binary_search(&j).is_ok());
+        (free && leaking, is_factor, free, leaking, Reverse(domain.clamp(j, 0.0).abs().to_bits()))
+    };
+    let Some(j) = (0..domain.len()).filter(|&j| !domain.is_bounded(j)).max_by_key(urgency) else {
+        return Ok(None);
+    };
+    if count.fetch_add(1, Ordering::Relaxed) >= MOST_BOUNDLESS_NODES
+        || domain.clamp(j, 0.0).abs() >= FARTHEST_SPLIT
+    {
+        // The search has no finite bound from here on, whatever the other such nodes would give.
+        count.store(MOST_BOUNDLESS_NODES, Ordering::Relaxed);
+        return Err(Verdict::Stuck(Impasse::Unbounded(j)));
+    }
+    Ok(Some(halve(model, domain, j)))
+}
+
+/// Halves the factor or integer with the greatest share left of its first interval. A smaller box may
+/// still cure a subsolver that failed, or whose point is feasible to its tolerance only.
+pub(super) fn split_widest(model: &Model, domain: &Domain) -> Option<Split> {
+    let share = |j: usize| {
+        let first = model.root.width(j);
+        if first.is_finite() { domain.width(j) / first } else { domain.width(j) }
+    };
+    let variables = model.nonlinear.iter().chain(&model.integers).copied();
+    let widest =
+        variables.filter(|&j| model.can_split(domain, j)).max_by(|&a, &b| share(a).total_cmp(&share(b)));
+    Some(halve(model, domain, widest?))
+}
+
+/// Why a node that has no split left is still open.
+pub(super) fn impasse(model: &Model, domain: &Domain, was_solved: bool) -> Impasse {
+    match model.nonlinear.iter().find(|&&j| !domain.is_bounded(j)) {
+        Some(&j) => Impasse::Unbounded(j),
+        None if was_solved => Impasse::Rounding,
+        None => Impasse::Subsolver,
+    }
+}

@@ -1,0 +1,74 @@
+//! The cuts of a node, each with its derivation. Children start from their parent's.
+
+use crate::lifted::{Factor, Origin};
+use crate::model::Domain;
+use crate::node::WarmState;
+
+#[derive(Clone, Debug)]
+struct Cut {
+    origin: Origin,
+    /// The reviews in a row at which it was slack.
+    age: u8,
+}
+
+/// Each cut is valid on the box that it was made for, and on every box inside.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pool(Vec<Cut>);
+
+impl Pool {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn origin(&self, index: usize) -> &Origin {
+        &self.0[index].origin
+    }
+
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.0.iter().map(|cut| &cut.origin)
+    }
+
+    pub fn extend(&mut self, origins: impl IntoIterator<Item = Origin>) {
+        self.0.extend(origins.into_iter().map(|origin| Cut { origin, age: 0 }));
+    }
+
+    /// Strengthens the cuts that rest on bounds to those of `domain`, which must hold the node's box.
+    pub fn follow(&mut self, domain: &Domain) {
+        self.0.iter_mut().for_each(|cut| cut.origin.follow(domain));
+    }
+
+    /// Ages the cuts that are slack, and tells for each cut whether it is still worth its row.
+    pub fn review(&mut self, slack: impl IntoIterator<Item = bool>) -> Vec<bool> {
+        for (cut, is_slack) in self.0.iter_mut().zip(slack) {
+            cut.age = if is_slack { cut.age.saturating_add(1) } else { 0 };
+        }
+        self.0.iter().map(|cut| cut.age <= lifespan(&cut.origin)).collect()
+    }
+
+    /// Keeps the cuts whose entry is true. Those without an entry go.
+    pub fn retain(&mut self, keep: &[bool]) {
+        let mut keep = keep.iter();
+        self.0.retain(|_| keep.next() == Some(&true));
+    }
+}
+
+impl WarmState for Pool {
+    fn bytes(&self) -> usize {
+        let of_terms = |origin: &Origin| match origin {
+            Origin::Disjunctive(cut) => {
+                size_of_val(&cut.expression.linear[..]) + size_of_val(&cut.expression.products[..])
+            }
+            _ => 0,
+        };
+        size_of_val(&self.0[..]) + self.origins().map(of_terms).sum::<usize>()
+    }
+}
+
+/// The reviews for which a slack cut stays.
+fn lifespan(origin: &Origin) -> u8 {
+    match origin {
+        Origin::Product(Factor::Lower { .. } | Factor::Upper { .. }, _) | Origin::Secant { .. } => 3,
+        Origin::Multiple { .. } => 2,
+        _ => 1,
+    }
+}

@@ -1,0 +1,18 @@
+//! The lifted space, and the safe calculations from multipliers on its rows to a bound.
+//!
+//! A checker that knows the model and the node's box can repeat what is calculated here. Subsolvers and
+//! separators only propose.
+
+mod certificate;
+mod expansion;
+mod lifting;
+mod origin;
+mod rows;
+mod safe;
+
+pub(crate) use certificate::{Certificate, Goal, anchor_of};
+pub(crate) use expansion::{Coordinates, Expansion};
+pub(crate) use lifting::Lifting;
+pub(crate) use origin::{CycleStep, Direction, Factor, Inequality, Origin};
+pub(crate) use rows::LiftedRow;
+pub(crate) use safe::SafeBound;

@@ -1,0 +1,155 @@
+//! A node's changes as steps of a proof.
+//!
+//! On a bounded box the checker's calculation is at least as strong as ours, and it falls back on exact
+//! arithmetic. That is slow, so a recorded run gives up slivers that let intervals decide nearly every step.
+
+use super::{Evidence, Reason};
+use crate::lifted::{Certificate, CycleStep, Factor, Goal, Origin};
+use crate::model::{Interval, Problem};
+use crate::presolve::propagate::{Empty, Source};
+use crate::proof::format::{self, Corner, Limit, Quantity, Step, Term, Terms};
+use crate::proof::{Recorder, eased};
+
+/// The share of a bound that is given up.
+const BOUND_SLIVER: f64 = 1e-10;
+
+/// A certificate's bound less a sliver, unless that would reopen the node. Other evidence leaves its own.
+pub(super) fn eased_bound(evidence: Evidence, cutoff: f64) -> f64 {
+    let bound = evidence.bound();
+    if bound.is_finite() && matches!(evidence, Evidence::Multipliers(_)) {
+        (bound - BOUND_SLIVER * bound.abs()).max(bound.min(cutoff))
+    } else {
+        bound
+    }
+}
+
+/// `range` with a sliver more at each end, where the reason leaves none by itself.
+pub(super) fn eased_range(range: Interval, reason: Reason) -> Interval {
+    if matches!(reason, Reason::Propagation(_) | Reason::ReducedCost { .. }) { eased(range) } else { range }
+}
+
+/// The ends that move when a variable's interval goes from `old` to `new`, which may be empty.
+pub(super) fn limits(variable: usize, old: Interval, new: Interval) -> impl Iterator<Item = Limit> + Clone {
+    let ends = [(false, new.lo, old.lo), (true, new.hi, old.hi)];
+    ends.into_iter().filter(|(_, new, old)| new != old).map(move |(is_upper, value, _)| Limit {
+        variable,
+        is_upper,
+        value,
+    })
+}
+
+/// `None` for a reason that is not a sum of terms.
+fn of_reason(problem: &Problem, reason: Reason) -> Option<Terms> {
+    match reason {
+        Reason::Propagation(source) => Some(vec![of_source(problem, source)]),
+        Reason::Optimization(certificate) => Some(of_certificate(problem, certificate)),
+        Reason::ReducedCost { certificate, cutoff } | Reason::Probing { certificate, cutoff } => {
+            let mut terms = of_certificate(problem, certificate);
+            terms.extend((certificate.goal == Goal::Objective).then(|| of_cutoff(-1.0, cutoff)));
+            Some(terms)
+        }
+        Reason::Derivative { .. } | Reason::Reflection | Reason::Joint { .. } | Reason::RootBox => None,
+    }
+}
+
+pub(super) fn narrowing(proof: &mut Recorder, problem: &Problem, limit: Limit, reason: Reason) {
+    match (of_reason(problem, reason), reason) {
+        (Some(terms), _) => proof.narrow(terms, limit),
+        (None, Reason::Derivative { .. }) => proof.slide(limit),
+        (None, Reason::Reflection) => proof.reflect(limit.variable),
+        (None, _) => unreachable!("a recorded node takes no step that has no rule"),
+    }
+}
+
+/// The steps that a certificate's narrowing would record.
+pub(super) fn narrowing_steps(
+    problem: &Problem,
+    limits: impl Iterator<Item = Limit>,
+    reason: Reason,
+) -> Vec<Step> {
+    of_reason(problem, reason).map_or_else(Vec::new, |terms| {
+        [Step::Terms(terms)].into_iter().chain(limits.map(Step::Narrow)).collect()
+    })
+}
+
+/// The steps that a certificate's bound would record.
+pub(super) fn rising_steps(problem: &Problem, bound: f64, certificate: &Certificate) -> Vec<Step> {
+    vec![Step::Terms(of_certificate(problem, certificate)), Step::Bound(bound)]
+}
+
+/// The node's bound rose to `bound`.
+pub(super) fn rise(proof: &mut Recorder, problem: &Problem, bound: f64, evidence: Evidence) {
+    match evidence {
+        // No value reaches an infinite side, and the checker sees that for itself.
+        Evidence::Propagation(Empty { source: Source::Side { row, .. }, .. })
+            if problem.rows[row].lower == f64::INFINITY || problem.rows[row].upper == f64::NEG_INFINITY => {}
+        Evidence::Multipliers(certificate) => proof.bound(of_certificate(problem, certificate), bound),
+        Evidence::Semidefinite { step, .. } => proof.convex_bound(step()),
+        Evidence::Terms { terms, .. } => proof.bound(terms.to_vec(), bound),
+        Evidence::Calculation(_) => unreachable!("a recorded node takes no step that has no rule"),
+        Evidence::Propagation(Empty { source, variable: None }) => {
+            proof.bound(vec![of_source(problem, source)], bound);
+        }
+        Evidence::Propagation(Empty { source, variable: Some(variable) }) => {
+            let everything = Limit { variable, is_upper: false, value: f64::INFINITY };
+            proof.narrow(vec![of_source(problem, source)], everything);
+        }
+        // The narrowing is on record, and has left the box empty.
+        Evidence::Exhausted(..) => {}
+    }
+}
+
+fn of_source(problem: &Problem, source: Source) -> (f64, Term) {
+    match source {
+        Source::Side { row, is_upper } => Term::of_row(problem, if is_upper { -1.0 } else { 1.0 }, row),
+        Source::Cutoff(cutoff) => of_cutoff(-1.0, cutoff),
+        Source::Row(_) => unreachable!("a recorded run propagates one side at a time"),
+    }
+}
+
+fn of_cutoff(weight: f64, cutoff: f64) -> (f64, Term) {
+    (weight, Term::Single(format::Factor(Quantity::Objective, cutoff)))
+}
+
+fn of_certificate(problem: &Problem, certificate: &Certificate) -> Terms {
+    certificate
+        .multipliers
+        .iter()
+        .flatten()
+        .filter_map(|(origin, weight)| of_origin(problem, *weight, origin))
+        .collect()
+}
+
+fn of_origin(problem: &Problem, weight: f64, origin: &Origin) -> Option<(f64, Term)> {
+    let variable_less = |variable, value| format::Factor(Quantity::Variable(variable), value);
+    let signed = |factor| match factor {
+        Factor::Lower { variable, value } => (1.0, variable_less(variable, value)),
+        Factor::Upper { variable, value } => (-1.0, variable_less(variable, value)),
+        Factor::RowLower(row) => (1.0, format::Factor(Quantity::Row(row), problem.rows[row].lower)),
+        Factor::RowUpper(row) => (-1.0, format::Factor(Quantity::Row(row), problem.rows[row].upper)),
+    };
+    let product = |first, second| (weight, Term::Product(first, second));
+    Some(match *origin {
+        Origin::Row(row) => Term::of_row(problem, weight, row),
+        Origin::Cutoff(cutoff) => of_cutoff(weight, cutoff),
+        Origin::Product(first, second) => {
+            let (first, second) = (signed(first), signed(second));
+            (weight * first.0 * second.0, Term::Product(first.1, second.1))
+        }
+        Origin::Multiple { row, variable, at } => {
+            product(signed(Factor::RowLower(row)).1, variable_less(variable, at))
+        }
+        Origin::Tangent { variable, at } => product(variable_less(variable, at), variable_less(variable, at)),
+        Origin::Secant { variable, below } => {
+            product(variable_less(variable, below), variable_less(variable, below + 1.0))
+        }
+        Origin::Square { ref direction, at } => (weight, Term::Square(direction.terms.clone(), at)),
+        Origin::OddCycle(ref steps) => {
+            let corner =
+                |&CycleStep { variable, lower, upper, flipped }| Corner { variable, lower, upper, flipped };
+            (weight, Term::Cycle(steps.iter().map(corner).collect()))
+        }
+        Origin::Definition(_) => return None,
+        Origin::Disjunctive(_) => unreachable!("a recorded node takes no step that has no rule"),
+    })
+}

@@ -1,0 +1,16 @@
+//! The work on a node, the same under every relaxation: propagate, relax, separate, look for points, branch.
+
+mod interface;
+mod plan;
+mod root;
+mod rounds;
+mod selector;
+mod solver;
+mod stages;
+#[cfg(test)]
+mod tests;
+mod tightening;
+
+pub(crate) use interface::{NodeSolver, NodeSolverFactory};
+pub(crate) use plan::{factory, first_engine};
+pub(crate) use root::bound_root;

@@ -1,0 +1,78 @@
+//! Rounds of solving and separating on one box.
+
+use crate::cuts::Stage;
+use crate::lifted::Origin;
+use crate::node::{NodeState, Step};
+use crate::relax::{Relaxation, Relaxed};
+
+/// The rounds that may go to making an unbounded relaxation bounded.
+const MOST_UNBOUNDED_ROUNDS: u32 = 10;
+/// A dear round is run where this many, at their recent yield, should close the node.
+const CLOSING_ROUNDS: f64 = 2.0;
+
+/// Sees each solution, with the number of disjunctive cuts that went before it.
+pub(super) type Observer<'a> = dyn FnMut(&mut NodeState, &Relaxed, usize) -> Step + 'a;
+
+pub(super) struct Rounds {
+    pub stages: Vec<Stage>,
+    /// What dear rounds have lately gained on the way to this node, as a share of the products' error.
+    pub recent_yield: f64,
+}
+
+impl Rounds {
+    /// Solves the relaxation and adds cuts while they pay. `None` if the last solve gave no usable point.
+    pub fn run(
+        &mut self,
+        relaxation: &mut dyn Relaxation,
+        state: &mut NodeState,
+        observe: &mut Observer,
+    ) -> Step<Option<Relaxed>> {
+        let Some(mut relaxed) = relaxation.solve(state)? else { return Ok(None) };
+        let mut disjunctive = 0;
+        observe(state, &relaxed, disjunctive)?;
+        for stage in &mut self.stages {
+            let (schedule, mut stalls) = (if state.is_root() { stage.at_root } else { stage.in_tree }, 0);
+            stage.separators.iter_mut().for_each(|separator| separator.restart());
+            for round in 0.. {
+                let (before, gap) = (relaxed.estimate, state.gap(relaxed.estimate));
+                let error = stage.closes_nodes.then(|| error(relaxation, state, gap));
+                let is_due = (round < schedule.rounds && stalls < schedule.patience)
+                    || error.is_some_and(|error| CLOSING_ROUNDS * self.recent_yield * error >= gap);
+                if !is_due || before >= state.cutoff() {
+                    break;
+                }
+                let cuts = separate(stage, relaxation, state);
+                log::debug!("round {round}: relaxed value {before}, {} cuts", cuts.len());
+                let found_none = cuts.is_empty();
+                if !found_none {
+                    disjunctive += cuts.iter().filter(|cut| matches!(cut, Origin::Disjunctive(_))).count();
+                    relaxation.add_cuts(cuts);
+                    let Some(next) = relaxation.solve(state)? else { return Ok(None) };
+                    relaxed = next;
+                    observe(state, &relaxed, disjunctive)?;
+                }
+                let gain = relaxed.estimate - before;
+                if let Some(share) = error.map(|error| gain / error).filter(|share| share.is_finite()) {
+                    self.recent_yield = 0.5 * (self.recent_yield + share);
+                }
+                if found_none {
+                    break;
+                }
+                let pays = gain >= schedule.least_gain * state.gap(before)
+                    || (gain.is_nan() && round + 1 < MOST_UNBOUNDED_ROUNDS);
+                stalls = if pays { 0 } else { stalls + 1 };
+            }
+        }
+        Ok(Some(relaxed))
+    }
+}
+
+fn separate(stage: &mut Stage, relaxation: &dyn Relaxation, state: &NodeState) -> Vec<Origin> {
+    let Some(point) = relaxation.lifted_point() else { return Vec::new() };
+    stage.separators.iter_mut().flat_map(|separator| separator.separate(point, state.stop())).collect()
+}
+
+/// What the products' errors weigh together.
+fn error(relaxation: &dyn Relaxation, state: &NodeState, gap: f64) -> f64 {
+    relaxation.scores(state.domain(), gap).iter().map(|score| score.blame).sum()
+}

@@ -1,0 +1,190 @@
+//! The stages of a node in their order, under one relaxation.
+
+use std::sync::Arc;
+
+use super::rounds::Rounds;
+use super::tightening::{Pass, Tightening};
+use crate::branch::{Brancher, Decision, History};
+use crate::node::{NodeState, Step, Verdict, Warm, WarmState};
+use crate::propagate::{self, Propagator, close_open_sides};
+use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, SharedRelaxation};
+use crate::stop::StopSignal;
+use crate::structure::Model;
+
+/// After these numbers of passes over one node, tightening and probes no longer send it back to be relaxed.
+const MOST_TIGHTENING_PASSES: u32 = 12;
+const MOST_PROBING_PASSES: u32 = 20;
+/// A point this near to whole numbers is rounded and offered. The model's own check then decides.
+const NEARLY_WHOLE: f64 = 100.0 * crate::structure::INTEGRALITY;
+
+/// What all workers and relaxations share.
+pub(super) struct Common {
+    pub model: Arc<Model>,
+    propagators: Vec<Box<dyn Propagator>>,
+    history: Arc<History>,
+}
+
+impl Common {
+    pub fn new(model: Arc<Model>) -> Self {
+        let history = Arc::new(History::new(model.variable_count()));
+        Self { propagators: propagate::propagators(&model), history, model }
+    }
+
+    fn propagate(&self, state: &mut NodeState, propagation: Propagation) -> Step {
+        let cutoff = match propagation {
+            Propagation::Off => return Ok(()),
+            Propagation::WithoutCutoff => f64::INFINITY,
+            Propagation::WithCutoff => state.cutoff_for_reduction(),
+        };
+        self.propagators.iter().try_for_each(|propagator| propagator.on_box(state, cutoff))?;
+        state.check()
+    }
+}
+
+/// What a node leaves to its children.
+pub(super) struct Inheritance {
+    /// The rest means nothing to another one.
+    pub engine: Engine,
+    pub warm: Warm,
+    pub decision: Decision,
+    cut_yield: f64,
+}
+
+impl WarmState for Inheritance {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.warm.as_ref().map_or(0, |warm| warm.bytes())
+    }
+}
+
+/// One worker's stages around one relaxation.
+pub(super) struct Stages {
+    common: Arc<Common>,
+    profile: Profile,
+    relaxation: Box<dyn Relaxation>,
+    rounds: Rounds,
+    tightening: Tightening,
+    brancher: Brancher,
+}
+
+impl Stages {
+    pub fn new(
+        common: &Arc<Common>,
+        shared: &dyn SharedRelaxation,
+        has_fallback: bool,
+        seed: u64,
+        stop: &StopSignal,
+    ) -> Self {
+        Self {
+            common: Arc::clone(common),
+            profile: shared.profile(),
+            relaxation: shared.create(seed, stop),
+            rounds: Rounds { stages: shared.stages(stop), recent_yield: 0.0 },
+            tightening: Tightening::default(),
+            brancher: Brancher::new(&common.history, shared.profile(), has_fallback),
+        }
+    }
+
+    /// Works on the node until it ends or is to be split.
+    pub fn run(&mut self, state: &mut NodeState, parent: Option<&Inheritance>) -> Step<Inheritance> {
+        let parent = parent.filter(|parent| parent.engine == self.profile.engine);
+        let mut first_estimate = None;
+        let outcome = self.load(state, parent).and_then(|()| self.passes(state, parent, &mut first_estimate));
+        if let Some(parent) = parent {
+            self.brancher.learn(&parent.decision, state, first_estimate);
+        }
+        if let Err(Verdict::Stuck(_)) = outcome {
+            self.relaxation.last_resort(state)?;
+        }
+        let (decision, warm) = (outcome?, self.relaxation.take_warm_state());
+        Ok(Inheritance { engine: self.profile.engine, warm, decision, cut_yield: self.rounds.recent_yield })
+    }
+
+    fn load(&mut self, state: &mut NodeState, parent: Option<&Inheritance>) -> Step {
+        match parent {
+            Some(parent) => state.revisit([parent.decision.split.variable]),
+            None => state.revisit(0..state.domain().len()),
+        }
+        self.common.propagate(state, self.profile.propagation)?;
+        if let Some(reoptimizer) = self.relaxation.reoptimizer().filter(|_| parent.is_none())
+            && close_open_sides(reoptimizer, state, &[], false)?
+        {
+            self.common.propagate(state, self.profile.propagation)?;
+        }
+        self.rounds.recent_yield = parent.map_or(0.0, |parent| parent.cut_yield);
+        self.relaxation.load(state, parent.map_or(&None, |parent| &parent.warm))
+    }
+
+    /// Each pass but the last ends in a smaller box.
+    fn passes(
+        &mut self,
+        state: &mut NodeState,
+        parent: Option<&Inheritance>,
+        first_estimate: &mut Option<f64>,
+    ) -> Step<Decision> {
+        let mut pass = 0;
+        loop {
+            pass += 1;
+            let relaxed = self.relax(state, pass)?;
+            let mut has_shrunk = false;
+            if let Some(relaxed) = &relaxed {
+                first_estimate.get_or_insert(relaxed.estimate);
+                if !self.profile.suggests_points {
+                    look_for_points(state, &relaxed.x, pass)?;
+                }
+                has_shrunk = self.tighten(state, relaxed, pass)?;
+            }
+            let (parent, may_probe) = (parent.map(|parent| &parent.decision), pass < MOST_PROBING_PASSES);
+            if !has_shrunk
+                && let Some(decision) =
+                    self.brancher.branch(&mut *self.relaxation, state, relaxed.as_ref(), parent, may_probe)?
+            {
+                return Ok(decision);
+            }
+            self.common.propagate(state, self.profile.propagation)?;
+            self.relaxation.reoptimizer().into_iter().for_each(|again| again.reload(state.domain(), true));
+        }
+    }
+
+    fn relax(&mut self, state: &mut NodeState, pass: u32) -> Step<Option<Relaxed>> {
+        // The root's rounds of cuts are judged by the gap, so a first point should come before them.
+        let mut wants_point = state.is_root() && pass == 1 && !self.rounds.stages.is_empty();
+        let last = self.rounds.run(&mut *self.relaxation, state, &mut |state, relaxed, _| {
+            if std::mem::take(&mut wants_point) { look_for_points(state, &relaxed.x, pass) } else { Ok(()) }
+        })?;
+        self.relaxation.conclude(state, last)
+    }
+
+    /// True if the box has shrunk enough for the relaxation to be solved again.
+    fn tighten(&mut self, state: &mut NodeState, relaxed: &Relaxed, number: u32) -> Step<bool> {
+        let Some(certificate) = &relaxed.certificate else { return Ok(false) };
+        let before = state.domain().clone();
+        self.common
+            .propagators
+            .iter()
+            .try_for_each(|propagator| propagator.on_certificate(state, certificate))?;
+        if number >= MOST_TIGHTENING_PASSES {
+            return Ok(false);
+        }
+        let propagate = |state: &mut NodeState| self.common.propagate(state, self.profile.propagation);
+        self.tightening.run(
+            &mut *self.relaxation,
+            state,
+            Pass { number, relaxed, domain: &before },
+            &propagate,
+        )
+    }
+}
+
+fn look_for_points(state: &mut NodeState, point: &[f64], pass: u32) -> Step {
+    let model = state.model();
+    if model.fractional(point, NEARLY_WHOLE).next().is_none() {
+        let mut rounded = point.to_vec();
+        model.integers.iter().for_each(|&j| rounded[j] = rounded[j].round());
+        state.offer(&rounded);
+    }
+    state.check()?;
+    if pass == 1 || state.is_root() {
+        state.suggest(point);
+    }
+    state.check()
+}

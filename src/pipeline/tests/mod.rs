@@ -1,0 +1,16 @@
+//! The pipeline against planted points and true minima, with sound and unsound subsolvers.
+
+mod lp;
+mod mccormick;
+
+use std::sync::Arc;
+
+use super::selector::Selector;
+use super::solver::Pipeline;
+use super::{NodeSolver, NodeSolverFactory};
+use crate::relax::SharedRelaxation;
+use crate::strategy::Strategy;
+
+fn solver_with(relaxation: impl SharedRelaxation + 'static) -> Box<dyn NodeSolver> {
+    Arc::new(Pipeline::new(Strategy::Auto, vec![Arc::new(relaxation)], Selector::fixed())).create(0)
+}

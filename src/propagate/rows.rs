@@ -1,0 +1,25 @@
+//! The rows and the cutoff, one at a time, from the variables that have moved.
+
+use std::sync::OnceLock;
+
+use super::Propagator;
+use crate::node::{Evidence, NodeState, Step};
+use crate::presolve::propagate;
+
+/// Built on first use, which a box without rows may never make.
+#[derive(Default)]
+pub(super) struct Rows(OnceLock<propagate::Propagator>);
+
+impl Propagator for Rows {
+    fn on_box(&self, state: &mut NodeState, cutoff: f64) -> Step {
+        let (problem, moved) = (&state.model().problem, state.take_moved());
+        if problem.rows.is_empty() && cutoff == f64::INFINITY {
+            return Ok(());
+        }
+        let (rows, stop) = (self.0.get_or_init(|| propagate::Propagator::new(problem)), state.stop().clone());
+        let outcome = rows.run_from(moved, state, cutoff, &stop);
+        // The run has followed up its own changes.
+        state.take_moved();
+        outcome.or_else(|empty| state.raise(Evidence::Propagation(empty)))
+    }
+}

@@ -1,0 +1,45 @@
+//! The names of the relaxations that do a strategy's work.
+
+use std::fmt;
+
+use crate::strategy::Strategy;
+
+/// What bounds the nodes. `b-mc` stands for any of the first three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Engine {
+    Lp,
+    Conic,
+    /// Fampa and Lee's relaxations, and `dc`.
+    McCormick,
+    Sdp,
+}
+
+impl Engine {
+    /// One word, for JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lp => "lp",
+            Self::Conic => "conic",
+            Self::McCormick => "mccormick",
+            Self::Sdp => "sdp",
+        }
+    }
+
+    /// The strategy that a result names when `auto` has used this engine.
+    pub fn strategy(self) -> Strategy {
+        if self == Self::Sdp { Strategy::Sdp } else { Strategy::BMc }
+    }
+}
+
+/// The name with a few words on what it is, for the log and `inspect`.
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let meaning = match self {
+            Self::Lp => "a warm-started LP with cuts",
+            Self::Conic => "a convex program at each node",
+            Self::McCormick => "the paper's relaxation, solved afresh at each node",
+            Self::Sdp => "a low-rank semidefinite relaxation",
+        };
+        write!(out, "{} ({meaning})", self.name())
+    }
+}

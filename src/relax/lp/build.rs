@@ -1,0 +1,96 @@
+//! The numbers that HiGHS gets: columns, rows and costs in the frame's coordinates.
+
+use super::frame::{Frame, Scaling, power_of_two};
+use super::program::Program;
+use crate::backends::highs::{Columns, Rows, SMALLEST_ENTRY};
+use crate::lifted::{Goal, Origin};
+use crate::model::{Domain, Interval};
+
+/// The size of the largest cost in the LP.
+const COST_SIZE: f64 = 16.0;
+/// A row is not scaled up beyond this share of its constant, whose rounding error would then show.
+const LEAST_ROW_SCALE: f64 = 1e-6;
+
+impl Program {
+    /// For `Goal::Infeasibility`, each side of a row gets a column that pays for missing it.
+    pub(super) fn load(&mut self, domain: &Domain, scaling: Scaling, goal: Goal) {
+        self.frame = Frame::new(&self.structure, domain, scaling);
+        self.loaded.clone_from(domain);
+        self.pool.follow(&self.frame.domain);
+        self.compute_costs(goal);
+        let (mut columns, mut rows) = (Columns::default(), Rows::default());
+        for (column, &cost) in self.costs.iter().enumerate() {
+            let Interval { lo, hi } = self.column_bounds(column);
+            columns.push(cost, lo, hi);
+        }
+        self.row_scales.clear();
+        self.is_boxed = scaling == Scaling::Box
+            && (0..domain.len()).all(|j| !self.structure.is_lifted(j) || domain.is_bounded(j));
+        for index in 0..self.row_count() {
+            let elastic = (goal == Goal::Infeasibility).then(|| {
+                self.costs.extend([1.0, 1.0]);
+                (0..2).for_each(|_| columns.push(1.0, 0.0, f64::INFINITY));
+                columns.len() - 2
+            });
+            self.build_row(index, elastic, &mut rows);
+        }
+        self.lp.set_scaling(scaling == Scaling::Plain);
+        self.lp.load(&columns, &rows);
+    }
+
+    pub(super) fn column_bounds(&self, column: usize) -> Interval {
+        if column < self.loaded.len() {
+            self.frame.variable_bounds(column, self.loaded.interval(column))
+        } else {
+            self.frame.bounds(&self.structure, column)
+        }
+    }
+
+    pub(super) fn build_row(&mut self, index: usize, elastic: Option<usize>, rows: &mut Rows) {
+        let fixed = self.fixed_rows.len();
+        let origin = if index < fixed { &self.fixed_rows[index] } else { self.pool.origin(index - fixed) };
+        self.frame.expand(&self.structure, origin, &mut self.scratch);
+        let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
+        let constant = self.scratch.constant;
+        let scale =
+            power_of_two(terms().fold(LEAST_ROW_SCALE * constant.abs(), |most, term| term.1.abs().max(most)));
+        let entries =
+            terms().map(|(column, c)| (column, c / scale)).filter(|term| term.1.abs() > SMALLEST_ENTRY);
+        let stretch = elastic.into_iter().flat_map(|column| [(column, 1.0), (column + 1, -1.0)]);
+        let sides = origin.sides(&self.structure.model.problem);
+        // HiGHS refuses a side that it takes for infinite in the wrong direction.
+        let side = |value: f64| (value - constant) / scale;
+        let (lower, mut upper) = (side(sides.lo).min(1e15), side(sides.hi).max(-1e15));
+        if self.is_boxed
+            && matches!(origin, Origin::Product(..) | Origin::Secant { .. } | Origin::OddCycle(_))
+        {
+            // With a second side that no point reaches, a dual of the wrong sign needs no first phase.
+            upper = lower.max(0.0) + 2.0 * entries.clone().map(|term| term.1.abs()).sum::<f64>().max(1.0);
+        }
+        rows.push(lower, entries.chain(stretch), upper);
+        self.row_scales.push(scale);
+    }
+
+    pub(super) fn compute_costs(&mut self, goal: Goal) {
+        self.scratch.clear();
+        match goal {
+            Goal::Objective => self.frame.expand(&self.structure, &Origin::Cutoff(0.0), &mut self.scratch),
+            Goal::Variable { variable, sign } => {
+                self.scratch.add_to(variable, sign);
+                self.scratch.constant = sign * self.frame.anchor[variable];
+            }
+            Goal::Infeasibility => {}
+        }
+        self.costs.clear();
+        self.costs.resize(self.frame.scale.len(), 0.0);
+        let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
+        let scale = power_of_two(terms().fold(0.0, |most, term| term.1.abs().max(most)) / COST_SIZE);
+        terms().for_each(|(column, c)| self.costs[column] = c / scale);
+        (self.goal, self.cost_scale, self.cost_offset) = (goal, scale, self.scratch.constant);
+        if goal == Goal::Objective {
+            for index in 0..self.tilted.len() {
+                self.tilt(self.tilted[index]);
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The linear relaxation: McCormick rows and cuts in one warm-started LP. It takes any model.
+
+mod build;
+mod certify;
+mod frame;
+mod program;
+mod relaxation;
+#[cfg(test)]
+mod saboteur;
+mod scores;
+mod shared;
+mod solve;
+
+#[cfg(test)]
+pub(crate) use program::Snapshot;
+pub(crate) use shared::SharedLp;

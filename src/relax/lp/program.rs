@@ -1,0 +1,161 @@
+//! A worker's LP: its rows as origins, kept in step with HiGHS.
+
+use std::sync::Arc;
+
+use super::frame::{Frame, Scaling};
+use crate::backends::highs::{Basis, BasisStatus, Lp, LpSolution, Rows};
+use crate::cuts::Pool;
+use crate::lifted::{Expansion, Goal, Origin};
+use crate::model::{Domain, Interval};
+use crate::node::WarmState;
+use crate::structure::Structure;
+
+const TOLERANCE: f64 = 1e-9;
+
+/// Enough to set the LP up again, for the same box or a smaller one.
+#[derive(Clone, Default)]
+pub(crate) struct Snapshot {
+    pub pool: Pool,
+    pub basis: Option<Basis>,
+}
+
+impl WarmState for Snapshot {
+    fn bytes(&self) -> usize {
+        let statuses = self.basis.as_ref().map_or(0, |basis| basis.columns.len() + basis.rows.len());
+        size_of::<Self>() + self.pool.bytes() + statuses
+    }
+}
+
+pub(super) struct Program {
+    pub structure: Arc<Structure>,
+    pub lp: Lp,
+    pub frame: Frame,
+    /// The first rows: the model's, then the definitions of the convex blocks.
+    pub fixed_rows: Vec<Origin>,
+    pub pool: Pool,
+    /// What each row was divided by.
+    pub row_scales: Vec<f64>,
+    /// The box that the variables' columns have now.
+    pub loaded: Domain,
+    pub goal: Goal,
+    pub costs: Vec<f64>,
+    /// The goal is `cost_offset + cost_scale * costs`.
+    pub cost_scale: f64,
+    pub cost_offset: f64,
+    /// The columns whose cost in the objective is tilted, so that their residual has the safe sign.
+    pub tilted: Vec<usize>,
+    pub solution: LpSolution,
+    pub scratch: Expansion<f64>,
+    pub solves: u64,
+    /// Every column of a variable in a product lies within [-1, 1].
+    pub is_boxed: bool,
+    #[cfg(test)]
+    pub saboteur: Option<super::saboteur::Saboteur>,
+}
+
+impl Program {
+    pub fn new(structure: &Arc<Structure>) -> Self {
+        let mut lp = Lp::new();
+        lp.set_tolerance(TOLERANCE);
+        lp.set_devex_pricing(true);
+        let model_rows = (0..structure.model.problem.rows.len()).map(Origin::Row);
+        Self {
+            structure: Arc::clone(structure),
+            lp,
+            frame: Frame::default(),
+            fixed_rows: model_rows.chain((0..structure.blocks.len()).map(Origin::Definition)).collect(),
+            pool: Pool::default(),
+            row_scales: Vec::new(),
+            loaded: Domain::default(),
+            goal: Goal::Objective,
+            costs: Vec::new(),
+            cost_scale: 1.0,
+            cost_offset: 0.0,
+            tilted: Vec::new(),
+            solution: LpSolution::default(),
+            scratch: Expansion::new(structure.lifting.len() + structure.directions().count()),
+            solves: 0,
+            is_boxed: false,
+            #[cfg(test)]
+            saboteur: None,
+        }
+    }
+
+    /// The effort so far, in simplex iterations. Starting a solve counts for a few.
+    pub fn iterations(&self) -> u64 {
+        self.lp.iterations() + 10 * self.solves
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.fixed_rows.len() + self.pool.len()
+    }
+
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.fixed_rows.iter().chain(self.pool.origins())
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { pool: self.pool.clone(), basis: self.lp.basis() }
+    }
+
+    /// Sets the LP up for `domain` with the snapshot's rows and basis, changing as little as it can.
+    pub fn restore(&mut self, snapshot: &Snapshot, domain: &Domain, scaling: Scaling) {
+        let same_rows = self.pool.origins().eq(snapshot.pool.origins());
+        self.pool.clone_from(&snapshot.pool);
+        if same_rows
+            && self.frame.scaling == scaling
+            && self.frame.fits(&self.structure, domain)
+            && !self.costs.is_empty()
+        {
+            self.move_bounds(domain);
+            self.aim(Goal::Objective);
+            if self.lp.basis() == snapshot.basis {
+                return;
+            }
+        } else {
+            self.load(domain, scaling, Goal::Objective);
+        }
+        if let Some(basis) = &snapshot.basis {
+            self.lp.set_basis(basis);
+        }
+    }
+
+    /// Gives the variables' columns the bounds of `domain`, and leaves the rows as they are.
+    pub fn move_bounds(&mut self, domain: &Domain) {
+        for j in (0..domain.len()).filter(|&j| self.loaded.interval(j) != domain.interval(j)) {
+            let Interval { lo, hi } = self.frame.variable_bounds(j, domain.interval(j));
+            self.lp.set_column_bounds(j, lo, hi);
+        }
+        self.loaded.clone_from(domain);
+    }
+
+    /// Makes `goal` the function that the LP minimises.
+    pub fn aim(&mut self, goal: Goal) {
+        if goal != self.goal {
+            self.compute_costs(goal);
+            self.lp.set_costs(&self.costs);
+        }
+    }
+
+    pub fn add_cuts(&mut self, origins: impl IntoIterator<Item = Origin>) {
+        let (first, mut rows) = (self.row_count(), Rows::default());
+        self.pool.extend(origins);
+        (first..self.row_count()).for_each(|index| self.build_row(index, None, &mut rows));
+        self.lp.add_rows(&rows);
+    }
+
+    /// Ages the slack cuts, and removes those that the pool no longer wants.
+    pub fn review_cuts(&mut self) {
+        let Some(basis) = self.lp.basis() else { return };
+        let fixed = self.fixed_rows.len();
+        let lives = self.pool.review(basis.rows[fixed..].iter().map(|&status| status == BasisStatus::Basic));
+        // A few stale rows cost less than the new factorisation that their removal needs.
+        if 10 * lives.iter().filter(|&&lives| !lives).count() > self.row_count() {
+            let keeps = |row: usize| row < fixed || lives[row - fixed];
+            self.lp.retain_rows(keeps);
+            self.pool.retain(&lives);
+            let mut rows = 0..;
+            self.row_scales.retain(|_| rows.next().is_some_and(keeps));
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! From the node's LP to its bound: solves, second tries, and solves for other goals.
+
+use std::sync::Arc;
+
+use super::frame::Scaling;
+use super::program::{Program, Snapshot};
+use super::scores::scores;
+use super::solve::Point;
+use crate::backends::highs::LpStatus;
+use crate::cuts::{self, LiftedPoint};
+use crate::lifted::{Certificate, Goal, Origin};
+use crate::model::Domain;
+use crate::node::{Evidence, NodeState, Step, Warm, warm_as};
+use crate::relax::{Minimum, Probe, Relaxation, Relaxed, Reoptimizer, Score};
+use crate::stop::StopSignal;
+
+/// A long solve pauses after this many iterations to show the bound that it has reached.
+const ITERATIONS_PER_REPORT: usize = 5000;
+const PROBE_ITERATIONS: usize = 100;
+
+pub(super) struct LpRelaxation {
+    program: Program,
+    /// The last solution for the objective.
+    point: Option<Point>,
+    /// The LP at the last conclusion.
+    snapshot: Snapshot,
+    /// The rounds of cuts since the box last changed.
+    rounds: u32,
+}
+
+impl Relaxation for LpRelaxation {
+    fn load(&mut self, state: &mut NodeState, warm: &Warm) -> Step {
+        let snapshot = match warm_as::<Snapshot>(warm) {
+            Some(snapshot) => snapshot,
+            None => {
+                self.raise_without_multipliers(state)?;
+                let mut first = Snapshot::default();
+                first.pool.extend(cuts::first_rows(&self.program.structure, state.domain()));
+                Arc::new(first)
+            }
+        };
+        self.program.restore(&snapshot, state.domain(), Scaling::Box);
+        self.rounds = 0;
+        Ok(())
+    }
+
+    fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
+        self.point = self.run(state)?;
+        // A certificate costs as much as many iterations, so only the root has one for each round.
+        if self.point.is_some() && state.is_root() {
+            state.raise(Evidence::Multipliers(&self.program.certificate()))?;
+        }
+        Ok(self.relaxed(None))
+    }
+
+    fn lifted_point(&self) -> Option<LiftedPoint<'_>> {
+        let Program { structure, frame, pool, .. } = &self.program;
+        let y = &self.point.as_ref()?.y;
+        Some(LiftedPoint {
+            structure,
+            domain: &frame.domain,
+            anchor: &frame.anchor,
+            scale: &frame.scale,
+            y,
+            pool,
+        })
+    }
+
+    fn add_cuts(&mut self, cuts: Vec<Origin>) {
+        if self.rounds > 1 {
+            self.program.review_cuts();
+        }
+        self.rounds += 1;
+        self.program.add_cuts(cuts);
+    }
+
+    fn conclude(&mut self, state: &mut NodeState, last: Option<Relaxed>) -> Step<Option<Relaxed>> {
+        let certificate = match last {
+            Some(last) => Some(self.certify_objective(state, last.estimate)?),
+            None => self.raise_without_multipliers(state).map(|()| None)?,
+        };
+        self.program.review_cuts();
+        (self.snapshot, self.rounds) = (self.program.snapshot(), 0);
+        Ok(self.relaxed(certificate))
+    }
+
+    fn scores(&self, domain: &Domain, gap: f64) -> Vec<Score> {
+        let Program { structure, frame, .. } = &self.program;
+        self.point.as_ref().map_or_else(Vec::new, |point| scores(structure, frame, domain, point, gap))
+    }
+
+    fn take_warm_state(&mut self) -> Warm {
+        Some(Arc::new(std::mem::take(&mut self.snapshot)))
+    }
+
+    fn reoptimizer(&mut self) -> Option<&mut dyn Reoptimizer> {
+        Some(self)
+    }
+}
+
+impl Reoptimizer for LpRelaxation {
+    fn iterations(&self) -> u64 {
+        self.program.iterations()
+    }
+
+    fn reload(&mut self, domain: &Domain, with_cuts: bool) {
+        let bare = Snapshot::default();
+        self.program.restore(if with_cuts { &self.snapshot } else { &bare }, domain, Scaling::Box);
+    }
+
+    fn add_cutoff_row(&mut self, state: &mut NodeState) {
+        if state.cutoff().is_finite() {
+            self.program.add_cuts([Origin::Cutoff(state.cutoff_for_reduction())]);
+        }
+    }
+
+    fn move_bounds(&mut self, domain: &Domain) {
+        self.program.move_bounds(domain);
+    }
+
+    fn minimize(
+        &mut self,
+        state: &mut NodeState,
+        variable: usize,
+        sign: f64,
+        iteration_limit: Option<usize>,
+    ) -> Step<Option<Minimum>> {
+        let iterations = iteration_limit.unwrap_or(self.program.ample_iterations());
+        self.program.aim(Goal::Variable { variable, sign });
+        let status = self.program.solve(f64::INFINITY, iterations, state.stop());
+        if status == LpStatus::Infeasible
+            && let Some(refutation) = self.program.refutation(state.stop())
+        {
+            state.raise(Evidence::Multipliers(&refutation))?;
+        }
+        state.check()?;
+        let point = (status == LpStatus::Optimal).then(|| self.program.point());
+        Ok(point.map(|Point { x, estimate, .. }| Minimum { x, estimate }))
+    }
+
+    fn certify(&mut self, stop: &StopSignal) -> Certificate {
+        self.program.sealed_certificate(stop)
+    }
+
+    fn probe(&mut self, child: &Domain, cutoff: f64, stop: &StopSignal) -> Probe {
+        self.reload(child, true);
+        if self.program.solve(cutoff, PROBE_ITERATIONS, stop) == LpStatus::Infeasible {
+            return Probe { estimate: f64::INFINITY, certificate: self.program.refutation(stop) };
+        }
+        let estimate = self.program.estimate();
+        Probe { estimate, certificate: (estimate >= cutoff).then(|| self.program.certificate()) }
+    }
+}
+
+impl LpRelaxation {
+    pub fn new(program: Program) -> Self {
+        Self { program, point: None, snapshot: Snapshot::default(), rounds: 0 }
+    }
+
+    fn relaxed(&self, certificate: Option<Certificate>) -> Option<Relaxed> {
+        let point = self.point.as_ref()?;
+        Some(Relaxed { x: point.x.clone(), estimate: point.estimate, certificate })
+    }
+
+    /// Raises the bound by the objective's range on the box.
+    fn raise_without_multipliers(&self, state: &mut NodeState) -> Step {
+        let (problem, lifting) = (&state.model().problem, &self.program.structure.lifting);
+        let certificate = Certificate::new(Goal::Objective, Vec::new(), problem, lifting, state.domain());
+        state.raise(Evidence::Multipliers(&certificate))
+    }
+
+    /// Turns the last solve into a bound. If much of its value is lost, the other scaling gets a try.
+    fn certify_objective(&mut self, state: &mut NodeState, estimate: f64) -> Step<Certificate> {
+        let certificate = if estimate.is_finite() {
+            self.program.sealed_certificate(state.stop())
+        } else {
+            self.program.certificate()
+        };
+        state.raise(Evidence::Multipliers(&certificate))?;
+        let loses_much = estimate - certificate.bound > 0.5 * state.gap(certificate.bound);
+        if loses_much && certificate.leaks.is_empty() && self.program.frame.scaling == Scaling::Box {
+            self.program.restore(&self.program.snapshot(), state.domain(), Scaling::Plain);
+            if let Some(point) = self.run(state)? {
+                let estimate = self.point.insert(point).estimate;
+                return self.certify_objective(state, estimate);
+            }
+        }
+        Ok(certificate)
+    }
+
+    /// Solves the LP as it stands. Ends the node if that proves enough.
+    fn run(&mut self, state: &mut NodeState) -> Step<Option<Point>> {
+        let mut limit = state.cutoff();
+        let mut allowance = self.program.ample_iterations();
+        loop {
+            match self.program.solve(limit, ITERATIONS_PER_REPORT.min(allowance), state.stop()) {
+                LpStatus::Optimal => return Ok(Some(self.program.point())),
+                LpStatus::Unbounded if self.program.level() => continue,
+                LpStatus::Unbounded => match self.program.far_point(state.stop()) {
+                    None => {}
+                    found => return Ok(found),
+                },
+                LpStatus::Infeasible => {
+                    if let Some(refutation) = self.program.refutation(state.stop()) {
+                        state.raise(Evidence::Multipliers(&refutation))?;
+                    }
+                }
+                status => {
+                    state.raise(Evidence::Multipliers(&self.program.certificate()))?;
+                    if status == LpStatus::CutOff && limit.is_finite() {
+                        limit = f64::INFINITY;
+                        continue;
+                    }
+                    if status == LpStatus::IterationLimit && allowance > ITERATIONS_PER_REPORT {
+                        allowance -= ITERATIONS_PER_REPORT;
+                        continue;
+                    }
+                }
+            }
+            state.check()?;
+            if self.program.frame.scaling == Scaling::Plain {
+                return Ok(None);
+            }
+            log::debug!("the LP failed and starts afresh");
+            let snapshot = Snapshot { basis: None, ..self.program.snapshot() };
+            self.program.restore(&snapshot, state.domain(), Scaling::Plain);
+            allowance = self.program.ample_iterations();
+        }
+    }
+}

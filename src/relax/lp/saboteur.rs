@@ -1,0 +1,33 @@
+//! A subsolver that cannot be trusted, for tests.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::backends::highs::{LpSolution, LpStatus};
+
+/// Replaces some of HiGHS's answers by nonsense.
+pub(super) struct Saboteur(ChaCha8Rng);
+
+impl Saboteur {
+    pub fn new(seed: u64) -> Self {
+        Self(ChaCha8Rng::seed_from_u64(seed))
+    }
+
+    pub fn spoil(&mut self, status: LpStatus, solution: &mut LpSolution) -> LpStatus {
+        let random = &mut self.0;
+        match random.random_range(0..12) {
+            0 => solution.duals.iter_mut().for_each(|dual| *dual *= random.random_range(-2.0..3.0)),
+            1 => solution
+                .duals
+                .iter_mut()
+                .for_each(|dual| *dual = [1e200, -1.0, 0.3][random.random_range(0..3)]),
+            2 => solution.primal.iter_mut().for_each(|value| *value = random.random_range(-2.0..2.0)),
+            3 => solution.objective += 1e6,
+            4 => return LpStatus::Infeasible,
+            5 => return [LpStatus::Failed, LpStatus::CutOff, LpStatus::Unbounded][random.random_range(0..3)],
+            6 => return [LpStatus::Optimal, LpStatus::IterationLimit][random.random_range(0..2)],
+            _ => {}
+        }
+        status
+    }
+}

@@ -1,0 +1,74 @@
+//! Which variables are to blame for the distance between the LP's point and a feasible one.
+
+use super::frame::Frame;
+use super::solve::Point;
+use crate::model::Domain;
+use crate::relax::Score;
+use crate::structure::{Form, Structure};
+
+/// The share of its error for which a convex term asks for branching, since cuts remove it more cheaply.
+const CONVEX_SHARE: f64 = 0.001;
+/// The share of its multiplier at which a row is priced that the point satisfies all the same.
+const SATISFIED_SHARE: f64 = 0.1;
+/// The share of the gap that a violated row is charged on top of its multiplier.
+const VIOLATED_SHARE: f64 = 0.1;
+
+/// The variables of the products that miss their columns, worst first. `gap` prices a violated row
+/// that has no multiplier.
+pub(super) fn scores(
+    structure: &Structure,
+    frame: &Frame,
+    domain: &Domain,
+    point: &Point,
+    gap: f64,
+) -> Vec<Score> {
+    let mut blame = vec![0.0; domain.len()];
+    let room = |j: usize| {
+        let first = structure.model.root.width(j);
+        let share =
+            domain.width(j) / if first.is_finite() { first } else { domain.interval(j).magnitude().max(1.0) };
+        let free = structure.model.can_split(domain, j);
+        if !free {
+            0.0
+        } else if share.is_finite() {
+            share.sqrt()
+        } else {
+            1e3
+        }
+    };
+    for form in &structure.forms {
+        let price = price(structure, frame, point, form, gap);
+        for term in form.terms.iter().filter(|_| price != 0.0) {
+            let Some((i, j)) = structure.lifting.pair(term.column) else { continue };
+            let error = point.y[i] * point.y[j] - point.y[term.column];
+            if error.abs() <= 1e-11 * frame.scale[term.column] {
+                continue;
+            }
+            let loss = price * term.coefficient * error;
+            let convex = term.convex || (i == j && error > 0.0);
+            let loss = if loss > 0.0 && !convex { loss } else { CONVEX_SHARE * loss.abs() };
+            let (first, second) = (room(i), room(j));
+            if first + second > 0.0 {
+                blame[i] += loss * first / (first + second);
+                blame[j] += loss * second / (first + second);
+            }
+        }
+    }
+    let blamed = structure.model.nonlinear.iter().filter(|&&j| blame[j] > 0.0);
+    let mut scores: Vec<_> = blamed.map(|&j| Score { variable: j, blame: blame[j] }).collect();
+    scores.sort_by(|a, b| b.blame.total_cmp(&a.blame));
+    scores
+}
+
+/// What a unit more of the form's true value would cost the objective.
+fn price(structure: &Structure, frame: &Frame, point: &Point, form: &Form, gap: f64) -> f64 {
+    let Some(index) = form.row else { return 1.0 };
+    let row = &structure.model.problem.rows[index];
+    let value = row.expression.value(&point.x);
+    let miss = value - value.min(row.upper).max(row.lower);
+    if miss.abs() <= 1e-9 {
+        return -point.row_prices[index] * SATISFIED_SHARE;
+    }
+    let size: f64 = form.terms.iter().map(|term| term.coefficient.abs() * frame.scale[term.column]).sum();
+    miss.signum() * (point.row_prices[index].abs() + VIOLATED_SHARE * gap / size)
+}

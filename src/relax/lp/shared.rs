@@ -1,0 +1,65 @@
+//! What the workers share of the linear relaxation, and how the pipeline serves it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::program::Program;
+use super::relaxation::LpRelaxation;
+use crate::cuts::{self, Schedule, Stage};
+use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
+use crate::stop::StopSignal;
+use crate::structure::{Model, Structure};
+
+const AT_ROOT: Schedule = Schedule { rounds: 60, least_gain: 0.05, patience: 2 };
+const IN_TREE: Schedule = Schedule { rounds: 20, least_gain: 0.2, patience: 1 };
+
+pub(crate) struct SharedLp {
+    model: Arc<Model>,
+    /// Built by the first worker, which has the stop signal.
+    structure: OnceLock<Arc<Structure>>,
+    /// The seed of the nonsense that replaces some of HiGHS's answers.
+    #[cfg(test)]
+    pub sabotage: Option<u64>,
+}
+
+impl SharedLp {
+    pub fn new(model: &Arc<Model>) -> Self {
+        Self {
+            model: Arc::clone(model),
+            structure: OnceLock::new(),
+            #[cfg(test)]
+            sabotage: None,
+        }
+    }
+
+    pub fn structure(&self, stop: &StopSignal) -> &Arc<Structure> {
+        self.structure.get_or_init(|| Arc::new(Structure::new(&self.model, stop)))
+    }
+}
+
+impl SharedRelaxation for SharedLp {
+    fn profile(&self) -> Profile {
+        Profile {
+            engine: Engine::Lp,
+            propagation: Propagation::WithCutoff,
+            midpoint_share: 0.3,
+            scores_decide: false,
+            suggests_points: false,
+            favours_dives: true,
+        }
+    }
+
+    fn model(&self, _stop: &StopSignal) -> Arc<Model> {
+        Arc::clone(&self.model)
+    }
+
+    fn create(&self, _seed: u64, stop: &StopSignal) -> Box<dyn Relaxation> {
+        let program = Program::new(self.structure(stop));
+        #[cfg(test)]
+        let program = Program { saboteur: self.sabotage.map(super::saboteur::Saboteur::new), ..program };
+        Box::new(LpRelaxation::new(program))
+    }
+
+    fn stages(&self, _stop: &StopSignal) -> Vec<Stage> {
+        vec![Stage { separators: cuts::families(), at_root: AT_ROOT, in_tree: IN_TREE, closes_nodes: false }]
+    }
+}

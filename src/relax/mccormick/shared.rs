@@ -1,0 +1,123 @@
+//! One of the paper's strategies on one problem, and how the pipeline serves it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::layout::Layout;
+use super::relaxation::McCormick;
+use super::{dc, subsolver};
+use crate::cuts::disjunctive::DisjunctiveCuts;
+use crate::cuts::{Schedule, Separator, Stage};
+use crate::model::{Domain, Problem};
+use crate::options::{CutOptions, EtaRule, Options};
+use crate::outcome::SolveError;
+use crate::presolve::propagate::Propagator;
+use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
+use crate::stop::StopSignal;
+use crate::strategy::Strategy;
+use crate::structure::{Model, Structure};
+
+const WHILE_PAYING: Schedule = Schedule { rounds: 20, least_gain: 0.05, patience: 1 };
+
+pub(crate) struct SharedMcCormick {
+    problem: Arc<Problem>,
+    domain: Domain,
+    strategy: Strategy,
+    options: CutOptions,
+    /// Made at the first node, where a stop signal is at hand.
+    prepared: OnceLock<(Arc<Layout>, Arc<Structure>)>,
+    #[cfg(test)]
+    pub fault: Option<super::unreliable::Fault>,
+}
+
+impl SharedMcCormick {
+    /// The relaxation that `options.strategy` names, for a minimised problem.
+    pub fn new(problem: &Arc<Problem>, options: &Options) -> Result<Self, SolveError> {
+        let domain = bounded_domain(problem, options)?;
+        if options.strategy == Strategy::Dc {
+            dc::check_size(problem)?;
+        }
+        Ok(Self {
+            problem: Arc::clone(problem),
+            domain,
+            strategy: options.strategy,
+            options: options.cuts.clone(),
+            prepared: OnceLock::new(),
+            #[cfg(test)]
+            fault: None,
+        })
+    }
+
+    fn prepared(&self, stop: &StopSignal) -> &(Arc<Layout>, Arc<Structure>) {
+        self.prepared.get_or_init(|| {
+            let Self { problem, domain, strategy, options, .. } = self;
+            let layout = match strategy {
+                Strategy::Dc => dc::layout(problem, domain, options.dc_split, stop),
+                _ => Layout::of_strategy(problem, domain, *strategy, options, stop),
+            };
+            let model = Arc::new(Model::extended(&layout.problem, domain.len()));
+            let structure = Structure::on(layout.lifting.clone(), &model, stop);
+            (Arc::new(layout), Arc::new(structure))
+        })
+    }
+}
+
+/// The box that the rows imply, if every factor of a product is bounded in it or it is empty.
+fn bounded_domain(problem: &Problem, options: &Options) -> Result<Domain, SolveError> {
+    let (mut domain, stop) = (problem.domain(), StopSignal::new(options.cancel.clone(), options.time_limit));
+    if domain.is_empty() || Propagator::new(problem).run(&mut domain, f64::INFINITY, &stop).is_err() {
+        return Ok(Domain { lower: vec![1.0; domain.len()], upper: vec![0.0; domain.len()] });
+    }
+    let expressions = problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
+    let mut factors = expressions.flat_map(|expression| &expression.products).flat_map(|&(i, j, _)| [i, j]);
+    match factors.find(|&j| !domain.is_bounded(j)) {
+        Some(j) if !stop.has_fired() => Err(SolveError::Unsupported(format!(
+            "`{}` needs finite bounds on every variable in a product, and the rows give none for `{}`",
+            options.strategy, problem.variables[j].name
+        ))),
+        _ => Ok(domain),
+    }
+}
+
+impl SharedRelaxation for SharedMcCormick {
+    fn profile(&self) -> Profile {
+        Profile {
+            engine: Engine::McCormick,
+            propagation: Propagation::WithCutoff,
+            midpoint_share: if self.options.eta == EtaRule::Midpoint { 1.0 } else { 0.5 },
+            scores_decide: false,
+            suggests_points: false,
+            favours_dives: true,
+        }
+    }
+
+    fn model(&self, stop: &StopSignal) -> Arc<Model> {
+        Arc::clone(&self.prepared(stop).1.model)
+    }
+
+    fn create(&self, _seed: u64, stop: &StopSignal) -> Box<dyn Relaxation> {
+        let (layout, structure) = self.prepared(stop);
+        let subsolver = subsolver::for_layout(layout);
+        #[cfg(test)]
+        let subsolver = self.fault.map_or(subsolver, |fault| fault.subsolver(layout));
+        Box::new(McCormick::new(layout, structure, subsolver))
+    }
+
+    /// The root's disjunctive cuts serve the whole tree. Below it, a round must promise to close the node.
+    fn stages(&self, stop: &StopSignal) -> Vec<Stage> {
+        let Layout { squares, disjunctive, .. } = &*self.prepared(stop).0;
+        let alone = |separator: Box<dyn Separator>| vec![separator];
+        let convex = squares.clone().map(|squares| Stage {
+            separators: alone(Box::new(squares)),
+            at_root: WHILE_PAYING,
+            in_tree: WHILE_PAYING,
+            closes_nodes: false,
+        });
+        let disjunctive = disjunctive.clone().map(|generator| Stage {
+            separators: alone(Box::new(DisjunctiveCuts::new(generator, squares.clone()))),
+            at_root: Schedule { rounds: u32::MAX, ..WHILE_PAYING },
+            in_tree: Schedule { rounds: 0, ..WHILE_PAYING },
+            closes_nodes: true,
+        });
+        convex.into_iter().chain(disjunctive).collect()
+    }
+}

@@ -1,0 +1,41 @@
+//! What optimality says about the loose variables.
+//!
+//! The search follows one global minimiser, chosen with every concave variable at an end. A node's
+//! bound need only hold if that point is in the node.
+
+use std::sync::Arc;
+
+use crate::structure::Model;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// The objective is concave in it, so one of its ends is optimal.
+    AtAnEnd,
+    /// Continuous and convex: its slope is zero unless it is at a bound.
+    Stationary,
+    /// Locked, or a convex integer.
+    General,
+}
+
+pub(super) struct Roles {
+    pub model: Arc<Model>,
+    pub of_variable: Vec<Role>,
+}
+
+impl Roles {
+    pub fn new(model: &Arc<Model>) -> Self {
+        let (variables, locks) = (0..model.variable_count(), &model.locks);
+        // Without a bounded box there may be no minimiser, and so no point at which a slope must vanish.
+        let attained = variables.clone().all(|j| !locks.is_loose(j) || model.root.is_bounded(j));
+        let role = |j: usize| {
+            if model.end_point[j] {
+                Role::AtAnEnd
+            } else if attained && locks.is_loose(j) && !model.is_integer(j) {
+                Role::Stationary
+            } else {
+                Role::General
+            }
+        };
+        Self { model: Arc::clone(model), of_variable: variables.map(role).collect() }
+    }
+}

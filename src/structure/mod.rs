@@ -1,0 +1,11 @@
+//! What is worked out once about a minimised problem, for every node to use.
+
+mod convex;
+mod extension;
+mod forms;
+mod model;
+mod products;
+
+pub(crate) use forms::Form;
+pub(crate) use model::{FARTHEST_SPLIT, INTEGRALITY, Model};
+pub(crate) use products::Structure;

@@ -1,0 +1,83 @@
+//! The problem with the facts about its variables that every stage of a node asks for.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::model::{Domain, Locks, Problem};
+use crate::proof::check::Examiner;
+
+/// A relaxed value this near to a whole number counts as whole.
+pub(crate) const INTEGRALITY: f64 = 1e-7;
+/// An unbounded interval that starts this far out is not split again.
+pub(crate) const FARTHEST_SPLIT: f64 = 1e10;
+/// An interval is too small to split below this share of its ends' size.
+const RESOLUTION: f64 = 1e-12;
+
+pub(crate) struct Model {
+    pub problem: Arc<Problem>,
+    /// The variables that the search knows. Any others are a relaxation's own.
+    pub visible: usize,
+    pub root: Domain,
+    pub locks: Locks,
+    /// The variables in products.
+    pub nonlinear: Vec<usize>,
+    pub integers: Vec<usize>,
+    /// Loose and with no positive square, so optimal at an end of any finite interval.
+    pub end_point: Vec<bool>,
+    examiner: OnceLock<Examiner>,
+}
+
+impl Model {
+    pub fn new(problem: &Arc<Problem>) -> Self {
+        Self::extended(problem, problem.variables.len())
+    }
+
+    /// A problem whose variables from `visible` on are a relaxation's own.
+    pub fn extended(problem: &Arc<Problem>, visible: usize) -> Self {
+        let (count, locks) = (problem.variables.len(), Locks::of(problem));
+        let mut is_factor = vec![false; count];
+        for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
+            expression.products.iter().for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
+        }
+        let mut end_point: Vec<bool> = (0..count).map(|j| locks.is_loose(j)).collect();
+        for &(i, j, c) in &problem.objective.products {
+            end_point[j] &= i != j || c < 0.0;
+        }
+        Self {
+            problem: Arc::clone(problem),
+            visible,
+            root: problem.domain(),
+            locks,
+            nonlinear: (0..count).filter(|&j| is_factor[j]).collect(),
+            integers: (0..count).filter(|&j| problem.variables[j].integer).collect(),
+            end_point,
+            examiner: OnceLock::new(),
+        }
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.root.len()
+    }
+
+    pub fn is_integer(&self, j: usize) -> bool {
+        self.problem.variables[j].integer
+    }
+
+    /// The integers that lie further than `tolerance` from a whole number at `point`.
+    pub fn fractional(&self, point: &[f64], tolerance: f64) -> impl Iterator<Item = usize> {
+        self.integers.iter().copied().filter(move |&j| (point[j] - point[j].round()).abs() > tolerance)
+    }
+
+    pub fn can_split(&self, domain: &Domain, j: usize) -> bool {
+        let size = domain.interval(j).magnitude();
+        if size.is_infinite() {
+            return domain.clamp(j, 0.0).abs() < FARTHEST_SPLIT;
+        }
+        let least = if self.is_integer(j) { 0.5 } else { RESOLUTION * self.root.width(j).min(1.0) };
+        domain.width(j) > least.max(RESOLUTION * size)
+    }
+
+    /// The checker, made when a proof first needs its opinion.
+    pub fn examiner(&self) -> &Examiner {
+        self.examiner.get_or_init(|| Examiner::new(&self.problem))
+    }
+}
