@@ -1,13 +1,14 @@
-//! The safe bound: the Lagrangian is convex, so it lies above its tangent at any point.
+//! The safe bound: the Lagrangian is convex, so it lies above its tangent at any point, and above that
+//! by the curvature that it has to spare.
 
 use super::model::ConvexModel;
-use super::stationarity;
+use super::stationarity::{Enclosure, Stationarity};
 use crate::backends::clarabel::ConeProgram;
-use crate::model::{Domain, Interval, Quadratic};
+use crate::model::{Domain, Interval, Quadratic, Row};
 use crate::stop::StopSignal;
 
 /// How often the set of variables that need an exactly zero slope may grow.
-const MOST_CORRECTIONS: usize = 5;
+const MOST_CORRECTIONS: usize = 10;
 /// A slope's error may cost this share of the bound before the slope is corrected.
 const AFFORDABLE: f64 = 1e-7;
 
@@ -19,18 +20,37 @@ pub(crate) struct Lagrangian<'a> {
     pub weights: Vec<f64>,
 }
 
-/// Intervals that hold a point and the weights.
-pub(super) struct Enclosure {
-    pub point: Vec<Interval>,
-    pub weights: Vec<Interval>,
+/// The Lagrangian at every point of an [`Enclosure`].
+pub(super) struct Tangent {
+    /// Only its lower end counts.
+    pub value: Interval,
+    pub slopes: Vec<Interval>,
+    /// For each variable, what its square can spare. Only the lower end counts, and it may be negative.
+    curvature: Vec<Interval>,
 }
 
-/// The Lagrangian at every point of an [`Enclosure`].
-struct Tangent {
-    value: Interval,
-    slopes: Vec<Interval>,
-    /// For each variable, the curvature that convexity may lack.
-    deficits: Vec<Interval>,
+/// The least of `slope s + curvature s^2` for `s` in `steps`.
+fn least_change(slope: Interval, curvature: f64, steps: Interval) -> f64 {
+    let at = |step: f64| (slope * step + Interval::point(step).square() * curvature).lo;
+    if curvature >= 0.0 {
+        (slope * steps).lo.max(if curvature > 0.0 {
+            (-slope.square() / curvature * 0.25).lo
+        } else {
+            f64::NEG_INFINITY
+        })
+    } else if steps.magnitude().is_finite() {
+        at(steps.lo).min(at(steps.hi))
+    } else {
+        f64::NEG_INFINITY
+    }
+}
+
+/// A lower limit on `weight` times the excess of `value` over the side that the weight's sign picks.
+fn weighted_excess(row: &Row, value: Interval, weight: Interval) -> f64 {
+    let over = |side: f64, weight: Interval| ((value - side) * weight).lo;
+    let above = (weight.hi > 0.0).then(|| over(row.upper, Interval::new(weight.lo.max(0.0), weight.hi)));
+    let below = (weight.lo < 0.0).then(|| over(row.lower, Interval::new(weight.lo, weight.hi.min(0.0))));
+    above.into_iter().chain(below).reduce(f64::min).unwrap_or(0.0)
 }
 
 impl<'a> Lagrangian<'a> {
@@ -44,18 +64,12 @@ impl<'a> Lagrangian<'a> {
         Self { model, weights }
     }
 
-    pub fn expressions(&self) -> impl Iterator<Item = &'a Quadratic> + use<'a> {
-        let problem = &self.model.problem;
-        problem.rows.iter().map(|row| &row.expression).chain([&problem.objective])
-    }
-
     /// A point of the box at which the tangent is strong.
     pub fn minimizer(&self, domain: &Domain, stop: &StopSignal) -> Vec<f64> {
         let mut objective = Quadratic::new();
-        for (expression, &weight) in self.expressions().zip(&self.weights).filter(|pair| *pair.1 != 0.0) {
-            let part = expression.scaled(weight);
-            objective.linear.extend(part.linear);
-            objective.products.extend(part.products);
+        for (expression, &weight) in self.model.expressions().zip(&self.weights).filter(|pair| *pair.1 != 0.0)
+        {
+            objective.add_multiple(weight, expression);
         }
         if objective.is_linear() {
             return vec![0.0; domain.len()];
@@ -65,57 +79,76 @@ impl<'a> Lagrangian<'a> {
 
     /// A lower bound on the box, from the tangent at `point`.
     ///
-    /// A slope that is only nearly zero ruins the bound of an unbounded variable. For those, the bound
-    /// is taken at a nearby point and weights for which the slopes are proved to vanish.
-    pub fn bound(&self, point: &[f64], domain: &Domain, _stop: &StopSignal) -> f64 {
-        let exact = |values: &[f64]| values.iter().copied().map(Interval::point).collect();
-        let mut around = Enclosure { point: exact(point), weights: exact(&self.weights) };
-        let mut tangent = self.tangent(&around);
-        let residuals = tangent.slopes.clone();
-        let (mut level, mut best) = (vec![false; point.len()], f64::NEG_INFINITY);
+    /// A slope that is only nearly zero ruins the bound of an unbounded variable without curvature. For
+    /// those, the bound is taken at a nearby point and weights for which the slopes are proved to vanish.
+    pub fn bound(&self, point: &[f64], domain: &Domain, stop: &StopSignal) -> f64 {
+        let mut around = Enclosure::of(point, &self.weights);
+        let mut stationarity = Stationarity::new(self.model, point, &self.weights);
+        let mut best = f64::NEG_INFINITY;
         for _ in 0..MOST_CORRECTIONS {
+            let tangent = self.tangent(&around);
             let affordable = AFFORDABLE * tangent.value.magnitude().max(1e-2);
-            let (mut total, mut corrected) = (tangent.value, false);
+            let (mut total, mut is_corrected) = (tangent.value, false);
             for j in 0..point.len() {
-                let step = domain.interval(j) - around.point[j];
-                let linear = if level[j] { Interval::ZERO } else { tangent.slopes[j] * step };
-                total += linear - tangent.deficits[j] * step.square();
-                if linear.lo < -affordable && domain.width(j) > 1e3 * point[j].abs().max(1.0) {
-                    (level[j], corrected) = (true, true);
+                let (steps, curvature) = (domain.interval(j) - around.point[j], tangent.curvature[j].lo);
+                let level =
+                    if curvature < 0.0 { least_change(Interval::ZERO, curvature, steps) } else { 0.0 };
+                if level == f64::NEG_INFINITY {
+                    return best;
+                }
+                let change = if stationarity.level[j] {
+                    level
+                } else {
+                    least_change(tangent.slopes[j], curvature, steps)
+                };
+                total += Interval::new(change, f64::INFINITY);
+                if change < level - affordable && runs_far(tangent.slopes[j], steps, point[j]) {
+                    (stationarity.level[j], is_corrected) = (true, true);
                 }
             }
             best = best.max(total.lo);
-            let enclosure = corrected.then(|| stationarity::enclose(self, point, &residuals, &level));
-            let Some(enclosure) = enclosure.flatten() else { break };
-            around = enclosure;
-            tangent = self.tangent(&around);
+            match is_corrected.then(|| stationarity.enclose(stop)).flatten() {
+                Some(enclosure) => around = enclosure,
+                None => break,
+            }
         }
         best
     }
 
-    fn tangent(&self, Enclosure { point, weights }: &Enclosure) -> Tangent {
+    pub(super) fn tangent(&self, Enclosure { point, weights }: &Enclosure) -> Tangent {
         let zeros = vec![Interval::ZERO; point.len()];
-        let mut tangent = Tangent { value: Interval::ZERO, slopes: zeros.clone(), deficits: zeros };
-        for (k, expression) in self.expressions().enumerate().filter(|&(k, _)| weights[k] != Interval::ZERO) {
-            let row = self.model.problem.rows.get(k);
-            let side = row.map_or(0.0, |row| if self.weights[k] > 0.0 { row.upper } else { row.lower });
-            let mut excess = Interval::point(expression.constant) - side;
+        let mut tangent = Tangent { value: Interval::ZERO, slopes: zeros.clone(), curvature: zeros };
+        for (k, expression) in
+            self.model.expressions().enumerate().filter(|&(k, _)| weights[k] != Interval::ZERO)
+        {
+            let mut value = Interval::point(expression.constant);
             for &(j, c) in &expression.linear {
-                excess += point[j] * c;
+                value += point[j] * c;
                 tangent.slopes[j] += weights[k] * c;
             }
             for &(i, j, c) in &expression.products {
-                excess += point[i] * point[j] * c;
-                tangent.slopes[i] += point[j] * c * weights[k];
-                tangent.slopes[j] += point[i] * c * weights[k];
+                let (along_i, along_j) = (point[j] * c, point[i] * c);
+                value += along_i * point[i];
+                tangent.slopes[i] += along_i * weights[k];
+                tangent.slopes[j] += along_j * weights[k];
             }
-            tangent.value += excess * weights[k];
-            for &(j, deficit) in &self.model.convexity[k].deficits {
-                tangent.deficits[j] += Interval::point(deficit) * weights[k].magnitude();
+            let row = self.model.problem.rows.get(k);
+            tangent.value +=
+                row.map_or((value * weights[k]).lo, |row| weighted_excess(row, value, weights[k]));
+            // A quadratic row has one side, so its weight has one sign.
+            let size = if weights[k].lo < 0.0 { -weights[k] } else { weights[k] };
+            for &(j, curvature) in &self.model.convexity[k].curvature {
+                tangent.curvature[j] += size * curvature;
             }
         }
         tangent
     }
+}
+
+/// Whether the slope may lead far from `value`, so that a small error in it is what costs the bound.
+fn runs_far(slope: Interval, steps: Interval, value: f64) -> bool {
+    let far = 1e3 * value.abs().max(1.0);
+    slope.lo < 0.0 && steps.hi > far || slope.hi > 0.0 && steps.lo < -far
 }
 
 #[cfg(test)]

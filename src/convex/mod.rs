@@ -1,8 +1,12 @@
-//! Convex problems: the cone program, and safe bounds from its solution.
+//! Convex problems: points and multipliers from an interior-point method, and safe bounds from those.
 
+mod interior;
 mod lagrangian;
 mod model;
+mod optimality;
+mod root;
 mod stationarity;
 
 pub(crate) use lagrangian::Lagrangian;
 pub(crate) use model::{ConvexModel, moderate};
+pub(crate) use root::{Goal, solve_root};

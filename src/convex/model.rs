@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use crate::backends::clarabel::{Affine, ConeProgram, ConeSolution, LinearRow};
-use crate::model::{Domain, Problem, Row};
+use crate::model::{Domain, Problem, Quadratic, Row};
 use crate::presolve::blocks::eigenpairs;
-use crate::presolve::convexity::{Convexity, LARGEST_DENSE_BLOCK, LocalForm, may_be_convex};
+use crate::presolve::convexity::{Convexity, LocalForm, may_be_convex};
+use crate::stop::StopSignal;
 
 /// An interior-point method loses accuracy to bounds beyond this size, so it does not see them.
 const LARGEST_BOUND: f64 = 1e9;
+
+/// A row's block of more variables than this is factored as a sparse matrix.
+const LARGEST_DENSE_BLOCK: usize = 600;
 
 /// A problem that is proved convex but for its integers.
 pub(crate) struct ConvexModel {
@@ -34,6 +38,19 @@ fn balance(row: &Row) -> f64 {
 
 impl ConvexModel {
     pub fn new(problem: &Arc<Problem>) -> Option<Self> {
+        Self::proved_by(problem, Convexity::of)
+    }
+
+    /// As [`new`](Self::new), but an unbounded variable may lack a rounding error of curvature. No bound
+    /// is then finite.
+    pub(super) fn within_rounding(problem: &Arc<Problem>, stop: &StopSignal) -> Option<Self> {
+        Self::proved_by(problem, |form, sign, domain| Convexity::within_rounding(form, sign, domain, stop))
+    }
+
+    fn proved_by(
+        problem: &Arc<Problem>,
+        prove: impl Fn(&Quadratic, f64, &Domain) -> Option<Convexity>,
+    ) -> Option<Self> {
         let curved = || problem.rows.iter().filter(|row| !row.expression.is_linear());
         let promising = |row: &Row| convex_sign(row).is_some_and(|sign| may_be_convex(&row.expression, sign));
         if !may_be_convex(&problem.objective, 1.0) || !curved().all(promising) {
@@ -42,13 +59,17 @@ impl ConvexModel {
         let domain = problem.domain();
         let rows = problem.rows.iter().map(|row| (&row.expression, convex_sign(row).unwrap_or(1.0)));
         let forms = rows.chain([(&problem.objective, 1.0)]);
-        let convexity =
-            forms.map(|(form, sign)| Convexity::of(form, sign, &domain)).collect::<Option<_>>()?;
+        let convexity = forms.map(|(form, sign)| prove(form, sign, &domain)).collect::<Option<_>>()?;
         Some(Self {
             problem: Arc::clone(problem),
             convexity,
             cones: curved().map(cone).collect::<Option<_>>()?,
         })
+    }
+
+    /// The rows' expressions, then the objective.
+    pub(super) fn expressions(&self) -> impl Iterator<Item = &Quadratic> {
+        self.problem.rows.iter().map(|row| &row.expression).chain([&self.problem.objective])
     }
 
     pub fn program(&self) -> ConeProgram {
@@ -91,7 +112,15 @@ fn cone(row: &Row) -> Option<Vec<Affine>> {
     let mut entries = vec![head(k), head(-k)];
     let form = LocalForm::new(row.expression.products.iter().map(|&(i, j, c)| (i, j, sign * c)));
     for block in form.graph.components() {
-        let matrix = (block.len() <= LARGEST_DENSE_BLOCK).then(|| form.graph.matrix(&block))?;
+        if block.len() > LARGEST_DENSE_BLOCK {
+            let own = |terms: Vec<(usize, f64)>| {
+                terms.into_iter().map(|(k, c)| (form.variables[block[k]], c)).collect()
+            };
+            let roots = form.definiteness(&block, f64::INFINITY)?.square_root()?;
+            entries.extend(roots.into_iter().map(|terms| Affine { terms: own(terms), constant: 0.0 }));
+            continue;
+        }
+        let matrix = form.graph.matrix(&block);
         let negligible = 1e-14 * matrix.trace();
         for (value, vector) in eigenpairs(&matrix).into_iter().filter(|pair| pair.0 > negligible) {
             let terms = block.iter().zip(vector).map(|(&j, entry)| (form.variables[j], value.sqrt() * entry));

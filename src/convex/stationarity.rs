@@ -1,87 +1,81 @@
 //! A proof that chosen slopes of the Lagrangian vanish somewhere near a given point and weights.
 //!
-//! The slopes are affine in the point and in the weights of the linear rows, with some matrix `M`. If
-//! `MM'` is at least the diagonal `D`, the shortest change that cancels the residuals `r` has a length
-//! of at most the square root of `r' inverse(D) r`.
+//! Those slopes are affine in the point, and in the weights of the rows in whose products the chosen
+//! variables are not.
 
-use rustc_hash::FxHashMap;
-
-use super::lagrangian::{Enclosure, Lagrangian};
+use super::model::ConvexModel;
+use crate::linalg::{Product, enclose_solution};
 use crate::model::Interval;
-use crate::presolve::convexity::strict_curvature;
+use crate::stop::StopSignal;
 
-/// An inequality's weight may change if it is above this share of the largest.
-const SIGNIFICANT: f64 = 1e-7;
-const MOST_GRAM_TERMS: usize = 4_000_000;
+/// How often weights that turn to an infinite side may be set to zero for a new attempt.
+const MOST_ATTEMPTS: usize = 6;
 
-/// Intervals that hold a point and weights at which the `level` variables have no slope. `residuals`
-/// are the slopes at `point`.
-pub(super) fn enclose(
-    lagrangian: &Lagrangian,
-    point: &[f64],
-    residuals: &[Interval],
-    level: &[bool],
-) -> Option<Enclosure> {
-    let columns = columns(lagrangian, level);
-    let curvature = strict_curvature(&gram(&columns)?)?;
-    let mut squared_length = Interval::ZERO;
-    for j in (0..level.len()).filter(|&j| level[j]) {
-        squared_length += residuals[j].square() / *curvature.get(&j)?;
-    }
-    let length = squared_length.sqrt().hi;
-    let values = point.iter().chain(&lagrangian.weights).zip(&columns);
-    let widened = |(&value, column): (&f64, &Column)| {
-        if column.is_empty() { Interval::point(value) } else { Interval::new(-length, length) + value }
-    };
-    let mut point: Vec<Interval> = values.map(widened).collect();
-    let weights = point.split_off(level.len());
-    let keeps_its_side = |(row, weight): (&crate::Row, &Interval)| {
-        row.lower == row.upper || weight.lo >= 0.0 || weight.hi <= 0.0
-    };
-    lagrangian
-        .model
-        .problem
-        .rows
-        .iter()
-        .zip(&weights)
-        .all(keeps_its_side)
-        .then_some(Enclosure { point, weights })
+/// Intervals that hold a point and the weights. No weight reaches towards an infinite side.
+pub(super) struct Enclosure {
+    pub point: Vec<Interval>,
+    pub weights: Vec<Interval>,
 }
 
-/// The effect of one unknown on the slopes of the level variables.
-type Column = FxHashMap<usize, Interval>;
-
-/// The columns of `M`: one for each variable, then one for each weight. An empty one does not move.
-fn columns(lagrangian: &Lagrangian, level: &[bool]) -> Vec<Column> {
-    let mut columns = vec![Column::default(); level.len() + lagrangian.weights.len()];
-    let largest = lagrangian.weights.iter().fold(0.0, |largest, weight| weight.abs().max(largest));
-    for (k, (expression, &weight)) in lagrangian.expressions().zip(&lagrangian.weights).enumerate() {
-        for &(i, j, c) in expression.products.iter().filter(|_| weight != 0.0) {
-            for (slope, unknown) in [(i, j), (j, i)].into_iter().filter(|pair| level[pair.0]) {
-                *columns[unknown].entry(slope).or_default() += Interval::point(c) * weight;
-            }
-        }
-        let may_change = |row: &crate::Row| row.lower == row.upper || weight.abs() > SIGNIFICANT * largest;
-        if expression.is_linear() && lagrangian.model.problem.rows.get(k).is_some_and(may_change) {
-            let entries = expression.linear.iter().filter(|term| level[term.0]);
-            columns[level.len() + k] = entries.map(|&(j, c)| (j, Interval::point(c))).collect();
-        }
+impl Enclosure {
+    pub fn of(point: &[f64], weights: &[f64]) -> Self {
+        let exact = |values: &[f64]| values.iter().copied().map(Interval::point).collect();
+        Self { point: exact(point), weights: exact(weights) }
     }
-    columns
 }
 
-/// The terms of the form `v'MM'v`, unless there are too many.
-fn gram(columns: &[Column]) -> Option<Vec<(usize, usize, Interval)>> {
-    if columns.iter().map(|column| column.len().pow(2)).sum::<usize>() > MOST_GRAM_TERMS {
-        return None;
+pub(super) struct Stationarity<'a> {
+    model: &'a ConvexModel,
+    /// The point, then the weights. An inequality's weight of zero stays zero.
+    guess: Vec<f64>,
+    /// The variables whose slopes must vanish.
+    pub level: Vec<bool>,
+}
+
+impl<'a> Stationarity<'a> {
+    pub fn new(model: &'a ConvexModel, point: &[f64], weights: &[f64]) -> Self {
+        Self { model, guess: [point, weights].concat(), level: vec![false; point.len()] }
     }
-    let mut terms: FxHashMap<(usize, usize), Interval> = FxHashMap::default();
-    for column in columns {
-        for (&i, &a) in column {
-            for (&j, &b) in column.iter().filter(|entry| i <= *entry.0) {
-                *terms.entry((i, j)).or_default() += if i == j { a.square() } else { a * b * 2.0 };
+
+    pub fn enclose(&mut self, stop: &StopSignal) -> Option<Enclosure> {
+        let count = self.level.len();
+        for _ in 0..MOST_ATTEMPTS {
+            let mut point = enclose_solution(&self.equations(), &self.guess, stop)?;
+            let (weights, mut keeps_its_sides) = (point.split_off(count), true);
+            for (k, row) in self.model.problem.rows.iter().enumerate() {
+                if weights[k].hi > 0.0 && !row.upper.is_finite()
+                    || weights[k].lo < 0.0 && !row.lower.is_finite()
+                {
+                    (self.guess[count + k], keeps_its_sides) = (0.0, false);
+                }
+            }
+            if keeps_its_sides {
+                return Some(Enclosure { point, weights });
             }
         }
+        None
     }
-    Some(terms.into_iter().map(|((i, j), c)| (i, j, c)).collect())
+
+    fn equations(&self) -> Vec<Vec<Product>> {
+        let (level, count) = (&self.level, self.level.len());
+        let mut slopes = vec![Vec::new(); count];
+        for (k, expression) in self.model.expressions().enumerate() {
+            let weight = self.guess[count + k];
+            let is_affine = expression.products.iter().all(|&(i, j, _)| !level[i] && !level[j]);
+            let may_change = |row: &crate::Row| is_affine && (weight != 0.0 || row.lower == row.upper);
+            let linear = expression.linear.iter().filter(|term| level[term.0]);
+            if self.model.problem.rows.get(k).is_some_and(may_change) {
+                linear.for_each(|&(j, c)| slopes[j].push((Some(count + k), c, 1.0)));
+            } else if weight != 0.0 {
+                linear.for_each(|&(j, c)| slopes[j].push((None, c, weight)));
+                for &(i, j, c) in &expression.products {
+                    for (own, other) in [(i, j), (j, i)].into_iter().filter(|pair| level[pair.0]) {
+                        slopes[own].push((Some(other), c, weight));
+                    }
+                }
+            }
+        }
+        slopes.retain(|terms| !terms.is_empty());
+        slopes
+    }
 }

@@ -8,6 +8,7 @@ mod attempt;
 mod barrier;
 mod box_search;
 mod coordinate;
+mod exact_point;
 mod incumbent;
 mod integers;
 mod newton;
@@ -28,7 +29,8 @@ use crate::stop::StopSignal;
 use attempt::RowModel;
 use box_search::BoxSearch;
 use coordinate::CoordinateDescent;
-pub(crate) use incumbent::{Incumbent, Judge};
+pub(crate) use exact_point::onto_rows;
+pub(crate) use incumbent::{Candidate, Incumbent, Judge};
 use row_search::RowSearch;
 
 /// Random starts that one worker tries while it has no node.

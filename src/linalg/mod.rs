@@ -1,1 +1,17 @@
 //! Factorisations, and what they prove.
+
+mod definite;
+mod exact;
+mod ldl;
+mod refinement;
+mod solution;
+mod symmetric;
+mod vector;
+
+pub(crate) use definite::{Definiteness, SymmetricEntry};
+pub(crate) use exact::{Equation, are_zero_sums, exact, is_semidefinite, solve_exactly};
+pub(crate) use ldl::{Ldl, PivotRepair, affordable_work};
+pub(crate) use refinement::refine;
+pub(crate) use solution::{Product, enclose_solution};
+pub(crate) use symmetric::Symmetric;
+pub(crate) use vector::{dot, largest, power_of_two_near};

@@ -21,7 +21,7 @@ pub(crate) struct Locks(Vec<Lock>);
 impl Locks {
     pub fn of(problem: &Problem) -> Self {
         // Every field is named, so that a new kind of constraint does not compile until it takes its locks.
-        let Problem { name: _, sense: _, variables, objective: _, rows } = problem;
+        let Problem { name: _, sense: _, variables, objective: _, rows, written: _ } = problem;
         let mut locks = vec![Lock::None; variables.len()];
         for (index, row) in rows.iter().enumerate() {
             for &(j, _) in &row.expression.linear {
@@ -37,7 +37,7 @@ impl Locks {
     /// For each variable, whether it can fall and whether it can rise, from any point of the box, with no
     /// harm to a constraint or to the minimised objective.
     pub fn free_moves(problem: &Problem, domain: &Domain) -> Vec<[bool; 2]> {
-        let Problem { name: _, sense: _, variables, objective, rows } = problem;
+        let Problem { name: _, sense: _, variables, objective, rows, written: _ } = problem;
         let mut is_free = vec![[true; 2]; variables.len()];
         let rows = rows.iter().map(|row| (&row.expression, row.lower.is_finite(), row.upper.is_finite()));
         for (expression, has_lower, has_upper) in rows.chain([(objective, false, true)]) {

@@ -5,6 +5,7 @@ mod interval;
 mod locks;
 mod problem;
 mod quadratic;
+mod squares;
 
 pub(crate) use domain::Domain;
 pub(crate) use interval::Interval;
@@ -13,3 +14,4 @@ pub(crate) use locks::*;
 pub(crate) use problem::INFINITE_BOUND;
 pub use problem::{InvalidModel, Problem, Row, Sense, Variable};
 pub use quadratic::Quadratic;
+pub(crate) use squares::{Place, SumOfSquares};

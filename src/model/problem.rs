@@ -1,4 +1,4 @@
-use super::{Domain, Quadratic};
+use super::{Domain, Place, Quadratic, SumOfSquares};
 
 /// Bounds of this magnitude or more mean "no bound", as in every model format.
 pub(crate) const INFINITE_BOUND: f64 = 1e20;
@@ -65,6 +65,8 @@ pub struct Problem {
     pub(crate) variables: Vec<Variable>,
     pub(crate) objective: Quadratic,
     pub(crate) rows: Vec<Row>,
+    /// The expressions that multiplying out has changed, as the file wrote them.
+    pub(crate) written: Vec<(Place, SumOfSquares)>,
 }
 
 /// Turns a huge bound into an infinite one.
@@ -106,6 +108,7 @@ impl Problem {
     pub fn set_objective(&mut self, sense: Sense, objective: Quadratic) {
         self.sense = sense;
         self.objective = objective.normalized();
+        self.written.retain(|(place, _)| *place != Place::Objective);
     }
 
     /// Whether the objective is minimised or maximised.

@@ -133,6 +133,20 @@ impl Quadratic {
         }
     }
 
+    /// Changes each coefficient, and the constant.
+    pub(crate) fn map(&mut self, change: impl Fn(f64) -> f64) {
+        self.constant = change(self.constant);
+        self.linear.iter_mut().for_each(|term| term.1 = change(term.1));
+        self.products.iter_mut().for_each(|term| term.2 = change(term.2));
+    }
+
+    /// Appends the terms of `other`, times `factor`.
+    pub(crate) fn add_multiple(&mut self, factor: f64, other: &Self) {
+        self.constant += factor * other.constant;
+        self.linear.extend(other.linear.iter().map(|&(j, c)| (j, factor * c)));
+        self.products.extend(other.products.iter().map(|&(i, j, c)| (i, j, factor * c)));
+    }
+
     /// Sorts the terms, adds up repeats and drops zeros.
     #[must_use]
     pub(crate) fn normalized(mut self) -> Self {

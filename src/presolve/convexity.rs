@@ -1,19 +1,20 @@
 //! Proofs that a whole quadratic form is convex, or strictly convex.
 
-use nalgebra::DMatrix;
-use num_rational::BigRational;
-use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
-use super::blocks::{ProductGraph, convexifying_diagonal};
+use super::blocks::ProductGraph;
+use crate::linalg::{self, Definiteness, SymmetricEntry};
 use crate::model::{Domain, Interval, Quadratic};
+use crate::stop::StopSignal;
 
-/// The most variables of one connected block that is tested as a dense matrix.
-pub(crate) const LARGEST_DENSE_BLOCK: usize = 600;
 /// Negative curvature up to this share of the diagonal counts as rounding in the data.
 const ROUNDING: f64 = 1e-11;
-/// The bits of all the numbers that an exact elimination may form.
-const EXACT_BUDGET: u64 = 3_000_000;
+/// On a wider interval than this, a deficit of one rounding error can cost a bound its gap.
+const WIDE: f64 = 1e5;
+/// The multiplications that a factorisation may take where no time limit can stop it.
+const QUICK: f64 = 2e9;
+/// The most multiplications for the null vectors of one block.
+const MOST_NULL_WORK: usize = 200_000_000;
 
 /// A form on variables numbered from zero, so that its graph is as small as the form.
 pub(crate) struct LocalForm {
@@ -42,39 +43,134 @@ impl LocalForm {
         let load: Interval = others.map(|partner| Interval::point(partner.1.abs())).sum();
         (load * -0.5 + self.graph.square(j)).lo
     }
+
+    /// What each square of `block` can spare, if each pays for its products with some to spare.
+    fn strict_dominance(&self, block: &[usize]) -> Option<Vec<f64>> {
+        let margin =
+            |&j: &usize| Some(self.dominance(j)).filter(|&left| left > 1e-6 * self.graph.square(j).abs());
+        block.iter().map(margin).collect()
+    }
+
+    /// The symmetric matrix of the terms within `members`, which it numbers by their places there.
+    fn entries(&self, members: &[usize]) -> Vec<SymmetricEntry> {
+        let places: FxHashMap<usize, usize> = members.iter().copied().zip(0..).collect();
+        let mut entries = Vec::new();
+        for (column, &j) in members.iter().enumerate() {
+            for &(i, c) in self.graph.partners(j).iter().filter(|partner| partner.0 <= j) {
+                let value = Interval::point(c) * if i == j { 1.0 } else { 0.5 };
+                entries.extend(places.get(&i).map(|&row| (row, column, value)));
+            }
+        }
+        entries
+    }
+
+    pub fn definiteness(&self, members: &[usize], most_work: f64) -> Option<Definiteness> {
+        Definiteness::new(members.len(), &self.entries(members))
+            .filter(|matrix| matrix.factor_cost() <= most_work)
+    }
+
+    /// The curvature of a connected block, unless it is not convex within rounding error.
+    fn curvature(
+        &self,
+        block: &[usize],
+        domain: &Domain,
+        most_work: f64,
+        stop: &StopSignal,
+    ) -> Option<Vec<f64>> {
+        if let Some(margins) = self.strict_dominance(block) {
+            return Some(margins);
+        }
+        let is_wide = |place: usize| domain.width(self.variables[block[place]]) > WIDE;
+        let any_is_wide = (0..block.len()).any(is_wide);
+        let dominance = block.iter().map(|&j| Some(self.dominance(j)).filter(|&left| left >= 0.0));
+        if let Some(margins) = dominance.collect::<Option<Vec<f64>>>() {
+            let spare = any_is_wide.then(|| self.definiteness(block, most_work)?.spare());
+            return Some(spare.flatten().unwrap_or(margins));
+        }
+        let mut matrix = self.definiteness(block, most_work)?;
+        if let Some(spare) = matrix.spare() {
+            return Some(spare);
+        }
+        let coarse = matrix.floor(|_| -ROUNDING).filter(|_| !stop.has_fired())?;
+        if any_is_wide {
+            if self.has_exact_null_space(block, &mut matrix) {
+                return Some(vec![0.0; block.len()]);
+            }
+            let on_narrow = matrix.floor(|place| if is_wide(place) { 1e-12 } else { -1e-9 });
+            let spares_the_wide = |floor: &Vec<f64>| (0..block.len()).all(|k| floor[k] >= 0.0 || !is_wide(k));
+            if let Some(floor) = on_narrow.filter(spares_the_wide) {
+                return Some(floor);
+            }
+            let exact = |(i, j, value): SymmetricEntry| (value.lo == value.hi).then_some((i, j, value.lo));
+            let entries: Option<Vec<_>> = self.entries(block).into_iter().map(exact).collect();
+            if entries
+                .is_some_and(|entries| linalg::is_semidefinite(block.len(), &entries, stop) == Some(true))
+            {
+                return Some(vec![0.0; block.len()]);
+            }
+        }
+        Some(matrix.floor(|_| -1e-14).unwrap_or(coarse))
+    }
+
+    /// Whether some variables have exact null vectors, and the block is definite on the others.
+    fn has_exact_null_space(&self, block: &[usize], matrix: &mut Definiteness) -> bool {
+        let Some(dependent) = matrix.dependent_rows() else { return false };
+        let mut is_independent = vec![true; block.len()];
+        dependent.iter().for_each(|&place| is_independent[place] = false);
+        let is_affordable = dependent.len() * matrix.solve_cost() <= MOST_NULL_WORK;
+        let has_null_vector = |&own: &usize| {
+            let Some(vector) = matrix.null_vector(own) else { return false };
+            let slopes = vector.iter().flat_map(|&(place, entry)| {
+                let j = block[place];
+                self.graph
+                    .partners(j)
+                    .iter()
+                    .map(move |&(i, c)| (i, [c, entry, if i == j { 2.0 } else { 1.0 }]))
+            });
+            vector.iter().all(|&(place, _)| place == own || is_independent[place])
+                && linalg::are_zero_sums(slopes.collect())
+        };
+        let others = || (0..block.len()).filter(|&k| is_independent[k]).map(|k| block[k]).collect::<Vec<_>>();
+        is_affordable
+            && dependent.iter().all(has_null_vector)
+            && self.definiteness(&others(), f64::INFINITY).and_then(|mut rest| rest.spare()).is_some()
+    }
 }
 
-/// The proof that a form is convex once a little curvature is added.
+/// The proof that a form is convex, or lacks only a rounding error to be.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Convexity {
-    /// The form plus the sum of `d x_j^2` over these `(j, d)` is convex. Each variable is bounded.
-    pub deficits: Vec<(usize, f64)>,
+    /// The form less the sum of `d x_j^2` over these `(j, d)` is convex. A negative `d` is a deficit.
+    pub curvature: Vec<(usize, f64)>,
 }
 
 impl Convexity {
-    /// The proof for `sign * form`, if that is convex within rounding error.
+    /// The proof for `sign * form`, if it is quick to find and only bounded variables have deficits.
     pub fn of(form: &Quadratic, sign: f64, domain: &Domain) -> Option<Self> {
+        Self::find(form, sign, domain, QUICK, &StopSignal::default())
+            .filter(|proof| proof.curvature.iter().all(|&(j, d)| d >= 0.0 || domain.is_bounded(j)))
+    }
+
+    /// The proof at any size that the time left allows, and with deficits on any variable.
+    pub fn within_rounding(form: &Quadratic, sign: f64, domain: &Domain, stop: &StopSignal) -> Option<Self> {
+        Self::find(form, sign, domain, linalg::affordable_work(stop).max(QUICK), stop)
+    }
+
+    fn find(form: &Quadratic, sign: f64, domain: &Domain, most_work: f64, stop: &StopSignal) -> Option<Self> {
+        if form.products.iter().all(|&(i, j, c)| i == j && sign * c > 0.0) {
+            return Some(Self { curvature: form.products.iter().map(|&(j, _, c)| (j, sign * c)).collect() });
+        }
         if !may_be_convex(form, sign) {
             return None;
         }
         let local = LocalForm::new(form.products.iter().map(|&(i, j, c)| (i, j, sign * c)));
-        let mut deficits = Vec::new();
+        let mut curvature = Vec::new();
         for block in local.graph.components() {
-            if block.iter().all(|&j| local.dominance(j) >= 0.0) {
-                continue;
-            }
-            let matrix = (block.len() <= LARGEST_DENSE_BLOCK).then(|| local.graph.matrix(&block))?;
-            with_diagonal(&matrix, |entry| entry * (1.0 + ROUNDING)).cholesky()?;
             let variables = block.iter().map(|&j| local.variables[j]);
-            let lacking: Vec<_> =
-                variables.zip(convexifying_diagonal(&matrix)).filter(|pair| pair.1 != 0.0).collect();
-            if lacking.iter().all(|&(j, deficit)| domain.is_bounded(j) && deficit.is_finite()) {
-                deficits.extend(lacking);
-            } else if !is_exactly_semidefinite(&matrix) {
-                return None;
-            }
+            curvature.extend(variables.zip(local.curvature(&block, domain, most_work, stop)?));
         }
-        Some(Self { deficits })
+        curvature.retain(|entry| entry.1 != 0.0);
+        Some(Self { curvature })
     }
 }
 
@@ -89,36 +185,6 @@ pub(crate) fn may_be_convex(form: &Quadratic, sign: f64) -> bool {
             .products
             .iter()
             .all(|&(i, j, c)| c * c <= 4.0 * (1.0 + 4.0 * ROUNDING) * square(i) * square(j))
-}
-
-fn with_diagonal(matrix: &DMatrix<f64>, change: impl Fn(f64) -> f64) -> DMatrix<f64> {
-    matrix.map_with_location(|i, j, entry| if i == j { change(entry) } else { entry })
-}
-
-/// Elimination in rational numbers. Also false if that grows too dear.
-fn is_exactly_semidefinite(matrix: &DMatrix<f64>) -> bool {
-    let order = matrix.nrows();
-    let exact = |i: usize, j: usize| BigRational::from_float(matrix[(i, j)]).unwrap_or_default();
-    let mut lower: Vec<Vec<_>> = (0..order).map(|i| (0..=i).map(|j| exact(i, j)).collect()).collect();
-    let mut bits = 0;
-    while let Some(mut row) = lower.pop() {
-        let pivot = row.pop().unwrap_or_default();
-        let linked: Vec<usize> = (0..row.len()).filter(|&j| !row[j].is_zero()).collect();
-        if pivot.is_negative() || (pivot.is_zero() && !linked.is_empty()) {
-            return false;
-        }
-        for (position, &i) in linked.iter().enumerate() {
-            let ratio = &row[i] / &pivot;
-            for &j in &linked[..=position] {
-                lower[i][j] -= &ratio * &row[j];
-                bits += 64 + lower[i][j].numer().bits() + lower[i][j].denom().bits();
-            }
-            if bits > EXACT_BUDGET {
-                return false;
-            }
-        }
-    }
-    true
 }
 
 /// For each variable of the terms a `d > 0`, such that the form is at least the sum of `d x^2`
@@ -136,24 +202,11 @@ pub(crate) fn strict_curvature(terms: &[(usize, usize, Interval)]) -> Option<FxH
     let local = LocalForm::new(terms.iter().map(certain));
     let mut curvature = FxHashMap::default();
     for block in local.graph.components() {
-        let mut margins: Vec<f64> = block.iter().map(|&j| local.dominance(j)).collect();
-        if !block.iter().zip(&margins).all(|(&j, &margin)| margin > 1e-6 * local.graph.square(j).abs()) {
-            margins = (block.len() <= LARGEST_DENSE_BLOCK)
-                .then(|| spare_diagonal(&local.graph.matrix(&block)))??;
-        }
+        let margins =
+            local.strict_dominance(&block).or_else(|| local.definiteness(&block, QUICK)?.spare())?;
         curvature.extend(block.iter().map(|&j| local.variables[j]).zip(margins));
     }
     Some(curvature)
-}
-
-/// A positive diagonal that `matrix` can lose and stay semidefinite.
-fn spare_diagonal(matrix: &DMatrix<f64>) -> Option<Vec<f64>> {
-    let less = |share: f64| with_diagonal(matrix, |entry| (Interval::point(entry) - share * entry).lo);
-    let fits = |share: &f64| less(2.0 * share).cholesky().is_some();
-    let least = Some(1e-12).filter(fits)?;
-    let share = [0.25, 1e-2, 1e-4, 1e-6, 1e-9].into_iter().find(fits).unwrap_or(least);
-    let proved = convexifying_diagonal(&less(share)).iter().all(|&deficit| deficit == 0.0);
-    proved.then(|| matrix.diagonal().iter().map(|entry| share * entry).collect())
 }
 
 #[cfg(test)]
@@ -171,9 +224,24 @@ mod tests {
         let cube = |size: f64| Domain { lower: vec![-size; 3], upper: vec![size; 3] };
         assert_eq!(Convexity::of(&singular(0.0), 1.0, &cube(f64::INFINITY)), Some(Convexity::default()));
         assert_eq!(Convexity::of(&singular(-1e-14), 1.0, &cube(f64::INFINITY)), None);
-        assert!(Convexity::of(&singular(-1e-14), 1.0, &cube(1.0)).unwrap().deficits[2].1 >= 1e-14);
+        assert!(Convexity::of(&singular(-1e-14), 1.0, &cube(1.0)).unwrap().curvature[2].1 <= -1e-14);
         assert_eq!(Convexity::of(&singular(-1e-6), 1.0, &cube(1.0)), None);
         assert_eq!(Convexity::of(&singular(0.0), -1.0, &cube(1.0)), None);
+    }
+
+    #[test]
+    fn a_long_singular_chain_of_free_variables_is_proved_convex() {
+        // The squares of `x_j - 2 x_(j + 1) + x_(j + 2)` round a ring, and of `x_j - x_(j + 1)`.
+        let (count, mut form) = (2000, Quadratic::new());
+        for j in 0..count {
+            for weights in [[1.0, -2.0, 1.0], [1.0, -1.0, 0.0]] {
+                for (a, b) in (0..9).map(|pair| (pair / 3, pair % 3)) {
+                    form.products.push(((j + a) % count, (j + b) % count, weights[a] * weights[b]));
+                }
+            }
+        }
+        let free = Domain { lower: vec![f64::NEG_INFINITY; count], upper: vec![f64::INFINITY; count] };
+        assert_eq!(Convexity::of(&form.normalized(), 1.0, &free), Some(Convexity::default()));
     }
 
     #[test]

@@ -43,14 +43,14 @@ pub(crate) fn fingerprint(encoded: &Encoder) -> u64 {
 
 /// Encodes a struct as the listed fields, in this order. Any other field is decoded as its default.
 macro_rules! encode_fields {
-    ($type:ty: $($field:ident),+ $(; without $skipped:ident)?) => {
+    ($type:ty: $($field:ident),+ $(; without $($skipped:ident),+)?) => {
         impl $crate::search::encoding::Encode for $type {
             fn encode(&self, out: &mut $crate::search::encoding::Encoder) {
                 $(out.put(&self.$field);)+
             }
 
             fn decode(input: &mut $crate::search::encoding::Decoder) -> Option<Self> {
-                Some(Self { $($field: input.take()?,)+ $($skipped: Default::default())? })
+                Some(Self { $($field: input.take()?,)+ $($($skipped: Default::default()),+)? })
             }
         }
     };
@@ -160,4 +160,4 @@ impl Encode for Sense {
 encode_fields!(Quadratic: constant, linear, products);
 encode_fields!(Variable: lower, upper, integer; without name);
 encode_fields!(Row: expression, lower, upper; without name);
-encode_fields!(Problem: sense, variables, objective, rows; without name);
+encode_fields!(Problem: sense, variables, objective, rows; without name, written);

@@ -1,5 +1,7 @@
 //! From the user's problem to an outcome: presolve, search, and the way back.
 
+mod convex_root;
+mod exact_point;
 mod keeper;
 mod part;
 mod prepare;
@@ -8,8 +10,10 @@ mod ray;
 mod run;
 mod saving;
 mod schedule;
+mod squares;
 mod standby;
 mod start;
+mod within_tolerance;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -22,6 +26,7 @@ use crate::presolve::components::{self, Component};
 use crate::presolve::{Infeasible, Reduction};
 use crate::search::cluster::Link;
 use crate::stop::StopReason;
+use convex_root::Root;
 use keeper::SharedKeeper;
 pub(crate) use ranks::serve;
 use run::{Conclusion, Run};
@@ -59,6 +64,10 @@ pub(crate) fn solve_on(
     options.validate()?;
     problem.validate()?;
     start::validate(problem, &options.start)?;
+    if let Some(lifted) = squares::lifted(problem, options) {
+        let outcome = solve_on(link, &lifted, &squares::options_for(problem, options), standby, watch)?;
+        return Ok(squares::as_written(outcome, problem, &lifted, options));
+    }
     let nodes_travel = link.is_some() || options.checkpoint.is_some() || options.resume.is_some();
     if nodes_travel && options.strategy == Strategy::Dc && options.proof.is_none() {
         return Err(SolveError::Unsupported(
@@ -78,7 +87,10 @@ pub(crate) fn solve_on(
     if options.proof.is_some() {
         log::info!("For the proof, these are off: presolve, components, and bounds that give no certificate");
     }
-    guarded(run, |run| run.go_through_phases(options.proof.is_none()))
+    guarded(run, |run| match run.go_through_phases(options.proof.is_none())? {
+        Conclusion::Infeasible => run.search_within_tolerance(),
+        conclusion => Ok(conclusion),
+    })
 }
 
 /// A panic in `work` ends the run with its best point and the bound that it had.
@@ -96,9 +108,20 @@ impl Run<'_> {
     fn go_through_phases(&mut self, presolve: bool) -> Result<Conclusion, SolveError> {
         let start = self.complete_start();
         let start = self.recall_point().or(start);
+        let as_written = self.solve_convex_root(&Arc::new(Reduction::identity(&self.original)));
+        if let Root::Settled(conclusion) = as_written {
+            return Ok(conclusion);
+        }
         if self.divide(presolve).is_err() {
             return Ok(Conclusion::Infeasible);
         }
+        if matches!(as_written, Root::NotConvex)
+            && self.reduction.problem.rows.len() < self.original.rows.len()
+            && let Root::Settled(conclusion) = self.solve_convex_root(&Arc::clone(&self.reduction))
+        {
+            return Ok(conclusion);
+        }
+        let start = self.best.best().map(|best| best.point).or(start);
         if presolve && !self.matches_checkpoint() && !self.stop.has_fired() {
             log::info!("The checkpoint comes from another presolve, so the search goes on without one");
             if self.divide(false).is_err() {

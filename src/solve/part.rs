@@ -133,6 +133,13 @@ impl Part {
         Some(())
     }
 
+    /// A point of the user's problem that has `point` in this part.
+    pub fn restore(&self, point: &[f64], reduction: &Reduction) -> Vec<f64> {
+        let mut whole = vec![0.0; reduction.problem.variables.len()];
+        self.variables.iter().zip(self.unscaling.apply(point)).for_each(|(&j, value)| whole[j] = value);
+        reduction.restore(&whole)
+    }
+
     /// For each variable: its index in the presolved problem, and its unit there.
     pub fn origins(&self) -> impl Iterator<Item = (usize, f64)> {
         self.variables.iter().copied().zip(self.unscaling.units.iter().copied())

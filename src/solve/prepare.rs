@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::part::Obstacle;
-use super::ray::{self, Effort};
+use super::ray::{self, AsWritten, Effort};
 use super::run::{LARGE, Run};
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
 use crate::model::{Domain, Problem};
@@ -86,7 +86,15 @@ impl Run<'_> {
                 let domain = self.attend(&problem, || box_of_better_points(&problem, &best, &stop));
                 Arc::make_mut(&mut problem).set_domain(&domain);
             }
-            if self.attend(&problem, || ray::proves_unbounded(&problem, &best, Effort::Brief, options, &stop))
+            let (part, original, reduction) =
+                (self.parts[index].clone(), Arc::clone(&self.original), Arc::clone(&self.reduction));
+            let as_written = AsWritten {
+                objective: &original.objective,
+                restore: &|point| part.restore(point, &reduction),
+            };
+            if self
+                .attend(&problem, || ray::find(&problem, as_written, &best, Effort::Brief, options, &stop))
+                .is_some()
             {
                 self.parts[index].obstacle = Some(Obstacle::Ray);
             }

@@ -27,10 +27,23 @@ pub(super) const LARGE: usize = 300;
 /// How the work on all parts ended.
 pub(super) enum Conclusion {
     Optimal,
+    /// Optimal, on the evidence of [`Aside`] and not of the parts.
+    OptimalAside,
+    NumericallyOptimal(String),
     Infeasible,
     Unbounded,
+    /// No point is exactly feasible, and those within the tolerance have no bound.
+    UnboundedAside,
     Stopped(StopReason),
     Unproven(String),
+}
+
+/// What was done outside the parts' trees.
+#[derive(Clone, Copy)]
+pub(super) struct Aside {
+    pub nodes: u64,
+    /// A safe bound on the user's minimised problem.
+    pub bound: f64,
 }
 
 /// Passes tallies on to the user, in the user's sense.
@@ -76,6 +89,7 @@ pub(super) struct Run<'a> {
     /// Where one tree is needed, the fingerprint of the lone part's problem as presolve left it.
     pub presolved: Option<u64>,
     pub is_presolved: bool,
+    pub aside: Aside,
     pub keeper: Option<SharedKeeper>,
     pub link: Option<&'a dyn Link>,
     pub standby: &'a Standby,
@@ -99,6 +113,7 @@ impl<'a> Run<'a> {
             given: problem,
             presolved: None,
             is_presolved: false,
+            aside: Aside { nodes: 0, bound: f64::NEG_INFINITY },
             keeper: None,
             link: None,
             standby,
@@ -129,7 +144,8 @@ impl<'a> Run<'a> {
 
     /// The sum over the parts, with `running` in place of the last known state of one of them.
     pub fn total(&self, running: Option<(usize, &Tally)>) -> Tally {
-        let (mut nodes, mut open_nodes, mut objective, mut bound) = (0, 0, 0.0, Interval::ZERO);
+        let (mut nodes, mut open_nodes, mut objective, mut bound) =
+            (self.aside.nodes, 0, 0.0, Interval::ZERO);
         for (index, part) in self.parts.iter().enumerate() {
             let now = running.filter(|running| running.0 == index).map(|running| running.1);
             nodes += part.nodes + now.map_or(0, |now| now.nodes);
@@ -143,7 +159,7 @@ impl<'a> Run<'a> {
             (objective, bound) = (f64::INFINITY, Interval::WHOLE);
         }
         let objective = self.best.value().min(objective);
-        Tally { nodes, open_nodes, objective, bound: bound.lo.min(objective) }
+        Tally { nodes, open_nodes, objective, bound: bound.lo.max(self.aside.bound).min(objective) }
     }
 
     /// Reports progress and checks the memory, unless that was done a moment ago.
@@ -186,18 +202,24 @@ impl<'a> Run<'a> {
         let assembled = self.gather_point();
         let (total, mut best) = (self.total(None), self.best.best());
         let mut bound = total.bound.min(self.best.value());
+        if !matches!(conclusion, Conclusion::Unbounded | Conclusion::UnboundedAside) {
+            let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAside);
+            best = best.map(|best| self.most_exact(best, must_close.then_some(bound)));
+            bound = best.as_ref().map_or(bound, |best| bound.min(best.value));
+        }
         let (status, reason) = match conclusion {
             Conclusion::Optimal | Conclusion::Unbounded if !assembled => {
                 let cause = "the presolved model's point misses a row of the original by rounding error";
                 (Status::Unproven, Some(cause.to_owned()))
             }
-            Conclusion::Optimal => (Status::Optimal, None),
+            Conclusion::Optimal | Conclusion::OptimalAside => (Status::Optimal, None),
+            Conclusion::NumericallyOptimal(reason) => (Status::NumericallyOptimal, Some(reason)),
             Conclusion::Infeasible => {
                 // A start may hold within the tolerance where no point holds exactly.
-                bound = self.best.value();
+                bound = best.as_ref().map_or(f64::INFINITY, |best| best.value);
                 (if best.is_some() { Status::Optimal } else { Status::Infeasible }, None)
             }
-            Conclusion::Unbounded => {
+            Conclusion::Unbounded | Conclusion::UnboundedAside => {
                 (best, bound) = (None, f64::NEG_INFINITY);
                 (Status::Unbounded, None)
             }

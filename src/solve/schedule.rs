@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::part::{Obstacle, Part};
-use super::ray::{self, Effort};
+use super::ray::{self, AsWritten, Effort};
 use super::run::{Conclusion, Run};
 use crate::bounds::{self, RelaxationFactory, Strategy};
 use crate::options::Options;
@@ -18,12 +18,12 @@ const SMALL: usize = 12;
 /// A search without a finite bound looks for a ray after this many nodes, then after 16 times as many.
 const FIRST_RAY_NODES: u64 = 64;
 
-fn allowance(options: &Options, objective: f64) -> f64 {
+pub(super) fn allowance(options: &Options, objective: f64) -> f64 {
     options.abs_gap.max(options.gap.min(1.0) * objective.abs())
 }
 
 /// The margin covers the rounding in the sum of the parts' values.
-fn is_closed(options: &Options, objective: f64, bound: f64) -> bool {
+pub(super) fn is_closed(options: &Options, objective: f64, bound: f64) -> bool {
     objective.is_finite() && objective - bound <= (1.0 - 1e-7) * allowance(options, objective)
 }
 
@@ -179,9 +179,14 @@ impl Run<'_> {
         // Its own signal lets a ray end this tree alone.
         let stop = StopSignal::new(options.cancel.clone(), self.stop.remaining());
         let (user_options, may_be_unbounded) = (self.options, part.unbounded_variable().is_some());
+        let (own, original, reduction) =
+            (part.clone(), Arc::clone(&self.original), Arc::clone(&self.reduction));
+        let as_written =
+            AsWritten { objective: &original.objective, restore: &|point| own.restore(point, &reduction) };
         let find_ray = || {
             may_be_unbounded
-                && ray::proves_unbounded(&problem, &incumbent, Effort::Thorough, user_options, &stop)
+                && ray::find(&problem, as_written, &incumbent, Effort::Thorough, user_options, &stop)
+                    .is_some()
         };
 
         let task = Task {

@@ -44,7 +44,7 @@ impl Expander {
             return Ok(Quadratic::new().plus(1.0, j).into());
         }
         let defined = self.defined.get(&j).ok_or_else(|| format!("variable {j} is not defined"))?;
-        self.budget.spend(defined.len())?;
+        self.budget.spend(defined.size())?;
         Ok(defined.clone())
     }
 

@@ -1,12 +1,14 @@
 //! Arithmetic on polynomials of degree at most 2, in time that grows with the result only.
 
 use crate::formats::limits::MOST_EXPANDED_TERMS;
-use crate::model::Quadratic;
+use crate::model::{Quadratic, SumOfSquares};
 
 /// The sign is kept apart, so that a long chain of subtractions does not rewrite its terms each time.
 #[derive(Clone, Default)]
 pub(super) struct Polynomial {
     terms: Quadratic,
+    /// The same without multiplying out its squares of sums, if it has any.
+    written: Option<Box<SumOfSquares>>,
     is_negated: bool,
 }
 
@@ -27,7 +29,7 @@ impl Budget {
 
 impl From<Quadratic> for Polynomial {
     fn from(terms: Quadratic) -> Self {
-        Self { terms, is_negated: false }
+        Self { terms, written: None, is_negated: false }
     }
 }
 
@@ -49,6 +51,24 @@ impl Polynomial {
         (if self.is_negated { self.terms.scaled(-1.0) } else { self.terms }).normalized()
     }
 
+    /// As [`into_quadratic`](Self::into_quadratic), with the form in which the file wrote it if that has squares.
+    pub fn into_both_forms(mut self) -> (Quadratic, Option<SumOfSquares>) {
+        let (sign, mut written) = (self.sign(), self.written.take());
+        written.iter_mut().for_each(|written| written.map(|c| sign * c));
+        (self.into_quadratic(), written.map(|written| *written))
+    }
+
+    /// With repeats added up.
+    pub fn normalized(self) -> Self {
+        let (terms, written) = self.into_both_forms();
+        Self { written: written.filter(|_| !terms.is_linear()).map(Box::new), terms, is_negated: false }
+    }
+
+    /// The terms that a copy takes.
+    pub fn size(&self) -> usize {
+        self.len() + self.written.as_ref().map_or(0, |written| written.size())
+    }
+
     fn as_constant(&self) -> Option<f64> {
         (self.len() == 0).then(|| self.sign() * self.terms.constant)
     }
@@ -64,17 +84,21 @@ impl Polynomial {
     pub fn plus(self, other: Self) -> Self {
         let (mut long, short) = if self.len() >= other.len() { (self, other) } else { (other, self) };
         let sign = long.sign() * short.sign();
-        long.terms.constant += sign * short.terms.constant;
-        long.terms.linear.extend(short.terms.linear.iter().map(|&(j, c)| (j, sign * c)));
-        long.terms.products.extend(short.terms.products.iter().map(|&(i, j, c)| (i, j, sign * c)));
+        if long.written.is_some() || short.written.is_some() {
+            let plain = || Box::new(SumOfSquares { rest: long.terms.clone(), squares: Vec::new() });
+            let sum = long.written.get_or_insert_with(plain);
+            sum.rest.add_multiple(sign, short.written.as_ref().map_or(&short.terms, |written| &written.rest));
+            let squares = short.written.into_iter().flat_map(|written| written.squares);
+            sum.squares.extend(squares.map(|(weight, form)| (sign * weight, form)));
+        }
+        long.terms.add_multiple(sign, &short.terms);
         long
     }
 
     fn mapped(mut self, budget: &mut Budget, change: impl Fn(f64) -> f64) -> Result<Self, String> {
         budget.spend(self.len())?;
-        self.terms.constant = change(self.terms.constant);
-        self.terms.linear.iter_mut().for_each(|term| term.1 = change(term.1));
-        self.terms.products.iter_mut().for_each(|term| term.2 = change(term.2));
+        self.terms.map(&change);
+        self.written.iter_mut().for_each(|written| written.map(&change));
         self.checked()
     }
 
@@ -91,14 +115,16 @@ impl Polynomial {
         match (self.as_constant(), other.as_constant()) {
             (Some(factor), _) => other.mapped(budget, |c| c * factor),
             (_, Some(factor)) => self.mapped(budget, |c| c * factor),
-            _ => Self::product(self.into_quadratic(), other.into_quadratic(), budget),
+            _ => self.normalized().product(other.normalized(), budget),
         }
     }
 
-    fn product(first: Quadratic, second: Quadratic, budget: &mut Budget) -> Result<Self, String> {
+    /// Both factors are [`normalized`](Self::normalized).
+    fn product(self, other: Self, budget: &mut Budget) -> Result<Self, String> {
+        let (first, second) = (&self.terms, &other.terms);
         let degree = |f: &Quadratic| if f.is_linear() { usize::from(!f.linear.is_empty()) } else { 2 };
-        match (degree(&first), degree(&second)) {
-            (0, _) | (_, 0) => return Self::from(first).times(second.into(), budget),
+        match (degree(first), degree(second)) {
+            (0, _) | (_, 0) => return self.times(other, budget),
             (1, 1) => {}
             (a, b) => return Err(too_high((a + b) as f64)),
         }
@@ -112,7 +138,10 @@ impl Polynomial {
         for (linear, factor) in [(&first.linear, second.constant), (&second.linear, first.constant)] {
             terms.linear.extend(linear.iter().filter(|_| factor != 0.0).map(|&(j, c)| (j, c * factor)));
         }
-        Self::from(terms).checked()
+        let is_sum = first.linear.len() > 1 || first.constant != 0.0;
+        let square = || SumOfSquares { rest: Quadratic::new(), squares: vec![(1.0, first.clone())] };
+        let written = (is_sum && first == second).then(square).map(Box::new);
+        Self { terms, written, is_negated: false }.checked()
     }
 
     pub fn over(self, divisor: Self, budget: &mut Budget) -> Result<Self, String> {

@@ -14,12 +14,14 @@ use super::stub::Stub;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
 use crate::formats::{builder, names};
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Domain, Place, Problem, Quadratic, Sense, SumOfSquares};
 
 /// A row or an objective: the file gives it in two parts.
 #[derive(Default)]
 struct Function {
     expression: Option<Quadratic>,
+    /// The expression with its squares as the file wrote them, if it has any.
+    written: Option<SumOfSquares>,
     linear: Vec<(usize, f64)>,
 }
 
@@ -91,10 +93,18 @@ impl Function {
         }
     }
 
-    fn whole(self) -> Quadratic {
+    fn set_expression(&mut self, expression: Polynomial) {
+        let (expanded, written) = expression.into_both_forms();
+        (self.expression, self.written) = (Some(expanded), written);
+    }
+
+    /// The function multiplied out, and as written if those differ by more than a trifle on `domain`.
+    fn whole(self, domain: &Domain) -> (Quadratic, Option<SumOfSquares>) {
         let mut whole = self.expression.unwrap_or_default();
+        let mut written = self.written.filter(|written| !written.is_close_to(&whole, domain));
+        written.iter_mut().for_each(|written| written.rest.linear.extend(&self.linear));
         whole.linear.extend(self.linear);
-        whole
+        (whole, written)
     }
 }
 
@@ -135,7 +145,7 @@ impl Reader<'_> {
         if row.expression.is_some() {
             return Err(self.scanner.fault(format!("{} has a second expression", owner())));
         }
-        row.expression = Some(self.expander.read(&mut self.scanner, &owner)?.into_quadratic());
+        row.set_expression(self.expander.read(&mut self.scanner, &owner)?);
         Ok(())
     }
 
@@ -155,7 +165,7 @@ impl Reader<'_> {
             self.sense = Sense::Maximize;
         }
         let expression = self.expander.read(&mut self.scanner, &|| "the objective".to_owned())?;
-        objective.expression = Some(expression.into_quadratic());
+        objective.set_expression(expression);
         Ok(())
     }
 
@@ -171,7 +181,7 @@ impl Reader<'_> {
             sum = sum.plus(term.map_err(|cause| self.scanner.fault(cause))?);
         }
         let expression = self.expander.read(&mut self.scanner, &|| format!("defined variable {j}"))?;
-        self.expander.defined.insert(j, sum.plus(expression).into_quadratic().into());
+        self.expander.defined.insert(j, sum.plus(expression).normalized());
         Ok(())
     }
 
@@ -283,13 +293,17 @@ impl Reader<'_> {
             names::rename_repeated_variables(&mut problem, warnings);
         }
         let objective = self.chosen.and_then(|i| self.objectives.remove(&i)).unwrap_or_default();
-        builder::set_objective(&mut problem, self.sense, objective.whole())
+        let domain = problem.domain();
+        let (objective, written) = objective.whole(&domain);
+        builder::set_objective(&mut problem, self.sense, objective)
             .map_err(|cause| self.scanner.fault(cause))?;
+        problem.written.extend(written.map(|written| (Place::Objective, written)));
         for (i, sides) in self.sides.into_iter().enumerate() {
             limits.step()?;
-            let row = self.rows.remove(&i).unwrap_or_default();
-            builder::add_row(&mut problem, self.names.row(i), sides, row.whole())
+            let (row, written) = self.rows.remove(&i).unwrap_or_default().whole(&domain);
+            builder::add_row(&mut problem, self.names.row(i), sides, row)
                 .map_err(|cause| self.scanner.fault(cause))?;
+            problem.written.extend(written.map(|written| (Place::Row(i, sides.0, sides.1), written)));
         }
         Ok(Stub { problem, start: self.start, options: header.options, objective: None })
     }

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
+use crate::linalg::{Equation, exact, solve_exactly};
 use crate::model::{Problem, Quadratic, Row};
 use crate::stop::StopSignal;
 
@@ -15,12 +16,9 @@ const BINDING: f64 = 1e-6;
 const DENOMINATORS: [f64; 3] = [1.0, 12.0, 840.0];
 /// A slope that depends on the point must exceed this share of its terms, as presolve rounds bounds.
 const CLEAR_SLOPE: f64 = 1e-9;
-/// The bits of all the numbers that an elimination may form.
-const ELIMINATION_BUDGET: u64 = 50_000_000;
-
-fn exact(value: f64) -> BigRational {
-    BigRational::from_float(value).unwrap_or_default()
-}
+/// A slope or a curve that is not exactly zero must exceed this share of its terms. Otherwise its sign
+/// may come from the rounding of the data.
+pub(super) const CLEAR_SIGN: f64 = 1e-12;
 
 fn value_of(expression: &Quadratic, point: &[BigRational]) -> BigRational {
     let products = expression.products.iter().map(|&(i, j, c)| exact(c) * &point[i] * &point[j]);
@@ -30,6 +28,14 @@ fn value_of(expression: &Quadratic, point: &[BigRational]) -> BigRational {
 fn lies_within(lower: f64, value: &BigRational, upper: f64) -> bool {
     (lower == f64::NEG_INFINITY || exact(lower) <= *value)
         && (upper == f64::INFINITY || *value <= exact(upper))
+}
+
+/// The objective falls without limit along `origin + t direction`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Ray {
+    /// Feasible within the tolerance, and exactly so wherever a slope depends on it.
+    pub origin: Vec<BigRational>,
+    pub direction: Vec<BigRational>,
 }
 
 /// The start of a ray.
@@ -67,8 +73,8 @@ impl<'a> Origin<'a> {
         Self { problem, is_exactly_feasible: feasible.is_some(), point: feasible.unwrap_or(given) }
     }
 
-    /// Whether some direction near `step`, a point of `directions`, is that of a ray.
-    pub fn has_ray_near(&self, directions: &Problem, step: &[f64], stop: &StopSignal) -> bool {
+    /// A ray whose direction is near `step`, a point of `directions`.
+    pub fn ray_near(&self, directions: &Problem, step: &[f64], stop: &StopSignal) -> Option<Ray> {
         let largest = step.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
         let step: Vec<f64> = step
             .iter()
@@ -77,8 +83,11 @@ impl<'a> Origin<'a> {
         let rounded = |denominator: f64| {
             step.iter().map(|entry| exact((entry * denominator).round())).collect::<Vec<_>>()
         };
-        DENOMINATORS.into_iter().any(|denominator| self.is_ray(&rounded(denominator)))
-            || onto_rows(directions, &step, |j| step[j] != 0.0, stop).is_some_and(|step| self.is_ray(&step))
+        let on_rows = || onto_rows(directions, &step, |j| step[j] != 0.0, stop);
+        let mut candidates =
+            DENOMINATORS.into_iter().map(rounded).chain(std::iter::once_with(on_rows).flatten());
+        let direction = candidates.find(|direction| self.is_ray(direction))?;
+        Some(Ray { origin: self.point.clone(), direction })
     }
 
     /// Far enough along, at multiples of the entries' common denominator, integers are whole and no row
@@ -91,7 +100,11 @@ impl<'a> Origin<'a> {
         };
         let zero = BigRational::zero();
         let row_holds = |row: &Row| {
-            self.heading(&row.expression, step).is_some_and(|heading| is_open(row.lower, heading, row.upper))
+            let is_free = row.lower == f64::NEG_INFINITY && row.upper == f64::INFINITY;
+            is_free
+                || self
+                    .heading(&row.expression, step)
+                    .is_some_and(|heading| is_open(row.lower, heading, row.upper))
         };
         self.problem
             .variables
@@ -102,7 +115,8 @@ impl<'a> Origin<'a> {
             && self.problem.rows.iter().all(row_holds)
     }
 
-    /// Where the expression goes in the end. `None` if that hangs on the origin's errors.
+    /// Where the expression goes in the end. `None` if that hangs on the origin's errors, or on the
+    /// last digits of the data.
     fn heading(&self, expression: &Quadratic, step: &[BigRational]) -> Option<Ordering> {
         let zero = BigRational::zero();
         let mut rates: BTreeMap<usize, BigRational> = BTreeMap::new();
@@ -112,11 +126,22 @@ impl<'a> Origin<'a> {
             }
         }
         let curve: BigRational = rates.iter().map(|(&j, rate)| rate * &step[j]).sum();
+        let size = |c: f64, first: &BigRational, second: &BigRational| (exact(c) * first * second).abs();
+        let products =
+            || expression.products.iter().filter(|&&(i, j, _)| !step[i].is_zero() || !step[j].is_zero());
         if !curve.is_zero() {
-            return Some(curve.cmp(&zero));
+            let terms: BigRational = products().map(|&(i, j, c)| size(2.0 * c, &step[i], &step[j])).sum();
+            return (curve.abs() > terms * exact(CLEAR_SIGN)).then(|| curve.cmp(&zero));
         }
         let mut slope: BigRational = expression.linear.iter().map(|&(j, c)| exact(c) * &step[j]).sum();
-        let mut doubt = BigRational::zero();
+        // Products that cancel exactly add nothing to the slope, however far out the origin lies.
+        let through = |c: f64, moving: usize, other: usize| {
+            let adds = rates.get(&other).is_some_and(|rate| !rate.is_zero());
+            if adds { size(c, &step[moving], &self.point[other]) } else { BigRational::zero() }
+        };
+        let linear = expression.linear.iter().map(|&(j, c)| (exact(c) * &step[j]).abs());
+        let terms = linear.chain(products().map(|&(i, j, c)| through(c, i, j) + through(c, j, i)));
+        let mut doubt = terms.sum::<BigRational>() * exact(CLEAR_SIGN);
         for (&j, rate) in rates.iter().filter(|(_, rate)| !rate.is_zero()) {
             let (term, variable) = (rate * &self.point[j], &self.problem.variables[j]);
             if !variable.integer && variable.lower < variable.upper {
@@ -127,12 +152,6 @@ impl<'a> Origin<'a> {
         }
         (slope.is_zero() || slope.abs() > doubt).then(|| slope.cmp(&zero))
     }
-}
-
-/// `terms . change = residual`.
-struct Equation {
-    terms: BTreeMap<usize, BigRational>,
-    residual: BigRational,
 }
 
 /// `point`, changed in variables that `may_move` so as to meet its binding rows exactly, as far as
@@ -159,53 +178,14 @@ fn onto_rows(
             .products
             .iter()
             .flat_map(|&(i, j, c)| [(i, exact(c) * &point[j]), (j, exact(c) * &point[i])]);
-        let mut terms: BTreeMap<usize, BigRational> = BTreeMap::new();
-        for (j, rate) in
-            expression.linear.iter().map(|&(j, c)| (j, exact(c))).chain(products).filter(|term| moves[term.0])
-        {
-            *terms.entry(j).or_default() += rate;
+        let terms = expression.linear.iter().map(|&(j, c)| (j, exact(c))).chain(products);
+        Equation {
+            terms: terms.filter(|term| moves[term.0]).collect(),
+            side: exact(side) - value_of(expression, &point),
         }
-        Equation { terms, residual: exact(side) - value_of(expression, &point) }
     };
-    for (j, change) in eliminate(binding.iter().map(equation), stop)? {
+    for (j, change) in solve_exactly(binding.iter().map(equation), stop)?.0 {
         point[j] += change;
     }
     Some(point)
-}
-
-/// A solution of those equations that are independent of the ones before.
-fn eliminate(
-    equations: impl Iterator<Item = Equation>,
-    stop: &StopSignal,
-) -> Option<BTreeMap<usize, BigRational>> {
-    // Each has its pivot taken out, and is divided by the pivot's coefficient.
-    let mut solved: Vec<(usize, Equation)> = Vec::new();
-    let mut bits = 0;
-    for mut equation in equations {
-        for (pivot, earlier) in &solved {
-            let Some(factor) = equation.terms.remove(pivot) else { continue };
-            for (&j, coefficient) in &earlier.terms {
-                let entry = equation.terms.entry(j).or_default();
-                *entry -= &factor * coefficient;
-                bits += 64 + entry.numer().bits() + entry.denom().bits();
-            }
-            equation.residual -= factor * &earlier.residual;
-            if bits > ELIMINATION_BUDGET || stop.has_fired() {
-                return None;
-            }
-        }
-        equation.terms.retain(|_, coefficient| !coefficient.is_zero());
-        let Some(pivot) = equation.terms.iter().max_by_key(|term| term.1.abs()).map(|term| *term.0) else {
-            continue;
-        };
-        let divisor = equation.terms.remove(&pivot)?;
-        equation.terms.values_mut().chain([&mut equation.residual]).for_each(|value| *value /= &divisor);
-        solved.push((pivot, equation));
-    }
-    let mut changes = BTreeMap::new();
-    for (pivot, equation) in solved.into_iter().rev() {
-        let known: BigRational = equation.terms.iter().filter_map(|(j, c)| Some(c * changes.get(j)?)).sum();
-        changes.insert(pivot, equation.residual - known);
-    }
-    Some(changes)
 }

@@ -1,11 +1,14 @@
 //! Proofs of unboundedness: a feasible point, and a direction that is verified in exact arithmetic.
 //!
 //! Along a ray each expression is `value + slope t + curve t^2`. Local search proposes a direction in
-//! which none of them heads for a finite side, while the objective falls.
+//! which none of them heads for a finite side, while the objective falls. Each slope and curve on
+//! which that rests is exactly zero, or keeps its sign when the data change by a relative 1e-12.
 
 mod exact;
 
 use std::sync::Arc;
+
+use num_traits::ToPrimitive;
 
 use super::part::incumbent_of;
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
@@ -13,6 +16,37 @@ use crate::model::{Domain, Problem, Quadratic};
 use crate::options::Options;
 use crate::presolve::convexity::may_be_convex;
 use crate::stop::StopSignal;
+pub(super) use exact::Ray;
+
+/// The user's minimised objective, and the way from a point of the searched problem to one of the user's.
+#[derive(Clone, Copy)]
+pub(super) struct AsWritten<'a> {
+    pub objective: &'a Quadratic,
+    pub restore: &'a (dyn Fn(&[f64]) -> Vec<f64> + Sync),
+}
+
+impl AsWritten<'_> {
+    /// Whether the fall along `ray` is clear of the terms that make it up. Presolve may have added those up
+    /// to a coefficient that is all rounding error.
+    fn confirms(&self, ray: &Ray) -> bool {
+        let near = |value: &num_rational::BigRational| value.to_f64().unwrap_or(f64::NAN);
+        let at = |t: f64| {
+            let point =
+                ray.origin.iter().zip(&ray.direction).map(|(start, step)| near(start) + t * near(step));
+            (self.restore)(&point.collect::<Vec<_>>())
+        };
+        (0..20).map(|power| 10_f64.powi(power)).any(|t| {
+            let (from, to) = (at(t), at(2.0 * t));
+            let linear = self.objective.linear.iter().map(|&(j, c)| c * (to[j] - from[j]));
+            let products =
+                self.objective.products.iter().map(|&(i, j, c)| c * (to[i] * to[j] - from[i] * from[j]));
+            let (fall, size) = linear
+                .chain(products)
+                .fold((0.0, 0.0), |(fall, size), change| (fall - change, size + change.abs()));
+            fall > exact::CLEAR_SIGN * size
+        })
+    }
+}
 
 /// How hard to look.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,38 +62,39 @@ const OTHER_POINTS: u64 = 8;
 /// What a direction may violate before it is made exact.
 const DIRECTION_TOLERANCE: f64 = 1e-7;
 
-/// If true, `best` holds a point, and the objective falls without limit.
-pub(super) fn proves_unbounded(
+/// If there is a ray, `best` holds a point.
+pub(super) fn find(
     problem: &Arc<Problem>,
+    as_written: AsWritten,
     best: &Incumbent,
     effort: Effort,
     options: &Options,
     stop: &StopSignal,
-) -> bool {
+) -> Option<Ray> {
     if problem.objective.range(&problem.domain()).lo.is_finite() {
-        return false;
+        return None;
     }
     let starts = if effort == Effort::Brief { 1 } else { 3 };
-    let has_ray = |point: &[f64]| {
+    let ray_from = |point: &[f64]| {
         let origin = std::cell::LazyCell::new(|| exact::Origin::near(problem, point, stop));
-        direction_problems(problem, point).into_iter().any(|directions| {
+        direction_problems(problem, point).into_iter().find_map(|directions| {
             let directions = Arc::new(directions);
-            let mut found = local_minima(&directions, DIRECTION_TOLERANCE, starts, options, stop);
-            found.any(|step| {
-                directions.objective.value(&step) < 0.0 && origin.has_ray_near(&directions, &step, stop)
-            })
+            local_minima(&directions, DIRECTION_TOLERANCE, starts, options, stop)
+                .filter(|step| directions.objective.value(step) < 0.0)
+                .filter_map(|step| origin.ray_near(&directions, &step, stop))
+                .find(|ray| as_written.confirms(ray))
         })
     };
     let known =
         best.best().filter(|best| problem.worst_violation(&best.point) <= options.feasibility_tolerance);
-    if known.as_ref().is_some_and(|known| has_ray(&known.point)) {
-        return true;
+    if let Some(ray) = known.as_ref().and_then(|known| ray_from(&known.point)) {
+        return Some(ray);
     }
     // Without an objective, local search does not drift off to where rounding breaks the rows.
     let others = if effort == Effort::Thorough { OTHER_POINTS } else { u64::from(known.is_none()) };
     let rows_only = Arc::new(Problem { objective: Quadratic::new(), ..Problem::clone(problem) });
     let mut points = local_minima(&rows_only, options.feasibility_tolerance, others, options, stop);
-    points.any(|point| has_ray(&point) && best.offer(&point))
+    points.find_map(|point| ray_from(&point).filter(|_| best.offer(&point)))
 }
 
 /// The feasible points that independent starts reach.

@@ -1,0 +1,52 @@
+//! Mehrotra's interior-point method for a convex objective under linear rows. It only proposes points
+//! and multipliers, and gives up on a problem that is infeasible or unbounded.
+//!
+//! It exists beside Clarabel for its supernodal factorisation, and because it solves each Newton system
+//! as it is and not a regularised one: that would buy objective with small violations.
+
+mod iterate;
+mod scaled;
+
+use crate::model::{Domain, Problem};
+use crate::stop::StopSignal;
+use iterate::Iterate;
+use scaled::Scaled;
+
+const MOST_ITERATIONS: usize = 200;
+/// The error at which it stops, and the largest at which an iterate is worth proposing.
+const ACCURATE: f64 = 1e-9;
+const USABLE: f64 = 1e-4;
+/// Iterations without progress before it stops: from an error that will do, and from any other.
+const PATIENCE: [usize; 2] = [2, 25];
+const MOST_PROPOSALS: usize = 8;
+
+pub(super) struct Proposal {
+    pub point: Vec<f64>,
+    /// For each row: positive for its upper side, negative for its lower.
+    pub multipliers: Vec<f64>,
+}
+
+/// The last iterates, most accurate first. The earlier ones keep further from the dual constraints,
+/// which a safe bound may need.
+pub(super) fn solve(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Proposal> {
+    let Some(mut iterate) = Iterate::start(Scaled::new(problem, domain), stop) else { return Vec::new() };
+    let (mut usable, mut least, mut stalls) = (Vec::new(), f64::INFINITY, 0);
+    for _ in 0..MOST_ITERATIONS {
+        let error = iterate.measure();
+        if error <= USABLE {
+            usable.push((error, iterate.values.clone()));
+            usable.sort_by(|a, b| a.0.total_cmp(&b.0));
+            usable.truncate(MOST_PROPOSALS);
+        }
+        (least, stalls) = if error < 0.8 * least { (error, 0) } else { (least, stalls + 1) };
+        let patience = PATIENCE[usize::from(least > 100.0 * ACCURATE)];
+        if error <= ACCURATE || error.is_nan() || stalls >= patience || !iterate.step(stop) {
+            break;
+        }
+    }
+    let proposal = |(_, values): (f64, Vec<f64>)| {
+        let (point, multipliers) = iterate.problem.unscale(&values, problem, domain);
+        Proposal { point, multipliers }
+    };
+    usable.into_iter().map(proposal).collect()
+}

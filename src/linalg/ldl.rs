@@ -1,0 +1,146 @@
+//! faer's sparse LDL' factorisation, for symmetric matrices that keep one pattern.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
+use faer::sparse::linalg::cholesky::{
+    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Conj, MatMut, Par, Side};
+
+use super::symmetric::Symmetric;
+use crate::stop::StopSignal;
+
+/// A larger factor is refused: it would take 2 GB.
+const MOST_ENTRIES: usize = 250_000_000;
+/// About what one core does in a second.
+const WORK_PER_SECOND: f64 = 1e10;
+
+/// The dearest factorisation that ends before the time limit. None can be stopped once it has begun.
+pub(crate) fn affordable_work(stop: &StopSignal) -> f64 {
+    stop.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64() * WORK_PER_SECOND)
+}
+
+/// A pivot that is not beyond `threshold` on the side of its sign becomes `replacement`, with that sign.
+pub(crate) struct PivotRepair<'a> {
+    pub signs: &'a [i8],
+    pub threshold: f64,
+    pub replacement: f64,
+}
+
+/// The order of the pivots is chosen for sparsity alone, so the matrix should be quasi-definite.
+pub(crate) struct Ldl {
+    symbolic: SymbolicCholesky<usize>,
+    values: Vec<f64>,
+    scratch: MemBuffer,
+}
+
+fn pattern(matrix: &Symmetric) -> SymbolicSparseColMatRef<'_, usize> {
+    SymbolicSparseColMatRef::new_checked(matrix.order(), matrix.order(), &matrix.starts, None, &matrix.rows)
+}
+
+impl Ldl {
+    /// `None` if the factor is too large.
+    pub fn analyse(matrix: &Symmetric) -> Option<Self> {
+        let symbolic = factorize_symbolic_cholesky(
+            pattern(matrix),
+            Side::Upper,
+            SymmetricOrdering::Amd,
+            Default::default(),
+        )
+        .ok()
+        .filter(|symbolic| symbolic.len_val() <= MOST_ENTRIES)?;
+        let to_factor = symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        let scratch =
+            MemBuffer::try_new(to_factor.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
+        Some(Self { values: vec![0.0; symbolic.len_val()], symbolic, scratch })
+    }
+
+    /// The number of entries of the factor.
+    pub(super) fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The multiplications of one factorisation.
+    pub fn cost(&self) -> f64 {
+        let of_column = |length: usize| 0.5 * (length as f64).powi(2);
+        match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(symbolic) => {
+                symbolic.col_ptr().windows(2).map(|ends| of_column(ends[1] - ends[0])).sum()
+            }
+            SymbolicCholeskyRaw::Supernodal(symbolic) => {
+                let lengths = (0..symbolic.n_supernodes()).flat_map(|index| {
+                    let below = symbolic.supernode(index).pattern().len();
+                    below..below + symbolic.supernode_end()[index] - symbolic.supernode_begin()[index]
+                });
+                lengths.map(of_column).sum()
+            }
+        }
+    }
+
+    /// False at a pivot that is zero or not finite. `matrix` has the pattern that was analysed.
+    pub fn factor(&mut self, matrix: &Symmetric, repair: Option<PivotRepair>) -> bool {
+        let regularization = repair.map_or_else(LdltRegularization::default, |repair| LdltRegularization {
+            dynamic_regularization_signs: Some(repair.signs),
+            dynamic_regularization_delta: repair.replacement,
+            dynamic_regularization_epsilon: repair.threshold,
+        });
+        let (matrix, stack) = (SparseColMatRef::new(pattern(matrix), &matrix.values), &mut self.scratch);
+        (self.symbolic)
+            .factorize_numeric_ldlt(
+                &mut self.values,
+                matrix,
+                Side::Upper,
+                regularization,
+                Par::Seq,
+                MemStack::new(stack),
+                Default::default(),
+            )
+            .is_ok()
+    }
+
+    /// Replaces the right-hand side by the solution. Only after a successful `factor`.
+    pub fn solve(&mut self, vector: &mut [f64]) {
+        let column = MatMut::from_column_major_slice_mut(vector, self.symbolic.nrows(), 1);
+        let stack = MemStack::new(&mut self.scratch);
+        LdltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(
+            Conj::No,
+            column,
+            Par::Seq,
+            stack,
+        );
+    }
+
+    /// Calls `visit` for each column of `L` with its index, its pivot, and the rows and values of its
+    /// entries besides the unit diagonal. Indices are the matrix's own.
+    pub(super) fn for_each_column(&self, mut visit: impl FnMut(usize, f64, &[(usize, f64)])) {
+        let order = self.symbolic.perm().map(|order| order.arrays().0);
+        let own = |k: usize| order.map_or(k, |order| order[k]);
+        let mut entries = Vec::new();
+        match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(symbolic) => {
+                for (k, ends) in symbolic.col_ptr().windows(2).enumerate() {
+                    entries.clear();
+                    entries.extend(
+                        (ends[0] + 1..ends[1]).map(|at| (own(symbolic.row_idx()[at]), self.values[at])),
+                    );
+                    visit(own(k), self.values[ends[0]], &entries);
+                }
+            }
+            SymbolicCholeskyRaw::Supernodal(symbolic) => {
+                let factor = SupernodalLdltRef::new(symbolic, &self.values);
+                for node in (0..symbolic.n_supernodes()).map(|index| factor.supernode(index)) {
+                    let (start, block) = (node.start(), node.val());
+                    for k in 0..block.ncols() {
+                        let rows =
+                            (start + k + 1..start + block.ncols()).chain(node.pattern().iter().copied());
+                        entries.clear();
+                        entries.extend(rows.zip(k + 1..).map(|(row, at)| (own(row), block[(at, k)])));
+                        visit(own(start + k), block[(k, k)], &entries);
+                    }
+                }
+            }
+        }
+    }
+}
