@@ -40,6 +40,11 @@ class Trial:
     options: argparse.Namespace
     tally: Counter[str]
     faults: list[str] = field(default_factory=list)
+    # What each solver finds with no file in between, where that is not what SCIP finds.
+    dissent: dict[str, float] = field(default_factory=dict)
+
+    def confirms(self, program: str, found: float | None, optimum: float) -> bool:
+        return agree(found, optimum) or agree(found, self.dissent.get(program, optimum))
 
     def run(self, *words: str | Path) -> tuple[dict[str, Any], str]:
         """The JSON result, empty if there is none, and the warnings and errors."""
@@ -57,7 +62,7 @@ class Trial:
 
     def check_model_file(self, program: str, file: Path, optimum: float) -> None:
         result, said = self.solve(file)
-        if agree(result.get("objective"), optimum):
+        if self.confirms(program, result.get("objective"), optimum):
             self.tally["files that give the optimum"] += 1
         elif self.model.has_hostile_names and said:
             self.tally["files with names that their format cannot hold, refused or read with a warning"] += 1
@@ -74,7 +79,7 @@ class Trial:
             is_read = bool(result) and "no variable" not in said
         else:
             result, said = self.run("check", file, "--solution", start, "--json")
-            is_read = agree(result.get("objective"), optimum)
+            is_read = self.confirms(program, result.get("objective"), optimum)
         if is_read:
             self.tally["solution files read"] += 1
         else:
@@ -94,7 +99,7 @@ class Trial:
                 continue
             # HiGHS gives up on some quadratic models that it has read well.
             gave_up = program == "highs" and found is None and self.model.is_quadratic
-            if (agree(found, optimum) or gave_up) and names <= their_names:
+            if (self.confirms(program, found, optimum) or gave_up) and names <= their_names:
                 self.tally["converted files that a peer reads back"] += 1
             else:
                 self.fail(f"for-{program}", target, f"{found}, not {optimum}; lost {names - their_names}")
@@ -111,9 +116,12 @@ class Trial:
         reference = self.write("scip", folder / "reference")
         if reference is None or reference.optimum is None:
             return
+        optimum = reference.optimum
         for program in self.options.program:
             if written := self.write(program, folder / program):
-                optimum = reference.optimum if written.optimum is None else written.optimum
+                if written.optimum is not None and not agree(written.optimum, optimum):
+                    self.dissent[program] = written.optimum
+                    self.tally[f"models on which {program} and scip disagree, so that either counts"] += 1
                 for file in written.files:
                     self.check_model_file(program, file, optimum)
                 for start in [] if self.model.has_hostile_names else written.starts:
@@ -121,7 +129,7 @@ class Trial:
         source = folder / "source.qplib"
         source.write_text(qplib_text(self.model), encoding="utf-8")
         for name in "converted.lp", "converted.mps":
-            self.check_conversion(source, folder / name, reference.optimum)
+            self.check_conversion(source, folder / name, optimum)
 
 
 def parse_options() -> argparse.Namespace:

@@ -163,9 +163,9 @@ def odd_model(seed: int) -> Model:
     for row, name in zip(rows, distinct_names(draw, len(rows) + 1, patterns, 101), strict=False):
         row.name = name
     title = draw.choice(["m", "", "my model", "plan-2"])
-    return Model(
-        title, maximize, variables, objective, draw.choice([0, 0, 7, -2.5]), rows, style == "hostile"
-    )
+    # PuLP does not indent its lists, so there these names are headings.
+    is_hostile = style == "hostile" or not {"max", "bin", "gen"}.isdisjoint(names)
+    return Model(title, maximize, variables, objective, draw.choice([0, 0, 7, -2.5]), rows, is_hostile)
 
 
 def qplib_text(model: Model) -> str:

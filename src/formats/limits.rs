@@ -9,7 +9,7 @@ use crate::stop::StopSignal;
 /// Of a file, and of a compressed file's contents.
 pub(super) const MOST_BYTES: u64 = 2 << 30;
 /// A compressed file may unpack to this many bytes, or to [`MOST_RATIO`] times its size if that is more.
-const UNPACKING_ALLOWANCE: u64 = 32 << 20;
+const UNPACKING_ALLOWANCE: u64 = 16 << 20;
 const MOST_RATIO: u64 = 250;
 /// Of variables, and of rows.
 const MOST_ITEMS: usize = 10_000_000;

@@ -167,3 +167,19 @@ fn names_are_written_so_that_other_solvers_read_them() {
     let text = std::fs::read_to_string(folder.path().join("m.lp")).unwrap();
     assert!(text.contains("\\ Renamed variable \"kg/h\" to kg_h\n"), "{text}");
 }
+
+#[test]
+fn sets_and_markers_are_not_named_like_columns_or_rows() {
+    let mut problem = Problem::new();
+    let terms = ["MARKER", "BND"]
+        .iter()
+        .fold(Quadratic::new(), |sum, name| sum.plus(1.0, problem.add_integer(*name, 0.0, 3.0)));
+    problem.add_row("RHS", -INF, terms, 2.0);
+    let folder = tempfile::tempdir().unwrap();
+    problem.write(folder.path().join("m.mps")).unwrap();
+    let text = std::fs::read_to_string(folder.path().join("m.mps")).unwrap();
+    assert!(
+        ["MARKER_   'MARKER'", " UP BND_ ", "    RHS_      RHS "].iter().all(|part| text.contains(part)),
+        "{text}"
+    );
+}

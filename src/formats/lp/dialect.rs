@@ -25,6 +25,10 @@ const MARKS: [(&str, Dialect); 8] = [
 ];
 
 impl Dialect {
+    pub fn may_have_any_name(self) -> bool {
+        matches!(self, Self::VerbatimNames | Self::PerhapsPulp)
+    }
+
     pub fn of(text: &str) -> Self {
         let mut comments = text.lines().take(10).filter(|line| line.starts_with('\\'));
         let marked = comments.find_map(|comment| MARKS.iter().find(|(mark, _)| comment.contains(mark)));

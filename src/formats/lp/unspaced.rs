@@ -1,10 +1,10 @@
 //! Words such as `NYC-LAX`. Gurobi splits only at spaces, so it writes and reads one name where other
 //! solvers read a difference.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::dialect::Dialect;
-use super::lexer::{Kind, Lexer, ends_word};
+use super::lexer::{Kind, Lexer, Token, ends_word};
 use crate::formats::error::{Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
 
@@ -14,7 +14,7 @@ struct Word<'a> {
     line: usize,
     /// Whether none of the variables that it would hold stands on its own anywhere in the file.
     is_isolated: bool,
-    /// Whether each of those variables is named like `x` or `y12`, and no number is in it.
+    /// Whether each of those variables is named like `x` or `y12`, and no constant ends it.
     is_algebra: bool,
 }
 
@@ -24,26 +24,37 @@ pub(super) struct Unspaced<'a> {
     dialect: Dialect,
 }
 
-/// The names in a word, and the kinds of all its tokens.
-fn split(word: &str) -> Option<(Vec<&str>, Vec<Kind>)> {
-    let (mut lexer, mut names, mut kinds) = (Lexer::new(word).ok()?, Vec::new(), Vec::new());
-    while lexer.token.kind != Kind::EndOfFile {
-        kinds.push(lexer.token.kind);
-        names.extend((lexer.token.kind == Kind::Name).then_some(lexer.token.text));
-        lexer.advance().ok()?;
-    }
-    Some((names, kinds))
-}
+/// No solver writes a longer name.
+const MOST_TOKENS: usize = 255;
 
 /// People write `3x` and `x+y` all the time, so those can be names only if a program may have put them there.
-fn could_be_name(kinds: &[Kind], dialect: Dialect) -> bool {
-    let is_operand = |kind: &Kind| matches!(kind, Kind::Name | Kind::Number);
-    if matches!(dialect, Dialect::VerbatimNames | Dialect::PerhapsPulp) {
-        kinds.len() > 1 && is_operand(&kinds[0]) && kinds.contains(&Kind::Name)
+fn could_be_name(tokens: &[Token<'_>], dialect: Dialect) -> bool {
+    let is_operand = |token: &Token<'_>| matches!(token.kind, Kind::Name | Kind::Number);
+    let [first, second, ..] = tokens else { return false };
+    if dialect.may_have_any_name() {
+        is_operand(first) && tokens.iter().any(|token| token.kind == Kind::Name)
     } else {
-        let is_inner = |kind: &Kind| is_operand(kind) || *kind == Kind::Minus;
-        matches!(kinds, [Kind::Name, Kind::Minus, _, ..]) && kinds.iter().all(is_inner)
+        (first.kind, second.kind) == (Kind::Name, Kind::Minus)
+            && tokens.len() > 2
+            && tokens.iter().all(|token| is_operand(token) || token.kind == Kind::Minus)
     }
+}
+
+/// Puts the first tokens of a word into `tokens`, and tells whether they are all.
+fn split<'a>(word: &'a str, tokens: &mut Vec<Token<'a>>) -> bool {
+    tokens.clear();
+    let Ok(mut lexer) = Lexer::new(word) else { return false };
+    while lexer.token.kind != Kind::EndOfFile {
+        tokens.push(lexer.token);
+        if tokens.len() == MOST_TOKENS || lexer.advance().is_err() {
+            return false;
+        }
+    }
+    true
+}
+
+fn names_among<'a>(tokens: &[Token<'a>]) -> impl Iterator<Item = &'a str> {
+    tokens.iter().filter(|token| token.kind == Kind::Name).map(|token| token.text)
 }
 
 fn is_algebraic(name: &str) -> bool {
@@ -52,35 +63,32 @@ fn is_algebraic(name: &str) -> bool {
 
 impl<'a> Unspaced<'a> {
     pub fn find(text: &'a str, dialect: Dialect, limits: &Limits) -> Parsed<Self> {
-        let mut candidates = FxHashMap::default();
-        let mut on_their_own = FxHashSet::default();
+        let (mut words, mut tokens) = (Vec::new(), Vec::new());
+        if !dialect.may_have_any_name() && !text.contains('-') {
+            return Ok(Self { words, dialect });
+        }
+        let (mut seen, mut on_their_own) = (FxHashSet::default(), FxHashSet::default());
         for (line, text) in (1..).zip(text.lines()) {
             let code = text.split('\\').next().unwrap_or(text);
             let after_label = code.split_once(':').map_or(code, |(_, rest)| rest);
             for word in after_label.split(ends_word) {
                 limits.step()?;
-                if word.eq_ignore_ascii_case("semi-continuous") || on_their_own.contains(word) {
-                    continue;
-                }
-                let Some((names, kinds)) = split(word) else { continue };
-                if could_be_name(&kinds, dialect) {
-                    let has_constant = kinds.last() == Some(&Kind::Number);
-                    let order = candidates.len();
-                    candidates.entry(word).or_insert((order, line, names, has_constant));
-                } else {
-                    on_their_own.extend(names);
+                let is_whole = split(word, &mut tokens);
+                if !is_whole || !could_be_name(&tokens, dialect) {
+                    on_their_own.extend(names_among(&tokens));
+                } else if !word.eq_ignore_ascii_case("semi-continuous") && seen.insert(word) {
+                    let has_constant = tokens.last().is_some_and(|token| token.kind == Kind::Number);
+                    let is_algebra = !has_constant && names_among(&tokens).all(is_algebraic);
+                    words.push(Word { text: word, line, is_isolated: false, is_algebra });
                 }
             }
         }
-        let mut candidates: Vec<_> = candidates.into_iter().collect();
-        candidates.sort_unstable_by_key(|(_, (order, ..))| *order);
-        let words = candidates.into_iter().map(|(text, (_, line, names, has_constant))| Word {
-            text,
-            line,
-            is_isolated: !names.iter().any(|name| on_their_own.contains(name)),
-            is_algebra: !has_constant && names.iter().all(|name| is_algebraic(name)),
-        });
-        Ok(Self { words: words.collect(), dialect })
+        for word in &mut words {
+            limits.step()?;
+            split(word.text, &mut tokens);
+            word.is_isolated = !names_among(&tokens).any(|name| on_their_own.contains(name));
+        }
+        Ok(Self { words, dialect })
     }
 
     /// The words to read as names. One isolated word shows that the file has such names, if it fails as

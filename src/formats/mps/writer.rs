@@ -105,25 +105,27 @@ impl Writer<'_> {
             }
         }
         writeln!(self.out, "COLUMNS")?;
+        // CPLEX takes a marker that is named like a column for that column.
+        let marker = names::unused("MARKER", self.columns.iter().map(|name| &**name));
         let mut inside_markers = false;
         for (j, variable) in self.problem.variables.iter().enumerate() {
-            self.switch_markers(&mut inside_markers, variable.integer)?;
+            self.switch_markers(&marker, &mut inside_markers, variable.integer)?;
             // A column exists only through an entry.
             let placeholder = entries[j].is_empty().then_some((objective, 0.0));
             for &(i, value) in entries[j].iter().chain(&placeholder) {
                 entry(self.out, &self.columns[j], self.labels[i], value)?;
             }
         }
-        self.switch_markers(&mut inside_markers, false)
+        self.switch_markers(&marker, &mut inside_markers, false)
     }
 
-    fn switch_markers(&mut self, inside: &mut bool, integer: bool) -> io::Result<()> {
+    fn switch_markers(&mut self, name: &str, inside: &mut bool, integer: bool) -> io::Result<()> {
         if std::mem::replace(inside, integer) == integer {
             return Ok(());
         }
         writeln!(
             self.out,
-            "    MARKER    'MARKER'                 '{}'",
+            "    {name:8}  'MARKER'                 '{}'",
             if integer { "INTORG" } else { "INTEND" }
         )
     }

@@ -11,6 +11,7 @@ use crate::formats::number;
 use crate::model::Problem;
 
 pub(super) struct Assignment<'a> {
+    problem: &'a Problem,
     index_of: FxHashMap<Cow<'a, str>, usize>,
     values: Vec<Option<f64>>,
     /// How many values the file has given, also to names that the model lacks.
@@ -28,7 +29,7 @@ impl<'a> Assignment<'a> {
     pub fn new(problem: &'a Problem, limits: &'a Limits, warnings: &'a mut Warnings) -> Self {
         let (index_of, values) =
             (keys(problem).into_iter().zip(0..).collect(), vec![None; problem.variables.len()]);
-        Self { index_of, values, entries: 0, limits, warnings }
+        Self { problem, index_of, values, entries: 0, limits, warnings }
     }
 
     pub fn variables(&self) -> usize {
@@ -58,7 +59,10 @@ impl<'a> Assignment<'a> {
     /// For a file that leaves out the zeros. Nothing follows from one whose names are all unknown.
     pub fn set_the_rest_to_zero(&mut self) {
         if self.entries == 0 || self.values.iter().any(Option::is_some) {
-            self.values.iter_mut().for_each(|value| *value = value.or(Some(0.0)));
+            // Where the bounds forbid zero, the writer's model lacked the variable, such as a file's `Constant`.
+            for (value, variable) in self.values.iter_mut().zip(&self.problem.variables) {
+                *value = value.or((variable.lower..=variable.upper).contains(&0.0).then_some(0.0));
+            }
         }
     }
 

@@ -116,3 +116,10 @@ fn doubtful_lines_are_refused() {
         assert!(fault.contains(cause), "{text}: {fault}");
     }
 }
+
+#[test]
+fn an_omitted_value_is_zero_only_where_the_bounds_allow_it() {
+    let mut problem = problem_with(&["x", "y"]);
+    problem.add_variable("Constant", 1.0, 1.0);
+    assert_eq!(outcome("objective value: 1\ny 1\n", &problem).unwrap().0, [(0, 0.0), (1, 1.0)]);
+}
