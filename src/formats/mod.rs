@@ -62,7 +62,8 @@ impl Problem {
     /// Writes an `.lp`, `.mps` or `.qplib` file, as the extension says, packed if `.gz`, `.bz2` or `.xz`
     /// follows it.
     ///
-    /// Reading it gives back every number exactly. Names that the format cannot hold change, with a warning.
+    /// Reading it gives back every number exactly. Names that another solver would not read change, and squares
+    /// that a `.nl` file wrote are multiplied out, each with a warning.
     ///
     /// # Errors
     /// [`ErrorKind::InvalidInput`] for another extension or an invalid problem, or the file system's error.
@@ -71,6 +72,11 @@ impl Problem {
         let format = Format::for_writing(path).map_err(invalid_input)?;
         self.validate().map_err(invalid_input)?;
         let mut warnings = Warnings::default();
+        if !self.written.is_empty() {
+            warnings.of_file(format_args!(
+                "{format} holds squares of sums only multiplied out; their rounded coefficients may change the optimum"
+            ));
+        }
         file::create(path, |out| write(self, format, out, &mut warnings))?;
         warnings.log(path);
         Ok(())

@@ -99,3 +99,18 @@ fn names_come_from_the_files_beside_it() {
     let (problem, warnings) = read();
     assert!(names(&problem) == ["x1", "x2", "x3"] && warnings.contains("not used"), "{warnings}");
 }
+
+#[test]
+fn a_kept_square_is_checked_as_written_and_converted_with_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let [model, point, copy] = ["m.nl", "m.sol", "m.lp"].map(|name| folder.path().join(name));
+    std::fs::write(&model, with_objective(2, "o77|o1|o2|n0.1|v0|v1")).unwrap();
+    std::fs::write(&point, "x1 1e11\nx2 10000000003\n").unwrap();
+    let mut check = std::process::Command::new(env!("CARGO_BIN_EXE_saddlebound"));
+    let output = check.arg("check").arg(&model).args(["--json", "--solution"]).arg(point).output().unwrap();
+    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!((result["objective"].as_f64().unwrap() - 9.0).abs() < 1e-4, "{result}");
+
+    let ((), warnings) = logging(|| Problem::read(&model).unwrap().write(copy).unwrap());
+    assert!(warnings.contains("multiplied out"), "{warnings}");
+}

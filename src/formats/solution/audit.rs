@@ -1,5 +1,6 @@
 //! What a solution file's values make of the model, by name.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use crate::model::{Interval, Problem};
@@ -37,16 +38,12 @@ impl<'a> Audit<'a> {
             let missing = lacking.map(|(variable, _)| variable.name.as_str()).collect();
             return Self { missing, objective: None, worst: None, violations: Vec::new() };
         };
-        let mut violations = all_violations(problem, &point);
+        let (exact, point) = as_written(problem, &point);
+        let mut violations = all_violations(problem, &exact, &point);
         violations.sort_by(|a, b| b.size.total_cmp(&a.size));
         let worst = violations.first().copied();
         violations.retain(|violation| violation.size > tolerance);
-        Self {
-            missing: Vec::new(),
-            objective: Some(problem.objective.value(&point) + 0.0),
-            worst,
-            violations,
-        }
+        Self { missing: Vec::new(), objective: Some(exact.objective.value(&point) + 0.0), worst, violations }
     }
 
     pub fn is_feasible(&self) -> bool {
@@ -54,8 +51,13 @@ impl<'a> Audit<'a> {
     }
 }
 
-/// Rows are enclosed in an interval, so that rounding cannot hide a violation.
-fn all_violations<'a>(problem: &'a Problem, point: &[f64]) -> Vec<Violation<'a>> {
+/// The problem with the squares that its file wrote, and the same point in it.
+pub(super) fn as_written<'a>(problem: &'a Problem, point: &[f64]) -> (Cow<'a, Problem>, Vec<f64>) {
+    (problem.lifted().map_or(Cow::Borrowed(problem), Cow::Owned), problem.lifted_point(point))
+}
+
+/// The rows are those of `exact`. They are enclosed in an interval, so that rounding cannot hide a violation.
+fn all_violations<'a>(problem: &'a Problem, exact: &Problem, point: &[f64]) -> Vec<Violation<'a>> {
     let excess = |lower: f64, value: Interval, upper: f64| (lower - value.lo).max(value.hi - upper);
     let of_variables = problem.variables.iter().zip(point).flat_map(|(variable, &value)| {
         let outside = excess(variable.lower, Interval::point(value), variable.upper);
@@ -67,9 +69,9 @@ fn all_violations<'a>(problem: &'a Problem, point: &[f64]) -> Vec<Violation<'a>>
             size,
         })
     });
-    let of_rows = problem.rows.iter().map(|row| {
+    let of_rows = problem.rows.iter().zip(&exact.rows).map(|(named, row)| {
         let size = excess(row.lower, row.expression.enclose(point), row.upper);
-        Violation { kind: "row", name: &row.name, value: row.expression.value(point), size }
+        Violation { kind: "row", name: &named.name, value: row.expression.value(point), size }
     });
     of_variables.chain(of_rows).filter(|violation| violation.size > 0.0).collect()
 }
