@@ -2,6 +2,7 @@
 """Solve folders of instances with and without --proof, check each proof, and compare the times.
 
     benches/proofs.py ../shared/instances/boxqp ../shared/instances/randqp --time-limit 60
+    benches/proofs.py ../shared/instances/minlplib-wide --time-limit 5 --factor 2 --only-solved
 
 Times are CPU seconds on one thread. Exits with 1 if a proof is rejected or contradicts reference.tsv.
 Words after `--` go to `saddlebound solve`.
@@ -19,11 +20,12 @@ from typing import Any
 
 from sweep import BOUND_SLACK, Instance, instances
 
-PROVED = ("optimal", "infeasible")
+PROVED = ("optimal", "infeasible", "unbounded")
 
 
 @dataclass
 class Trial:
+    name: str
     plain_status: str
     status: str
     fault: str
@@ -47,8 +49,8 @@ def run(command: list[str]) -> tuple[dict[str, Any], float]:
 
 
 def fault_of(instance: Instance, solved: dict[str, Any], checked: dict[str, Any]) -> str:
-    if solved["status"] in ("unbounded", "error"):
-        return ""
+    if solved["status"] == "error":
+        return "" if instance.kind == "refused" else str(solved["reason"])
     if not checked.get("verified"):
         return f"node {checked.get('node')}, step {checked.get('step')}: {checked['reason']}"
     if checked["bound"] != solved["bound"] or (checked["status"] in PROVED) != (solved["status"] in PROVED):
@@ -61,15 +63,18 @@ def fault_of(instance: Instance, solved: dict[str, Any], checked: dict[str, Any]
 
 def try_instance(instance: Instance, arguments: argparse.Namespace, extra: list[str]) -> Trial:
     solve = [arguments.binary, "solve", str(instance.path), "--quiet", "--threads", "1"]
-    solve += ["--time-limit", str(arguments.time_limit), *extra]
-    plain, plain_seconds = ({"status": "-"}, 0.0) if arguments.only_proofs else run(solve)
+    solve += [*extra, "--time-limit"]
+    name, limit = instance.path.name, arguments.time_limit
+    plain, plain_seconds = ({"status": "-"}, 0.0) if arguments.only_proofs else run([*solve, str(limit)])
+    if arguments.only_solved and plain["status"] not in PROVED:
+        return Trial(name, plain["status"], "-", "", plain_seconds, 0.0, 0.0, 0.0)
     with tempfile.NamedTemporaryFile(suffix=".proof") as proof:
-        solved, solve_seconds = run([*solve, "--proof", proof.name])
+        solved, solve_seconds = run([*solve, str(arguments.factor * limit), "--proof", proof.name])
         checked, check_seconds = run([arguments.binary, "check", str(instance.path), "--proof", proof.name])
         megabytes = Path(proof.name).stat().st_size / 1e6
     fault = fault_of(instance, solved, checked)
     return Trial(
-        plain["status"], solved["status"], fault, plain_seconds, solve_seconds, check_seconds, megabytes
+        name, plain["status"], solved["status"], fault, plain_seconds, solve_seconds, check_seconds, megabytes
     )
 
 
@@ -81,11 +86,13 @@ def summary(name: str, trials: list[Trial]) -> str:
     """A row of the table. Writing is compared on the instances that both runs prove."""
     proved = [trial for trial in trials if trial.status in PROVED and not trial.fault]
     both = [trial for trial in proved if trial.plain_status in PROVED]
+    plainly = sum(trial.plain_status in PROVED for trial in trials)
     cells = [
         name,
         len(trials),
-        sum(trial.plain_status in PROVED for trial in trials),
+        plainly,
         len(proved),
+        ratio(len(both), plainly),
         sum(bool(trial.fault) for trial in trials),
         ratio(sum(trial.solve_seconds for trial in both), sum(trial.plain_seconds for trial in both)),
         ratio(sum(trial.check_seconds for trial in trials), sum(trial.solve_seconds for trial in trials)),
@@ -105,14 +112,23 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--match", default="", help="a regular expression for the files' names")
     parser.add_argument("--every", type=int, default=1, help="take every n-th instance")
-    parser.add_argument("--only-proofs", action="store_true", help="skip the runs without a proof")
+    parser.add_argument(
+        "--factor", type=float, default=1, help="a run with a proof gets this times the limit"
+    )
+    skip = parser.add_mutually_exclusive_group()
+    skip.add_argument("--only-proofs", action="store_true", help="skip the runs without a proof")
+    skip.add_argument(
+        "--only-solved", action="store_true", help="skip the proof of what is not solved plainly"
+    )
     arguments = parser.parse_args(words[:split])
 
     table = [
-        "| set | instances | solved plainly | solved and verified | faults | writing | checking | most MB |",
-        "|---" * 8 + "|",
+        "| set | instances | solved plainly | solved and verified | share kept | faults "
+        "| writing | checking | most MB |",
+        "|---" * 9 + "|",
     ]
     faults = 0
+    lost: list[str] = []
     for folder in arguments.folders:
         trials = []
         for instance in instances(folder, arguments.match, arguments.every):
@@ -126,7 +142,12 @@ def main() -> int:
             trials.append(trial)
             faults += bool(trial.fault)
         table.append(summary(folder.name, trials))
+        lost += [
+            trial.name for trial in trials if trial.plain_status in PROVED and trial.status not in PROVED
+        ]
     print("\n".join(table))
+    if lost:
+        print("\nSolved only without a proof:", *lost)
     return 1 if faults else 0
 
 

@@ -13,7 +13,7 @@ use crate::outcome::{Outcome, Progress, SolveError};
 use crate::report::history::History;
 use crate::report::progress_log::{self, ProgressLog};
 use crate::search::memory::Pressure;
-use crate::solve::{self, Standby};
+use crate::solve::{self, LatestResult};
 use crate::stop::{StopReason, StopSignal};
 
 const TICK: Duration = Duration::from_millis(10);
@@ -39,7 +39,7 @@ pub(super) fn run(job: impl Job, options: Options, started: Instant) -> Failure 
         job,
         started,
         problem: OnceLock::new(),
-        latest: Standby::default(),
+        latest: LatestResult::default(),
         history: Mutex::new(Some(History::default())),
     });
     let (own, limits) = (Arc::clone(&watched), options.clone());
@@ -59,7 +59,7 @@ struct WatchedJob<J> {
     job: J,
     started: Instant,
     problem: OnceLock<Problem>,
-    latest: Standby,
+    latest: LatestResult,
     /// Taken by whoever delivers the result. The watchdog leaves when it is gone.
     history: Mutex<Option<History>>,
 }

@@ -1,56 +1,20 @@
 //! Groups of variables that no product and no row ties to the others.
 
-use std::sync::Arc;
+use crate::model::{Locks, Problem};
 
-use super::renumber;
-use crate::model::Problem;
-
-/// An independent piece of a problem. The objectives of the pieces add up to the problem's.
-pub(crate) struct Component {
-    pub problem: Arc<Problem>,
-    /// For each variable, its index in the whole.
-    pub variables: Vec<usize>,
+/// The variables that some term or constraint holds.
+pub(super) fn needed(problem: &Problem) -> Vec<usize> {
+    let locks = Locks::of(problem);
+    let mut is_needed: Vec<bool> = (0..problem.variables.len()).map(|j| !locks.is_loose(j)).collect();
+    problem.objective.variables().for_each(|j| is_needed[j] = true);
+    (0..is_needed.len()).filter(|&j| is_needed[j]).collect()
 }
 
-impl Component {
-    pub fn whole(problem: &Arc<Problem>) -> Self {
-        Self { problem: Arc::clone(problem), variables: (0..problem.variables.len()).collect() }
-    }
-}
-
-/// The components, smallest first. There is always at least one.
-pub(crate) fn split(problem: &Arc<Problem>) -> Vec<Component> {
-    let Some((owner, count)) = label(problem) else { return vec![Component::whole(problem)] };
-    let mut pieces = vec![(Problem::new(), Vec::new()); count];
-    let mut place = vec![0; owner.len()];
-    for (j, variable) in problem.variables.iter().enumerate() {
-        let (piece, variables) = &mut pieces[owner[j]];
-        place[j] = variables.len();
-        variables.push(j);
-        piece.variables.push(variable.clone());
-    }
-    for &term in &problem.objective.linear {
-        pieces[owner[term.0]].0.objective.linear.push(term);
-    }
-    for &term in &problem.objective.products {
-        pieces[owner[term.0]].0.objective.products.push(term);
-    }
-    for row in &problem.rows {
-        pieces[row.expression.variables().next().map_or(0, |j| owner[j])].0.rows.push(row.clone());
-    }
-    pieces.sort_by_key(|(_, variables)| variables.len());
-    pieces[count - 1].0.objective.constant = problem.objective.constant;
-    let finish = |(mut piece, variables): (Problem, Vec<usize>)| {
-        piece.expressions_mut().for_each(|expression| renumber(expression, &place));
-        Component { problem: Arc::new(piece), variables }
-    };
-    pieces.into_iter().map(finish).collect()
-}
-
-/// Each variable's component, and their number. `None` as soon as it is clear that there is only one.
-fn label(problem: &Problem) -> Option<(Vec<usize>, usize)> {
+/// The needed variables of each component, smallest first. There is always at least one.
+pub(super) fn find(problem: &Problem) -> Vec<Vec<usize>> {
+    let needed = needed(problem);
     let mut parent: Vec<usize> = (0..problem.variables.len()).collect();
-    let mut count = parent.len();
+    let mut count = needed.len();
     let by_rows = problem.rows.iter().flat_map(|row| {
         let first = row.expression.variables().next().unwrap_or(0);
         row.expression.variables().map(move |j| (first, j))
@@ -64,14 +28,17 @@ fn label(problem: &Problem) -> Option<(Vec<usize>, usize)> {
         }
     }
     if count <= 1 {
-        return None;
+        return vec![needed];
     }
-    // A parent always has the smaller index, so its label is known first.
-    let (mut owner, mut labels) = (vec![0; parent.len()], 0..);
-    for j in 0..parent.len() {
-        owner[j] = if parent[j] == j { labels.next()? } else { owner[parent[j]] };
+    // A parent always has the smaller index, so its component is known first.
+    let (mut owner, mut components) = (vec![0; parent.len()], Vec::new());
+    for j in needed {
+        owner[j] = if parent[j] == j { components.len() } else { owner[parent[j]] };
+        components.resize(components.len().max(owner[j] + 1), Vec::new());
+        components[owner[j]].push(j);
     }
-    Some((owner, count))
+    components.sort_by_key(Vec::len);
+    components
 }
 
 fn root(parent: &mut [usize], mut j: usize) -> usize {

@@ -3,7 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::convexity::{Convexity, may_be_convex};
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use super::editor::Editor;
+use crate::model::{Domain, Interval, Locks, Problem, Quadratic};
+use crate::proof::check::Examiner;
+use crate::proof::format::{Edit, Factor, Quantity, Term, Terms};
+use crate::stop::StopSignal;
 
 /// The most terms that the substitution may form.
 const MOST_TERMS: usize = 500_000;
@@ -13,16 +17,36 @@ const LARGEST_LOSS: f64 = 1e-9;
 /// A sum of terms. The constant is the term of no variable.
 type Affine = Vec<(Option<usize>, Interval)>;
 
-/// A convex objective that stands for a nonconvex one: on every feasible point it is no greater, and
+/// The equality that defines a variable, with the variable's coefficient there.
+type Pivot = Option<(usize, f64)>;
+
+/// Puts a convex objective in place of a nonconvex one: on every feasible point it is no greater, and
 /// less only by rounding error. It comes from substituting variables that one equality defines.
-pub(crate) fn convex_objective(problem: &Problem) -> Option<Quadratic> {
-    let objective = &problem.objective;
+pub(super) fn run(editor: &mut Editor) {
+    let (problem, domain) = (editor.problem(), &editor.stage.domain);
     let is_candidate = problem.rows.iter().any(|row| row.lower == row.upper)
         && problem.rows.iter().all(|row| row.expression.is_linear());
-    if !is_candidate || may_be_convex(objective, 1.0) {
-        return None;
+    if !is_candidate || may_be_convex(&problem.objective, 1.0) {
+        return;
     }
-    let forms = forms(problem)?;
+    let pivots = pivots(problem);
+    let Some(mut convex) = convex_objective(problem, &pivots, editor.stop) else { return };
+    let terms = editor.reason(|problem| difference(problem, &pivots));
+    if editor.trail.is_proved() {
+        // The terms' weights are rounded too, and the constant pays for what the checker makes of that.
+        let excess = Examiner::new(problem).floor(domain, 1.0, &convex, &terms);
+        if excess < -LARGEST_LOSS {
+            return;
+        }
+        convex.constant = (Interval::point(convex.constant) + 2.0 * excess.min(0.0)).lo;
+    }
+    editor.apply(Edit::Objective(convex, terms));
+}
+
+fn convex_objective(problem: &Problem, pivots: &[Pivot], stop: &StopSignal) -> Option<Quadratic> {
+    pivots.iter().find(|pivot| pivot.is_some())?;
+    let objective = &problem.objective;
+    let forms: Vec<Affine> = pivots.iter().enumerate().map(|(j, &pivot)| form(problem, j, pivot)).collect();
     if objective.products.iter().map(|&(i, j, _)| forms[i].len() * forms[j].len()).sum::<usize>() > MOST_TERMS
     {
         return None;
@@ -33,6 +57,7 @@ pub(crate) fn convex_objective(problem: &Problem) -> Option<Quadratic> {
         *terms.entry((None, Some(j))).or_default() += c;
     }
     for &(i, j, c) in &objective.products {
+        (!stop.has_fired()).then_some(())?;
         for (&(k, a), &(l, b)) in
             forms[i].iter().flat_map(|first| forms[j].iter().map(move |second| (first, second)))
         {
@@ -43,25 +68,42 @@ pub(crate) fn convex_objective(problem: &Problem) -> Option<Quadratic> {
     rounded_down(terms, &domain).filter(|convex| Convexity::of(convex, 1.0, &domain).is_some())
 }
 
-/// Each variable as itself, or as its equality defines it if it is a factor and in no other row.
-/// `None` if no variable is defined.
-fn forms(problem: &Problem) -> Option<Vec<Affine>> {
-    let count = problem.variables.len();
-    let (mut uses, mut is_factor) = (vec![0_usize; count], vec![false; count]);
-    problem.rows.iter().flat_map(|row| row.expression.variables()).for_each(|j| uses[j] += 1);
+/// An equality defines a variable if that is its only one that is a factor and in no other row.
+fn pivots(problem: &Problem) -> Vec<Pivot> {
+    let (locks, count) = (Locks::of(problem), problem.variables.len());
+    let (mut pivots, mut is_factor) = (vec![None; count], vec![false; count]);
     problem.objective.products.iter().for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
-    let mut forms: Vec<Affine> = (0..count).map(|j| vec![(Some(j), Interval::point(1.0))]).collect();
-    let mut defined = false;
-    for row in problem.rows.iter().filter(|row| row.lower == row.upper) {
-        let terms = &row.expression.linear;
-        let mut own = terms.iter().filter(|&&(j, _)| uses[j] == 1 && is_factor[j]);
-        let (Some(&(j, pivot)), None) = (own.next(), own.next()) else { continue };
-        let others =
-            terms.iter().filter(|term| term.0 != j).map(|&(k, c)| (Some(k), Interval::point(-c) / pivot));
-        forms[j] = others.chain([(None, Interval::point(row.upper) / pivot)]).collect();
-        defined = true;
+    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.lower == row.upper) {
+        let mut own =
+            row.expression.linear.iter().filter(|&&(j, _)| locks.sole_row(j).is_some() && is_factor[j]);
+        if let (Some(&(j, coefficient)), None) = (own.next(), own.next()) {
+            pivots[j] = Some((index, coefficient));
+        }
     }
-    defined.then_some(forms)
+    pivots
+}
+
+/// A variable as its equality defines it, or else as itself.
+fn form(problem: &Problem, j: usize, pivot: Pivot) -> Affine {
+    let Some((index, pivot)) = pivot else { return vec![(Some(j), Interval::point(1.0))] };
+    let row = &problem.rows[index];
+    let others = row.expression.linear.iter().filter(|term| term.0 != j);
+    let others = others.map(|&(k, c)| (Some(k), Interval::point(-c) / pivot));
+    others.chain([(None, Interval::point(row.upper) / pivot)]).collect()
+}
+
+/// The old objective less the new. With `e = x - form`, a product loses `e x' + x e' - e e'`.
+fn difference(problem: &Problem, pivots: &[Pivot]) -> Terms {
+    let parts = |j: usize| {
+        let excess =
+            pivots[j].map(|(row, pivot)| (-1.0 / pivot, Factor(Quantity::Row(row), problem.rows[row].upper)));
+        [(1.0, Factor(Quantity::Variable(j), 0.0))].into_iter().chain(excess)
+    };
+    let lost = |&(i, j, c): &(usize, usize, f64)| {
+        let pairs = parts(i).flat_map(move |first| parts(j).map(move |second| (first, second)));
+        pairs.skip(1).map(move |((a, first), (b, second))| (-c * a * b, Term::Product(first, second)))
+    };
+    problem.objective.products.iter().flat_map(lost).collect()
 }
 
 /// Takes the middle of each coefficient, and charges the difference to the constant.

@@ -2,49 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::exactly;
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use super::editor::Editor;
+use super::postsolve::Definition;
+use super::stage::exactly;
+use crate::model::{Domain, Interval, Locks, Problem, Quadratic, Row};
+use crate::proof::format::{Edit, Factor, NewRow, Quantity, Term};
 
 /// One variable may be defined through another, to this depth.
 const MOST_PASSES: usize = 3;
-
-/// A variable that was removed: at an optimum, `coefficient * x[variable] + rest = side`.
-pub(super) struct Definition {
-    variable: usize,
-    coefficient: f64,
-    rest: Quadratic,
-    side: f64,
-    bounds: Interval,
-    /// Whether rounding up keeps the row satisfied. `None` for an equality.
-    round_up: Option<bool>,
-}
-
-impl Definition {
-    pub fn complete(&self, point: &mut [f64]) {
-        let range = (Interval::point(self.side) - self.rest.enclose(point)) / self.coefficient;
-        let value = self.round_up.map_or(range.middle(), |up| if up { range.hi } else { range.lo });
-        point[self.variable] = value.max(self.bounds.lo).min(self.bounds.hi) + 0.0;
-    }
-
-    /// The definition of a variable with this cost, if the objective presses it against `row`.
-    fn new(variable: usize, cost: f64, row: &Row, domain: &Domain) -> Option<Self> {
-        let coefficient = row.expression.linear.iter().find(|term| term.0 == variable)?.1;
-        let side = if (cost > 0.0) == (coefficient > 0.0) { row.lower } else { row.upper };
-        let bounds = domain.interval(variable);
-        let is_free = bounds == Interval::WHOLE;
-        if !(side.is_finite() && row.lower <= row.upper && (is_free || !row.expression.is_linear())) {
-            return None;
-        }
-        let mut rest = row.expression.clone();
-        rest.linear.retain(|term| term.0 != variable);
-        let round_up = (row.lower < row.upper).then_some(cost > 0.0);
-        // The variable must reach the row before it reaches its own bound.
-        let reach = || (Interval::point(side) - rest.range(domain)) / coefficient;
-        let reaches = is_free
-            || round_up.is_none_or(|up| if up { reach().lo >= bounds.lo } else { reach().hi <= bounds.hi });
-        reaches.then_some(Self { variable, coefficient, rest, side, bounds, round_up })
-    }
-}
 
 /// The objective's terms by their variables; a linear term has no second one.
 type TermMap = BTreeMap<(usize, Option<usize>), f64>;
@@ -56,45 +21,85 @@ fn keyed_terms(expression: &Quadratic) -> impl Iterator<Item = ((usize, Option<u
 
 /// Removes each continuous variable that is linear in the objective and in its only row. The row
 /// stays, to carry the variable's bounds.
-pub(super) fn eliminate(problem: &mut Problem, domain: &mut Domain) -> Vec<Definition> {
-    let mut definitions = Vec::new();
+pub(super) fn run(editor: &mut Editor) {
+    let stop = editor.stop;
     for _ in 0..MOST_PASSES {
-        let known = definitions.len();
-        let mut terms: Option<TermMap> = None;
-        for (variable, index) in candidates(problem, domain) {
-            let objective = &mut problem.objective;
-            let Ok(position) = objective.linear.binary_search_by_key(&variable, |term| term.0) else {
+        let (problem, domain) = (editor.problem(), &editor.stage.domain);
+        let (mut terms, mut constant) = (None, problem.objective.constant);
+        let mut removed = Vec::new();
+        for (variable, index) in candidates(problem, domain).into_iter().take_while(|_| !stop.has_fired()) {
+            let definition = Definition::new(problem, domain, variable, index);
+            let Some(definition) = definition.filter(|definition| is_usable(definition, domain)) else {
                 continue;
             };
-            let (cost, row) = (objective.linear[position].1, &mut problem.rows[index]);
-            let Some(definition) = Definition::new(variable, cost, row, domain) else { continue };
-            let terms = terms.get_or_insert_with(|| keyed_terms(objective).collect());
-            if substitute(&definition, cost, terms, &mut objective.constant).is_some() {
-                let sides = Interval::point(definition.side) - definition.bounds * definition.coefficient;
-                (row.expression, row.lower, row.upper) = (definition.rest.clone(), sides.lo, sides.hi);
-                (domain.lower[variable], domain.upper[variable]) = (0.0, 0.0);
-                definitions.push(definition);
-            }
+            let terms = terms.get_or_insert_with(|| keyed_terms(&problem.objective).collect());
+            removed.extend(
+                substitute(&definition, terms, &mut constant).map(|ratio| (index, ratio, definition)),
+            );
         }
-        let Some(terms) = terms.filter(|_| definitions.len() > known) else { break };
-        problem.objective = expression_of(terms, problem.objective.constant);
-        problem.rows.retain(|row| row.lower != f64::NEG_INFINITY || row.upper != f64::INFINITY);
+        let Some(terms) = terms.filter(|_| !removed.is_empty()) else { break };
+        editor.apply(Edit::Press(removed.iter().map(|(_, _, definition)| definition.variable).collect()));
+        let reason = editor.reason(|problem| {
+            removed.iter().map(|&(index, ratio, _)| Term::of_row(problem, ratio, index)).collect()
+        });
+        editor.apply(Edit::Objective(expression_of(terms, constant), reason));
+        for (index, _, definition) in removed {
+            editor.apply(Edit::Row(Box::new(row_for_bounds(editor, index, definition))));
+        }
+        editor.drop_rows(|editor, index| {
+            let row = &editor.problem().rows[index];
+            Interval::new(row.lower, row.upper) == Interval::WHOLE
+        });
     }
-    definitions
+}
+
+/// The variable must reach the row before it reaches its own bound. A linear row that has to stay gains nothing.
+fn is_usable(definition: &Definition, domain: &Domain) -> bool {
+    let Definition { coefficient, rest, side, bounds, round_up, .. } = definition;
+    let reach = || (Interval::point(*side) - rest.range(domain)) / *coefficient;
+    let reaches =
+        || round_up.is_none_or(|up| if up { reach().lo >= bounds.lo } else { reach().hi <= bounds.hi });
+    *bounds == Interval::WHOLE || (!rest.is_linear() && reaches())
+}
+
+/// The row without the variable, with the sides that its bounds give.
+fn row_for_bounds(editor: &Editor, index: usize, definition: Definition) -> NewRow {
+    let Definition { variable, coefficient, rest, side, bounds, .. } = definition;
+    let sides = Interval::point(side) - bounds * coefficient;
+    let sides = [(sides.lo, 1.0), (sides.hi, -1.0)].map(|(side, sign)| {
+        let bound = if sign * coefficient > 0.0 { bounds.hi } else { bounds.lo };
+        let by_bound = (-sign * coefficient, Term::Single(Factor(Quantity::Variable(variable), bound)));
+        let terms = |problem: &_| {
+            if side.is_finite() { vec![Term::of_row(problem, sign, index), by_bound] } else { Vec::new() }
+        };
+        (side, editor.reason(terms))
+    });
+    NewRow {
+        index,
+        expression: if sides.iter().all(|side| side.0.is_infinite()) { Quadratic::new() } else { rest },
+        sides,
+    }
 }
 
 /// Variables with a cost that are in one row and in no product, each with its row. At most one a row.
 fn candidates(problem: &Problem, domain: &Domain) -> Vec<(usize, usize)> {
-    let mut uses = vec![0_usize; domain.len()];
-    for expression in problem.rows.iter().map(|row| &row.expression) {
-        expression.linear.iter().for_each(|&(j, _)| uses[j] += 1);
+    if problem.rows.is_empty() {
+        return Vec::new();
     }
-    for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
-        expression.products.iter().for_each(|&(i, j, _)| (uses[i], uses[j]) = (0, 0));
-    }
-    let has_cost = |j: usize| problem.objective.linear.binary_search_by_key(&j, |term| term.0).is_ok();
-    let fits =
-        |&j: &usize| uses[j] == 1 && has_cost(j) && !problem.variables[j].integer && !domain.is_fixed(j);
+    let locks = Locks::of(problem);
+    let mut has_only_cost = vec![false; domain.len()];
+    problem.objective.linear.iter().for_each(|&(j, _)| has_only_cost[j] = true);
+    problem
+        .objective
+        .products
+        .iter()
+        .for_each(|&(i, j, _)| (has_only_cost[i], has_only_cost[j]) = (false, false));
+    let fits = |&j: &usize| {
+        locks.sole_row(j).is_some()
+            && has_only_cost[j]
+            && !problem.variables[j].integer
+            && !domain.is_fixed(j)
+    };
     let loosest = |row: &Row| {
         let variables = row.expression.linear.iter().map(|term| term.0);
         variables
@@ -104,9 +109,10 @@ fn candidates(problem: &Problem, domain: &Domain) -> Vec<(usize, usize)> {
     problem.rows.iter().enumerate().filter_map(|(index, row)| Some((loosest(row)?, index))).collect()
 }
 
-/// Puts the definition in place of its variable, unless a coefficient would need rounding.
-fn substitute(definition: &Definition, cost: f64, terms: &mut TermMap, constant: &mut f64) -> Option<()> {
-    let ratio = exactly(Interval::point(cost) / definition.coefficient)?;
+/// Puts the definition in place of its variable, unless a coefficient would need rounding. Returns the
+/// multiple of the row that this takes from the objective.
+fn substitute(definition: &Definition, terms: &mut TermMap, constant: &mut f64) -> Option<f64> {
+    let ratio = exactly(Interval::point(definition.cost) / definition.coefficient)?;
     let updated = |(key, c)| {
         let old = terms.get(&key).copied().unwrap_or(0.0);
         Some((key, exactly(Interval::point(-ratio) * c + old)?))
@@ -116,7 +122,7 @@ fn substitute(definition: &Definition, cost: f64, terms: &mut TermMap, constant:
     *constant = shifted.is_finite().then_some(shifted)?;
     terms.remove(&(definition.variable, None));
     terms.extend(updates);
-    Some(())
+    Some(ratio)
 }
 
 fn expression_of(terms: TermMap, constant: f64) -> Quadratic {

@@ -6,15 +6,17 @@
 //! variables has `x_i x_j = 0` for all these pairs at once.
 
 use super::convexity::Convexity;
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use super::editor::Editor;
+use crate::model::{Domain, Interval, Locks, Problem};
+use crate::proof::format::Edit;
 
-/// The rows `x_i * (the sum of its partners) <= 0`. None for a convex objective, which they would spoil.
-pub(crate) fn complementarity_rows(problem: &Problem) -> Vec<Row> {
+/// Adds the rows `x_i * (the sum of its partners) <= 0`. None for a convex objective, which they would spoil.
+pub(super) fn run(editor: &mut Editor) {
+    let (problem, domain) = (editor.problem(), &editor.stage.domain);
     if problem.rows.is_empty() {
-        return Vec::new();
+        return;
     }
-    let domain = problem.domain();
-    let homes = homes(problem, &domain);
+    let homes = homes(problem, domain);
     let mut squares = vec![0.0; domain.len()];
     for &(j, _, c) in problem.objective.products.iter().filter(|term| term.0 == term.1) {
         squares[j] = c;
@@ -26,23 +28,18 @@ pub(crate) fn complementarity_rows(problem: &Problem) -> Vec<Row> {
         i != j && row == other_row && (a * b).lo > 0.0 && curvature.hi <= 0.0
     };
     let pairs: Vec<_> = problem.objective.products.iter().filter(is_concave_trade).collect();
-    if pairs.is_empty() || Convexity::of(&problem.objective, 1.0, &domain).is_some() {
-        return Vec::new();
+    if pairs.is_empty() || Convexity::of(&problem.objective, 1.0, domain).is_some() {
+        return;
     }
-    let row = |group: &[&(usize, usize, f64)]| Row {
-        name: format!("exchange of {}", problem.variables[group[0].0].name),
-        expression: group.iter().fold(Quadratic::new(), |sum, term| sum.plus_product(1.0, term.0, term.1)),
-        lower: f64::NEG_INFINITY,
-        upper: 0.0,
-    };
-    pairs.chunk_by(|first, second| first.0 == second.0).map(row).collect()
+    let groups = pairs.chunk_by(|first, second| first.0 == second.0);
+    let groups = groups.map(|group| (group[0].0, group.iter().map(|term| term.1).collect())).collect();
+    editor.apply(Edit::Exchange(groups));
 }
 
 /// For each variable that can trade, its row and its coefficient there. Its lower bound is zero, and
 /// its upper bound follows from the row, so that it never ends a trade.
 fn homes(problem: &Problem, domain: &Domain) -> Vec<Option<(usize, f64)>> {
-    let mut uses = vec![0_usize; domain.len()];
-    problem.rows.iter().flat_map(|row| row.expression.variables()).for_each(|j| uses[j] += 1);
+    let locks = Locks::of(problem);
     let mut homes = vec![None; domain.len()];
     for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.expression.is_linear()) {
         let range = row.expression.range(domain);
@@ -50,7 +47,7 @@ fn homes(problem: &Problem, domain: &Domain) -> Vec<Option<(usize, f64)>> {
             let room = if a > 0.0 { (row.upper, range.lo) } else { (-row.lower, -range.hi) };
             let implied =
                 (Interval::new(f64::NEG_INFINITY, room.0) - Interval::new(room.1, f64::INFINITY)) / a.abs();
-            if uses[j] == 1
+            if locks.sole_row(j) == Some(index)
                 && !problem.variables[j].integer
                 && domain.lower[j] == 0.0
                 && implied.hi <= domain.upper[j]

@@ -1,124 +1,180 @@
 //! Changes to a minimised problem that keep its optimum.
 //!
-//! A coefficient changes only where the new one is exact or its error is paid for. Sides and bounds are rounded outwards and the
-//! objective's constant downwards, so a bound on the result is a bound on the original. All steps are
-//! functions of the problem and the tolerance alone, except [`enclose`], which uses a feasible point.
+//! Each reduction states its changes as edits. One trail of them gives the way back for a point, goes
+//! into a proof to be checked, and is replayed from a checkpoint and on other ranks.
+//!
+//! A coefficient changes only where the new one is exact or its error is paid for. Sides and bounds are
+//! rounded outwards and the objective's constant downwards, so a bound on the result is one on the original.
 
 pub(crate) mod blocks;
-pub(crate) mod components;
+mod components;
 pub(crate) mod convexity;
-pub(crate) mod defined;
+mod defined;
+mod editor;
 pub(crate) mod enclose;
 mod epigraph;
-pub(crate) mod exchange;
+mod exchange;
+mod postsolve;
 pub(crate) mod propagate;
-pub(crate) mod scaling;
+mod scaling;
+mod stage;
 mod substitute;
 mod tighten;
+mod trail;
 
 use std::sync::Arc;
 
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::model::Problem;
+use crate::proof::format::{Decoder, Edit, Item};
 use crate::stop::StopSignal;
-use epigraph::Definition;
+use editor::Editor;
+pub(crate) use editor::Infeasible;
+pub(crate) use postsolve::Postsolve;
+use stage::Stage;
+pub(crate) use trail::{Purpose, Trail};
 
 /// Rounds of tightening and substitution, at most.
 const MOST_ROUNDS: usize = 6;
 
-/// It is proved that no point is feasible.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Infeasible;
+/// What is done to each component, in this order.
+const COMPONENT_REDUCTIONS: [fn(&mut Editor); 3] = [defined::run, exchange::run, scaling::run];
 
-/// A smaller problem with the same optimal value, and the way back to the original.
-pub(crate) struct Reduction {
-    pub problem: Arc<Problem>,
-    /// For each variable that is left, its index in the original.
-    kept: Vec<usize>,
-    /// A point of the original that holds the values of the fixed variables.
-    fixed: Vec<f64>,
-    definitions: Vec<Definition>,
+/// The problem as a whole, in the variables that it was given with.
+pub(crate) struct Whole(Stage);
+
+/// The problem in independent parts, smallest first. Their objectives add up to its own.
+pub(crate) struct Division {
+    pub components: Vec<Component>,
+    pub postsolve: Postsolve,
 }
 
-impl Reduction {
-    pub fn identity(problem: &Arc<Problem>) -> Self {
-        let count = problem.variables.len();
-        let (kept, fixed) = ((0..count).collect(), vec![0.0; count]);
-        Self { problem: Arc::clone(problem), kept, fixed, definitions: Vec::new() }
+#[derive(Clone)]
+pub(crate) struct Component {
+    /// For each variable, its index in the whole.
+    pub variables: Vec<usize>,
+    /// As it was split off: unscaled, with the whole's own rows and objective.
+    pub plain: Arc<Problem>,
+    stage: Stage,
+}
+
+impl Whole {
+    pub fn new(problem: &Arc<Problem>) -> Self {
+        Self(Stage::new(Arc::clone(problem), None))
     }
 
-    pub fn of(original: &Arc<Problem>, tolerance: f64, stop: &StopSignal) -> Result<Self, Infeasible> {
-        let mut domain = original.domain();
-        if domain.is_empty() {
-            return Err(Infeasible);
+    pub fn problem(&self) -> &Arc<Problem> {
+        &self.0.problem
+    }
+
+    pub fn postsolve(&self) -> Postsolve {
+        Postsolve::new(&self.0.domain, self.0.definitions.clone())
+    }
+
+    /// Rows that hold within `tolerance` on fixed variables count as satisfied.
+    pub fn reduce(&mut self, tolerance: f64, trail: &mut Trail, stop: &StopSignal) -> Result<(), Infeasible> {
+        let Stage { problem, domain, .. } = &self.0;
+        // The checker sees these for itself.
+        let is_void = |lower: f64, upper: f64| {
+            lower > upper + tolerance || lower == f64::INFINITY || upper == f64::NEG_INFINITY
+        };
+        if domain.is_empty() || problem.rows.iter().any(|row| is_void(row.lower, row.upper)) {
+            return Err(Infeasible::default());
         }
-        if original.rows.is_empty() && !(0..domain.len()).any(|j| domain.is_fixed(j)) {
-            return Ok(Self::identity(original));
-        }
-        let mut problem = Problem::clone(original);
-        let definitions = epigraph::eliminate(&mut problem, &mut domain);
+        let editor = &mut Editor { stage: &mut self.0, trail, stop };
+        epigraph::run(editor);
         for round in (0..MOST_ROUNDS).take_while(|_| !stop.has_fired()) {
-            if !substitute::fixed_variables(&mut problem, &domain) && round > 0 {
+            if !substitute::run(editor) && round > 0 {
                 break;
             }
-            tighten::run(&mut problem, &mut domain, tolerance, stop)?;
+            tighten::run(editor, tolerance)?;
         }
-
-        problem.set_domain(&domain);
-        let mut needed = problem.occurs_in_rows();
-        problem.objective.variables().for_each(|j| needed[j] = true);
-        let kept: Vec<usize> = (0..domain.len()).filter(|&j| needed[j]).collect();
-        let fixed = (0..domain.len()).map(|j| domain.clamp(j, 0.0)).collect();
-        problem.keep_variables(&kept);
-        Ok(Self { problem: Arc::new(problem), kept, fixed, definitions })
+        Ok(())
     }
 
-    /// The point of the original that `point` stands for.
-    pub fn restore(&self, point: &[f64]) -> Vec<f64> {
-        let mut restored = self.fixed.clone();
-        for (&j, &value) in self.kept.iter().zip(point) {
-            restored[j] = value;
+    /// Splits it into its components, or else keeps it in one part, and reduces each part.
+    pub fn divide(self, into_components: bool, trail: &mut Trail, stop: &StopSignal) -> Division {
+        let problem = self.problem();
+        let lists =
+            if into_components { components::find(problem) } else { vec![components::needed(problem)] };
+        let mut division = if lists[0].len() == problem.variables.len() {
+            // It marks the place from which edits are those of the one part.
+            trail.push(None, &Edit::Restart);
+            self.undivided()
+        } else {
+            trail.push(None, &Edit::Split(lists.clone()));
+            self.split(lists)
+        };
+        for component in &mut division.components {
+            let editor = &mut Editor { stage: &mut component.stage, trail, stop };
+            COMPONENT_REDUCTIONS.iter().take_while(|_| !stop.has_fired()).for_each(|reduce| reduce(editor));
         }
-        for definition in self.definitions.iter().rev() {
-            definition.complete(&mut restored);
-        }
-        restored
+        division
     }
 
-    /// The values that a point of the original gives to the variables that are left.
-    pub fn reduce(&self, point: &[f64]) -> Vec<f64> {
-        self.kept.iter().map(|&j| point[j]).collect()
+    /// As one part, just as it is.
+    pub fn undivided(self) -> Division {
+        let (postsolve, variables) = (self.postsolve(), (0..self.0.domain.len()).collect());
+        let component = Component { variables, plain: Arc::clone(self.problem()), stage: self.0 };
+        Division { components: vec![component], postsolve }
+    }
+
+    fn split(self, lists: Vec<Vec<usize>>) -> Division {
+        let component = |(index, (problem, variables)): (usize, (Problem, Vec<usize>))| {
+            let plain = Arc::new(problem);
+            Component { variables, stage: Stage::new(Arc::clone(&plain), Some(index)), plain }
+        };
+        let components = self.0.split(&lists).into_iter().zip(lists).enumerate().map(component).collect();
+        Division { components, postsolve: Postsolve::new(&self.0.domain, self.0.definitions) }
     }
 }
 
-impl Problem {
-    pub(crate) fn set_domain(&mut self, domain: &Domain) {
-        for (j, variable) in self.variables.iter_mut().enumerate() {
-            (variable.lower, variable.upper) = (domain.lower[j], domain.upper[j]);
+impl Division {
+    /// Repeats a trail, whatever reductions made it. `None` if it is no trail of this problem.
+    pub fn replay(problem: &Arc<Problem>, bytes: &[u8], purpose: Purpose) -> Option<(Self, Trail)> {
+        let (mut decoder, mut whole) = (Decoder::new(bytes, problem), Whole::new(problem));
+        let mut next = |problem: &Problem| {
+            decoder.turn_to(problem);
+            (decoder.offset() < bytes.len() as u64).then(|| decoder.item().ok())
+        };
+        let mut division = loop {
+            match next(whole.problem()) {
+                None | Some(Some(Item::Edit(Edit::Restart))) => break whole.undivided(),
+                Some(Some(Item::Edit(Edit::Split(lists)))) => break whole.split(lists),
+                Some(Some(Item::Edit(edit))) => whole.0.apply(edit)?,
+                Some(_) => return None,
+            }
+        };
+        let mut current = 0;
+        while let Some(item) = next(division.components.get(current)?.problem()) {
+            match item? {
+                Item::Part(index) => current = index,
+                Item::Edit(edit) => division.components[current].stage.apply(edit)?,
+                _ => return None,
+            }
         }
-    }
-
-    /// Drops the other variables, which must be in no term. `kept` is in rising order.
-    fn keep_variables(&mut self, kept: &[usize]) {
-        if kept.len() == self.variables.len() {
-            return;
-        }
-        let mut place = vec![0; self.variables.len()];
-        kept.iter().enumerate().for_each(|(new, &old)| place[old] = new);
-        self.variables = kept.iter().map(|&j| self.variables[j].clone()).collect();
-        self.expressions_mut().for_each(|expression| renumber(expression, &place));
-    }
-
-    fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Quadratic> {
-        self.rows.iter_mut().map(|row| &mut row.expression).chain([&mut self.objective])
+        Some((division, Trail::resumed(purpose, bytes.to_vec())))
     }
 }
 
-fn renumber(expression: &mut Quadratic, place: &[usize]) {
-    expression.linear.iter_mut().for_each(|(j, _)| *j = place[*j]);
-    expression.products.iter_mut().for_each(|(i, j, _)| (*i, *j) = (place[*i], place[*j]));
-}
+impl Component {
+    /// What the search gets.
+    pub fn problem(&self) -> &Arc<Problem> {
+        &self.stage.problem
+    }
 
-/// The value of a calculation that needed no rounding.
-fn exactly(result: Interval) -> Option<f64> {
-    (result.lo == result.hi).then_some(result.lo)
+    /// For each variable of the problem, how much of the plain one's it stands for.
+    pub fn units(&self) -> &[f64] {
+        &self.stage.units
+    }
+
+    /// Its number in a proof, if the problem has been split.
+    pub fn number(&self) -> Option<usize> {
+        self.stage.part
+    }
+
+    /// Makes as many infinite ends finite as can be proved of the feasible points whose objective is below
+    /// `cutoff`. `centre` should be near those points.
+    pub fn enclose(&mut self, cutoff: f64, centre: &[f64], trail: &mut Trail, stop: &StopSignal) {
+        enclose::run(&mut Editor { stage: &mut self.stage, trail, stop }, cutoff, centre);
+    }
 }

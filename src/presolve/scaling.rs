@@ -1,7 +1,9 @@
 //! Scaling by powers of two, which is exact. Only what is far out of scale is touched.
 
-use super::exactly;
-use crate::model::{Interval, Problem, Quadratic};
+use super::editor::Editor;
+use super::stage;
+use crate::model::{Problem, Quadratic};
+use crate::proof::format::Edit;
 
 /// Sizes below this, or above its inverse, are out of scale.
 const SMALL: f64 = 1.0 / 512.0;
@@ -10,38 +12,19 @@ fn power_of_two_near(size: f64) -> f64 {
     2_f64.powi(size.log2().round().clamp(-200.0, 200.0) as i32)
 }
 
-fn coefficients(expression: &Quadratic) -> impl Iterator<Item = f64> + '_ {
-    expression
-        .linear
-        .iter()
-        .map(|term| term.1.abs())
-        .chain(expression.products.iter().map(|term| term.2.abs()))
+/// The sizes of the coefficients, once the variables are scaled.
+fn coefficients<'a>(expression: &'a Quadratic, units: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+    let products = expression.products.iter().map(|&(i, j, c)| c * units[i] * units[j]);
+    expression.linear.iter().map(|&(j, c)| c * units[j]).chain(products).map(f64::abs)
 }
 
-/// The scaled problem, and the units of its variables: each stands for that much of the original.
-/// `None` if nothing needs scaling.
-pub(crate) fn scale(problem: &Problem) -> Option<(Problem, Vec<f64>)> {
-    let units = units(problem);
-    if units.iter().all(|&unit| unit == 1.0)
-        && problem.rows.iter().all(|row| row_factor(&row.expression) == 1.0)
-    {
-        return None;
+pub(super) fn run(editor: &mut Editor) {
+    let (problem, units) = (editor.problem(), units(editor.problem()));
+    let factors: Vec<f64> = problem.rows.iter().map(|row| row_factor(&row.expression, &units)).collect();
+    let is_needed = units.iter().chain(&factors).any(|&number| number != 1.0);
+    if is_needed && stage::scale(&mut problem.clone(), &units, &factors).is_some() {
+        editor.apply(Edit::Scale { units, factors });
     }
-    let mut scaled = problem.clone();
-    for (variable, unit) in scaled.variables.iter_mut().zip(&units) {
-        multiply(&mut variable.lower, 1.0 / unit)?;
-        multiply(&mut variable.upper, 1.0 / unit)?;
-    }
-    for expression in scaled.expressions_mut() {
-        multiply_terms(expression, 1.0, |j| units[j])?;
-    }
-    for row in &mut scaled.rows {
-        let factor = row_factor(&row.expression);
-        multiply_terms(&mut row.expression, factor, |_| 1.0)?;
-        multiply(&mut row.lower, factor)?;
-        multiply(&mut row.upper, factor)?;
-    }
-    Some((scaled, units))
 }
 
 /// A tiny box is blown up. So are the coefficients of a variable with a large box, if all are tiny.
@@ -72,8 +55,8 @@ fn units(problem: &Problem) -> Vec<f64> {
 }
 
 /// A row shrinks no further than it must, as that loosens every tolerance on it.
-fn row_factor(expression: &Quadratic) -> f64 {
-    let (least, most) = coefficients(expression)
+fn row_factor(expression: &Quadratic, units: &[f64]) -> f64 {
+    let (least, most) = coefficients(expression, units)
         .fold((f64::INFINITY, 0.0_f64), |(least, most), c| (least.min(c), most.max(c)));
     if most == 0.0 {
         1.0
@@ -84,17 +67,4 @@ fn row_factor(expression: &Quadratic) -> f64 {
     } else {
         1.0
     }
-}
-
-fn multiply_terms(expression: &mut Quadratic, factor: f64, unit: impl Fn(usize) -> f64) -> Option<()> {
-    expression.linear.iter_mut().try_for_each(|(j, c)| multiply(c, factor * unit(*j)))?;
-    expression.products.iter_mut().try_for_each(|(i, j, c)| multiply(c, factor * unit(*i) * unit(*j)))
-}
-
-/// `None` on overflow or underflow.
-fn multiply(value: &mut f64, factor: f64) -> Option<()> {
-    if value.is_finite() {
-        *value = exactly(Interval::point(*value) * factor)?;
-    }
-    Some(())
 }

@@ -2,23 +2,37 @@
 
 use std::collections::BTreeMap;
 
-use super::exactly;
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use super::editor::Editor;
+use super::stage::exactly;
+use crate::model::{Domain, Interval, Quadratic};
+use crate::proof::format::{Edit, NewRow, Term};
 
 /// Substitutes in each expression where that is exact enough, and says whether any changed. Elsewhere
 /// the variable stays, with its two equal bounds.
-pub(super) fn fixed_variables(problem: &mut Problem, domain: &Domain) -> bool {
-    let mut changed = false;
-    if let Some((mut objective, constant)) = substituted(&problem.objective, domain) {
-        objective.constant = constant.lo;
-        (problem.objective, changed) = (objective, true);
+pub(super) fn run(editor: &mut Editor) -> bool {
+    let (stop, domain) = (editor.stop, editor.stage.domain.clone());
+    if !(0..domain.len()).any(|j| domain.is_fixed(j)) {
+        return false;
     }
-    for row in &mut problem.rows {
-        let Some((expression, constant)) = substituted(&row.expression, domain) else { continue };
+    let mut changed = false;
+    if let Some((objective, constant)) = substituted(&editor.problem().objective, &domain) {
+        editor.apply(Edit::Objective(Quadratic { constant: constant.lo, ..objective }, Vec::new()));
+        changed = true;
+    }
+    for index in (0..editor.problem().rows.len()).take_while(|_| !stop.has_fired()) {
+        let row = &editor.problem().rows[index];
+        let Some((expression, constant)) = substituted(&row.expression, &domain) else { continue };
         let sides = Interval::new(row.lower, row.upper) - constant;
         // An equality gives stronger relaxations than a range of one rounding error.
         if row.lower < row.upper || sides.lo == sides.hi {
-            (row.expression, row.lower, row.upper, changed) = (expression, sides.lo, sides.hi, true);
+            let sides = [(sides.lo, 1.0), (sides.hi, -1.0)].map(|(side, weight)| {
+                let by_old_side = |problem: &_| {
+                    Vec::from_iter(side.is_finite().then(|| Term::of_row(problem, weight, index)))
+                };
+                (side, editor.reason(by_old_side))
+            });
+            editor.apply(Edit::Row(Box::new(NewRow { index, expression, sides })));
+            changed = true;
         }
     }
     changed

@@ -1,112 +1,90 @@
 //! Smaller boxes and fewer rows.
 
-use super::Infeasible;
-use super::propagate::Propagator;
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
-use crate::stop::StopSignal;
+use super::editor::{Editor, Infeasible};
+use super::propagate::{Empty, Propagator, Shrinkable, Source};
+use crate::model::{Interval, Locks};
+use crate::proof::format::Edit;
 
 /// The bound of an integer reaches a whole value that its row misses by rounding error.
 const WHOLE_MARGIN: f64 = 1e-9;
 /// A derived interval is at least this wide, unless it is a point.
 const SLIVER: f64 = 1.0 / 256.0;
 
-pub(super) fn run(
-    problem: &mut Problem,
-    domain: &mut Domain,
-    tolerance: f64,
-    stop: &StopSignal,
-) -> Result<(), Infeasible> {
-    if problem.rows.is_empty() {
+pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible> {
+    if editor.problem().rows.is_empty() {
         return Ok(());
     }
-    let rows = std::mem::take(&mut problem.rows);
-    for row in rows {
-        if row.lower > row.upper + tolerance || row.lower == f64::INFINITY || row.upper == f64::NEG_INFINITY {
-            return Err(Infeasible);
-        }
-        if !is_settled(&row, domain, tolerance)? && !becomes_bound(&row, problem, domain, tolerance) {
-            problem.rows.push(row);
+    let (stop, mut needless) = (editor.stop, Vec::new());
+    for row in (0..editor.problem().rows.len()).take_while(|_| !stop.has_fired()) {
+        if is_settled(editor, row, tolerance)? || becomes_bound(editor, row, tolerance) {
+            needless.push(row);
         }
     }
-    let before = domain.clone();
-    Propagator::new(problem).run(domain, f64::INFINITY, stop).map_err(|_| Infeasible)?;
-    widen_slivers(domain, &before);
-    problem.rows.retain(|row| {
-        let range = row.expression.range(domain);
-        range.lo < row.lower || range.hi > row.upper
+    editor.apply(Edit::Drop(needless));
+    if stop.has_fired() {
+        return Ok(());
+    }
+    let before = editor.domain().clone();
+    editor.propagate(&Propagator::new(editor.problem()), f64::INFINITY)?;
+    // Propagation can close in on a value without ever reaching it. Such an interval is given back some
+    // of its width, since every subsolver would stumble over it.
+    editor.widen(|j, range| {
+        let margin = if range.lo < range.hi && range.hi - range.lo < SLIVER { SLIVER } else { 0.0 };
+        Interval::new(before.clamp(j, range.lo - margin), before.clamp(j, range.hi + margin))
     });
-    fix_dominated(problem, domain);
+    editor.drop_rows(|editor, row| {
+        let row = &editor.problem().rows[row];
+        let range = row.expression.range(editor.domain());
+        row.lower <= range.lo && range.hi <= row.upper
+    });
+    fix_dominated(editor);
     Ok(())
 }
 
-/// Propagation can close in on a value without ever reaching it. Such an interval is given back some
-/// of its width, since every subsolver would stumble over it.
-fn widen_slivers(domain: &mut Domain, before: &Domain) {
-    for j in 0..domain.len() {
-        if !domain.is_fixed(j) && domain.width(j) < SLIVER {
-            domain.lower[j] = before.clamp(j, domain.lower[j] - SLIVER);
-            domain.upper[j] = before.clamp(j, domain.upper[j] + SLIVER);
-        }
-    }
-}
-
 /// Whether the row has no variable left to move, and holds within the tolerance.
-fn is_settled(row: &Row, domain: &Domain, tolerance: f64) -> Result<bool, Infeasible> {
+fn is_settled(editor: &Editor, index: usize, tolerance: f64) -> Result<bool, Infeasible> {
+    let (row, domain) = (&editor.problem().rows[index], editor.domain());
     if !row.expression.variables().all(|j| domain.is_fixed(j)) {
         return Ok(false);
     }
     let range = row.expression.range(domain);
-    if range.lo > row.upper + tolerance || range.hi < row.lower - tolerance {
-        return Err(Infeasible);
+    let is_upper = range.lo > row.upper + tolerance;
+    if is_upper || range.hi < row.lower - tolerance {
+        return Err(
+            editor.refutation(Empty { source: Source::Side { row: index, is_upper }, variable: None })
+        );
     }
     Ok(range.lo >= row.lower - tolerance && range.hi <= row.upper + tolerance)
 }
 
 /// Turns a linear row in one variable into bounds. Bounds that would cross are left to propagation.
-fn becomes_bound(row: &Row, problem: &Problem, domain: &mut Domain, tolerance: f64) -> bool {
-    let ([(j, c)], []) = (&row.expression.linear[..], &row.expression.products[..]) else { return false };
+fn becomes_bound(editor: &mut Editor, index: usize, tolerance: f64) -> bool {
+    let row = &editor.problem().rows[index];
+    let (&[(j, c)], []) = (&row.expression.linear[..], &row.expression.products[..]) else { return false };
     let sides = Interval::new(row.lower, row.upper);
-    let mut range = sides / *c;
-    if problem.variables[*j].integer {
+    let mut range = sides / c;
+    if editor.problem().variables[j].integer {
         let margin = WHOLE_MARGIN.min(0.5 * tolerance);
-        range = (sides + Interval::new(-margin, margin)) / *c;
+        range = (sides + Interval::new(-margin, margin)) / c;
         range = Interval::new(range.lo.ceil(), range.hi.floor());
     }
-    let (lower, upper) = (range.lo.max(domain.lower[*j]), range.hi.min(domain.upper[*j]));
-    if lower <= upper {
-        (domain.lower[*j], domain.upper[*j]) = (lower + 0.0, upper + 0.0);
+    if range.lo.max(editor.domain().lower[j]) > range.hi.min(editor.domain().upper[j]) {
+        return false;
     }
-    lower <= upper
+    for limit in editor.inner_limits(j, Interval::new(range.lo + 0.0, range.hi + 0.0)) {
+        let terms = editor.terms_of(Source::Side { row: index, is_upper: limit.is_upper == (c > 0.0) });
+        editor.apply(Edit::Narrow(terms, vec![limit]));
+    }
+    true
 }
 
 /// Fixes a variable at a bound if moving towards it harms neither the objective nor any row.
-fn fix_dominated(problem: &Problem, domain: &mut Domain) {
-    let mut may_fall = vec![true; domain.len()];
-    let mut may_rise = may_fall.clone();
-    let rows = problem.rows.iter().map(|row| (&row.expression, row.lower.is_finite(), row.upper.is_finite()));
-    for (expression, has_lower, has_upper) in rows.chain([(&problem.objective, false, true)]) {
-        for (j, slope) in slope_terms(expression, domain) {
-            let (may_be_negative, may_be_positive) = (slope.lo < 0.0, slope.hi > 0.0);
-            may_fall[j] &= !(has_upper && may_be_negative || has_lower && may_be_positive);
-            may_rise[j] &= !(has_upper && may_be_positive || has_lower && may_be_negative);
-        }
-    }
-    for j in 0..domain.len() {
-        if may_fall[j] && domain.lower[j].is_finite() {
-            domain.upper[j] = domain.lower[j];
-        } else if may_rise[j] && domain.upper[j].is_finite() {
-            domain.lower[j] = domain.upper[j];
-        }
-    }
-}
-
-/// For each term and each of its variables, a range with the sign of the term's derivative.
-fn slope_terms<'a>(
-    expression: &'a Quadratic,
-    domain: &'a Domain,
-) -> impl Iterator<Item = (usize, Interval)> + 'a {
-    let signed = |j: usize, c: f64| if c > 0.0 { domain.interval(j) } else { -domain.interval(j) };
-    let products =
-        expression.products.iter().flat_map(move |&(i, j, c)| [(i, signed(j, c)), (j, signed(i, c))]);
-    expression.linear.iter().map(|&(j, c)| (j, Interval::point(c))).chain(products)
+fn fix_dominated(editor: &mut Editor) {
+    let domain = editor.domain();
+    let moves = Locks::free_moves(editor.problem(), domain).into_iter().enumerate();
+    let moves = moves.filter(|&(j, _)| !domain.is_fixed(j)).filter_map(|(j, [may_fall, may_rise])| {
+        let falls = may_fall && domain.lower[j].is_finite();
+        (falls || may_rise && domain.upper[j].is_finite()).then_some((j, !falls))
+    });
+    editor.apply(Edit::Fix(moves.collect()));
 }

@@ -9,7 +9,6 @@ mod tests;
 mod writer;
 
 pub(crate) use format::{End, ROOT_LABEL, child_label};
-pub(crate) use recorder::{Recorder, eased};
-#[allow(unused_imports)]
+pub(crate) use recorder::{Recorder, eased, tree_heading};
 pub(crate) use tangent::{Tangents, elimination_order};
 pub(crate) use writer::Writer;

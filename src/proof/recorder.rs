@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::format::{Convex, Encode, End, Item, Limit, Step, Term};
+use super::format::{Convex, Edit, Encode, End, Item, Limit, ROOT_LABEL, Step, Term};
 use crate::model::Interval;
 
 /// The bits that a derived end loses. A simple number has none of them, and stays exact.
@@ -23,6 +23,15 @@ pub(crate) fn eased(range: Interval) -> Interval {
     }
 }
 
+/// What comes before the records of a search: its part, if the problem is split, and the end of that
+/// part's last tree, if this one `is_new`.
+pub(crate) fn tree_heading(part: Option<usize>, is_new: bool) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let items = part.map(Item::Part).into_iter().chain(is_new.then_some(Item::Edit(Edit::Restart)));
+    items.for_each(|item| item.encode(&mut bytes));
+    bytes
+}
+
 /// Collects the steps of one node.
 #[derive(Default)]
 pub(crate) struct Recorder {
@@ -34,6 +43,13 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
+    /// The record of a root that these terms bound, and that is not split.
+    pub fn lone_root(terms: Vec<(f64, Term)>, bound: f64) -> Vec<u8> {
+        let mut recorder = Self::default();
+        recorder.bound(terms, bound);
+        recorder.finish(ROOT_LABEL, End::Leaf)
+    }
+
     /// Raises the node's bound by these terms.
     pub fn bound(&mut self, terms: Vec<(f64, Term)>, bound: f64) {
         self.replace_bound(&[Step::Terms(terms), Step::Bound(bound)]);

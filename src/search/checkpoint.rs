@@ -1,32 +1,64 @@
 //! The checkpoint file. `docs/long-runs.md` describes its format.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
 
-use super::encoding::{Decoder, Encoder, encode_fields, fingerprint};
+use super::encoding::{Decoder, Encode, Encoder, encode_fields, fingerprint};
 use super::frontier::Frontier;
 use crate::model::Problem;
+use crate::output;
 
 const MAGIC: &[u8] = b"Saddlebound checkpoint\n";
-const VERSION: u32 = 1;
 
-/// A search at one moment, in the user's own variables, with the objective minimised.
+/// A solve at one moment, with the objective minimised.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Checkpoint {
     /// The fingerprint of the user's problem.
     pub model: u64,
-    /// The fingerprint of what presolve made of it, once the tree has begun.
-    pub presolved: Option<u64>,
     /// The number of nodes bounded so far.
     pub nodes: u64,
-    /// How much of the proof file leads to this frontier.
+    /// How much of the proof file leads to these trees.
     pub proof_offset: Option<u64>,
+    /// In the user's variables.
     pub point: Option<Vec<f64>>,
-    pub frontier: Frontier,
+    pub trees: SavedTrees,
 }
 
-encode_fields!(Checkpoint: model, presolved, nodes, proof_offset, point, frontier);
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum SavedTrees {
+    /// No search has begun.
+    None,
+    /// The parts that presolve's `trail` leads to, and a `bound` on the whole from before it was split.
+    Parts { bound: f64, trail: Vec<u8>, parts: Vec<SavedPart> },
+    /// One tree in the user's variables, with a fingerprint of the problem that it grew on.
+    Version1 { presolved: u64, frontier: Frontier },
+}
+
+/// In the part's own variables.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SavedPart {
+    pub bound: f64,
+    pub point: Option<Vec<f64>>,
+    pub tree: Option<Frontier>,
+}
+
+encode_fields!(SavedPart: bound, point, tree);
+
+impl SavedPart {
+    pub fn fits(&self, variable_count: usize) -> bool {
+        !self.bound.is_nan()
+            && self.point.as_ref().is_none_or(|point| point.len() == variable_count)
+            && self.tree.as_ref().is_none_or(|tree| is_tree_of(tree, variable_count))
+    }
+}
+
+fn is_tree_of(Frontier { settled, common, open }: &Frontier, variable_count: usize) -> bool {
+    let mut ranges = open.iter().flat_map(|node| &node.ranges).chain(common);
+    let bounds = open.iter().map(|node| node.bound).chain(settled.stuck.iter().map(|stuck| stuck.0));
+    ranges.all(|range| (range.variable as usize) < variable_count)
+        && !bounds.chain([settled.closed]).any(f64::is_nan)
+}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Refusal {
@@ -45,8 +77,8 @@ pub(crate) enum Refusal {
 impl Checkpoint {
     /// The checkpoint of a search that has not begun.
     pub fn fresh(problem: &Problem) -> Self {
-        let (model, frontier) = (fingerprint(Encoder::default().put(problem)), Frontier::root());
-        Self { model, presolved: None, nodes: 0, proof_offset: None, point: None, frontier }
+        let model = fingerprint(Encoder::default().put(problem));
+        Self { model, nodes: 0, proof_offset: None, point: None, trees: SavedTrees::None }
     }
 
     pub fn load(path: &Path, problem: &Problem) -> Result<Self, Refusal> {
@@ -65,49 +97,66 @@ impl Checkpoint {
         let is_sound = |(body, sum): &(&[u8], &[u8; 4])| crc32fast::hash(body).to_le_bytes() == **sum;
         let (body, _) = bytes.split_last_chunk().filter(is_sound).ok_or(Refusal::Damaged)?;
         let mut input = Decoder(body.get(MAGIC.len()..).unwrap_or_default());
-        let checkpoint: Self = match input.take().ok_or(Refusal::Damaged)? {
-            VERSION => input.whole().ok_or(Refusal::Damaged)?,
+        let checkpoint = match input.take::<u32>().ok_or(Refusal::Damaged)? {
+            1 => Self::of_version_1(&mut input),
+            2 => Self::of_version_2(&mut input),
             other => return Err(Refusal::Newer(other)),
         };
+        let checkpoint = checkpoint.filter(|_| input.0.is_empty()).ok_or(Refusal::Damaged)?;
         if checkpoint.model != Self::fresh(problem).model {
             return Err(Refusal::OtherModel);
         }
         if checkpoint.fits(problem.variables.len()) { Ok(checkpoint) } else { Err(Refusal::Damaged) }
     }
 
-    fn fits(&self, variable_count: usize) -> bool {
-        let Frontier { settled, common, open } = &self.frontier;
-        let mut ranges = open.iter().flat_map(|node| &node.ranges).chain(common);
-        let bounds = open.iter().map(|node| node.bound).chain(settled.stuck.iter().map(|stuck| stuck.0));
-        self.point.as_ref().is_none_or(|point| point.len() == variable_count)
-            && ranges.all(|range| (range.variable as usize) < variable_count)
-            && !bounds.chain([settled.closed]).any(f64::is_nan)
+    fn of_version_1(input: &mut Decoder) -> Option<Self> {
+        let (model, presolved): (_, Option<u64>) = input.take()?;
+        let ((nodes, proof_offset, point), frontier) = input.take()?;
+        let trees =
+            presolved.map_or(SavedTrees::None, |presolved| SavedTrees::Version1 { presolved, frontier });
+        Some(Self { model, nodes, proof_offset, point, trees })
     }
 
+    fn of_version_2(input: &mut Decoder) -> Option<Self> {
+        let (model, (nodes, proof_offset, point), trees): (_, _, Option<_>) = input.take()?;
+        let trees =
+            trees.map_or(SavedTrees::None, |(bound, trail, parts)| SavedTrees::Parts { bound, trail, parts });
+        Some(Self { model, nodes, proof_offset, point, trees })
+    }
+
+    /// The parts' sizes are known only once the trail has been replayed.
+    fn fits(&self, variable_count: usize) -> bool {
+        self.point.as_ref().is_none_or(|point| point.len() == variable_count)
+            && match &self.trees {
+                SavedTrees::None => true,
+                SavedTrees::Parts { bound, .. } => !bound.is_nan(),
+                SavedTrees::Version1 { frontier, .. } => is_tree_of(frontier, variable_count),
+            }
+    }
+
+    /// A tree of version 1 that no search has taken up yet is written back as it came.
     fn to_bytes(&self) -> Vec<u8> {
         let mut out = Encoder(MAGIC.to_vec());
-        let sum = crc32fast::hash(&out.put(&VERSION).put(self).0);
-        out.put(&sum);
+        match &self.trees {
+            SavedTrees::Version1 { presolved, .. } => out.put(&1_u32).put(&self.model).put(&Some(*presolved)),
+            _ => out.put(&2_u32).put(&self.model),
+        };
+        out.put(&self.nodes).put(&self.proof_offset).put(&self.point);
+        match &self.trees {
+            SavedTrees::None => out.put(&false),
+            SavedTrees::Parts { bound, trail, parts } => out.put(&true).put(bound).put(trail).put(parts),
+            SavedTrees::Version1 { frontier, .. } => out.put(frontier),
+        };
+        crc32fast::hash(&out.0).encode(&mut out);
         out.0
     }
 
     /// At any moment, and after a crash, `path` holds either its old contents or the new ones.
     pub fn save(&self, path: &Path) -> io::Result<()> {
-        // A link stays a link, and a device is never renamed over.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file()) {
+        if output::is_stream(path) {
             return Err(io::Error::other("a checkpoint must be a regular file"));
         }
-        let mut draft = path.clone().into_os_string();
-        draft.push(".part");
-        let draft = PathBuf::from(draft);
-        let mut file = File::create(&draft)?;
-        let saved = file.write_all(&self.to_bytes()).and_then(|()| file.sync_all());
-        drop(file);
-        saved.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))?;
-        // Not every system can sync a folder, and without it the old checkpoint is still whole.
-        let _ = path.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
-        Ok(())
+        output::write(path, |out| out.write_all(&self.to_bytes()))
     }
 }
 
@@ -119,10 +168,24 @@ mod tests {
     fn sample() -> (Problem, Checkpoint) {
         let mut problem = Problem::new();
         problem.add_variable("x", 0.0, 1.0);
-        let mut checkpoint = Checkpoint { point: Some(vec![0.5]), nodes: 7, ..Checkpoint::fresh(&problem) };
-        checkpoint.frontier.open[0].ranges.push(Range { variable: 0, lower: 0.25, upper: 0.5 });
-        checkpoint.frontier.settled.give_up(-1.0, "why".to_owned());
+        let mut tree = Frontier::root();
+        tree.open[0].ranges.push(Range { variable: 0, lower: 0.25, upper: 0.5 });
+        tree.settled.give_up(-1.0, "why".to_owned());
+        let parts = vec![SavedPart { bound: -2.0, point: Some(vec![0.25]), tree: Some(tree) }];
+        let trees = SavedTrees::Parts { bound: -3.0, trail: vec![1, 2, 3], parts };
+        let checkpoint =
+            Checkpoint { point: Some(vec![0.5]), nodes: 7, trees, ..Checkpoint::fresh(&problem) };
         (problem, checkpoint)
+    }
+
+    #[test]
+    fn a_file_of_version_1_is_written_back_byte_for_byte() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/runs");
+        let (problem, bytes) = (
+            Problem::read(folder.join("version-1.lp")),
+            std::fs::read(folder.join("version-1.ckpt")).unwrap(),
+        );
+        assert_eq!(Checkpoint::from_bytes(&bytes, &problem.unwrap()).unwrap().to_bytes(), bytes);
     }
 
     #[test]
@@ -150,7 +213,7 @@ mod tests {
     #[test]
     fn a_later_version_is_named() {
         let mut out = Encoder(MAGIC.to_vec());
-        let sum = crc32fast::hash(&out.put(&2_u32).0);
-        assert!(matches!(Checkpoint::from_bytes(&out.put(&sum).0, &sample().0), Err(Refusal::Newer(2))));
+        let sum = crc32fast::hash(&out.put(&3_u32).0);
+        assert!(matches!(Checkpoint::from_bytes(&out.put(&sum).0, &sample().0), Err(Refusal::Newer(3))));
     }
 }

@@ -1,12 +1,14 @@
 //! A continuous convex problem needs no tree: one solve gives its point and its bound.
 
-use std::sync::Arc;
-
+use super::conclusion::Conclusion;
+use super::gap::{allowance, is_closed};
+use super::points::incumbent_of;
 use super::ray::{self, AsWritten, Effort};
-use super::run::{Conclusion, Run};
-use super::schedule::{allowance, is_closed};
+use super::run::Run;
+use super::state::State;
 use crate::convex;
-use crate::presolve::Reduction;
+use crate::presolve::Whole;
+use crate::proof::{self, Recorder, Tangents};
 
 pub(super) enum Root {
     NotConvex,
@@ -15,43 +17,53 @@ pub(super) enum Root {
     Settled(Conclusion),
 }
 
-impl Run<'_> {
-    pub fn solve_convex_root(&mut self, reduction: &Arc<Reduction>) -> Root {
-        let (options, stop, problem) = (self.options, self.stop.clone(), &reduction.problem);
-        if options.strategy != crate::Strategy::Auto || options.node_limit == Some(0) {
-            return Root::NotConvex;
-        }
-        let goal = convex::Goal {
-            tolerance: options.feasibility_tolerance,
-            allowance: &|objective| allowance(options, objective),
-        };
-        let Some(root) = self.attend(problem, || convex::solve_root(problem, &goal, &stop)) else {
-            return Root::NotConvex;
-        };
-        let has_point = root.point.as_ref().is_some_and(|point| self.best.offer(&reduction.restore(point)));
-        // A proof holds only what its tree shows.
-        if options.proof.is_none() {
-            self.aside.bound = root.bound;
-        }
-        let conclusion = if is_closed(options, self.best.value(), self.aside.bound) {
-            Conclusion::OptimalAside
-        } else if let Some(reason) = root.singularity.filter(|_| has_point) {
-            let known = super::part::incumbent_of(problem, options.feasibility_tolerance);
-            root.point.iter().for_each(|point| _ = known.offer(point));
-            let original = Arc::clone(&self.original);
-            let as_written =
-                AsWritten { objective: &original.objective, restore: &|point| reduction.restore(point) };
-            if self
-                .attend(problem, || ray::find(problem, as_written, &known, Effort::Brief, options, &stop))
-                .is_some()
-            {
-                return Root::Open;
-            }
-            Conclusion::NumericallyOptimal(reason)
-        } else {
-            return Root::Open;
-        };
-        self.aside.nodes += 1;
-        Root::Settled(conclusion)
+pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
+    let (options, stop, problem) = (run.options, run.stop.clone(), whole.problem());
+    if options.strategy != crate::Strategy::Auto || options.node_limit == Some(0) {
+        return Root::NotConvex;
     }
+    let goal = convex::Goal {
+        tolerance: options.feasibility_tolerance,
+        allowance: &|objective| allowance(options, objective),
+    };
+    let Some(root) = run.attend(state, problem, || convex::solve_root(problem, &goal, &stop)) else {
+        return Root::NotConvex;
+    };
+    let postsolve = whole.postsolve();
+    let restore = |point: &[f64]| postsolve.restore(point.iter().copied().enumerate());
+    let has_point = root.point.as_ref().is_some_and(|point| state.points.best.offer(&restore(point)));
+    let bound =
+        if run.is_proved() { proved_bound(run, state, whole, root.tangent.as_ref()) } else { root.bound };
+    state.aside.bound = state.aside.bound.max(bound);
+    let conclusion = if is_closed(options, state.points.best.value(), state.aside.bound) {
+        Conclusion::OptimalAside
+    } else if let Some(reason) = root.singularity.filter(|_| has_point) {
+        let known = incumbent_of(problem, options.feasibility_tolerance);
+        root.point.iter().for_each(|point| _ = known.offer(point));
+        let as_written = AsWritten { objective: &state.whole.objective, restore: &restore };
+        if run
+            .attend(state, problem, || ray::find(problem, as_written, &known, Effort::Brief, options, &stop))
+            .is_some()
+        {
+            return Root::Open;
+        }
+        Conclusion::NumericallyOptimal(reason)
+    } else {
+        return Root::Open;
+    };
+    state.aside.nodes += 1;
+    Root::Settled(conclusion)
+}
+
+/// What the checker makes of the root's multipliers, which go into the proof.
+fn proved_bound(run: &mut Run, state: &State, whole: &Whole, tangent: Option<&(Vec<f64>, Vec<f64>)>) -> f64 {
+    let (problem, stop) = (whole.problem(), run.stop.clone());
+    let proved = run.attend(state, problem, || {
+        let (point, weights) = tangent.filter(|_| !stop.has_fired())?;
+        Tangents::new(problem).bound(&problem.domain(), 1.0, weights, point)
+    });
+    let Some((terms, bound)) = proved else { return f64::NEG_INFINITY };
+    run.prove(&proof::tree_heading(None, true));
+    run.prove(&Recorder::lone_root(terms, bound));
+    bound
 }

@@ -1,37 +1,35 @@
 //! The last look at the best point: what does it owe to the feasibility tolerance?
 
+use super::gap::{allowance, is_closed};
 use super::run::Run;
-use super::schedule::{allowance, is_closed};
+use super::state::State;
 use crate::heuristics::{self, Candidate};
 
 /// A point that violates nothing by more than this is as exact as the local solver makes them.
 const EXACT: f64 = 2e-9;
 
-impl Run<'_> {
-    /// `best`, or a more exact point beside it that is as good within the gap and still closes it against
-    /// `bound`, if that is given. Warns where the violation is worth more than the gap.
-    pub fn most_exact(&self, best: Candidate, bound: Option<f64>) -> Candidate {
-        let (problem, allowed) = (&self.original, allowance(self.options, best.value));
-        let violation = problem.worst_violation(&best.point);
-        let nearby = (violation > EXACT && !self.stop.has_fired())
-            .then(|| heuristics::onto_rows(problem, &best.point, &self.stop))
-            .flatten()
-            .filter(|point| problem.worst_violation(point) <= 0.1 * violation)
-            .map(|point| Candidate { value: problem.objective.value(&point), point });
-        // A safe bound holds for exact points, so a point below it has gained that much at least.
-        let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
-        let proved = Some(self.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
-        let worth = exact_value.max(proved) - best.value;
-        if worth > allowed {
-            log::warn!(
-                "the point violates the model by {violation:.1e}, which is within the tolerance but worth \
+/// `best`, or a more exact point beside it that is as good within the gap and still closes it against
+/// `bound`, if that is given. Warns where the violation is worth more than the gap.
+pub(super) fn most_exact(run: &Run, state: &State, best: Candidate, bound: Option<f64>) -> Candidate {
+    let (problem, allowed) = (&state.whole, allowance(run.options, best.value));
+    let violation = problem.worst_violation(&best.point);
+    let nearby = (violation > EXACT && !run.stop.has_fired())
+        .then(|| heuristics::onto_rows(problem, &best.point, &run.stop))
+        .flatten()
+        .filter(|point| problem.worst_violation(point) <= 0.1 * violation)
+        .map(|point| Candidate { value: problem.objective.value(&point), point });
+    // A safe bound holds for exact points, so a point below it has gained that much at least.
+    let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
+    let proved = Some(state.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
+    let worth = exact_value.max(proved) - best.value;
+    if worth > allowed {
+        log::warn!(
+            "the point violates the model by {violation:.1e}, which is within the tolerance but worth \
                  about {worth:.3e} of the objective, more than the gap. The exact optimum may be that much \
                  worse: lower the feasibility tolerance, or scale the rows"
-            );
-            return best;
-        }
-        let closes =
-            |nearby: &Candidate| bound.is_none_or(|bound| is_closed(self.options, nearby.value, bound));
-        nearby.filter(closes).unwrap_or(best)
+        );
+        return best;
     }
+    let closes = |nearby: &Candidate| bound.is_none_or(|bound| is_closed(run.options, nearby.value, bound));
+    nearby.filter(closes).unwrap_or(best)
 }

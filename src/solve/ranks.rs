@@ -1,25 +1,21 @@
-//! A solve on several ranks: each of them presolves the same problem, and they share its one tree.
+//! A solve on several ranks: each of them repeats rank 0's presolve, and they share one part's tree at a time.
 
 use std::sync::Arc;
 
-use super::run::Run;
-use super::standby::Standby;
-use crate::bounds;
+use super::state::State;
 use crate::options::Options;
+use crate::presolve::{Division, Purpose};
 use crate::search::Task;
 use crate::search::cluster::{self, Invitation, Link};
-use crate::stop::CancelToken;
+use crate::stop::{CancelToken, StopSignal};
 
-impl Run<'_> {
-    pub fn invitation(&self) -> Invitation {
-        Invitation {
-            problem: (*self.original).clone(),
-            variable_names: self.original.variables.iter().map(|variable| variable.name.clone()).collect(),
-            options: Options { time_limit: self.stop.remaining(), ..self.options.clone() },
-            presolve: self.is_presolved,
-            presolved: self.presolved,
-            domain: self.parts[0].problem.domain(),
-        }
+pub(super) fn invitation(state: &State, part: usize, options: &Options, stop: &StopSignal) -> Invitation {
+    Invitation {
+        problem: (*state.whole).clone(),
+        variable_names: state.whole.variables.iter().map(|variable| variable.name.clone()).collect(),
+        options: Options { time_limit: stop.remaining(), ..options.clone() },
+        trail: state.trail.clone(),
+        part,
     }
 }
 
@@ -27,34 +23,21 @@ impl Run<'_> {
 pub(crate) fn serve(link: &dyn Link, cancel: CancelToken) {
     cluster::serve(link, &cancel, |invitation| {
         let task = task_of(invitation, link, cancel.clone());
-        task.inspect_err(|cause| log::warn!("rank {} takes no part: {cause}", link.rank())).ok()?
+        task.inspect_err(|cause| log::warn!("rank {} takes no part: {cause}", link.rank())).ok()
     });
 }
 
-/// `None` if the run was stopped first.
-fn task_of(invitation: Invitation, link: &dyn Link, cancel: CancelToken) -> Result<Option<Task>, String> {
-    let Invitation { mut problem, variable_names, options, presolve, presolved, domain } = invitation;
+fn task_of(invitation: Invitation, link: &dyn Link, cancel: CancelToken) -> Result<Task, String> {
+    let Invitation { mut problem, variable_names, options, trail, part } = invitation;
     problem.variables.iter_mut().zip(variable_names).for_each(|(variable, name)| variable.name = name);
+    let stop = StopSignal::new(cancel.clone(), options.time_limit);
     let options = Options { seed: options.seed.wrapping_add(link.rank() as u64), cancel, ..options };
-    let (standby, mut watch) = (Standby::default(), |_: &_| {});
-    let mut run = Run::new(&problem, &options, &standby, &mut watch);
-    run.link = Some(link);
-    let is_same = run.divide(presolve).is_ok() && run.presolved == presolved;
-    if run.stop.has_fired() {
-        return Ok(None);
-    }
-    if !is_same {
-        return Err("its presolve differs from that of rank 0".to_owned());
-    }
-    let mut part = run.parts.remove(0);
-    Arc::make_mut(&mut part.problem).set_domain(&domain);
-    let auto = Options { strategy: bounds::Strategy::Auto, ..options.clone() };
-    // Rank 0 has accepted the strategy, and falls back in the same way where presolve rules it out.
-    let relaxation =
-        bounds::factory(&part.problem, &options).or_else(|_| bounds::factory(&part.problem, &auto));
-    let relaxation = relaxation.map_err(|error| error.to_string())?;
-    let (options, stop) = (options.clone(), run.stop.clone());
-    Ok(Some(Task { problem: part.problem, relaxation, incumbent: part.incumbent, options, stop }))
+    let mut state = State::new(Arc::new(problem), &options);
+    let replayed = Division::replay(&state.whole, &trail, Purpose::None);
+    state.divide(replayed.ok_or("it cannot repeat the presolve of rank 0")?.0, &options);
+    let mut part = state.parts.swap_remove(part);
+    let relaxation = part.relaxation(&state.whole, &options).map_err(|error| error.to_string())?;
+    Ok(Task { problem: Arc::clone(part.problem()), relaxation, incumbent: part.incumbent, options, stop })
 }
 
 #[cfg(test)]
@@ -63,7 +46,7 @@ mod tests {
 
     use super::*;
     use crate::generate::BoxQp;
-    use crate::{Outcome, Status, Strategy};
+    use crate::{Outcome, Problem, Status, Strategy};
 
     type Letter = (usize, Vec<u8>);
 
@@ -95,7 +78,10 @@ mod tests {
     }
 
     fn solve_on(size: usize, options: &Options) -> Outcome {
-        let problem = BoxQp { n: 22, density: 100 }.draw(1);
+        solve_problem_on(size, &BoxQp { n: 22, density: 100 }.draw(1), options)
+    }
+
+    fn solve_problem_on(size: usize, problem: &Problem, options: &Options) -> Outcome {
         let (senders, inboxes): (Vec<_>, Vec<_>) = (0..size).map(|_| channel::unbounded()).unzip();
         let link = |(rank, inbox)| Channels { rank, senders: senders.clone(), inbox };
         let links: Vec<_> = inboxes.into_iter().enumerate().map(link).collect();
@@ -103,11 +89,33 @@ mod tests {
             for link in &links[1..] {
                 scope.spawn(move || serve(link, CancelToken::default()));
             }
-            let outcome =
-                crate::solve::solve_on(Some(&links[0]), &problem, options, &Standby::default(), &mut |_| {});
+            let outcome = crate::solve::solve_on(
+                Some(&links[0]),
+                problem,
+                options,
+                &crate::solve::LatestResult::default(),
+                &mut |_| {},
+            );
             cluster::dismiss_workers(&links[0]);
             outcome.unwrap()
         })
+    }
+
+    #[test]
+    fn ranks_search_presolved_parts_in_turn_and_their_proof_verifies() {
+        let problem = Problem::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/release/model.lp")).unwrap();
+        let proof = tempfile::NamedTempFile::new().unwrap();
+        let options = Options {
+            strategy: Strategy::BMc,
+            threads: 1,
+            proof: Some(proof.path().into()),
+            ..Options::default()
+        };
+        let outcome = solve_problem_on(3, &problem, &options);
+        assert!(outcome.status == Status::Optimal && outcome.nodes < 60, "{outcome:?}");
+        let verified =
+            crate::proof::check::verify(&problem, std::fs::File::open(proof.path()).unwrap()).unwrap();
+        assert_eq!(verified.claim.bound, outcome.bound);
     }
 
     #[test]

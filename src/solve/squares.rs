@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::schedule::is_closed;
+use super::gap::is_closed;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Outcome, Status};

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::part::incumbent_of;
-use super::prepare::look_for_point;
+use super::first_points::look_for_point;
+use super::points::incumbent_of;
 use super::run::Run;
+use super::state::State;
 use crate::model::Problem;
 use crate::outcome::SolveError;
 use crate::presolve::propagate::{Propagator, Source};
@@ -26,40 +27,37 @@ pub(super) fn validate(problem: &Problem, start: &[(usize, f64)]) -> Result<(), 
     Ok(())
 }
 
-impl Run<'_> {
-    /// The start as a full point, and the best one so far if it is feasible. A rejected start comes
-    /// back too, as a place to search from.
-    pub fn complete_start(&mut self) -> Option<Vec<f64>> {
-        let (options, stop) = (self.options, self.stop.clone());
-        options.start.first()?;
-        let domain = self.original.domain();
-        let mut point: Vec<f64> = (0..domain.len()).map(|j| domain.centre(j)).collect();
-        let mut is_given = vec![false; domain.len()];
-        for &(j, value) in &options.start {
-            (point[j], is_given[j]) = (value, true);
-        }
-        let tolerance = options.feasibility_tolerance;
-        let mut fault = variable_fault(&self.original, &options.start, tolerance);
-        let is_full = is_given.iter().all(|&given| given);
-        if fault.is_none() && !self.best.offer(&point) && is_full {
-            fault = Some(row_fault(&self.original, &point));
-        }
-        if fault.is_none() && !is_full && !domain.is_empty() {
-            let rest = Arc::new(with_fixed(&self.original, &options.start));
-            let completed = incumbent_of(&rest, tolerance);
-            self.attend(&rest, || look_for_point(&rest, Some(&point), &completed, options, &stop));
-            if !completed.best().is_some_and(|best| self.best.offer(&best.point))
-                && self.best.best().is_none()
-            {
-                fault = Some(completion_fault(&rest, &stop));
-            }
-        }
-        match fault {
-            Some(fault) => log::warn!("the start is rejected: {fault}"),
-            None => log::info!("The start is accepted"),
-        }
-        Some(self.best.best().map_or(point, |best| best.point))
+/// The start as a full point, and the best one so far if it is feasible. A rejected start comes
+/// back too, as a place to search from.
+pub(super) fn complete(run: &mut Run, state: &State) -> Option<Vec<f64>> {
+    let (options, stop) = (run.options, run.stop.clone());
+    let (whole, best) = (&state.whole, &state.points.best);
+    options.start.first()?;
+    let domain = whole.domain();
+    let mut point: Vec<f64> = (0..domain.len()).map(|j| domain.centre(j)).collect();
+    let mut is_given = vec![false; domain.len()];
+    for &(j, value) in &options.start {
+        (point[j], is_given[j]) = (value, true);
     }
+    let tolerance = options.feasibility_tolerance;
+    let mut fault = variable_fault(whole, &options.start, tolerance);
+    let is_full = is_given.iter().all(|&given| given);
+    if fault.is_none() && !best.offer(&point) && is_full {
+        fault = Some(row_fault(whole, &point));
+    }
+    if fault.is_none() && !is_full && !domain.is_empty() {
+        let rest = Arc::new(with_fixed(whole, &options.start));
+        let completed = incumbent_of(&rest, tolerance);
+        run.attend(state, &rest, || look_for_point(&rest, Some(&point), &completed, options, &stop));
+        if !completed.best().is_some_and(|found| best.offer(&found.point)) && best.best().is_none() {
+            fault = Some(completion_fault(&rest, &stop));
+        }
+    }
+    match fault {
+        Some(fault) => log::warn!("the start is rejected: {fault}"),
+        None => log::info!("The start is accepted"),
+    }
+    Some(best.best().map_or(point, |best| best.point))
 }
 
 fn with_fixed(problem: &Problem, start: &[(usize, f64)]) -> Problem {

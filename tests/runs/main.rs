@@ -5,4 +5,5 @@
 mod checkpoints;
 mod limits;
 mod outputs;
+mod parts;
 mod support;

@@ -45,7 +45,8 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         }
         Edit::Exchange(groups) => exchange(model, &groups)?,
         Edit::Scale { units, factors } => {
-            scale(model, &units, &factors).ok_or("the scaling is not exact, or changes an integer")?;
+            scale(model, &units, &factors)
+                .ok_or("the scaling does not fit, is not exact, or changes an integer")?;
         }
     }
     Ok(effect)
@@ -173,6 +174,7 @@ fn exchange(model: &mut Model, groups: &[(usize, Vec<usize>)]) -> Checked {
 }
 
 fn scale(model: &mut Model, units: &[f64], factors: &[f64]) -> Option<()> {
+    (units.len() == model.root.len() && factors.len() == model.problem.rows.len()).then_some(())?;
     let set = |value: &mut f64, exact: Interval| {
         (value.is_infinite() || exact.lo == exact.hi)
             .then(|| *value = if value.is_finite() { exact.lo } else { *value })

@@ -71,9 +71,12 @@ pub(crate) fn verify(problem: &Problem, proof: impl Read) -> Result<Verified, Fa
         DecodeError::Unreadable(cause) => Failure::Unreadable(cause),
         DecodeError::Malformed(reason) => rejected(reason, place),
     };
-    if decoder.header().map_err(|error| undecoded(error, Place::default()))? != Header::of(problem) {
+    let header = decoder.header().map_err(|error| undecoded(error, Place::default()))?;
+    // Where the model's file wrote sums of squares, the proof may keep them.
+    let lifted = problem.lifted();
+    let Some(problem) = lifted.iter().chain([problem]).find(|problem| Header::of(problem) == header) else {
         return Err(rejected("the proof was written for another model".to_owned(), Place::default()));
-    }
+    };
     let mut forest = Forest::new(problem);
     loop {
         let place = Place { byte: decoder.offset(), step: None };

@@ -6,8 +6,8 @@ use num_traits::{Signed, Zero};
 
 use super::number::{Exact, Number};
 use super::{Checked, require};
-use crate::model::{Problem, Quadratic};
-use crate::proof::format::Path;
+use crate::model::Problem;
+use crate::proof::format::{Path, along};
 
 /// Returns the worst violation that remains as `t` grows through the multiples of all denominators.
 pub(super) fn check(problem: &Problem, path: &Path, tolerance: f64) -> Checked<f64> {
@@ -34,19 +34,6 @@ pub(super) fn check(problem: &Problem, path: &Path, tolerance: f64) -> Checked<f
         trend(&along(&problem.objective, path)).is_some_and(|rises| rises == (problem.sense.sign() < 0.0));
     require(improves, || "the objective does not improve without limit along the ray".to_owned())?;
     Ok(worst)
-}
-
-/// The coefficients of `1` to `t^4`.
-fn along(expression: &Quadratic, path: &Path) -> [Exact; 5] {
-    let mut sum = [expression.constant, 0.0, 0.0, 0.0, 0.0].map(Exact::of);
-    let powers = |j: usize| path[j].iter().enumerate().filter(|(_, a)| !a.is_zero());
-    for &(j, c) in &expression.linear {
-        powers(j).for_each(|(k, a)| sum[k] += a.times(c));
-    }
-    for &(i, j, c) in &expression.products {
-        powers(i).for_each(|(k, a)| powers(j).for_each(|(l, b)| sum[k + l] += a.times(c) * b));
-    }
-    sum
 }
 
 /// Whether a polynomial rises for ever or falls for ever. `None` if it is constant.

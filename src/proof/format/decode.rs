@@ -114,9 +114,8 @@ impl<R: Read> Decoder<R> {
 
     fn scale(&mut self) -> Decoded<Edit> {
         let (units, factors) = (self.list(Self::number)?, self.list(Self::number)?);
-        let fits = (units.len(), factors.len()) == (self.variables, self.rows);
-        if !(fits && units.iter().chain(&factors).all(|&number| number > 0.0)) {
-            return malformed("a scaling needs a positive number for each variable and each row");
+        if !units.iter().chain(&factors).all(|&number| number > 0.0) {
+            return malformed("a number of a scaling is not positive");
         }
         Ok(Edit::Scale { units, factors })
     }

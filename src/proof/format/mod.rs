@@ -3,12 +3,12 @@
 mod decode;
 mod edit;
 mod encode;
+mod path;
 
 pub(crate) use decode::{DecodeError, Decoder};
 pub(crate) use edit::{Edit, NewRow};
 pub(crate) use encode::Encode;
-
-use num_rational::BigRational;
+pub(crate) use path::{Path, along};
 
 use crate::model::{Problem, Quadratic, Sense};
 
@@ -208,9 +208,6 @@ pub(crate) struct Claim {
     /// What shows a model unbounded.
     pub ray: Option<Path>,
 }
-
-/// For each variable, `[a, b, c]` in `a + b t + c t^2`. A variable that a quadratic row defines may bend.
-pub(crate) type Path = Vec<[BigRational; 3]>;
 
 /// The byte that starts each item.
 mod tag {

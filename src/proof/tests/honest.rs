@@ -6,18 +6,18 @@ use super::*;
 use crate::Status;
 
 #[track_caller]
-fn assert_verifies(problem: &Problem, options: &Options) -> Status {
+pub(super) fn assert_verifies(problem: &Problem, options: &Options) -> (Status, Vec<Item>) {
     let (outcome, items) = prove(problem, options);
     let claim =
         verdict(problem, &items).unwrap_or_else(|reason| panic!("{reason}\n{problem:?}\n{options:?}")).claim;
     assert_eq!((claim.bound, claim.point.map(|point| point.1)), (outcome.bound, outcome.solution));
     assert_eq!(claim.finding == Finding::Optimal, outcome.status == Status::Optimal);
     assert_eq!(claim.finding == Finding::Infeasible, outcome.status == Status::Infeasible);
-    outcome.status
+    (outcome.status, items)
 }
 
 /// Data that floats do not hold exactly, on several scales, and at times a maximisation.
-fn roughened(random: &mut ChaCha8Rng, mut problem: Problem) -> Problem {
+pub(super) fn roughened(random: &mut ChaCha8Rng, mut problem: Problem) -> Problem {
     let mut factor = || 10f64.powf(random.random_range(-3.0..3.0));
     problem.objective = problem.objective.scaled(factor()).plus_constant(factor());
     for row in &mut problem.rows {
@@ -38,8 +38,9 @@ fn proofs_of_random_models_verify() {
     for case in 0..120 {
         let problem = draw_model(&mut random, 3 + case % 5, case % 4);
         let problem = if case % 3 == 0 { problem } else { roughened(&mut random, problem) };
-        statuses
-            .extend([Strategy::Sdp, Strategy::BMc].map(|strategy| assert_verifies(&problem, &by(strategy))));
+        statuses.extend(
+            [Strategy::Sdp, Strategy::BMc].map(|strategy| assert_verifies(&problem, &by(strategy)).0),
+        );
     }
     let count = |status| statuses.iter().filter(|&&other| other == status).count();
     assert!(count(Status::Optimal) > 160 && count(Status::Infeasible) > 4, "{statuses:?}");
@@ -54,7 +55,7 @@ fn proofs_with_unbounded_variables_verify() {
         (problem.variables[0].upper, problem.variables[case % 2].lower) = (INF, -INF);
         let bowl = problem.objective.clone().plus_product(30.1, 0, 0).plus_product(30.7, 1, 1);
         problem.set_objective(Sense::Minimize, bowl);
-        optimal += usize::from(assert_verifies(&problem, &by(Strategy::Auto)) == Status::Optimal);
+        optimal += usize::from(assert_verifies(&problem, &by(Strategy::Auto)).0 == Status::Optimal);
     }
     assert!(optimal > 60, "{optimal}");
 }
@@ -70,7 +71,7 @@ fn the_bound_at_a_limit_verifies_on_any_number_of_threads() {
     problem.set_objective(Sense::Minimize, objective);
     for (threads, node_limit) in [(1, 0), (1, 1), (3, 4)] {
         let options = Options { threads, node_limit: Some(node_limit), ..by(Strategy::BMc) };
-        assert_eq!(assert_verifies(&problem, &options), Status::NodeLimit);
+        assert_eq!(assert_verifies(&problem, &options).0, Status::NodeLimit);
     }
     for strategy in [Strategy::Sdp, Strategy::BMc] {
         let time_limit = Some(std::time::Duration::from_millis(30));
@@ -88,6 +89,6 @@ fn a_symmetric_model_verifies() {
             problem.variables[j].integer = case % 2 == 0;
         }
         problem.set_objective(Sense::Minimize, expression(&mut random, 9, 0, 60));
-        assert_eq!(assert_verifies(&problem, &by(Strategy::Sdp)), Status::Optimal);
+        assert_eq!(assert_verifies(&problem, &by(Strategy::Sdp)).0, Status::Optimal);
     }
 }

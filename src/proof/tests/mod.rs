@@ -4,6 +4,7 @@ mod altered;
 mod edits;
 mod forged;
 mod honest;
+mod presolved;
 mod rays;
 mod rules;
 mod tangents;
@@ -24,6 +25,12 @@ fn prove(problem: &Problem, options: &Options) -> (Outcome, Vec<Item>) {
     let outcome = crate::solve(problem, &options).unwrap();
     let mut decoder = Decoder::new(std::fs::File::open(file.path()).unwrap(), problem);
     assert_eq!(decoder.header().unwrap(), Header::of(problem));
+    // Presolve adds at most one row for each variable.
+    let row = crate::Row { name: String::new(), expression: Quadratic::new(), lower: 0.0, upper: 0.0 };
+    decoder.turn_to(&Problem {
+        rows: vec![row; problem.rows.len() + problem.variables.len()],
+        ..problem.clone()
+    });
     (outcome, std::iter::from_fn(|| decoder.item().ok()).collect())
 }
 

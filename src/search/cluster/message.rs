@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::model::{Domain, Problem};
+use crate::model::Problem;
 use crate::options::{Form, Options, Setting, TABLE};
 use crate::search::encoding::{Decoder, Encode, Encoder, encode_fields};
 use crate::search::frontier::{PackedNode, Settled};
@@ -14,11 +14,10 @@ pub(crate) struct Invitation {
     pub problem: Problem,
     pub variable_names: Vec<String>,
     pub options: Options,
-    pub presolve: bool,
-    /// The fingerprint that presolve must lead to.
-    pub presolved: Option<u64>,
-    /// The searched problem's box.
-    pub domain: Domain,
+    /// The edits that lead from there to the parts.
+    pub trail: Vec<u8>,
+    /// The part to search.
+    pub part: usize,
 }
 
 /// What has changed on a rank since its last report.
@@ -119,8 +118,7 @@ impl Encode for Options {
     }
 }
 
-encode_fields!(Domain: lower, upper);
-encode_fields!(Invitation: problem, variable_names, options, presolve, presolved, domain);
+encode_fields!(Invitation: problem, variable_names, options, trail, part);
 encode_fields!(Report: gone, fresh, given, settled, records, nodes, least_bound, returned, starved);
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
-use super::part::incumbent_of;
+use super::points::incumbent_of;
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
 use crate::model::{Domain, Problem, Quadratic};
 use crate::options::Options;

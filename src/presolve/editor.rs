@@ -1,0 +1,131 @@
+//! The only way in which a reduction changes a problem: by an edit, which goes onto the trail.
+
+use super::propagate::{Empty, Propagator, Shrinkable, Source};
+use super::stage::Stage;
+use super::trail::Trail;
+use crate::model::{Domain, Interval, Problem};
+use crate::proof::format::{Edit, Factor, Limit, Quantity, Term, Terms};
+use crate::proof::{End, ROOT_LABEL, Recorder, eased};
+use crate::stop::StopSignal;
+
+/// A longer row is too dear to check in fractions, so the ends that it gives are eased for a proof.
+const SHORT_ROW: usize = 16;
+
+/// It is proved that no point is feasible.
+#[derive(Debug, Default)]
+pub(crate) struct Infeasible {
+    /// What a proof needs after the trail to show it.
+    pub record: Vec<u8>,
+}
+
+pub(super) struct Editor<'a> {
+    pub stage: &'a mut Stage,
+    pub trail: &'a mut Trail,
+    pub stop: &'a StopSignal,
+}
+
+impl Editor<'_> {
+    pub fn problem(&self) -> &Problem {
+        &self.stage.problem
+    }
+
+    pub fn apply(&mut self, edit: Edit) {
+        let is_void = match &edit {
+            Edit::Narrow(_, limits) | Edit::Widen(limits) => limits.is_empty(),
+            Edit::Drop(list) | Edit::Press(list) => list.is_empty(),
+            Edit::Fix(moves) => moves.is_empty(),
+            Edit::Exchange(groups) => groups.is_empty(),
+            _ => false,
+        };
+        if !is_void {
+            self.trail.push(self.stage.part, &edit);
+            self.stage.apply(edit).expect("a reduction's edit fits its problem");
+        }
+    }
+
+    /// The reason for an edit, which only a proof asks for.
+    pub fn reason(&self, terms: impl FnOnce(&Problem) -> Terms) -> Terms {
+        if self.trail.is_proved() { terms(self.problem()) } else { Vec::new() }
+    }
+
+    /// The ends of `range` that lie inside the variable's interval.
+    pub fn inner_limits(&self, variable: usize, range: Interval) -> impl Iterator<Item = Limit> + use<> {
+        let old = self.stage.domain.interval(variable);
+        let ends = [(range.lo > old.lo, false, range.lo), (range.hi < old.hi, true, range.hi)];
+        ends.into_iter().filter(|end| end.0).map(move |(_, is_upper, value)| Limit {
+            variable,
+            is_upper,
+            value,
+        })
+    }
+
+    /// Grows each variable's interval to take in `range` of it.
+    pub fn widen(&mut self, range: impl Fn(usize, Interval) -> Interval) {
+        let domain = &self.stage.domain;
+        let limits = (0..domain.len()).flat_map(|variable| {
+            let old = domain.interval(variable);
+            let new = range(variable, old);
+            let ends = [(new.lo < old.lo, false, new.lo), (new.hi > old.hi, true, new.hi)];
+            ends.into_iter().filter(|end| end.0).map(move |(_, is_upper, value)| Limit {
+                variable,
+                is_upper,
+                value,
+            })
+        });
+        self.apply(Edit::Widen(limits.collect()));
+    }
+
+    /// Drops the rows for which `is_needless` holds, given their index.
+    pub fn drop_rows(&mut self, is_needless: impl Fn(&Self, usize) -> bool) {
+        let rows = (0..self.problem().rows.len()).filter(|&row| is_needless(self, row)).collect();
+        self.apply(Edit::Drop(rows));
+    }
+
+    /// Shrinks the box by every row, and by `objective <= cutoff` if that is finite.
+    pub fn propagate(&mut self, propagator: &Propagator, cutoff: f64) -> Result<(), Infeasible> {
+        let stop = self.stop;
+        propagator.run(self, cutoff, stop).map_err(|empty| self.refutation(empty))
+    }
+
+    pub fn refutation(&self, Empty { source, variable }: Empty) -> Infeasible {
+        let (mut recorder, terms) = (Recorder::default(), self.terms_of(source));
+        match variable {
+            Some(variable) => {
+                recorder.narrow(terms, Limit { variable, is_upper: false, value: f64::INFINITY })
+            }
+            None => recorder.bound(terms, f64::INFINITY),
+        }
+        Infeasible { record: recorder.finish(ROOT_LABEL, End::Leaf) }
+    }
+
+    pub fn terms_of(&self, source: Source) -> Terms {
+        self.reason(|problem| match source {
+            Source::Side { row, is_upper } => {
+                vec![Term::of_row(problem, if is_upper { -1.0 } else { 1.0 }, row)]
+            }
+            Source::Cutoff(cutoff) => vec![(-1.0, Term::Single(Factor(Quantity::Objective, cutoff)))],
+            Source::Row(_) => unreachable!("a recorded run propagates one side at a time"),
+        })
+    }
+}
+
+impl Shrinkable for Editor<'_> {
+    fn domain(&self) -> &Domain {
+        &self.stage.domain
+    }
+
+    fn is_recorded(&self) -> bool {
+        self.trail.is_proved()
+    }
+
+    fn shrink(&mut self, variable: usize, range: Interval, source: Source) {
+        let expression = match source {
+            Source::Row(row) | Source::Side { row, .. } => &self.problem().rows[row].expression,
+            Source::Cutoff(_) => &self.problem().objective,
+        };
+        let is_long = expression.linear.len() + expression.products.len() > SHORT_ROW;
+        let is_eased = is_long && self.is_recorded() && !self.problem().variables[variable].integer;
+        let limits = self.inner_limits(variable, if is_eased { eased(range) } else { range }).collect();
+        self.apply(Edit::Narrow(self.terms_of(source), limits));
+    }
+}

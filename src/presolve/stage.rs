@@ -1,0 +1,171 @@
+//! A problem under edit. What an edit does here is part of the checkpoint format, and never changes.
+
+use std::sync::Arc;
+
+use super::postsolve::Definition;
+use crate::model::{Domain, Interval, Locks, Problem, Quadratic, Row};
+use crate::proof::format::{Edit, Limit, NewRow};
+
+/// The whole problem or one part, as the edits so far have left it.
+#[derive(Clone)]
+pub(super) struct Stage {
+    pub problem: Arc<Problem>,
+    /// The problem's own box.
+    pub domain: Domain,
+    /// The variables that edits have taken out, oldest first.
+    pub definitions: Vec<Definition>,
+    /// How much each variable stands for.
+    pub units: Vec<f64>,
+    /// Its number in the trail, if the problem has been split.
+    pub part: Option<usize>,
+    is_edited: bool,
+}
+
+impl Stage {
+    pub fn new(problem: Arc<Problem>, part: Option<usize>) -> Self {
+        let (domain, units) = (problem.domain(), vec![1.0; problem.variables.len()]);
+        Self { problem, domain, definitions: Vec::new(), units, part, is_edited: false }
+    }
+
+    /// Any edit but a split. `None` if it does not fit the problem.
+    pub fn apply(&mut self, edit: Edit) -> Option<()> {
+        let (problem, domain) = (Arc::make_mut(&mut self.problem), &mut self.domain);
+        if !std::mem::replace(&mut self.is_edited, true) {
+            problem.set_domain(domain);
+        }
+        match edit {
+            Edit::Restart | Edit::Split(_) => return None,
+            Edit::Narrow(_, limits) | Edit::Widen(limits) => {
+                limits.into_iter().for_each(|limit| set_end(problem, domain, limit));
+            }
+            Edit::Fix(moves) => {
+                for (variable, up) in moves {
+                    let value = if up { domain.upper[variable] } else { domain.lower[variable] };
+                    set_end(problem, domain, Limit { variable, is_upper: !up, value });
+                }
+            }
+            Edit::Drop(rows) => {
+                let mut indices = 0..;
+                problem.rows.retain(|_| indices.next().is_some_and(|row| rows.binary_search(&row).is_err()));
+            }
+            Edit::Press(variables) => {
+                let locks = Locks::of(problem);
+                for variable in variables {
+                    let index = locks.sole_row(variable)?;
+                    let definition = Definition::new(problem, domain, variable, index)?;
+                    (problem.rows[index].lower, problem.rows[index].upper) =
+                        (definition.side, definition.side);
+                    self.definitions.push(definition);
+                }
+            }
+            Edit::Row(new) => {
+                let NewRow { index, expression, sides: [(lower, _), (upper, _)] } = *new;
+                let row = &mut problem.rows[index];
+                (row.expression, row.lower, row.upper) = (expression, lower, upper);
+            }
+            Edit::Objective(objective, _) => problem.objective = objective,
+            Edit::Exchange(groups) => {
+                for (i, partners) in groups {
+                    let sum =
+                        partners.into_iter().fold(Quadratic::new(), |sum, j| sum.plus_product(1.0, i, j));
+                    let name = format!("exchange of {}", problem.variables[i].name);
+                    problem.rows.push(Row {
+                        name,
+                        expression: sum.normalized(),
+                        lower: f64::NEG_INFINITY,
+                        upper: 0.0,
+                    });
+                }
+            }
+            Edit::Scale { units, factors } => {
+                scale(problem, &units, &factors)?;
+                *domain = problem.domain();
+                self.units.iter_mut().zip(units).for_each(|(old, new)| *old *= new);
+            }
+        }
+        Some(())
+    }
+
+    /// The parts with these variables. The last gets the objective's constant, and the first any row
+    /// without a variable.
+    pub fn split(&self, lists: &[Vec<usize>]) -> Vec<Problem> {
+        let (whole, mut parts) = (&*self.problem, vec![Problem::new(); lists.len()]);
+        let (mut owner, mut place) = (vec![0; self.domain.len()], vec![0; self.domain.len()]);
+        for (index, list) in lists.iter().enumerate() {
+            for (position, &j) in list.iter().enumerate() {
+                (owner[j], place[j]) = (index, position);
+                let (lower, upper) = (self.domain.lower[j], self.domain.upper[j]);
+                parts[index].variables.push(crate::model::Variable {
+                    lower,
+                    upper,
+                    ..whole.variables[j].clone()
+                });
+            }
+        }
+        whole.objective.linear.iter().for_each(|&term| parts[owner[term.0]].objective.linear.push(term));
+        whole.objective.products.iter().for_each(|&term| parts[owner[term.0]].objective.products.push(term));
+        for row in &whole.rows {
+            parts[row.expression.variables().next().map_or(0, |j| owner[j])].rows.push(row.clone());
+        }
+        for expression in parts.iter_mut().flat_map(Problem::expressions_mut) {
+            expression.linear.iter_mut().for_each(|(j, _)| *j = place[*j]);
+            expression.products.iter_mut().for_each(|(i, j, _)| (*i, *j) = (place[*i], place[*j]));
+        }
+        parts.last_mut().into_iter().for_each(|last| last.objective.constant = whole.objective.constant);
+        parts
+    }
+}
+
+/// Presolve states only limits that move an end, and whole ones for an integer.
+fn set_end(problem: &mut Problem, domain: &mut Domain, Limit { variable: j, is_upper, value }: Limit) {
+    if is_upper {
+        (domain.upper[j], problem.variables[j].upper) = (value, value);
+    } else {
+        (domain.lower[j], problem.variables[j].lower) = (value, value);
+    }
+}
+
+/// `None` on overflow or underflow, and the problem is then spoilt.
+pub(super) fn scale(problem: &mut Problem, units: &[f64], factors: &[f64]) -> Option<()> {
+    (units.len() == problem.variables.len() && factors.len() == problem.rows.len()).then_some(())?;
+    let multiply = |value: &mut f64, factor: f64| {
+        if value.is_finite() {
+            *value = exactly(Interval::point(*value) * factor)?;
+        }
+        Some(())
+    };
+    for (variable, unit) in problem.variables.iter_mut().zip(units) {
+        multiply(&mut variable.lower, 1.0 / unit)?;
+        multiply(&mut variable.upper, 1.0 / unit)?;
+    }
+    for (row, &factor) in problem.rows.iter_mut().zip(factors) {
+        multiply(&mut row.lower, factor)?;
+        multiply(&mut row.upper, factor)?;
+    }
+    for (expression, factor) in problem.expressions_mut().zip(factors.iter().chain([&1.0])) {
+        expression.linear.iter_mut().try_for_each(|(j, c)| multiply(c, factor * units[*j]))?;
+        expression
+            .products
+            .iter_mut()
+            .try_for_each(|(i, j, c)| multiply(c, factor * units[*i] * units[*j]))?;
+    }
+    Some(())
+}
+
+/// The value of a calculation that needed no rounding.
+pub(super) fn exactly(result: Interval) -> Option<f64> {
+    (result.lo == result.hi).then_some(result.lo)
+}
+
+impl Problem {
+    pub(crate) fn set_domain(&mut self, domain: &Domain) {
+        for (j, variable) in self.variables.iter_mut().enumerate() {
+            (variable.lower, variable.upper) = (domain.lower[j], domain.upper[j]);
+        }
+    }
+
+    /// The rows' expressions, and then the objective.
+    fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Quadratic> {
+        self.rows.iter_mut().map(|row| &mut row.expression).chain([&mut self.objective])
+    }
+}

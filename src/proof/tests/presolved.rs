@@ -1,0 +1,128 @@
+//! Presolve's trail must verify, and must lead to the same parts when it is replayed.
+
+use std::collections::HashSet;
+use std::mem::discriminant;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+
+use super::honest::{assert_verifies, roughened};
+use super::*;
+use crate::Status;
+use crate::presolve::{Division, Purpose, Trail, Whole};
+use crate::stop::StopSignal;
+
+/// A random model with one of the structures that presolve looks for beside it, or tied to it.
+fn draw_reducible(random: &mut ChaCha8Rng, case: usize) -> Problem {
+    let mut problem = draw_model(random, 3, case % 3);
+    let mut objective = problem.objective.clone();
+    let mut add = |lower: f64, upper: f64| [(); 3].map(|()| problem.add_variable("", lower, upper));
+    let (x, y, z);
+    let tie = |row: Quadratic| if case.is_multiple_of(2) { row.plus(1.0, 0) } else { row };
+    match case % 7 {
+        0 => {
+            [x, y, z] = add(-2.0, 2.0);
+            let own = problem.add_variable(
+                "",
+                [-INF, -50.0][random.random_range(0..2)],
+                [INF, 1.5][random.random_range(0..2)],
+            );
+            let row = Quadratic::new().plus(2.0, own).plus_product(small(random, 3), x, y).plus(0.3, z);
+            problem.add_row("", 0.1, tie(row), [0.1, INF][random.random_range(0..2)]);
+            objective = objective.plus(4.0, own);
+        }
+        1 => {
+            [x, y, z] = add(0.0, INF);
+            problem.add_row("", 1.0, Quadratic::new().plus(1.0, x).plus(2.0, y).plus(1.0, z), 1.0);
+            objective = objective.plus_product(3.0, x, y).plus_product(-1.0, z, z).plus_product(-2.0, y, z);
+        }
+        2 => {
+            [x, y, z] = add(-INF, INF);
+            problem.add_row("", 0.7, tie(Quadratic::new().plus(0.3, x).plus(-1.1, z)), 0.7);
+            objective = objective
+                .plus_product(1.1, x, x)
+                .plus_product(1.7, x, y)
+                .plus_product(0.9, y, y)
+                .plus(3.0, y);
+        }
+        3 => {
+            [x, y, z] = add(0.0, 1e-4);
+            problem.add_row("", -INF, Quadratic::new().plus(1e-3, x).plus(1e-4, y).plus(1e-3, z), 1e-7);
+            objective = objective.plus_product(-1e8, x, y).plus_product(-1e8, y, z);
+        }
+        4 => {
+            [x, y, z] = add(-9.0, 9.0);
+            problem.add_row("", 0.0, Quadratic::new().plus(-3.0, y).plus(0.7, x).plus(0.1, z), 0.0);
+            problem.add_row("", 1.0, Quadratic::new().plus(1.0, x).plus(1.0, z), INF);
+            objective = objective.plus_product(1.0, x, y).plus_product(1.0, z, z);
+        }
+        _ => {
+            [x, y, z] = add(small(random, 1), 1.0);
+            problem.add_row("", -INF, Quadratic::new().plus(3.0, x), 0.1 * small(random, 9) + 3.0);
+            problem.add_row("", -INF, tie(Quadratic::new().plus_product(0.5, x, y).plus(1.0, z)), 1.3);
+            objective = objective.plus_product(small(random, 4), x, 1).plus(small(random, 2), z).plus(0.1, y);
+        }
+    }
+    problem.set_objective(Sense::Minimize, objective);
+    if case.is_multiple_of(5) { roughened(random, problem) } else { problem }
+}
+
+#[test]
+fn proofs_with_every_kind_of_edit_verify() {
+    let mut random = ChaCha8Rng::seed_from_u64(11);
+    let (mut kinds, mut optimal) = (HashSet::new(), 0);
+    for case in 0..210 {
+        let problem = draw_reducible(&mut random, case);
+        let (status, items) = assert_verifies(&problem, &by([Strategy::Auto, Strategy::BMc][case / 7 % 2]));
+        optimal += usize::from(status == Status::Optimal);
+        kinds.extend(
+            items
+                .iter()
+                .filter_map(|item| if let Item::Edit(edit) = item { Some(discriminant(edit)) } else { None }),
+        );
+    }
+    assert!(kinds.len() == 11 && optimal > 170, "{} kinds, {optimal} optimal", kinds.len());
+}
+
+#[test]
+fn a_replayed_trail_gives_the_same_parts_and_the_same_way_back() {
+    let (mut random, stop) = (ChaCha8Rng::seed_from_u64(12), StopSignal::default());
+    for case in 0..210 {
+        let problem = Arc::new(draw_reducible(&mut random, case).minimized());
+        let (mut whole, mut trail) =
+            (Whole::new(&problem), Trail::new([Purpose::Replay, Purpose::Proof][case / 7 % 2]));
+        if whole.reduce(1e-6, &mut trail, &stop).is_err() {
+            continue;
+        }
+        let mut division = whole.divide(true, &mut trail, &stop);
+        for component in &mut division.components {
+            component.enclose(50.0, &vec![0.0; component.variables.len()], &mut trail, &stop);
+        }
+        let (replayed, _) = Division::replay(&problem, trail.bytes(), Purpose::None).unwrap();
+        let seen = |division: &Division| {
+            let parts = division
+                .components
+                .iter()
+                .map(|part| (part.problem().clone(), part.plain.clone(), part.units().to_vec()));
+            let values =
+                division.components.iter().flat_map(|part| &part.variables).map(|&j| (j, 0.25 * j as f64));
+            (parts.collect::<Vec<_>>(), division.postsolve.restore(values))
+        };
+        assert_eq!(seen(&replayed), seen(&division));
+    }
+}
+
+#[test]
+fn unbounded_models_get_a_ray_that_verifies() {
+    let mut random = ChaCha8Rng::seed_from_u64(13);
+    let mut unbounded = 0;
+    for case in 0..70 {
+        let mut problem = draw_reducible(&mut random, case);
+        let [x, cost] = [0.0, -INF].map(|lower| problem.add_variable("", lower, INF));
+        let row = Quadratic::new().plus(0.5, cost).plus_product(0.1 * (case % 3) as f64, x, x).plus(0.3, x);
+        problem.add_row("", 0.7, if case % 2 == 0 { row.plus(1.0, 1) } else { row }, INF);
+        problem.objective = problem.objective.plus(problem.sense.sign(), cost);
+        unbounded += usize::from(assert_verifies(&problem, &by(Strategy::Auto)).0 == Status::Unbounded);
+    }
+    assert!(unbounded > 50, "{unbounded}");
+}

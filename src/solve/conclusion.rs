@@ -1,0 +1,88 @@
+//! From how the work ended to what is reported.
+
+use std::time::Duration;
+
+use super::exact_point::most_exact;
+use super::progress::shown;
+use super::run::Run;
+use super::state::State;
+use crate::model::Sense;
+use crate::outcome::{Outcome, Status};
+use crate::proof::format::Path;
+use crate::search::{Tally, memory};
+use crate::stop::StopReason;
+
+/// How the work on all parts ended.
+pub(super) enum Conclusion {
+    Optimal,
+    /// Optimal, on the evidence of [`Aside`](super::state::Aside) and not of the parts.
+    OptimalAside,
+    NumericallyOptimal(String),
+    Infeasible,
+    Unbounded,
+    /// No point is exactly feasible, and those within the tolerance have no bound.
+    UnboundedAside(Option<Path>),
+    Stopped(StopReason),
+    Unproven(String),
+}
+
+pub(super) struct Answer {
+    /// Its time is left for the caller to fill in.
+    pub outcome: Outcome,
+    /// What shows the problem unbounded.
+    pub ray: Option<Path>,
+}
+
+pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense: Sense) -> Answer {
+    let is_assembled = state.points.gather();
+    let (total, mut best, mut ray) = (state.total(None), state.points.best.best(), None);
+    let mut bound = total.bound.min(state.points.best.value());
+    if !matches!(conclusion, Conclusion::Unbounded | Conclusion::UnboundedAside(_)) {
+        let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAside);
+        best = best.map(|best| most_exact(run, &state, best, must_close.then_some(bound)));
+        bound = best.as_ref().map_or(bound, |best| bound.min(best.value));
+    }
+    let (status, reason) = match conclusion {
+        Conclusion::Optimal | Conclusion::Unbounded if !is_assembled => {
+            let cause = "the presolved model's point misses a row of the original by rounding error";
+            (Status::Unproven, Some(cause.to_owned()))
+        }
+        Conclusion::Optimal | Conclusion::OptimalAside => (Status::Optimal, None),
+        Conclusion::NumericallyOptimal(reason) => (Status::NumericallyOptimal, Some(reason)),
+        Conclusion::Infeasible => {
+            // A start may hold within the tolerance where no point holds exactly.
+            bound = best.as_ref().map_or(f64::INFINITY, |best| best.value);
+            (if best.is_some() { Status::Optimal } else { Status::Infeasible }, None)
+        }
+        Conclusion::Unbounded => {
+            let found = state.parts.iter().enumerate().find_map(|(index, part)| Some((index, part.ray()?)));
+            ray = found.and_then(|(index, ray)| state.points.path(index, &ray.origin, &ray.direction));
+            (Status::Unbounded, None)
+        }
+        Conclusion::UnboundedAside(path) => {
+            ray = path;
+            (Status::Unbounded, None)
+        }
+        Conclusion::Stopped(reason) => reason.into_status(),
+        Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
+    };
+    if status == Status::Unbounded {
+        (best, bound) = (None, f64::NEG_INFINITY);
+    }
+    let objective = best.as_ref().map_or(f64::INFINITY, |best| best.value);
+    run.report(&Tally { objective, bound, ..total });
+    let outcome = Outcome {
+        status,
+        reason,
+        objective: shown(sense, objective),
+        bound: shown(sense, bound),
+        solution: best.map(|best| best.point),
+        nodes: total.nodes,
+        elapsed: Duration::ZERO,
+        strategy: state.strategy(run.options),
+        write_errors: Vec::new(),
+    };
+    let allocations = state.whole.variables.len() + 3 * state.whole.rows.len();
+    memory::discard(state, allocations);
+    Answer { outcome, ray }
+}

@@ -1,0 +1,150 @@
+//! The phases of one solve, in their order. A solve may call another: see [`solve_within`].
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use super::conclusion::{self, Answer, Conclusion};
+use super::convex_root::{self, Root};
+use super::observer::Observer;
+use super::run::Run;
+use super::state::State;
+use super::{first_points, resume, schedule, start};
+use crate::model::{Problem, Sense};
+use crate::options::Options;
+use crate::outcome::SolveError;
+use crate::presolve::{Trail, Whole};
+use crate::search::Tally;
+use crate::search::checkpoint::Checkpoint;
+use crate::stop::{StopReason, StopSignal};
+
+/// Solves a minimised problem on behalf of another solve, whose `stop` signal ends it too. It uses no
+/// files and no other ranks, whatever the options name, and tells `watch` of its progress.
+pub(super) fn solve_within(
+    problem: Problem,
+    options: &Options,
+    stop: &StopSignal,
+    watch: impl FnMut(&Tally),
+) -> Result<Answer, SolveError> {
+    struct Watcher<F>(F);
+    impl<F: FnMut(&Tally)> Observer for Watcher<F> {
+        fn progress(&mut self, total: &Tally) {
+            self.0(total);
+        }
+    }
+
+    let options = Options { proof: None, checkpoint: None, resume: None, ..options.clone() };
+    let (mut watcher, mut state) = (Watcher(watch), State::new(Arc::new(problem), &options));
+    let mut run = Run::new(&options, stop.clone(), None, vec![&mut watcher]);
+    let conclusion = guarded(|| solve_exactly(&mut run, &mut state, None))?;
+    Ok(conclusion::answer(&mut run, state, conclusion, Sense::Minimize))
+}
+
+/// A panic in `work` ends the solve with its best point and the bound that it had.
+pub(super) fn guarded(
+    work: impl FnOnce() -> Result<Conclusion, SolveError>,
+) -> Result<Conclusion, SolveError> {
+    let failed = |panic: Box<_>| Ok(Conclusion::Stopped(StopReason::panicked("the solver", &*panic)));
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(failed)
+}
+
+/// `Infeasible` here means only that no point is exactly feasible.
+pub(super) fn solve_exactly(
+    run: &mut Run,
+    state: &mut State,
+    resumed: Option<Checkpoint>,
+) -> Result<Conclusion, SolveError> {
+    run.tell(|observer| observer.rearranged(state));
+    let start = start::complete(run, state);
+    let start = resumed.as_ref().and_then(|checkpoint| resume::recall_point(state, checkpoint)).or(start);
+    let recalled =
+        resumed.map(|checkpoint| resume::recall_parts(run, state, checkpoint)).transpose()?.flatten();
+    let is_fresh = recalled.is_none();
+    let mut trail = match recalled.ok_or(()).or_else(|()| presolve(run, state)) {
+        Ok(trail) => trail,
+        Err(conclusion) => return Ok(conclusion),
+    };
+    run.tell(|observer| observer.rearranged(state));
+    let start = state.points.best.best().map(|best| best.point).or(start);
+    first_points::find(run, state, start.as_deref());
+    first_points::examine_unbounded_parts(run, state, is_fresh.then_some(&mut trail));
+    // What a stop has cut short is not worth saving.
+    if !run.stop.has_fired() {
+        state.trail = trail.bytes().to_vec();
+        run.tell(|observer| observer.prepared(state));
+    }
+    schedule::search_parts(run, state)
+}
+
+/// Sets up the parts, unless the problem is settled on the way.
+fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
+    let (mut whole, mut trail) = (Whole::new(&state.whole), Trail::new(run.purpose()));
+    let as_written = convex_root::solve(run, state, &whole);
+    if let Root::Settled(conclusion) = as_written {
+        return Err(conclusion);
+    }
+    let (stop, tolerance) = (run.stop.clone(), run.options.feasibility_tolerance);
+    let reduced = run.attend(state, &state.whole, || whole.reduce(tolerance, &mut trail, &stop));
+    run.prove(trail.hand_over());
+    if let Err(infeasible) = reduced {
+        run.prove(&infeasible.record);
+        return Err(Conclusion::Infeasible);
+    }
+    if matches!(as_written, Root::NotConvex)
+        && whole.problem().rows.len() < state.whole.rows.len()
+        && let Root::Settled(conclusion) = convex_root::solve(run, state, &whole)
+    {
+        return Err(conclusion);
+    }
+    let division = run.attend(state, &state.whole, || whole.divide(true, &mut trail, &stop));
+    run.prove(trail.hand_over());
+    state.divide(division, run.options);
+    Ok(trail)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Quadratic;
+    use crate::outcome::Status;
+    use crate::solve::box_bound;
+
+    #[test]
+    fn a_panic_before_the_search_leaves_the_point_and_a_valid_bound() {
+        let mut problem = Problem::new();
+        let x = problem.add_variable("x", -1.0, 2.0);
+        problem.set_objective(Sense::Maximize, Quadratic::new().plus_product(1.0, x, x));
+        let options = Options { start: vec![(x, -1.0)], ..Options::default() };
+        for has_parts in [false, true] {
+            let mut run = Run::new(&options, StopSignal::default(), None, Vec::new());
+            let mut state = State::new(Arc::new(problem.minimized()), &options);
+            let conclusion = guarded(|| {
+                start::complete(&mut run, &state);
+                if has_parts {
+                    assert!(presolve(&mut run, &mut state).is_ok());
+                    box_bound::raise(&mut run, &mut state.parts[0]);
+                }
+                panic!("planted fault")
+            });
+            let outcome = conclusion::answer(&mut run, state, conclusion.unwrap(), problem.sense).outcome;
+            assert_eq!((outcome.status, outcome.objective), (Status::Unproven, Some(1.0)));
+            assert_eq!(outcome.bound, has_parts.then_some(4.0));
+            assert!(outcome.reason.unwrap().contains("planted fault"));
+        }
+    }
+
+    #[test]
+    fn an_inner_solve_writes_no_file_and_ends_with_the_outer_one() {
+        let problem = crate::generate::BoxQp { n: 8, density: 100 }.draw(1).minimized();
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options { proof: Some(folder.path().join("proof")), ..Options::default() };
+        let (stop, mut reports) = (StopSignal::default(), 0);
+        let inner = solve_within(problem.clone(), &options, &stop, |_| reports += 1).unwrap().outcome;
+        assert_eq!(inner.objective, crate::solve(&problem, &Options::default()).unwrap().objective);
+        assert!(reports > 0 && folder.path().read_dir().unwrap().next().is_none());
+        stop.fire(StopReason::Interrupted);
+        assert_eq!(
+            solve_within(problem, &options, &stop, |_| {}).unwrap().outcome.status,
+            Status::Interrupted
+        );
+    }
+}

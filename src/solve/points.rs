@@ -1,0 +1,141 @@
+//! The best points: each part's own, and the one of the whole problem that they make together.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use crate::heuristics::{Incumbent, Judge};
+use crate::model::{Domain, Problem};
+use crate::presolve::{Component, Postsolve};
+use crate::proof::format::Path;
+
+fn value_if_feasible(problem: &Problem, point: &[f64], tolerance: f64) -> Option<f64> {
+    (problem.worst_violation(point) <= tolerance).then(|| problem.objective.value(point))
+}
+
+/// An incumbent that judges points in `problem` itself.
+pub(super) fn incumbent_of(problem: &Arc<Problem>, tolerance: f64) -> Incumbent {
+    let problem = Arc::clone(problem);
+    Incumbent::new(Box::new(move |point| value_if_feasible(&problem, point, tolerance)))
+}
+
+/// Where a part's variables lie in the whole.
+struct Placement {
+    variables: Vec<usize>,
+    units: Vec<f64>,
+    /// The part's box before it was scaled.
+    domain: Domain,
+    tolerance: f64,
+}
+
+impl Placement {
+    /// Bounds may stand for rows that presolve dropped, so a point just outside is moved onto them.
+    fn unscaled(&self, point: &[f64]) -> Vec<f64> {
+        let value = |j: usize| {
+            let value = point[j] * self.units[j];
+            let inside = self.domain.clamp(j, value);
+            if (inside - value).abs() <= self.tolerance { inside } else { value }
+        };
+        (0..point.len()).map(value).collect()
+    }
+
+    fn placed<'a>(&'a self, point: &[f64]) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+        self.variables.iter().copied().zip(self.unscaled(point))
+    }
+}
+
+/// Clones share the points, so that another thread can read them.
+#[derive(Clone)]
+pub(super) struct Points {
+    /// That of the whole: the start, until the parts' points are put together.
+    pub best: Arc<Incumbent>,
+    parts: Vec<(Arc<Incumbent>, Arc<Placement>)>,
+    postsolve: Option<Arc<Postsolve>>,
+}
+
+impl Points {
+    pub fn new(whole: &Arc<Problem>, tolerance: f64) -> Self {
+        Self { best: Arc::new(incumbent_of(whole, tolerance)), parts: Vec::new(), postsolve: None }
+    }
+
+    /// Gives each component an incumbent. The points of a lone one are judged in the whole. Those of
+    /// several are judged in their components, and in the whole once they are put together.
+    pub fn divide(
+        &mut self,
+        whole: &Arc<Problem>,
+        components: &[Component],
+        postsolve: Postsolve,
+        tolerance: f64,
+    ) {
+        let postsolve = Arc::new(postsolve);
+        let part = |component: &Component| {
+            let (variables, units) = (component.variables.clone(), component.units().to_vec());
+            let placement =
+                Arc::new(Placement { variables, units, domain: component.plain.domain(), tolerance });
+            let back = Arc::clone(&placement);
+            let judge: Judge = if components.len() == 1 {
+                let (whole, postsolve) = (Arc::clone(whole), Arc::clone(&postsolve));
+                Box::new(move |point| {
+                    value_if_feasible(&whole, &postsolve.restore(back.placed(point)), tolerance)
+                })
+            } else {
+                let plain = Arc::clone(&component.plain);
+                Box::new(move |point| value_if_feasible(&plain, &back.unscaled(point), tolerance))
+            };
+            (Arc::new(Incumbent::new(judge)), placement)
+        };
+        self.parts = components.iter().map(part).collect();
+        self.postsolve = Some(postsolve);
+    }
+
+    pub fn forget_parts(&mut self) {
+        self.gather();
+        (self.parts, self.postsolve) = (Vec::new(), None);
+    }
+
+    /// The point of the whole in which one part takes `point`, and the others stay near zero.
+    pub fn restore(&self, index: usize, point: &[f64]) -> Vec<f64> {
+        self.postsolve
+            .as_ref()
+            .map_or_else(Vec::new, |postsolve| postsolve.restore(self.parts[index].1.placed(point)))
+    }
+
+    pub fn of_part(&self, index: usize) -> &Arc<Incumbent> {
+        &self.parts[index].0
+    }
+
+    /// A part's share of a point of the whole.
+    pub fn share(&self, index: usize, point: &[f64]) -> Vec<f64> {
+        let Placement { variables, units, domain, .. } = &*self.parts[index].1;
+        variables.iter().enumerate().map(|(j, &k)| domain.clamp(j, point[k]) / units[j]).collect()
+    }
+
+    /// Offers the parts' best points, put together, to the whole. True if that is feasible.
+    pub fn gather(&self) -> bool {
+        let placed =
+            self.parts.iter().map(|(incumbent, placement)| Some(placement.placed(&incumbent.best()?.point)));
+        let values = placed.collect::<Option<Vec<_>>>().zip(self.postsolve.as_ref());
+        values.is_some_and(|(values, postsolve)| {
+            self.best.offer(&postsolve.restore(values.into_iter().flatten()))
+        })
+    }
+
+    /// A ray of one part as a path of the whole, on which the other parts rest at their best points.
+    pub fn path(&self, index: usize, origin: &[BigRational], direction: &[BigRational]) -> Option<Path> {
+        let (exact, zero) = (BigRational::from_float, BigRational::default);
+        let mut courses = Vec::new();
+        for (incumbent, placement) in
+            (0..self.parts.len()).filter(|&other| other != index).map(|k| &self.parts[k])
+        {
+            for (j, value) in placement.placed(&incumbent.best()?.point) {
+                courses.push((j, [exact(value)?, zero(), zero()]));
+            }
+        }
+        let Placement { variables, units, .. } = &*self.parts[index].1;
+        for (place, &j) in variables.iter().enumerate() {
+            let unit = exact(units[place])?;
+            courses.push((j, [&origin[place] * &unit, &direction[place] * &unit, zero()]));
+        }
+        self.postsolve.as_ref()?.restore_path(courses)
+    }
+}

@@ -1,0 +1,104 @@
+//! What one solve knows of its problem.
+
+use std::sync::Arc;
+
+use super::part::Part;
+use super::points::Points;
+use super::ray::{self, AsWritten, Effort, Ray};
+use crate::model::{Interval, Problem};
+use crate::options::Options;
+use crate::presolve::Division;
+use crate::search::Tally;
+use crate::stop::StopSignal;
+use crate::strategy::Strategy;
+
+pub(super) struct State {
+    /// Minimised.
+    pub whole: Arc<Problem>,
+    pub points: Points,
+    /// Smallest first. There are none before presolve.
+    pub parts: Vec<Part>,
+    /// The edits that lead from the whole to the parts, where a checkpoint or another rank needs them.
+    pub trail: Vec<u8>,
+    pub aside: Aside,
+}
+
+/// What was done outside the parts' trees of this run.
+#[derive(Clone, Copy)]
+pub(super) struct Aside {
+    pub nodes: u64,
+    /// The nodes of earlier runs, which no limit counts.
+    pub earlier_nodes: u64,
+    /// A safe bound on the whole.
+    pub bound: f64,
+}
+
+impl State {
+    pub fn new(whole: Arc<Problem>, options: &Options) -> Self {
+        let (points, aside) = (
+            Points::new(&whole, options.feasibility_tolerance),
+            Aside { nodes: 0, earlier_nodes: 0, bound: f64::NEG_INFINITY },
+        );
+        Self { whole, points, parts: Vec::new(), trail: Vec::new(), aside }
+    }
+
+    pub fn divide(&mut self, Division { components, postsolve }: Division, options: &Options) {
+        self.points.divide(&self.whole, &components, postsolve, options.feasibility_tolerance);
+        let part = |(index, component)| Part::new(component, Arc::clone(self.points.of_part(index)));
+        self.parts = components.into_iter().enumerate().map(part).collect();
+    }
+
+    /// Keeps of the parts only their count of nodes and the point that they make.
+    pub fn forget_parts(&mut self) {
+        self.aside.nodes += self.parts.drain(..).map(|part| part.nodes).sum::<u64>();
+        self.aside.bound = f64::NEG_INFINITY;
+        self.points.forget_parts();
+    }
+
+    /// Looks for a ray of `problem`, which is the part's own or that with a smaller box.
+    pub fn find_ray(
+        &self,
+        index: usize,
+        problem: &Arc<Problem>,
+        effort: Effort,
+        options: &Options,
+        stop: &StopSignal,
+    ) -> Option<Ray> {
+        let restore = |point: &[f64]| self.points.restore(index, point);
+        let as_written = AsWritten { objective: &self.whole.objective, restore: &restore };
+        ray::find(problem, as_written, &self.parts[index].incumbent, effort, options, stop)
+    }
+
+    /// The sum over the parts, with `running` in place of the last known state of one of them.
+    pub fn total(&self, running: Option<(usize, &Tally)>) -> Tally {
+        let mut nodes = self.aside.earlier_nodes + self.aside.nodes;
+        let (mut open_nodes, mut objective, mut bound) = (0, 0.0, Interval::ZERO);
+        for (index, part) in self.parts.iter().enumerate() {
+            let now = running.filter(|running| running.0 == index).map(|running| running.1);
+            nodes += part.nodes + now.map_or(0, |now| now.nodes);
+            open_nodes += now.map_or(part.open_nodes, |now| now.open_nodes);
+            let value = part.incumbent.value();
+            objective += value;
+            let least = now.map_or(part.bound, |now| now.bound.max(part.bound)).min(value);
+            bound += if least == f64::INFINITY { Interval::WHOLE } else { Interval::point(least) };
+        }
+        if self.parts.is_empty() {
+            (objective, bound) = (f64::INFINITY, Interval::WHOLE);
+        }
+        let objective = self.points.best.value().min(objective);
+        Tally { nodes, open_nodes, objective, bound: bound.lo.max(self.aside.bound).min(objective) }
+    }
+
+    /// What is left of the node limit.
+    pub fn nodes_left(&self, options: &Options) -> Option<u64> {
+        options
+            .node_limit
+            .map(|limit| limit.saturating_sub(self.total(None).nodes - self.aside.earlier_nodes))
+    }
+
+    /// That of the largest part that needed a search.
+    pub fn strategy(&self, options: &Options) -> Strategy {
+        let unused = if options.strategy == Strategy::Auto { Strategy::BMc } else { options.strategy };
+        self.parts.iter().rev().find_map(Part::strategy).unwrap_or(unused)
+    }
+}

@@ -1,0 +1,100 @@
+//! One search of one part.
+
+use std::sync::Arc;
+
+use super::observer::Tree;
+use super::part::Obstacle;
+use super::ranks;
+use super::ray::Effort;
+use super::run::Run;
+use super::state::State;
+use crate::options::Options;
+use crate::outcome::SolveError;
+use crate::proof;
+use crate::search::{self, Ending, Frontier, Search, Task, cluster};
+use crate::stop::StopReason;
+
+/// A search without a finite bound looks for a ray after this many nodes, then after 16 times as many.
+const FIRST_RAY_NODES: u64 = 64;
+
+/// Who takes part in a search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ranks {
+    OnlyThis,
+    All,
+}
+
+pub(super) fn search(
+    run: &mut Run,
+    state: &mut State,
+    index: usize,
+    options: Options,
+    ranks: Ranks,
+) -> Result<Ending, SolveError> {
+    if let Some(reason) = run.stop.reason() {
+        return Ok(Ending::Stopped(reason.clone()));
+    }
+    let part = &mut state.parts[index];
+    let (relaxation, resumed) = (part.relaxation(&state.whole, run.options)?, part.resumed_tree.take());
+    let (problem, incumbent) = (Arc::clone(part.problem()), Arc::clone(&part.incumbent));
+    let (may_be_unbounded, is_resumed) = (part.has_unbounded_variable(), resumed.is_some());
+    run.prove(&proof::tree_heading(part.component.number(), !is_resumed));
+    run.tell(|observer| observer.tree_begins(state, index, relaxation.engine()));
+
+    // Its own signal lets a ray end this tree alone.
+    let (stop, user_options) = (run.stop.detached(), run.options);
+    let find_ray = || {
+        may_be_unbounded
+            .then(|| state.find_ray(index, &problem, Effort::Thorough, user_options, &stop))
+            .flatten()
+    };
+    let others = run
+        .link
+        .filter(|_| ranks == Ranks::All)
+        .map(|link| (link, ranks::invitation(state, index, &options, &stop)));
+    let task = Task { problem: Arc::clone(&problem), relaxation, incumbent, options, stop: stop.clone() };
+    let (mut ray, mut next_look) = (None, FIRST_RAY_NODES);
+    let mut observe = |search: &Search| {
+        run.stop.reason().into_iter().for_each(|reason| stop.fire(reason.clone()));
+        let tally = search.tally();
+        let tree = Tree { part: index, search, is_worth_resuming: true, has_ended: false };
+        run.tell(|observer| observer.tree_grew(state, tree));
+        run.report(&state.total(Some((index, &tally))));
+        if ray.is_none() && tally.bound == f64::NEG_INFINITY && tally.nodes >= next_look {
+            (ray, next_look) = (find_ray(), 16 * tally.nodes);
+            ray.iter().for_each(|_| stop.fire(StopReason::Interrupted));
+        }
+    };
+    let frontier = resumed.unwrap_or_else(Frontier::root);
+    let search = match others {
+        Some((link, invitation)) => cluster::run(link, invitation, task, frontier, &mut observe),
+        None => search::run(task, frontier, &mut observe),
+    };
+    let last = search.tally();
+    let ending = search.ending(&last);
+    // Among several parts, one that is finished is searched again only for a smaller gap, and from its root.
+    let is_lone = state.parts.len() == 1;
+    let is_worth_resuming = is_lone || matches!(ending, Ending::Stopped(_));
+    run.tell(|observer| {
+        observer.tree_grew(state, Tree { part: index, search: &search, is_worth_resuming, has_ended: true })
+    });
+    search.discard();
+    if ray.is_none() && matches!(ending, Ending::Stuck(_)) && last.bound == f64::NEG_INFINITY {
+        ray = run.attend(state, &problem, find_ray);
+    }
+
+    let part = &mut state.parts[index];
+    part.bound = part.bound.max(last.bound);
+    (part.nodes, part.open_nodes) = (part.nodes + last.nodes, last.open_nodes);
+    if let Some(ray) = ray {
+        (part.obstacle, part.open_nodes) = (Some(Obstacle::Ray(ray)), 0);
+        return Ok(Ending::Proved);
+    }
+    // A resumed tree may have closed nodes under a larger share of the gap, which is no obstacle yet.
+    if let Ending::Stuck(reason) = &ending
+        && (is_lone || !is_resumed)
+    {
+        part.obstacle = Some(Obstacle::Stuck(reason.clone()));
+    }
+    Ok(ending)
+}
