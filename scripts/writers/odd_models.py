@@ -165,6 +165,8 @@ def odd_model(seed: int) -> Model:
     title = draw.choice(["m", "", "my model", "plan-2"])
     # PuLP does not indent its lists, so there these names are headings.
     is_hostile = style == "hostile" or not {"max", "bin", "gen"}.isdisjoint(names)
+    # Gurobi and PuLP give the objective this name too.
+    is_hostile |= any(row.name == "OBJ" for row in rows)
     return Model(title, maximize, variables, objective, draw.choice([0, 0, 7, -2.5]), rows, is_hostile)
 
 
