@@ -30,6 +30,7 @@ pub mod cli;
 mod compare;
 mod convex;
 mod cuts;
+mod effort;
 mod formats;
 mod generate;
 mod heuristics;

@@ -158,6 +158,11 @@ impl Attempt<'_> {
         barrier::minimize(&self.model.terms, newton, &Request { domain, weight, cutoff }, point, self.stop)
     }
 
+    /// A local solve in the model's own box.
+    pub fn descend(&mut self, start: &[f64], weight: f64) {
+        self.descend_from(start, &self.model.domain, weight);
+    }
+
     /// A local solve in `domain`, in which every integer must be fixed.
     pub fn descend_from(&mut self, start: &[f64], domain: &Domain, weight: f64) {
         let mut point = inside(domain, start);

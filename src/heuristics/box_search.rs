@@ -5,12 +5,19 @@ use std::sync::Arc;
 use rand::Rng;
 
 use super::coordinate::CoordinateDescent;
-use super::{Surroundings, clearly_below, inside, random_point};
+use super::{REWARD, Surroundings, clearly_below, inside, random_point};
+use crate::effort::Rivals;
 
 /// Below this many variables, descent from the relaxed points is enough.
 const FEWEST_TO_ANNEAL: usize = 40;
 const MOST_FIRST_SWEEPS: usize = 500;
 const MOST_SWEEPS: usize = 20_000;
+
+/// Moves a local minimum elsewhere in about so many sweeps, and returns the work done.
+type Method = fn(&CoordinateDescent, &mut [f64], usize, &mut Surroundings) -> usize;
+
+/// In the order of their first turns.
+const METHODS: &[Method] = &[anneal_hot, reheat_best];
 
 pub(super) struct BoxSearch {
     descent: Arc<CoordinateDescent>,
@@ -19,7 +26,7 @@ pub(super) struct BoxSearch {
     credit: i64,
     /// The length of the next annealing run.
     sweeps: usize,
-    runs: u32,
+    rivals: Rivals,
 }
 
 impl BoxSearch {
@@ -27,7 +34,13 @@ impl BoxSearch {
         let count = descent.domain.len();
         // Bounds grow dearer with size much faster than a sweep does.
         let wage = (descent.cost() * (1 + count / 50).min(100)) as i64;
-        Self { descent, wage, credit: 0, sweeps: (count / 4).clamp(1, MOST_FIRST_SWEEPS), runs: 0 }
+        Self {
+            descent,
+            wage,
+            credit: 0,
+            sweeps: (count / 4).clamp(1, MOST_FIRST_SWEEPS),
+            rivals: Rivals::new(METHODS.iter().map(|_| 1.0), REWARD),
+        }
     }
 
     pub fn improve(&mut self, relaxed: &[f64], around: &mut Surroundings) {
@@ -35,7 +48,7 @@ impl BoxSearch {
         if point.len() >= FEWEST_TO_ANNEAL {
             self.credit += self.wage;
             if self.credit > 0 {
-                self.anneal(point, around);
+                self.next_method(point, around);
             }
         }
     }
@@ -44,7 +57,7 @@ impl BoxSearch {
         let start = start.map_or_else(|| random_point(&self.descent.domain, around.random), <[f64]>::to_vec);
         let point = self.descend(&start, around);
         if point.len() >= FEWEST_TO_ANNEAL {
-            self.anneal(point, around);
+            self.next_method(point, around);
         }
     }
 
@@ -59,19 +72,36 @@ impl BoxSearch {
         point
     }
 
-    /// Runs alternate between a hot start and a mild reheating of the best point. They grow longer
-    /// while they find nothing.
-    fn anneal(&mut self, mut point: Vec<f64>, around: &mut Surroundings) {
-        self.runs += 1;
-        let mut heat = around.random.random_range(0.3..0.6);
-        if let Some(best) = around.best.best().filter(|_| self.runs.is_multiple_of(2)) {
-            (point, heat) = (best.point, 0.4 * heat);
-        }
-        let before = around.best.value();
-        self.credit -= self.descent.anneal(&mut point, heat, self.sweeps, around.random, around.stop) as i64;
+    /// Gives the next method a run from `point`. Runs grow longer while they find nothing.
+    fn next_method(&mut self, mut point: Vec<f64>, around: &mut Surroundings) {
+        let (Some(index), before) = (self.rivals.next(), around.best.value()) else { return };
+        let work = METHODS[index](&self.descent, &mut point, self.sweeps, around);
         self.descend(&point, around);
-        if !clearly_below(around.best.value(), before) {
+        let has_gained = clearly_below(around.best.value(), before);
+        self.credit -= work as i64;
+        self.rivals.record(index, work as f64, has_gained.into());
+        if !has_gained {
             self.sweeps = (self.sweeps + self.sweeps / 8 + 1).min(MOST_SWEEPS);
         }
     }
+}
+
+fn anneal_hot(
+    descent: &CoordinateDescent,
+    point: &mut [f64],
+    sweeps: usize,
+    around: &mut Surroundings,
+) -> usize {
+    descent.anneal(point, around.random.random_range(0.3..0.6), sweeps, around.random, around.stop)
+}
+
+fn reheat_best(
+    descent: &CoordinateDescent,
+    point: &mut [f64],
+    sweeps: usize,
+    around: &mut Surroundings,
+) -> usize {
+    let Some(best) = around.best.best() else { return anneal_hot(descent, point, sweeps, around) };
+    point.copy_from_slice(&best.point);
+    descent.anneal(point, 0.4 * around.random.random_range(0.3..0.6), sweeps, around.random, around.stop)
 }

@@ -11,6 +11,7 @@ mod coordinate;
 mod exact_point;
 mod incumbent;
 mod integers;
+mod methods;
 mod newton;
 mod projection;
 mod row_action;
@@ -35,6 +36,8 @@ use row_search::RowSearch;
 
 /// Random starts that one worker tries while it has no node.
 const IDLE_STARTS: u32 = 200;
+/// A method that finds better points gets up to this many times its weight.
+const REWARD: f64 = 3.0;
 
 /// What the workers' local searches share. Its parts are built on first use.
 pub(crate) struct Heuristics {
@@ -50,18 +53,18 @@ impl Heuristics {
         Self { problem, tolerance, descent: OnceLock::new(), rows: OnceLock::new() }
     }
 
-    fn method(&self) -> Method {
+    fn search(&self) -> Search {
         if self.problem.rows.is_empty() {
             let descent = self.descent.get_or_init(|| Arc::new(CoordinateDescent::new(&self.problem)));
-            Method::Box(BoxSearch::new(Arc::clone(descent)))
+            Search::Box(BoxSearch::new(Arc::clone(descent)))
         } else {
             let model = self.rows.get_or_init(|| Arc::new(RowModel::new(&self.problem, self.tolerance)));
-            Method::Rows(Box::new(RowSearch::new(Arc::clone(model))))
+            Search::Rows(Box::new(RowSearch::new(Arc::clone(model))))
         }
     }
 }
 
-enum Method {
+enum Search {
     Box(BoxSearch),
     Rows(Box<RowSearch>),
 }
@@ -76,23 +79,23 @@ struct Surroundings<'a> {
 /// One worker's local search.
 pub(crate) struct LocalSearch {
     shared: Arc<Heuristics>,
-    method: Option<Method>,
+    search: Option<Search>,
     random: ChaCha8Rng,
     idle_starts: u32,
 }
 
 impl LocalSearch {
     pub fn new(shared: Arc<Heuristics>, seed: u64) -> Self {
-        Self { shared, method: None, random: ChaCha8Rng::seed_from_u64(seed), idle_starts: 0 }
+        Self { shared, search: None, random: ChaCha8Rng::seed_from_u64(seed), idle_starts: 0 }
     }
 
     fn prepare<'a>(
         &'a mut self,
         best: &'a Incumbent,
         stop: &'a StopSignal,
-    ) -> (&'a mut Method, Surroundings<'a>) {
-        let method = self.method.get_or_insert_with(|| self.shared.method());
-        (method, Surroundings { random: &mut self.random, best, stop })
+    ) -> (&'a mut Search, Surroundings<'a>) {
+        let search = self.search.get_or_insert_with(|| self.shared.search());
+        (search, Surroundings { random: &mut self.random, best, stop })
     }
 
     /// Looks for a better feasible point near `relaxed`, which comes from a node with this box and depth.
@@ -105,16 +108,16 @@ impl LocalSearch {
         stop: &StopSignal,
     ) {
         match self.prepare(best, stop) {
-            (Method::Box(search), mut around) => search.improve(relaxed, &mut around),
-            (Method::Rows(search), mut around) => search.improve(relaxed, node, depth, &mut around),
+            (Search::Box(search), mut around) => search.improve(relaxed, &mut around),
+            (Search::Rows(search), mut around) => search.improve(relaxed, node, depth, &mut around),
         }
     }
 
     /// Looks for a good point near `start`, or near a random point, whatever work that takes.
     pub fn try_start(&mut self, start: Option<&[f64]>, best: &Incumbent, stop: &StopSignal) {
         match self.prepare(best, stop) {
-            (Method::Box(search), mut around) => search.try_start(start, &mut around),
-            (Method::Rows(search), mut around) => search.try_start(start, &mut around),
+            (Search::Box(search), mut around) => search.try_start(start, &mut around),
+            (Search::Rows(search), mut around) => search.try_start(start, &mut around),
         }
     }
 

@@ -1,12 +1,14 @@
-//! Which technique to try next, and how often, for problems with rows.
+//! How much work the methods get, on problems with rows.
 
 use std::sync::Arc;
 
 use rand::Rng;
 
-use super::attempt::{Attempt, NEAR, RowModel, WIDE};
+use super::attempt::{Attempt, RowModel};
+use super::methods::{METHODS, Method};
 use super::newton::Newton;
-use super::{Surroundings, clearly_below, inside, random_point};
+use super::{REWARD, Surroundings, clearly_below, inside, random_point};
+use crate::effort::Rivals;
 use crate::model::Domain;
 
 /// The first relaxed points of the root get an attempt whatever the credit.
@@ -22,7 +24,9 @@ pub(super) struct RowSearch {
     /// The work that each relaxed point earns: a guess at a tenth of what its bound cost.
     wage: f64,
     credit: f64,
-    attempts: u32,
+    /// Those that apply to the model.
+    methods: Vec<Method>,
+    rivals: Rivals,
     root_attempts: u32,
     failures: u32,
     /// The value of the last best point that is known to be a local minimum.
@@ -35,12 +39,16 @@ impl RowSearch {
         let newton = Newton::new(terms);
         let products = terms.pairs.len() - terms.variables;
         let step_cost = newton.as_ref().map_or(terms.cost(), Newton::step_cost);
+        let methods: Vec<Method> =
+            METHODS.iter().copied().filter(|method| (method.weight)(&model) > 0.0).collect();
+        let rivals = Rivals::new(methods.iter().map(|method| (method.weight)(&model)), REWARD);
         Self {
             wage: (25_000 + 800 * products + 10 * terms.cost()) as f64,
             credit: (step_cost * (60 + 2 * products.min(200))).min(MOST_ROOT_CREDIT) as f64,
             model,
             newton,
-            attempts: 0,
+            methods,
+            rivals,
             root_attempts: 0,
             failures: 0,
             polished: f64::INFINITY,
@@ -57,7 +65,7 @@ impl RowSearch {
         let free = depth == 0 && self.root_attempts < FREE_ROOT_ATTEMPTS;
         if free || self.credit > 0.0 {
             self.root_attempts += u32::from(depth == 0);
-            self.next_technique(&point, node, around);
+            self.next_method(&point, node, around);
         }
         while depth == 0 && self.credit > 0.0 && !around.stop.has_fired() {
             // Halfway points keep some of what the relaxation knows.
@@ -65,7 +73,7 @@ impl RowSearch {
             if around.random.random_bool(0.5) {
                 start.iter_mut().zip(&point).for_each(|(value, relaxed)| *value = 0.5 * (*value + relaxed));
             }
-            self.next_technique(&start, node, around);
+            self.next_method(&start, node, around);
         }
         self.polish(around);
     }
@@ -77,30 +85,20 @@ impl RowSearch {
         if start.is_some() {
             self.spend(around, |attempt| attempt.repair(&point));
         }
-        self.next_technique(&point, &model.domain, around);
+        self.next_method(&point, &model.domain, around);
         self.polish(around);
         self.credit = credit;
     }
 
-    fn next_technique(&mut self, point: &[f64], node: &Domain, around: &mut Surroundings) {
-        let (turn, before) = (self.attempts, around.best.value());
-        self.attempts = self.attempts.wrapping_add(1);
-        let model = Arc::clone(&self.model);
-        self.spend(around, |attempt| match (model.integers.is_empty(), turn % 6) {
-            (true, 0 | 3) => attempt.descend_from(point, &model.domain, NEAR),
-            (true, 2) if model.has_bilinear_rows() => attempt.alternate(point),
-            (true, 2 | 5) if turn > 5 => attempt.perturb_best(point),
-            (true, 4) => attempt.descend_from(point, node, NEAR),
-            (true, _) => attempt.descend_from(point, &model.domain, WIDE),
-            (false, 2 | 3) if model.integers.len() == point.len() => attempt.walk(point),
-            (false, 0 | 3) => attempt.round(point),
-            (false, 1) => attempt.dive(point, node),
-            (false, 4) => attempt.walk(point),
-            (false, _) => attempt.vary_best(point),
-        });
-        if clearly_below(around.best.value(), before) {
+    fn next_method(&mut self, point: &[f64], node: &Domain, around: &mut Surroundings) {
+        let Some(index) = self.rivals.next() else { return };
+        let (method, before, credit) = (self.methods[index], around.best.value(), self.credit);
+        self.spend(around, |attempt| (method.run)(attempt, point, node));
+        let has_gained = clearly_below(around.best.value(), before);
+        self.rivals.record(index, credit - self.credit, has_gained.into());
+        if has_gained {
             self.failures = 0;
-            if model.integers.is_empty() && turn % 6 != 4 {
+            if method.polishes {
                 self.polished = around.best.value();
             }
         } else {

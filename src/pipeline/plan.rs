@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::NodeSolverFactory;
+use super::forecast::contenders;
 use super::selector::Selector;
 use super::solver::Pipeline;
-use crate::model::{Problem, Quadratic};
+use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::relax::conic::SharedConic;
@@ -15,32 +16,6 @@ use crate::relax::sdp::{self, SharedSdp};
 use crate::relax::{Engine, SharedRelaxation};
 use crate::strategy::Strategy;
 use crate::structure::Model;
-
-/// Up to this order, dense matrices are cheap whatever the number of products.
-const SMALL_ORDER: usize = 300;
-
-/// `None` if the semidefinite bound is not worth a trial.
-fn contest(problem: &Problem) -> Option<Selector> {
-    let order = sdp::order(problem);
-    let mixed_products =
-        |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count();
-    let in_objective = mixed_products(&problem.objective);
-    let in_all = in_objective + problem.rows.iter().map(|row| mixed_products(&row.expression)).sum::<usize>();
-    if problem.rows.is_empty() {
-        let is_dense = order <= SMALL_ORDER || 100 * in_all >= order * order;
-        // On a box the linear bound wins only where a small model is badly scaled.
-        let first_trial = if in_all <= 300 { 8 + in_all as u64 } else { u64::MAX };
-        let plan = Selector::new(0, first_trial);
-        return (in_all > 0 && is_dense && order <= sdp::MOST_COLUMNS).then_some(plan);
-    }
-    if order > SMALL_ORDER || in_all < 8 || 3 * in_all < order {
-        return None;
-    }
-    let semidefinite_leads = (in_objective >= 20 && 2 * in_objective >= 3 * order) || in_all >= 8 * order;
-    // A trial costs a root: for the linear bound that grows with the products, for the other with the order.
-    let first_trial = if semidefinite_leads { 1 + in_all / 100 } else { 2 + order * order / 100 };
-    Some(Selector::new(usize::from(!semidefinite_leads), first_trial as u64))
-}
 
 /// The engine that `auto` begins with on this minimised problem.
 pub(crate) fn first_engine(problem: &Problem) -> Engine {
@@ -77,7 +52,7 @@ pub(crate) fn factory(
 fn auto(model: &Arc<Model>) -> Pipeline {
     if let Some(conic) = SharedConic::new(model) {
         before_lp(conic, model, Selector::fixed())
-    } else if let Some(selector) = contest(&model.problem) {
+    } else if let Some(selector) = contenders(&model.problem).map(Selector::between) {
         before_lp(SharedSdp(Arc::clone(model)), model, selector)
     } else {
         Pipeline::new(Strategy::Auto, vec![Arc::new(SharedLp::new(model))], Selector::fixed())

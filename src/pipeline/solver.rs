@@ -80,20 +80,40 @@ impl Worker {
         state: &mut NodeState,
         parent: Option<&Inheritance>,
     ) -> Step<Inheritance> {
-        let leader = self.pipeline.selector.leader();
-        let first = self.run(leader, common, state, parent)?;
-        let (before, gap) = (state.bound(), state.cutoff() - state.bound());
-        if !(gap.is_finite() && self.pipeline.selector.claims_trial()) {
+        let pipeline = Arc::clone(&self.pipeline);
+        let (selector, leader) = (&pipeline.selector, pipeline.selector.leader());
+        let (first, work, closed) = self.measure(leader, common, state, parent);
+        selector.record(work, closed);
+        let first = first?;
+        let has_gap = (state.cutoff() - state.bound()).is_finite();
+        let Some(challenger) = has_gap.then(|| selector.claim_trial(leader)).flatten() else {
             return Ok(first);
-        }
-        let challenger = 1 - leader;
-        let second = self.run(challenger, common, state, None);
-        let wins =
-            self.pipeline.selector.judge(challenger, (state.bound() - before) / (state.cutoff() - before));
+        };
+        let (second, work, closed) = self.measure(challenger, common, state, None);
+        let convinces = selector.judge(challenger, work, closed);
         let Split { variable, down, up, .. } = first.decision.split;
         let range = state.domain().interval(variable);
         let still_splits = range.lo <= down && down < range.hi && range.lo < up && up <= range.hi;
-        if still_splits && !wins { Ok(first) } else { second }
+        if still_splits && !convinces { Ok(first) } else { second }
+    }
+
+    /// Also gives the operations that the node took, and the share of its gap that they closed.
+    fn measure(
+        &mut self,
+        index: usize,
+        common: &Arc<Common>,
+        state: &mut NodeState,
+        parent: Option<&Inheritance>,
+    ) -> (Step<Inheritance>, f64, f64) {
+        let operations = |worker: &Self| worker.stages.iter().flatten().map(Stages::operations).sum::<f64>();
+        let (start, before) = (operations(self), state.bound());
+        let outcome = self.run(index, common, state, parent);
+        let closed = if state.bound() >= state.cutoff() {
+            1.0
+        } else {
+            (state.bound() - before) / (state.cutoff() - before)
+        };
+        (outcome, operations(self) - start, closed)
     }
 
     fn run(

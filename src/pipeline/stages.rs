@@ -84,6 +84,10 @@ impl Stages {
         }
     }
 
+    pub fn operations(&self) -> f64 {
+        self.relaxation.operations()
+    }
+
     /// Works on the node until it ends or is to be split.
     pub fn run(&mut self, state: &mut NodeState, parent: Option<&Inheritance>) -> Step<Inheritance> {
         let parent = parent.filter(|parent| parent.engine == self.profile.engine);

@@ -1,5 +1,6 @@
 //! When to shrink the box by optimisation, and whether it has shrunk enough to relax it again.
 
+use crate::effort::{Account, Limits};
 use crate::model::Domain;
 use crate::node::{NodeState, Step};
 use crate::propagate::{close_open_sides, tighten_by_optimization};
@@ -10,13 +11,14 @@ use crate::structure::{INTEGRALITY, Model};
 const SHRINKAGE_TO_RESOLVE: f64 = 0.12;
 /// A variable is optimised if it has this share of the largest blame.
 const LEAST_BLAME: f64 = 0.02;
+/// Below the root, optimisation has this share of the iterations. It earns the most at a shrinkage of `PAR`
+/// for each.
+const LIMITS: Limits = Limits { least: 0.05, most: 0.7 };
+const PAR: f64 = 0.43 / 150.0;
 
 /// The work that optimisation has taken, and what it brought.
 #[derive(Default)]
-pub(super) struct Tightening {
-    spent: u64,
-    recent_yield: f64,
-}
+pub(super) struct Tightening(Account);
 
 /// A relaxation's answer, with the box that it was for.
 pub(super) struct Pass<'a> {
@@ -50,16 +52,13 @@ impl Tightening {
         if shrinkage(&blamed, before, state.domain()) < SHRINKAGE_TO_RESOLVE
             && !variables.is_empty()
             && let Some(reoptimizer) = relaxation.reoptimizer()
-            && (state.is_root()
-                || (self.spent as f64)
-                    < (0.05 + 1.5 * self.recent_yield).min(0.7) * reoptimizer.iterations() as f64)
+            && (state.is_root() || self.0.credit(LIMITS, PAR, reoptimizer.iterations() as f64) > 0.0)
         {
             let start = reoptimizer.iterations();
             let outcome = tighten_by_optimization(reoptimizer, state, &variables, &relaxed.x)
                 .and_then(|()| propagate(state));
             let gained = if outcome.is_ok() { shrinkage(&blamed, before, state.domain()) } else { 1.0 };
-            self.spent += reoptimizer.iterations() - start;
-            self.recent_yield += 0.3 * (gained - self.recent_yield);
+            self.0.record((reoptimizer.iterations() - start) as f64, gained);
             outcome?;
         }
         let is_cut_off =

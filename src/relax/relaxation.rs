@@ -61,6 +61,12 @@ pub(crate) trait Relaxation {
     /// What the node's children start from.
     fn take_warm_state(&mut self) -> Warm;
 
+    /// Its work so far, in operations that each take very roughly a nanosecond. Only a relaxation that
+    /// contends for the lead needs to count.
+    fn operations(&self) -> f64 {
+        0.0
+    }
+
     /// Itself, if solving again after a small change is cheap.
     fn reoptimizer(&mut self) -> Option<&mut dyn Reoptimizer> {
         None

@@ -2,6 +2,7 @@
 
 mod lp;
 mod mccormick;
+mod reasons;
 
 use std::sync::Arc;
 

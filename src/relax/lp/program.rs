@@ -47,6 +47,7 @@ pub(super) struct Program {
     pub solution: LpSolution,
     pub scratch: Expansion<f64>,
     pub solves: u64,
+    pub operations: f64,
     /// Every column of a variable in a product lies within [-1, 1].
     pub is_boxed: bool,
     #[cfg(test)]
@@ -75,6 +76,7 @@ impl Program {
             solution: LpSolution::default(),
             scratch: Expansion::new(structure.lifting.len() + structure.directions().count()),
             solves: 0,
+            operations: 0.0,
             is_boxed: false,
             #[cfg(test)]
             saboteur: None,

@@ -93,6 +93,10 @@ impl Relaxation for LpRelaxation {
         Some(Arc::new(std::mem::take(&mut self.snapshot)))
     }
 
+    fn operations(&self) -> f64 {
+        self.program.operations
+    }
+
     fn reoptimizer(&mut self) -> Option<&mut dyn Reoptimizer> {
         Some(self)
     }

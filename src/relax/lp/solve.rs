@@ -8,6 +8,9 @@ use crate::stop::StopSignal;
 
 /// How far along an unbounded column, in its own scale, the LP looks for a point to cut off or branch on.
 const HORIZON: f64 = 1e3;
+/// What an iteration costs: a fixed part, and one for each row and column.
+const OPERATIONS_PER_ITERATION: f64 = 6000.0;
+const OPERATIONS_PER_LINE: f64 = 30.0;
 
 /// A solution of the LP in the frame that it had.
 pub(super) struct Point {
@@ -27,8 +30,12 @@ impl Program {
         let scaled = (limit - self.cost_offset) / self.cost_scale;
         self.lp.set_objective_limit(scaled + 1e-7 * scaled.abs().max(1.0));
         self.lp.set_primal_simplex(matches!(self.goal, Goal::Variable { .. }));
+        let start = self.iterations();
         self.solves += 1;
         let status = self.lp.solve(Some(iterations), stop);
+        let size = (self.row_count() + self.costs.len()) as f64;
+        self.operations +=
+            (self.iterations() - start) as f64 * (OPERATIONS_PER_ITERATION + OPERATIONS_PER_LINE * size);
         self.solution = self.lp.solution();
         #[cfg(test)]
         let status =

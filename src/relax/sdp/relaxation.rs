@@ -117,6 +117,10 @@ impl Relaxation for Semidefinite {
         Solution::of(&self.workspace).scores(&self.roles.model.problem)
     }
 
+    fn operations(&self) -> f64 {
+        self.workspace.operations
+    }
+
     fn take_warm_state(&mut self) -> Warm {
         let Workspace { scaled, iterate, .. } = &mut self.workspace;
         iterate.is_finite().then(|| Arc::new(Inherited::new(scaled, std::mem::take(iterate))) as _)

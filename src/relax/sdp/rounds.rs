@@ -45,6 +45,7 @@ pub(super) struct Workspace {
     /// All of Y after the last round.
     pub gram: Matrix<f32>,
     pub random: ChaCha8Rng,
+    pub operations: f64,
     certifier: Certifier,
     triangles: Shortlist<3>,
     pentagons: Shortlist<5>,
@@ -67,6 +68,7 @@ impl Workspace {
             iterate: Iterate::default(),
             gram: Matrix::default(),
             random,
+            operations: 0.0,
             certifier: Certifier::default(),
             triangles: Shortlist::default(),
             pentagons: Shortlist::default(),
@@ -136,6 +138,8 @@ impl Workspace {
         if !self.scaled.equations.is_empty() {
             self.subspace.project(&mut descent.factor);
         }
+        self.operations +=
+            (2 * schedule.iterations()) as f64 * self.cost_of_iteration(descent.factor.height());
         let multipliers = &self.iterate.multipliers;
         descent.lagrangian.load_multipliers(multipliers, schedule.penalties(multipliers));
         let margin = |i: usize| schedule.margin() * (multipliers.diagonal[i].abs() + 0.3);
@@ -146,6 +150,14 @@ impl Workspace {
         descent.lbfgs.reevaluate(&mut descent.lagrangian, &descent.factor);
         descent.descend(schedule.iterations(), stop);
         self.export(descent)
+    }
+
+    /// In operations, with the iteration's part of the separation and of the safe bound.
+    fn cost_of_iteration(&self, rank: usize) -> f64 {
+        let (order, rows) = (self.scaled.order() as f64, self.scaled.rows.len() as f64);
+        // Linear rows make the preconditioner dense.
+        let products = if self.scaled.equations.is_empty() { 1.0 } else { 2.5 };
+        2000.0 + order * order * (products * (2.0 + 0.1 * rank as f64) + 0.3 * rows)
     }
 
     /// Copies the descent's state to the iterate, and returns an estimate of the bound.

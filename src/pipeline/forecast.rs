@@ -1,0 +1,61 @@
+//! What the semidefinite and the linear relaxation are expected to cost, before either has run.
+//!
+//! The forecasts choose the first leader and time the other's first trial. From then on, measurements do.
+//! They are fitted to the benchmark sets, and affect only speed.
+
+use crate::effort::Limits;
+use crate::model::{Problem, Quadratic};
+use crate::relax::sdp;
+
+/// The most entries that the dense matrices of the quadratic rows may have together.
+const MOST_ENTRIES: f64 = 3e7;
+const LEAST_SHARE: f64 = 0.02;
+
+/// A relaxation that may lead.
+#[derive(Clone, Copy)]
+pub(super) struct Contender {
+    /// The operations that its root is expected to take.
+    pub forecast: f64,
+    /// Of its trials' work, against that of the leader.
+    pub trials: Limits,
+    /// A trial convinces if it closes more than this share of the gap that the leader leaves on the node.
+    pub convincing_share: f64,
+    /// It takes over after this many convincing trials in a row.
+    pub wins_needed: u32,
+}
+
+/// The semidefinite relaxation and then the linear one, unless the first has nothing to gain or no room.
+pub(super) fn contenders(problem: &Problem) -> Option<[Contender; 2]> {
+    let mixed_products =
+        |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count() as f64;
+    let in_objective = mixed_products(&problem.objective);
+    let in_rows: f64 = problem.rows.iter().map(|row| mixed_products(&row.expression)).sum();
+    let quadratic_rows = problem.rows.iter().filter(|row| !row.expression.is_linear()).count() as f64;
+    let entries = (sdp::order(problem) as f64).powi(2);
+    if in_objective + in_rows == 0.0
+        || sdp::order(problem) > sdp::MOST_COLUMNS
+        || quadratic_rows * entries > MOST_ENTRIES
+    {
+        return None;
+    }
+    let is_box = problem.rows.is_empty();
+    // Rows slow the multipliers' convergence, and the last term is the price of knowing no sparsity.
+    let of_order = if is_box { 125.0 * entries } else { 175e3 + 1000.0 * entries };
+    let semidefinite = Contender {
+        forecast: of_order + 0.045 * entries * entries,
+        trials: Limits { least: LEAST_SHARE, most: 0.125 },
+        // Its nodes cost more than warm LPs, and one easy node proves little.
+        convincing_share: 0.8,
+        wins_needed: 2,
+    };
+    // An LP's cuts and its iterations both grow with the products. Those in rows need few cuts.
+    let products = in_objective + 0.19 * in_rows;
+    let linear = Contender {
+        forecast: 450.0 * products * products + if is_box { 250e3 } else { 0.0 },
+        // With rows, an early trial also tightens the box for the whole tree. On a box it seldom wins.
+        trials: Limits { least: LEAST_SHARE, most: if is_box { 0.05 } else { 1.0 } },
+        convincing_share: 0.0,
+        wins_needed: 1,
+    };
+    Some([semidefinite, linear])
+}
