@@ -1,6 +1,7 @@
 //! Factorisations, and what they prove.
 
 mod definite;
+mod dense;
 mod exact;
 mod ldl;
 mod refinement;
@@ -9,6 +10,7 @@ mod symmetric;
 mod vector;
 
 pub(crate) use definite::{Definiteness, SymmetricEntry};
+pub(crate) use dense::{cholesky_in_place, pivoted_cholesky};
 pub(crate) use exact::{Equation, are_zero_sums, exact, is_semidefinite, solve_exactly};
 pub(crate) use ldl::{Ldl, PivotRepair, affordable_work};
 pub(crate) use refinement::refine;

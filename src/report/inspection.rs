@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::table::printable;
-use crate::bounds::{self, Engine};
+use crate::pipeline;
+use crate::relax::Engine;
 use crate::model::{Problem, Quadratic, Row, Sense};
 use crate::presolve::blocks::{self, ProductGraph};
 use crate::stop::StopSignal;
@@ -41,7 +42,7 @@ impl<'a> Inspection<'a> {
             products_in_blocks,
             negative_eigenvalues: negative_eigenvalues(&minimized.objective).or(is_convex.then_some(0)),
             has_convex_rows: problem.rows.iter().all(is_convex_row),
-            engine: bounds::first_engine(&minimized),
+            engine: pipeline::first_engine(&minimized),
         }
     }
 

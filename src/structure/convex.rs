@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 
 use super::forms::{Form, Term, sided_forms};
 use crate::lifted::{Direction, Lifting};
+use crate::linalg::pivoted_cholesky;
 use crate::model::{Problem, Quadratic};
 use crate::presolve::blocks::{ProductGraph, convex_blocks};
 use crate::stop::StopSignal;
@@ -15,8 +16,6 @@ use crate::stop::StopSignal;
 const LARGEST_COMPONENT: usize = 400;
 /// The share of its component's variables that a block must hold.
 const LEAST_SHARE: f64 = 0.25;
-/// A pivot that has fallen to this share of its diagonal entry is rounding error.
-const LEAST_PIVOT: f64 = 1e-11;
 
 /// A convex form that is the sum of its directions' squares, within rounding error.
 pub(crate) struct Block {
@@ -87,21 +86,13 @@ fn has_convex_pair(expression: &Quadratic, sign: f64) -> bool {
 }
 
 /// The columns of a pivoted Cholesky factor.
-fn squares(mut matrix: DMatrix<f64>, variables: &[usize], next_column: &mut usize) -> Vec<Arc<Direction>> {
+fn squares(matrix: DMatrix<f64>, variables: &[usize], next_column: &mut usize) -> Vec<Arc<Direction>> {
     let diagonal = matrix.diagonal();
-    let mut left: Vec<usize> = (0..variables.len()).collect();
-    let mut directions = Vec::new();
-    loop {
-        let share = |k: usize| matrix[(k, k)] / diagonal[k];
-        left.retain(|&k| share(k) > LEAST_PIVOT);
-        let Some(&pivot) = left.iter().max_by(|&&a, &&b| share(a).total_cmp(&share(b))) else {
-            return directions;
-        };
-        let column = matrix.column(pivot) / matrix[(pivot, pivot)].sqrt();
-        matrix.ger(-1.0, &column, &column, 1.0);
+    let direction = |column: DVector<f64>| {
         let entries = (0..variables.len()).filter(|&k| column[k].powi(2) > 1e-26 * diagonal[k]);
         let terms = entries.map(|k| (variables[k], column[k])).collect();
-        directions.push(Arc::new(Direction { terms, column: Some(*next_column) }));
         *next_column += 1;
-    }
+        Arc::new(Direction { terms, column: Some(*next_column - 1) })
+    };
+    pivoted_cholesky(matrix).into_iter().map(direction).collect()
 }

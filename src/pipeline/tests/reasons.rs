@@ -10,6 +10,7 @@ use crate::options::{CutOptions, Options};
 use crate::pipeline::rounds::Rounds;
 use crate::proof::Recorder;
 use crate::relax::SharedRelaxation;
+use crate::relax::conic::SharedConic;
 use crate::relax::lp::SharedLp;
 use crate::relax::mccormick::SharedMcCormick;
 use crate::stop::StopSignal;
@@ -99,4 +100,22 @@ fn a_change_that_a_proof_has_no_rule_for_is_made_only_without_a_proof() {
     };
     assert_eq!(after(&mut FixedCutoff::new(f64::INFINITY, &StopSignal::default())), (2.0, 2.0, -4.0));
     assert_eq!(after(&mut Proving::default()), (3.0, 2.0, f64::NEG_INFINITY));
+}
+
+#[test]
+fn the_conic_bound_holds_for_free_variables_in_a_proof() {
+    // The optimum is 1.5, at x = y = 0.5 and z = 1.
+    let mut problem = Problem::new();
+    let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, f64::NEG_INFINITY, f64::INFINITY));
+    let z = problem.add_integer("z", 1.0, 3.0);
+    problem.add_row("sum", 0.0, Quadratic::new().plus(1.0, x).plus(1.0, y).plus(-1.0, z), f64::INFINITY);
+    let squares = Quadratic::new().plus_product(2.0, x, x).plus_product(2.0, y, y);
+    problem.set_objective(Sense::Minimize, squares.plus_product(2.0, x, y));
+    let mut node = Node::root(problem.domain());
+    let conic = SharedConic::new(&Arc::new(Model::new(&Arc::new(problem)))).unwrap();
+    let (model, mut search) = (conic.model(&StopSignal::default()), Proving::default());
+    let mut state = NodeState::new(&model, &mut node, &mut search);
+    let mut relaxation = conic.create(0, state.stop());
+    relaxation.load(&mut state, &None).and_then(|()| relaxation.solve(&mut state)).unwrap();
+    assert!((1.5 - 1e-6..=1.5).contains(&node.bound), "{}", node.bound);
 }

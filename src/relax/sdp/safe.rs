@@ -5,9 +5,7 @@
 //! convex, and a Cholesky factorisation with column 0 last both verifies that and gives its minimum.
 //! All rounding is charged against |s| <= 1.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::{MatMut, Par};
+use faer::MatMut;
 
 use super::clique::Clique;
 use super::kernels::{add_scaled, mirror};
@@ -15,6 +13,7 @@ use super::matrix::Matrix;
 use super::multipliers::Multipliers;
 use super::scaled::{ScaledNode, rounding};
 use super::subspace::Subspace;
+use crate::linalg::cholesky_in_place;
 use crate::model::Interval;
 
 /// The last pivot is not needed, so it gets room that never fails.
@@ -159,16 +158,9 @@ impl SafeBound {
         self.factor[last * stride + last] = HUGE_PIVOT;
 
         let matrix = MatMut::from_column_major_slice_with_stride_mut(&mut self.factor, order, order, stride);
-        let mut scratch =
-            MemBuffer::new(cholesky_in_place_scratch::<f64>(order, Par::Seq, Default::default()));
-        cholesky_in_place(
-            matrix,
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        )
-        .ok()?;
+        if !cholesky_in_place(matrix) {
+            return None;
+        }
 
         let corner: f64 = (0..last).map(|j| self.factor[j * stride + last].powi(2)).sum();
         // The computed factor is exact for a matrix whose entry (i, j) is off by at most (order + 2) u
