@@ -11,8 +11,19 @@ const LEAST_PIVOT: f64 = 1e-11;
 
 /// Replaces the lower triangle by its factor. False if a pivot is not positive.
 pub(crate) fn cholesky_in_place(matrix: MatMut<f64>) -> bool {
-    let mut scratch = MemBuffer::new(factor::cholesky_in_place_scratch::<f64>(matrix.nrows(), Par::Seq, Default::default()));
-    factor::cholesky_in_place(matrix, Default::default(), Par::Seq, MemStack::new(&mut scratch), Default::default()).is_ok()
+    let mut scratch = MemBuffer::new(factor::cholesky_in_place_scratch::<f64>(
+        matrix.nrows(),
+        Par::Seq,
+        Default::default(),
+    ));
+    factor::cholesky_in_place(
+        matrix,
+        Default::default(),
+        Par::Seq,
+        MemStack::new(&mut scratch),
+        Default::default(),
+    )
+    .is_ok()
 }
 
 /// As many columns as a semidefinite matrix has rank, whose outer products sum to it. The pivots do not

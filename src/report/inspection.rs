@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use super::table::printable;
-use crate::pipeline;
-use crate::relax::Engine;
 use crate::model::{Problem, Quadratic, Row, Sense};
+use crate::pipeline;
 use crate::presolve::blocks::{self, ProductGraph};
+use crate::relax::Engine;
 use crate::stop::StopSignal;
 
 /// The most connected variables whose eigenvalues are counted.

@@ -4,9 +4,9 @@ pub(crate) mod checkpoint;
 pub(crate) mod cluster;
 mod encoding;
 mod frontier;
-mod ledger;
 pub(crate) mod memory;
 mod monitor;
+mod open_nodes;
 mod pool;
 #[cfg(test)]
 mod tests;

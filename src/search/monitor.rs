@@ -8,8 +8,8 @@ use crossbeam::channel::{self, Receiver, Sender};
 use crossbeam::deque::Worker as Deque;
 
 use super::frontier::{Frontier, PackedNode};
-use super::ledger::NodeId;
 use super::memory::{self, Pressure};
+use super::open_nodes::NodeId;
 use super::pool::Pool;
 use super::worker::{self, Shared};
 use super::{Ending, GapTolerance, Tally, Task};
@@ -109,8 +109,8 @@ impl Search {
         self.memory_checked = Instant::now();
         let (pool, limit) = (&self.shared.pool, self.shared.task.options.memory_limit);
         let (before, estimate) = {
-            let ledger = pool.lock();
-            (ledger.pressure(), ledger.open_bytes())
+            let open_nodes = pool.lock();
+            (open_nodes.pressure(), open_nodes.open_bytes())
         };
         // A stage is never left: freed memory mostly stays with the process, to be used again.
         match Pressure::under(limit, estimate) {
@@ -139,11 +139,11 @@ impl Search {
     }
 
     pub fn tally(&self) -> Tally {
-        let ledger = self.shared.pool.lock();
+        let open_nodes = self.shared.pool.lock();
         let objective = self.shared.task.incumbent.value();
-        let least = ledger.least_open_bound().min(ledger.settled.bound());
+        let least = open_nodes.least_open_bound().min(open_nodes.settled.bound());
         let bound = self.shared.tolerance.strengthened(least).min(objective);
-        Tally { nodes: ledger.started, open_nodes: ledger.open_count() as u64, objective, bound }
+        Tally { nodes: open_nodes.started, open_nodes: open_nodes.open_count() as u64, objective, bound }
     }
 
     /// The proof records since the last call. They support every tally that was taken before.
@@ -153,10 +153,10 @@ impl Search {
 
     /// The open nodes at one moment, and the proof records that were still missing to reach them.
     pub fn snapshot(&self) -> (Frontier, Vec<u8>) {
-        let mut ledger = self.shared.pool.lock();
-        let nodes: Vec<_> = ledger.open_nodes().map(|(node, bound)| (Arc::clone(node), bound)).collect();
-        let (settled, records) = (ledger.settled.clone(), std::mem::take(&mut ledger.records));
-        drop(ledger);
+        let mut open_nodes = self.shared.pool.lock();
+        let nodes: Vec<_> = open_nodes.with_bounds().map(|(node, bound)| (Arc::clone(node), bound)).collect();
+        let (settled, records) = (open_nodes.settled.clone(), std::mem::take(&mut open_nodes.records));
+        drop(open_nodes);
         let outer = self.shared.task.problem.domain();
         let open =
             nodes.into_iter().map(|(node, bound)| PackedNode { bound, ..PackedNode::new(&node, &outer) });

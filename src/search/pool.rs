@@ -7,8 +7,8 @@ use std::time::Duration;
 use crossbeam::deque::{Stealer, Worker as Deque};
 
 use super::frontier::{Frontier, Range};
-use super::ledger::{Ledger, NodeId};
 use super::memory::Pressure;
+use super::open_nodes::{NodeId, OpenNodes};
 use crate::model::Domain;
 use crate::node::Node;
 use crate::options::Options;
@@ -43,7 +43,7 @@ pub(super) enum Fate {
 }
 
 pub(super) struct Pool {
-    ledger: Mutex<Ledger>,
+    open_nodes: Mutex<OpenNodes>,
     changed: Condvar,
     stealers: Vec<Stealer<NodeId>>,
     node_limit: u64,
@@ -53,11 +53,11 @@ pub(super) struct Pool {
 impl Pool {
     pub fn new(frontier: Frontier, domain: &Domain, deques: &[Deque<NodeId>], options: &Options) -> Self {
         let node_limit = options.node_limit.unwrap_or(u64::MAX);
-        let mut ledger = Ledger::new(frontier.settled, node_limit);
+        let mut open_nodes = OpenNodes::new(frontier.settled, node_limit);
         let outer = Range::intersection(&frontier.common, domain);
-        frontier.open.into_iter().for_each(|node| ledger.admit_and_enqueue(node.unpacked(&outer)));
+        frontier.open.into_iter().for_each(|node| open_nodes.admit_and_enqueue(node.unpacked(&outer)));
         Self {
-            ledger: Mutex::new(ledger),
+            open_nodes: Mutex::new(open_nodes),
             changed: Condvar::new(),
             stealers: deques.iter().map(Deque::stealer).collect(),
             node_limit,
@@ -65,77 +65,79 @@ impl Pool {
         }
     }
 
-    pub fn lock(&self) -> MutexGuard<'_, Ledger> {
-        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn lock(&self) -> MutexGuard<'_, OpenNodes> {
+        self.open_nodes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The best queued node, else one stolen from a dive.
-    pub fn take_free(&self, ledger: &mut Ledger) -> Option<NodeId> {
-        ledger.dequeue().or_else(|| self.stealers.iter().find_map(|stealer| stealer.steal().success()))
+    pub fn take_free(&self, open_nodes: &mut OpenNodes) -> Option<NodeId> {
+        open_nodes.dequeue().or_else(|| self.stealers.iter().find_map(|stealer| stealer.steal().success()))
     }
 
     /// The next node of the worker's dive, else any free one.
     pub fn assign(&self, own: &Deque<NodeId>, cutoff: f64) -> Assignment {
-        let mut ledger = self.lock();
-        while let Some(id) = own.pop().or_else(|| self.take_free(&mut ledger)) {
-            let node = Arc::clone(ledger.node(id));
+        let mut open_nodes = self.lock();
+        while let Some(id) = own.pop().or_else(|| self.take_free(&mut open_nodes)) {
+            let node = Arc::clone(open_nodes.node(id));
             if node.bound >= cutoff {
-                ledger.remove(id);
-                ledger.settled.close(node.bound);
-            } else if ledger.allowance == 0 {
-                ledger.enqueue(id);
+                open_nodes.remove(id);
+                open_nodes.settled.close(node.bound);
+            } else if open_nodes.allowance == 0 {
+                open_nodes.enqueue(id);
                 return Assignment::Rest;
             } else {
-                ledger.allowance -= 1;
-                ledger.started += 1;
-                ledger.in_flight += 1;
+                open_nodes.allowance -= 1;
+                open_nodes.started += 1;
+                open_nodes.in_flight += 1;
                 return Assignment::Work(id, node);
             }
         }
-        if ledger.open_count() == 0 { Assignment::Rest } else { Assignment::Wait }
+        if open_nodes.open_count() == 0 { Assignment::Rest } else { Assignment::Wait }
     }
 
     /// Sleeps until there may be work, or for a moment, so that the caller can poll the stop signal.
     pub fn wait(&self, stop: &StopSignal) {
-        let ledger = self.lock();
-        let has_free = ledger.least_queued_bound().is_some() || !self.stealers.iter().all(Stealer::is_empty);
-        if !(has_free && ledger.allowance > 0 || stop.has_fired()) {
-            drop(self.changed.wait_timeout(ledger, Duration::from_millis(10)));
+        let open_nodes = self.lock();
+        let has_free =
+            open_nodes.least_queued_bound().is_some() || !self.stealers.iter().all(Stealer::is_empty);
+        if !(has_free && open_nodes.allowance > 0 || stop.has_fired()) {
+            drop(self.changed.wait_timeout(open_nodes, Duration::from_millis(10)));
         }
     }
 
     pub fn wake_workers(&self) {
-        let _ledger = self.lock();
+        let _open_nodes = self.lock();
         self.changed.notify_all();
     }
 
     /// Replaces a node by what became of it. `record` is its part of the proof, if one is written.
     pub fn finish(&self, id: NodeId, fate: Fate, record: &[u8], own: &Deque<NodeId>) {
-        let mut ledger = self.lock();
-        ledger.records.extend_from_slice(record);
+        let mut open_nodes = self.lock();
+        open_nodes.records.extend_from_slice(record);
         match fate {
-            Fate::Closed { bound } => ledger.settled.close(bound),
-            Fate::Stuck { bound, reason } => ledger.settled.give_up(bound, reason),
-            Fate::Unfinished(node) => ledger.admit_and_enqueue(node),
+            Fate::Closed { bound } => open_nodes.settled.close(bound),
+            Fate::Stuck { bound, reason } => open_nodes.settled.give_up(bound, reason),
+            Fate::Unfinished(node) => open_nodes.admit_and_enqueue(node),
             Fate::Split { children: [first, second], dive } => {
-                let pressure = ledger.pressure();
-                let depth_first = pressure >= Pressure::Dive || ledger.open_bytes() > self.best_first_bytes;
+                let pressure = open_nodes.pressure();
+                let depth_first =
+                    pressure >= Pressure::Dive || open_nodes.open_bytes() > self.best_first_bytes;
                 // Once the queue sheds warm states, only a child that is taken at once starts warm.
                 let dive = dive || depth_first || pressure >= Pressure::Shed;
                 for (child, keep) in [(second, depth_first), (first, dive)] {
-                    if keep { own.push(ledger.admit(child)) } else { ledger.admit_and_enqueue(child) }
+                    if keep { own.push(open_nodes.admit(child)) } else { open_nodes.admit_and_enqueue(child) }
                 }
             }
         }
         // Last, so that a panic above leaves the node's bound in the global one.
-        ledger.remove(id);
-        ledger.in_flight -= 1;
+        open_nodes.remove(id);
+        open_nodes.in_flight -= 1;
         self.changed.notify_all();
     }
 
     /// Whether the search can do no more.
     pub fn is_exhausted(&self) -> bool {
-        let ledger = self.lock();
-        ledger.open_count() == 0 || ledger.started >= self.node_limit && ledger.in_flight == 0
+        let open_nodes = self.lock();
+        open_nodes.open_count() == 0 || open_nodes.started >= self.node_limit && open_nodes.in_flight == 0
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crossbeam::channel::Sender;
 use crossbeam::deque::Worker as Deque;
 
-use super::ledger::NodeId;
+use super::open_nodes::NodeId;
 use super::pool::{Assignment, Fate, Pool};
 use super::{GapTolerance, Task};
 use crate::heuristics::{Heuristics, LocalSearch};

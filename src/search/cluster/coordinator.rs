@@ -10,8 +10,8 @@ use super::message::{Invitation, Message, Report};
 use super::policy::{Load, Scheduler, Transfer};
 use crate::model::Domain;
 use crate::search::frontier::PackedNode;
-use crate::search::ledger::NodeId;
 use crate::search::monitor::TICK;
+use crate::search::open_nodes::NodeId;
 use crate::search::{Frontier, Search, Task};
 use crate::stop::StopReason;
 
@@ -118,22 +118,26 @@ impl<'a> Coordinator<'a> {
 
     /// All of a report enters the books under one lock.
     fn book(&mut self, rank: usize, report: Report, search: &Search) {
-        let (worker, mut ledger) = (&mut self.workers[rank], search.shared.pool.lock());
-        report.gone.iter().filter_map(|label| worker.nodes.remove(label)).for_each(|id| ledger.remove(id));
-        worker
-            .nodes
-            .extend(report.fresh.iter().map(|node| (node.label, ledger.admit(node.unpacked(&self.domain)))));
+        let (worker, mut open_nodes) = (&mut self.workers[rank], search.shared.pool.lock());
+        report
+            .gone
+            .iter()
+            .filter_map(|label| worker.nodes.remove(label))
+            .for_each(|id| open_nodes.remove(id));
+        worker.nodes.extend(
+            report.fresh.iter().map(|node| (node.label, open_nodes.admit(node.unpacked(&self.domain)))),
+        );
         let given = report
             .given
-            .map(|nodes| nodes.iter().map(|node| ledger.admit(node.unpacked(&self.domain))).collect());
-        ledger.settled.close(report.settled.closed);
+            .map(|nodes| nodes.iter().map(|node| open_nodes.admit(node.unpacked(&self.domain))).collect());
+        open_nodes.settled.close(report.settled.closed);
         if let Some((bound, reason)) = report.settled.stuck {
-            ledger.settled.give_up(bound, reason);
+            open_nodes.settled.give_up(bound, reason);
         }
-        ledger.records.extend(report.records);
-        ledger.started += report.nodes;
-        ledger.allowance += report.returned;
-        drop(ledger);
+        open_nodes.records.extend(report.records);
+        open_nodes.started += report.nodes;
+        open_nodes.allowance += report.returned;
+        drop(open_nodes);
         worker.starved = report.starved;
         self.scheduler.observe(rank, Load { open: worker.nodes.len(), least_bound: report.least_bound });
         if let Some(given) = given {
@@ -153,16 +157,16 @@ impl<'a> Coordinator<'a> {
     fn move_work(&mut self, search: &Search) {
         let shared = &search.shared;
         let lent: usize = self.workers.iter().map(|worker| worker.nodes.len()).sum();
-        let ledger = shared.pool.lock();
-        let least_bound = ledger.least_queued_bound().unwrap_or(ledger.least_open_bound());
-        self.scheduler.observe(0, Load { open: ledger.open_count() - lent, least_bound });
-        drop(ledger);
+        let open_nodes = shared.pool.lock();
+        let least_bound = open_nodes.least_queued_bound().unwrap_or(open_nodes.least_open_bound());
+        self.scheduler.observe(0, Load { open: open_nodes.open_count() - lent, least_bound });
+        drop(open_nodes);
         let cutoff = shared.tolerance.cutoff(shared.task.incumbent.value());
         for transfer in self.scheduler.plan(self.began.elapsed().as_secs_f64(), cutoff) {
             if transfer.from == 0 {
-                let mut ledger = shared.pool.lock();
-                let ids = (0..transfer.count).map_while(|_| shared.pool.take_free(&mut ledger)).collect();
-                drop(ledger);
+                let mut open_nodes = shared.pool.lock();
+                let ids = (0..transfer.count).map_while(|_| shared.pool.take_free(&mut open_nodes)).collect();
+                drop(open_nodes);
                 self.deliver(transfer, ids, search);
             } else {
                 self.workers[transfer.from].asked = Some(transfer);
@@ -173,8 +177,9 @@ impl<'a> Coordinator<'a> {
 
     /// Hands open nodes that nobody holds to the rank that `transfer` is for.
     fn deliver(&mut self, transfer: Transfer, ids: Vec<NodeId>, search: &Search) {
-        let mut ledger = search.shared.pool.lock();
-        let nodes: Vec<_> = ids.iter().map(|&id| PackedNode::new(ledger.node(id), &self.domain)).collect();
+        let mut open_nodes = search.shared.pool.lock();
+        let nodes: Vec<_> =
+            ids.iter().map(|&id| PackedNode::new(open_nodes.node(id), &self.domain)).collect();
         let least_bound = nodes.iter().map(|node| node.bound).fold(f64::INFINITY, f64::min);
         self.scheduler.complete(
             transfer,
@@ -182,12 +187,12 @@ impl<'a> Coordinator<'a> {
             self.began.elapsed().as_secs_f64(),
         );
         if transfer.to == 0 || self.is_recalling {
-            ids.into_iter().for_each(|id| ledger.enqueue(id));
-            drop(ledger);
+            ids.into_iter().for_each(|id| open_nodes.enqueue(id));
+            drop(open_nodes);
             search.shared.pool.wake_workers();
         } else if !ids.is_empty() {
-            ids.iter().for_each(|&id| ledger.drop_warm_state(id));
-            drop(ledger);
+            ids.iter().for_each(|&id| open_nodes.drop_warm_state(id));
+            drop(open_nodes);
             self.workers[transfer.to].nodes.extend(nodes.iter().map(|node| node.label).zip(ids));
             self.channel.post(transfer.to, &Message::Work(nodes));
         }
@@ -196,10 +201,10 @@ impl<'a> Coordinator<'a> {
     /// Shares come out of rank 0's own, so all ranks together never pass the limit.
     fn share_node_limit(&mut self, search: &Search) {
         for (rank, worker) in self.workers.iter_mut().enumerate().filter(|(_, worker)| worker.starved) {
-            let mut ledger = search.shared.pool.lock();
-            let share = ledger.allowance.div_ceil(self.channel.link.size() as u64);
-            ledger.allowance -= share;
-            drop(ledger);
+            let mut open_nodes = search.shared.pool.lock();
+            let share = open_nodes.allowance.div_ceil(self.channel.link.size() as u64);
+            open_nodes.allowance -= share;
+            drop(open_nodes);
             if share > 0 {
                 worker.starved = false;
                 self.channel.post(rank, &Message::Allow(share));

@@ -7,7 +7,7 @@ use super::message::{Invitation, Message, Report};
 use super::policy::Cadence;
 use crate::model::Domain;
 use crate::search::frontier::{PackedNode, Settled};
-use crate::search::ledger::Changes;
+use crate::search::open_nodes::Changes;
 use crate::search::{Frontier, Search, Task};
 use crate::stop::{CancelToken, StopReason};
 
@@ -79,11 +79,12 @@ impl WorkerRank<'_> {
             while let Some(order) = (!self.search.stop.has_fired()).then(|| self.channel.next()).flatten() {
                 self.obey(order.message);
             }
-            let ledger = self.search.shared.pool.lock();
-            open = ledger.open_count();
-            let must_ask = open > 0 && ledger.allowance == 0 && ledger.in_flight == 0 && !self.has_asked;
-            let must_return = open == 0 && ledger.allowance > 0 && self.is_limited;
-            drop(ledger);
+            let open_nodes = self.search.shared.pool.lock();
+            open = open_nodes.open_count();
+            let must_ask =
+                open > 0 && open_nodes.allowance == 0 && open_nodes.in_flight == 0 && !self.has_asked;
+            let must_return = open == 0 && open_nodes.allowance > 0 && self.is_limited;
+            drop(open_nodes);
             if must_ask || must_return || self.cadence.is_due(open, self.began.elapsed().as_secs_f64()) {
                 self.report(None);
             }
@@ -99,12 +100,12 @@ impl WorkerRank<'_> {
         let (pool, incumbent) = (&self.search.shared.pool, &self.search.shared.task.incumbent);
         match order {
             Message::Work(nodes) => {
-                let mut ledger = pool.lock();
+                let mut open_nodes = pool.lock();
                 // Rank 0 has these on its books already.
-                let changes = ledger.changes.take();
-                nodes.iter().for_each(|node| ledger.admit_and_enqueue(node.unpacked(&self.domain)));
-                ledger.changes = changes;
-                drop(ledger);
+                let changes = open_nodes.changes.take();
+                nodes.iter().for_each(|node| open_nodes.admit_and_enqueue(node.unpacked(&self.domain)));
+                open_nodes.changes = changes;
+                drop(open_nodes);
                 self.cadence.received(nodes.len());
                 pool.wake_workers();
             }
@@ -143,29 +144,33 @@ impl WorkerRank<'_> {
     /// Reports the changes, and gives up at most `wanted` nodes with them.
     fn report(&mut self, wanted: Option<usize>) {
         let shared = &self.search.shared;
-        let mut ledger = shared.pool.lock();
-        let spare = ledger.open_count().saturating_sub(shared.task.options.threads);
+        let mut open_nodes = shared.pool.lock();
+        let spare = open_nodes.open_count().saturating_sub(shared.task.options.threads);
         let mut give = |_| {
-            let id = shared.pool.take_free(&mut ledger)?;
-            let node = PackedNode::new(ledger.node(id), &self.domain);
-            ledger.remove(id);
+            let id = shared.pool.take_free(&mut open_nodes)?;
+            let node = PackedNode::new(open_nodes.node(id), &self.domain);
+            open_nodes.remove(id);
             Some(node)
         };
         let given = wanted.map(|wanted| (0..wanted.min(spare)).map_while(&mut give).collect());
-        let Changes { fresh, gone } = ledger.changes.replace(Changes::default()).unwrap_or_default();
-        let (open, finished) = (ledger.open_count(), ledger.started - ledger.in_flight);
+        let Changes { fresh, gone } = open_nodes.changes.replace(Changes::default()).unwrap_or_default();
+        let (open, finished) = (open_nodes.open_count(), open_nodes.started - open_nodes.in_flight);
         let report = Report {
             gone,
-            fresh: fresh.into_iter().map(|id| PackedNode::new(ledger.node(id), &self.domain)).collect(),
+            fresh: fresh.into_iter().map(|id| PackedNode::new(open_nodes.node(id), &self.domain)).collect(),
             given,
-            settled: std::mem::replace(&mut ledger.settled, Settled::NOTHING),
-            records: std::mem::take(&mut ledger.records),
+            settled: std::mem::replace(&mut open_nodes.settled, Settled::NOTHING),
+            records: std::mem::take(&mut open_nodes.records),
             nodes: finished - std::mem::replace(&mut self.reported_nodes, finished),
-            least_bound: ledger.least_open_bound(),
-            returned: if open == 0 && self.is_limited { std::mem::take(&mut ledger.allowance) } else { 0 },
-            starved: open > 0 && ledger.allowance == 0 && ledger.in_flight == 0,
+            least_bound: open_nodes.least_open_bound(),
+            returned: if open == 0 && self.is_limited {
+                std::mem::take(&mut open_nodes.allowance)
+            } else {
+                0
+            },
+            starved: open > 0 && open_nodes.allowance == 0 && open_nodes.in_flight == 0,
         };
-        drop(ledger);
+        drop(open_nodes);
         self.has_asked = report.starved;
         self.cadence.reported(open, self.began.elapsed().as_secs_f64());
         // The point goes first, because nodes of the report may have been closed against it.

@@ -1,4 +1,4 @@
-//! The books of the open nodes: everything under the pool's lock.
+//! The open nodes and what is known of the closed ones: everything under the pool's lock.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -78,7 +78,7 @@ pub(super) struct Changes {
     pub gone: Vec<u64>,
 }
 
-pub(super) struct Ledger {
+pub(super) struct OpenNodes {
     /// Every node that is queued, in a worker's deque, in flight or lent to another rank.
     open: FxHashMap<NodeId, Arc<Node>>,
     open_by_bound: Queue,
@@ -98,7 +98,7 @@ pub(super) struct Ledger {
     pub changes: Option<Changes>,
 }
 
-impl Ledger {
+impl OpenNodes {
     pub fn new(settled: Settled, allowance: u64) -> Self {
         Self {
             open: FxHashMap::default(),
@@ -188,7 +188,7 @@ impl Ledger {
     }
 
     /// Each open node with the best bound known for it.
-    pub fn open_nodes(&self) -> impl Iterator<Item = (&Arc<Node>, f64)> {
+    pub fn with_bounds(&self) -> impl Iterator<Item = (&Arc<Node>, f64)> {
         self.open_by_bound.iter().map(|(&id, urgency)| (self.node(id), urgency.bound))
     }
 
