@@ -23,7 +23,6 @@
 //! ```
 
 mod backends;
-mod bounds;
 mod branch;
 #[doc(hidden)]
 pub mod cli;
