@@ -66,6 +66,17 @@ impl<'a> Assignment<'a> {
         }
     }
 
+    /// Whether the integers have values and no other variable has, and zeros for those cannot be meant: the
+    /// file spells out a zero, or they would make the point infeasible.
+    pub fn gives_only_the_integers(&self) -> bool {
+        const TOLERANCE: f64 = 1e-6;
+        let mut pairs = self.problem.variables.iter().zip(&self.values);
+        let with_zeros = || self.values.iter().map(|value| value.unwrap_or(0.0)).collect::<Vec<_>>();
+        self.entries > 0
+            && pairs.all(|(variable, value)| variable.integer == value.is_some())
+            && (self.values.contains(&Some(0.0)) || self.problem.worst_violation(&with_zeros()) > TOLERANCE)
+    }
+
     pub fn into_pairs(self) -> Vec<(usize, f64)> {
         let pairs: Vec<_> =
             self.values.iter().enumerate().filter_map(|(j, value)| Some((j, (*value)?))).collect();

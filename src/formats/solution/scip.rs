@@ -16,8 +16,7 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
-    // A start that SCIP writes has no heading, and lists only the integers.
-    let (mut is_whole, mut is_partial) = (false, false);
+    let (mut has_heading, mut is_partial) = (false, false);
     let mut last_line = 1;
     for (line, text) in (1..).zip(text.lines().map(str::trim)) {
         assignment.limits.step()?;
@@ -25,7 +24,7 @@ pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
         if text == "no solution available" {
             return Err(Fault::at(line, "this SCIP file holds no solution"));
         }
-        is_whole |= is_heading(text);
+        has_heading |= is_heading(text);
         if text.is_empty() || text.starts_with('#') || is_heading(text) {
             continue;
         }
@@ -41,7 +40,8 @@ pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
     if !text.ends_with('\n') {
         assignment.warnings.at(last_line, "the file stops within a line: is it cut off?");
     }
-    if is_whole && !is_partial {
+    // `write mipstart` has the heading of a solution, but leaves out the continuous variables.
+    if has_heading && !is_partial && !assignment.gives_only_the_integers() {
         assignment.set_the_rest_to_zero();
     }
     Ok(())

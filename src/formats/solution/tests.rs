@@ -123,3 +123,19 @@ fn an_omitted_value_is_zero_only_where_the_bounds_allow_it() {
     problem.add_variable("Constant", 1.0, 1.0);
     assert_eq!(outcome("objective value: 1\ny 1\n", &problem).unwrap().0, [(0, 0.0), (1, 1.0)]);
 }
+
+#[test]
+fn a_mip_start_of_scip_leaves_the_continuous_variables_open() {
+    let mut problem = problem_with(&["x"]);
+    let k = problem.add_integer("k", 0.0, 2.0);
+    problem.add_row(
+        "link",
+        f64::NEG_INFINITY,
+        crate::model::Quadratic::new().plus(1.0, k).plus(-1.0, 0),
+        1.0,
+    );
+    let values =
+        |value: u8| outcome(&format!("objective value: 0\nk {value} \t(obj:0)\n"), &problem).unwrap().0;
+    assert_eq!((values(0), values(2)), (vec![(1, 0.0)], vec![(1, 2.0)]));
+    assert_eq!(values(1), [(0, 0.0), (1, 1.0)]);
+}
