@@ -21,6 +21,7 @@ from pathlib import Path
 
 OURS = "saddlebound"
 PROVED = ("optimal", "infeasible", "unbounded")
+SOLVED = (*PROVED, "numerically-optimal")
 # Reference values carry their own solver's feasibility tolerance and have about nine digits.
 BOUND_SLACK = 2e-6
 VALUE_SLACK = 1.1e-4
@@ -66,7 +67,7 @@ def instances(folder: Path, pattern: str, every: int) -> list[Instance]:
 def fault_of(run: Run, instance: Instance) -> str:
     """What is wrong with a result, or nothing."""
     if instance.kind not in ("optimal", "best-known"):
-        claims = run.status in (*PROVED, "refused", "crashed") or instance.kind == "refused"
+        claims = run.status in (*SOLVED, "refused", "crashed") or instance.kind == "refused"
         return f"expected {instance.kind}" if claims and run.status != instance.kind else ""
     if run.status in ("infeasible", "unbounded", "refused", "crashed"):
         return f"false status {run.status}"
@@ -76,7 +77,7 @@ def fault_of(run: Run, instance: Instance) -> str:
         return f"the bound passes the reference {instance.value}"
     if instance.kind == "optimal" and excess < -VALUE_SLACK * size:
         return f"the value beats the optimum {instance.value}"
-    if run.status == "optimal" and not excess <= VALUE_SLACK * size:
+    if run.status in SOLVED and not excess <= VALUE_SLACK * size:
         return f"the value misses the reference {instance.value}"
     return ""
 
@@ -130,6 +131,20 @@ def run_yardstick(chosen: list[Instance], options: argparse.Namespace) -> Iterat
             yield peer_run("yardstick", instance, line.split("\t")[1:6], instance.sign)
 
 
+def run_clarabel(chosen: list[Instance], options: argparse.Namespace) -> Iterator[Run]:
+    """For convex models with linear rows. Its time leaves out the reading of the model, and ours does not."""
+    script, limit = (
+        Path(__file__).with_name("clarabel_alone.py"),
+        options.peer_time_limit or options.time_limit,
+    )
+    for instance in chosen:
+        with tempfile.TemporaryDirectory() as folder:
+            converted = Path(folder, "model.mps")
+            output_of([options.solver, "convert", instance.path, converted])
+            line = output_of([sys.executable, script, converted, str(limit)])
+        yield peer_run("clarabel", instance, line.split("\t"), instance.sign)
+
+
 def run_peer(peer: str, chosen: list[Instance], options: argparse.Namespace) -> Iterator[Run]:
     limits = [
         "--time-limit",
@@ -158,7 +173,8 @@ def sweep(folder: Path, options: argparse.Namespace) -> Iterator[Run]:
     chosen = instances(folder, options.only, options.every)
     yield from (run_ours(instance, options) for instance in chosen)
     for peer in options.peer if chosen else []:
-        yield from run_yardstick(chosen, options) if peer == "yardstick" else run_peer(peer, chosen, options)
+        own_runner = {"yardstick": run_yardstick, "clarabel": run_clarabel}.get(peer)
+        yield from own_runner(chosen, options) if own_runner else run_peer(peer, chosen, options)
 
 
 def shifted_mean(seconds: list[float], shift: float) -> float:
@@ -166,11 +182,11 @@ def shifted_mean(seconds: list[float], shift: float) -> float:
 
 
 def summary(runs: list[Run], options: argparse.Namespace) -> Iterator[str]:
-    """One line for each solver. A run without a proof counts as its limit, and a refused one not at all."""
+    """One line for each solver. An unsolved run counts as its limit, and a refused one not at all."""
 
     def cost(run: Run) -> float:
         limit = options.time_limit if run.solver == OURS else options.peer_time_limit or options.time_limit
-        return run.seconds if run.status in PROVED else float(limit)
+        return run.seconds if run.status in SOLVED else float(limit)
 
     ours = [run for run in runs if run.solver == OURS]
     for solver in (OURS, *options.peer):
@@ -182,6 +198,8 @@ def summary(runs: list[Run], options: argparse.Namespace) -> Iterator[str]:
         mean = shifted_mean([cost(run) for run, _ in pairs], options.shift)
         proved = sum(run.status in PROVED for run, _ in pairs)
         line = f"# {ours[0].folder} {solver}: proved {proved} of {len(pairs)}"
+        if numerical := sum(run.status == "numerically-optimal" for run, _ in pairs):
+            line += f" and {numerical} numerically optimal"
         line += f", shifted geometric mean {mean:.4f} s"
         if solver == OURS:
             line += f", CPU {shifted_mean([run.cpu_seconds for run in ours], options.shift):.4f} s"
@@ -208,7 +226,10 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th file")
     parser.add_argument("--shift", type=float, default=0.001, help="of the geometric mean, in seconds")
     parser.add_argument(
-        "--peer", action="append", default=[], choices=["gurobi", "cplex", "scip", "yardstick"]
+        "--peer",
+        action="append",
+        default=[],
+        choices=["gurobi", "cplex", "copt", "scip", "clarabel", "yardstick"],
     )
     parser.add_argument("--peer-time-limit", type=float, help="default: the time limit")
     parser.add_argument("--tools", type=Path, help="the folder of peer.py; default: beside the instances")

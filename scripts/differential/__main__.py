@@ -11,11 +11,12 @@ import os
 import sys
 import tempfile
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
+from cases import Case, case_of, unveiled
 from judge import faults
-from model import Model, lp_text, violation
-from nasty import nasty_model
+from model import Model, lp_text
 from shrink import shrunk
 from solvers import STRATEGIES, Answer, run_ours, run_peer
 
@@ -34,17 +35,33 @@ def answers_for(model: Model, seed: int, file: Path, options: argparse.Namespace
     return answers + [run_peer(peer, file, model, options.time_limit) for peer in options.peer]
 
 
-def report(seed: int, fault: str, file: Path, options: argparse.Namespace) -> None:
-    model, planted = nasty_model(seed)
+def drawn_case(seed: int, file: Path, options: argparse.Namespace) -> Case:
+    """A hidden optimum is planted too: it is found with b fixed, and without the row that hides it."""
+    case = case_of(seed)
+    if not case.is_hidden:
+        return case
+    *others, b, z = case.model.variables
+    plain = replace(case.model, variables=[*others, replace(b, lower=1.0), z], rows=case.model.rows[:-1])
+    file.write_text(lp_text(plain))
+    answers = [
+        run_ours(options.solver, file, plain, ["--threads", "1", "--bound", "auto"], options.time_limit)
+    ]
+    answers += [run_peer(peer, file, plain, options.time_limit) for peer in options.peer]
+    return replace(
+        case, planted=case.planted + [unveiled(answer.point) for answer in answers if answer.point]
+    )
 
+
+def report(case: Case, seed: int, fault: str, file: Path, options: argparse.Namespace) -> None:
     def fails(candidate: Model) -> bool:
-        feasible = [point for point in planted if violation(candidate, point) == 0]
-        found = faults(candidate, feasible, answers_for(candidate, seed, file, options))
+        found = faults(replace(case, model=candidate), answers_for(candidate, seed, file, options))
         return any(other.split(":")[0] == fault.split(":")[0] for other in found)
 
     options.output.mkdir(parents=True, exist_ok=True)
     target = options.output / f"seed-{seed}.lp"
-    target.write_text(lp_text(model if options.no_shrinking else shrunk(model, fails)))
+    # Dropping terms would leave no sum of squares.
+    keep_whole = options.no_shrinking or case.is_bounded
+    target.write_text(lp_text(case.model if keep_whole else shrunk(case.model, fails)))
     print(f"{target}: {fault}", flush=True)
 
 
@@ -73,12 +90,12 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "model.lp")
         for seed in range(options.first_seed, options.first_seed + options.count):
-            model, planted = nasty_model(seed)
-            answers = answers_for(model, seed, file, options)
+            case = drawn_case(seed, file, options)
+            answers = answers_for(case.model, seed, file, options)
             statuses[answers[0].status] += 1
-            if found := faults(model, planted, answers):
+            if found := faults(case, answers):
                 failed += 1
-                report(seed, found[0], file, options)
+                report(case, seed, found[0], file, options)
     print("auto ended:", ", ".join(f"{count} {status}" for status, count in statuses.most_common()))
     print(f"differential: {options.count - failed} passed, {failed} failed")
     return int(failed > 0)

@@ -1,23 +1,26 @@
-"""What counts as a wrong answer. Only points that are feasible in exact arithmetic can convict."""
+"""What counts as a wrong answer. Points convict, and each is first tested in exact arithmetic."""
 
 from collections.abc import Iterator
 
-from model import Model, size, value, violation
+from cases import Case
+from model import Model, Point, size, value, violation
 from solvers import Answer
 
 FEASIBILITY_TOLERANCE = 1e-6
+# Further out than this, the rounding of singular data may outweigh a numerical optimum's accuracy.
+MODERATE = 1e3
 
 
-def rounded_into_box(model: Model, point: list[float]) -> list[float]:
+def rounded_into_box(model: Model, point: Point) -> Point:
     pairs = zip(model.variables, point, strict=True)
     return [min(max(float(round(x)) if v.integer else x, v.lower), v.upper) for v, x in pairs]
 
 
-def witnesses(model: Model, points: list[list[float]]) -> list[list[float]]:
+def witnesses(model: Model, points: list[Point]) -> list[Point]:
     """The exactly feasible ones among the points, their roundings, and steps towards feasible ones."""
     candidates = [rounded_into_box(model, point) for point in points]
     candidates += [rounded_into_box(model, [round(x * 4096) / 4096 for x in point]) for point in candidates]
-    distinct = [list(point) for point in dict.fromkeys(map(tuple, candidates))]
+    distinct: list[Point] = [list(point) for point in dict.fromkeys(map(tuple, candidates))]
     feasible = [point for point in distinct if violation(model, point) == 0]
     for point in distinct if feasible else []:
         blend = rounded_into_box(
@@ -28,10 +31,17 @@ def witnesses(model: Model, points: list[list[float]]) -> list[list[float]]:
     return feasible
 
 
-def faults_of(answer: Answer, model: Model, feasible: list[list[float]]) -> Iterator[str]:
+def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: list[Point]) -> Iterator[str]:
     yield from answer.faults
-    if answer.status == "infeasible" and feasible:
-        yield f"false infeasible: {feasible[0]} is feasible"
+    if answer.status == "infeasible" and feasible + tolerable:
+        yield f"false infeasible: {(feasible + tolerable)[0]} is feasible within the tolerance"
+    if answer.status == "numerically-optimal":
+        for point in (point for point in feasible if all(abs(x) < MODERATE for x in point)):
+            exact = float(value(model.objective, point))
+            margin = 1e-6 + 1e-8 * size(model.objective, point)
+            if answer.objective is None or model.sign * (answer.objective - exact) > margin:
+                yield f"not optimal: {answer.objective} against {exact} at {point}"
+                break
     for point in feasible if answer.bound is not None else []:
         exact = value(model.objective, point)
         if answer.bound is not None and model.sign * exact < model.sign * answer.bound:
@@ -50,13 +60,20 @@ def faults_of(answer: Answer, model: Model, feasible: list[list[float]]) -> Iter
             yield f"open gap: {answer.objective} against {answer.bound}"
 
 
-def faults(model: Model, planted: list[list[float]], answers: list[Answer]) -> list[str]:
-    feasible = witnesses(model, planted + [answer.point for answer in answers if answer.point])
+def faults(case: Case, answers: list[Answer]) -> list[str]:
+    model, points = case.model, case.planted + [answer.point for answer in answers if answer.point]
+    feasible = witnesses(model, points)
+    whole = [rounded_into_box(model, point) for point in points]
+    tolerable = [point for point in whole if violation(model, point) <= FEASIBILITY_TOLERANCE]
     found = [
-        f"{fault} [{answer.solver}]" for answer in answers for fault in faults_of(answer, model, feasible)
+        f"{fault} [{answer.solver}]"
+        for answer in answers
+        for fault in faults_of(answer, model, feasible, tolerable)
     ]
     unbounded = [answer for answer in answers if answer.status == "unbounded"]
     bounded = [answer for answer in answers if answer.bound is not None]
+    if unbounded and case.is_bounded:
+        found.append(f"false unbounded: only rounding gives a ray [{unbounded[0].solver}]")
     if unbounded and bounded:
         found.append(f"bounded and unbounded: [{bounded[0].solver}] against [{unbounded[0].solver}]")
     return found

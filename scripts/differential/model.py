@@ -1,11 +1,13 @@
 """A small model, its LP text, and exact arithmetic on it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 # The variables of a term: none for the constant, one, or two.
 Terms = dict[tuple[int, ...], float]
+Point = Sequence[float | Fraction]
 
 
 @dataclass(frozen=True)
@@ -34,23 +36,23 @@ class Model:
         return -1 if self.maximize else 1
 
 
-def value(terms: Terms, point: list[float]) -> Fraction:
+def value(terms: Terms, point: Point) -> Fraction:
     products = (math.prod((Fraction(point[j]) for j in key), start=Fraction(c)) for key, c in terms.items())
     return sum(products, Fraction(0))
 
 
-def size(terms: Terms, point: list[float]) -> float:
+def size(terms: Terms, point: Point) -> float:
     """The sum of the terms' magnitudes, which sets the scale of rounding error."""
-    return sum(abs(c * math.prod(point[j] for j in key)) for key, c in terms.items())
+    return sum(abs(c * math.prod(float(point[j]) for j in key)) for key, c in terms.items())
 
 
-def violation(model: Model, point: list[float]) -> Fraction:
+def violation(model: Model, point: Point) -> Fraction:
     """The worst violation of a bound, an integer or a row. Zero means feasible in exact arithmetic."""
     worst = Fraction(0)
     for variable, x in zip(model.variables, point, strict=True):
         nearest = min(max(x, variable.lower), variable.upper)
-        fraction = abs(x - round(x)) if variable.integer else 0.0
-        worst = max(worst, abs(Fraction(x) - Fraction(nearest)), Fraction(fraction))
+        fraction = abs(Fraction(x) - round(x)) if variable.integer else Fraction(0)
+        worst = max(worst, abs(Fraction(x) - Fraction(nearest)), fraction)
     for row in model.rows:
         excess = value(row.terms, point) - Fraction(row.side)
         worst = max(worst, {"<=": excess, ">=": -excess, "=": abs(excess)}[row.comparison])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
-from model import Model, Row, Terms, Variable, value, violation
+from model import Model, Row, Terms, Variable, value
 
 # Model files read a side of this size as infinite.
 INFINITE_SIDE = 1e20
@@ -68,8 +68,8 @@ def row(random: Random, earlier: list[Row], planted: list[float], decades: int) 
     return Row(body, comparison, side)
 
 
-def nasty_model(seed: int) -> tuple[Model, list[list[float]]]:
-    """A model, and its planted point if that is exactly feasible."""
+def nasty_model(seed: int) -> tuple[Model, list[float]]:
+    """A model, and a planted point that is usually feasible."""
     random = Random(seed)
     count, decades = random.randint(1, 5), random.choice([0, 0, 0, 2, 4, 8])
     extreme, open_share = random.random() < 0.25, random.choice([0, 0, 0, 0.3])
@@ -85,4 +85,4 @@ def nasty_model(seed: int) -> tuple[Model, list[list[float]]]:
         drawn_row = row(random, model.rows, planted, decades)
         if abs(drawn_row.side) < INFINITE_SIDE:
             model.rows.append(drawn_row)
-    return model, [planted] if violation(model, planted) == 0 else []
+    return model, planted

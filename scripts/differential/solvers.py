@@ -37,7 +37,7 @@ def run_ours(command: str, file: Path, model: Model, words: list[str], time_limi
     result = json.loads(process.stdout)
     point = result["solution"] and [result["solution"][f"x{j}"] for j in range(len(model.variables))]
     answer = Answer(name, result["status"], result["objective"], result["bound"], point)
-    if words[-1] == "--proof" and answer.status != "unbounded":
+    if words[-1] == "--proof":
         check = subprocess.run(
             [command, "check", str(file), "--proof", proof], capture_output=True, text=True, check=False
         )

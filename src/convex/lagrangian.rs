@@ -21,10 +21,10 @@ pub(crate) struct Lagrangian<'a> {
 }
 
 /// The Lagrangian at every point of an [`Enclosure`].
-pub(super) struct Tangent {
+struct Tangent {
     /// Only its lower end counts.
-    pub value: Interval,
-    pub slopes: Vec<Interval>,
+    value: Interval,
+    slopes: Vec<Interval>,
     /// For each variable, what its square can spare. Only the lower end counts, and it may be negative.
     curvature: Vec<Interval>,
 }
@@ -115,7 +115,11 @@ impl<'a> Lagrangian<'a> {
         best
     }
 
-    pub(super) fn tangent(&self, Enclosure { point, weights }: &Enclosure) -> Tangent {
+    pub(super) fn slopes(&self, point: &[f64]) -> Vec<Interval> {
+        self.tangent(&Enclosure::of(point, &self.weights)).slopes
+    }
+
+    fn tangent(&self, Enclosure { point, weights }: &Enclosure) -> Tangent {
         let zeros = vec![Interval::ZERO; point.len()];
         let mut tangent = Tangent { value: Interval::ZERO, slopes: zeros.clone(), curvature: zeros };
         for (k, expression) in

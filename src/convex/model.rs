@@ -47,6 +47,14 @@ impl ConvexModel {
         Self::proved_by(problem, |form, sign, domain| Convexity::within_rounding(form, sign, domain, stop))
     }
 
+    /// A problem with linear rows, whose objective may lack `allowed(j, c)` in each square `c x_j^2`.
+    pub(super) fn with_deficits(problem: &Arc<Problem>, allowed: impl Fn(usize, f64) -> f64) -> Option<Self> {
+        let linear = |row: &Row| row.expression.is_linear().then(Convexity::default);
+        let mut convexity: Vec<_> = problem.rows.iter().map(linear).collect::<Option<_>>()?;
+        convexity.push(Convexity::with_deficits(&problem.objective, allowed)?);
+        Some(Self { problem: Arc::clone(problem), convexity, cones: Vec::new() })
+    }
+
     fn proved_by(
         problem: &Arc<Problem>,
         prove: impl Fn(&Quadratic, f64, &Domain) -> Option<Convexity>,
@@ -130,18 +138,15 @@ fn cone(row: &Row) -> Option<Vec<Affine>> {
     Some(entries)
 }
 
-/// The box without its far ends.
+/// The box without the ends that an interior-point method should not see.
 pub(crate) fn moderate(domain: &Domain) -> Domain {
+    within(domain, LARGEST_BOUND)
+}
+
+/// The box without its ends that lie further out than `size`.
+pub(super) fn within(domain: &Domain, size: f64) -> Domain {
     Domain {
-        lower: domain
-            .lower
-            .iter()
-            .map(|&end| if end < -LARGEST_BOUND { f64::NEG_INFINITY } else { end })
-            .collect(),
-        upper: domain
-            .upper
-            .iter()
-            .map(|&end| if end > LARGEST_BOUND { f64::INFINITY } else { end })
-            .collect(),
+        lower: domain.lower.iter().map(|&end| if end < -size { f64::NEG_INFINITY } else { end }).collect(),
+        upper: domain.upper.iter().map(|&end| if end > size { f64::INFINITY } else { end }).collect(),
     }
 }

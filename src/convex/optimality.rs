@@ -1,7 +1,6 @@
 //! The optimality conditions in floating point. Meeting them proves nothing.
 
 use super::lagrangian::Lagrangian;
-use super::stationarity::Enclosure;
 use crate::model::Domain;
 
 const ACCURACY: f64 = 1e-9;
@@ -33,7 +32,7 @@ pub(super) fn meets_conditions(lagrangian: &Lagrangian, point: &[f64], domain: &
             gap += (weights[k] * (value - if weights[k] > 0.0 { row.upper } else { row.lower })).abs();
         }
     }
-    let slopes = lagrangian.tangent(&Enclosure::of(point, weights)).slopes;
+    let slopes = lagrangian.slopes(point);
     for (j, slope) in
         slopes.iter().enumerate().filter(|(j, slope)| slope.magnitude() > ACCURACY * slope_sizes[*j])
     {

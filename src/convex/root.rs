@@ -4,12 +4,17 @@ use std::sync::Arc;
 
 use super::interior::{self, Proposal};
 use super::lagrangian::Lagrangian;
-use super::model::{ConvexModel, moderate};
+use super::model::{ConvexModel, moderate, within};
 use super::optimality::meets_conditions;
 use crate::backends::clarabel::{ConeProgram, ConeStatus};
 use crate::model::{Domain, Problem};
 use crate::presolve::enclose::finite_box;
 use crate::stop::StopSignal;
+
+/// An objective that lacks this share of its squares, as one does whose data have few digits, gets a try.
+const SLIGHT: f64 = 1e-3;
+/// Bounds beyond this size may be there only to say "no limit".
+const LOOSE: f64 = 1e4;
 
 /// What the user asks for.
 pub(crate) struct Goal<'a> {
@@ -19,7 +24,7 @@ pub(crate) struct Goal<'a> {
 }
 
 pub(crate) struct Root {
-    /// Feasible within the tolerance.
+    /// Feasible within the tolerance. It is the most accurate point, which need not be the lowest.
     pub point: Option<Vec<f64>>,
     /// Safe, and perhaps infinite.
     pub bound: f64,
@@ -29,7 +34,7 @@ pub(crate) struct Root {
     pub singularity: Option<String>,
 }
 
-/// `None` unless the minimised `problem` is continuous, not linear, and convex within rounding error.
+/// `None` unless the minimised `problem` is continuous, not linear, and convex or very nearly so.
 pub(crate) fn solve_root(problem: &Arc<Problem>, goal: &Goal, stop: &StopSignal) -> Option<Root> {
     let has_linear_rows = problem.rows.iter().all(|row| row.expression.is_linear());
     let domain = problem.domain();
@@ -39,30 +44,31 @@ pub(crate) fn solve_root(problem: &Arc<Problem>, goal: &Goal, stop: &StopSignal)
     {
         return None;
     }
-    let model = ConvexModel::within_rounding(problem, stop)?;
-    let mut attempt =
-        Attempt { model: &model, domain, goal, stop, best: None, tangent: None, bound: f64::NEG_INFINITY };
-    let mut proposals = Vec::new();
+    let convex = ConvexModel::within_rounding(problem, stop);
+    let is_convex = convex.is_some();
+    let slight = |j: usize, square: f64| if domain.is_bounded(j) { SLIGHT * square } else { 0.0 };
+    let model = convex.or_else(|| ConvexModel::with_deficits(problem, slight))?;
+    let root = Root { point: None, bound: f64::NEG_INFINITY, tangent: None, singularity: None };
+    let mut attempt = Attempt { model: &model, domain, goal, stop, proposals: Vec::new(), root };
     if has_linear_rows {
-        proposals = interior::solve(problem, &moderate(&attempt.domain), stop);
-        attempt.take(&mut proposals);
+        attempt.take(interior::solve(problem, &moderate(&attempt.domain), stop));
     }
-    if attempt.best.is_none() {
-        let mut conic = Vec::from_iter(attempt.conic_proposal());
-        attempt.take(&mut conic);
-        proposals.append(&mut conic);
+    if !is_convex {
+        attempt.pay_deficits_from_slopes();
+        return Some(attempt.root);
     }
-    let singularity = attempt.singularity(&proposals);
-    attempt.bound_among_better_points(&proposals);
-    let (bound, singularity) =
-        (attempt.bound, singularity.filter(|_| !attempt.is_closed() && !stop.has_fired()));
-    let stationary = singularity.as_ref().map(|found| found.0.point.clone());
-    Some(Root {
-        point: stationary.or(attempt.best.map(|best| best.0)),
-        bound,
-        tangent: attempt.tangent,
-        singularity: singularity.map(|found| found.1),
-    })
+    if attempt.root.point.is_none() {
+        attempt.ask_clarabel();
+    }
+    if has_linear_rows {
+        attempt.ignore_loose_bounds();
+    }
+    let cause = attempt.singular_data();
+    attempt.bound_among_better_points();
+    if let Some(cause) = cause {
+        attempt.settle_numerically(&cause);
+    }
+    Some(attempt.root)
 }
 
 struct Attempt<'a> {
@@ -70,90 +76,139 @@ struct Attempt<'a> {
     domain: Domain,
     goal: &'a Goal<'a>,
     stop: &'a StopSignal,
-    /// The most accurate feasible point, which need not be the lowest, with its value.
-    best: Option<(Vec<f64>, f64)>,
-    bound: f64,
-    tangent: Option<(Vec<f64>, Vec<f64>)>,
+    /// Inside the box, and the most trusted first.
+    proposals: Vec<Proposal>,
+    root: Root,
 }
 
 impl Attempt<'_> {
-    fn is_closed(&self) -> bool {
-        self.best
-            .as_ref()
-            .is_some_and(|&(_, value)| value - self.bound <= 0.99 * (self.goal.allowance)(value))
+    fn value(&self) -> Option<f64> {
+        self.root.point.as_ref().map(|point| self.model.problem.objective.value(point))
+    }
+
+    /// Whether the gap is closed, or the time is up.
+    fn is_over(&self) -> bool {
+        let is_closed = |value: f64| value - self.root.bound <= 0.99 * (self.goal.allowance)(value);
+        self.value().is_some_and(is_closed) || self.stop.has_fired()
     }
 
     fn is_feasible(&self, point: &[f64]) -> bool {
         self.model.problem.worst_violation(point) <= self.goal.tolerance
     }
 
-    fn conic_proposal(&self) -> Option<Proposal> {
-        let program = ConeProgram { domain: moderate(&self.domain), ..self.model.program() };
-        let solution = program.solve_to(1e-10, 100, self.stop);
-        let multipliers = self.model.multipliers(&solution);
-        matches!(solution.status, ConeStatus::Solved | ConeStatus::Unfinished)
-            .then_some(Proposal { point: solution.primal, multipliers })
-    }
-
-    fn take(&mut self, proposals: &mut [Proposal]) {
-        for Proposal { point, .. } in proposals.iter_mut() {
+    /// The first feasible proposal gives the point, in place of an earlier one.
+    fn take(&mut self, mut proposals: Vec<Proposal>) {
+        for Proposal { point, .. } in &mut proposals {
             point.iter_mut().enumerate().for_each(|(j, value)| *value = self.domain.clamp(j, *value));
         }
-        let feasible = proposals.iter().find(|proposal| self.is_feasible(&proposal.point));
-        self.best =
-            feasible.map(|first| (first.point.clone(), self.model.problem.objective.value(&first.point)));
-        self.raise_bound(proposals, &self.domain.clone(), f64::INFINITY);
+        if let Some(first) = proposals.iter().find(|proposal| self.is_feasible(&proposal.point)) {
+            self.root.point = Some(first.point.clone());
+        }
+        let count = if self.root.point.is_some() { proposals.len() } else { proposals.len().min(1) };
+        self.proposals.splice(..0, proposals);
+        self.raise_bound(count, &self.domain.clone(), f64::INFINITY);
     }
 
-    /// `domain` holds every feasible point whose value is at most `cutoff`.
-    fn raise_bound(&mut self, proposals: &[Proposal], domain: &Domain, cutoff: f64) {
-        for (index, Proposal { point, multipliers }) in proposals.iter().enumerate() {
-            if self.is_closed() || self.stop.has_fired() || index > 0 && self.best.is_none() {
+    /// From the first `count` proposals. `domain` holds every feasible point whose value is at most `cutoff`.
+    fn raise_bound(&mut self, count: usize, domain: &Domain, cutoff: f64) {
+        for Proposal { point, multipliers } in self.proposals.iter().take(count) {
+            if self.is_over() {
                 break;
             }
-            let bound = Lagrangian::new(self.model, 1.0, multipliers).bound(point, domain, self.stop);
-            if bound.min(cutoff) > self.bound {
-                (self.bound, self.tangent) = (bound.min(cutoff), Some((point.clone(), multipliers.clone())));
+            let bound =
+                Lagrangian::new(self.model, 1.0, multipliers).bound(point, domain, self.stop).min(cutoff);
+            if bound > self.root.bound {
+                (self.root.bound, self.root.tangent) = (bound, Some((point.clone(), multipliers.clone())));
             }
         }
     }
 
-    /// The rows and the best value may bound the variables that stand in the way.
-    fn bound_among_better_points(&mut self, proposals: &[Proposal]) {
-        let Some((point, value)) = self.best.as_ref().filter(|_| !self.is_closed()) else { return };
+    /// Its accuracy is relative to the size of the point, so further solves are centred on the last.
+    fn ask_clarabel(&mut self) {
+        let mut program = ConeProgram { domain: moderate(&self.domain), ..self.model.program() };
+        let mut centre = vec![0.0; self.domain.len()];
+        for _ in 0..3 {
+            let solution = program.solve_to(1e-10, 100, self.stop);
+            if !matches!(solution.status, ConeStatus::Solved | ConeStatus::Unfinished) {
+                break;
+            }
+            centre.iter_mut().zip(&solution.primal).for_each(|(value, change)| *value += change);
+            self.take(vec![Proposal {
+                point: centre.clone(),
+                multipliers: self.model.multipliers(&solution),
+            }]);
+            if self.is_over() || solution.primal.iter().all(|change| change.abs() < 1.0) {
+                break;
+            }
+            program.move_origin(&solution.primal);
+        }
+    }
+
+    /// Where optima fill a line, loose bounds draw an interior point so far out that rounding spoils it.
+    fn ignore_loose_bounds(&mut self) {
+        let near = within(&self.domain, LOOSE);
+        if !self.is_over() && near != moderate(&self.domain) {
+            let mut proposals = interior::solve(&self.model.problem, &near, self.stop);
+            proposals.retain(|proposal| self.is_feasible(&proposal.point));
+            self.take(proposals);
+        }
+    }
+
+    /// A variable that a slope presses against a bound can lack curvature at no cost: up to that slope over
+    /// the width of its interval. The others then need lack none.
+    fn pay_deficits_from_slopes(&mut self) {
+        let Some(Proposal { point, multipliers }) = self.proposals.first().filter(|_| !self.is_over()) else {
+            return;
+        };
+        let slopes = Lagrangian::new(self.model, 1.0, multipliers).slopes(point);
+        let allowed =
+            |j: usize, square: f64| (0.9 * slopes[j].magnitude() / self.domain.width(j)).min(1e3 * square);
+        if let Some(model) = ConvexModel::with_deficits(&self.model.problem, allowed) {
+            let bound = Lagrangian::new(&model, 1.0, multipliers).bound(point, &self.domain, self.stop);
+            self.root.bound = self.root.bound.max(bound);
+        }
+    }
+
+    /// The rows and the point's value may bound the variables that stand in the way.
+    fn bound_among_better_points(&mut self) {
+        let Some((point, value)) = self.root.point.as_ref().zip(self.value()).filter(|_| !self.is_over())
+        else {
+            return;
+        };
         let cutoff = value + 1e-4 * value.abs().max(1.0);
         let domain = finite_box(&self.model.problem, cutoff, point, self.stop);
         if domain != self.domain {
-            self.raise_bound(proposals, &domain, cutoff);
+            self.raise_bound(2, &domain, cutoff);
         }
     }
 
-    /// A feasible proposal that meets the optimality conditions, and what keeps it from a proof.
-    fn singularity<'p>(&self, proposals: &'p [Proposal]) -> Option<(&'p Proposal, String)> {
-        let (_, value) = self.best.as_ref().filter(|_| !self.is_closed())?;
-        let mut curvature = self.model.convexity.iter().flat_map(|convexity| &convexity.curvature);
-        let costs_the_gap = |&&(j, d): &&(usize, f64)| {
-            d < 0.0 && -d * self.domain.width(j).powi(2) > (self.goal.allowance)(*value)
-        };
-        let cause = match curvature.find(costs_the_gap) {
-            Some(&(j, _)) => format!(
+    /// What keeps the gap open, if that is a singularity.
+    fn singular_data(&self) -> Option<String> {
+        let allowance = (self.goal.allowance)(self.value().filter(|_| !self.is_over())?);
+        let curvature = self.model.convexity.iter().flat_map(|convexity| &convexity.curvature);
+        let costs =
+            curvature.filter(|entry| entry.1 < 0.0).map(|&(j, d)| (j, -d * self.domain.width(j).powi(2)));
+        match costs.clone().max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((j, _)) if costs.map(|cost| cost.1).sum::<f64>() > allowance => Some(format!(
                 "the products around `{}` are singular to rounding, so that convexity cannot be proved",
                 self.model.problem.variables[j].name
-            ),
-            None if self.bound == f64::NEG_INFINITY => {
-                "the optimality conditions of the unbounded variables \
-                 are singular to rounding, so that no exact multipliers can be proved"
-                    .to_owned()
-            }
-            None => return None,
+            )),
+            _ => (self.root.bound == f64::NEG_INFINITY).then(|| {
+                "those of the unbounded variables are singular to rounding, so that they cannot be met exactly".to_owned()
+            }),
+        }
+    }
+
+    fn settle_numerically(&mut self, cause: &str) {
+        let is_stationary = |Proposal { point, multipliers }: &&Proposal| {
+            self.is_feasible(point)
+                && meets_conditions(&Lagrangian::new(self.model, 1.0, multipliers), point, &self.domain)
         };
-        let is_stationary = |proposal: &&Proposal| {
-            let lagrangian = Lagrangian::new(self.model, 1.0, &proposal.multipliers);
-            self.is_feasible(&proposal.point) && meets_conditions(&lagrangian, &proposal.point, &self.domain)
-        };
-        let reason = format!(
-            "the point meets the optimality conditions to 1e-9, but {cause}; tighter bounds on the variables allow a proof"
-        );
-        proposals.iter().find(is_stationary).map(|proposal| (proposal, reason))
+        if let Some(proposal) = self.proposals.iter().take_while(|_| !self.is_over()).find(is_stationary) {
+            self.root.point = Some(proposal.point.clone());
+            self.root.singularity = Some(format!(
+                "the point meets the optimality conditions to 1e-9, but {cause}; tighter bounds on the variables allow a proof"
+            ));
+        }
     }
 }

@@ -5,6 +5,8 @@
 //! and Stability of Numerical Algorithms, chapters 9 and 10). If `D` is positive, `T` plus the diagonal
 //! of the row sums of `|E|` is therefore semidefinite.
 
+use nalgebra::DMatrix;
+
 use super::ldl::{Ldl, PivotRepair};
 use super::symmetric::Symmetric;
 use super::vector::{dot, largest, power_of_two_near};
@@ -98,6 +100,19 @@ impl Definiteness {
         [0.2, 0.01].into_iter().find_map(|part| self.floor(|_| part * least)).filter(is_positive)
     }
 
+    /// A diagonal `d >= 0` such that `T + diag(d)` is semidefinite. For a semidefinite `T` it is zero, or
+    /// a rounding error relative to each row's own diagonal.
+    fn deficits(&mut self) -> Vec<f64> {
+        let order = self.diagonal.len();
+        let rounding = f64::EPSILON * (order as f64 + 8.0);
+        let shares =
+            [4.0 * order as f64 * rounding].into_iter().chain((0..40).map(|k| -rounding * 8_f64.powi(k)));
+        match shares.into_iter().find_map(|share| self.floor(|_| share)) {
+            Some(floor) => floor.into_iter().map(|entry| (-entry).max(0.0) + 0.0).collect(),
+            None => vec![f64::INFINITY; order],
+        }
+    }
+
     /// The rows that seem to depend on the others. [`solve`](Self::solve) then leaves them out.
     pub fn dependent_rows(&mut self) -> Option<Vec<usize>> {
         let signs = vec![1; self.diagonal.len()];
@@ -159,6 +174,18 @@ impl Definiteness {
     }
 }
 
+/// [`Definiteness::deficits`] of a dense matrix.
+pub(crate) fn convexifying_diagonal(matrix: &DMatrix<f64>) -> Vec<f64> {
+    let order = matrix.nrows();
+    let proof = (order > 0).then(|| Definiteness::new(order, &entries_of(matrix)));
+    proof.flatten().map_or(vec![f64::INFINITY; order], |mut proof| proof.deficits())
+}
+
+fn entries_of(matrix: &DMatrix<f64>) -> Vec<SymmetricEntry> {
+    let places = (0..matrix.nrows()).flat_map(|j| (0..=j).map(move |i| (i, j)));
+    places.filter(|&place| matrix[place] != 0.0).map(|(i, j)| (i, j, matrix[(i, j)].into())).collect()
+}
+
 /// The least denominator of a fraction very near `value`, by its continued fraction.
 fn denominator(value: f64) -> f64 {
     let (mut rest, mut before, mut current) = (value - value.floor(), 0.0, 1.0);
@@ -172,17 +199,11 @@ fn denominator(value: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use nalgebra::DMatrix;
     use rand::{Rng, SeedableRng};
 
     use super::*;
     use crate::linalg::is_semidefinite;
     use crate::stop::StopSignal;
-
-    fn entries_of(matrix: &DMatrix<f64>) -> Vec<SymmetricEntry> {
-        let places = (0..matrix.nrows()).flat_map(|j| (0..=j).map(move |i| (i, j)));
-        places.map(|(i, j)| (i, j, matrix[(i, j)].into())).collect()
-    }
 
     /// Adding to the diagonal rounds up here, so this is a little kinder than the claim.
     fn holds(matrix: &DMatrix<f64>, added: impl Fn(usize) -> f64) -> bool {
@@ -200,11 +221,18 @@ mod tests {
                 DMatrix::from_fn(5, rank, |i, _| random.random_range(-1.0..1.0) * 100f64.powi(i as i32));
             let matrix = &factor * factor.transpose();
             let mut proof = Definiteness::new(5, &entries_of(&matrix)).unwrap();
-            let floor = proof.floor(|_| -1e-13).unwrap();
-            assert!(holds(&matrix, |j| -floor[j]));
-            assert!((0..5).all(|j| -floor[j] <= 1e-12 * matrix[(j, j)]), "{floor:?}");
+            let deficits = proof.deficits();
+            assert!(holds(&matrix, |j| deficits[j]));
+            assert!((0..5).all(|j| deficits[j] <= 1e-12 * matrix[(j, j)]), "{deficits:?}");
             assert_eq!(proof.spare().map(|spare| holds(&matrix, |j| -spare[j])), (rank == 5).then_some(true));
         }
+    }
+
+    #[test]
+    fn a_definite_matrix_needs_nothing_and_an_indefinite_one_gets_enough() {
+        assert_eq!(convexifying_diagonal(&DMatrix::from_row_slice(2, 2, &[2.0, 1.0, 1.0, 2.0])), [0.0, 0.0]);
+        let saddle = DMatrix::from_row_slice(2, 2, &[1.0, 3.0, 3.0, -1.0]);
+        assert!(holds(&saddle, |j| convexifying_diagonal(&saddle)[j]));
     }
 
     #[test]

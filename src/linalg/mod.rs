@@ -9,7 +9,7 @@ mod solution;
 mod symmetric;
 mod vector;
 
-pub(crate) use definite::{Definiteness, SymmetricEntry};
+pub(crate) use definite::{Definiteness, SymmetricEntry, convexifying_diagonal};
 pub(crate) use dense::{cholesky_in_place, pivoted_cholesky};
 pub(crate) use exact::{Equation, are_zero_sums, exact, is_semidefinite, solve_exactly};
 pub(crate) use ldl::{Ldl, PivotRepair, affordable_work};

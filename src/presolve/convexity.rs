@@ -11,6 +11,8 @@ use crate::stop::StopSignal;
 const ROUNDING: f64 = 1e-11;
 /// On a wider interval than this, a deficit of one rounding error can cost a bound its gap.
 const WIDE: f64 = 1e5;
+/// Shares of their squares that wide variables may spare if narrow ones lack these, cheapest first.
+const TRADES: [(f64, f64); 3] = [(3e-14, 3e-13), (1e-13, 1e-11), (1e-12, 1e-9)];
 /// The multiplications that a factorisation may take where no time limit can stop it.
 const QUICK: f64 = 2e9;
 /// The most multiplications for the null vectors of one block.
@@ -80,7 +82,8 @@ impl LocalForm {
         if let Some(margins) = self.strict_dominance(block) {
             return Some(margins);
         }
-        let is_wide = |place: usize| domain.width(self.variables[block[place]]) > WIDE;
+        let width = |place: usize| domain.width(self.variables[block[place]]);
+        let is_wide = |place: usize| width(place) > WIDE;
         let any_is_wide = (0..block.len()).any(is_wide);
         let dominance = block.iter().map(|&j| Some(self.dominance(j)).filter(|&left| left >= 0.0));
         if let Some(margins) = dominance.collect::<Option<Vec<f64>>>() {
@@ -96,9 +99,15 @@ impl LocalForm {
             if self.has_exact_null_space(block, &mut matrix) {
                 return Some(vec![0.0; block.len()]);
             }
-            let on_narrow = matrix.floor(|place| if is_wide(place) { 1e-12 } else { -1e-9 });
+            let on_narrow = |(spare, deficit): (f64, f64)| {
+                let lacks = |place: usize| if width(place) == 0.0 { -1.0 } else { -deficit };
+                matrix.floor(|place| if is_wide(place) { spare } else { lacks(place) })
+            };
             let spares_the_wide = |floor: &Vec<f64>| (0..block.len()).all(|k| floor[k] >= 0.0 || !is_wide(k));
-            if let Some(floor) = on_narrow.filter(spares_the_wide) {
+            let has_narrow = !(0..block.len()).all(is_wide);
+            if let Some(floor) =
+                TRADES.into_iter().filter(|_| has_narrow).filter_map(on_narrow).find(spares_the_wide)
+            {
                 return Some(floor);
             }
             let exact = |(i, j, value): SymmetricEntry| (value.lo == value.hi).then_some((i, j, value.lo));
@@ -154,6 +163,15 @@ impl Convexity {
     /// The proof at any size that the time left allows, and with deficits on any variable.
     pub fn within_rounding(form: &Quadratic, sign: f64, domain: &Domain, stop: &StopSignal) -> Option<Self> {
         Self::find(form, sign, domain, linalg::affordable_work(stop).max(QUICK), stop)
+    }
+
+    /// The proof for `form` with about `allowed(j, c)` as the deficit of each square `c x_j^2`, if that is enough.
+    pub fn with_deficits(form: &Quadratic, allowed: impl Fn(usize, f64) -> f64) -> Option<Self> {
+        let local = may_be_convex(form, 1.0).then(|| LocalForm::new(form.products.iter().copied()))?;
+        let all: Vec<usize> = (0..local.variables.len()).collect();
+        let share = |j: usize| -allowed(local.variables[j], local.graph.square(j)) / local.graph.square(j);
+        let floor = local.definiteness(&all, QUICK)?.floor(share)?;
+        Some(Self { curvature: local.variables.iter().copied().zip(floor).collect() })
     }
 
     fn find(form: &Quadratic, sign: f64, domain: &Domain, most_work: f64, stop: &StopSignal) -> Option<Self> {

@@ -72,6 +72,23 @@ pub(crate) struct ConeSolution {
 }
 
 impl ConeProgram {
+    /// Makes each column stand for its distance from `origin`.
+    pub fn move_origin(&mut self, origin: &[f64]) {
+        let at = |terms: &[(usize, f64)]| terms.iter().map(|&(j, c)| c * origin[j]).sum::<f64>();
+        let slopes =
+            self.objective.products.iter().flat_map(|&(i, j, c)| [(i, c * origin[j]), (j, c * origin[i])]);
+        self.objective.linear.extend(slopes);
+        for (j, shift) in origin.iter().enumerate() {
+            self.domain.lower[j] -= shift;
+            self.domain.upper[j] -= shift;
+        }
+        for row in &mut self.rows {
+            let shift = at(&row.terms);
+            (row.lower, row.upper) = (row.lower - shift, row.upper - shift);
+        }
+        self.cones.iter_mut().flatten().for_each(|entry| entry.constant += at(&entry.terms));
+    }
+
     /// Solves to Clarabel's usual accuracy.
     pub fn solve(&self, iteration_limit: u32, stop: &StopSignal) -> ConeSolution {
         self.solve_to(1e-8, iteration_limit, stop)

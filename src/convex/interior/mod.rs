@@ -5,6 +5,7 @@
 //! as it is and not a regularised one: that would buy objective with small violations.
 
 mod iterate;
+mod newton;
 mod scaled;
 
 use crate::model::{Domain, Problem};
@@ -18,7 +19,8 @@ const ACCURATE: f64 = 1e-9;
 const USABLE: f64 = 1e-4;
 /// Iterations without progress before it stops: from an error that will do, and from any other.
 const PATIENCE: [usize; 2] = [2, 25];
-const MOST_PROPOSALS: usize = 8;
+/// Each proposal has over this many times the error of the one before.
+const SPACING: f64 = 20.0;
 
 pub(super) struct Proposal {
     pub point: Vec<f64>,
@@ -26,26 +28,27 @@ pub(super) struct Proposal {
     pub multipliers: Vec<f64>,
 }
 
-/// The last iterates, most accurate first. The earlier ones keep further from the dual constraints,
+/// Some of the last iterates, most accurate first. The earlier ones keep further from the dual constraints,
 /// which a safe bound may need.
 pub(super) fn solve(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Proposal> {
-    let Some(mut iterate) = Iterate::start(Scaled::new(problem, domain), stop) else { return Vec::new() };
-    let (mut usable, mut least, mut stalls) = (Vec::new(), f64::INFINITY, 0);
+    let scaled = Scaled::new(problem, domain);
+    let Some(mut iterate) = Iterate::start(&scaled, stop) else { return Vec::new() };
+    let (mut usable, mut least, mut stalls) = (Vec::<(f64, Vec<f64>)>::new(), f64::INFINITY, 0);
     for _ in 0..MOST_ITERATIONS {
         let error = iterate.measure();
         if error <= USABLE {
             usable.push((error, iterate.values.clone()));
-            usable.sort_by(|a, b| a.0.total_cmp(&b.0));
-            usable.truncate(MOST_PROPOSALS);
         }
         (least, stalls) = if error < 0.8 * least { (error, 0) } else { (least, stalls + 1) };
         let patience = PATIENCE[usize::from(least > 100.0 * ACCURATE)];
-        if error <= ACCURATE || error.is_nan() || stalls >= patience || !iterate.step(stop) {
+        if error <= ACCURATE || error.is_nan() || stalls >= patience || iterate.step(stop).is_none() {
             break;
         }
     }
+    usable.sort_by(|a, b| a.0.total_cmp(&b.0));
+    usable.dedup_by(|next, kept| next.0 <= SPACING * kept.0);
     let proposal = |(_, values): (f64, Vec<f64>)| {
-        let (point, multipliers) = iterate.problem.unscale(&values, problem, domain);
+        let (point, multipliers) = scaled.unscale(&values, problem, domain);
         Proposal { point, multipliers }
     };
     usable.into_iter().map(proposal).collect()

@@ -4,17 +4,19 @@ use crate::linalg::{Symmetric, largest, power_of_two_near};
 use crate::model::{Domain, Problem};
 
 const SCALING_PASSES: usize = 6;
+/// The objective is scaled until its largest terms lie between one and this.
+const LARGEST_COST: f64 = 1e4;
 
 /// Minimise `x'Px/2 + c'x`. Indices run over the variables, then over the rows.
 pub(super) struct Scaled {
-    /// `[P A'; A 0]`. Its diagonal is scratch space.
+    /// `[P A'; A 0]`, and its diagonal.
     pub matrix: Symmetric,
     pub diagonal: Vec<f64>,
     pub costs: Vec<f64>,
     /// The bounds, then the sides.
     pub limits: Domain,
     /// A variable is in units of this size, and a row is multiplied by it.
-    pub scales: Vec<f64>,
+    scales: Vec<f64>,
     /// What the objective is multiplied by, and what it leaves out before that.
     pub weight: f64,
     pub constant: f64,
@@ -77,10 +79,19 @@ impl Scaled {
         self.origins.len()
     }
 
+    pub fn is_equality(&self, index: usize) -> bool {
+        index >= self.variables() && self.limits.is_fixed(index)
+    }
+
+    /// The user's measure of one unit of a variable or a row.
+    pub fn unit(&self, index: usize) -> f64 {
+        if index < self.variables() { self.scales[index] } else { self.scales[index].recip() }
+    }
+
     /// Ruiz's method brings the largest entry of each column near one. The objective is weighted so that
     /// it neither drowns the rows nor is drowned by them.
     fn equilibrate(&mut self) {
-        let (count, order) = (self.variables(), self.order());
+        let order = self.order();
         for pass in 0..SCALING_PASSES {
             if pass == 0 || pass + 1 == SCALING_PASSES {
                 self.balance_objective();
@@ -95,10 +106,10 @@ impl Scaled {
             self.matrix.scale(&sizes);
             self.scales.iter_mut().zip(&sizes).for_each(|(scale, factor)| *scale *= factor);
         }
-        for (j, &scale) in self.scales.iter().enumerate() {
-            let factor = if j < count { scale.recip() } else { scale };
-            self.limits.lower[j] *= factor;
-            self.limits.upper[j] *= factor;
+        for j in 0..order {
+            let unit = self.unit(j);
+            self.limits.lower[j] /= unit;
+            self.limits.upper[j] /= unit;
         }
         self.costs.iter_mut().zip(&self.scales).for_each(|(cost, scale)| *cost *= scale * self.weight);
         self.diagonal = (0..order).map(|j| self.matrix.diagonal(j)).collect();
@@ -109,7 +120,8 @@ impl Scaled {
         let curvature = (0..count).map(|j| self.matrix.diagonal(j)).sum::<f64>() / count as f64;
         let cost =
             self.weight * largest(self.costs.iter().zip(&self.scales).map(|(cost, scale)| cost * scale));
-        let factor = power_of_two_near(curvature.max(cost)).recip();
+        let size = curvature.max(cost);
+        let factor = power_of_two_near(size / size.clamp(1.0, LARGEST_COST)).recip();
         self.matrix.scale_leading_block(count, factor);
         self.weight *= factor;
     }

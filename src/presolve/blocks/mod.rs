@@ -1,14 +1,13 @@
 //! Convex principal blocks of a quadratic form.
 
-mod curvature;
 mod graph;
 mod greedy;
 
 use nalgebra::DMatrix;
 
-pub(crate) use curvature::convexifying_diagonal;
 pub(crate) use graph::ProductGraph;
 
+pub(crate) use crate::linalg::convexifying_diagonal;
 use crate::model::Quadratic;
 use crate::stop::StopSignal;
 

@@ -1,0 +1,97 @@
+"""What is drawn for a seed: a nasty model, or one built so that a particular wrong answer shows."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from random import Random
+
+from model import Model, Point, Row, Terms, Variable, value
+from nasty import INFINITE_SIDE, nasty_model, singular_squares, terms
+
+HIDING_SCALE = 1e12
+
+
+@dataclass(frozen=True)
+class Case:
+    model: Model
+    # Points that are feasible, or nearly so. The judge tests each before it relies on it.
+    planted: list[Point]
+    # The model is a sum of squares before its data are rounded, so it must not be called unbounded.
+    is_bounded: bool = False
+    # The last row and the last two variables hide the optimum: see `hidden_optimum`.
+    is_hidden: bool = False
+
+
+def decimal_least_squares(random: Random) -> Case:
+    """Fewer squares than variables, multiplied out in decimals, so the form is singular only to rounding."""
+    count = random.randint(2, 6)
+    planted = [random.randint(-8, 8) / 4 for _ in range(count)]
+    total: dict[tuple[int, ...], Fraction] = {(): Fraction(random.choice([0, 0, 137]), 100)}
+    for _ in range(random.randint(1, count - 1)):
+        form: dict[tuple[int, ...], Fraction] = {
+            (j,): Fraction(random.randint(-300, 300), random.choice([10, 100])) for j in range(count)
+        }
+        form[()] = -sum(form[j,] * Fraction(x) for j, x in enumerate(planted))
+        for (first, a), (second, b) in itertools.product(form.items(), repeat=2):
+            key = tuple(sorted(first + second))
+            total[key] = total.get(key, Fraction(0)) + a * b
+    reaches = random.choice([[math.inf], [math.inf], [math.inf, 2.0], [math.inf, 0.0, 2.0], [1e7]])
+    variables = [Variable(x - random.choice(reaches), x + random.choice(reaches)) for x in planted]
+    rows = []
+    for _ in range(random.choice([0, 0, 1, 2])):
+        body: Terms = {(j,): float(random.randint(-3, 3)) for j in range(count)}
+        rows.append(Row(body, random.choice(["<=", ">=", "="]), float(value(body, planted))))
+    objective = {key: float(c) for key, c in total.items() if c}
+    return Case(Model(variables, objective, rows), [planted], is_bounded=True)
+
+
+def feasible_within_tolerance(random: Random, seed: int) -> Case:
+    """A nasty model with further rows that no point meets exactly, and the planted point all but meets."""
+    model, planted = nasty_model(seed)
+    miss = random.choice([1e-12, 1e-9, 1e-8, 2e-7, 8e-7])
+    squares, j = singular_squares(random, planted), random.randrange(len(planted))
+    body = terms(random, len(planted), 0, random.choice([0, 0.3]))
+    level = float(value(body, planted))
+    rows = random.choice(
+        [
+            [Row(body, ">=", level + miss), Row(body, "<=", level - miss)],
+            [Row(body, "=", level + miss), Row(body, "=", level - miss)],
+            [Row({(j,): 1.0}, ">=", planted[j] + miss), Row({(j,): 1.0}, "<=", planted[j])],
+            [Row({key: c for key, c in squares.items() if key}, "<=", -squares.get((), 0.0) - miss)],
+        ]
+    )
+    rows = [row for row in rows if abs(row.side) < INFINITE_SIDE]
+    return Case(replace(model, rows=model.rows + rows), [planted])
+
+
+def hidden_optimum(random: Random, seed: int) -> Case:
+    """A nasty model with a rewarding binary b and the row 3e12 z = 1e12 b, which no double meets at b = 1.
+
+    No heuristic can then find the optimum, and so no incumbent can mask a bound that passes it.
+    """
+    model, planted = nasty_model(seed)
+    b, z = len(planted), len(planted) + 1
+    reward: Terms = {(b,): -model.sign * random.choice([3.0, 100.0]), (random.randrange(b), b): 0.5}
+    row = Row({(z,): 3 * HIDING_SCALE, (b,): -HIDING_SCALE}, "=", 0.0)
+    variables = [*model.variables, Variable(0.0, 1.0, integer=True), Variable(0.0, 1.0)]
+    hidden = Model(variables, model.objective | reward, [*model.rows, row], model.maximize)
+    return Case(hidden, [[*planted, 0.0, 0.0], unveiled([*planted, 1.0, 0.0])], is_hidden=True)
+
+
+def unveiled(point: Point) -> Point:
+    """The point of a hidden optimum's model with the same other values, b = 1, and the exact z."""
+    return [*point[:-2], 1.0, Fraction(1, 3)]
+
+
+def case_of(seed: int) -> Case:
+    random = Random(f"case {seed}")
+    kind = random.random()
+    if kind < 0.1:
+        return decimal_least_squares(random)
+    if kind < 0.2:
+        return feasible_within_tolerance(random, seed)
+    if kind < 0.4:
+        return hidden_optimum(random, seed)
+    model, planted = nasty_model(seed)
+    return Case(model, [planted])
