@@ -1,5 +1,7 @@
 //! The frame of a self-contained page.
 
+use super::escaping::escape;
+
 const STYLE: &str = "\
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c1e21; background: #fff; max-width: 1120px; margin: 2em auto; padding: 0 1em }
 h1 { font-size: 1.6em; overflow-wrap: anywhere }
@@ -15,12 +17,6 @@ figcaption { font-weight: 600 }
 svg { max-width: 100%; height: auto }
 summary { cursor: pointer; padding: 0.3em 0; overflow-wrap: anywhere }
 footer { margin-top: 3em; color: #666 }";
-
-/// `text` as the content of an element or of an attribute.
-pub(super) fn escape(text: &str) -> String {
-    let replacements = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
-    replacements.iter().fold(super::table::printable(text), |text, (from, to)| text.replace(from, to))
-}
 
 /// `title` is text and `body` is HTML.
 pub(super) fn page(title: &str, body: &str) -> String {

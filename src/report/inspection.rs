@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::table::printable;
+use super::escaping::printable;
 use crate::model::{Problem, Quadratic, Row, Sense};
 use crate::pipeline;
 use crate::presolve::blocks::{self, ProductGraph};

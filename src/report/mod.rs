@@ -2,6 +2,7 @@
 
 pub(crate) mod comparison;
 pub(crate) mod comparison_page;
+mod escaping;
 pub(crate) mod history;
 mod html;
 pub(crate) mod inspection;

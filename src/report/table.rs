@@ -1,6 +1,6 @@
 //! A table of text, for a terminal or a page.
 
-use super::html::escape;
+use super::escaping::{escape, printable};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Align {
@@ -49,13 +49,6 @@ impl Table {
             "<div class=\"table\"><table>\n<thead><tr>{titles}</tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n"
         )
     }
-}
-
-/// `text` with its control characters spelled out, so that it cannot steer a terminal.
-pub(super) fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
 }
 
 /// A fixed number of decimals, or a dash.
