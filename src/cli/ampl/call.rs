@@ -49,18 +49,26 @@ fn with_nl(stub: &OsStr) -> PathBuf {
     extended.into()
 }
 
+fn is_stub(word: &OsStr) -> bool {
+    Path::new(word).extension().is_some_and(|extension| extension == "nl") || with_nl(word).is_file()
+}
+
 /// Whether these words are an AMPL solver's. None of the forms means anything to the other commands.
 pub(in crate::cli) fn is_called(words: &[OsString], is_command: fn(&str) -> bool) -> bool {
     let texts: Vec<_> = words.iter().map(|word| word.to_string_lossy()).collect();
-    let Some(first) = texts.first() else { return false };
-    let is_flag = |text: &str| ["-s", "-e", "-=", "-?", "-u"].contains(&text) || text.starts_with("-o");
-    let is_assignment = |text: &str| !text.starts_with('-') && text.contains('=');
-    let is_by_hand = || match texts.get(1) {
-        _ if first.starts_with('-') => is_flag(first),
-        Some(second) => is_flag(second) || is_assignment(second) || second == "version",
-        None => !Path::new(&words[0]).exists() && with_nl(&words[0]).is_file(),
+    let is_flag = |text: &str| ["-s", "-e"].contains(&text) || text.starts_with("-o");
+    let is_phrase = |text: &str| !text.starts_with('-');
+    let is_by_hand = || match &texts[..] {
+        [] => false,
+        [first, ..] if is_command(first) || first == "help" => false,
+        [only] if ["-=", "-?", "-u"].contains(&&**only) => true,
+        [first, ..] if first.starts_with('-') => {
+            is_flag(first) && words[1..].iter().any(|word| is_stub(word))
+        }
+        [_] => !Path::new(&words[0]).exists() && with_nl(&words[0]).is_file(),
+        [_, second, ..] => is_stub(&words[0]) && (is_flag(second) || is_phrase(second)),
     };
-    words.iter().any(|word| is_program_flag(word)) || (!is_command(first) && first != "help" && is_by_hand())
+    words.iter().any(|word| is_program_flag(word)) || is_by_hand()
 }
 
 impl Request {
@@ -96,7 +104,7 @@ impl Request {
                         "`-b`, a file of bounds, is not supported: put the bounds in the model".to_owned()
                     );
                 }
-                // Released versions took `--gap=0.1` for `gap=0.1`.
+                // Dashes make no difference in a key, so `--gap=0.1` is `gap=0.1`.
                 _ if stub.is_some() => phrases.push(text.into_owned()),
                 flag => return Err(format!("`{flag}` is not a flag; `-?` lists them")),
             }
