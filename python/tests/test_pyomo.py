@@ -93,3 +93,12 @@ def test_the_keywords_of_every_ampl_solver_and_a_path_with_a_space(solver, model
     assert pyo.check_optimal_termination(solver.solve(model, options=options))
     assert model.profit() == approx(7.5, abs=1e-3)
     assert Path("a proof").stat().st_size > 0
+
+
+def test_numerically_optimal_counts_as_optimal(solver):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(), pyo.Var()
+    m.cost = pyo.Objective(expr=0.01 * m.x * m.x + 0.2 * m.x * m.y + m.y * m.y - 0.2 * m.x - 2 * m.y)
+    results = solver.solve(m)
+    assert pyo.check_optimal_termination(results)
+    assert (results.solver.id, m.cost()) == (1, approx(-1))

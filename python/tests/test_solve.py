@@ -218,3 +218,9 @@ def test_the_command_leaves_an_ignored_signal_ignored(hard, name):
         assert run.stderr.readline().startswith(b"Saddlebound")
         run.send_signal(getattr(signal, f"SIG{name}"))
         assert json.loads(run.communicate()[0])["status"] == "time-limit"
+
+
+def test_data_that_are_singular_to_rounding_are_numerically_optimal():
+    result = sb.solve(Q=[[0.02, 0.2], [0.2, 2]], c=[-0.2, -2])
+    assert (result.status, result.objective, result.bound) == ("numerically-optimal", approx(-1), None)
+    assert "singular" in result.reason

@@ -76,7 +76,8 @@ fn wantsol_and_the_flags_choose_the_outputs_of_a_run_by_hand() {
         assert_eq!((run.code, printed), (0, (has_message, has_values)), "{line}: {run:?}");
         assert_eq!(["m.sol", "other"].into_iter().find(|name| folder.has(name)), written, "{line}");
     }
-    let folder = Folder::with(&[("m.nl", STUB)]);
+    let folder = Folder::with(&[("m.nl", STUB), ("other.lp", BOX)]);
+    folder.run("other.lp -o best.sol").assert_refused("unexpected argument '-o'");
     assert!(folder.run("-?").out.contains("-AMPL"));
     folder.run("-bbounds m -AMPL").assert_refused("not supported");
 }
@@ -124,4 +125,23 @@ fn the_time_limit_ends_a_long_read_with_an_answer_of_the_right_size() {
     let lines = answer(&folder, "m.sol");
     assert_eq!(lines[5..8], ["0", "0", "1000000"]);
     assert!(["objno 0 402", "objno 0 472"].contains(&lines.last().unwrap().as_str()));
+}
+
+#[test]
+fn numerically_optimal_reaches_every_output_with_its_reason() {
+    // (x / 10 + y)^2 - 2 (x / 10 + y), multiplied out. In doubles the form is just not convex.
+    let stub = "g3 1 1 0\n2 0 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 0\n0 2\n0 0\n0 0 0 0 0\nO0 0\no54\n3\n\
+        o2\nn0.01\no2\nv0\nv0\no2\nn0.2\no2\nv0\nv1\no2\nv1\nv1\nb\n3\n3\nG0 2\n0 -0.2\n1 -2\n";
+    let folder = Folder::with(&[("m.nl", stub)]);
+    let result = folder.run("m.nl --json --report m.html").json(0);
+    assert!(result["status"] == "numerically-optimal" && result["bound"].is_null(), "{result}");
+    assert_near(&result["objective"], -1.0);
+    assert_eq!(folder.run("m -AMPL").code, 0);
+    assert_eq!(answer(&folder, "m.sol").last().unwrap(), "objno 0 1");
+    for text in [folder.run("m.nl").out, folder.read("m.html"), folder.read("m.sol")] {
+        assert!(
+            text.contains("numerically-optimal") && text.contains(result["reason"].as_str().unwrap()),
+            "{text}"
+        );
+    }
 }

@@ -114,9 +114,19 @@ impl Run {
 
     /// Sends a signal once the log shows a first point.
     #[cfg(unix)]
+    #[allow(unsafe_code)]
     pub fn signalled(command: &mut Command, signal: &str) -> Self {
         use std::io::{BufRead, BufReader, read_to_string};
+        use std::os::unix::process::CommandExt;
 
+        // The tests may themselves run in the background, with SIGINT ignored.
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap());
         assert!((&mut log).lines().any(|line| line.unwrap().starts_with('*')), "the log shows no point");
