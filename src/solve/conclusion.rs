@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::exact_point::most_exact;
+use super::exact_point::{Gain, most_exact};
 use super::progress::shown;
 use super::run::Run;
 use super::state::State;
@@ -31,16 +31,19 @@ pub(super) struct Answer {
     pub outcome: Outcome,
     /// What shows the problem unbounded.
     pub ray: Option<Path>,
+    pub gain: Option<Gain>,
 }
 
 pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense: Sense) -> Answer {
     let is_assembled = state.points.gather();
     let (total, mut best, mut ray) = (state.total(None), state.points.best.best(), None);
-    let mut bound = total.bound.min(state.points.best.value());
-    if !matches!(conclusion, Conclusion::Unbounded | Conclusion::UnboundedAside(_)) {
+    let (mut bound, mut gain) = (total.bound.min(state.points.best.value()), None);
+    if !matches!(conclusion, Conclusion::Unbounded | Conclusion::UnboundedAside(_))
+        && let Some(found) = best.take()
+    {
         let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAside);
-        best = best.map(|best| most_exact(run, &state, best, must_close.then_some(bound)));
-        bound = best.as_ref().map_or(bound, |best| bound.min(best.value));
+        let (exact, gained) = most_exact(run, &state, found, must_close.then_some(bound));
+        (bound, best, gain) = (bound.min(exact.value), Some(exact), gained);
     }
     let (status, reason) = match conclusion {
         Conclusion::Optimal | Conclusion::Unbounded if !is_assembled => {
@@ -84,5 +87,5 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
     };
     let allocations = state.whole.variables.len() + 3 * state.whole.rows.len();
     memory::discard(state, allocations);
-    Answer { outcome, ray }
+    Answer { outcome, ray, gain }
 }

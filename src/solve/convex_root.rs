@@ -19,7 +19,7 @@ pub(super) enum Root {
 
 pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
     let (options, stop, problem) = (run.options, run.stop.clone(), whole.problem());
-    if options.strategy != crate::Strategy::Auto || options.node_limit == Some(0) {
+    if options.strategy != crate::Strategy::Auto || options.node_limit == Some(0) || state.is_singular {
         return Root::NotConvex;
     }
     let goal = convex::Goal {

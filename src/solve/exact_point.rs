@@ -6,11 +6,22 @@ use super::state::State;
 use crate::heuristics::{self, Candidate};
 
 /// A point that violates nothing by more than this is as exact as the local solver makes them.
-const EXACT: f64 = 2e-9;
+pub(super) const EXACT: f64 = 2e-9;
+
+/// What a point gains from the tolerance, where that is more than the gap.
+pub(super) struct Gain {
+    pub violation: f64,
+    pub worth: f64,
+}
 
 /// `best`, or a more exact point beside it that is as good within the gap and still closes it against
-/// `bound`, if that is given. Warns where the violation is worth more than the gap.
-pub(super) fn most_exact(run: &Run, state: &State, best: Candidate, bound: Option<f64>) -> Candidate {
+/// `bound`, if that is given.
+pub(super) fn most_exact(
+    run: &Run,
+    state: &State,
+    best: Candidate,
+    bound: Option<f64>,
+) -> (Candidate, Option<Gain>) {
     let (problem, allowed) = (&state.whole, allowance(run.options, best.value));
     let violation = problem.worst_violation(&best.point);
     let nearby = (violation > EXACT && !run.stop.has_fired())
@@ -23,13 +34,8 @@ pub(super) fn most_exact(run: &Run, state: &State, best: Candidate, bound: Optio
     let proved = Some(state.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
     let worth = exact_value.max(proved) - best.value;
     if worth > allowed {
-        log::warn!(
-            "the point violates the model by {violation:.1e}, which is within the tolerance but worth \
-                 about {worth:.3e} of the objective, more than the gap. The exact optimum may be that much \
-                 worse: lower the feasibility tolerance, or scale the rows"
-        );
-        return best;
+        return (best, Some(Gain { violation, worth }));
     }
     let closes = |nearby: &Candidate| bound.is_none_or(|bound| is_closed(run.options, nearby.value, bound));
-    nearby.filter(closes).unwrap_or(best)
+    (nearby.filter(closes).unwrap_or(best), None)
 }

@@ -7,6 +7,7 @@ mod box_bound;
 mod conclusion;
 mod convex_root;
 mod exact_point;
+mod exact_search;
 mod files;
 mod first_points;
 mod gap;
@@ -21,6 +22,7 @@ mod ray;
 mod resume;
 mod run;
 mod schedule;
+mod singular;
 mod squares;
 mod start;
 mod state;
@@ -104,10 +106,12 @@ pub(crate) fn solve_on(
     let mut state = State::new(Arc::new(problem.minimized()), options);
     let conclusion = phases::guarded(|| match phases::solve_exactly(&mut run, &mut state, resumed)? {
         Conclusion::Infeasible => within_tolerance::search(&mut run, &mut state),
+        Conclusion::NumericallyOptimal(reason) => singular::bound_by_tree(&mut run, &mut state, reason),
         conclusion => Ok(conclusion),
     })?;
     latest.withhold();
-    let Answer { mut outcome, ray } = conclusion::answer(&mut run, state, conclusion, sense);
+    let answer = conclusion::answer(&mut run, state, conclusion, sense);
+    let Answer { mut outcome, ray, .. } = exact_search::settle(&mut run, problem, answer)?;
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {
         files.close(&mut outcome, ray);

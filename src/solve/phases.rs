@@ -1,7 +1,6 @@
 //! The phases of one solve, in their order. A solve may call another: see [`solve_within`].
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 use super::conclusion::{self, Answer, Conclusion};
 use super::convex_root::{self, Root};
@@ -9,21 +8,21 @@ use super::observer::Observer;
 use super::run::Run;
 use super::state::State;
 use super::{first_points, resume, schedule, start};
-use crate::model::{Problem, Sense};
+use crate::model::Sense;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::presolve::{Trail, Whole};
 use crate::search::Tally;
 use crate::search::checkpoint::Checkpoint;
-use crate::stop::{StopReason, StopSignal};
+use crate::stop::StopReason;
 
-/// Solves a minimised problem on behalf of another solve, whose `stop` signal ends it too. It uses no
-/// files and no other ranks, whatever the options name, and tells `watch` of its progress.
+/// Solves the problem of a new `state` on behalf of `outer`, whose stop signal ends it too. It uses no
+/// files and no other ranks, whatever the options name. Its nodes are reported on top of `before`.
 pub(super) fn solve_within(
-    problem: Problem,
+    outer: &mut Run,
+    before: Tally,
+    mut state: State,
     options: &Options,
-    stop: &StopSignal,
-    watch: impl FnMut(&Tally),
 ) -> Result<Answer, SolveError> {
     struct Watcher<F>(F);
     impl<F: FnMut(&Tally)> Observer for Watcher<F> {
@@ -33,8 +32,11 @@ pub(super) fn solve_within(
     }
 
     let options = Options { proof: None, checkpoint: None, resume: None, ..options.clone() };
-    let (mut watcher, mut state) = (Watcher(watch), State::new(Arc::new(problem), &options));
-    let mut run = Run::new(&options, stop.clone(), None, vec![&mut watcher]);
+    let stop = outer.stop.clone();
+    let mut watcher = Watcher(|now: &Tally| {
+        outer.report(&Tally { nodes: before.nodes + now.nodes, open_nodes: now.open_nodes, ..before })
+    });
+    let mut run = Run::new(&options, stop, None, vec![&mut watcher]);
     let conclusion = guarded(|| solve_exactly(&mut run, &mut state, None))?;
     Ok(conclusion::answer(&mut run, state, conclusion, Sense::Minimize))
 }
@@ -103,10 +105,13 @@ fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
-    use crate::model::Quadratic;
+    use crate::model::{Problem, Quadratic};
     use crate::outcome::Status;
     use crate::solve::box_bound;
+    use crate::stop::StopSignal;
 
     #[test]
     fn a_panic_before_the_search_leaves_the_point_and_a_valid_bound() {
@@ -137,14 +142,15 @@ mod tests {
         let problem = crate::generate::BoxQp { n: 8, density: 100 }.draw(1).minimized();
         let folder = tempfile::tempdir().unwrap();
         let options = Options { proof: Some(folder.path().join("proof")), ..Options::default() };
-        let (stop, mut reports) = (StopSignal::default(), 0);
-        let inner = solve_within(problem.clone(), &options, &stop, |_| reports += 1).unwrap().outcome;
-        assert_eq!(inner.objective, crate::solve(&problem, &Options::default()).unwrap().objective);
-        assert!(reports > 0 && folder.path().read_dir().unwrap().next().is_none());
-        stop.fire(StopReason::Interrupted);
-        assert_eq!(
-            solve_within(problem, &options, &stop, |_| {}).unwrap().outcome.status,
-            Status::Interrupted
-        );
+        let mut outer = Run::new(&options, StopSignal::default(), None, Vec::new());
+        let solve = |outer: &mut Run| {
+            let state = State::new(Arc::new(problem.clone()), &options);
+            solve_within(outer, state.total(None), state, &options).unwrap().outcome
+        };
+        let alone = crate::solve(&problem, &Options::default()).unwrap();
+        assert_eq!(solve(&mut outer).objective, alone.objective);
+        assert!(folder.path().read_dir().unwrap().next().is_none());
+        outer.stop.fire(StopReason::Interrupted);
+        assert_eq!(solve(&mut outer).status, Status::Interrupted);
     }
 }

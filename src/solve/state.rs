@@ -21,6 +21,8 @@ pub(super) struct State {
     /// The edits that lead from the whole to the parts, where a checkpoint or another rank needs them.
     pub trail: Vec<u8>,
     pub aside: Aside,
+    /// The convex root is known to give no proof, so only a tree is tried.
+    pub is_singular: bool,
 }
 
 /// What was done outside the parts' trees of this run.
@@ -39,7 +41,7 @@ impl State {
             Points::new(&whole, options.feasibility_tolerance),
             Aside { nodes: 0, earlier_nodes: 0, bound: f64::NEG_INFINITY },
         );
-        Self { whole, points, parts: Vec::new(), trail: Vec::new(), aside }
+        Self { whole, points, parts: Vec::new(), trail: Vec::new(), aside, is_singular: false }
     }
 
     pub fn divide(&mut self, Division { components, postsolve }: Division, options: &Options) {

@@ -1,6 +1,8 @@
 //! The second look at a model that no point satisfies exactly. It is `infeasible` only if it stays so
 //! when every row and bound gives way by the tolerance.
 
+use std::sync::Arc;
+
 use super::conclusion::{Answer, Conclusion};
 use super::phases::solve_within;
 use super::run::Run;
@@ -8,7 +10,6 @@ use super::state::State;
 use crate::model::{Interval, Problem, Quadratic};
 use crate::options::Options;
 use crate::outcome::{SolveError, Status};
-use crate::search::Tally;
 use crate::stop::StopReason;
 
 /// The shares of the tolerance by which the model gives way in turn, so that a more exact point comes first.
@@ -55,7 +56,7 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
     for share in SHARES {
         let inner_tolerance = 0.5 * tolerance * (1.0 - share);
         let wide = widened(&state.whole, share * tolerance);
-        let Answer { outcome, ray } = solve_aside(run, state, wide, inner_tolerance)?;
+        let Answer { outcome, ray, .. } = solve_aside(run, state, wide, inner_tolerance)?;
         let has_point = outcome.solution.is_some_and(|point| state.points.best.offer(&point));
         match (outcome.status, stop_of(outcome.status)) {
             (Status::Optimal | Status::NumericallyOptimal, _) if has_point => break,
@@ -71,7 +72,7 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
         // The first look may have taken a point that misses by up to twice the tolerance.
         let status = solve_aside(run, state, rows_only, 1e-4 * tolerance)?.outcome.status;
         let reason = "no point is exactly feasible, and one within the tolerance was neither found nor \
-                          ruled out; a smaller or a larger feasibility tolerance will decide";
+                      ruled out; a smaller or a larger feasibility tolerance will decide";
         return Ok(match stop_of(status) {
             Some(reason) => Conclusion::Stopped(reason),
             None if status == Status::Infeasible => Conclusion::Infeasible,
@@ -93,7 +94,6 @@ fn solve_aside(
     problem: Problem,
     tolerance: f64,
 ) -> Result<Answer, SolveError> {
-    let (before, stop) = (state.total(None), run.stop.clone());
     let options = Options {
         node_limit: state.nodes_left(run.options),
         feasibility_tolerance: tolerance,
@@ -101,10 +101,7 @@ fn solve_aside(
         start: Vec::new(),
         ..run.options.clone()
     };
-    let watch = |now: &Tally| {
-        run.report(&Tally { nodes: before.nodes + now.nodes, open_nodes: now.open_nodes, ..before })
-    };
-    let answer = solve_within(problem, &options, &stop, watch)?;
+    let answer = solve_within(run, state.total(None), State::new(Arc::new(problem), &options), &options)?;
     state.aside.nodes += answer.outcome.nodes;
     Ok(answer)
 }

@@ -88,11 +88,15 @@ fn the_verdict_within_the_tolerance_is_the_same_with_a_proof() {
 }
 
 #[test]
-fn a_violation_that_is_worth_more_than_the_gap_gets_a_warning() {
-    let model = "Minimize\n - x + [ -2 y ^2 ] / 2\nSubject To\n 1e-6 x + [ 1e-6 y ^2 ] <= 1e-6\nBounds\n x <= 3\n y <= 1\nEnd\n";
+fn a_violation_that_is_worth_more_than_the_gap_is_shed_or_gets_a_warning() {
+    let model = "Maximize\n x + [ 2 y ^2 ] / 2\nSubject To\n 1e-6 x + [ 1e-6 y ^2 ] <= 1e-6\nBounds\n x <= 3\n y <= 1\nEnd\n";
     let folder = Folder::with(&[("m.lp", model), ("cheap.sol", "x 1.5\ny 0\n")]);
-    let run = folder.run("m.lp --json --quiet --start cheap.sol");
+    let result = folder.run("m.lp --json --quiet --start cheap.sol").json(0);
+    assert_eq!(result["status"], "optimal");
+    for key in ["objective", "bound"] {
+        assert!((result[key].as_f64().unwrap() - 1.0).abs() < 2e-3, "{result}");
+    }
+    let run = folder.run("m.lp --json --quiet --start cheap.sol --proof m.proof");
     assert!(run.log.contains("more than the gap"), "{run:?}");
-    let run = folder.run("m.lp --json --quiet --start cheap.sol --feasibility-tolerance 1e-12");
-    assert!((run.json(0)["objective"].as_f64().unwrap() + 1.0).abs() < 1e-3, "{run:?}");
+    assert_eq!(folder.run("check m.lp --proof m.proof").code, 0);
 }

@@ -38,7 +38,7 @@ r\n1 0.01\nb\n3\n3\nk1\n1\nJ0 2\n0 0\n1 0\nG0 2\n0 0\n1 0\n";
 fn squares_far_from_the_origin_keep_their_value_in_every_command() {
     let folder = Folder::with(&[("m.nl", FAR_OUT)]);
     let is_optimum = |value: &serde_json::Value| (value.as_f64().unwrap() - 0.005).abs() < 2e-6;
-    let result = folder.run("m.nl --json --solution m.sol --checkpoint m.ckpt").json(0);
+    let result = folder.run("m.nl --json --node-limit 100 --solution m.sol --checkpoint m.ckpt").json(0);
     assert!(result["status"] == "optimal" && is_optimum(&result["objective"]), "{result}");
     assert_eq!(result["solution"].as_object().unwrap().len(), 2);
     assert!(is_optimum(&folder.run("check m.nl --solution m.sol --json").json(0)["objective"]));
