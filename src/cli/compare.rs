@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::console::{self, Exit, Failure};
 use super::flags::OptionFlags;
 use super::process;
-use crate::compare::{self, Batch, CompareOptions};
+use crate::compare::{self, Batch, CompareError, CompareOptions};
 use crate::options::kinds;
 use crate::report::{comparison, comparison_page};
 use crate::{Options, Strategy, output};
@@ -60,7 +60,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let strategies = (!arguments.bounds.is_empty()).then(|| arguments.bounds.clone());
     let settings = CompareOptions::new(strategies, options, arguments.search_time);
     let report = arguments.report.as_deref().map(|path| ("--report", path));
-    let batch = Batch::new(&arguments.files, settings, report).map_err(Failure::bad_input)?;
+    let batch = match Batch::new(&arguments.files, settings.clone(), report) {
+        // The table is still worth the work, and the path may be mended meanwhile.
+        Err(CompareError::Report(refusal @ output::Refusal::Unwritable { .. })) => {
+            log::warn!("{refusal}");
+            Batch::new(&arguments.files, settings, None)
+        }
+        batch => batch,
+    }
+    .map_err(Failure::bad_input)?;
 
     let bar = if arguments.quiet { ProgressBar::hidden() } else { ProgressBar::new(batch.len() as u64) };
     if let Ok(style) = ProgressStyle::with_template("{bar:40} {pos}/{len} files, {elapsed}") {

@@ -8,8 +8,6 @@ mod root;
 mod shape;
 pub(crate) mod summary;
 
-pub(crate) use batch::Batch;
-#[cfg(feature = "python")]
-pub(crate) use batch::CompareError;
+pub(crate) use batch::{Batch, CompareError};
 pub(crate) use model::{CompareOptions, named_strategy};
 pub(crate) use results::{Comparison, Run, Step};

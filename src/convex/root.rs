@@ -58,13 +58,7 @@ pub(crate) fn solve_root(problem: &Arc<Problem>, goal: &Goal, stop: &StopSignal)
         return Some(attempt.root);
     }
     if attempt.root.point.is_none() {
-        attempt.ask_clarabel(vec![0.0; problem.variables.len()]);
-    }
-    if attempt.root.point.is_none()
-        && !has_linear_rows
-        && let Some(centre) = attempt.optimum_under_linear_rows()
-    {
-        attempt.ask_clarabel(centre);
+        attempt.ask_clarabel();
     }
     if has_linear_rows {
         attempt.ignore_loose_bounds();
@@ -129,17 +123,10 @@ impl Attempt<'_> {
         }
     }
 
-    /// The optimum without the quadratic rows, which is at least of the right size.
-    fn optimum_under_linear_rows(&self) -> Option<Vec<f64>> {
-        let mut relaxed = Problem::clone(&self.model.problem);
-        relaxed.rows.retain(|row| row.expression.is_linear());
-        Some(interior::solve(&relaxed, &moderate(&self.domain), self.stop).into_iter().next()?.point)
-    }
-
-    /// Its accuracy is relative to the distance from `centre`, so further solves are centred on the last.
-    fn ask_clarabel(&mut self, mut centre: Vec<f64>) {
+    /// Its accuracy is relative to the size of the point, so further solves are centred on the last.
+    fn ask_clarabel(&mut self) {
         let mut program = ConeProgram { domain: moderate(&self.domain), ..self.model.program() };
-        program.move_origin(&centre);
+        let mut centre = vec![0.0; self.domain.len()];
         for _ in 0..3 {
             let solution = program.solve_to(1e-10, 100, self.stop);
             if !matches!(solution.status, ConeStatus::Solved | ConeStatus::Unfinished) {

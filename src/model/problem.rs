@@ -146,15 +146,6 @@ impl Problem {
         Self { sense: Sense::Minimize, objective: self.objective.scaled(self.sense.sign()), ..self.clone() }
     }
 
-    /// For each variable, whether some row holds it.
-    pub(crate) fn occurs_in_rows(&self) -> Vec<bool> {
-        let mut occurs = vec![false; self.variables.len()];
-        for j in self.rows.iter().flat_map(|row| row.expression.variables()) {
-            occurs[j] = true;
-        }
-        occurs
-    }
-
     /// The largest absolute violation of a bound, an integer or a row at `point`.
     pub(crate) fn worst_violation(&self, point: &[f64]) -> f64 {
         let excess = |lower: f64, value: f64, upper: f64| {

@@ -55,7 +55,9 @@ impl SumOfSquares {
         }
         let range = |j: Option<usize>| j.map_or(Interval::point(1.0), |j| domain.interval(j));
         let error: Interval = errors.into_iter().map(|([i, j], error)| error * range(i) * range(j)).sum();
-        error.magnitude() <= NEGLIGIBLE
+        // Even an exact constant is rounded once it is added to a side or to the other terms.
+        let constants: f64 = self.squares.iter().map(|(w, form)| w.abs() * form.constant.powi(2)).sum();
+        error.magnitude() + f64::EPSILON * constants <= NEGLIGIBLE
     }
 }
 

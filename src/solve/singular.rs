@@ -11,9 +11,9 @@ use super::state::State;
 use crate::options::Options;
 use crate::outcome::SolveError;
 
-const MOST_NODES: usize = 64;
-/// The nodes times the products of the model, which keeps the look to a moment.
-const MOST_WORK: usize = 2000;
+const MOST_NODES: usize = 3;
+/// The nodes times the terms of the model, which keeps the look to a moment.
+const MOST_WORK: usize = 200;
 
 /// Only the tree's bound is taken: its points may lie far out along a direction that rounding has bent.
 pub(super) fn bound_by_tree(
@@ -24,7 +24,8 @@ pub(super) fn bound_by_tree(
     let whole = &state.whole;
     let size = whole.rows.iter().map(|row| &row.expression).chain([&whole.objective]);
     let size: usize = size.map(|form| form.products.len() + form.linear.len()).sum();
-    let nodes = MOST_NODES.min(MOST_WORK / size.max(1)) as u64;
+    let has_bounds = whole.variables.iter().any(|x| x.lower.is_finite() || x.upper.is_finite());
+    let nodes = if has_bounds { MOST_NODES.min(MOST_WORK / size.max(1)) as u64 } else { 0 };
     let nodes = nodes.min(state.nodes_left(run.options).unwrap_or(nodes));
     // The proof would not hold the inner tree.
     let Some(best) = state.points.best.best().filter(|_| nodes > 0 && !run.is_proved()) else {

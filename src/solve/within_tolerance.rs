@@ -12,8 +12,11 @@ use crate::options::Options;
 use crate::outcome::{SolveError, Status};
 use crate::stop::StopReason;
 
-/// The shares of the tolerance by which the model gives way in turn, so that a more exact point comes first.
-const SHARES: [f64; 4] = [1.0 / 32.0, 0.5, 0.9, 0.999];
+type Widening = fn(&Problem, f64) -> Problem;
+
+/// How the model gives way in turn, and by what share of the tolerance. A more exact point comes first.
+const STEPS: [(Widening, f64); 5] =
+    [(eased, 1.0 / 32.0), (widened, 1.0 / 32.0), (widened, 0.5), (widened, 0.9), (widened, 0.999)];
 
 /// `problem` with its rows and bounds moved out by `margin`, or a rounding error more. Integers stay whole.
 fn widened(problem: &Problem, margin: f64) -> Problem {
@@ -26,6 +29,19 @@ fn widened(problem: &Problem, margin: f64) -> Problem {
     wide.variables.iter_mut().for_each(|variable| widen(&mut variable.lower, &mut variable.upper));
     wide.rows.iter_mut().for_each(|row| widen(&mut row.lower, &mut row.upper));
     wide
+}
+
+/// As [`widened`], but equalities and signs stay, on which presolve and the bounds of products rely.
+fn eased(problem: &Problem, margin: f64) -> Problem {
+    let mut eased = widened(problem, margin);
+    for (variable, given) in eased.variables.iter_mut().zip(&problem.variables) {
+        variable.lower = variable.lower.max(if given.lower >= 0.0 { 0.0 } else { f64::NEG_INFINITY });
+        variable.upper = variable.upper.min(if given.upper <= 0.0 { 0.0 } else { f64::INFINITY });
+    }
+    for (row, given) in eased.rows.iter_mut().zip(&problem.rows).filter(|(_, row)| row.lower == row.upper) {
+        (row.lower, row.upper) = (given.lower, given.upper);
+    }
+    eased
 }
 
 fn stop_of(status: Status) -> Option<StopReason> {
@@ -53,9 +69,9 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
     {
         return Ok(Conclusion::Infeasible);
     }
-    for share in SHARES {
+    for (give_way, share) in STEPS {
         let inner_tolerance = 0.5 * tolerance * (1.0 - share);
-        let wide = widened(&state.whole, share * tolerance);
+        let wide = give_way(&state.whole, share * tolerance);
         let Answer { outcome, ray, .. } = solve_aside(run, state, wide, inner_tolerance)?;
         let has_point = outcome.solution.is_some_and(|point| state.points.best.offer(&point));
         match (outcome.status, stop_of(outcome.status)) {

@@ -118,11 +118,11 @@ fn the_files_permission_counts_and_not_the_folders() {
 }
 
 #[test]
-fn compare_refuses_a_bad_report_before_the_work() {
-    let folder = Folder::with(&[("m.lp", BOX), ("bad.lp", "min\n x +")]);
-    let run = folder.run("compare bad.lp --report no/page.html");
-    run.assert_refused("cannot write no/page.html");
-    assert!(!run.log.contains("bad.lp"));
+fn compare_looks_at_its_report_before_the_work() {
+    let folder = Folder::with(&[("m.lp", BOX)]);
+    let run = folder.run("compare m.lp --bounds b-mc --json --report no/page.html");
+    assert!(run.log.starts_with("warning: cannot write no/page.html"), "{run:?}");
+    assert_eq!(run.json(1)[0]["strategy"], "b-mc");
     folder.run("compare . --report m.lp").assert_refused("--report and the model both name m.lp");
     assert_eq!(folder.read("m.lp"), BOX);
 }

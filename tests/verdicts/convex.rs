@@ -117,13 +117,21 @@ fn singular_decimal_least_squares_end_at_once_and_are_never_unbounded() {
         problem.set_objective(Sense::Minimize, objective);
         let outcome = saddlebound::solve(&problem, &options()).unwrap();
         assert!(matches!(outcome.status, Status::Optimal | Status::NumericallyOptimal), "{outcome:?}");
-        assert!((outcome.objective.unwrap() - 2.0).abs() < 1e-7 && outcome.nodes <= 65, "{outcome:?}");
+        assert!((outcome.objective.unwrap() - 2.0).abs() < 1e-7 && outcome.nodes <= 1, "{outcome:?}");
         if outcome.status == Status::NumericallyOptimal {
             assert!(outcome.bound.is_none() && outcome.reason.unwrap().contains("singular to rounding"));
             numerical += 1;
         }
     }
     assert!(numerical > 10, "{numerical}");
+}
+
+#[test]
+fn bounds_on_one_side_can_still_prove_a_form_that_rounding_has_bent() {
+    // (x + y)^2 less one bit, where the flat direction leaves the quadrant.
+    let model = Model::new(&[PLUS, PLUS], "x x + 2 x y + 0.9999999999999999 y y + x + y");
+    let outcome = model.solve();
+    assert!(outcome.status == Status::Optimal && outcome.objective.unwrap().abs() < 1e-6, "{outcome:?}");
 }
 
 #[test]

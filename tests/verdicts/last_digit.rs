@@ -69,6 +69,14 @@ fn a_model_that_holds_within_the_tolerance_is_solved() {
 }
 
 #[test]
+fn signs_still_bound_the_products_of_a_model_that_gives_way() {
+    // The first row needs x = 0. With z a little below zero, y could grow without limit.
+    let model = Model::new(&[(1e-8, INF), PLUS, PLUS], "x + y z + z").row(0.0, "x + x y", 0.0);
+    let outcome = model.solve();
+    assert!(outcome.status == Status::Optimal && outcome.objective.unwrap().abs() < 1e-6, "{outcome:?}");
+}
+
+#[test]
 fn a_model_that_misses_by_more_than_the_tolerance_is_infeasible() {
     for side in [2.0000035, 2.00001] {
         let model = Model::new(&[UNIT, UNIT], "x y").row(side, "x + y", INF);
