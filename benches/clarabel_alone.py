@@ -17,7 +17,7 @@ from scipy import sparse
 
 
 def main() -> None:
-    reader = highspy.Highs()
+    reader = highspy.Highs()  # type: ignore[no-untyped-call]
     reader.setOptionValue("output_flag", False)
     reader.readModel(sys.argv[1])
     model = reader.getModel()

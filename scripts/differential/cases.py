@@ -32,7 +32,7 @@ def decimal_least_squares(random: Random) -> Case:
         form: dict[tuple[int, ...], Fraction] = {
             (j,): Fraction(random.randint(-300, 300), random.choice([10, 100])) for j in range(count)
         }
-        form[()] = -sum(form[j,] * Fraction(x) for j, x in enumerate(planted))
+        form[()] = -sum((form[j,] * Fraction(x) for j, x in enumerate(planted)), Fraction(0))
         for (first, a), (second, b) in itertools.product(form.items(), repeat=2):
             key = tuple(sorted(first + second))
             total[key] = total.get(key, Fraction(0)) + a * b

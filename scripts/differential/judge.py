@@ -36,11 +36,11 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
     if answer.status == "infeasible" and feasible + tolerable:
         yield f"false infeasible: {(feasible + tolerable)[0]} is feasible within the tolerance"
     if answer.status == "numerically-optimal":
-        for point in (point for point in feasible if all(abs(x) < MODERATE for x in point)):
-            exact = float(value(model.objective, point))
+        for point in (point for point in feasible if all(abs(float(x)) < MODERATE for x in point)):
+            known = float(value(model.objective, point))
             margin = 1e-6 + 1e-8 * size(model.objective, point)
-            if answer.objective is None or model.sign * (answer.objective - exact) > margin:
-                yield f"not optimal: {answer.objective} against {exact} at {point}"
+            if answer.objective is None or model.sign * (answer.objective - known) > margin:
+                yield f"not optimal: {answer.objective} against {known} at {point}"
                 break
     for point in feasible if answer.bound is not None else []:
         exact = value(model.objective, point)

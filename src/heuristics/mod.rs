@@ -99,17 +99,21 @@ impl LocalSearch {
     }
 
     /// Looks for a better feasible point near `relaxed`, which comes from a node with this box and depth.
+    /// It gives up once the node `is_closed`.
     pub fn improve(
         &mut self,
         relaxed: &[f64],
         node: &Domain,
         depth: u32,
+        is_closed: &dyn Fn() -> bool,
         best: &Incumbent,
         stop: &StopSignal,
     ) {
         match self.prepare(best, stop) {
             (Search::Box(search), mut around) => search.improve(relaxed, &mut around),
-            (Search::Rows(search), mut around) => search.improve(relaxed, node, depth, &mut around),
+            (Search::Rows(search), mut around) => {
+                search.improve(relaxed, node, depth, is_closed, &mut around)
+            }
         }
     }
 

@@ -55,7 +55,14 @@ impl RowSearch {
         }
     }
 
-    pub fn improve(&mut self, relaxed: &[f64], node: &Domain, depth: u32, around: &mut Surroundings) {
+    pub fn improve(
+        &mut self,
+        relaxed: &[f64],
+        node: &Domain,
+        depth: u32,
+        is_closed: &dyn Fn() -> bool,
+        around: &mut Surroundings,
+    ) {
         let point = inside(&self.model.domain, relaxed);
         let has_point = around.best.value().is_finite();
         let share = (PATIENCE / (PATIENCE + f64::from(self.failures))).max(LEAST_SHARE_OF_WAGE);
@@ -63,11 +70,11 @@ impl RowSearch {
         self.spend(around, |attempt| attempt.repair(&point));
 
         let free = depth == 0 && self.root_attempts < FREE_ROOT_ATTEMPTS;
-        if free || self.credit > 0.0 {
+        if (free || self.credit > 0.0) && !is_closed() {
             self.root_attempts += u32::from(depth == 0);
             self.next_method(&point, node, around);
         }
-        while depth == 0 && self.credit > 0.0 && !around.stop.has_fired() {
+        while depth == 0 && self.credit > 0.0 && !is_closed() && !around.stop.has_fired() {
             // Halfway points keep some of what the relaxation knows.
             let mut start = random_point(&self.model.domain, around.random);
             if around.random.random_bool(0.5) {

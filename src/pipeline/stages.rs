@@ -14,7 +14,8 @@ use crate::structure::Model;
 /// After these numbers of passes over one node, tightening and probes no longer send it back to be relaxed.
 const MOST_TIGHTENING_PASSES: u32 = 12;
 const MOST_PROBING_PASSES: u32 = 20;
-/// A point this near to whole numbers is rounded and offered. The model's own check then decides.
+/// A point this near to whole numbers is rounded and offered, as is any at the root. The model's own check
+/// then decides.
 const NEARLY_WHOLE: f64 = 100.0 * crate::structure::INTEGRALITY;
 
 /// What all workers and relaxations share.
@@ -181,7 +182,7 @@ impl Stages {
 
 fn look_for_points(state: &mut NodeState, point: &[f64], pass: u32) -> Step {
     let model = state.model();
-    if model.fractional(point, NEARLY_WHOLE).next().is_none() {
+    if state.is_root() || model.fractional(point, NEARLY_WHOLE).next().is_none() {
         let mut rounded = point.to_vec();
         model.integers.iter().for_each(|&j| rounded[j] = rounded[j].round());
         state.offer(&rounded);

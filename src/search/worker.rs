@@ -133,8 +133,9 @@ impl Context for Worker<'_> {
     }
 
     fn suggest(&mut self, point: &[f64], node: &Node) {
-        let task = &self.shared.task;
-        self.local_search.improve(point, &node.domain, node.depth, &task.incumbent, &task.stop);
+        let Shared { task, tolerance, .. } = self.shared;
+        let is_closed = || node.bound >= tolerance.cutoff(task.incumbent.value());
+        self.local_search.improve(point, &node.domain, node.depth, &is_closed, &task.incumbent, &task.stop);
     }
 
     fn publish_bound(&mut self, bound: f64) {

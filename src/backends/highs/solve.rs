@@ -90,14 +90,13 @@ impl Lp {
     /// The current basis, if there is one.
     pub fn basis(&self) -> Option<Basis> {
         let (mut columns, mut rows) = (vec![0; self.column_count()], vec![0; self.row_count()]);
-        let mut valid = 0;
-        // SAFETY: the handle is live, and a valid basis has one status for each column and row.
-        unsafe {
-            sys::Highs_getIntInfoValue(self.handle, c"basis_validity".as_ptr(), &raw mut valid);
-            if valid == 0 || self.damaged {
-                return None;
-            }
-            sys::Highs_getBasis(self.handle, columns.as_mut_ptr(), rows.as_mut_ptr());
+        // SAFETY: the handle is live. HiGHS writes only a valid basis, which has one status for each column
+        // and row. Its `basis_validity` is no guide, as every edit clears that and keeps the basis.
+        if self.damaged
+            || unsafe { sys::Highs_getBasis(self.handle, columns.as_mut_ptr(), rows.as_mut_ptr()) }
+                == sys::STATUS_ERROR
+        {
+            return None;
         }
         let status = |&code: &HighsInt| match code {
             1 => BasisStatus::Basic,

@@ -33,6 +33,20 @@ fn duals_are_signed_by_side_and_a_basis_restarts_at_the_optimum() {
 }
 
 #[test]
+fn a_basis_outlives_every_edit_but_a_load() {
+    let (mut lp, mut rows) = (example(), Rows::default());
+    assert_eq!((lp.basis(), solved(&mut lp)), (None, LpStatus::Optimal));
+    let optimal = lp.basis();
+    lp.set_costs(&[-1.0, -2.0]);
+    lp.set_column_bounds(0, 0.0, 9.0);
+    rows.push(-INF, [(0, 1.0)], 8.0);
+    lp.add_rows(&rows);
+    assert_eq!(lp.basis().unwrap().rows.len(), 3);
+    lp.retain_rows(|row| row < 2);
+    assert!(optimal.is_some() && lp.basis() == optimal);
+}
+
+#[test]
 fn a_ray_shows_infeasibility_and_a_deleted_row_no_longer_binds() {
     let mut lp = example();
     lp.set_column_bounds(0, 3.0, INF);
