@@ -60,8 +60,10 @@ pub enum RangeRule {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum CglpMethod {
-    /// A warm start on the rows that matter, with the others priced in
+    /// A few steps of an interior-point method, with only those earlier cuts that bind
     #[default]
+    Interior,
+    /// A warm start on the rows that matter, with the others priced in
     Priced,
     /// Every row, from a cold start
     Full,

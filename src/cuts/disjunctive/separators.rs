@@ -5,10 +5,31 @@ use std::sync::Arc;
 use super::{Generator, Pattern, Relaxed};
 use crate::cuts::{LiftedPoint, Separator};
 use crate::lifted::{Direction, LiftedRow, Lifting, Origin};
+use crate::options::CglpMethod;
 use crate::stop::StopSignal;
 
 /// Squares from each pattern in one round.
 const SQUARES_PER_PATTERN: usize = 8;
+/// A cut binds if the relaxed point is this near to it.
+const BINDING_DISTANCE: f64 = 1e-3;
+/// Each is a dense row in every piece, and more than the latest few add little.
+const MOST_EARLIER_CUTS: usize = 8;
+/// The share of the way to the box's centre at which a point is separated first.
+const INWARD_SHARE: f64 = 0.1;
+
+/// A cut that removes this point goes deeper than one that only shaves off a vertex.
+fn towards_centre(Relaxed { lifting, domain, point, .. }: Relaxed) -> Vec<f64> {
+    let variables = (0..lifting.variables()).map(|j| domain.centre(j));
+    let centre = variables.chain(lifting.products().map(|(_, i, j)| domain.centre(i) * domain.centre(j)));
+    point.iter().zip(centre).map(|(value, centre)| value + INWARD_SHARE * (centre - value)).collect()
+}
+
+/// From `point` to the nearer side of a row.
+fn distance(row: &LiftedRow, point: &[f64]) -> f64 {
+    let activity: f64 = row.terms.iter().map(|&(column, c)| c * point[column]).sum();
+    (activity - row.lower).min(row.upper - activity)
+        / row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt()
+}
 
 /// The columns' values about zero.
 fn unanchored(LiftedPoint { structure, anchor, y, .. }: LiftedPoint) -> Vec<f64> {
@@ -77,12 +98,20 @@ impl Separator for DisjunctiveCuts {
         }
         let (lifting, problem, domain) =
             (&point.structure.lifting, &point.structure.model.problem, point.domain);
-        let of_cuts = point.pool.origins().map(|origin| lifting.row_of(origin, problem, domain));
+        let (values, is_rough) = (unanchored(point), options.cglp == CglpMethod::Interior);
+        let mut of_cuts: Vec<_> =
+            point.pool.origins().map(|origin| lifting.row_of(origin, problem, domain)).collect();
+        if is_rough {
+            of_cuts.retain(|cut| distance(cut, &values) < BINDING_DISTANCE);
+            of_cuts.drain(..of_cuts.len().saturating_sub(MOST_EARLIER_CUTS));
+        }
         let rows: Vec<LiftedRow> =
             problem.rows.iter().filter_map(|row| lifting.model_row(row)).chain(of_cuts).collect();
-        let relaxed =
-            Relaxed { lifting, domain, rows: &rows.iter().collect::<Vec<_>>(), point: &unanchored(point) };
-        let cuts = self.generator.separate(relaxed, most, stop);
+        let relaxed = Relaxed { lifting, domain, rows: &rows.iter().collect::<Vec<_>>(), point: &values };
+        // Without rows the centre is a true point, so a cut on the way there also removes the relaxed one.
+        let inner = (is_rough && problem.rows.is_empty()).then(|| towards_centre(relaxed));
+        let found = |point: &Vec<f64>| self.generator.separate(Relaxed { point, ..relaxed }, most, stop);
+        let cuts = inner.iter().chain([&values]).map(found).find(|cuts| !cuts.is_empty()).unwrap_or_default();
         if cuts.is_empty() || stop.has_fired() {
             return Vec::new();
         }

@@ -157,6 +157,24 @@ fn the_priced_cglp_equals_the_full_one() {
 }
 
 #[test]
+fn the_interior_cglp_gives_nearly_as_violated_a_cut() {
+    let (stop, mut violated) = (StopSignal::default(), 0);
+    for seed in 0..12 {
+        let case = Case::new(seed, seed % 4 == 3);
+        let cglp = case.cglp(FAMILIES[seed as usize % 3], &[]);
+        let [rough, exact] = [CglpMethod::Interior, CglpMethod::Full].map(|method| cglp.solve(method, &stop));
+        let Some(exact) = exact.map(|found| cglp.value(&found)).filter(|&value| value > 1e-4) else {
+            continue;
+        };
+        let rough = rough.unwrap();
+        assert!(cglp.value(&rough) > 0.9 * exact, "seed {seed}");
+        case.check(&cglp.safe_cut(&rough).unwrap());
+        violated += 1;
+    }
+    assert!(violated >= 8, "{violated}");
+}
+
+#[test]
 fn a_cover_holds_every_product_and_no_other() {
     let mut lifting = Lifting::new(8);
     for (i, j) in [(0, 2), (0, 3), (1, 2), (1, 3), (3, 4), (4, 4), (6, 6), (6, 7), (7, 7)] {

@@ -5,7 +5,6 @@ use super::{Cglp, LEAST_VIOLATION, PerPiece};
 use crate::stop::StopSignal;
 
 const MOST_ITERATIONS: usize = 60;
-const RELATIVE_GAP: f64 = 1e-6;
 /// The share of the way to the boundary that a step goes.
 const STEP_SHARE: f64 = 0.9;
 
@@ -18,18 +17,20 @@ pub(super) struct Estimate {
 }
 
 /// `None` if the LP is too wide for dense algebra, or the signal fires.
-pub(super) fn estimate(cglp: &Cglp, stop: &StopSignal) -> Option<Estimate> {
+pub(super) fn estimate(cglp: &Cglp, gap: f64, stop: &StopSignal) -> Option<Estimate> {
     let mut newton = Newton::new(cglp)?;
     let mut iterate = Iterate::start(cglp);
+
     for _ in 0..MOST_ITERATIONS {
         if stop.has_fired() {
             return None;
         }
-        if iterate.is_done(cglp) || iterate.advance(cglp, &mut newton).is_none() {
+        if iterate.is_done(cglp, gap) || iterate.advance(cglp, &mut newton).is_none() {
             break;
         }
     }
-    let is_converged = iterate.is_done(cglp);
+
+    let is_converged = iterate.is_done(cglp, gap);
     let Iterate { point, multipliers, .. } = iterate;
     let missed = cglp.slacks(&point).into_iter().flatten().fold(0.0, f64::min);
     let mut rest = multipliers.into_iter();
@@ -68,9 +69,9 @@ impl Iterate {
         self.slacks.iter().zip(&self.multipliers).map(|(s, y)| s * y).sum()
     }
 
-    fn is_done(&self, cglp: &Cglp) -> bool {
+    fn is_done(&self, cglp: &Cglp, gap: f64) -> bool {
         let miss = self.point[0][cglp.miss()];
-        miss <= LEAST_VIOLATION || (self.gap() <= RELATIVE_GAP * miss && self.infeasibility <= RELATIVE_GAP)
+        miss <= LEAST_VIOLATION || (self.gap() <= gap * miss && self.infeasibility <= gap)
     }
 
     /// `None` when rounding error allows no further step.

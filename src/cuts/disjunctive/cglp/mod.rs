@@ -24,6 +24,8 @@ use crate::stop::StopSignal;
 const LEAST_VIOLATION: f64 = 1e-7;
 /// Smaller coefficients of a cut of unit norm move into its side.
 const LEAST_COEFFICIENT: f64 = 1e-8;
+/// The relative gap at which the interior-point method's multipliers serve as they are.
+const ROUGH_GAP: f64 = 0.015;
 
 /// For each piece, one value for each of its rows or of its columns.
 pub(super) type PerPiece = Vec<Vec<f64>>;
@@ -89,6 +91,12 @@ impl<'a> Cglp<'a> {
     /// The multipliers of each piece's rows, or `None` if they promise no cut.
     pub fn solve(&self, method: CglpMethod, stop: &StopSignal) -> Option<PerPiece> {
         match method {
+            CglpMethod::Interior => match interior::estimate(self, ROUGH_GAP, stop) {
+                Some(estimate) if estimate.is_converged => {
+                    (estimate.miss > LEAST_VIOLATION).then_some(estimate.multipliers)
+                }
+                estimate => priced::solve_from(estimate, self, stop),
+            },
             CglpMethod::Priced => priced::solve(self, stop),
             CglpMethod::Full => full::solve(self, stop),
         }

@@ -111,20 +111,38 @@ impl Newton {
                 self.eliminate_products(k, l);
             }
         }
-        // Only the lower triangle of the system is complete.
-        let entry = |i: usize, j: usize| self.system[(i.max(j), i.min(j))];
+        // Only the lower triangle of the system is complete, and the plain columns need both.
+        let (dense, size) = (self.pieces[0].plain_start, self.system.nrows());
+        for j in dense..size {
+            (j + 1..size).for_each(|i| self.system[(j, i)] = self.system[(i, j)]);
+        }
         let order = self.free_directions.len();
-        let mut reduced = Mat::<f64>::zeros(order, order);
-        for (b, second) in self.free_directions.iter().enumerate() {
-            let column = &mut reduced.col_as_slice_mut(b)[b..];
-            for &(j, sign) in second {
-                for (target, first) in column.iter_mut().zip(&self.free_directions[b..]) {
-                    *target += sign * first.iter().map(|&(i, other)| other * entry(i, j)).sum::<f64>();
-                }
-            }
+        let (mut reduced, mut image) = (Mat::<f64>::zeros(order, order), vec![0.0; size]);
+        for (b, direction) in self.free_directions.iter().enumerate() {
+            image.fill(0.0);
+            direction
+                .iter()
+                .for_each(|&(j, sign)| add_multiple(&mut image, sign, self.system.col_as_slice(j)));
+            self.along_free_directions(&image, reduced.col_as_slice_mut(b));
         }
         self.factors = Some(reduced.ldlt(Side::Lower).ok()?);
         Some(())
+    }
+
+    /// The inner product of `unknowns` with each free direction.
+    fn along_free_directions(&self, unknowns: &[f64], products: &mut [f64]) {
+        let (dense, plain) = unknowns.split_at(self.pieces[0].plain_start);
+        let (of_dense, rest) = products.split_at_mut(dense.len());
+        of_dense.copy_from_slice(dense);
+        for (of_piece, piece) in
+            rest.chunks_exact_mut(self.plain - 1).zip(plain.chunks_exact(self.plain).skip(1))
+        {
+            of_piece
+                .iter_mut()
+                .zip(piece.iter().zip(plain))
+                .for_each(|(product, (own, first))| *product = own - first);
+        }
+        rest[rest.len() - 1] = plain.chunks_exact(self.plain).map(|piece| piece[self.plain - 1]).sum();
     }
 
     /// For each product, entry `(k, l)` of its inverse Hessian on steps that add up to zero.
@@ -203,9 +221,8 @@ impl Newton {
                     -long_dot(&piece.dense.col_as_slice(d)[plain..], &carried[plain..]);
             }
         }
-        let along =
-            |d: usize, _| self.free_directions[d].iter().map(|&(i, sign)| sign * unknowns[i]).sum::<f64>();
-        let mut reduced = Mat::from_fn(self.free_directions.len(), 1, along);
+        let mut reduced = Mat::zeros(self.free_directions.len(), 1);
+        self.along_free_directions(&unknowns, reduced.col_as_slice_mut(0));
         self.factors.iter().for_each(|factors| factors.solve_in_place(&mut reduced));
         unknowns.fill(0.0);
         for (direction, length) in self.free_directions.iter().zip(reduced.col_as_slice(0)) {

@@ -14,6 +14,8 @@ const ACTIVE_SLACK: f64 = 1e-6;
 const PRICING_TOLERANCE: f64 = 1e-8;
 /// The LP on some rows is optimal for all once it is this near, in relative terms, to a feasible `t`.
 const OPTIMALITY: f64 = 1e-5;
+/// The relative gap of the estimate.
+const ESTIMATE_GAP: f64 = 1e-6;
 /// A row starts in the LP when its estimated multiplier is this share of its slack.
 const DOUBTFUL: f64 = 1e-5;
 /// The simplex iterations times the LP's entries that one cut may cost.
@@ -22,7 +24,7 @@ const WORK_LIMIT: usize = 200_000_000;
 const POLISH_LIMIT: usize = 10_000_000;
 
 pub(super) fn solve(cglp: &Cglp, stop: &StopSignal) -> Option<PerPiece> {
-    solve_from(interior::estimate(cglp, stop), cglp, stop)
+    solve_from(interior::estimate(cglp, ESTIMATE_GAP, stop), cglp, stop)
 }
 
 /// Without an estimate, the LP starts from the rows that are active at the relaxed point.
