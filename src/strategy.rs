@@ -26,17 +26,20 @@ pub enum Strategy {
     Dc,
     /// The semidefinite relaxation with triangle inequalities.
     Sdp,
+    /// [`BMc`](Self::BMc) with four-cycle cuts, and with a part of the bilinear term kept convex.
+    BMcPlus,
 }
 
 impl Strategy {
     /// Every strategy but `Auto`.
-    pub(crate) const NAMED: [Self; 8] = [
+    pub(crate) const NAMED: [Self; 9] = [
         Self::SMc,
         Self::SMcDisj,
         Self::BMc,
         Self::BMcDisj,
         Self::BMcExtDisj,
         Self::BMcMixed,
+        Self::BMcPlus,
         Self::Dc,
         Self::Sdp,
     ];
@@ -51,6 +54,7 @@ impl Strategy {
             Self::BMcDisj => "b-mc-disj",
             Self::BMcExtDisj => "b-mc-ext-disj",
             Self::BMcMixed => "b-mc-mixed",
+            Self::BMcPlus => "b-mc-plus",
             Self::Dc => "dc",
             Self::Sdp => "sdp",
         }

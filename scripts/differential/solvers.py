@@ -8,7 +8,7 @@ from pathlib import Path
 
 from model import Model
 
-STRATEGIES = ["auto", "sdp", "s-mc", "b-mc", "dc", "s-mc-disj", "b-mc-disj", "b-mc-ext-disj", "b-mc-mixed"]
+STRATEGIES = "auto sdp s-mc b-mc dc s-mc-disj b-mc-disj b-mc-ext-disj b-mc-mixed b-mc-plus".split()
 
 
 @dataclass

@@ -102,9 +102,12 @@ impl Separation<'_> {
 
     pub(super) fn odd_cycles(&mut self) {
         // Cycles ignore the rows, and add little where rows can be multiplied.
-        if self.structure.multiples.len() >= self.structure.model.nonlinear.len().div_ceil(2) {
-            return;
+        if self.structure.multiples.len() < self.structure.model.nonlinear.len().div_ceil(2) {
+            self.all_odd_cycles();
         }
+    }
+
+    pub(super) fn all_odd_cycles(&mut self) {
         let (edges, domain) = (self.edges(), self.domain);
         let states = 2 * edges.len();
         let mut paths =

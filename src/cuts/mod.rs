@@ -24,6 +24,11 @@ const FAMILIES: &[Family] = &[
     Family { find: |at| at.odd_cycles(), quota: 4.0 },
 ];
 
+/// Odd cycles, whatever rows the model has.
+pub(crate) fn cycles() -> Box<dyn Separator> {
+    Box::new(Family { find: |at| at.all_odd_cycles(), quota: 4.0 })
+}
+
 /// Every family that needs no setting up.
 pub(crate) fn families() -> Vec<Box<dyn Separator>> {
     FAMILIES.iter().map(|&family| Box::new(family) as _).collect()

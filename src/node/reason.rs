@@ -43,7 +43,7 @@ pub(crate) enum Reason<'a> {
 pub(crate) enum Evidence<'a> {
     Multipliers(&'a Certificate),
     /// The objective less some terms is convex on the cube. `step` lists them when a proof asks.
-    Semidefinite {
+    Convex {
         bound: f64,
         step: &'a dyn Fn() -> Convex,
     },
@@ -84,7 +84,7 @@ impl Evidence<'_> {
     pub(super) fn bound(self) -> f64 {
         match self {
             Self::Multipliers(certificate) => certificate.objective_bound(),
-            Self::Semidefinite { bound, .. } | Self::Terms { bound, .. } | Self::Calculation(bound) => bound,
+            Self::Convex { bound, .. } | Self::Terms { bound, .. } | Self::Calculation(bound) => bound,
             Self::Propagation(_) | Self::Exhausted(..) => f64::INFINITY,
         }
     }
@@ -122,7 +122,7 @@ impl fmt::Display for Evidence<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Multipliers(certificate) => write!(out, "multipliers for {:?}", certificate.goal),
-            Self::Semidefinite { .. } => write!(out, "semidefinite multipliers"),
+            Self::Convex { .. } => write!(out, "multipliers that leave the objective convex"),
             Self::Terms { terms, .. } => write!(out, "{} terms", terms.len()),
             Self::Calculation(_) => write!(out, "a safe calculation"),
             Self::Propagation(Empty { source, variable }) => {

@@ -84,7 +84,7 @@ pub(super) fn rise(proof: &mut Recorder, problem: &Problem, bound: f64, evidence
         Evidence::Propagation(Empty { source: Source::Side { row, .. }, .. })
             if problem.rows[row].lower == f64::INFINITY || problem.rows[row].upper == f64::NEG_INFINITY => {}
         Evidence::Multipliers(certificate) => proof.bound(of_certificate(problem, certificate), bound),
-        Evidence::Semidefinite { step, .. } => proof.convex_bound(step()),
+        Evidence::Convex { step, .. } => proof.convex_bound(step()),
         Evidence::Terms { terms, .. } => proof.bound(terms.to_vec(), bound),
         Evidence::Calculation(_) => unreachable!("a recorded node takes no step that has no rule"),
         Evidence::Propagation(Empty { source, variable: None }) => {

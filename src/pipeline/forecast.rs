@@ -5,11 +5,18 @@
 
 use crate::effort::Limits;
 use crate::model::{Problem, Quadratic};
+use crate::relax::first_order::Block;
 use crate::relax::sdp;
+use crate::structure::Model;
 
 /// The most entries that the dense matrices of the quadratic rows may have together.
 const MOST_ENTRIES: f64 = 3e7;
 const LEAST_SHARE: f64 = 0.02;
+/// `b-mc-plus` leads where the x's are at least this many, and this many more for each y.
+const LEAST_SIDE: usize = 130;
+const SIDE_PER_Y: usize = 7;
+/// Past this, its tree is too large whatever the other side is.
+const MOST_Y: usize = 12;
 
 /// A relaxation that may lead.
 #[derive(Clone, Copy)]
@@ -22,6 +29,20 @@ pub(super) struct Contender {
     pub convincing_share: f64,
     /// It takes over after this many convincing trials in a row.
     pub wins_needed: u32,
+}
+
+/// The model's block, if it is a box with so few y's that a tree over them costs less than a semidefinite
+/// root, whose work grows far faster with the x's.
+pub(super) fn narrow_block(model: &Model, find: impl FnOnce() -> Option<Block>) -> Option<Block> {
+    let is_box = model.problem.rows.is_empty() && model.integers.is_empty();
+    let is_narrow =
+        |Block { x, y, .. }: &Block| y.len() <= MOST_Y && x.len() >= LEAST_SIDE + SIDE_PER_Y * y.len();
+    // The search for convex blocks is dear, so the squares come first.
+    let squares = model.problem.objective.products.iter().filter(|&&(i, j, c)| i == j && c > 0.0).count();
+    (is_box && squares > LEAST_SIDE && squares + MOST_Y >= model.nonlinear.len())
+        .then(find)
+        .flatten()
+        .filter(is_narrow)
 }
 
 /// The semidefinite relaxation and then the linear one, unless the first has nothing to gain or no room.

@@ -3,23 +3,25 @@
 use std::sync::Arc;
 
 use super::NodeSolverFactory;
-use super::forecast::contenders;
+use super::forecast::{contenders, narrow_block};
 use super::selector::Selector;
 use super::solver::Pipeline;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::relax::conic::SharedConic;
+use crate::relax::first_order::{Block, SharedFirstOrder};
 use crate::relax::lp::SharedLp;
 use crate::relax::mccormick::SharedMcCormick;
 use crate::relax::sdp::{self, SharedSdp};
 use crate::relax::{Engine, SharedRelaxation};
+use crate::stop::StopSignal;
 use crate::strategy::Strategy;
 use crate::structure::Model;
 
 /// The engine that `auto` begins with on this minimised problem.
 pub(crate) fn first_engine(problem: &Problem) -> Engine {
-    auto(&Arc::new(Model::new(&Arc::new(problem.clone())))).engine()
+    auto(&Arc::new(Model::new(&Arc::new(problem.clone()))), &Options::default()).engine()
 }
 
 /// The work on nodes that `options.strategy` names, for a minimised problem.
@@ -27,12 +29,9 @@ pub(crate) fn factory(
     problem: &Arc<Problem>,
     options: &Options,
 ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
-    let (model, strategy, proving) =
-        (Arc::new(Model::new(problem)), options.strategy, options.proof.is_some());
-    let alone =
-        |relaxation: Arc<dyn SharedRelaxation>| Pipeline::new(strategy, vec![relaxation], Selector::fixed());
+    let (model, strategy) = (Arc::new(Model::new(problem)), options.strategy);
     Ok(Arc::new(match strategy {
-        Strategy::Auto => auto(&model),
+        Strategy::Auto => auto(&model, options),
         Strategy::Sdp if sdp::order(problem) > sdp::MOST_COLUMNS => {
             return Err(SolveError::Unsupported(format!(
                 "`sdp` works on dense matrices, and takes fewer than {} variables and linear inequalities in all",
@@ -40,18 +39,65 @@ pub(crate) fn factory(
             )));
         }
         Strategy::Sdp => before_lp(SharedSdp(Arc::clone(&model)), &model, Selector::fixed()),
-        Strategy::BMc if proving || !problem.rows.is_empty() => alone(Arc::new(SharedLp::new(&model))),
-        _ if proving => {
+        Strategy::BMcPlus => plus(&model, options),
+        _ if options.proof.is_some() && strategy != Strategy::BMc => {
             log::warn!("`{strategy}` gives no certificate, so `b-mc` takes its place for the proof");
-            alone(Arc::new(SharedLp::new(&model)))
+            of_paper(&model, &Options { strategy: Strategy::BMc, ..options.clone() })?
         }
-        _ => alone(Arc::new(SharedMcCormick::new(problem, options)?)),
+        _ => of_paper(&model, options)?,
     }))
 }
 
-fn auto(model: &Arc<Model>) -> Pipeline {
+pub(super) fn block(problem: &Problem, options: &Options) -> Option<Block> {
+    Block::find(problem, &StopSignal::new(options.cancel.clone(), options.time_limit))
+}
+
+/// The first-order engine where the model has a block for it, and else the LP, which has cycles too.
+fn plus(model: &Arc<Model>, options: &Options) -> Pipeline {
+    match block(&model.problem, options) {
+        Some(block) => on_block(model, block, options),
+        None => Pipeline::new(Strategy::BMcPlus, vec![Arc::new(SharedLp::new(model))], Selector::fixed()),
+    }
+}
+
+/// The LP needs many tangents for a convex block, so Clarabel is the fallback there, unless for a proof.
+fn on_block(model: &Arc<Model>, block: Block, options: &Options) -> Pipeline {
+    let options = Options { strategy: Strategy::BMcPlus, ..options.clone() };
+    let exact = (block.has_convex_block && options.proof.is_none())
+        .then(|| SharedMcCormick::new(&model.problem, &options));
+    let fallback: Arc<dyn SharedRelaxation> = match exact {
+        Some(Ok(exact)) => Arc::new(exact),
+        _ => Arc::new(SharedLp::new(model)),
+    };
+    let first = Arc::new(SharedFirstOrder::plus(model, block, &options));
+    Pipeline::new(Strategy::BMcPlus, vec![first, fallback], Selector::fixed())
+}
+
+/// One of the paper's strategies, or `dc`. The first-order engine goes first where it can.
+fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveError> {
+    let (problem, strategy) = (&model.problem, options.strategy);
+    let (last, cuts): (Arc<dyn SharedRelaxation>, _) =
+        if strategy == Strategy::BMc && (options.proof.is_some() || !problem.rows.is_empty()) {
+            (Arc::new(SharedLp::new(model)), None)
+        } else {
+            let paper = Arc::new(SharedMcCormick::new(problem, options)?);
+            (Arc::clone(&paper) as _, (strategy != Strategy::BMc).then_some(paper))
+        };
+    let keeps_blocks = !matches!(strategy, Strategy::SMc | Strategy::SMcDisj | Strategy::Dc);
+    let block =
+        (keeps_blocks && (problem.rows.is_empty() || cuts.is_some())).then(|| block(problem, options));
+    let first = block
+        .flatten()
+        .filter(|block| block.within_y.is_empty())
+        .map(|block| Arc::new(SharedFirstOrder::plain(model, block, options, cuts)) as _);
+    Ok(Pipeline::new(strategy, first.into_iter().chain([last]).collect(), Selector::fixed()))
+}
+
+fn auto(model: &Arc<Model>, options: &Options) -> Pipeline {
     if let Some(conic) = SharedConic::new(model) {
         before_lp(conic, model, Selector::fixed())
+    } else if let Some(block) = narrow_block(model, || block(&model.problem, options)) {
+        on_block(model, block, options)
     } else if let Some(selector) = contenders(&model.problem).map(Selector::between) {
         before_lp(SharedSdp(Arc::clone(model)), model, selector)
     } else {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::plan::factory;
+use super::plan::{block, factory};
 use super::rounds::Rounds;
 use crate::cuts::Schedule;
 use crate::model::Problem;
@@ -10,9 +10,11 @@ use crate::node::{FixedCutoff, Node, NodeState};
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::relax::SharedRelaxation;
+use crate::relax::first_order::SharedFirstOrder;
 use crate::relax::mccormick::SharedMcCormick;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
+use crate::structure::Model;
 
 /// Without a cutoff a tenth of the bound stands for the gap, so this is a relative gain of 1e-4.
 const TO_CONVERGENCE: Schedule = Schedule { rounds: 20, least_gain: 1e-3, patience: 1 };
@@ -26,28 +28,55 @@ pub(crate) fn bound_root(
     stop: &StopSignal,
     watch: &mut dyn FnMut(usize, f64),
 ) -> Result<(), SolveError> {
-    let (mut node, mut cuts) = (Node::root(problem.domain()), 0);
-    let mut context = FixedCutoff::new(f64::INFINITY, stop);
+    let mut root = Root { node: Node::root(problem.domain()), cuts: 0, options, stop, watch };
     if options.strategy == Strategy::Sdp {
         let mut solver = factory(problem, options)?.create(options.seed);
-        solver.bound(&mut node, &mut FixedCutoff { watch: Some(&mut |bound| watch(0, bound)), ..context });
+        let watch: &mut dyn FnMut(f64) = &mut |bound| (root.watch)(0, bound);
+        solver.bound(
+            &mut root.node,
+            &mut FixedCutoff { watch: Some(watch), ..FixedCutoff::new(f64::INFINITY, stop) },
+        );
     } else {
-        let shared = SharedMcCormick::new(problem, options)?;
-        let (model, mut relaxation) = (shared.model(stop), shared.create(options.seed, stop));
-        let mut rounds = Rounds { stages: shared.stages(stop), recent_yield: 0.0 };
+        let exact = SharedMcCormick::new(problem, options)?;
+        let block = (options.strategy == Strategy::BMcPlus).then(|| block(problem, options)).flatten();
+        // Rows can keep the first-order method far from its limit, and it has no cuts within a side.
+        let suffices =
+            problem.rows.is_empty() && block.as_ref().is_some_and(|block| block.within_y.is_empty());
+        if let Some(block) = block {
+            root.relax(&SharedFirstOrder::plus(&Arc::new(Model::new(problem)), block, options).thorough());
+        }
+        if !suffices || root.node.bound == f64::NEG_INFINITY {
+            root.relax(&exact);
+        }
+    }
+    (root.watch)(root.cuts, root.node.bound);
+    Ok(())
+}
+
+struct Root<'a> {
+    node: Node,
+    cuts: usize,
+    options: &'a Options,
+    stop: &'a StopSignal,
+    watch: &'a mut dyn FnMut(usize, f64),
+}
+
+impl Root<'_> {
+    fn relax(&mut self, shared: &dyn SharedRelaxation) {
+        let (model, mut relaxation) = (shared.model(self.stop), shared.create(self.options.seed, self.stop));
+        let mut rounds = Rounds { stages: shared.stages(self.stop), recent_yield: 0.0 };
         for stage in &mut rounds.stages {
             stage.at_root = if stage.closes_nodes { WHILE_CUTS_LAST } else { TO_CONVERGENCE };
         }
-        let mut state = NodeState::new(&model, &mut node, &mut context);
+        let mut context = FixedCutoff::new(f64::INFINITY, self.stop);
+        let mut state = NodeState::new(&model, &mut self.node, &mut context);
         // However the rounds end, the node holds the bound.
         let _ = relaxation.load(&mut state, &None).and_then(|()| {
             rounds.run(&mut *relaxation, &mut state, &mut |state, _, count| {
-                cuts = count;
-                watch(cuts, state.bound());
+                self.cuts = count;
+                (self.watch)(count, state.bound());
                 Ok(())
             })
         });
     }
-    watch(cuts, node.bound);
-    Ok(())
 }

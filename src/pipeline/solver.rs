@@ -11,6 +11,7 @@ use crate::strategy::Strategy;
 
 /// The relaxations of one strategy on one problem.
 pub(super) struct Pipeline {
+    /// With `Auto`, a result names the leading engine's strategy.
     strategy: Strategy,
     /// The last is the fallback: it takes every node that another cannot.
     relaxations: Vec<Arc<dyn SharedRelaxation>>,
@@ -36,7 +37,7 @@ impl NodeSolverFactory for Pipeline {
     }
 
     fn strategy(&self) -> Strategy {
-        if self.engine() == Engine::McCormick { self.strategy } else { self.engine().strategy() }
+        if self.strategy == Strategy::Auto { self.engine().strategy() } else { self.strategy }
     }
 
     fn engine(&self) -> Engine {

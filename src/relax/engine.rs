@@ -4,13 +4,15 @@ use std::fmt;
 
 use crate::strategy::Strategy;
 
-/// What bounds the nodes. `b-mc` stands for any of the first three.
+/// What bounds the nodes. `b-mc` stands for any of the first four.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Engine {
     Lp,
     Conic,
     /// Fampa and Lee's relaxations, and `dc`.
     McCormick,
+    /// B.Mc and `b-mc-plus` on a model with two convex sides.
+    FirstOrder,
     Sdp,
 }
 
@@ -21,13 +23,18 @@ impl Engine {
             Self::Lp => "lp",
             Self::Conic => "conic",
             Self::McCormick => "mccormick",
+            Self::FirstOrder => "first-order",
             Self::Sdp => "sdp",
         }
     }
 
     /// The strategy that a result names when `auto` has used this engine.
     pub fn strategy(self) -> Strategy {
-        if self == Self::Sdp { Strategy::Sdp } else { Strategy::BMc }
+        match self {
+            Self::Sdp => Strategy::Sdp,
+            Self::FirstOrder => Strategy::BMcPlus,
+            Self::Lp | Self::Conic | Self::McCormick => Strategy::BMc,
+        }
     }
 }
 
@@ -38,6 +45,7 @@ impl fmt::Display for Engine {
             Self::Lp => "a warm-started LP with cuts",
             Self::Conic => "a convex program at each node",
             Self::McCormick => "the paper's relaxation, solved afresh at each node",
+            Self::FirstOrder => "warm projections on a bilinear block",
             Self::Sdp => "a low-rank semidefinite relaxation",
         };
         write!(out, "{} ({meaning})", self.name())

@@ -2,6 +2,7 @@
 
 pub(crate) mod conic;
 mod engine;
+pub(crate) mod first_order;
 pub(crate) mod lp;
 pub(crate) mod mccormick;
 mod relaxation;

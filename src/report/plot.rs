@@ -14,14 +14,15 @@ const MOST_POINTS: usize = 400;
 /// Values are kept below this size, so that no range overflows.
 const LARGEST_VALUE: f64 = 1e100;
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, and black.
-const PALETTE: [RGBColor; 9] = [
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, with Tol's indigo and black.
+const PALETTE: [RGBColor; 10] = [
     RGBColor(153, 153, 153),
     RGBColor(86, 180, 233),
     RGBColor(0, 114, 178),
     RGBColor(230, 159, 0),
     RGBColor(213, 94, 0),
     RGBColor(204, 121, 167),
+    RGBColor(51, 34, 136),
     RGBColor(200, 190, 40),
     RGBColor(0, 158, 115),
     BLACK,

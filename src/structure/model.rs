@@ -23,6 +23,8 @@ pub(crate) struct Model {
     pub integers: Vec<usize>,
     /// Loose and with no positive square, so optimal at an end of any finite interval.
     pub end_point: Vec<bool>,
+    /// Loose, continuous and with a positive square, so without slope at a minimiser unless at a bound.
+    pub stationary: Vec<bool>,
     examiner: OnceLock<Examiner>,
 }
 
@@ -42,10 +44,16 @@ impl Model {
         for &(i, j, c) in &problem.objective.products {
             end_point[j] &= i != j || c < 0.0;
         }
+        // Without a bounded box there may be no minimiser, and so no point at which a slope must vanish.
+        let root = problem.domain();
+        let attained = (0..count).all(|j| !locks.is_loose(j) || root.is_bounded(j));
+        let is_stationary =
+            |j: usize| attained && locks.is_loose(j) && !end_point[j] && !problem.variables[j].integer;
         Self {
             problem: Arc::clone(problem),
             visible,
-            root: problem.domain(),
+            stationary: (0..count).map(is_stationary).collect(),
+            root,
             locks,
             nonlinear: (0..count).filter(|&j| is_factor[j]).collect(),
             integers: (0..count).filter(|&j| problem.variables[j].integer).collect(),

@@ -10,8 +10,18 @@ use saddlebound::{
     Options, Problem, Quadratic, Sense, SolveError, Status, Strategy, solve, solve_with_progress,
 };
 
-const STRATEGIES: [&str; 9] =
-    ["auto", "s-mc", "s-mc-disj", "b-mc", "b-mc-disj", "b-mc-ext-disj", "b-mc-mixed", "dc", "sdp"];
+const STRATEGIES: [&str; 10] = [
+    "auto",
+    "s-mc",
+    "s-mc-disj",
+    "b-mc",
+    "b-mc-disj",
+    "b-mc-ext-disj",
+    "b-mc-mixed",
+    "b-mc-plus",
+    "dc",
+    "sdp",
+];
 
 fn random_problem(count: usize, seed: u64) -> Problem {
     let mut random = ChaCha8Rng::seed_from_u64(seed);

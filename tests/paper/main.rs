@@ -1,12 +1,15 @@
 //! The paper's strategies and commands, end to end.
 
+mod plus;
+
 use std::path::Path;
 use std::process::{Command, Output};
 
 use saddlebound::{Options, Problem, Quadratic, Sense, SolveError, Status, Strategy};
 use serde_json::Value;
 
-const STRATEGIES: [&str; 7] = ["s-mc", "s-mc-disj", "b-mc", "b-mc-disj", "b-mc-ext-disj", "b-mc-mixed", "dc"];
+const STRATEGIES: [&str; 8] =
+    ["s-mc", "s-mc-disj", "b-mc", "b-mc-disj", "b-mc-ext-disj", "b-mc-mixed", "b-mc-plus", "dc"];
 
 fn run(folder: &Path, words: &str) -> Output {
     Command::new(env!("CARGO_BIN_EXE_saddlebound"))

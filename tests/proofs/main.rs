@@ -51,7 +51,7 @@ fn proofs_of_version_1_are_accepted() {
 fn a_fresh_proof_claims_the_result_with_any_strategy() {
     let file = tempfile::NamedTempFile::new().unwrap();
     for model in ["box.lp", "mixed.lp", "infeasible.lp"] {
-        for strategy in ["auto", "sdp", "b-mc", "s-mc", "b-mc-ext-disj", "dc"] {
+        for strategy in ["auto", "sdp", "b-mc", "b-mc-plus", "s-mc", "b-mc-ext-disj", "dc"] {
             let solved = json(
                 0,
                 "solve",

@@ -6,7 +6,7 @@ use super::layout::Layout;
 use super::relaxation::McCormick;
 use super::{dc, subsolver};
 use crate::cuts::disjunctive::DisjunctiveCuts;
-use crate::cuts::{Schedule, Separator, Stage};
+use crate::cuts::{self, Schedule, Separator, Stage};
 use crate::model::{Domain, Problem};
 use crate::options::{CutOptions, EtaRule, Options};
 use crate::outcome::SolveError;
@@ -44,6 +44,22 @@ impl SharedMcCormick {
             prepared: OnceLock::new(),
             #[cfg(test)]
             fault: None,
+        })
+    }
+
+    /// The columns that its cuts are made on.
+    pub fn structure(&self, stop: &StopSignal) -> Arc<Structure> {
+        Arc::clone(&self.prepared(stop).1)
+    }
+
+    /// The root's disjunctive cuts serve the whole tree. Below it, a round must promise to close the node.
+    pub fn disjunctive_stage(&self, stop: &StopSignal) -> Option<Stage> {
+        let Layout { squares, disjunctive, .. } = &*self.prepared(stop).0;
+        disjunctive.clone().map(|generator| Stage {
+            separators: vec![Box::new(DisjunctiveCuts::new(generator, squares.clone()))],
+            at_root: Schedule { rounds: u32::MAX, ..WHILE_PAYING },
+            in_tree: Schedule { rounds: 0, ..WHILE_PAYING },
+            closes_nodes: true,
         })
     }
 
@@ -102,22 +118,17 @@ impl SharedRelaxation for SharedMcCormick {
         Box::new(McCormick::new(layout, structure, subsolver))
     }
 
-    /// The root's disjunctive cuts serve the whole tree. Below it, a round must promise to close the node.
     fn stages(&self, stop: &StopSignal) -> Vec<Stage> {
-        let Layout { squares, disjunctive, .. } = &*self.prepared(stop).0;
-        let alone = |separator: Box<dyn Separator>| vec![separator];
-        let convex = squares.clone().map(|squares| Stage {
-            separators: alone(Box::new(squares)),
+        let squares =
+            self.prepared(stop).0.squares.clone().map(|squares| Box::new(squares) as Box<dyn Separator>);
+        let cycles = (self.strategy == Strategy::BMcPlus).then(cuts::cycles);
+        let separators: Vec<_> = squares.into_iter().chain(cycles).collect();
+        let cheap = (!separators.is_empty()).then_some(Stage {
+            separators,
             at_root: WHILE_PAYING,
             in_tree: WHILE_PAYING,
             closes_nodes: false,
         });
-        let disjunctive = disjunctive.clone().map(|generator| Stage {
-            separators: alone(Box::new(DisjunctiveCuts::new(generator, squares.clone()))),
-            at_root: Schedule { rounds: u32::MAX, ..WHILE_PAYING },
-            in_tree: Schedule { rounds: 0, ..WHILE_PAYING },
-            closes_nodes: true,
-        });
-        convex.into_iter().chain(disjunctive).collect()
+        cheap.into_iter().chain(self.disjunctive_stage(stop)).collect()
     }
 }

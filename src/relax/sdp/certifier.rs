@@ -73,7 +73,7 @@ impl Certifier {
     fn raise(&self, proposal: Proposal, (shift, bound): (f64, f64), state: &mut NodeState) {
         let bound = if bound >= proposal.scaled.ceiling() { f64::INFINITY } else { bound };
         let step = || record::step(proposal.scaled, proposal.multipliers, &self.safe, (shift, bound));
-        state.accept(Evidence::Semidefinite { bound, step: &step });
+        state.accept(Evidence::Convex { bound, step: &step });
     }
 }
 

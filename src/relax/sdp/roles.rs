@@ -24,18 +24,15 @@ pub(super) struct Roles {
 
 impl Roles {
     pub fn new(model: &Arc<Model>) -> Self {
-        let (variables, locks) = (0..model.variable_count(), &model.locks);
-        // Without a bounded box there may be no minimiser, and so no point at which a slope must vanish.
-        let attained = variables.clone().all(|j| !locks.is_loose(j) || model.root.is_bounded(j));
         let role = |j: usize| {
             if model.end_point[j] {
                 Role::AtAnEnd
-            } else if attained && locks.is_loose(j) && !model.is_integer(j) {
+            } else if model.stationary[j] {
                 Role::Stationary
             } else {
                 Role::General
             }
         };
-        Self { model: Arc::clone(model), of_variable: variables.map(role).collect() }
+        Self { model: Arc::clone(model), of_variable: (0..model.variable_count()).map(role).collect() }
     }
 }
