@@ -8,7 +8,18 @@ from pathlib import Path
 
 from model import Model
 
-STRATEGIES = "auto sdp s-mc b-mc dc s-mc-disj b-mc-disj b-mc-ext-disj b-mc-mixed b-mc-plus".split()
+STRATEGIES = [
+    "auto",
+    "sdp",
+    "s-mc",
+    "b-mc",
+    "dc",
+    "s-mc-disj",
+    "b-mc-disj",
+    "b-mc-ext-disj",
+    "b-mc-mixed",
+    "b-mc-plus",
+]
 
 
 @dataclass
