@@ -92,10 +92,8 @@ impl Lp {
         let (mut columns, mut rows) = (vec![0; self.column_count()], vec![0; self.row_count()]);
         // SAFETY: the handle is live. HiGHS writes only a valid basis, which has one status for each column
         // and row. Its `basis_validity` is no guide, as every edit clears that and keeps the basis.
-        if self.damaged
-            || unsafe { sys::Highs_getBasis(self.handle, columns.as_mut_ptr(), rows.as_mut_ptr()) }
-                == sys::STATUS_ERROR
-        {
+        let answer = unsafe { sys::Highs_getBasis(self.handle, columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        if self.damaged || answer == sys::STATUS_ERROR {
             return None;
         }
         let status = |&code: &HighsInt| match code {
