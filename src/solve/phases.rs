@@ -12,6 +12,7 @@ use crate::model::Sense;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::presolve::{Trail, Whole};
+use crate::proof;
 use crate::search::Tally;
 use crate::search::checkpoint::Checkpoint;
 use crate::stop::StopReason;
@@ -88,6 +89,8 @@ fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
     let reduced = run.attend(state, &state.whole, || whole.reduce(tolerance, &mut trail, &stop));
     run.prove(trail.hand_over());
     if let Err(infeasible) = reduced {
+        // The convex root may have left a tree, which no edit has ended.
+        run.prove(&proof::tree_heading(None, true));
         run.prove(&infeasible.record);
         return Err(Conclusion::Infeasible);
     }

@@ -126,3 +126,13 @@ fn unbounded_models_get_a_ray_that_verifies() {
     }
     assert!(unbounded > 50, "{unbounded}");
 }
+
+#[test]
+fn presolve_refutes_a_model_in_a_tree_of_its_own() {
+    let mut problem = Problem::new();
+    problem.add_variable("x", 0.0, 8.0);
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(9.0, 0, 0));
+    problem.add_row("empty", -INF, Quadratic::new(), -1.0);
+    let (_, items) = prove(&problem, &by(Strategy::Auto));
+    assert_eq!(verdict(&problem, &items).unwrap().claim.finding, Finding::Infeasible);
+}
