@@ -79,6 +79,27 @@ def hidden_optimum(random: Random, seed: int) -> Case:
     return Case(hidden, [[*planted, 0.0, 0.0], unveiled([*planted, 1.0, 0.0])], is_hidden=True)
 
 
+def switched(random: Random, seed: int) -> Case:
+    """A nasty model with further variables that binaries switch on, at a convex cost."""
+    model, planted = nasty_model(seed)
+    variables, objective, rows = list(model.variables), dict(model.objective), list(model.rows)
+    total: Terms = {(random.randrange(len(planted)),): 1.0}
+    for _ in range(random.randint(1, 3)):
+        x, z = len(variables), len(variables) + 1
+        rest, reach = random.choice([0.0, 0.0, 0.1, -4096.0]), random.choice([0.3, 1.0, 8.0, 1e5])
+        sign, off, size = random.choice([1, -1]), random.choice([0, 1]), random.choice([1.0, 0.7, 1e-3])
+        ends = sorted([rest, rest + sign * random.choice([reach, math.inf])])
+        variables += [Variable(ends[0], ends[1]), Variable(0.0, 1.0, integer=True)]
+        body: Terms = {(x,): size * sign, (z,): size * reach * (2 * off - 1)}
+        rows.append(Row(body, "<=", size * (sign * rest + reach * off)))
+        cost = model.sign * random.choice([0.1, 3.0, 50.0])
+        objective |= {(x, x): cost, (x,): -2 * cost * rest, (z,): model.sign * (1.0 - 2 * off)}
+        planted = [*planted, rest + sign * reach / 4, 1.0 - off]
+        total[x,] = sign
+    rows.append(Row(total, ">=", float(value(total, planted))))
+    return Case(Model(variables, objective, rows, model.maximize), [planted])
+
+
 def unveiled(point: Point) -> Point:
     """The point of a hidden optimum's model with the same other values, b = 1, and the exact z."""
     return [*point[:-2], 1.0, Fraction(1, 3)]
@@ -93,5 +114,7 @@ def case_of(seed: int) -> Case:
         return feasible_within_tolerance(random, seed)
     if kind < 0.4:
         return hidden_optimum(random, seed)
+    if kind < 0.5:
+        return switched(random, seed)
     model, planted = nasty_model(seed)
     return Case(model, [planted])

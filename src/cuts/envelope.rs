@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::perspective::first_perspectives;
 use super::separation::{LEAST_VIOLATION, Separation};
 use crate::lifted::{Factor, Origin};
 use crate::model::Domain;
@@ -29,6 +30,7 @@ pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> 
         let at = direction.terms.iter().map(|&(j, a)| a * domain.centre(j)).sum();
         Origin::Square { direction: Arc::clone(direction), at }
     }));
+    rows.extend(first_perspectives(&structure.switches));
     let of_model = &structure.model.problem.rows;
     let equalities =
         structure.multiples.iter().filter(|pair| of_model[pair.0].lower == of_model[pair.0].upper);
@@ -49,7 +51,8 @@ fn pulled_envelopes(structure: &Structure, domain: &Domain) -> Vec<Origin> {
         needed[term.column] |= !term.convex;
     }
     for (column, i, j) in structure.lifting.products().filter(|product| needed[product.0]) {
-        let pull = structure.pulls[column];
+        let mut pull = structure.pulls[column];
+        pull.down &= i != j || !structure.is_switched(j);
         let is_lower = |factor: Factor| matches!(factor, Factor::Lower { .. });
         // At the anchor, the product of two factors is a bound on the column.
         let at_anchor = |factor: Factor, k: usize| {
@@ -80,7 +83,8 @@ impl Separation<'_> {
         let Self { structure, domain, anchor, scale, y, .. } = *self;
         for (column, i, j) in structure.lifting.products() {
             let error = (y[column] - y[i] * y[j]) / scale[column];
-            if i == j {
+            // A perspective cut is never weaker than the tangent.
+            if i == j && (structure.model.is_integer(j) || !structure.is_switched(j)) {
                 let at = anchor[j] + y[j];
                 let cut = support(structure, j, at, domain.upper[j]);
                 let lift = if let Origin::Secant { below, .. } = cut {

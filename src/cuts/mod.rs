@@ -4,6 +4,7 @@ mod cycles;
 pub(crate) mod disjunctive;
 mod envelope;
 mod multiples;
+mod perspective;
 mod pool;
 mod separation;
 mod separator;
@@ -17,6 +18,7 @@ pub(crate) use separator::{LiftedPoint, Schedule, Separator, Stage};
 /// In the order of their rows. A family with denser rows has a smaller quota.
 const FAMILIES: &[Family] = &[
     Family { find: |at| at.envelopes(), quota: 10.0 },
+    Family { find: |at| at.perspectives(), quota: 2.0 },
     Family { find: |at| at.block_tangents(), quota: f64::INFINITY },
     Family { find: |at| at.equality_multiples(), quota: 20.0 },
     Family { find: |at| at.inequality_multiples(), quota: 1.5 },

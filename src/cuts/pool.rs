@@ -58,6 +58,7 @@ impl WarmState for Pool {
             Origin::Disjunctive(cut) => {
                 size_of_val(&cut.expression.linear[..]) + size_of_val(&cut.expression.products[..])
             }
+            Origin::Sum(parts) => size_of_val(&parts[..]),
             _ => 0,
         };
         size_of_val(&self.0[..]) + self.origins().map(of_terms).sum::<usize>()

@@ -1,6 +1,6 @@
 //! The techniques for continuous variables under rows.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rand::Rng;
 use rand::seq::SliceRandom;
@@ -30,6 +30,7 @@ const MOST_ALTERNATIONS: usize = 3;
 
 /// What the workers share of a problem with rows.
 pub(super) struct RowModel {
+    pub problem: Arc<Problem>,
     pub terms: Terms,
     pub domain: Domain,
     pub integers: Vec<usize>,
@@ -42,7 +43,7 @@ pub(super) struct RowModel {
 }
 
 impl RowModel {
-    pub fn new(problem: &Problem, tolerance: f64) -> Self {
+    pub fn new(problem: &Arc<Problem>, tolerance: f64) -> Self {
         let terms = Terms::new(problem);
         let mut in_row = vec![false; terms.pairs.len()];
         for product in (0..terms.rows).flat_map(|row| terms.products_of(row)) {
@@ -56,6 +57,7 @@ impl RowModel {
         let integers: Vec<usize> = (0..terms.variables).filter(|&j| problem.variables[j].integer).collect();
         let propagator = (!integers.is_empty()).then(|| Propagator::new(problem));
         Self {
+            problem: Arc::clone(problem),
             terms,
             domain: problem.domain(),
             integers,
@@ -237,7 +239,7 @@ impl Attempt<'_> {
 
     /// Leaves variables free, those early in `order` first, and fixes their partners. A partner's
     /// other partners come next, so that a bipartite model is split into its two sides.
-    fn fix_one_side(&self, point: &[f64], order: &[usize]) -> Domain {
+    pub fn fix_one_side(&self, point: &[f64], order: &[usize]) -> Domain {
         let partners = &self.model.row_partners;
         let mut domain = self.model.domain.clone();
         let mut waiting: Vec<usize> = order.iter().rev().copied().collect();

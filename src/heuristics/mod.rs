@@ -11,7 +11,9 @@ mod coordinate;
 mod exact_point;
 mod incumbent;
 mod integers;
+mod linearized;
 mod methods;
+mod neighbourhood;
 mod newton;
 mod projection;
 mod row_action;
@@ -74,6 +76,7 @@ struct Surroundings<'a> {
     random: &'a mut ChaCha8Rng,
     best: &'a Incumbent,
     stop: &'a StopSignal,
+    bound_work: f64,
 }
 
 /// One worker's local search.
@@ -82,11 +85,19 @@ pub(crate) struct LocalSearch {
     search: Option<Search>,
     random: ChaCha8Rng,
     idle_starts: u32,
+    /// The operations that this worker's relaxations have taken.
+    pub bound_work: f64,
 }
 
 impl LocalSearch {
     pub fn new(shared: Arc<Heuristics>, seed: u64) -> Self {
-        Self { shared, search: None, random: ChaCha8Rng::seed_from_u64(seed), idle_starts: 0 }
+        Self {
+            shared,
+            search: None,
+            random: ChaCha8Rng::seed_from_u64(seed),
+            idle_starts: 0,
+            bound_work: 0.0,
+        }
     }
 
     fn prepare<'a>(
@@ -95,7 +106,7 @@ impl LocalSearch {
         stop: &'a StopSignal,
     ) -> (&'a mut Search, Surroundings<'a>) {
         let search = self.search.get_or_insert_with(|| self.shared.search());
-        (search, Surroundings { random: &mut self.random, best, stop })
+        (search, Surroundings { random: &mut self.random, best, stop, bound_work: self.bound_work })
     }
 
     /// Looks for a better feasible point near `relaxed`, which comes from a node with this box and depth.

@@ -1,14 +1,18 @@
 //! The linear system of a Newton step: `[H + D, J'; J, -E]` over the variables, then the rows.
 
 use super::terms::{Evaluation, Terms};
-use crate::backends::clarabel::SymmetricSystem;
+use crate::linalg::{Ldl, Symmetric};
 
 /// Larger systems, and dearer factorisations, could overrun a time limit.
 const LARGEST_ORDER: usize = 20_000;
 const DEAREST_FACTORISATION: usize = 150_000_000;
 
 pub(super) struct Newton {
-    system: SymmetricSystem,
+    /// There is no pivoting, so its diagonal must be regularised.
+    matrix: Symmetric,
+    factors: Ldl,
+    diagonal: Vec<f64>,
+    residual: Vec<f64>,
     variables: usize,
     /// The diagonal of `H`.
     curvature: Vec<f64>,
@@ -21,7 +25,7 @@ impl Newton {
     /// `None` if the system is too large to factor.
     pub fn new(terms: &Terms) -> Option<Self> {
         let order = terms.variables + terms.rows;
-        if order > LARGEST_ORDER {
+        if order == 0 || order > LARGEST_ORDER {
             return None;
         }
         let mut pattern = terms.pairs.clone();
@@ -30,10 +34,16 @@ impl Newton {
             let entries = terms.entries(row).map(|e| terms.columns[e]);
             pattern.extend(entries.chain([column]).map(|j| (j, column)));
         }
-        let system = SymmetricSystem::new(order, &pattern)?;
-        let factor_cost = system.factor_cost();
+        // The matrix keeps its entries in the order of the pattern, which `load` relies on.
+        debug_assert!(pattern.is_sorted_by_key(|&(i, j)| (j, i)));
+        let matrix = Symmetric::new(order, pattern.iter().map(|&(i, j)| (i, j, 0.0)));
+        let factors = Ldl::analyse(&matrix)?;
+        let factor_cost = factors.effort() as usize;
         (factor_cost <= DEAREST_FACTORISATION).then(|| Self {
-            system,
+            matrix,
+            factors,
+            diagonal: vec![0.0; order],
+            residual: vec![0.0; order],
             variables: terms.variables,
             curvature: vec![0.0; order],
             step_cost: factor_cost + 10 * pattern.len() + 60 * order + 2 * terms.cost(),
@@ -48,7 +58,7 @@ impl Newton {
     /// Sets `J`, and `H` as the sum of the expressions' Hessians times `weights`. Variables and rows
     /// that are `left_out` get no entry off the diagonal.
     pub fn load(&mut self, terms: &Terms, at: &Evaluation, weights: &[f64], left_out: &[bool]) {
-        let values = self.system.values_mut();
+        let values = self.matrix.values_mut();
         values.fill(0.0);
         for (k, &weight) in weights.iter().enumerate() {
             for product in terms.products_of(k) {
@@ -74,15 +84,20 @@ impl Newton {
     pub fn factor(&mut self, diagonal: impl Fn(usize) -> f64) -> bool {
         self.work += self.step_cost;
         for (j, curvature) in self.curvature.iter().enumerate() {
-            let position = self.system.diagonal(j);
-            self.system.values_mut()[position] = curvature + diagonal(j);
+            self.diagonal[j] = curvature + diagonal(j);
+            self.matrix.set_diagonal(j, self.diagonal[j]);
         }
-        self.system.factor() == Some(self.variables)
+        self.factors.factor(&self.matrix, None) && self.factors.positive_pivots() == self.variables
     }
 
-    /// Replaces the right-hand side by the solution. False if that is not finite.
+    /// Replaces the right-hand side by the solution, refined once. False if that is not finite.
     pub fn solve(&mut self, vector: &mut [f64]) -> bool {
-        self.system.solve(vector);
+        let side = vector.to_vec();
+        self.factors.solve(vector);
+        self.matrix.multiply(&self.diagonal, vector, &mut self.residual);
+        self.residual.iter_mut().zip(side).for_each(|(residual, side)| *residual = side - *residual);
+        self.factors.solve(&mut self.residual);
+        vector.iter_mut().zip(&self.residual).for_each(|(value, correction)| *value += correction);
         vector.iter().all(|value| value.is_finite())
     }
 }

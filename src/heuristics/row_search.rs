@@ -6,6 +6,7 @@ use rand::Rng;
 
 use super::attempt::{Attempt, RowModel};
 use super::methods::{METHODS, Method};
+use super::neighbourhood::Neighbourhoods;
 use super::newton::Newton;
 use super::{REWARD, Surroundings, clearly_below, inside, random_point};
 use crate::effort::Rivals;
@@ -27,6 +28,8 @@ pub(super) struct RowSearch {
     /// Those that apply to the model.
     methods: Vec<Method>,
     rivals: Rivals,
+    /// Taken out while it searches.
+    neighbourhoods: Option<Neighbourhoods>,
     root_attempts: u32,
     failures: u32,
     /// The value of the last best point that is known to be a local minimum.
@@ -45,6 +48,7 @@ impl RowSearch {
         Self {
             wage: (25_000 + 800 * products + 10 * terms.cost()) as f64,
             credit: (step_cost * (60 + 2 * products.min(200))).min(MOST_ROOT_CREDIT) as f64,
+            neighbourhoods: Some(Neighbourhoods::new(model.has_bilinear_rows())),
             model,
             newton,
             methods,
@@ -81,6 +85,12 @@ impl RowSearch {
                 start.iter_mut().zip(&point).for_each(|(value, relaxed)| *value = 0.5 * (*value + relaxed));
             }
             self.next_method(&start, node, around);
+        }
+        if let Some(mut neighbourhoods) = self.neighbourhoods.take_if(|_| !is_closed()) {
+            // It has an account of its own.
+            let (credit, bound_work) = (self.credit, around.bound_work);
+            self.spend(around, |attempt| neighbourhoods.search(attempt, &point, bound_work));
+            (self.credit, self.neighbourhoods) = (credit, Some(neighbourhoods));
         }
         self.polish(around);
     }

@@ -125,6 +125,9 @@ impl<T: Number> Expansion<T> {
                     lifting,
                 );
             }
+            Origin::Sum(ref parts) => {
+                return parts.iter().for_each(|(share, part)| self.add(weight * *share, part, coordinates));
+            }
             Origin::Definition(_) => return,
             Origin::Product(first, second) => (of_factor(first), of_factor(second)),
             Origin::Multiple { row, variable, at } => {

@@ -74,6 +74,8 @@ pub(crate) enum Origin {
     },
     /// The sum of a cycle's edges less 1, where an odd number are flipped. Three steps make a triangle.
     OddCycle(Arc<[CycleStep]>),
+    /// Nonnegative multiples of origins that are nonnegative on the model's box. Their products may cancel.
+    Sum(Arc<[(f64, Origin)]>),
     /// It holds on each piece of a disjunction that covers the box. A proof has no rule for it.
     Disjunctive(Arc<Inequality>),
     /// Zero. In the LP it ties the columns of a convex block's squares to the block's products.

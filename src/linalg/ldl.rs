@@ -16,6 +16,8 @@ use crate::stop::StopSignal;
 const MOST_ENTRIES: usize = 250_000_000;
 /// About what one core does in a second.
 const WORK_PER_SECOND: f64 = 1e10;
+/// How many times as fast the kernels of a supernodal factorisation multiply.
+const DENSE_SPEED: f64 = 5.0;
 
 /// The dearest factorisation that ends before the time limit. None can be stopped once it has begun.
 pub(crate) fn affordable_work(stop: &StopSignal) -> f64 {
@@ -75,6 +77,27 @@ impl Ldl {
                     below..below + symbolic.supernode_end()[index] - symbolic.supernode_begin()[index]
                 });
                 lengths.map(of_column).sum()
+            }
+        }
+    }
+
+    /// The time of a factorisation and a few solves, in multiplications of sparse code.
+    pub fn effort(&self) -> f64 {
+        let is_dense = matches!(self.symbolic.raw(), SymbolicCholeskyRaw::Supernodal(_));
+        self.cost() / if is_dense { DENSE_SPEED } else { 1.0 }
+            + (8 * self.len() + 32 * self.symbolic.nrows()) as f64
+    }
+
+    /// Only after a successful `factor`.
+    pub fn positive_pivots(&self) -> usize {
+        match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(symbolic) => {
+                symbolic.col_ptr().windows(2).filter(|ends| self.values[ends[0]] > 0.0).count()
+            }
+            SymbolicCholeskyRaw::Supernodal(symbolic) => {
+                let factor = SupernodalLdltRef::new(symbolic, &self.values);
+                let blocks = (0..symbolic.n_supernodes()).map(|index| factor.supernode(index).val());
+                blocks.map(|block| (0..block.ncols()).filter(|&k| block[(k, k)] > 0.0).count()).sum()
             }
         }
     }

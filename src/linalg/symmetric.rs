@@ -34,6 +34,11 @@ impl Symmetric {
         self.starts.len() - 1
     }
 
+    /// The entries of the upper triangle, by column and then by row.
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     pub fn diagonal(&self, j: usize) -> f64 {
         self.values[self.starts[j + 1] - 1]
     }

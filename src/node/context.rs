@@ -22,6 +22,9 @@ pub(crate) trait Context {
     /// Hands a relaxed point to the heuristics, which decide how much work it deserves.
     fn suggest(&mut self, point: &[f64], node: &Node);
 
+    /// Books operations that a relaxation has taken, of which the dear heuristics get a share.
+    fn book(&mut self, _operations: f64) {}
+
     /// Shows a safe bound on the current node before its work is over.
     fn publish_bound(&mut self, bound: f64);
 

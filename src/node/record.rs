@@ -112,12 +112,15 @@ fn of_cutoff(weight: f64, cutoff: f64) -> (f64, Term) {
 }
 
 fn of_certificate(problem: &Problem, certificate: &Certificate) -> Terms {
-    certificate
-        .multipliers
-        .iter()
-        .flatten()
-        .filter_map(|(origin, weight)| of_origin(problem, *weight, origin))
-        .collect()
+    let mut terms = Terms::new();
+    for (origin, weight) in certificate.multipliers.iter().flatten() {
+        match origin {
+            Origin::Sum(parts) => terms
+                .extend(parts.iter().filter_map(|(share, part)| of_origin(problem, weight * share, part))),
+            _ => terms.extend(of_origin(problem, *weight, origin)),
+        }
+    }
+    terms
 }
 
 fn of_origin(problem: &Problem, weight: f64, origin: &Origin) -> Option<(f64, Term)> {
@@ -150,6 +153,8 @@ fn of_origin(problem: &Problem, weight: f64, origin: &Origin) -> Option<(f64, Te
             (weight, Term::Cycle(steps.iter().map(corner).collect()))
         }
         Origin::Definition(_) => return None,
-        Origin::Disjunctive(_) => unreachable!("a recorded node takes no step that has no rule"),
+        Origin::Disjunctive(_) | Origin::Sum(_) => {
+            unreachable!("a recorded node takes no step that has no rule")
+        }
     })
 }

@@ -97,6 +97,10 @@ impl<'a> NodeState<'a> {
         self.context.suggest(&point[..visible], &Node { domain, ..self.node.clone() });
     }
 
+    pub fn book(&mut self, operations: f64) {
+        self.context.book(operations);
+    }
+
     /// Ends the node if it is closed or the search is stopping.
     pub fn check(&self) -> Step {
         if self.node.bound >= self.cutoff() {

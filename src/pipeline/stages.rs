@@ -65,6 +65,8 @@ pub(super) struct Stages {
     rounds: Rounds,
     tightening: Tightening,
     brancher: Brancher,
+    /// The relaxation's operations that the search knows of.
+    booked: f64,
 }
 
 impl Stages {
@@ -82,6 +84,7 @@ impl Stages {
             rounds: Rounds { stages: shared.stages(stop), recent_yield: 0.0 },
             tightening: Tightening::default(),
             brancher: Brancher::new(&common.history, shared.profile(), has_fallback),
+            booked: 0.0,
         }
     }
 
@@ -130,6 +133,8 @@ impl Stages {
         loop {
             pass += 1;
             let relaxed = self.relax(state, pass)?;
+            let operations = self.operations();
+            state.book(operations - std::mem::replace(&mut self.booked, operations));
             let mut has_shrunk = false;
             if let Some(relaxed) = &relaxed {
                 first_estimate.get_or_insert(relaxed.estimate);

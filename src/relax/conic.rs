@@ -14,6 +14,8 @@ use crate::structure::Model;
 
 const ACCURACY: f64 = 1e-9;
 const ITERATION_LIMIT: u32 = 100;
+/// What a solve costs for each row and column.
+const OPERATIONS_PER_LINE: f64 = 12e3;
 /// With more binaries than this in its products, a problem gains more from `x^2 = x` than from convexity.
 const MOST_BINARIES: usize = 25;
 /// Tilts of the costs, relative to the largest, that push the slopes of one-sided variables inwards.
@@ -27,11 +29,19 @@ pub(crate) struct SharedConic {
 impl SharedConic {
     /// `None` if the problem is not convex, or is better off with another relaxation.
     pub fn new(model: &Arc<Model>) -> Option<Self> {
-        if model.nonlinear.is_empty() || is_mostly_binary(&model.problem) {
+        if model.nonlinear.is_empty() || is_mostly_binary(&model.problem) || suits_tangents(model) {
             return None;
         }
         Some(Self { convex: Arc::new(ConvexModel::new(&model.problem)?), model: Arc::clone(model) })
     }
+}
+
+/// A few tangents stand in well for a lone square, and a tree of warm LPs then beats one of cold cone programs.
+fn suits_tangents(model: &Model) -> bool {
+    let Problem { rows, objective, .. } = &*model.problem;
+    let mut products =
+        rows.iter().map(|row| &row.expression).chain([objective]).flat_map(|form| &form.products);
+    !model.integers.is_empty() && products.all(|&(i, j, _)| i == j)
 }
 
 fn is_mostly_binary(problem: &Problem) -> bool {
@@ -68,6 +78,7 @@ impl SharedRelaxation for SharedConic {
             program: self.convex.program(),
             convex: Arc::clone(&self.convex),
             tangents: OnceCell::new(),
+            operations: 0.0,
         })
     }
 }
@@ -77,6 +88,7 @@ struct Conic {
     program: ConeProgram,
     /// Made when a proof first needs it.
     tangents: OnceCell<Tangents>,
+    operations: f64,
 }
 
 impl Conic {
@@ -112,6 +124,7 @@ impl Relaxation for Conic {
     /// A node that this closes still hands on its point, which may be the best so far.
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
         let solution = self.program.solve_to(ACCURACY, ITERATION_LIMIT, state.stop());
+        self.operations += OPERATIONS_PER_LINE * (self.program.rows.len() + self.program.domain.len()) as f64;
         let multipliers = self.convex.multipliers(&solution);
         let inside = |point: &[f64], domain: &Domain| {
             (0..domain.len()).map(|j| domain.clamp(j, point[j])).collect::<Vec<_>>()
@@ -159,5 +172,9 @@ impl Relaxation for Conic {
 
     fn take_warm_state(&mut self) -> Warm {
         None
+    }
+
+    fn operations(&self) -> f64 {
+        self.operations
     }
 }

@@ -61,8 +61,8 @@ pub(crate) trait Relaxation {
     /// What the node's children start from.
     fn take_warm_state(&mut self) -> Warm;
 
-    /// Its work so far, in operations that each take very roughly a nanosecond. Only a relaxation that
-    /// contends for the lead needs to count.
+    /// Its work so far, in operations that each take very roughly a nanosecond. It decides which
+    /// relaxation leads, and what the dear heuristics may spend.
     fn operations(&self) -> f64 {
         0.0
     }

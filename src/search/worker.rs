@@ -138,6 +138,10 @@ impl Context for Worker<'_> {
         self.local_search.improve(point, &node.domain, node.depth, &is_closed, &task.incumbent, &task.stop);
     }
 
+    fn book(&mut self, operations: f64) {
+        self.local_search.bound_work += operations;
+    }
+
     fn publish_bound(&mut self, bound: f64) {
         // A proof supports only the bounds of finished nodes.
         if self.recorder.is_none() {

@@ -5,7 +5,9 @@ mod extension;
 mod forms;
 mod model;
 mod products;
+mod switches;
 
 pub(crate) use forms::Form;
 pub(crate) use model::{FARTHEST_SPLIT, INTEGRALITY, Model};
 pub(crate) use products::Structure;
+pub(crate) use switches::Switch;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::convex::{self, Block};
 use super::forms::{Form, Pull, sided_forms};
+use super::switches::{Switch, switches};
 use super::{Model, extension};
 use crate::lifted::{Coordinates, Direction, Lifting};
 use crate::model::Problem;
@@ -24,6 +25,8 @@ pub(crate) struct Structure {
     pub row_pairs: Vec<(usize, usize)>,
     /// Sets of variables with a column for every square and product among them.
     pub cliques: Vec<Vec<usize>>,
+    /// Ordered by variable.
+    pub switches: Vec<Switch>,
 }
 
 impl Structure {
@@ -36,10 +39,10 @@ impl Structure {
         extension::extend(&mut lifting, problem, &own_partners, stop);
         let plain = Self::on(lifting, model, stop);
         let (blocks, forms) = convex::split(problem, &plain.lifting, stop);
-        Self { blocks, forms, ..plain }
+        Self { blocks, forms, switches: switches(problem), ..plain }
     }
 
-    /// For a relaxation that has chosen its own columns. It has no forms and no blocks.
+    /// For a relaxation that has chosen its own columns. It has no forms, blocks or switches.
     pub fn on(lifting: Lifting, model: &Arc<Model>, stop: &StopSignal) -> Self {
         let (problem, partners) = (&model.problem, partners(&lifting));
         let multiples = extension::multiples(&lifting, problem, &partners, stop);
@@ -48,6 +51,7 @@ impl Structure {
             forms: Vec::new(),
             pulls: pulls(problem, &lifting),
             blocks: Vec::new(),
+            switches: Vec::new(),
             row_pairs: extension::row_pairs(problem, &multiples),
             multiples,
             cliques: extension::cliques(&lifting, &partners, stop),
@@ -58,6 +62,10 @@ impl Structure {
 
     pub fn is_lifted(&self, j: usize) -> bool {
         !self.partners[j].is_empty()
+    }
+
+    pub fn is_switched(&self, j: usize) -> bool {
+        self.switches.binary_search_by_key(&j, |switch| switch.variable).is_ok()
     }
 
     pub fn directions(&self) -> impl Iterator<Item = &Arc<Direction>> {

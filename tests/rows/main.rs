@@ -6,3 +6,4 @@ mod random;
 mod starts;
 mod statuses;
 mod structure;
+mod switches;

@@ -2,7 +2,6 @@
 //!
 //! What comes back is a proposal: callers turn the multipliers into a safe bound themselves.
 
-mod ldl;
 mod standard_form;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,7 +10,6 @@ use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, So
 
 use crate::model::{Domain, Quadratic};
 use crate::stop::StopSignal;
-pub(crate) use ldl::SymmetricSystem;
 use standard_form::StandardForm;
 
 /// `lower <= terms . x <= upper`. Either side may be infinite.

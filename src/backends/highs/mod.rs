@@ -7,6 +7,7 @@
 
 mod data;
 mod edit;
+mod mip;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -15,9 +16,15 @@ use std::ffi::{CStr, c_void};
 
 pub(crate) use data::{Basis, BasisStatus, Columns, LpSolution, LpStatus, Rows};
 use highs_sys::{self as sys, HighsInt};
+pub(crate) use mip::{Mip, MipLimits};
 
 /// HiGHS ignores matrix entries up to this size.
 pub(crate) const SMALLEST_ENTRY: f64 = 1e-12;
+
+/// What a simplex iteration costs on a model with this many rows and columns, very roughly in nanoseconds.
+pub(crate) fn operations_per_iteration(lines: usize) -> f64 {
+    6000.0 + 30.0 * lines as f64
+}
 
 /// One HiGHS model. It keeps its basis from one solve to the next, and stays on its thread.
 pub(crate) struct Lp {

@@ -1,16 +1,13 @@
 //! Running the simplex method, and reading its point.
 
 use super::program::Program;
-use crate::backends::highs::LpStatus;
+use crate::backends::highs::{LpStatus, operations_per_iteration};
 use crate::lifted::Goal;
 use crate::model::Interval;
 use crate::stop::StopSignal;
 
 /// How far along an unbounded column, in its own scale, the LP looks for a point to cut off or branch on.
 const HORIZON: f64 = 1e3;
-/// What an iteration costs: a fixed part, and one for each row and column.
-const OPERATIONS_PER_ITERATION: f64 = 6000.0;
-const OPERATIONS_PER_LINE: f64 = 30.0;
 
 /// A solution of the LP in the frame that it had.
 pub(super) struct Point {
@@ -33,9 +30,8 @@ impl Program {
         let start = self.iterations();
         self.solves += 1;
         let status = self.lp.solve(Some(iterations), stop);
-        let size = (self.row_count() + self.costs.len()) as f64;
-        self.operations +=
-            (self.iterations() - start) as f64 * (OPERATIONS_PER_ITERATION + OPERATIONS_PER_LINE * size);
+        let lines = self.row_count() + self.costs.len();
+        self.operations += (self.iterations() - start) as f64 * operations_per_iteration(lines);
         self.solution = self.lp.solution();
         #[cfg(test)]
         let status =
