@@ -28,6 +28,7 @@ ROOT = Path(__file__).resolve().parent.parent
 Size = tuple[int, int]
 SIZES = [(20, 4), (20, 8), (20, 16), (20, 20), (100, 4), (100, 20), (100, 40), (100, 80)]
 DISJUNCTIVE = ["b-mc-disj", "b-mc-ext-disj"]
+PLUS = "b-mc-plus"
 
 # The paper's figures in percent, in the order of SIZES.
 PAPER_GAP = {
@@ -118,15 +119,15 @@ def proofs(runs: Sequence[Run]) -> str:
 
 
 def table_1(bench: Bench) -> None:
-    heading("Table 1: gap in percent", "n", "m", "b-mc", "s-mc", "dc", "b-mc s", "s-mc s")
+    heading("Table 1: gap in percent", "n", "m", "b-mc", "s-mc", "dc", PLUS, "b-mc s", "s-mc s")
     for k, size in enumerate(SIZES):
         if files := bench.files(size):
-            runs = {name: bench.compare(files, name) for name in ["b-mc", "s-mc", "dc"]}
+            runs = {name: bench.compare(files, name) for name in ["b-mc", "s-mc", "dc", PLUS]}
             gaps = [beside(mean(runs[name], "gap_percent"), PAPER_GAP[name][k]) for name in ["b-mc", "s-mc"]]
             row(
                 *size,
                 *gaps,
-                f"{mean(runs['dc'], 'gap_percent'):.1f}",
+                *(f"{mean(runs[name], 'gap_percent'):.1f}" for name in ["dc", PLUS]),
                 seconds(runs["b-mc"]),
                 seconds(runs["s-mc"]),
             )
@@ -134,7 +135,8 @@ def table_1(bench: Bench) -> None:
 
 def table_2(bench: Bench) -> None:
     names = ["b-mc", *DISJUNCTIVE]
-    heading("Table 2: gap in percent after 40 cuts", "n", "m", "files", *names, "disj s", "ext-disj s")
+    times = ["disj s", "ext-disj s", "plus s"]
+    heading("Table 2: gap in percent after 40 cuts", "n", "m", "files", *names, PLUS, *times)
     sums = dict.fromkeys(names, 0.0)
     for k, size in enumerate(SIZES):
         if files := bench.costly_files(size):
@@ -142,7 +144,9 @@ def table_2(bench: Bench) -> None:
             gaps = {name: mean(runs[name], "gap_percent") for name in names}
             sums = {name: sums[name] + (gaps[name] if size[0] == 20 else 0.0) for name in names}
             cells = [beside(gaps[name], PAPER_GAP[name][k]) for name in names]
-            row(*size, len(files), *cells, *(seconds(runs[name]) for name in DISJUNCTIVE))
+            plus = bench.compare(files, PLUS)
+            cells += [f"{mean(plus, 'gap_percent'):.1f}", *(seconds(runs[name]) for name in DISJUNCTIVE)]
+            row(*size, len(files), *cells, seconds(plus))
     for name in DISJUNCTIVE if sums["b-mc"] else []:
         papers = 100 - 100 * sum(PAPER_GAP[name][:4]) / sum(PAPER_GAP["b-mc"][:4])
         ours = 100 - 100 * sums[name] / sums["b-mc"]
@@ -159,6 +163,7 @@ def table_3(bench: Bench) -> None:
         "cuts",
         "closed",
         "s",
+        f"closed by {PLUS}",
     )
     for k, size in enumerate(SIZES):
         if files := bench.costly_files(size, "d100-*"):
@@ -167,19 +172,21 @@ def table_3(bench: Bench) -> None:
             )
             cuts = f"{mean(runs, 'cuts'):.0f} ({PAPER_LONG_RUN_CUTS[k]})"
             closed = beside(mean(runs, "closed_percent"), PAPER_LONG_RUN_CLOSED[k])
-            row(*size, len(files), f"{mean(runs, 'gap_percent'):.1f}", cuts, closed, seconds(runs))
+            plus = f"{mean(bench.compare(files, PLUS), 'closed_percent'):.1f}"
+            row(*size, len(files), f"{mean(runs, 'gap_percent'):.1f}", cuts, closed, seconds(runs), plus)
 
 
 def one_cut(
     bench: Bench, title: str, papers: dict[str, list[float]], prepare: Callable[[Path], Path]
 ) -> None:
-    heading(title, "n", "m", *papers)
+    heading(title, "n", "m", *papers, PLUS)
     for k, size in enumerate(SIZES[:4]):
         if files := [prepare(file) for file in bench.files(size, "d100-*")]:
             closed = {
                 name: mean(bench.compare(files, name, "--max-cuts", 1), "closed_percent") for name in papers
             }
-            row(*size, *(beside(closed[name], papers[name][k]) for name in papers))
+            plus = f"{mean(bench.compare(files, PLUS), 'closed_percent'):.1f}"
+            row(*size, *(beside(closed[name], papers[name][k]) for name in papers), plus)
 
 
 def table_4(bench: Bench) -> None:
@@ -215,28 +222,24 @@ def search(bench: Bench) -> None:
 
 
 def tree(bench: Bench) -> None:
-    names, files = ["b-mc", "b-mc-ext-disj"], bench.files((20, 4)) + bench.files((20, 8))
-    heading(f"The tree with and without cuts, {bench.tree_limit:g} s each", "instance", *names)
-    runs = [bench.solve(files, name, bench.tree_limit) for name in names]
-    for file, *pair in zip(files, *runs):
-        row(
-            file.stem,
-            *(f"{run.result['status']}, {run.result['nodes']} nodes, {run.seconds:.2f} s" for run in pair),
-        )
-    row("mean", *map(proofs, runs))
+    names = ["b-mc", "b-mc-ext-disj", PLUS]
+    heading(f"The tree with and without cuts, {bench.tree_limit:g} s each", "n", "m", *names)
+    for size in SIZES[:5]:
+        if files := bench.files(size):
+            row(*size, *(proofs(bench.solve(files, name, bench.tree_limit)) for name in names))
 
 
 def speed(bench: Bench) -> None:
     """The cold LP is stopped at --long-limit, which makes the ratio a lower limit."""
     heading("The first cut of b-mc-ext-disj at n = 100, m = 20", "CGLP", "cuts", "bound", "s")
     times = []
-    for method in ["priced", "full"]:
+    for method in ["interior", "priced", "full"]:
         flags = ["--max-cuts", 1, "--cglp", method, "--time-limit", bench.long_limit]
         [run] = bench.compare(bench.files((100, 20), "d100-r050"), "b-mc-ext-disj", *flags)
         row(method, run.result["cuts"], run.result["bound"], f"{run.seconds:.2f}")
         times.append(run.seconds)
     hedge = "" if run.result["cuts"] else "at least "
-    print(f"\nThe priced LP is {hedge}{times[1] / times[0]:.0f} times as fast.")
+    print(f"\nThe priced LP is {hedge}{times[2] / times[1]:.0f} times as fast as the full one.")
 
 
 def memory(bench: Bench) -> None:
@@ -248,7 +251,7 @@ def memory(bench: Bench) -> None:
 
 def plots(bench: Bench) -> None:
     """Copies the report's plots for n = 20, m = 4 into docs/."""
-    page, names = bench.scratch / "report.html", ",".join(["s-mc", "b-mc", *DISJUNCTIVE])
+    page, names = bench.scratch / "report.html", ",".join(["s-mc", "b-mc", *DISJUNCTIVE, PLUS])
     bench.call("compare", *bench.files((20, 4)), "--bounds", names, "--max-cuts", 12, "--report", page)
     figures = re.findall(r"<svg.*?</svg>", page.read_text(), flags=re.DOTALL)
     (ROOT / "docs" / "plots").mkdir(exist_ok=True)
