@@ -100,6 +100,58 @@ def switched(random: Random, seed: int) -> Case:
     return Case(Model(variables, objective, rows, model.maximize), [planted])
 
 
+def with_cones(random: Random, seed: int) -> Case:
+    """A nasty model with rows that hold on two opposite cones. Its bounds may rule one out."""
+    model, planted = nasty_model(seed)
+    variables, objective, rows = list(model.variables), dict(model.objective), list(model.rows)
+    for _ in range(random.randint(1, 2)):
+        j, x, y, z = random.randrange(len(planted)), len(variables), len(variables) + 1, len(variables) + 2
+        side, size = random.choice([1, 1, -1]), random.choice([1.0, 0.3, 1e3, 1e-3])
+        at = [side * value for value in (0.25, 1.0, random.choice([1.0, 8.0]))]
+        for k, middle in enumerate(at):
+            near, far = random.choice([0.0, 0.0, 0.0, 0.125, -9.0]), random.choice([9.0, 9.0, math.inf])
+            ends = sorted([side * near, side * (1.0 if middle == side and random.random() < 0.4 else far)])
+            variables.append(Variable(ends[0], ends[1], integer=k == 1 and random.random() < 0.5))
+            objective[x + k,] = model.sign * side * random.choice([0.1, 1.0, 7.0]) * (1 if k else -1)
+        shapes: list[Terms] = [
+            {(x, x): 1.0, (y, z): -1.0},
+            {(x, x): 1.0, (y, y): 0.7, (z, z): -1.0},
+            {(x, y): 1.0, (x, z): 1.0, (y, z): -1.0},
+            {(x, x): 3.0, (y, z): -1.0, (x,): 0.1},
+        ]
+        level = random.choice([0.0, 0.0, -0.1])
+        rows.append(Row({key: size * c for key, c in random.choice(shapes).items()}, "<=", size * level))
+        rows.append(Row({(x,): side, (y,): -side}, "<=", 0.0))
+        planted = [*planted, *at]
+        link: Terms = {(j,): 1.0, (x,): 1.0}
+        rows.append(Row(link, random.choice(["<=", ">="]), float(value(link, planted))))
+    return Case(Model(variables, objective, rows, model.maximize), [planted])
+
+
+def with_knapsacks(random: Random, seed: int) -> Case:
+    """A nasty model with further integers and flows in rows that call for rounding cuts."""
+    model, planted = nasty_model(seed)
+    variables, objective, rows = list(model.variables), dict(model.objective), list(model.rows)
+    first = len(variables)
+    for _ in range(random.randint(3, 7)):
+        lower, width = random.choice([0, 0, 0, -3, 1000]), random.choice([1, 1, 4, 20])
+        is_integer = random.random() < 0.75
+        upper = lower + width if random.random() < 0.9 else math.inf
+        objective[len(variables),] = model.sign * random.randint(1, 40) / 7
+        variables.append(Variable(float(lower), float(upper), is_integer))
+        planted = [*planted, float(lower + random.randint(0, width))]
+    for _ in range(random.randint(1, 4)):
+        unit = random.choice([1.0, 1.0, 0.1, 1e3])
+        members = [k for k in range(first, len(variables)) if random.random() < 0.7] + [
+            random.randrange(first)
+        ]
+        body: Terms = {(k,): unit * random.choice([-5, -1, 2, 3, 7, 11]) for k in members}
+        comparison = random.choice([">=", ">=", ">=", "="])
+        slack = 0.0 if comparison == "=" else unit * random.choice([0, 0.5, 1])
+        rows.append(Row(body, comparison, float(value(body, planted)) - slack))
+    return Case(Model(variables, objective, rows, model.maximize), [planted])
+
+
 def unveiled(point: Point) -> Point:
     """The point of a hidden optimum's model with the same other values, b = 1, and the exact z."""
     return [*point[:-2], 1.0, Fraction(1, 3)]
@@ -114,7 +166,7 @@ def case_of(seed: int) -> Case:
         return feasible_within_tolerance(random, seed)
     if kind < 0.4:
         return hidden_optimum(random, seed)
-    if kind < 0.5:
-        return switched(random, seed)
+    if kind < 0.65:
+        return random.choice([switched, with_cones, with_knapsacks])(random, seed)
     model, planted = nasty_model(seed)
     return Case(model, [planted])

@@ -180,8 +180,8 @@ impl Brancher {
     /// probe must build the LP again, so it gets less.
     fn should_probe(&self, kind: Kind, samples: u32, prober: &dyn Reoptimizer) -> bool {
         let (reliable, head_start, share) = match kind {
-            Kind::Fractional => (2, 600.0, 0.25),
-            Kind::Spatial => (1, -100.0, 0.1),
+            Kind::Fractional => (4, 1000.0, 0.5),
+            Kind::Spatial => (2, -100.0, 0.2),
         };
         samples < reliable && (self.probing as f64) < head_start + share * prober.iterations() as f64
     }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::separation::Separation;
 use crate::lifted::{CycleStep, Origin};
+use crate::structure::Structure;
 
 /// Added to each edge, so that short cycles are found first.
 const TOLL: f64 = 1e-3;
@@ -102,7 +103,8 @@ impl Separation<'_> {
 
     pub(super) fn odd_cycles(&mut self) {
         // Cycles ignore the rows, and add little where rows can be multiplied.
-        if self.structure.multiples.len() < self.structure.model.nonlinear.len().div_ceil(2) {
+        let Structure { multiples, model, needs_only_tangents, .. } = self.structure;
+        if multiples.len() < model.nonlinear.len().div_ceil(2) && !needs_only_tangents {
             self.all_odd_cycles();
         }
     }

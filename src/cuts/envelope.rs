@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cones::first_polars;
 use super::perspective::first_perspectives;
 use super::separation::{LEAST_VIOLATION, Separation};
 use crate::lifted::{Factor, Origin};
@@ -31,6 +32,7 @@ pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> 
         Origin::Square { direction: Arc::clone(direction), at }
     }));
     rows.extend(first_perspectives(&structure.switches));
+    rows.extend(first_polars(structure, domain));
     let of_model = &structure.model.problem.rows;
     let equalities =
         structure.multiples.iter().filter(|pair| of_model[pair.0].lower == of_model[pair.0].upper);
@@ -94,7 +96,9 @@ impl Separation<'_> {
                 };
                 self.offer(lift / scale[column] - error, || cut);
             }
-            if error.abs() <= LEAST_VIOLATION || (i == j && error < 0.0) {
+            if error.abs() <= LEAST_VIOLATION
+                || if i == j { error < 0.0 } else { structure.needs_only_tangents }
+            {
                 continue;
             }
             let mut worst = None;

@@ -8,7 +8,7 @@ use crate::structure::Switch;
 
 /// A first LP has cuts at these shares of each reach. Without them, it would dodge round after round to the
 /// variables that have none yet.
-const FIRST_SHARES: [f64; 3] = [0.06, 0.2, 0.6];
+pub(super) const FIRST_SHARES: [f64; 3] = [0.06, 0.2, 0.6];
 
 pub(super) fn first_perspectives(switches: &[Switch]) -> impl Iterator<Item = Origin> {
     switches.iter().flat_map(|switch| FIRST_SHARES.map(|share| cut(switch, share * switch.reach)))
@@ -31,7 +31,7 @@ impl Separation<'_> {
 
 /// `d^2 - 2 at d + at^2 s`, for `at` between zero and the reach. It is the sum of
 /// `(d - at s)^2`, `2 at (reach s - d) (1 - s)` and `at (2 reach - at) s (s - 1)`.
-fn cut(&Switch { variable, binary, off, rest, direction, reach, row, size }: &Switch, at: f64) -> Origin {
+fn cut(&Switch { variable, binary, off, rest, direction, reach, row, size, .. }: &Switch, at: f64) -> Origin {
     let slope = -at * (1.0 - 2.0 * off);
     let terms = vec![(variable, direction), (binary, slope)];
     let square = Origin::Square {

@@ -11,8 +11,9 @@ pub(super) const LEAST_VIOLATION: f64 = 2e-8;
 /// A cut must have this share of the largest violation in its family.
 const LEAST_SHARE_OF_BEST: f64 = 1e-3;
 
-/// The fields of a [`LiftedPoint`], and the cuts found so far with their scaled violations.
+/// A point with its most used fields, and the cuts found so far with their scaled violations.
 pub(super) struct Separation<'a> {
+    pub point: LiftedPoint<'a>,
     pub structure: &'a Structure,
     pub domain: &'a Domain,
     pub anchor: &'a [f64],
@@ -66,7 +67,8 @@ pub(super) struct Family {
 impl Separator for Family {
     fn separate(&mut self, point: LiftedPoint, stop: &StopSignal) -> Vec<Origin> {
         let LiftedPoint { structure, domain, anchor, scale, y, .. } = point;
-        let mut separation = Separation { structure, domain, anchor, scale, y, stop, found: Vec::new() };
+        let mut separation =
+            Separation { point, structure, domain, anchor, scale, y, stop, found: Vec::new() };
         (self.find)(&mut separation);
         let most = (self.quota * structure.model.nonlinear.len() as f64) as usize;
         separation.best(most.saturating_add(10)).collect()

@@ -6,7 +6,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::barrier::{self, Request};
+use super::barrier::{self, Request, Style};
 use super::newton::Newton;
 use super::projection::project;
 use super::terms::{Evaluation, Terms};
@@ -110,9 +110,16 @@ pub(super) struct Attempt<'a> {
     pub stop: &'a StopSignal,
     /// The work done, but for that of `newton`.
     pub work: usize,
+    /// The work after which a local solve ends where it is.
+    pub allowance: usize,
+    pub style: Style,
 }
 
 impl Attempt<'_> {
+    pub fn all_work(&self) -> usize {
+        self.work + self.newton.as_ref().map_or(0, |newton| newton.work)
+    }
+
     pub fn evaluate(&mut self, point: &[f64]) -> Evaluation {
         let mut at = Evaluation::default();
         self.model.terms.evaluate(point, &mut at);
@@ -157,7 +164,8 @@ impl Attempt<'_> {
     /// Moves `point` towards a local minimum in `domain`. False if the solve was given up.
     pub fn minimize(&mut self, point: &mut [f64], domain: &Domain, weight: f64, cutoff: f64) -> bool {
         let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) else { return true };
-        barrier::minimize(&self.model.terms, newton, &Request { domain, weight, cutoff }, point, self.stop)
+        let request = Request { domain, weight, cutoff, style: self.style, allowance: self.allowance };
+        barrier::minimize(&self.model.terms, newton, &request, point, self.stop)
     }
 
     /// A local solve in the model's own box.

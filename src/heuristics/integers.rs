@@ -6,7 +6,8 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use super::attempt::{Attempt, NEAR, WIDE, fix};
 use super::inside;
 use super::walk::Walk;
-use crate::model::Domain;
+use crate::model::{Domain, Interval};
+use crate::presolve::propagate::{Shrinkable, Source};
 
 /// A dive solves the continuous problem at most this many times.
 const DIVE_ROUNDS: usize = 6;
@@ -14,9 +15,32 @@ const DIVE_ROUNDS: usize = 6;
 const WHOLE: f64 = 1e-4;
 /// Rounding goes on without propagation once it has done this much work.
 const MOST_PROPAGATION_WORK: usize = 50_000_000;
+/// A walk through dense rows ends early, once it has passed both of these.
+const WORK_PER_WALK: usize = 40_000_000;
+const WORK_PER_TURN: usize = 4000;
 
 fn fraction(value: f64) -> f64 {
     (value - value.round()).abs()
+}
+
+/// A box under propagation, with the work that it has taken.
+struct Trial {
+    domain: Domain,
+    work: usize,
+}
+
+impl Shrinkable for Trial {
+    fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    fn note_visit(&mut self, terms: usize) {
+        self.work += 30 * terms;
+    }
+
+    fn shrink(&mut self, variable: usize, range: Interval, source: Source) {
+        self.domain.shrink(variable, range, source);
+    }
 }
 
 impl Attempt<'_> {
@@ -82,7 +106,8 @@ impl Attempt<'_> {
         let model = self.model;
         let start = inside(&model.with_integers_at(start), start);
         let mut walk = Walk::new(&model.terms, model.links(), &model.domain, &start);
-        let found = walk.run((10 * start.len()).min(100_000), self.random, self.stop);
+        let turns = (10 * start.len()).min(100_000);
+        let found = walk.run(turns, (WORK_PER_TURN * turns).max(WORK_PER_WALK), self.random, self.stop);
         self.work += walk.work;
         let Some(mut point) = found else { return };
         let domain = model.with_integers_at(&point);
@@ -127,11 +152,12 @@ impl Attempt<'_> {
         };
         let up = nearest == domain.lower[j] || (value > nearest && nearest < domain.upper[j]);
         for candidate in [nearest, nearest + if up { 1.0 } else { -1.0 }] {
-            let mut trial = domain.clone();
-            fix(&mut trial, j, candidate);
-            self.work += 2 * self.model.terms.cost();
-            if propagator.run_from([j], &mut trial, f64::INFINITY, self.stop).is_ok() {
-                *domain = trial;
+            let mut trial = Trial { domain: domain.clone(), work: domain.len() };
+            fix(&mut trial.domain, j, candidate);
+            let outcome = propagator.run_from([j], &mut trial, f64::INFINITY, self.stop);
+            self.work += trial.work;
+            if outcome.is_ok() {
+                *domain = trial.domain;
                 return true;
             }
         }

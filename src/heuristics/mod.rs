@@ -128,10 +128,14 @@ impl LocalSearch {
         }
     }
 
-    /// Looks for a good point near `start`, or near a random point, whatever work that takes.
-    pub fn try_start(&mut self, start: Option<&[f64]>, best: &Incumbent, stop: &StopSignal) {
+    /// Looks for a good point near `start`, or near a random point, whatever its credit. Gives the work that
+    /// it took under rows.
+    pub fn try_start(&mut self, start: Option<&[f64]>, best: &Incumbent, stop: &StopSignal) -> f64 {
         match self.prepare(best, stop) {
-            (Search::Box(search), mut around) => search.try_start(start, &mut around),
+            (Search::Box(search), mut around) => {
+                search.try_start(start, &mut around);
+                0.0
+            }
             (Search::Rows(search), mut around) => search.try_start(start, &mut around),
         }
     }
@@ -185,7 +189,9 @@ mod tests {
         let best = Incumbent::new(Box::new(move |point| {
             (problem.worst_violation(point) <= 1e-9).then(|| problem.objective.value(point))
         }));
-        (0..starts).for_each(|_| search.try_start(None, &best, &StopSignal::default()));
+        for _ in 0..starts {
+            search.try_start(None, &best, &StopSignal::default());
+        }
         best.value()
     }
 

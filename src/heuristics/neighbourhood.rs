@@ -8,29 +8,27 @@ use rand::seq::SliceRandom;
 use super::attempt::{Attempt, NEAR, fix};
 use super::linearized::linearized;
 use super::{clearly_below, inside};
-use crate::backends::highs::{MipLimits, operations_per_iteration};
+use crate::backends::highs::MipLimits;
 use crate::effort::{Account, Limits};
 use crate::model::Domain;
 
 /// Its share of the bound's work, while there is no point and once there is one.
 const WITHOUT_POINT: Limits = Limits { least: 0.7, most: 0.7 };
-const WITH_POINT: Limits = Limits { least: 0.15, most: 0.7 };
+const WITH_POINT: Limits = Limits { least: 0.1, most: 0.7 };
 /// It earns the most at this many better points for each operation.
-const PAR: f64 = 3e-10;
+const PAR: f64 = 2e-9;
 /// The operations that the bound gets before the first search, so that an easy model never pays for one.
 const HEAD_START: f64 = 6e7;
-/// What setting up and presolving cost, in iterations.
-const SET_UP: f64 = 200.0;
-/// With its cuts and its propagation, an iteration costs this many of ours.
-const OVERHEAD: f64 = 3.0;
 /// HiGHS cannot be stopped while it presolves, so it gets no model with more terms.
 const MOST_TERMS: usize = 300_000;
+/// How far an integer may move. HiGHS's work grows with each value that one can take.
+const REACH: f64 = 4.0;
 /// The best of a search's points get a local solve.
 const MOST_LOCAL_SOLVES: usize = 3;
 
 #[derive(Clone, Copy)]
 struct Neighbourhood {
-    /// One factor of each product in a row is fixed, which makes the rows exact (Berthold and Gleixner's Undercover).
+    /// One factor of each product in a row is fixed, which makes the rows exact (Undercover).
     fixes_cover: bool,
     /// The share of the integers that is fixed. Those go first on which the relaxed point is whole (RENS), or
     /// agrees with the best one (RINS).
@@ -101,15 +99,15 @@ impl Attempt<'_> {
             None => (f64::INFINITY, MipLimits { iterations: 15_000, points: 2 }),
         };
         let found = mip.search(cutoff - constant, limits, self.random.random(), self.stop);
+        let before = self.all_work();
         for point in found.points.iter().rev().take(MOST_LOCAL_SOLVES) {
             let whole = model.with_integers_at(point);
             let mut point = inside(&whole, point);
             self.descend_from(&point, &whole, NEAR);
             self.settle(&mut point, &whole);
         }
-        let free = (0..domain.len()).filter(|&j| !domain.is_fixed(j)).count() as f64 / domain.len() as f64;
-        let lines = (free * (mip.rows.len() + mip.columns.len()) as f64) as usize;
-        (OVERHEAD * (SET_UP + found.iterations as f64) * operations_per_iteration(lines), found.is_exhausted)
+        let work = mip.operations(found.iterations);
+        (work + (self.all_work() - before) as f64, found.is_exhausted)
     }
 
     fn neighbourhood(&mut self, kind: Neighbourhood, centre: &[f64], relaxed: &[f64]) -> Domain {
@@ -127,6 +125,9 @@ impl Attempt<'_> {
             if place < count || domain.is_fixed(j) {
                 (domain.lower[j], domain.upper[j]) = (self.model.domain.lower[j], self.model.domain.upper[j]);
                 fix(&mut domain, j, centre[j].round());
+            } else {
+                let near = |offset: f64| domain.clamp(j, centre[j].round() + offset);
+                (domain.lower[j], domain.upper[j]) = (near(-REACH), near(REACH));
             }
         }
         domain

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rand::Rng;
 
 use super::attempt::{Attempt, RowModel};
+use super::barrier::Style;
 use super::methods::{METHODS, Method};
 use super::neighbourhood::Neighbourhoods;
 use super::newton::Newton;
@@ -14,7 +15,11 @@ use crate::model::Domain;
 
 /// The first relaxed points of the root get an attempt whatever the credit.
 const FREE_ROOT_ATTEMPTS: u32 = 2;
-const MOST_ROOT_CREDIT: usize = 150_000_000;
+const MOST_ROOT_CREDIT: usize = 75_000_000;
+/// The most work of an attempt before the first relaxed point, so that a large model soon gets a bound.
+const FIRST_ALLOWANCE: usize = 300_000_000;
+/// A relaxed point earns at least this share of the work on its bound.
+const SHARE_OF_BOUND: f64 = 0.2;
 /// The wage halves after this many attempts in a row that find nothing better.
 const PATIENCE: f64 = 10.0;
 const LEAST_SHARE_OF_WAGE: f64 = 0.2;
@@ -22,8 +27,10 @@ const LEAST_SHARE_OF_WAGE: f64 = 0.2;
 pub(super) struct RowSearch {
     model: Arc<RowModel>,
     newton: Option<Newton>,
-    /// The work that each relaxed point earns: a guess at a tenth of what its bound cost.
+    /// The work that each relaxed point earns, unless its share of the bound's is more.
     wage: f64,
+    /// The bound's work that has earned its share.
+    paid_for: f64,
     credit: f64,
     /// Those that apply to the model.
     methods: Vec<Method>,
@@ -32,6 +39,8 @@ pub(super) struct RowSearch {
     neighbourhoods: Option<Neighbourhoods>,
     root_attempts: u32,
     failures: u32,
+    /// It changes, half the time, after an attempt that gains nothing.
+    style: Style,
     /// The value of the last best point that is known to be a local minimum.
     polished: f64,
 }
@@ -46,15 +55,17 @@ impl RowSearch {
             METHODS.iter().copied().filter(|method| (method.weight)(&model) > 0.0).collect();
         let rivals = Rivals::new(methods.iter().map(|method| (method.weight)(&model)), REWARD);
         Self {
-            wage: (25_000 + 800 * products + 10 * terms.cost()) as f64,
-            credit: (step_cost * (60 + 2 * products.min(200))).min(MOST_ROOT_CREDIT) as f64,
+            wage: (18_000 + 560 * products + 7 * terms.cost()) as f64,
+            credit: (step_cost * (30 + products.min(200))).min(MOST_ROOT_CREDIT) as f64,
             neighbourhoods: Some(Neighbourhoods::new(model.has_bilinear_rows())),
             model,
             newton,
             methods,
             rivals,
+            paid_for: 0.0,
             root_attempts: 0,
             failures: 0,
+            style: Style::SOFT,
             polished: f64::INFINITY,
         }
     }
@@ -70,7 +81,9 @@ impl RowSearch {
         let point = inside(&self.model.domain, relaxed);
         let has_point = around.best.value().is_finite();
         let share = (PATIENCE / (PATIENCE + f64::from(self.failures))).max(LEAST_SHARE_OF_WAGE);
-        self.credit += self.wage * if has_point { share } else { 2.0 };
+        let earned =
+            SHARE_OF_BOUND * (around.bound_work - std::mem::replace(&mut self.paid_for, around.bound_work));
+        self.credit += self.wage.max(earned) * if has_point { share } else { 2.0 };
         self.spend(around, |attempt| attempt.repair(&point));
 
         let free = depth == 0 && self.root_attempts < FREE_ROOT_ATTEMPTS;
@@ -95,7 +108,8 @@ impl RowSearch {
         self.polish(around);
     }
 
-    pub fn try_start(&mut self, start: Option<&[f64]>, around: &mut Surroundings) {
+    /// Gives the work that it took.
+    pub fn try_start(&mut self, start: Option<&[f64]>, around: &mut Surroundings) -> f64 {
         let (model, credit) = (Arc::clone(&self.model), self.credit);
         let drawn = || random_point(&model.domain, around.random);
         let point = start.map_or_else(drawn, |start| inside(&model.domain, start));
@@ -104,7 +118,7 @@ impl RowSearch {
         }
         self.next_method(&point, &model.domain, around);
         self.polish(around);
-        self.credit = credit;
+        credit - std::mem::replace(&mut self.credit, credit)
     }
 
     fn next_method(&mut self, point: &[f64], node: &Domain, around: &mut Surroundings) {
@@ -112,6 +126,11 @@ impl RowSearch {
         let (method, before, credit) = (self.methods[index], around.best.value(), self.credit);
         self.spend(around, |attempt| (method.run)(attempt, point, node));
         let has_gained = clearly_below(around.best.value(), before);
+        log::debug!(
+            "method {index}: {:.1e} operations, from {before} to {}",
+            credit - self.credit,
+            around.best.value()
+        );
         self.rivals.record(index, credit - self.credit, has_gained.into());
         if has_gained {
             self.failures = 0;
@@ -120,6 +139,9 @@ impl RowSearch {
             }
         } else {
             self.failures = self.failures.saturating_add(1);
+            if around.random.random_bool(0.5) {
+                self.style = if self.style == Style::SOFT { Style::STIFF } else { Style::SOFT };
+            }
         }
     }
 
@@ -141,6 +163,12 @@ impl RowSearch {
             best: around.best,
             stop: around.stop,
             work: 200 + self.model.terms.cost(),
+            allowance: if around.bound_work > 0.0 || self.root_attempts > 0 {
+                usize::MAX
+            } else {
+                FIRST_ALLOWANCE
+            },
+            style: self.style,
         };
         technique(&mut attempt);
         let work = attempt.work + self.newton.as_mut().map_or(0, |newton| std::mem::take(&mut newton.work));

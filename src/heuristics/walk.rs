@@ -96,13 +96,22 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// The best feasible point that `turns` moves come across.
-    pub fn run(&mut self, turns: usize, random: &mut ChaCha8Rng, stop: &StopSignal) -> Option<Vec<f64>> {
+    /// The best feasible point that `turns` moves come across, or fewer that take `most_work`.
+    pub fn run(
+        &mut self,
+        turns: usize,
+        most_work: usize,
+        random: &mut ChaCha8Rng,
+        stop: &StopSignal,
+    ) -> Option<Vec<f64>> {
         let objective = self.terms.rows;
         let longest_tenure = (self.point.len() / 4).clamp(1, 12);
         let (mut best, mut best_value) = (None, f64::INFINITY);
         (0..objective).for_each(|row| self.note_if_violated(row));
         for turn in (0..turns).take_while(|turn| turn % 16 != 0 || !stop.has_fired()) {
+            if self.work > most_work {
+                break;
+            }
             let target = self.draw_violated(random).unwrap_or(objective);
             self.work += 100;
             if target == objective && self.at.objective() < best_value {

@@ -87,16 +87,7 @@ impl Certificate {
             }
             Goal::Infeasibility => {}
         }
-        multipliers.retain(|&(ref origin, multiplier)| {
-            let sides = origin.sides(problem);
-            let side = if multiplier > 0.0 { sides.lo } else { sides.hi };
-            let usable = multiplier != 0.0 && multiplier.is_finite() && side.is_finite();
-            if usable {
-                rest.add((-multiplier).into(), origin, coordinates);
-                rest.constant += Interval::point(side) * multiplier;
-            }
-            usable
-        });
+        multipliers.retain(|(origin, multiplier)| rest.subtract(*multiplier, origin, coordinates));
         Self { multipliers: Some(multipliers), ..Self::of_rest(goal, &rest, lifting, domain) }
     }
 

@@ -4,7 +4,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 use rustc_hash::FxHashMap;
 
-use super::{CycleStep, Factor, Lifting, Origin};
+use super::{CycleStep, Factor, Lifting, Origin, Polar};
 use crate::model::{Problem, Quadratic};
 
 /// The columns of a problem's products, with the point that they are measured from.
@@ -117,6 +117,8 @@ impl<T: Number> Expansion<T> {
                 return self.add_quadratic(weight, &problem.objective, coordinates);
             }
             Origin::Disjunctive(ref cut) => return self.add_quadratic(weight, &cut.expression, coordinates),
+            Origin::Split(ref cut) => return self.add_quadratic(weight, &cut.expression, coordinates),
+            Origin::Polar(ref polar) => return self.add_polar(weight, polar, anchor),
             Origin::OddCycle(ref steps) => return self.add_cycle(weight, steps, coordinates),
             Origin::Square { ref direction, at } => {
                 return self.add_square(
@@ -139,6 +141,19 @@ impl<T: Number> Expansion<T> {
             }
         };
         self.add_product(weight, &first, &second, lifting);
+    }
+
+    /// Takes off `multiplier` times the origin less its side: the lower one if that is positive, else the upper.
+    /// False, and nothing changes, if either is not finite.
+    pub fn subtract(&mut self, multiplier: f64, origin: &Origin, coordinates: Coordinates) -> bool {
+        let sides = origin.sides(coordinates.problem);
+        let side = if multiplier > 0.0 { sides.lo } else { sides.hi };
+        let is_usable = multiplier != 0.0 && multiplier.is_finite() && side.is_finite();
+        if is_usable {
+            self.add((-multiplier).into(), origin, coordinates);
+            self.constant += T::from(side) * multiplier;
+        }
+        is_usable
     }
 
     pub fn add_quadratic(
@@ -197,6 +212,15 @@ impl<T: Number> Expansion<T> {
             self.add_to(i, twice * form.offset);
             self.add_to_pair(i, i, once * a, lifting);
             form.terms[..place].iter().for_each(|&(j, b)| self.add_to_pair(i, j, twice * b, lifting));
+        }
+    }
+
+    fn add_polar(&mut self, weight: T, polar: &Polar, anchor: &[f64]) {
+        let half = weight * 0.5;
+        for (i, c, p) in polar.terms() {
+            let (c, variable) = (half * c * p, polar.cone.variables.get(i).copied());
+            variable.into_iter().for_each(|j| self.add_to(j, c));
+            self.constant += c * variable.map_or(1.0, |j| anchor[j]);
         }
     }
 

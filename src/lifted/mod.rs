@@ -4,15 +4,19 @@
 //! separators only propose.
 
 mod certificate;
+mod cone;
 mod expansion;
 mod lifting;
 mod origin;
 mod rows;
 mod safe;
+mod split;
 
 pub(crate) use certificate::{Certificate, Goal, anchor_of};
+pub(crate) use cone::{Cone, LEAST_DEPTH, Polar};
 pub(crate) use expansion::{Coordinates, Expansion};
 pub(crate) use lifting::Lifting;
 pub(crate) use origin::{CycleStep, Direction, Factor, Inequality, Origin};
 pub(crate) use rows::LiftedRow;
 pub(crate) use safe::SafeBound;
+pub(crate) use split::{Split, SplitCut, SplitProver};

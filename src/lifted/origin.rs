@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::{Polar, SplitCut};
 use crate::model::{Domain, Interval, Problem, Quadratic};
 
 /// An affine function that is nonnegative at the node's feasible points.
@@ -76,6 +77,10 @@ pub(crate) enum Origin {
     OddCycle(Arc<[CycleStep]>),
     /// Nonnegative multiples of origins that are nonnegative on the model's box. Their products may cancel.
     Sum(Arc<[(f64, Origin)]>),
+    /// A plane that touches a row's cone.
+    Polar(Arc<Polar>),
+    /// A rounding cut. A proof derives it once, as a lemma.
+    Split(Arc<SplitCut>),
     /// It holds on each piece of a disjunction that covers the box. A proof has no rule for it.
     Disjunctive(Arc<Inequality>),
     /// Zero. In the LP it ties the columns of a convex block's squares to the block's products.

@@ -4,10 +4,10 @@
 //! arithmetic. That is slow, so a recorded run gives up slivers that let intervals decide nearly every step.
 
 use super::{Evidence, Reason};
-use crate::lifted::{Certificate, CycleStep, Factor, Goal, Origin};
+use crate::lifted::{Certificate, Cone, CycleStep, Factor, Goal, Origin, SplitCut};
 use crate::model::{Interval, Problem};
 use crate::presolve::propagate::{Empty, Source};
-use crate::proof::format::{self, Corner, Limit, Quantity, Step, Term, Terms};
+use crate::proof::format::{self, Corner, Lemma, Limit, Quantity, Step, Term, Terms};
 use crate::proof::{Recorder, eased};
 
 /// The share of a bound that is given up.
@@ -111,9 +111,25 @@ fn of_cutoff(weight: f64, cutoff: f64) -> (f64, Term) {
     (weight, Term::Single(format::Factor(Quantity::Objective, cutoff)))
 }
 
+pub(super) fn lemma(problem: &Problem, SplitCut { label, expression, split, .. }: &SplitCut) -> Lemma {
+    let cases =
+        split.cases.each_ref().map(|(weight, multipliers)| (*weight, of_multipliers(problem, multipliers)));
+    Lemma {
+        label: *label,
+        expression: expression.clone(),
+        form: split.form.linear.clone(),
+        floor: split.floor,
+        cases,
+    }
+}
+
 fn of_certificate(problem: &Problem, certificate: &Certificate) -> Terms {
+    of_multipliers(problem, certificate.multipliers.as_deref().unwrap_or_default())
+}
+
+fn of_multipliers(problem: &Problem, multipliers: &[(Origin, f64)]) -> Terms {
     let mut terms = Terms::new();
-    for (origin, weight) in certificate.multipliers.iter().flatten() {
+    for (origin, weight) in multipliers {
         match origin {
             Origin::Sum(parts) => terms
                 .extend(parts.iter().filter_map(|(share, part)| of_origin(problem, weight * share, part))),
@@ -152,6 +168,14 @@ fn of_origin(problem: &Problem, weight: f64, origin: &Origin) -> Option<(f64, Te
                 |&CycleStep { variable, lower, upper, flipped }| Corner { variable, lower, upper, flipped };
             (weight, Term::Cycle(steps.iter().map(corner).collect()))
         }
+        Origin::Polar(ref polar) => {
+            let Cone { row, is_upper, ref variables, ref factors, offset, .. } = *polar.cone;
+            let (sign, side) = signed(if is_upper { Factor::RowUpper(row) } else { Factor::RowLower(row) });
+            let axis = factors.iter().map(|&(weight, it)| (weight * signed(it).0, signed(it).1)).collect();
+            let (variables, pole) = (variables.clone(), polar.pole.clone());
+            (weight * sign, Term::Polar(Box::new(format::Polar { side, axis, offset, variables, pole })))
+        }
+        Origin::Split(ref cut) => (weight, Term::Lemma(cut.label)),
         Origin::Definition(_) => return None,
         Origin::Disjunctive(_) | Origin::Sum(_) => {
             unreachable!("a recorded node takes no step that has no rule")

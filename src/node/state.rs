@@ -3,8 +3,10 @@
 //! While a proof is written, each change is recorded by its reason, and one that the proof has no rule
 //! for is not made. So no technique needs to know whether there is a proof.
 
+use std::sync::atomic::Ordering;
+
 use super::{Context, Evidence, Node, Reason, Step, Verdict, record};
-use crate::lifted::Certificate;
+use crate::lifted::{Certificate, Origin};
 use crate::model::{Domain, Interval};
 use crate::presolve::propagate::{Shrinkable, Source, worthwhile};
 use crate::proof::format;
@@ -157,6 +159,18 @@ impl<'a> NodeState<'a> {
             self.node.bound = bound;
             if self.is_root() {
                 self.context.publish_bound(bound);
+            }
+        }
+    }
+
+    /// Records the derivation of each of these cuts that needs one. They must rest on the box as it is now.
+    pub fn introduce(&mut self, cuts: &[Origin]) {
+        let Some(proof) = self.context.proof() else { return };
+        for cut in cuts {
+            if let Origin::Split(cut) = cut
+                && !cut.is_recorded.swap(true, Ordering::Relaxed)
+            {
+                proof.lemma(record::lemma(&self.model.problem, cut));
             }
         }
     }

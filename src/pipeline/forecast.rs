@@ -4,7 +4,7 @@
 //! They are fitted to the benchmark sets, and affect only speed.
 
 use crate::effort::Limits;
-use crate::model::{Problem, Quadratic};
+use crate::model::Quadratic;
 use crate::relax::first_order::Block;
 use crate::relax::sdp;
 use crate::structure::Model;
@@ -46,7 +46,8 @@ pub(super) fn narrow_block(model: &Model, find: impl FnOnce() -> Option<Block>) 
 }
 
 /// The semidefinite relaxation and then the linear one, unless the first has nothing to gain or no room.
-pub(super) fn contenders(problem: &Problem) -> Option<[Contender; 2]> {
+pub(super) fn contenders(model: &Model) -> Option<[Contender; 2]> {
+    let problem = &*model.problem;
     let mixed_products =
         |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count() as f64;
     let in_objective = mixed_products(&problem.objective);
@@ -56,6 +57,7 @@ pub(super) fn contenders(problem: &Problem) -> Option<[Contender; 2]> {
     if in_objective + in_rows == 0.0
         || sdp::order(problem) > sdp::MOST_COLUMNS
         || quadratic_rows * entries > MOST_ENTRIES
+        || (in_objective == 0.0 && model.cones().len() as f64 == quadratic_rows)
     {
         return None;
     }

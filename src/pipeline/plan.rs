@@ -20,8 +20,8 @@ use crate::strategy::Strategy;
 use crate::structure::Model;
 
 /// The engine that `auto` begins with on this minimised problem.
-pub(crate) fn first_engine(problem: &Problem) -> Engine {
-    auto(&Arc::new(Model::new(&Arc::new(problem.clone()))), &Options::default()).engine()
+pub(crate) fn first_engine(model: &Arc<Model>) -> Engine {
+    auto(model, &Options::default()).engine()
 }
 
 /// The work on nodes that `options.strategy` names, for a minimised problem.
@@ -49,7 +49,11 @@ pub(crate) fn factory(
 }
 
 pub(super) fn block(problem: &Problem, options: &Options) -> Option<Block> {
-    Block::find(problem, &StopSignal::new(options.cancel.clone(), options.time_limit))
+    Block::find(problem, &stop_of(options))
+}
+
+fn stop_of(options: &Options) -> StopSignal {
+    StopSignal::new(options.cancel.clone(), options.time_limit)
 }
 
 /// The first-order engine where the model has a block for it, and else the LP, which has cycles too.
@@ -94,11 +98,11 @@ fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveErro
 }
 
 fn auto(model: &Arc<Model>, options: &Options) -> Pipeline {
-    if let Some(conic) = SharedConic::new(model) {
+    if let Some(conic) = SharedConic::new(model, &stop_of(options)) {
         before_lp(conic, model, Selector::fixed())
     } else if let Some(block) = narrow_block(model, || block(&model.problem, options)) {
         on_block(model, block, options)
-    } else if let Some(selector) = contenders(&model.problem).map(Selector::between) {
+    } else if let Some(selector) = contenders(model).map(Selector::between) {
         before_lp(SharedSdp(Arc::clone(model)), model, selector)
     } else {
         Pipeline::new(Strategy::Auto, vec![Arc::new(SharedLp::new(model))], Selector::fixed())

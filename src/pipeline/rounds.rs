@@ -7,6 +7,8 @@ use crate::relax::{Relaxation, Relaxed};
 
 /// The rounds that may go to making an unbounded relaxation bounded.
 const MOST_UNBOUNDED_ROUNDS: u32 = 10;
+/// The rounds that may go to a point that only cuts keep from being feasible.
+const MOST_CONVEX_ROUNDS: u32 = 60;
 /// A dear round is run where this many, at their recent yield, should close the node.
 const CLOSING_ROUNDS: f64 = 2.0;
 
@@ -37,6 +39,7 @@ impl Rounds {
                 let (before, gap) = (relaxed.estimate, state.gap(relaxed.estimate));
                 let error = stage.closes_nodes.then(|| error(relaxation, state, gap));
                 let is_due = (round < schedule.rounds && stalls < schedule.patience)
+                    || (round < MOST_CONVEX_ROUNDS && relaxation.is_left_to_cuts())
                     || error.is_some_and(|error| CLOSING_ROUNDS * self.recent_yield * error >= gap);
                 if !is_due || before >= state.cutoff() {
                     break;
@@ -46,6 +49,7 @@ impl Rounds {
                 let found_none = cuts.is_empty();
                 if !found_none {
                     disjunctive += cuts.iter().filter(|cut| matches!(cut, Origin::Disjunctive(_))).count();
+                    state.introduce(&cuts);
                     relaxation.add_cuts(cuts);
                     let Some(next) = relaxation.solve(state)? else { return Ok(None) };
                     relaxed = next;

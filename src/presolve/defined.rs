@@ -12,7 +12,7 @@ use crate::stop::StopSignal;
 /// The most terms that the substitution may form.
 const MOST_TERMS: usize = 500_000;
 /// The most that rounding in the new coefficients may cost the bound.
-const LARGEST_LOSS: f64 = 1e-9;
+pub(super) const LARGEST_LOSS: f64 = 1e-9;
 
 /// A sum of terms. The constant is the term of no variable.
 type Affine = Vec<(Option<usize>, Interval)>;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::defined::LARGEST_LOSS;
 use super::editor::Editor;
 use super::postsolve::Definition;
 use super::stage::exactly;
@@ -34,7 +35,7 @@ pub(super) fn run(editor: &mut Editor) {
             };
             let terms = terms.get_or_insert_with(|| keyed_terms(&problem.objective).collect());
             removed.extend(
-                substitute(&definition, terms, &mut constant).map(|ratio| (index, ratio, definition)),
+                substitute(&definition, domain, terms, &mut constant).map(|ratio| (index, ratio, definition)),
             );
         }
         let Some(terms) = terms.filter(|_| !removed.is_empty()) else { break };
@@ -109,16 +110,25 @@ fn candidates(problem: &Problem, domain: &Domain) -> Vec<(usize, usize)> {
     problem.rows.iter().enumerate().filter_map(|(index, row)| Some((loosest(row)?, index))).collect()
 }
 
-/// Puts the definition in place of its variable, unless a coefficient would need rounding. Returns the
-/// multiple of the row that this takes from the objective.
-fn substitute(definition: &Definition, terms: &mut TermMap, constant: &mut f64) -> Option<f64> {
-    let ratio = exactly(Interval::point(definition.cost) / definition.coefficient)?;
-    let updated = |(key, c)| {
-        let old = terms.get(&key).copied().unwrap_or(0.0);
-        Some((key, exactly(Interval::point(-ratio) * c + old)?))
+/// Puts the definition in place of its variable. Returns the multiple of the row that this takes from the
+/// objective. Only a quadratic is worth rounding a coefficient for, which the constant then pays for.
+fn substitute(
+    definition: &Definition,
+    domain: &Domain,
+    terms: &mut TermMap,
+    constant: &mut f64,
+) -> Option<f64> {
+    let (ratio, mut loss) =
+        (exactly(Interval::point(definition.cost) / definition.coefficient)?, Interval::ZERO);
+    let size = |j: Option<usize>| j.map_or(1.0, |j| domain.interval(j).magnitude());
+    let updated = |(key, c): ((usize, Option<usize>), f64)| {
+        let new = Interval::point(-ratio) * c + terms.get(&key).copied().unwrap_or(0.0);
+        loss += (Interval::point(new.hi) - new.lo) * size(Some(key.0)) * size(key.1);
+        (key, new.lo)
     };
-    let updates: Vec<_> = keyed_terms(&definition.rest).map(updated).collect::<Option<_>>()?;
-    let shifted = (Interval::point(ratio) * definition.side + *constant).lo;
+    let updates: Vec<_> = keyed_terms(&definition.rest).map(updated).collect();
+    (loss.hi <= if definition.rest.is_linear() { 0.0 } else { LARGEST_LOSS }).then_some(())?;
+    let shifted = (Interval::point(ratio) * definition.side + *constant - loss).lo;
     *constant = shifted.is_finite().then_some(shifted)?;
     terms.remove(&(definition.variable, None));
     terms.extend(updates);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::format::{Convex, Edit, Encode, End, Item, Limit, ROOT_LABEL, Step, Term};
+use super::format::{Convex, Edit, Encode, End, Item, Lemma, Limit, ROOT_LABEL, Step, Term};
 use crate::model::Interval;
 
 /// The bits that a derived end loses. A simple number has none of them, and stays exact.
@@ -79,6 +79,12 @@ impl Recorder {
     /// Cuts off a part of the box from which a variable in no row can slide to the rest at no cost.
     pub fn slide(&mut self, limit: Limit) {
         Step::Slide(limit).encode(&mut self.steps);
+    }
+
+    /// Derives an inequality for this node and all below it.
+    pub fn lemma(&mut self, lemma: Lemma) {
+        Step::Lemma(Box::new(lemma)).encode(&mut self.steps);
+        self.terms = None;
     }
 
     /// Keeps the upper half of a variable's interval in a symmetric box.

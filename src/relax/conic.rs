@@ -4,13 +4,13 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
-use crate::backends::clarabel::{ConeProgram, ConeStatus};
-use crate::convex::{ConvexModel, Lagrangian, moderate};
+use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus};
+use crate::convex::{ActiveSet, ConvexModel, Lagrangian, moderate};
 use crate::model::{Domain, Problem};
 use crate::node::{Evidence, NodeState, Step, Warm};
 use crate::proof::Tangents;
 use crate::stop::StopSignal;
-use crate::structure::Model;
+use crate::structure::{Model, Structure, switches};
 
 const ACCURACY: f64 = 1e-9;
 const ITERATION_LIMIT: u32 = 100;
@@ -28,8 +28,8 @@ pub(crate) struct SharedConic {
 
 impl SharedConic {
     /// `None` if the problem is not convex, or is better off with another relaxation.
-    pub fn new(model: &Arc<Model>) -> Option<Self> {
-        if model.nonlinear.is_empty() || is_mostly_binary(&model.problem) || suits_tangents(model) {
+    pub fn new(model: &Arc<Model>, stop: &StopSignal) -> Option<Self> {
+        if model.nonlinear.is_empty() || is_mostly_binary(&model.problem) || suits_tangents(model, stop) {
             return None;
         }
         Some(Self { convex: Arc::new(ConvexModel::new(&model.problem)?), model: Arc::clone(model) })
@@ -37,11 +37,14 @@ impl SharedConic {
 }
 
 /// A few tangents stand in well for a lone square, and a tree of warm LPs then beats one of cold cone programs.
-fn suits_tangents(model: &Model) -> bool {
+/// On/off variables need the LP for their perspective cuts.
+fn suits_tangents(model: &Arc<Model>, stop: &StopSignal) -> bool {
     let Problem { rows, objective, .. } = &*model.problem;
     let mut products =
         rows.iter().map(|row| &row.expression).chain([objective]).flat_map(|form| &form.products);
-    !model.integers.is_empty() && products.all(|&(i, j, _)| i == j)
+    let has_perspectives =
+        || !switches(&model.problem).is_empty() && !Structure::new(model, stop).switches.is_empty();
+    !model.integers.is_empty() && (products.all(|&(i, j, _)| i == j) || has_perspectives())
 }
 
 fn is_mostly_binary(problem: &Problem) -> bool {
@@ -74,8 +77,10 @@ impl SharedRelaxation for SharedConic {
     }
 
     fn create(&self, _seed: u64, _stop: &StopSignal) -> Box<dyn Relaxation> {
+        let program = self.convex.program();
         Box::new(Conic {
-            program: self.convex.program(),
+            active_set: ActiveSet::new(&program).filter(|_| !self.model.integers.is_empty()),
+            program,
             convex: Arc::clone(&self.convex),
             tangents: OnceCell::new(),
             operations: 0.0,
@@ -86,12 +91,26 @@ impl SharedRelaxation for SharedConic {
 struct Conic {
     convex: Arc<ConvexModel>,
     program: ConeProgram,
+    /// It goes before Clarabel where it applies.
+    active_set: Option<ActiveSet>,
     /// Made when a proof first needs it.
     tangents: OnceCell<Tangents>,
     operations: f64,
 }
 
 impl Conic {
+    fn propose(&mut self, stop: &StopSignal) -> ConeSolution {
+        let (columns, rows) = (self.program.domain.len(), self.program.rows.len());
+        if let Some((solution, steps)) =
+            self.active_set.as_ref().and_then(|method| method.solve(&self.program))
+        {
+            self.operations += (2 * (steps + 10) * columns * (columns + rows)) as f64;
+            return solution;
+        }
+        self.operations += OPERATIONS_PER_LINE * (columns + rows) as f64;
+        self.program.solve_to(ACCURACY, ITERATION_LIMIT, stop)
+    }
+
     /// Raises the bound by the Lagrangian's tangent at `point`, and returns what that gave. The objective's
     /// weight is 1, or 0 to show that the box is empty.
     fn certify(&self, state: &mut NodeState, weight: f64, multipliers: &[f64], point: &[f64]) -> f64 {
@@ -123,8 +142,7 @@ impl Relaxation for Conic {
 
     /// A node that this closes still hands on its point, which may be the best so far.
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
-        let solution = self.program.solve_to(ACCURACY, ITERATION_LIMIT, state.stop());
-        self.operations += OPERATIONS_PER_LINE * (self.program.rows.len() + self.program.domain.len()) as f64;
+        let solution = self.propose(state.stop());
         let multipliers = self.convex.multipliers(&solution);
         let inside = |point: &[f64], domain: &Domain| {
             (0..domain.len()).map(|j| domain.clamp(j, point[j])).collect::<Vec<_>>()
@@ -151,6 +169,8 @@ impl Relaxation for Conic {
     }
 
     fn last_resort(&mut self, state: &mut NodeState) -> Step {
+        // It knows only the costs as they are.
+        self.active_set = None;
         let domain = &self.program.domain;
         let inward =
             |j: usize| f64::from(domain.upper[j].is_finite()) - f64::from(domain.lower[j].is_finite());

@@ -43,6 +43,11 @@ pub(crate) trait Relaxation {
         None
     }
 
+    /// Whether only convex terms keep the last solution from being feasible, so that a split would gain nothing.
+    fn is_left_to_cuts(&self) -> bool {
+        false
+    }
+
     fn add_cuts(&mut self, _cuts: Vec<Origin>) {}
 
     /// After the last round of cuts: raises the bound as far as the multipliers allow.

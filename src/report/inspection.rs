@@ -1,5 +1,7 @@
 //! What `inspect` tells of a model.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 
 use super::escaping::printable;
@@ -8,6 +10,7 @@ use crate::pipeline;
 use crate::presolve::blocks::{self, ProductGraph};
 use crate::relax::Engine;
 use crate::stop::StopSignal;
+use crate::structure::{Model, switches};
 
 /// The most connected variables whose eigenvalues are counted.
 const LARGEST_SPECTRUM: usize = 2000;
@@ -22,12 +25,17 @@ pub(crate) struct Inspection<'a> {
     /// `None` if the objective is too large.
     negative_eigenvalues: Option<usize>,
     has_convex_rows: bool,
+    cones: usize,
+    on_off_variables: usize,
     engine: Engine,
 }
 
 impl<'a> Inspection<'a> {
     pub fn of(problem: &'a Problem) -> Self {
-        let minimized = problem.minimized();
+        let minimized = Arc::new(problem.minimized());
+        let model = Arc::new(Model::new(&minimized));
+        let mut switches = switches(&minimized);
+        switches.dedup_by_key(|switch| switch.variable);
         let blocks = blocks::convex_blocks(&minimized.objective, &StopSignal::default());
         let owner = blocks::membership(&blocks, problem.variables.len());
         let is_kept = |&&(i, j, _): &&(usize, usize, f64)| owner[i].is_some() && owner[i] == owner[j];
@@ -42,7 +50,9 @@ impl<'a> Inspection<'a> {
             products_in_blocks,
             negative_eigenvalues: negative_eigenvalues(&minimized.objective).or(is_convex.then_some(0)),
             has_convex_rows: problem.rows.iter().all(is_convex_row),
-            engine: pipeline::first_engine(&minimized),
+            cones: model.cones().len(),
+            on_off_variables: switches.len(),
+            engine: pipeline::first_engine(&model),
         }
     }
 
@@ -107,6 +117,8 @@ impl<'a> Inspection<'a> {
             "size": self.counts(),
             "negative_eigenvalues": self.negative_eigenvalues,
             "convex_blocks": self.blocks,
+            "cones": self.cones,
+            "on_off_variables": self.on_off_variables,
             "ranges": self.ranges().into_iter().map(|(name, range)| (name, json!(range))).collect::<Value>(),
             "strategy": self.engine.strategy().name(),
             "engine": self.engine.name(),
@@ -144,6 +156,8 @@ impl<'a> Inspection<'a> {
         if self.blocks.len() > MOST_BLOCKS_SHOWN {
             lines.push(("  ...".to_owned(), "--json lists them all".to_owned()));
         }
+        lines.push(("second-order cones".to_owned(), self.cones.to_string()));
+        lines.push(("on/off variables".to_owned(), self.on_off_variables.to_string()));
         lines.push(("coefficient ranges".to_owned(), String::new()));
         lines.extend(self.ranges().into_iter().filter_map(|(name, range)| {
             range.map(|[least, most]| {

@@ -15,6 +15,8 @@ use crate::stop::StopSignal;
 
 /// The most starts while no point is feasible.
 const MOST_STARTS: usize = 6;
+/// No further start follows this much work. The root has better points to start from.
+const MOST_WORK: f64 = 5e7;
 /// Room above the best value, so that a box around the better points is never a sliver.
 const CUTOFF_MARGIN: f64 = 1e-4;
 
@@ -40,9 +42,10 @@ pub(super) fn look_for_point(
     }
     let mut search = LocalSearch::new(Arc::new(Heuristics::new(problem, options)), options.seed);
     let starts = if problem.variables.len() < LARGE { MOST_STARTS } else { 2 };
+    let mut work = 0.0;
     for attempt in (0..starts).take_while(|_| !stop.has_fired()) {
-        search.try_start(start.filter(|_| attempt == 0), best, stop);
-        if best.value().is_finite() {
+        work += search.try_start(start.filter(|_| attempt == 0), best, stop);
+        if best.value().is_finite() || work > MOST_WORK {
             break;
         }
     }

@@ -7,7 +7,7 @@ use super::conclusion::{Answer, Conclusion};
 use super::phases::solve_within;
 use super::run::Run;
 use super::state::State;
-use crate::model::{Interval, Problem, Quadratic};
+use crate::model::{Interval, Problem, Quadratic, Variable};
 use crate::options::Options;
 use crate::outcome::{SolveError, Status};
 use crate::stop::StopReason;
@@ -18,7 +18,8 @@ type Widening = fn(&Problem, f64) -> Problem;
 const STEPS: [(Widening, f64); 5] =
     [(eased, 1.0 / 32.0), (widened, 1.0 / 32.0), (widened, 0.5), (widened, 0.9), (widened, 0.999)];
 
-/// `problem` with its rows and bounds moved out by `margin`, or a rounding error more. Integers stay whole.
+/// `problem` with its rows and bounds moved out by `margin`, or a rounding error more. Integers stay whole, and
+/// a variable that a row multiplies by an unbounded one keeps its sign.
 fn widened(problem: &Problem, margin: f64) -> Problem {
     let widen = |lower: &mut f64, upper: &mut f64| {
         for (end, outwards) in [(lower, -1.0), (upper, 1.0)].into_iter().filter(|end| end.0.is_finite()) {
@@ -28,16 +29,29 @@ fn widened(problem: &Problem, margin: f64) -> Problem {
     let mut wide = problem.clone();
     wide.variables.iter_mut().for_each(|variable| widen(&mut variable.lower, &mut variable.upper));
     wide.rows.iter_mut().for_each(|row| widen(&mut row.lower, &mut row.upper));
+    // A flow of -1e-8 times a quality of 1e9 would pay for any row, as a binary of 1e-6 would in a big-M row.
+    let (domain, products) = (problem.domain(), problem.rows.iter().flat_map(|row| &row.expression.products));
+    for (j, other) in products.flat_map(|&(i, j, _)| [(i, j), (j, i)]) {
+        if j != other && !domain.is_bounded(other) {
+            keep_sign(&mut wide.variables[j], &problem.variables[j]);
+        }
+    }
     wide
+}
+
+fn keep_sign(variable: &mut Variable, given: &Variable) {
+    variable.lower = variable.lower.max(if given.lower >= 0.0 { 0.0 } else { f64::NEG_INFINITY });
+    variable.upper = variable.upper.min(if given.upper <= 0.0 { 0.0 } else { f64::INFINITY });
 }
 
 /// As [`widened`], but equalities and signs stay, on which presolve and the bounds of products rely.
 fn eased(problem: &Problem, margin: f64) -> Problem {
     let mut eased = widened(problem, margin);
-    for (variable, given) in eased.variables.iter_mut().zip(&problem.variables) {
-        variable.lower = variable.lower.max(if given.lower >= 0.0 { 0.0 } else { f64::NEG_INFINITY });
-        variable.upper = variable.upper.min(if given.upper <= 0.0 { 0.0 } else { f64::INFINITY });
-    }
+    eased
+        .variables
+        .iter_mut()
+        .zip(&problem.variables)
+        .for_each(|(variable, given)| keep_sign(variable, given));
     for (row, given) in eased.rows.iter_mut().zip(&problem.rows).filter(|(_, row)| row.lower == row.upper) {
         (row.lower, row.upper) = (given.lower, given.upper);
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 
+use super::Switch;
 use super::forms::{Form, Term, sided_forms};
 use crate::lifted::{Direction, Lifting};
 use crate::linalg::pivoted_cholesky;
@@ -16,16 +17,26 @@ use crate::stop::StopSignal;
 const LARGEST_COMPONENT: usize = 400;
 /// The share of its component's variables that a block must hold.
 const LEAST_SHARE: f64 = 0.25;
+/// A block gives up this share of the squares that it can spare, and none below this share of its own.
+const SPARE_SHARE: f64 = 0.99;
+const LEAST_SPARE: f64 = 1e-3;
 
 /// A convex form that is the sum of its directions' squares, within rounding error.
 pub(crate) struct Block {
     /// Pairs of column and coefficient.
     pub terms: Vec<(usize, f64)>,
     pub directions: Vec<Arc<Direction>>,
+    /// The on/off variables whose squares it holds only in part. Perspective cuts get the rest.
+    pub spared: Vec<usize>,
 }
 
 /// The convex blocks of the objective and the rows, and their terms marked accordingly.
-pub(super) fn split(problem: &Problem, lifting: &Lifting, stop: &StopSignal) -> (Vec<Block>, Vec<Form>) {
+pub(super) fn split(
+    problem: &Problem,
+    lifting: &Lifting,
+    switches: &[Switch],
+    stop: &StopSignal,
+) -> (Vec<Block>, Vec<Form>) {
     let (mut blocks, mut forms) = (Vec::new(), Vec::new());
     let mut next_column = lifting.len();
     for (row, expression, pull) in sided_forms(problem) {
@@ -36,15 +47,25 @@ pub(super) fn split(problem: &Problem, lifting: &Lifting, stop: &StopSignal) -> 
             }
             let form = expression.scaled(sign);
             let graph = ProductGraph::new(form.products.iter().copied());
-            let mut owner = FxHashMap::default();
+            let (mut owner, mut spare) = (FxHashMap::default(), FxHashMap::default());
             for variables in weighty_blocks(&form, &graph, stop).into_iter().take_while(|_| !stop.has_fired())
             {
                 owner.extend(variables.iter().map(|&j| (j, blocks.len())));
-                let directions = squares(graph.matrix(&variables), &variables, &mut next_column);
-                blocks.push(Block { terms: Vec::new(), directions });
+                let mut matrix = graph.matrix(&variables);
+                let is_switched =
+                    |k: usize| switches.binary_search_by_key(&variables[k], |it| it.variable).is_ok();
+                let mut spared = Vec::new();
+                for (k, square) in spare_diagonal(&matrix, is_switched).unwrap_or_default() {
+                    matrix[(k, k)] -= square;
+                    spare.insert((variables[k], variables[k]), square);
+                    spared.push(variables[k]);
+                }
+                let directions = squares(matrix, &variables, &mut next_column);
+                blocks.push(Block { terms: Vec::new(), directions, spared });
             }
             for (index, &(i, j, c)) in form.products.iter().enumerate() {
                 if let Some(&block) = owner.get(&i).filter(|&block| owner.get(&j) == Some(block)) {
+                    let c = c - spare.get(&(i, j)).unwrap_or(&0.0);
                     blocks[block].terms.extend(lifting.column(i, j).map(|column| (column, c)));
                     convex[index] = pull.down != pull.up;
                 }
@@ -83,6 +104,19 @@ fn has_convex_pair(expression: &Quadratic, sign: f64) -> bool {
             .is_ok_and(|at| sign * products[at].2 > 0.0)
     };
     products.iter().any(|&(i, j, _)| i != j && convex(i) && convex(j))
+}
+
+/// Squares at the wanted places that a definite matrix can give up. Each is the same share of the most that
+/// its place could give up alone.
+fn spare_diagonal(matrix: &DMatrix<f64>, is_wanted: impl Fn(usize) -> bool) -> Option<Vec<(usize, f64)>> {
+    let places: Vec<usize> = (0..matrix.nrows()).filter(|&k| is_wanted(k)).collect();
+    (!places.is_empty()).then_some(())?;
+    let inverse = matrix.clone().cholesky()?.inverse().select_rows(&places).select_columns(&places);
+    let roots = inverse.diagonal().map(|entry| entry.sqrt().recip());
+    let share =
+        SPARE_SHARE / inverse.component_mul(&(&roots * roots.transpose())).symmetric_eigenvalues().max();
+    let squares = places.into_iter().zip(&roots).map(|(k, root)| (k, share * root * root));
+    Some(squares.filter(|&(k, square)| square > LEAST_SPARE * matrix[(k, k)]).collect())
 }
 
 /// The columns of a pivoted Cholesky factor.

@@ -1,5 +1,6 @@
 //! What is worked out once about a minimised problem, for every node to use.
 
+mod cones;
 mod convex;
 mod extension;
 mod forms;
@@ -7,7 +8,8 @@ mod model;
 mod products;
 mod switches;
 
+pub(crate) use cones::Conic;
 pub(crate) use forms::Form;
 pub(crate) use model::{FARTHEST_SPLIT, INTEGRALITY, Model};
 pub(crate) use products::Structure;
-pub(crate) use switches::Switch;
+pub(crate) use switches::{Switch, switches};

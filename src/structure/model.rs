@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::cones::{Conic, cones};
 use crate::model::{Domain, Locks, Problem};
 use crate::proof::check::Examiner;
 
@@ -25,6 +26,7 @@ pub(crate) struct Model {
     pub end_point: Vec<bool>,
     /// Loose, continuous and with a positive square, so without slope at a minimiser unless at a bound.
     pub stationary: Vec<bool>,
+    cones: OnceLock<Vec<Conic>>,
     examiner: OnceLock<Examiner>,
 }
 
@@ -58,6 +60,7 @@ impl Model {
             nonlinear: (0..count).filter(|&j| is_factor[j]).collect(),
             integers: (0..count).filter(|&j| problem.variables[j].integer).collect(),
             end_point,
+            cones: OnceLock::new(),
             examiner: OnceLock::new(),
         }
     }
@@ -82,6 +85,11 @@ impl Model {
         }
         let least = if self.is_integer(j) { 0.5 } else { RESOLUTION * self.root.width(j).min(1.0) };
         domain.width(j) > least.max(RESOLUTION * size)
+    }
+
+    /// The rows' sides that are second-order cones in disguise, by row.
+    pub fn cones(&self) -> &[Conic] {
+        self.cones.get_or_init(|| cones(&self.problem, &self.root))
     }
 
     /// The checker, made when a proof first needs its opinion.

@@ -1,14 +1,18 @@
 //! The columns for a model's products, and what cuts on them need to know.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::convex::{self, Block};
 use super::forms::{Form, Pull, sided_forms};
 use super::switches::{Switch, switches};
-use super::{Model, extension};
+use super::{Conic, Model, extension};
 use crate::lifted::{Coordinates, Direction, Lifting};
-use crate::model::Problem;
+use crate::model::{Problem, Quadratic};
 use crate::stop::StopSignal;
+
+/// A cone on more variables needs too many tangents, and gains from the columns of its squares.
+const LARGEST_OUTER_CONE: usize = 6;
 
 pub(crate) struct Structure {
     pub model: Arc<Model>,
@@ -27,19 +31,41 @@ pub(crate) struct Structure {
     pub cliques: Vec<Vec<usize>>,
     /// Ordered by variable.
     pub switches: Vec<Switch>,
+    /// For each row, whether it is a cone whose products have no columns. The LP then has only its tangents.
+    pub is_outer: Vec<bool>,
+    /// Cuts alone bring the LP's point as near to the quadratic rows and objective as is wanted.
+    pub is_convex: bool,
+    /// Tangents are also all that helps, as no integer is multiplied by another variable.
+    pub needs_only_tangents: bool,
 }
 
 impl Structure {
     /// Lifts the model's products, then those that only cuts use, then the squares of its convex blocks.
     pub fn new(model: &Arc<Model>, stop: &StopSignal) -> Self {
-        let problem = &model.problem;
+        let (is_outer, mut problem) = (outer_rows(model), Cow::Borrowed(&*model.problem));
+        for row in (0..is_outer.len()).filter(|&row| is_outer[row]) {
+            problem.to_mut().rows[row].expression = Quadratic::new();
+        }
+        let problem = &*problem;
         let mut lifting = Lifting::new(model.variable_count());
         sided_forms(problem).for_each(|(_, expression, _)| lifting.add_products_of(expression));
         let own_partners = partners(&lifting);
         extension::extend(&mut lifting, problem, &own_partners, stop);
-        let plain = Self::on(lifting, model, stop);
-        let (blocks, forms) = convex::split(problem, &plain.lifting, stop);
-        Self { blocks, forms, switches: switches(problem), ..plain }
+        let mut plain = Self::on(lifting, model, stop);
+        let mut switches = switches(problem);
+        let (blocks, forms) = convex::split(problem, &plain.lifting, &switches, stop);
+        switches.retain(|it| it.is_alone || blocks.iter().any(|block| block.spared.contains(&it.variable)));
+        let is_convex = forms.iter().flat_map(|form| &form.terms).all(|term| {
+            let is_square = plain.lifting.pair(term.column).is_some_and(|(i, j)| i == j);
+            term.convex || (is_square && !plain.pulls[term.column].up)
+        });
+        let is_continuous =
+            |(_, i, j): (usize, usize, usize)| i == j || !(model.is_integer(i) || model.is_integer(j));
+        let needs_only_tangents = is_convex && plain.lifting.products().all(is_continuous);
+        if needs_only_tangents {
+            (plain.multiples, plain.row_pairs, plain.cliques) = Default::default();
+        }
+        Self { needs_only_tangents, blocks, forms, switches, is_outer, is_convex, ..plain }
     }
 
     /// For a relaxation that has chosen its own columns. It has no forms, blocks or switches.
@@ -52,6 +78,9 @@ impl Structure {
             pulls: pulls(problem, &lifting),
             blocks: Vec::new(),
             switches: Vec::new(),
+            is_outer: vec![false; problem.rows.len()],
+            is_convex: false,
+            needs_only_tangents: false,
             row_pairs: extension::row_pairs(problem, &multiples),
             multiples,
             cliques: extension::cliques(&lifting, &partners, stop),
@@ -68,6 +97,10 @@ impl Structure {
         self.switches.binary_search_by_key(&j, |switch| switch.variable).is_ok()
     }
 
+    pub fn outer_cones(&self) -> impl Iterator<Item = &Conic> {
+        self.model.cones().iter().filter(|conic| self.is_outer[conic.cone.row])
+    }
+
     pub fn directions(&self) -> impl Iterator<Item = &Arc<Direction>> {
         self.blocks.iter().flat_map(|block| &block.directions)
     }
@@ -75,6 +108,24 @@ impl Structure {
     pub fn coordinates<'a>(&'a self, anchor: &'a [f64]) -> Coordinates<'a> {
         Coordinates { problem: &self.model.problem, lifting: &self.lifting, anchor }
     }
+}
+
+/// The small cones that are all that their rows say, and that share no product with anything else.
+fn outer_rows(model: &Model) -> Vec<bool> {
+    let (rows, mut others) = (&model.problem.rows, Lifting::new(model.variable_count()));
+    let mut is_outer = vec![false; rows.len()];
+    for Conic { cone, .. } in model.cones() {
+        let is_one_sided = rows[cone.row].lower.is_finite() != rows[cone.row].upper.is_finite();
+        is_outer[cone.row] = is_one_sided && cone.variables.len() <= LARGEST_OUTER_CONE;
+    }
+    if is_outer.contains(&true) {
+        let forms = sided_forms(&model.problem).filter(|form| form.0.is_none_or(|row| !is_outer[row]));
+        forms.for_each(|form| others.add_products_of(form.1));
+        for (is_outer, row) in is_outer.iter_mut().zip(rows).filter(|it| *it.0) {
+            *is_outer = row.expression.products.iter().all(|&(i, j, _)| others.column(i, j).is_none());
+        }
+    }
+    is_outer
 }
 
 fn partners(lifting: &Lifting) -> Vec<Vec<(usize, usize)>> {

@@ -21,10 +21,11 @@ pub(crate) struct Switch {
     /// It is `size * (reach * s - d)`.
     pub row: Factor,
     pub size: f64,
+    /// No other product of the variable can make up for its square.
+    pub is_alone: bool,
 }
 
-/// Ordered by variable. Only a square that the model presses down gains from one, and only if no other product
-/// of the variable can make up for it.
+/// Ordered by variable. Only a square that the model presses down gains from one.
 pub(crate) fn switches(problem: &Problem) -> Vec<Switch> {
     let (domain, mut is_squared) = (problem.domain(), vec![false; problem.variables.len()]);
     let mut has_partner = is_squared.clone();
@@ -40,8 +41,11 @@ pub(crate) fn switches(problem: &Problem) -> Vec<Switch> {
     for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.expression.is_linear()) {
         let &[first, second] = &row.expression.linear[..] else { continue };
         for (x, z) in [(first, second), (second, first)] {
-            if is_squared[x.0] && !has_partner[x.0] && !is_binary(x.0) && is_binary(z.0) {
-                found.extend(of_row(index, row, x, z, &domain));
+            if is_squared[x.0] && !is_binary(x.0) && is_binary(z.0) {
+                found.extend(
+                    of_row(index, row, x, z, &domain)
+                        .map(|switch| Switch { is_alone: !has_partner[x.0], ..switch }),
+                );
             }
         }
     }
@@ -72,6 +76,7 @@ fn of_row(
             reach,
             row,
             size: a.abs(),
+            is_alone: true,
         })
     })
 }

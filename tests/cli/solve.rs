@@ -135,6 +135,17 @@ fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
 }
 
 #[test]
+fn inspect_counts_cones_and_on_off_variables() {
+    let rows = "cone: [ u^2 - v * w ] <= 0\n on: x - 4 z <= 0\n sum: x + u >= 1";
+    let folder = Folder::with(&[(
+        "m.lp",
+        &format!("min\n v + w + z + [ 2 x^2 ] / 2\nst\n {rows}\nbinaries\n z\nend\n"),
+    )]);
+    let facts = folder.run("inspect m.lp --json").json(0);
+    assert_eq!((&facts["cones"], &facts["on_off_variables"]), (&json!(1), &json!(1)));
+}
+
+#[test]
 fn inspect_names_the_engine() {
     let convex = "min\n [ 2 x ^2 + 2 y ^2 ] / 2\nst\n x + y >= 1\nend";
     let folder = Folder::with(&[("convex.lp", convex), ("rows.lp", MIXED), ("box.in", &random_box(30))]);

@@ -58,3 +58,25 @@ fn perspective_cuts_keep_the_optimum_and_all_but_close_the_root() {
         assert!(root > 0.95 * optimum, "{root} for {optimum}");
     }
 }
+
+#[test]
+fn a_dense_form_gives_up_a_diagonal_for_the_perspective_cuts() {
+    // Three of twelve like assets, with own variances of 1 and covariances of 0.1, risk 1 / 3 + 0.1.
+    let (mut problem, [mut risk, mut budget, mut count]) =
+        (Problem::new(), [(); 3].map(|()| Quadratic::new()));
+    for asset in 0..12 {
+        let (share, held) = (problem.add_variable("w", 0.0, 1.0), problem.add_integer("z", 0.0, 1.0));
+        problem.add_row("held", -INF, Quadratic::new().plus(1.0, share).plus(-1.0, held), 0.0);
+        risk = (0..asset)
+            .fold(risk.plus_product(1.1, share, share), |sum, k| sum.plus_product(0.2, 2 * k, share));
+        (budget, count) = (budget.plus(1.0, share), count.plus(1.0, held));
+    }
+    problem.add_row("budget", 1.0, budget, 1.0);
+    problem.add_row("count", -INF, count, 3.0);
+    problem.set_objective(Sense::Minimize, risk);
+    let (optimum, mut options) = (1.0 / 3.0 + 0.1, options());
+    (options.strategy, options.node_limit) = (saddlebound::Strategy::BMc, Some(1));
+    // The convex bound alone is 1 / 12 + 0.1.
+    let root = saddlebound::solve(&problem, &options).unwrap().bound.unwrap();
+    assert!(0.9 * optimum < root && root <= optimum, "{root}");
+}

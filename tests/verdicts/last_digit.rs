@@ -108,3 +108,12 @@ fn a_violation_that_is_worth_more_than_the_gap_is_shed_or_gets_a_warning() {
     assert!(run.log.contains("more than the gap"), "{run:?}");
     assert_eq!(folder.run("check m.lp --proof m.proof").code, 0);
 }
+
+#[test]
+fn a_wrong_sign_times_an_unbounded_quality_does_not_make_a_blend_feasible() {
+    for name in ["blend-unit-price.lp", "pool-flows-unbounded-a.lp"] {
+        let path = format!("{}/tests/verdicts/models/{name}", env!("CARGO_MANIFEST_DIR"));
+        let outcome = saddlebound::solve(&saddlebound::Problem::read(path).unwrap(), &options()).unwrap();
+        assert_eq!(outcome.status, Status::Infeasible, "{name}");
+    }
+}

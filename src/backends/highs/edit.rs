@@ -1,8 +1,7 @@
 //! Changes to the model. All but `load` keep the basis.
 
-use highs_sys::{self as sys, HighsInt};
+use highs_sys::{self as sys};
 
-use super::data::has_nan;
 use super::{Columns, Lp, Rows, int};
 
 impl Lp {
@@ -53,15 +52,6 @@ impl Lp {
         }
     }
 
-    /// Deletes the rows whose index `keep` rejects. The others keep their order.
-    pub fn retain_rows(&mut self, mut keep: impl FnMut(usize) -> bool) {
-        let mut doomed: Vec<HighsInt> = (0..self.row_count()).map(|row| HighsInt::from(!keep(row))).collect();
-        if doomed.contains(&1) {
-            // SAFETY: the handle is live and the mask has one entry for each row.
-            self.note(unsafe { sys::Highs_deleteRowsByMask(self.handle, doomed.as_mut_ptr()) });
-        }
-    }
-
     /// Sets the cost of every column.
     pub fn set_costs(&mut self, costs: &[f64]) {
         let sound = costs.len() == self.column_count() && costs.iter().all(|cost| cost.is_finite());
@@ -69,13 +59,6 @@ impl Lp {
             let last = int(costs.len() - 1);
             // SAFETY: the handle is live and there is one cost for each column of the range.
             self.note(unsafe { sys::Highs_changeColsCostByRange(self.handle, 0, last, costs.as_ptr()) });
-        }
-    }
-
-    pub fn set_column_bounds(&mut self, column: usize, lower: f64, upper: f64) {
-        if self.require(column < self.column_count() && !has_nan(&[lower, upper])) {
-            // SAFETY: the handle is live.
-            self.note(unsafe { sys::Highs_changeColBounds(self.handle, int(column), lower, upper) });
         }
     }
 }

@@ -59,6 +59,15 @@ unsafe extern "C" fn watch(
 }
 
 impl Mip {
+    /// What a search of this many iterations costs, very roughly in nanoseconds.
+    pub fn operations(&self, iterations: u64) -> f64 {
+        let is_free = |column: usize| self.columns.lower[column] < self.columns.upper[column];
+        let lengths =
+            (0..self.rows.len()).map(|row| self.rows.terms(row).filter(|term| is_free(term.0)).count());
+        let terms = lengths.filter(|&length| length > 1).sum::<usize>() as f64;
+        2e6 + 5000.0 * terms + iterations as f64 * (7.5e4 + 2.0 * terms)
+    }
+
     /// Looks for points whose cost is below `cutoff`.
     pub fn search(&self, cutoff: f64, limits: MipLimits, seed: u16, stop: &StopSignal) -> MipResult {
         let result = MipResult { points: Vec::new(), iterations: 0, is_exhausted: false };

@@ -5,7 +5,6 @@
 
 #![allow(unsafe_code)]
 
-mod data;
 mod edit;
 mod mip;
 mod solve;
@@ -14,17 +13,14 @@ mod tests;
 
 use std::ffi::{CStr, c_void};
 
-pub(crate) use data::{Basis, BasisStatus, Columns, LpSolution, LpStatus, Rows};
 use highs_sys::{self as sys, HighsInt};
 pub(crate) use mip::{Mip, MipLimits};
 
+use super::data::int;
+use super::{Basis, BasisStatus, Columns, LpSolution, LpStatus, Rows};
+
 /// HiGHS ignores matrix entries up to this size.
 pub(crate) const SMALLEST_ENTRY: f64 = 1e-12;
-
-/// What a simplex iteration costs on a model with this many rows and columns, very roughly in nanoseconds.
-pub(crate) fn operations_per_iteration(lines: usize) -> f64 {
-    6000.0 + 30.0 * lines as f64
-}
 
 /// One HiGHS model. It keeps its basis from one solve to the next, and stays on its thread.
 pub(crate) struct Lp {
@@ -119,9 +115,4 @@ impl Drop for Lp {
         // SAFETY: the handle is live and is not used again.
         unsafe { sys::Highs_destroy(self.handle) };
     }
-}
-
-/// An index or a count for HiGHS. One that does not fit is out of range for it too.
-fn int(value: usize) -> HighsInt {
-    HighsInt::try_from(value).unwrap_or(-1)
 }

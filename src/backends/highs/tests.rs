@@ -38,23 +38,20 @@ fn a_basis_outlives_every_edit_but_a_load() {
     assert_eq!((lp.basis(), solved(&mut lp)), (None, LpStatus::Optimal));
     let optimal = lp.basis();
     lp.set_costs(&[-1.0, -2.0]);
-    lp.set_column_bounds(0, 0.0, 9.0);
     rows.push(-INF, [(0, 1.0)], 8.0);
     lp.add_rows(&rows);
-    assert_eq!(lp.basis().unwrap().rows.len(), 3);
-    lp.retain_rows(|row| row < 2);
-    assert!(optimal.is_some() && lp.basis() == optimal);
+    let mut longer = optimal.unwrap();
+    longer.rows.push(BasisStatus::Basic);
+    assert_eq!(lp.basis(), Some(longer));
 }
 
 #[test]
-fn a_ray_shows_infeasibility_and_a_deleted_row_no_longer_binds() {
-    let mut lp = example();
-    lp.set_column_bounds(0, 3.0, INF);
+fn a_ray_shows_infeasibility() {
+    let (mut lp, mut rows) = (example(), Rows::default());
+    rows.push(3.0, [(0, 1.0)], INF);
+    lp.add_rows(&rows);
     assert_eq!(solved(&mut lp), LpStatus::Infeasible);
     assert!(lp.dual_ray().unwrap()[1] > 0.0);
-    lp.retain_rows(|row| row == 0);
-    lp.set_column_bounds(1, -INF, INF);
-    assert_eq!(solved(&mut lp), LpStatus::Unbounded);
 }
 
 #[test]

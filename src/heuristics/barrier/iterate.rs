@@ -1,6 +1,6 @@
 //! The state of the interior-point method, and one step of it.
 
-use super::Request;
+use super::{Request, Style};
 use crate::heuristics::newton::Newton;
 use crate::heuristics::terms::{Evaluation, Terms};
 use crate::model::Domain;
@@ -12,6 +12,7 @@ const DAMPING: f64 = 0.1;
 /// Vectors run over the variables and then the slacks.
 pub(super) struct Iterate<'a> {
     terms: &'a Terms,
+    style: Style,
     bounds: Domain,
     /// Variables and slacks without room to move.
     pinned: Vec<bool>,
@@ -30,6 +31,8 @@ pub(super) struct Iterate<'a> {
     shift: f64,
     /// How much residual a row concedes for a unit change of its multiplier.
     softness: f64,
+    /// The barrier's, at the start of the step.
+    curvatures: Vec<f64>,
     step: Vec<f64>,
     multiplier_step: Vec<f64>,
 }
@@ -55,6 +58,8 @@ impl<'a> Iterate<'a> {
         values.extend((0..terms.rows).map(|row| inside(count + row, at.values[row])));
         let mut iterate = Self {
             terms,
+            style: request.style,
+            curvatures: Vec::new(),
             left_out: (0..order).map(|j| j < count && pinned[j]).collect(),
             multipliers: (0..=terms.rows).map(|k| f64::from(k == terms.rows) / scales[order]).collect(),
             bound_duals: Vec::new(),
@@ -150,7 +155,8 @@ impl<'a> Iterate<'a> {
         let model = |j: usize| if self.pinned[j] { (0.0, f64::INFINITY) } else { self.barrier_model(j) };
         let models: Vec<(f64, f64)> = (0..self.values.len()).map(model).collect();
         // Soft rows keep the multipliers small where rows depend on each other.
-        self.softness = (1e-3 * self.weight).max(0.03 * self.largest_residual().min(1.0)).max(1e-7);
+        self.softness =
+            (1e-3 * self.weight).max(0.03 * self.largest_residual().min(1.0)).max(1e-7) * self.style.softness;
         newton.load(self.terms, &self.at, &self.multipliers, &self.left_out);
         self.shift = if self.shift > 1e-7 { self.shift / 3.0 } else { LEAST_SHIFT };
         while !newton.factor(|j| match (j < count, self.pinned[j]) {
@@ -173,11 +179,12 @@ impl<'a> Iterate<'a> {
         for (step, &(slope, curvature)) in self.step.iter_mut().zip(&models).skip(count) {
             *step = (*step - slope) / curvature;
         }
+        self.curvatures = models.into_iter().map(|model| model.1).collect();
         true
     }
 
     /// Takes the step as far as the bounds, and the curvature of the rows, allow.
-    pub fn advance(&mut self) {
+    pub fn advance(&mut self, newton: &mut Newton) {
         let share = (1.0 - self.weight).clamp(0.99, 0.9999);
         let (mut length, mut dual_length) = (1.0_f64, 1.0_f64);
         let mut dual_steps = vec![[0.0; 2]; self.values.len()];
@@ -195,7 +202,7 @@ impl<'a> Iterate<'a> {
             }
             length = length.min(100.0 * self.scales[j].max(self.values[j].abs()) / self.step[j].abs());
         }
-        let length = self.move_primal(length);
+        let length = self.move_primal(length, newton);
         for (multiplier, step) in self.multipliers.iter_mut().zip(&self.multiplier_step) {
             *multiplier += length * step;
         }
@@ -209,13 +216,14 @@ impl<'a> Iterate<'a> {
     }
 
     /// Shortens the step until it does not throw the point off the rows, and returns its length.
-    fn move_primal(&mut self, mut length: f64) -> f64 {
+    fn move_primal(&mut self, mut length: f64, newton: &mut Newton) -> f64 {
         let conceded = |row: usize| {
             self.softness * self.scales[self.terms.variables + row] * self.multiplier_step[row].abs()
         };
         let expected = (0..self.terms.rows).map(conceded).fold(self.largest_residual(), f64::max);
         let allowed = expected + 0.3 * self.weight.sqrt();
         let origin = self.values.clone();
+        let residuals: Vec<f64> = (0..self.terms.rows).map(|row| self.row_residual(row)).collect();
         for attempt in 0..6 {
             if attempt > 0 {
                 length *= 0.4;
@@ -225,12 +233,37 @@ impl<'a> Iterate<'a> {
                 self.values[j] = origin[j] + length * self.step[j];
             }
             self.terms.evaluate(&self.values, &mut self.at);
+            if self.style == Style::STIFF && !self.terms.products.is_empty() {
+                self.correct(residuals.iter().map(|residual| (1.0 - length) * residual), newton);
+            }
             self.absorb_residuals();
             if self.largest_residual() <= allowed {
                 break;
             }
         }
         length
+    }
+
+    /// The second-order correction: takes back what the rows' curvature has added to the `expected` residuals.
+    fn correct(&mut self, expected: impl Iterator<Item = f64>, newton: &mut Newton) {
+        let (count, before) = (self.terms.variables, self.largest_residual());
+        let mut step = vec![0.0; count];
+        step.extend(expected.enumerate().map(|(row, residual)| residual - self.row_residual(row)));
+        if before < 1e-10 || !newton.solve(&mut step) {
+            return;
+        }
+        let mut length = 1.0_f64;
+        for j in 0..step.len() {
+            step[j] /= if j < count { 1.0 } else { self.curvatures[j] };
+            length = length.min(0.9 * self.room(j)[usize::from(step[j] > 0.0)] / step[j].abs());
+        }
+        let origin = self.values.clone();
+        self.values.iter_mut().zip(step).for_each(|(value, step)| *value += length * step);
+        self.terms.evaluate(&self.values, &mut self.at);
+        if self.largest_residual() >= before {
+            self.values = origin;
+            self.terms.evaluate(&self.values, &mut self.at);
+        }
     }
 
     /// Sets each slack to its row's value where that leaves it most of its room.

@@ -153,8 +153,8 @@ fn no_row_or_reduction_removes_a_planted_point() {
         let mut bench = Bench::new(cutoff_above(&problem, &point, &mut random), usize::MAX);
         kinds.extend(follow(&problem, None, &point, &mut bench).iter().map(std::mem::discriminant));
     }
-    // Products, multiples, tangents, squares, secants and odd cycles.
-    assert_eq!(kinds.len(), 6);
+    // Products, multiples, tangents, squares, secants, odd cycles, polars and split cuts.
+    assert_eq!(kinds.len(), 8);
 }
 
 #[test]

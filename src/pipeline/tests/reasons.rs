@@ -112,7 +112,7 @@ fn the_conic_bound_holds_for_free_variables_in_a_proof() {
     let squares = Quadratic::new().plus_product(2.0, x, x).plus_product(2.0, y, y);
     problem.set_objective(Sense::Minimize, squares.plus_product(2.0, x, y));
     let mut node = Node::root(problem.domain());
-    let conic = SharedConic::new(&Arc::new(Model::new(&Arc::new(problem)))).unwrap();
+    let conic = SharedConic::new(&Arc::new(Model::new(&Arc::new(problem))), &StopSignal::default()).unwrap();
     let (model, mut search) = (conic.model(&StopSignal::default()), Proving::default());
     let mut state = NodeState::new(&model, &mut node, &mut search);
     let mut relaxation = conic.create(0, state.stop());

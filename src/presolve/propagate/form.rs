@@ -60,6 +60,15 @@ fn finite_ends(range: Interval) -> Interval {
     Interval::new(end(range.lo), end(range.hi))
 }
 
+/// These two are quicker than `min` and `max`, which look out for NaN.
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 /// The whole numbers in `new`. If it has none, those of `old` above it, which the next visit rules out.
 fn whole_part(new: Interval, old: Interval) -> Interval {
     let (lo, hi) = (new.lo.ceil(), new.hi.floor());
@@ -119,7 +128,7 @@ impl Form {
         activity: &mut Activity,
         mut on_change: impl FnMut(usize),
     ) -> Result<(), Empty> {
-        if sides == Interval::WHOLE {
+        if sides == Interval::WHOLE || self.is_clearly_slack(sides, target.domain()) {
             return Ok(());
         }
         self.measure(target.domain(), activity);
@@ -156,6 +165,37 @@ impl Form {
             }
         }
         Ok(())
+    }
+
+    /// A quick test in plain floating point that no variable can shrink. If it errs, a small step is missed.
+    fn is_clearly_slack(&self, sides: Interval, domain: &Domain) -> bool {
+        let (mut least, mut most, mut widest, mut of_products) = (self.constant, self.constant, 0.0, 0.0);
+        let mut add = |a: f64, b: f64| {
+            (least, most) = (least + lesser(a, b), most + greater(a, b));
+            (a - b).abs()
+        };
+        for member in &self.members {
+            let (lower, upper) = (domain.lower[member.variable], domain.upper[member.variable]);
+            let mut span = add(member.linear * lower, member.linear * upper);
+            if member.square != 0.0 {
+                let nearest = greater(greater(lower, -upper), 0.0);
+                span += add(
+                    member.square * nearest * nearest,
+                    member.square * greater(lower * lower, upper * upper),
+                );
+            }
+            widest = greater(span, widest);
+        }
+        for &(i, j, c) in &self.products {
+            let ends = [domain.lower[i], domain.upper[i]]
+                .map(|x| [c * x * domain.lower[j], c * x * domain.upper[j]]);
+            let [low, high] = [lesser, greater]
+                .map(|pick| pick(pick(ends[0][0], ends[0][1]), pick(ends[1][0], ends[1][1])));
+            of_products += add(low, high);
+        }
+        let room = lesser(sides.hi - least, most - sides.lo);
+        (most - least).is_finite()
+            && (widest + of_products <= room || (sides.lo <= least && most <= sides.hi))
     }
 
     fn measure(&self, domain: &Domain, activity: &mut Activity) {

@@ -49,6 +49,9 @@ pub(crate) trait Shrinkable {
         false
     }
 
+    /// Is told the number of terms of each row that is looked at.
+    fn note_visit(&mut self, _terms: usize) {}
+
     /// Replaces a variable's interval by `range`, which lies inside it and is not empty.
     fn shrink(&mut self, variable: usize, range: Interval, source: Source);
 }
@@ -147,6 +150,7 @@ impl Propagator {
                     }
                 })?;
             }
+            target.note_visit(form.size());
             work_since_poll += form.size() + 1;
             if work_since_poll > TERMS_PER_POLL {
                 work_since_poll = 0;

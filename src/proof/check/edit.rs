@@ -54,8 +54,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
 
 /// Takes steps on the problem's own box.
 fn derive(model: &mut Model, effect: &mut Effect, steps: impl FnOnce(&mut Work) -> Checked) -> Checked {
-    let bound = if effect.is_empty { f64::INFINITY } else { f64::NEG_INFINITY };
-    let node = Node { domain: std::mem::take(&mut model.root), bound };
+    let node = Node::on(std::mem::take(&mut model.root)).bounded(effect.is_empty);
     let mut work = Work::new(model, node);
     steps(&mut work)?;
     *effect = Effect { cutoff: work.least_cutoff, is_empty: work.node.bound == f64::INFINITY };

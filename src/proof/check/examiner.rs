@@ -20,7 +20,7 @@ impl Examiner {
 
     /// What the checker finds `weight * objective - less - terms` to be at least on a box that is not empty.
     pub fn floor(&self, domain: &Domain, weight: f64, less: &Quadratic, terms: &[(f64, Term)]) -> f64 {
-        if terms::check_signs(&self.0, domain, terms).is_err() {
+        if terms::check_signs(&self.0, domain, &terms::Lemmas::new(), terms).is_err() {
             return f64::NEG_INFINITY;
         }
         let leads = [(weight, &self.0.problem.objective, 0.0), (-1.0, less, 0.0)];

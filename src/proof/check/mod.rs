@@ -11,6 +11,7 @@
 
 mod cholesky;
 mod claim;
+mod cone;
 mod convex;
 mod cube;
 mod edit;

@@ -1,11 +1,14 @@
 //! The rules that change a node's box or bound.
 
+use std::rc::Rc;
+
 use super::model::Model;
 use super::number::{Exact, Number};
 use super::polynomial::{Goal, Polynomial};
+use super::terms::Lemmas;
 use super::{Checked, convex, require, terms};
 use crate::model::{Domain, Interval, Quadratic};
-use crate::proof::format::{Limit, Step, Term, Terms};
+use crate::proof::format::{Lemma, Limit, Step, Term, Terms};
 
 const NONNEGATIVE: Goal = Goal { strict: false, focus: None, open_end: None };
 
@@ -14,17 +17,23 @@ const NONNEGATIVE: Goal = Goal { strict: false, focus: None, open_end: None };
 pub(super) struct Node {
     pub domain: Domain,
     pub bound: f64,
+    lemmas: Rc<Lemmas>,
 }
 
 impl Node {
     pub fn root(model: &Model) -> Self {
         let is_empty =
             model.root.is_empty() || model.problem.rows.iter().any(|row| is_empty(row.lower, row.upper));
-        Self { domain: model.root.clone(), bound: if is_empty { f64::INFINITY } else { f64::NEG_INFINITY } }
+        Self::on(model.root.clone()).bounded(is_empty)
     }
 
     pub fn on(domain: Domain) -> Self {
-        Self { domain, bound: f64::NEG_INFINITY }
+        Self { domain, bound: f64::NEG_INFINITY, lemmas: Rc::default() }
+    }
+
+    /// With the bound that is known before any step.
+    pub fn bounded(self, is_empty: bool) -> Self {
+        Self { bound: if is_empty { f64::INFINITY } else { f64::NEG_INFINITY }, ..self }
     }
 
     fn restrict(&mut self, model: &Model, Limit { variable: j, is_upper, value }: Limit) {
@@ -68,6 +77,7 @@ impl<'a> Work<'a> {
             Step::Narrow(limit) => self.narrow(limit)?,
             Step::Slide(limit) => self.slide(limit)?,
             Step::Reflect(variable) => self.reflect(variable)?,
+            Step::Lemma(lemma) => self.lemma(*lemma)?,
             Step::Convex(step) => {
                 convex::check(self.model, &self.node.domain, &step)?;
                 self.node.bound = self.node.bound.max(step.bound);
@@ -98,6 +108,23 @@ impl<'a> Work<'a> {
         self.terms = terms;
         self.assume_terms()?;
         Ok(self.shows(leads, &self.terms, NONNEGATIVE))
+    }
+
+    /// A whole multiple of integers cannot lie between two neighbouring whole numbers.
+    fn lemma(&mut self, Lemma { label, expression, form, floor, cases }: Lemma) -> Checked {
+        let is_whole = form.iter().all(|&(j, a)| self.model.is_integer(j) && a.fract() == 0.0);
+        let next = Interval::point(floor) + 1.0;
+        require(is_whole && floor.fract() == 0.0 && next.lo == next.hi, || {
+            "the lemma's cases leave a gap".to_owned()
+        })?;
+        let form = Quadratic { linear: form, ..Quadratic::new() };
+        for ((weight, terms), (sign, end)) in cases.into_iter().zip([(1.0, floor), (-1.0, next.lo)]) {
+            let holds = weight >= 0.0
+                && self.follows(&[(1.0, &expression, 0.0), (sign * weight, &form, end)], terms)?;
+            require(holds, || "the terms do not support a case of the lemma".to_owned())?;
+        }
+        Rc::make_mut(&mut self.node.lemmas).insert(label, Rc::new(expression));
+        Ok(())
     }
 
     fn narrow(&mut self, limit: Limit) -> Checked {
@@ -178,7 +205,7 @@ impl<'a> Work<'a> {
 
     /// Checks the terms' signs, and tells whether one of them, a cutoff, is positive.
     fn assume_terms(&mut self) -> Checked<bool> {
-        let cutoff = terms::check_signs(self.model, &self.node.domain, &self.terms)?;
+        let cutoff = terms::check_signs(self.model, &self.node.domain, &self.node.lemmas, &self.terms)?;
         self.least_cutoff = self.least_cutoff.min(cutoff);
         Ok(cutoff.is_finite())
     }
@@ -211,7 +238,7 @@ impl<'a> Work<'a> {
     fn expand<T: Number>(&self, leads: &[Lead], terms: &[(f64, Term)]) -> Option<Polynomial<'_, T>> {
         let mut sum = Polynomial::new(&self.node.domain);
         leads.iter().for_each(|&(sign, expression, less)| sum.add_quadratic(&T::of(sign), expression, less));
-        terms::subtract(&mut sum, self.model, terms)?;
+        terms::subtract(&mut sum, self.model, &self.node.lemmas, terms)?;
         Some(sum)
     }
 

@@ -1,26 +1,47 @@
 //! Why each term is nonnegative, and what it expands to.
 
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use super::model::Model;
 use super::number::Number;
 use super::polynomial::Polynomial;
-use super::{Checked, require};
-use crate::model::{Domain, Interval};
+use super::{Checked, cone, require};
+use crate::model::{Domain, Interval, Quadratic};
 use crate::proof::format::{Corner, Factor, Quantity, Term};
+
+/// By label, expressions that are nonnegative at a node's sought points.
+pub(super) type Lemmas = HashMap<u64, Rc<Quadratic>>;
 
 /// Checks that each term times its weight is nonnegative at the sought points of the box. Returns the least
 /// cutoff that this assumes: a value that the objective is strictly below at those points.
-pub(super) fn check_signs(model: &Model, domain: &Domain, terms: &[(f64, Term)]) -> Checked<f64> {
+pub(super) fn check_signs(
+    model: &Model,
+    domain: &Domain,
+    lemmas: &Lemmas,
+    terms: &[(f64, Term)],
+) -> Checked<f64> {
     let mut cutoff = f64::INFINITY;
+    let agrees = |weight: f64, factor| (signs(model, domain, factor) * weight.signum()).lo >= 0.0;
     for (place, &(weight, ref term)) in terms.iter().enumerate() {
         let holds = match *term {
             Term::Single(Factor(Quantity::Objective, value)) => {
                 cutoff = cutoff.min(value);
                 weight < 0.0
             }
-            Term::Single(factor) => (signs(model, domain, factor) * weight.signum()).lo >= 0.0,
+            Term::Single(factor) => agrees(weight, factor),
             Term::Product(first, second) => product_holds(model, domain, weight, first, second),
             Term::Square(..) => weight >= 0.0,
             Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
+            Term::Polar(ref polar) => {
+                polar
+                    .axis
+                    .iter()
+                    .chain([&(weight, polar.side)])
+                    .all(|&(weight, factor)| agrees(weight, factor))
+                    && cone::has_sign(model, polar, weight.signum()) == Some(true)
+            }
+            Term::Lemma(label) => weight >= 0.0 && lemmas.contains_key(&label),
             // Its sign depends on the terms before it, and is tested as it is subtracted.
             Term::Tangent(_) => weight == 1.0,
         };
@@ -67,6 +88,7 @@ fn cycle_holds(domain: &Domain, corners: &[Corner]) -> bool {
 pub(super) fn subtract<T: Number>(
     sum: &mut Polynomial<T>,
     model: &Model,
+    lemmas: &Lemmas,
     terms: &[(f64, Term)],
 ) -> Option<()> {
     let expression = |quantity| match quantity {
@@ -92,6 +114,8 @@ pub(super) fn subtract<T: Number>(
             Term::Square(ref form, at) => sum.add_product(&weight, (form, at), (form, at)),
             Term::Cycle(ref corners) => add_cycle(sum, &weight, corners),
             Term::Tangent(ref pivots) => sum.take_tangent(pivots)?,
+            Term::Polar(ref polar) => cone::add(sum, &weight, model, polar)?,
+            Term::Lemma(label) => sum.add_quadratic(&weight, lemmas.get(&label)?, 0.0),
         }
     }
     Some(())

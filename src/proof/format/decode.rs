@@ -6,8 +6,8 @@ use std::io::{self, BufReader, Read};
 use num_rational::BigRational;
 
 use super::{
-    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Limit, NewRow, Pivot, Quantity,
-    Step, Term, Terms,
+    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Lemma, Limit, NewRow, Pivot,
+    Polar, Quantity, Step, Term, Terms,
 };
 use super::{MAGIC, VERSION, tag};
 use crate::model::{Problem, Quadratic};
@@ -78,6 +78,7 @@ impl<R: Read> Decoder<R> {
             tag::SLIDE => Item::Step(Step::Slide(self.limit()?)),
             tag::REFLECT => Item::Step(Step::Reflect(self.variable()?)),
             tag::CONVEX => Item::Step(Step::Convex(Box::new(self.convex()?))),
+            tag::LEMMA => Item::Step(Step::Lemma(Box::new(self.lemma()?))),
             tag::LEAF => Item::End(End::Leaf),
             tag::SPLIT => Item::End(End::Split(self.variable()?, self.number()?, self.number()?)),
             tag::CONTINUED => Item::End(End::Continued),
@@ -153,7 +154,25 @@ impl<R: Read> Decoder<R> {
             4 => Term::Tangent(self.list(|it| {
                 Ok(Pivot { variable: it.variable()?, at: it.number()?, curvature: it.number()? })
             })?),
+            5 => Term::Polar(Box::new(Polar {
+                side: self.factor()?,
+                axis: self.list(|it| Ok((it.number()?, it.factor()?)))?,
+                offset: self.number()?,
+                variables: self.rising(Self::variable)?,
+                pole: self.list(Self::number)?,
+            })),
+            6 => Term::Lemma(u64::from_be_bytes(self.bytes()?)),
             other => return malformed(format!("there is no term of kind {other}")),
+        })
+    }
+
+    fn lemma(&mut self) -> Decoded<Lemma> {
+        Ok(Lemma {
+            label: u64::from_be_bytes(self.bytes()?),
+            expression: self.quadratic()?,
+            form: self.list(|it| Ok((it.variable()?, it.number()?)))?,
+            floor: self.number()?,
+            cases: [(self.number()?, self.terms()?), (self.number()?, self.terms()?)],
         })
     }
 

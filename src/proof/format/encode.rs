@@ -3,8 +3,8 @@
 use num_rational::BigRational;
 
 use super::{
-    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Limit, Pivot, Quantity, Step,
-    Term,
+    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Lemma, Limit, Pivot, Quantity,
+    Step, Term,
 };
 use super::{MAGIC, VERSION, tag};
 use crate::model::Quadratic;
@@ -128,6 +128,10 @@ impl Encode for Step {
             Self::Narrow(limit) => put!(out, tag::NARROW, limit),
             Self::Slide(limit) => put!(out, tag::SLIDE, limit),
             Self::Reflect(variable) => put!(out, tag::REFLECT, variable),
+            Self::Lemma(lemma) => {
+                let Lemma { label, expression, form, floor, cases } = &**lemma;
+                put!(out, tag::LEMMA, label, expression, form, floor, cases[0], cases[1]);
+            }
             Self::Convex(convex) => {
                 let Convex { bound, unit, diagonal, cliques, rows, equations, slopes } = &**convex;
                 put!(out, tag::CONVEX, bound, unit, diagonal, cliques, rows, equations, slopes);
@@ -161,6 +165,8 @@ impl Encode for Term {
             Self::Square(form, at) => put!(out, 2u8, form, at),
             Self::Cycle(corners) => put!(out, 3u8, corners),
             Self::Tangent(pivots) => put!(out, 4u8, pivots),
+            Self::Polar(it) => put!(out, 5u8, it.side, it.axis, it.offset, it.variables, it.pole),
+            Self::Lemma(label) => put!(out, 6u8, label),
         }
     }
 }

@@ -93,6 +93,19 @@ pub(crate) enum Step {
     /// The objective is symmetric about the box's centre, so this variable keeps its upper half.
     Reflect(usize),
     Convex(Box<Convex>),
+    Lemma(Box<Lemma>),
+}
+
+/// `expression >= 0`, because that holds both where `form <= floor` and where `form >= floor + 1`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lemma {
+    /// By which the node and those below it use it.
+    pub label: u64,
+    pub expression: Quadratic,
+    pub form: Vec<(usize, f64)>,
+    pub floor: f64,
+    /// For each case in that order, the weight of its own inequality, and further terms.
+    pub cases: [(f64, Terms); 2],
 }
 
 /// Each term with its weight.
@@ -128,6 +141,22 @@ pub(crate) enum Term {
     /// The products among these variables that the terms before it have left, taken about a point, less
     /// a diagonal. The list is the order of elimination.
     Tangent(Vec<Pivot>),
+    Polar(Box<Polar>),
+    /// The expression of the lemma with this label.
+    Lemma(u64),
+}
+
+/// A quadratic factor as a bilinear form, on a pole and on the variables followed by 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Polar {
+    pub side: Factor,
+    /// With `offset`, a sum of linear factors that tells the side's cone from the opposite one.
+    pub axis: Vec<(f64, Factor)>,
+    pub offset: f64,
+    /// In rising order.
+    pub variables: Vec<usize>,
+    /// A number for each variable, and one for the constant.
+    pub pole: Vec<f64>,
 }
 
 impl Term {
@@ -218,6 +247,7 @@ mod tag {
     pub const SLIDE: u8 = b's';
     pub const REFLECT: u8 = b'r';
     pub const CONVEX: u8 = b'c';
+    pub const LEMMA: u8 = b'l';
     pub const LEAF: u8 = b'L';
     pub const SPLIT: u8 = b'S';
     pub const CONTINUED: u8 = b'C';

@@ -1,9 +1,11 @@
 //! Proofs from the solver, by hand and by chance, against brute force.
 
 mod altered;
+mod cones;
 mod edits;
 mod forged;
 mod honest;
+mod lemmas;
 mod presolved;
 mod rays;
 mod rules;

@@ -136,3 +136,17 @@ fn presolve_refutes_a_model_in_a_tree_of_its_own() {
     let (_, items) = prove(&problem, &by(Strategy::Auto));
     assert_eq!(verdict(&problem, &items).unwrap().claim.finding, Finding::Infeasible);
 }
+
+#[test]
+fn an_objective_behind_an_equality_moves_up_although_its_coefficients_round() {
+    let mut problem = Problem::new();
+    let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, 0.3, 2.0));
+    let t = problem.add_variable("t", -INF, INF);
+    let bowl = Quadratic::new().plus_product(0.7, x, x).plus_product(-0.3, x, y).plus_product(0.9, y, y);
+    problem.add_row("energy", 0.0, bowl.plus(-1.0, t), 0.0);
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus(0.1, t).plus(-0.11, x).plus(-0.15, y));
+    let (outcome, items) = prove(&problem, &by(Strategy::Auto));
+    assert!(items.iter().any(|item| matches!(item, Item::Edit(Edit::Objective(..)))));
+    assert_eq!(verdict(&problem, &items).unwrap().claim.finding, Finding::Optimal);
+    assert!((outcome.objective.unwrap() + 0.13).abs() < 1e-6 && outcome.bound.unwrap() <= -0.13 + 1e-15);
+}

@@ -258,7 +258,15 @@ impl Relaxation for FirstOrder {
 
     fn lifted_point(&self) -> Option<LiftedPoint<'_>> {
         let Lifted { structure, anchor, scale, point } = self.lifted.as_ref()?;
-        Some(LiftedPoint { structure, domain: &self.domain, anchor, scale, y: point, pool: &self.pool })
+        Some(LiftedPoint {
+            structure,
+            domain: &self.domain,
+            anchor,
+            scale,
+            y: point,
+            pool: &self.pool,
+            lp: None,
+        })
     }
 
     fn add_cuts(&mut self, cuts: Vec<Origin>) {

@@ -2,7 +2,8 @@
 
 use super::frame::{Frame, Scaling, power_of_two};
 use super::program::Program;
-use crate::backends::highs::{Columns, Rows, SMALLEST_ENTRY};
+use crate::backends::highs::SMALLEST_ENTRY;
+use crate::backends::{Columns, Rows};
 use crate::lifted::{Goal, Origin};
 use crate::model::{Domain, Interval};
 
@@ -24,8 +25,6 @@ impl Program {
             columns.push(cost, lo, hi);
         }
         self.row_scales.clear();
-        self.is_boxed = scaling == Scaling::Box
-            && (0..domain.len()).all(|j| !self.structure.is_lifted(j) || domain.is_bounded(j));
         for index in 0..self.row_count() {
             let elastic = (goal == Goal::Infeasibility).then(|| {
                 self.costs.extend([1.0, 1.0]);
@@ -34,7 +33,6 @@ impl Program {
             });
             self.build_row(index, elastic, &mut rows);
         }
-        self.lp.set_scaling(scaling == Scaling::Plain);
         self.lp.load(&columns, &rows);
     }
 
@@ -49,6 +47,10 @@ impl Program {
     pub(super) fn build_row(&mut self, index: usize, elastic: Option<usize>, rows: &mut Rows) {
         let fixed = self.fixed_rows.len();
         let origin = if index < fixed { &self.fixed_rows[index] } else { self.pool.origin(index - fixed) };
+        if matches!(*origin, Origin::Row(row) if self.structure.is_outer[row]) {
+            rows.push(f64::NEG_INFINITY, [], f64::INFINITY);
+            return self.row_scales.push(1.0);
+        }
         self.frame.expand(&self.structure, origin, &mut self.scratch);
         let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
         let constant = self.scratch.constant;
@@ -60,14 +62,7 @@ impl Program {
         let sides = origin.sides(&self.structure.model.problem);
         // HiGHS refuses a side that it takes for infinite in the wrong direction.
         let side = |value: f64| (value - constant) / scale;
-        let (lower, mut upper) = (side(sides.lo).min(1e15), side(sides.hi).max(-1e15));
-        if self.is_boxed
-            && matches!(origin, Origin::Product(..) | Origin::Secant { .. } | Origin::OddCycle(_))
-        {
-            // With a second side that no point reaches, a dual of the wrong sign needs no first phase.
-            upper = lower.max(0.0) + 2.0 * entries.clone().map(|term| term.1.abs()).sum::<f64>().max(1.0);
-        }
-        rows.push(lower, entries.chain(stretch), upper);
+        rows.push(side(sides.lo).min(1e15), entries.chain(stretch), side(sides.hi).max(-1e15));
         self.row_scales.push(scale);
     }
 

@@ -4,7 +4,7 @@
 //! column's is rounding error of either sign.
 
 use super::program::Program;
-use crate::backends::highs::LpStatus;
+use crate::backends::LpStatus;
 use crate::lifted::{Certificate, Goal};
 use crate::stop::StopSignal;
 

@@ -1,16 +1,15 @@
-//! A worker's LP: its rows as origins, kept in step with HiGHS.
+//! A worker's LP: its rows as origins, kept in step with the simplex method.
 
 use std::sync::Arc;
 
 use super::frame::{Frame, Scaling};
-use crate::backends::highs::{Basis, BasisStatus, Lp, LpSolution, Rows};
+use crate::backends::simplex::Simplex;
+use crate::backends::{Basis, BasisStatus, LpSolution, Rows};
 use crate::cuts::Pool;
 use crate::lifted::{Expansion, Goal, Origin};
 use crate::model::{Domain, Interval};
 use crate::node::WarmState;
 use crate::structure::Structure;
-
-const TOLERANCE: f64 = 1e-9;
 
 /// Enough to set the LP up again, for the same box or a smaller one.
 #[derive(Clone, Default)]
@@ -28,7 +27,7 @@ impl WarmState for Snapshot {
 
 pub(super) struct Program {
     pub structure: Arc<Structure>,
-    pub lp: Lp,
+    pub lp: Simplex,
     pub frame: Frame,
     /// The first rows: the model's, then the definitions of the convex blocks.
     pub fixed_rows: Vec<Origin>,
@@ -48,21 +47,16 @@ pub(super) struct Program {
     pub scratch: Expansion<f64>,
     pub solves: u64,
     pub operations: f64,
-    /// Every column of a variable in a product lies within [-1, 1].
-    pub is_boxed: bool,
     #[cfg(test)]
     pub saboteur: Option<super::saboteur::Saboteur>,
 }
 
 impl Program {
     pub fn new(structure: &Arc<Structure>) -> Self {
-        let mut lp = Lp::new();
-        lp.set_tolerance(TOLERANCE);
-        lp.set_devex_pricing(true);
         let model_rows = (0..structure.model.problem.rows.len()).map(Origin::Row);
         Self {
             structure: Arc::clone(structure),
-            lp,
+            lp: Simplex::default(),
             frame: Frame::default(),
             fixed_rows: model_rows.chain((0..structure.blocks.len()).map(Origin::Definition)).collect(),
             pool: Pool::default(),
@@ -77,7 +71,6 @@ impl Program {
             scratch: Expansion::new(structure.lifting.len() + structure.directions().count()),
             solves: 0,
             operations: 0.0,
-            is_boxed: false,
             #[cfg(test)]
             saboteur: None,
         }
@@ -111,9 +104,6 @@ impl Program {
         {
             self.move_bounds(domain);
             self.aim(Goal::Objective);
-            if self.lp.basis() == snapshot.basis {
-                return;
-            }
         } else {
             self.load(domain, scaling, Goal::Objective);
         }

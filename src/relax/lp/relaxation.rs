@@ -6,13 +6,14 @@ use super::frame::Scaling;
 use super::program::{Program, Snapshot};
 use super::scores::scores;
 use super::solve::Point;
-use crate::backends::highs::LpStatus;
-use crate::cuts::{self, LiftedPoint};
+use crate::backends::LpStatus;
+use crate::cuts::{self, LiftedPoint, LpView};
 use crate::lifted::{Certificate, Goal, Origin};
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Step, Warm, warm_as};
 use crate::relax::{Minimum, Probe, Relaxation, Relaxed, Reoptimizer, Score};
 use crate::stop::StopSignal;
+use crate::structure::INTEGRALITY;
 
 /// A long solve pauses after this many iterations to show the bound that it has reached.
 const ITERATIONS_PER_REPORT: usize = 5000;
@@ -54,7 +55,8 @@ impl Relaxation for LpRelaxation {
     }
 
     fn lifted_point(&self) -> Option<LiftedPoint<'_>> {
-        let Program { structure, frame, pool, .. } = &self.program;
+        let Program { structure, frame, pool, lp: simplex, fixed_rows, row_scales, loaded, .. } =
+            &self.program;
         let y = &self.point.as_ref()?.y;
         Some(LiftedPoint {
             structure,
@@ -63,7 +65,14 @@ impl Relaxation for LpRelaxation {
             scale: &frame.scale,
             y,
             pool,
+            lp: Some(LpView { simplex, fixed_rows, row_scales, domain: loaded }),
         })
+    }
+
+    fn is_left_to_cuts(&self) -> bool {
+        let structure = &self.program.structure;
+        let is_whole = |point: &Point| structure.model.fractional(&point.x, INTEGRALITY).next().is_none();
+        structure.is_convex && self.point.as_ref().is_some_and(is_whole)
     }
 
     fn add_cuts(&mut self, cuts: Vec<Origin>) {
@@ -80,6 +89,9 @@ impl Relaxation for LpRelaxation {
             None => self.raise_without_multipliers(state).map(|()| None)?,
         };
         self.program.review_cuts();
+        if state.is_root() {
+            self.program.pool.stock_reserve();
+        }
         (self.snapshot, self.rounds) = (self.program.snapshot(), 0);
         Ok(self.relaxed(certificate))
     }

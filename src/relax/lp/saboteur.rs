@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::backends::highs::{LpSolution, LpStatus};
+use crate::backends::{LpSolution, LpStatus};
 
 /// Replaces some of HiGHS's answers by nonsense.
 pub(super) struct Saboteur(ChaCha8Rng);

@@ -4,7 +4,7 @@ use super::frame::Frame;
 use super::solve::Point;
 use crate::model::Domain;
 use crate::relax::Score;
-use crate::structure::{Form, Structure};
+use crate::structure::{Conic, Form, Structure};
 
 /// The share of its error for which a convex term asks for branching, since cuts remove it more cheaply.
 const CONVEX_SHARE: f64 = 0.001;
@@ -12,6 +12,8 @@ const CONVEX_SHARE: f64 = 0.001;
 const SATISFIED_SHARE: f64 = 0.1;
 /// The share of the gap that a violated row is charged on top of its multiplier.
 const VIOLATED_SHARE: f64 = 0.1;
+/// The room of an open interval beside a bounded one, whose room is the root of its share of its first width.
+const OPEN_ROOM: f64 = 0.03;
 
 /// The variables of the products that miss their columns, worst first. `gap` prices a violated row
 /// that has no multiplier.
@@ -47,11 +49,26 @@ pub(super) fn scores(
             let loss = price * term.coefficient * error;
             let convex = term.convex || (i == j && error > 0.0);
             let loss = if loss > 0.0 && !convex { loss } else { CONVEX_SHARE * loss.abs() };
-            let (first, second) = (room(i), room(j));
+            // A split of an open interval leaves an open one, while a bounded factor can make the product exact.
+            let beside = |j: usize, other: usize| {
+                if !domain.is_bounded(j) && domain.is_bounded(other) {
+                    room(j).min(OPEN_ROOM)
+                } else {
+                    room(j)
+                }
+            };
+            let (first, second) = (beside(i, j), beside(j, i));
             if first + second > 0.0 {
                 blame[i] += loss * first / (first + second);
                 blame[j] += loss * second / (first + second);
             }
+        }
+    }
+    for Conic { cone, .. } in structure.outer_cones() {
+        let at: Vec<f64> = cone.variables.iter().map(|&j| point.x[j]).chain([1.0]).collect();
+        let (value, size) = cone.product(&at, &at);
+        for &j in cone.variables.iter().filter(|_| value < -1e-9) {
+            blame[j] += CONVEX_SHARE * gap * -value / size * room(j).min(1.0);
         }
     }
     let blamed = structure.model.nonlinear.iter().filter(|&&j| blame[j] > 0.0);

@@ -4,13 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use super::program::Program;
 use super::relaxation::LpRelaxation;
-use crate::cuts::{self, Schedule, Stage};
+use crate::cuts::{self, Rounding, Schedule, Stage};
 use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::structure::{Model, Structure};
 
 const AT_ROOT: Schedule = Schedule { rounds: 60, least_gain: 0.05, patience: 2 };
-const IN_TREE: Schedule = Schedule { rounds: 20, least_gain: 0.2, patience: 1 };
+const IN_TREE: Schedule = Schedule { rounds: 20, least_gain: 0.1, patience: 1 };
+const ROUNDING: Schedule = Schedule { rounds: 25, least_gain: 0.01, patience: 2 };
+const NEVER: Schedule = Schedule { rounds: 0, ..IN_TREE };
 
 pub(crate) struct SharedLp {
     model: Arc<Model>,
@@ -60,6 +62,9 @@ impl SharedRelaxation for SharedLp {
     }
 
     fn stages(&self, _stop: &StopSignal) -> Vec<Stage> {
-        vec![Stage { separators: cuts::families(), at_root: AT_ROOT, in_tree: IN_TREE, closes_nodes: false }]
+        let stage =
+            |separators, at_root, in_tree| Stage { separators, at_root, in_tree, closes_nodes: false };
+        let rounding = vec![Box::new(Rounding::new(cuts::families())) as _];
+        vec![stage(cuts::families(), AT_ROOT, IN_TREE), stage(rounding, ROUNDING, NEVER)]
     }
 }

@@ -1,7 +1,9 @@
 //! Running the simplex method, and reading its point.
 
+use super::frame::Scaling;
 use super::program::Program;
-use crate::backends::highs::{LpStatus, operations_per_iteration};
+use crate::backends::LpStatus;
+use crate::backends::simplex::{Request, operations_per_pivot};
 use crate::lifted::Goal;
 use crate::model::Interval;
 use crate::stop::StopSignal;
@@ -25,13 +27,17 @@ impl Program {
     /// Minimises the goal, but may stop once it passes `limit`.
     pub fn solve(&mut self, limit: f64, iterations: usize, stop: &StopSignal) -> LpStatus {
         let scaled = (limit - self.cost_offset) / self.cost_scale;
-        self.lp.set_objective_limit(scaled + 1e-7 * scaled.abs().max(1.0));
-        self.lp.set_primal_simplex(matches!(self.goal, Goal::Variable { .. }));
+        let cutoff = scaled + 1e-7 * scaled.abs().max(1.0);
+        let request =
+            Request { iterations, cutoff, has_new_costs: matches!(self.goal, Goal::Variable { .. }) };
         let start = self.iterations();
         self.solves += 1;
-        let status = self.lp.solve(Some(iterations), stop);
+        let status = match self.frame.scaling {
+            Scaling::Box => self.lp.solve(request, stop),
+            Scaling::Plain => self.lp.solve_by_highs(request, stop),
+        };
         let lines = self.row_count() + self.costs.len();
-        self.operations += (self.iterations() - start) as f64 * operations_per_iteration(lines);
+        self.operations += (self.iterations() - start) as f64 * operations_per_pivot(lines);
         self.solution = self.lp.solution();
         #[cfg(test)]
         let status =

@@ -107,7 +107,15 @@ impl Relaxation for McCormick {
 
     fn lifted_point(&self) -> Option<LiftedPoint<'_>> {
         let Self { structure, domain, anchor, scale, pool, .. } = self;
-        Some(LiftedPoint { structure, domain, anchor, scale, y: &self.solved.as_ref()?.0.point, pool })
+        Some(LiftedPoint {
+            structure,
+            domain,
+            anchor,
+            scale,
+            y: &self.solved.as_ref()?.0.point,
+            pool,
+            lp: None,
+        })
     }
 
     fn add_cuts(&mut self, cuts: Vec<Origin>) {

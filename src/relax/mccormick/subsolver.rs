@@ -3,7 +3,8 @@
 use super::layout::Layout;
 use super::program::{Claim, Program, Proposal, Subsolver};
 use crate::backends::clarabel::{ConeProgram, ConeStatus, LinearRow};
-use crate::backends::highs::{Basis, BasisStatus, Columns, Lp, LpStatus, Rows};
+use crate::backends::highs::Lp;
+use crate::backends::{Basis, BasisStatus, Columns, LpStatus, Rows};
 use crate::model::Quadratic;
 use crate::stop::StopSignal;
 

@@ -1,7 +1,8 @@
 //! The CGLP as textbooks state it, with every row and no warm start.
 
 use super::{Cglp, LEAST_VIOLATION, PerPiece};
-use crate::backends::highs::{Columns, Lp, Rows};
+use crate::backends::highs::Lp;
+use crate::backends::{Columns, Rows};
 use crate::stop::StopSignal;
 
 /// The LP's columns are the cut's coefficients, with minus its violation in the place of λ, and then the

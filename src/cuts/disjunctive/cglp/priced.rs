@@ -5,7 +5,8 @@
 
 use super::interior::{self, Estimate};
 use super::{Cglp, LEAST_VIOLATION, PerPiece};
-use crate::backends::highs::{Basis, BasisStatus, Columns, Lp, LpStatus, Rows};
+use crate::backends::highs::Lp;
+use crate::backends::{Basis, BasisStatus, Columns, LpStatus, Rows};
 use crate::stop::StopSignal;
 
 /// A row with less slack than this at the relaxed point is active.

@@ -1,8 +1,11 @@
-//! The plain values that go to HiGHS and come back.
+//! The plain values that go to a simplex method and come back.
 
 use highs_sys::HighsInt;
 
-use super::int;
+/// An index or a count for HiGHS. One that does not fit is out of range for it too.
+pub(super) fn int(value: usize) -> HighsInt {
+    HighsInt::try_from(value).unwrap_or(-1)
+}
 
 /// A batch of columns. Bounds may be infinite.
 #[derive(Clone, Debug, Default)]
@@ -54,6 +57,15 @@ impl Rows {
         self.lower.len()
     }
 
+    pub(super) fn terms(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let end = self.starts.get(row + 1).map_or(self.values.len(), |&end| end as usize);
+        let range = self.starts[row] as usize..end;
+        self.columns[range.clone()]
+            .iter()
+            .map(|&column| column as usize)
+            .zip(self.values[range].iter().copied())
+    }
+
     pub(super) fn is_sound(&self, column_count: usize) -> bool {
         self.columns.iter().all(|column| (0..int(column_count)).contains(column))
             && int(self.values.len()) >= 0
@@ -63,11 +75,11 @@ impl Rows {
     }
 }
 
-pub(super) fn has_nan(values: &[f64]) -> bool {
+fn has_nan(values: &[f64]) -> bool {
     values.iter().any(|value| value.is_nan())
 }
 
-/// How a solve ended, by HiGHS's word alone.
+/// How a solve ended, by the solver's word alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LpStatus {
     Optimal,
@@ -81,14 +93,14 @@ pub(crate) enum LpStatus {
     Failed,
 }
 
-/// The last iterate, whatever the status. All numbers are finite, and zero where HiGHS has none.
+/// The last iterate, whatever the status. All numbers are finite, and zero where the solver has none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LpSolution {
     pub primal: Vec<f64>,
     /// One for each row: positive on its lower side and negative on its upper side, so that the
     /// reduced costs are `costs - A' duals`.
     pub duals: Vec<f64>,
-    /// HiGHS's own figure, which is not a safe bound.
+    /// The solver's own figure, which is not a safe bound.
     pub objective: f64,
 }
 

@@ -1,0 +1,169 @@
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::backends::data::LpStatus;
+use crate::stop::{StopReason, StopSignal};
+
+const INF: f64 = f64::INFINITY;
+const AMPLE: Request = Request { iterations: 10_000, cutoff: INF, has_new_costs: false };
+
+/// Small whole numbers, so that ties and dependent rows are common.
+fn sides(random: &mut ChaCha8Rng, around: f64) -> (f64, f64) {
+    let mut room = || [0.0, 0.0, 1.0, 2.0, 5.0, INF, INF][random.random_range(0..7)];
+    (around - room(), around + room())
+}
+
+fn rows(random: &mut ChaCha8Rng, point: &[f64], count: usize) -> Rows {
+    let (mut rows, density) = (Rows::default(), (5.0 / point.len() as f64).min(0.5));
+    for _ in 0..count {
+        let mut entry = |j| random.random_bool(density).then(|| (j, f64::from(random.random_range(-3..=3))));
+        let terms: Vec<_> = (0..point.len()).filter_map(&mut entry).filter(|term| term.1 != 0.0).collect();
+        let (lower, upper) = sides(random, terms.iter().map(|&(j, a)| a * point[j]).sum());
+        rows.push(lower, terms, upper);
+    }
+    rows
+}
+
+/// A programme that holds the point.
+fn drawn(random: &mut ChaCha8Rng) -> (Simplex, Vec<f64>) {
+    let most = if random.random_bool(0.1) { 150 } else { 30 };
+    let point: Vec<f64> =
+        (0..random.random_range(1..most)).map(|_| random.random_range(-2..3).into()).collect();
+    let (mut lp, mut columns) = (Simplex::default(), Columns::default());
+    for &x in &point {
+        let (lower, upper) = sides(random, x);
+        columns.push(random.random_range(-2..3).into(), lower - 1.0, upper);
+    }
+    let count = random.random_range(0..most);
+    lp.load(&columns, &rows(random, &point, count));
+    (lp, point)
+}
+
+fn scatter(entries: &[Entry], factor: f64, dense: &mut [f64]) {
+    entries.iter().for_each(|&(j, a)| dense[j as usize] += factor * a);
+}
+
+/// The least of `weight * costs - multipliers * rows` within all sides, with rounding errors left out.
+fn lagrangian(lp: &Simplex, weight: f64, multipliers: &[f64]) -> f64 {
+    let mut all: Vec<f64> = lp.costs.iter().map(|cost| weight * cost).collect();
+    multipliers.iter().enumerate().for_each(|(row, y)| scatter(lp.row(row), -y, &mut all));
+    all.extend(multipliers);
+    let least = |(k, y): (usize, f64)| y * if y > 0.0 { lp.lower[k] } else { lp.upper[k] };
+    all.into_iter().enumerate().filter(|(_, y)| y.abs() > 1e-8).map(least).sum()
+}
+
+/// Solves, and checks the certificate that the status promises.
+fn certified(lp: &mut Simplex, request: Request) -> LpStatus {
+    let status = lp.solve(request, &StopSignal::default());
+    let LpSolution { mut primal, duals, objective } = lp.solution();
+    lp.matrix.extend(&mut primal);
+    let holds = (0..primal.len()).all(|k| lp.lower[k] - 1e-7 <= primal[k] && primal[k] <= lp.upper[k] + 1e-7);
+    match status {
+        LpStatus::Optimal => assert!(holds && (lagrangian(lp, 1.0, &duals) - objective).abs() < 1e-6),
+        LpStatus::CutOff => assert!(lagrangian(lp, 1.0, &duals) > request.cutoff - 1e-6),
+        LpStatus::Infeasible => assert!(lp.dual_ray().is_some_and(|ray| lagrangian(lp, 0.0, &ray) > 0.0)),
+        LpStatus::Unbounded => {
+            let edge = &lp.scratch.slopes.values[..primal.len()];
+            let gain = -crate::linalg::dot(&lp.costs, edge);
+            let is_open = |k: usize| edge[k].abs() < 1e-8 || lp.room(k, gain * edge[k]).is_infinite();
+            assert!(holds && gain.abs() > 1e-9 && (0..edge.len()).all(is_open));
+        }
+        _ => panic!("{status:?}"),
+    }
+    status
+}
+
+#[test]
+fn every_answer_has_its_certificate_after_any_edit() {
+    let mut seen = Vec::new();
+    for seed in 0..300 {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let ((mut lp, point), mut request) = (drawn(random), AMPLE);
+        assert_ne!(certified(&mut lp, request), LpStatus::Infeasible);
+        let mut bases = vec![lp.basis().unwrap()];
+        for _ in 0..20 {
+            let j = random.random_range(0..point.len());
+            match random.random_range(0..7) {
+                0 => lp.add_rows(&rows(random, &point, 3)),
+                1 => lp.retain_rows(|row| row % 7 != j % 7),
+                2 => {
+                    let around = point[j] + f64::from(random.random_range(-1..2));
+                    let (lower, upper) = sides(random, around);
+                    lp.set_column_bounds(j, lower, upper);
+                }
+                3 => {
+                    lp.set_costs(&point.iter().map(|_| random.random_range(-2..3).into()).collect::<Vec<_>>())
+                }
+                4 => lp.set_basis(&bases[j % bases.len()]),
+                5 => {
+                    let mut any = |count| (0..count).map(|_| STATUSES[random.random_range(0..4)]).collect();
+                    lp.set_basis(&Basis { columns: any(point.len()), rows: any(lp.matrix.len()) });
+                }
+                _ => request.cutoff = f64::from(random.random_range(-30..10)),
+            }
+            request.has_new_costs = random.random();
+            seen.push(certified(&mut lp, request));
+            bases.extend(lp.basis());
+        }
+    }
+    for status in [LpStatus::Optimal, LpStatus::Infeasible, LpStatus::Unbounded, LpStatus::CutOff] {
+        assert!(seen.contains(&status), "{status:?}");
+    }
+}
+
+const STATUSES: [BasisStatus; 4] =
+    [BasisStatus::Lower, BasisStatus::Basic, BasisStatus::Upper, BasisStatus::Zero];
+
+#[test]
+fn highs_takes_over_the_basis_and_hands_one_back() {
+    let (stop, mut optimal) = (StopSignal::default(), 0);
+    for seed in 0..30 {
+        let (mut lp, _) = drawn(&mut ChaCha8Rng::seed_from_u64(seed));
+        lp.solve(Request { iterations: 2, ..AMPLE }, &stop);
+        if lp.solve_by_highs(AMPLE, &stop) == LpStatus::Optimal {
+            let (theirs, pivots) = (lp.solution().objective, lp.iterations());
+            assert_eq!((certified(&mut lp, AMPLE), lp.iterations()), (LpStatus::Optimal, pivots));
+            assert!((lp.solution().objective - theirs).abs() < 1e-6);
+            optimal += 1;
+        }
+    }
+    assert!(optimal > 5);
+}
+
+#[test]
+fn a_tableau_row_holds_no_other_basic_column() {
+    for seed in 0..50 {
+        let (mut lp, point) = drawn(&mut ChaCha8Rng::seed_from_u64(seed));
+        lp.solve(AMPLE, &StopSignal::default());
+        let basic: Vec<usize> = (0..point.len()).filter(|&j| lp.status[j] == BasisStatus::Basic).collect();
+        for &j in &basic {
+            let mut sum = vec![0.0; point.len()];
+            lp.tableau_row(j).unwrap().iter().for_each(|&(row, y)| scatter(lp.row(row), y, &mut sum));
+            assert!(basic.iter().all(|&k| (sum[k] - f64::from(j == k)).abs() < 1e-8));
+        }
+    }
+}
+
+#[test]
+fn limits_stop_a_solve_and_bad_data_does_not_hang_it() {
+    let (mut lp, mut columns, mut rows) = (Simplex::default(), Columns::default(), Rows::default());
+    (0..2).for_each(|_| columns.push(1.0, 0.0, 9.0));
+    rows.push(1.0, [(0, 1.0), (1, 2.0)], INF);
+    lp.load(&columns, &rows);
+    assert_eq!(
+        lp.solve(Request { iterations: 0, ..AMPLE }, &StopSignal::default()),
+        LpStatus::IterationLimit
+    );
+    let stop = StopSignal::default();
+    stop.fire(StopReason::Interrupted);
+    assert_eq!(lp.solve(AMPLE, &stop), LpStatus::Stopped);
+    for bad in [f64::NAN, INF, 1e300] {
+        let mut rows = rows.clone();
+        rows.push(2.0, [(0, bad), (1, -bad)], 3.0);
+        lp.load(&columns, &rows);
+        lp.solve(AMPLE, &StopSignal::default());
+        let LpSolution { primal, duals, .. } = lp.solution();
+        assert!(primal.iter().chain(&duals).all(|number| number.is_finite()));
+    }
+}
