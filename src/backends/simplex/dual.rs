@@ -5,7 +5,7 @@
 
 use super::Simplex;
 use super::solve::Turn;
-use super::vertex::{FAR, Scratch, perturbation, sign};
+use super::vertex::{Breakpoint, FAR, Scratch, perturbation, sign};
 use crate::backends::data::BasisStatus::{Basic, Lower, Upper, Zero};
 use crate::backends::data::LpStatus;
 use crate::linalg::dot;
@@ -18,17 +18,6 @@ const PATIENCE: u32 = 8;
 const DEVEX_PIVOTS: u64 = 50;
 /// The pivots after a false alarm before the cutoff is tested again.
 const CUTOFF_PAUSE: u64 = 8;
-
-/// Where an active constraint's multiplier passes zero, as that of the entering one grows.
-#[derive(Clone, Copy)]
-pub(super) struct Breakpoint {
-    slot: usize,
-    ratio: f64,
-    /// The size of its share.
-    size: f64,
-    /// How much of the violation its flip to the other side removes.
-    relief: f64,
-}
 
 impl Simplex {
     /// Pivots until the point is feasible. With `may_flip`, wrong signs are first mended by changes of side.

@@ -1,6 +1,5 @@
 //! Gaussian elimination of the active rows, with Markowitz's choice of pivots.
 
-use super::factor::Factor;
 use super::matrix::Matrix;
 use super::sparse::{Entry, NOISE};
 use crate::backends::data::BasisStatus;
@@ -11,7 +10,8 @@ const THRESHOLD: f64 = 0.1;
 const LEAST_PIVOT: f64 = 1e-11;
 /// The shortest rows among which a pivot is sought.
 const SEARCHED: usize = 4;
-const NO_SLOT: u32 = u32::MAX;
+/// For a column that has no pivot yet.
+pub(super) const NO_SLOT: u32 = u32::MAX;
 
 /// An active row, as far as it is eliminated.
 #[derive(Default)]
@@ -46,64 +46,9 @@ pub(super) struct Workspace {
     seen: Vec<u32>,
 }
 
-impl Factor {
-    /// Factorises the active constraints. False if `status` had to be repaired first.
-    pub fn compute(&mut self, matrix: &Matrix, status: &mut [BasisStatus]) -> bool {
-        let width = matrix.width();
-        self.clear();
-        self.slots.clear();
-        self.slots.resize(width, NO_SLOT);
-        (0..width).filter(|&j| status[j] != BasisStatus::Basic).for_each(|j| self.open_slot(j, j, 1.0));
-        self.units = self.len();
-        self.upper.resize(self.units);
-        self.lower.resize(self.units);
-        let mut work = std::mem::take(&mut self.workspace);
-        let (count, mut is_whole) = (work.fill(matrix, status, &self.slots), true);
-        for _ in 0..count {
-            let (index, column) = work.choose();
-            work.finish(index);
-            match column {
-                Some(column) => self.eliminate(&mut work, index, column),
-                None => (status[work.lines[index].constraint], is_whole) = (BasisStatus::Basic, false),
-            }
-        }
-        for j in 0..width {
-            if self.slots[j] == NO_SLOT {
-                self.open_slot(j, j, 1.0);
-                (status[j], is_whole) = (BasisStatus::Lower, false);
-            }
-        }
-        for (columns, rows) in
-            [(&mut self.upper, &mut self.upper_rows), (&mut self.lower, &mut self.lower_rows)]
-        {
-            columns.resize(width);
-            columns.renumber(&self.slots);
-            rows.transpose(columns, width, 0);
-        }
-        (self.first_entries, self.workspace) = (self.upper.entry_count() + self.lower.entry_count(), work);
-        is_whole
-    }
-
-    fn open_slot(&mut self, column: usize, constraint: usize, pivot: f64) {
-        self.slots[column] = self.holders.len() as u32;
-        self.columns.push(column as u32);
-        self.holders.push(constraint as u32);
-        self.reciprocals.push(pivot.recip());
-    }
-
-    fn eliminate(&mut self, work: &mut Workspace, index: usize, (column, pivot): Entry) {
-        let line = &work.lines[index];
-        let counts = |entry: &Entry| entry.1.abs() > NOISE && entry.0 != column;
-        self.open_slot(column as usize, line.constraint, pivot);
-        self.upper.push(line.entries[..line.done].iter().copied().filter(counts));
-        self.lower.push(line.rest().iter().copied().filter(counts).map(|(j, a)| (j, a / pivot)));
-        work.subtract(column, self.lower.get(self.lower.len() - 1));
-    }
-}
-
 impl Workspace {
     /// Takes in the active rows, and counts them.
-    fn fill(&mut self, matrix: &Matrix, status: &[BasisStatus], slots: &[u32]) -> usize {
+    pub fn fill(&mut self, matrix: &Matrix, status: &[BasisStatus], slots: &[u32]) -> usize {
         let width = slots.len();
         self.holders.resize_with(width, Vec::new);
         self.by_length.resize_with(width + 1, Vec::new);
@@ -132,8 +77,14 @@ impl Workspace {
         count
     }
 
+    /// A line's constraint, its entries of `U`, and the rest.
+    pub fn line(&self, index: usize) -> (usize, &[Entry], &[Entry]) {
+        let line = &self.lines[index];
+        (line.constraint, &line.entries[..line.done], line.rest())
+    }
+
     /// The next line, with its pivot unless it has none.
-    fn choose(&mut self) -> (usize, Option<Entry>) {
+    pub fn choose(&mut self) -> (usize, Option<Entry>) {
         let lines = &self.lines;
         let is_current = |index: u32, length: usize| {
             !lines[index as usize].is_finished && lines[index as usize].rest().len() == length
@@ -176,7 +127,7 @@ impl Workspace {
         (best.1, best.2)
     }
 
-    fn finish(&mut self, index: usize) {
+    pub fn finish(&mut self, index: usize) {
         self.lines[index].is_finished = true;
         for &(column, _) in self.lines[index].rest() {
             self.counts[column as usize] -= 1;
@@ -187,7 +138,7 @@ impl Workspace {
     }
 
     /// Takes `column` out of the rest of every line, by multiples of the pivot's.
-    fn subtract(&mut self, column: u32, multipliers: &[Entry]) {
+    pub fn subtract(&mut self, column: u32, multipliers: &[Entry]) {
         let holders = std::mem::take(&mut self.holders[column as usize]);
         for &(j, multiplier) in multipliers {
             (self.multipliers[j as usize], self.seen[j as usize]) = (multiplier, u32::MAX);

@@ -3,9 +3,10 @@
 //! Each pivot has a *slot*, in the order of `U`. An update kills one slot and appends another. So nothing
 //! stored ever changes, and cutting off the end leads back to an earlier basis.
 
-use super::elimination::Workspace;
+use super::elimination::{NO_SLOT, Workspace};
 use super::matrix::Matrix;
 use super::sparse::{Entry, Lists, NOISE, Scattered};
+use crate::backends::data::BasisStatus;
 
 /// And one more for every hundred columns.
 pub(super) const MOST_UPDATES: usize = 100;
@@ -14,26 +15,26 @@ const NOBODY: u32 = u32::MAX;
 #[derive(Default)]
 pub(super) struct Factor {
     /// For each column of the LP, its slot before any update.
-    pub slots: Vec<u32>,
+    slots: Vec<u32>,
     /// The other way round.
-    pub columns: Vec<u32>,
+    columns: Vec<u32>,
     /// For each slot, its constraint. That of a dead one means nothing.
-    pub holders: Vec<u32>,
+    holders: Vec<u32>,
     /// The first slots are those of bounds, which are unit vectors.
-    pub units: usize,
+    units: usize,
     /// For each slot: the reciprocal of its pivot, or zero once it is dead.
     pub reciprocals: Vec<f64>,
     /// For each slot, its columns of `U` and `L` off the diagonal.
-    pub upper: Lists,
-    pub lower: Lists,
+    upper: Lists,
+    lower: Lists,
     /// Their rows, before any update.
-    pub upper_rows: Lists,
-    pub lower_rows: Lists,
+    upper_rows: Lists,
+    lower_rows: Lists,
     /// For each update: the row operation, and the slot that died with its reciprocal.
     eliminations: Lists,
     deaths: Vec<(usize, f64)>,
-    pub first_entries: usize,
-    pub workspace: Workspace,
+    first_entries: usize,
+    workspace: Workspace,
 }
 
 /// What the two solves of a pivot leave for the update.
@@ -44,7 +45,60 @@ pub(super) struct Partials {
 }
 
 impl Factor {
-    pub fn clear(&mut self) {
+    /// Factorises the active constraints. False if `status` had to be repaired first.
+    pub fn compute(&mut self, matrix: &Matrix, status: &mut [BasisStatus]) -> bool {
+        let width = matrix.width();
+        self.clear();
+        self.slots.clear();
+        self.slots.resize(width, NO_SLOT);
+        (0..width).filter(|&j| status[j] != BasisStatus::Basic).for_each(|j| self.open_slot(j, j, 1.0));
+        self.units = self.len();
+        self.upper.resize(self.units);
+        self.lower.resize(self.units);
+        let mut work = std::mem::take(&mut self.workspace);
+        let (count, mut is_whole) = (work.fill(matrix, status, &self.slots), true);
+        for _ in 0..count {
+            let (index, column) = work.choose();
+            work.finish(index);
+            match column {
+                Some(column) => self.eliminate(&mut work, index, column),
+                None => (status[work.line(index).0], is_whole) = (BasisStatus::Basic, false),
+            }
+        }
+        for j in 0..width {
+            if self.slots[j] == NO_SLOT {
+                self.open_slot(j, j, 1.0);
+                (status[j], is_whole) = (BasisStatus::Lower, false);
+            }
+        }
+        for (columns, rows) in
+            [(&mut self.upper, &mut self.upper_rows), (&mut self.lower, &mut self.lower_rows)]
+        {
+            columns.resize(width);
+            columns.renumber(&self.slots);
+            rows.transpose(columns, width, 0);
+        }
+        (self.first_entries, self.workspace) = (self.upper.entry_count() + self.lower.entry_count(), work);
+        is_whole
+    }
+
+    fn open_slot(&mut self, column: usize, constraint: usize, pivot: f64) {
+        self.slots[column] = self.holders.len() as u32;
+        self.columns.push(column as u32);
+        self.holders.push(constraint as u32);
+        self.reciprocals.push(pivot.recip());
+    }
+
+    fn eliminate(&mut self, work: &mut Workspace, index: usize, (column, pivot): Entry) {
+        let (constraint, done, rest) = work.line(index);
+        let counts = |entry: &Entry| entry.1.abs() > NOISE && entry.0 != column;
+        self.open_slot(column as usize, constraint, pivot);
+        self.upper.push(done.iter().copied().filter(counts));
+        self.lower.push(rest.iter().copied().filter(counts).map(|(j, a)| (j, a / pivot)));
+        work.subtract(column, self.lower.get(self.lower.len() - 1));
+    }
+
+    fn clear(&mut self) {
         self.columns.clear();
         self.holders.clear();
         self.reciprocals.clear();

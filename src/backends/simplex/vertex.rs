@@ -12,6 +12,17 @@ const AGREEMENT: f64 = 1e-7;
 /// The size of the changes that break ties.
 const PERTURBATION: f64 = 3e-7;
 
+/// Where an active constraint's multiplier passes zero, as that of the entering one grows.
+#[derive(Clone, Copy)]
+pub(super) struct Breakpoint {
+    pub slot: usize,
+    pub ratio: f64,
+    /// The size of its share.
+    pub size: f64,
+    /// How much of the violation its flip to the other side removes.
+    pub relief: f64,
+}
+
 #[derive(Default)]
 pub(super) struct Scratch {
     /// By slot: the entering constraint in terms of the active ones.
@@ -23,7 +34,7 @@ pub(super) struct Scratch {
     /// The constraints that may be violated, or whose multipliers may have the wrong sign.
     pub suspects: Marks,
     pub is_reference: Vec<bool>,
-    pub breakpoints: Vec<super::dual::Breakpoint>,
+    pub breakpoints: Vec<Breakpoint>,
     entries: Vec<Entry>,
     partials: Partials,
 }

@@ -13,6 +13,7 @@
 
 mod absorption;
 mod block;
+mod common;
 mod faces;
 mod iterate;
 mod kernels;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::absorption::{Ascent, Convex};
+use super::common::Common;
 use super::faces;
 use super::iterate::{Estimate, Iterate};
 use super::record::Record;
@@ -13,7 +14,6 @@ use super::safe::Safe;
 use super::scaled::{Scaled, Source};
 use super::schedule::{Ending, Progress, ROUND, Schedule};
 use super::scores::{Blame, blame};
-use super::shared::Common;
 use super::warm::Inherited;
 use crate::cuts::{LiftedPoint, Pool};
 use crate::lifted::Origin;

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Block;
 use super::absorption::Convex;
+use super::common::Common;
 use super::relaxation::FirstOrder;
 use crate::cuts::Stage;
 use crate::options::{EtaRule, Options};
@@ -11,24 +12,6 @@ use crate::relax::mccormick::SharedMcCormick;
 use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::structure::Model;
-
-pub(super) struct Common {
-    pub model: Arc<Model>,
-    pub block: Block,
-    /// With four-cycles and the absorbed part.
-    pub is_plus: bool,
-    /// `Q` and `R` alone.
-    pub sides: Convex,
-    /// Set by the first node that ends its ascent: the root, unless the search was resumed or is a rank's.
-    pub absorbed: OnceLock<Convex>,
-}
-
-impl Common {
-    /// Every relaxed point is then feasible.
-    pub fn is_plain_box(&self) -> bool {
-        self.model.problem.rows.is_empty() && self.model.integers.is_empty()
-    }
-}
 
 pub(crate) struct SharedFirstOrder {
     common: Arc<Common>,
