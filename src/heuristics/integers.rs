@@ -11,6 +11,8 @@ use crate::presolve::propagate::{Shrinkable, Source};
 
 /// A dive solves the continuous problem at most this many times.
 const DIVE_ROUNDS: usize = 6;
+/// It rounds what is left once it has done this much work. The tree dives more cheaply.
+const MOST_DIVING: usize = 60_000_000;
 /// A smaller fraction is noise from the local solver.
 const WHOLE: f64 = 1e-4;
 /// Rounding goes on without propagation once it has done this much work.
@@ -64,7 +66,7 @@ impl Attempt<'_> {
     pub fn dive(&mut self, start: &[f64], node: &Domain) {
         let (mut domain, mut point) = (node.clone(), inside(node, start));
         for rounds_left in (1..=DIVE_ROUNDS).rev() {
-            if !self.minimize(&mut point, &domain, NEAR, self.best.value()) {
+            if self.all_work() > MOST_DIVING || !self.minimize(&mut point, &domain, NEAR, self.best.value()) {
                 break;
             }
             if self.best.value() == f64::INFINITY || rounds_left == DIVE_ROUNDS {

@@ -64,7 +64,7 @@ struct Root<'a> {
 impl Root<'_> {
     fn relax(&mut self, shared: &dyn SharedRelaxation) {
         let (model, mut relaxation) = (shared.model(self.stop), shared.create(self.options.seed, self.stop));
-        let mut rounds = Rounds { stages: shared.stages(self.stop), recent_yield: 0.0 };
+        let mut rounds = Rounds::new(shared.stages(self.stop));
         for stage in &mut rounds.stages {
             stage.at_root = if stage.closes_nodes { WHILE_CUTS_LAST } else { TO_CONVERGENCE };
         }

@@ -1,5 +1,7 @@
 //! Rounds of solving and separating on one box.
 
+use std::mem::replace;
+
 use crate::cuts::Stage;
 use crate::lifted::Origin;
 use crate::node::{NodeState, Step};
@@ -9,6 +11,8 @@ use crate::relax::{Relaxation, Relaxed};
 const MOST_UNBOUNDED_ROUNDS: u32 = 10;
 /// The rounds that may go to a point that only cuts keep from being feasible.
 const MOST_CONVEX_ROUNDS: u32 = 60;
+/// Long rounds pause after this many operations, so that the heuristics can spend their share.
+const WORK_PER_PAUSE: f64 = 3e8;
 /// A dear round is run where this many, at their recent yield, should close the node.
 const CLOSING_ROUNDS: f64 = 2.0;
 
@@ -19,9 +23,16 @@ pub(super) struct Rounds {
     pub stages: Vec<Stage>,
     /// What dear rounds have lately gained on the way to this node, as a share of the products' error.
     pub recent_yield: f64,
+    /// The relaxation's operations that the search knows of, and those before the last pause.
+    booked: f64,
+    paused_at: f64,
 }
 
 impl Rounds {
+    pub fn new(stages: Vec<Stage>) -> Self {
+        Self { stages, recent_yield: 0.0, booked: 0.0, paused_at: 0.0 }
+    }
+
     /// Solves the relaxation and adds cuts while they pay. `None` if the last solve gave no usable point.
     pub fn run(
         &mut self,
@@ -30,6 +41,8 @@ impl Rounds {
         observe: &mut Observer,
     ) -> Step<Option<Relaxed>> {
         let Some(mut relaxed) = relaxation.solve(state)? else { return Ok(None) };
+        state.book(relaxation.operations() - replace(&mut self.booked, relaxation.operations()));
+        self.paused_at = self.booked;
         let mut disjunctive = 0;
         observe(state, &relaxed, disjunctive)?;
         for stage in &mut self.stages {
@@ -54,6 +67,12 @@ impl Rounds {
                     let Some(next) = relaxation.solve(state)? else { return Ok(None) };
                     relaxed = next;
                     observe(state, &relaxed, disjunctive)?;
+                    state.book(relaxation.operations() - replace(&mut self.booked, relaxation.operations()));
+                    if self.booked > self.paused_at + WORK_PER_PAUSE {
+                        self.paused_at = self.booked;
+                        state.suggest(&relaxed.x);
+                        state.check()?;
+                    }
                 }
                 let gain = relaxed.estimate - before;
                 if let Some(share) = error.map(|error| gain / error).filter(|share| share.is_finite()) {

@@ -65,8 +65,6 @@ pub(super) struct Stages {
     rounds: Rounds,
     tightening: Tightening,
     brancher: Brancher,
-    /// The relaxation's operations that the search knows of.
-    booked: f64,
 }
 
 impl Stages {
@@ -81,10 +79,9 @@ impl Stages {
             common: Arc::clone(common),
             profile: shared.profile(),
             relaxation: shared.create(seed, stop),
-            rounds: Rounds { stages: shared.stages(stop), recent_yield: 0.0 },
+            rounds: Rounds::new(shared.stages(stop)),
             tightening: Tightening::default(),
             brancher: Brancher::new(&common.history, shared.profile(), has_fallback),
-            booked: 0.0,
         }
     }
 
@@ -133,8 +130,6 @@ impl Stages {
         loop {
             pass += 1;
             let relaxed = self.relax(state, pass)?;
-            let operations = self.operations();
-            state.book(operations - std::mem::replace(&mut self.booked, operations));
             let mut has_shrunk = false;
             if let Some(relaxed) = &relaxed {
                 first_estimate.get_or_insert(relaxed.estimate);
