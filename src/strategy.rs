@@ -31,7 +31,7 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    /// Every strategy but `Auto`.
+    /// Every strategy but `Auto`. A new one comes last, so that the others keep their places in `compare`.
     pub(crate) const NAMED: [Self; 9] = [
         Self::SMc,
         Self::SMcDisj,
@@ -39,9 +39,9 @@ impl Strategy {
         Self::BMcDisj,
         Self::BMcExtDisj,
         Self::BMcMixed,
-        Self::BMcPlus,
         Self::Dc,
         Self::Sdp,
+        Self::BMcPlus,
     ];
 
     /// The name on the command line, such as `b-mc`.

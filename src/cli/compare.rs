@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     /// Models, or folders of models
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The strategies [default: s-mc,s-mc-disj,b-mc,b-mc-disj,b-mc-ext-disj,b-mc-mixed,b-mc-plus,dc,sdp]
+    /// The strategies [default: s-mc,s-mc-disj,b-mc,b-mc-disj,b-mc-ext-disj,b-mc-mixed,dc,sdp,b-mc-plus]
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', value_parser = compare::named_strategy)]
     bounds: Vec<Strategy>,
     #[command(flatten)]

@@ -22,9 +22,9 @@ const PALETTE: [RGBColor; 10] = [
     RGBColor(230, 159, 0),
     RGBColor(213, 94, 0),
     RGBColor(204, 121, 167),
-    RGBColor(51, 34, 136),
     RGBColor(200, 190, 40),
     RGBColor(0, 158, 115),
+    RGBColor(51, 34, 136),
     BLACK,
 ];
 

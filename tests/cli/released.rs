@@ -49,6 +49,7 @@ fn compare_and_inspect() {
          --search-time 60 --threads 1 --seed 3 --report m.html --quiet {CUTS}"
     );
     assert_keys(&folder.run(&format!("{line} --json")).json(0)[7], keys);
+    assert_eq!(folder.run("compare m.lp --json -q").json(0)[7]["strategy"], "sdp");
     assert!(folder.run("compare m.lp --bounds s-mc -q --csv").out.starts_with(&keys.replace(' ', ",")));
     folder.run("compare m.lp --bounds auto").assert_refused("only for `solve`");
 

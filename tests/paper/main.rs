@@ -9,7 +9,7 @@ use saddlebound::{Options, Problem, Quadratic, Sense, SolveError, Status, Strate
 use serde_json::Value;
 
 const STRATEGIES: [&str; 8] =
-    ["s-mc", "s-mc-disj", "b-mc", "b-mc-disj", "b-mc-ext-disj", "b-mc-mixed", "b-mc-plus", "dc"];
+    ["s-mc", "s-mc-disj", "b-mc", "b-mc-disj", "b-mc-ext-disj", "b-mc-mixed", "dc", "b-mc-plus"];
 
 fn run(folder: &Path, words: &str) -> Output {
     Command::new(env!("CARGO_BIN_EXE_saddlebound"))
