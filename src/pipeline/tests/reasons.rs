@@ -38,7 +38,7 @@ fn bound_with(shared: &dyn SharedRelaxation, separators: Vec<Box<dyn Separator>>
     let mut state = NodeState::new(&model, &mut node, &mut context);
     let stages = vec![Stage { separators, at_root: schedule, in_tree: schedule, closes_nodes: false }];
     relaxation.load(&mut state, &None).unwrap();
-    Rounds { stages, recent_yield: 0.0 }.run(&mut *relaxation, &mut state, &mut |_, _, _| Ok(())).unwrap();
+    Rounds::new(stages).run(&mut *relaxation, &mut state, &mut |_, _, _| Ok(())).unwrap();
     node.bound
 }
 
