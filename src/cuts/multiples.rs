@@ -2,7 +2,6 @@
 
 use super::separation::Separation;
 use crate::lifted::{Factor, Origin};
-use crate::model::Row;
 
 /// A linear row at the relaxed point, alone and times one variable.
 #[derive(Default)]
@@ -51,7 +50,7 @@ impl Separation<'_> {
             self.structure.multiples.iter().filter(|pair| rows[pair.0].lower != rows[pair.0].upper)
         {
             let Lifted { base, value, times, norm } = self.lift(row, variable);
-            for (of_row, row_sign, side) in row_factors(rows, row) {
+            for (of_row, row_sign, side) in Factor::of_row(rows, row) {
                 for (of_bound, sign, offset) in self.bound_factors(variable) {
                     let product = times - offset * value + (base - side) * (self.y[variable] - offset);
                     self.offer(-row_sign * sign * product / norm, || Origin::Product(of_row, of_bound));
@@ -71,8 +70,8 @@ impl Separation<'_> {
                 other.times += b * own.times;
                 other.norm += (b * own.norm).powi(2);
             }
-            for (of_first, first_sign, first_side) in row_factors(rows, first) {
-                for (of_second, second_sign, second_side) in row_factors(rows, second) {
+            for (of_first, first_sign, first_side) in Factor::of_row(rows, first) {
+                for (of_second, second_sign, second_side) in Factor::of_row(rows, second) {
                     let (a, b) = (own.base - first_side, other.base - second_side);
                     let product = other.times + a * other.value + b * own.value + a * b;
                     self.offer(-first_sign * second_sign * product / other.norm.sqrt(), || {
@@ -82,11 +81,4 @@ impl Separation<'_> {
             }
         }
     }
-}
-
-/// A row's finite sides, each as `sign * (row - side)`.
-fn row_factors(rows: &[Row], row: usize) -> impl Iterator<Item = (Factor, f64, f64)> + use<> {
-    let sides =
-        [(Factor::RowLower(row), 1.0, rows[row].lower), (Factor::RowUpper(row), -1.0, rows[row].upper)];
-    sides.into_iter().filter(|side| side.2.is_finite())
 }

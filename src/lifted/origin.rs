@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Polar, SplitCut};
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::model::{Domain, Interval, Problem, Quadratic, Row};
 
 /// An affine function that is nonnegative at the node's feasible points.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,6 +100,13 @@ impl Factor {
         let (lower, upper) = (domain.lower[variable], domain.upper[variable]);
         let lower = lower.is_finite().then_some(Self::Lower { variable, value: lower });
         lower.into_iter().chain(upper.is_finite().then_some(Self::Upper { variable, value: upper }))
+    }
+
+    /// A row's finite sides, each as `sign * (row - side)`.
+    pub fn of_row(rows: &[Row], row: usize) -> impl Iterator<Item = (Self, f64, f64)> + use<> {
+        let sides =
+            [(Self::RowLower(row), 1.0, rows[row].lower), (Self::RowUpper(row), -1.0, rows[row].upper)];
+        sides.into_iter().filter(|side| side.2.is_finite())
     }
 
     fn follow(&mut self, domain: &Domain) {

@@ -1,7 +1,5 @@
 //! Rounds of solving and separating on one box.
 
-use std::mem::replace;
-
 use crate::cuts::Stage;
 use crate::lifted::Origin;
 use crate::node::{NodeState, Step};
@@ -41,7 +39,7 @@ impl Rounds {
         observe: &mut Observer,
     ) -> Step<Option<Relaxed>> {
         let Some(mut relaxed) = relaxation.solve(state)? else { return Ok(None) };
-        state.book(relaxation.operations() - replace(&mut self.booked, relaxation.operations()));
+        book(relaxation, state, &mut self.booked);
         self.paused_at = self.booked;
         let mut disjunctive = 0;
         observe(state, &relaxed, disjunctive)?;
@@ -67,7 +65,7 @@ impl Rounds {
                     let Some(next) = relaxation.solve(state)? else { return Ok(None) };
                     relaxed = next;
                     observe(state, &relaxed, disjunctive)?;
-                    state.book(relaxation.operations() - replace(&mut self.booked, relaxation.operations()));
+                    book(relaxation, state, &mut self.booked);
                     if self.booked > self.paused_at + WORK_PER_PAUSE {
                         self.paused_at = self.booked;
                         state.suggest(&relaxed.x);
@@ -88,6 +86,12 @@ impl Rounds {
         }
         Ok(Some(relaxed))
     }
+}
+
+/// Tells the search of the relaxation's operations beyond those `booked`.
+fn book(relaxation: &dyn Relaxation, state: &mut NodeState, booked: &mut f64) {
+    let operations = relaxation.operations();
+    state.book(operations - std::mem::replace(booked, operations));
 }
 
 fn separate(stage: &mut Stage, relaxation: &dyn Relaxation, state: &NodeState) -> Vec<Origin> {

@@ -79,7 +79,7 @@ impl SharedRelaxation for SharedConic {
     fn create(&self, _seed: u64, _stop: &StopSignal) -> Box<dyn Relaxation> {
         let program = self.convex.program();
         Box::new(Conic {
-            active_set: ActiveSet::new(&program).filter(|_| !self.model.integers.is_empty()),
+            active_set: if self.model.integers.is_empty() { None } else { ActiveSet::new(&program) },
             program,
             convex: Arc::clone(&self.convex),
             tangents: OnceCell::new(),

@@ -124,13 +124,10 @@ fn conic(
         let upper = (domain.upper[variable] < 0.0).then_some(Factor::Upper { variable, value: 0.0 });
         lower.into_iter().chain(upper).chain(Factor::of_bounds(variable, domain))
     });
-    let of_rows = variables.filter_map(|j| short_rows.get(&j)).flatten().flat_map(|&row| {
-        let sides = [
-            (Factor::RowLower(row), problem.rows[row].lower),
-            (Factor::RowUpper(row), problem.rows[row].upper),
-        ];
-        sides.into_iter().filter(|side| side.1.is_finite()).map(|side| side.0)
-    });
+    let of_rows = variables
+        .filter_map(|j| short_rows.get(&j))
+        .flatten()
+        .flat_map(|&row| Factor::of_row(&problem.rows, row).map(|side| side.0));
     // `None` is the constant 1.
     let forms = of_signs.chain(of_rows).map(Some).chain([None]).filter_map(|factor| {
         let one = || Some(vec![(cone.variables.len(), 1.0)]);

@@ -1,6 +1,6 @@
 //! Changes to the model. All but `load` keep the basis.
 
-use highs_sys::{self as sys};
+use highs_sys as sys;
 
 use super::{Columns, Lp, Rows, int};
 

@@ -1,11 +1,10 @@
 //! One solve by HiGHS, which scales the programme itself and so survives worse numbers.
 
+use super::solve::TOLERANCE;
 use super::{Request, Simplex};
 use crate::backends::data::{Columns, LpStatus, Rows};
 use crate::backends::highs::Lp;
 use crate::stop::StopSignal;
-
-const TOLERANCE: f64 = 1e-9;
 
 impl Simplex {
     /// As [`solve`](Self::solve), from and to the same basis.

@@ -4,7 +4,7 @@ use super::{Request, Simplex};
 use crate::backends::data::LpStatus;
 use crate::stop::StopSignal;
 
-const TOLERANCE: f64 = 1e-9;
+pub(super) const TOLERANCE: f64 = 1e-9;
 /// The tolerance of each turn, in units of the first. Rounding can keep an LP from ever meeting that.
 const LENIENCE: [f64; 12] = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 10.0, 10.0, 10.0, 100.0, 100.0, 100.0];
 const PIVOTS_PER_POLL: u64 = 16;

@@ -1,4 +1,4 @@
-//! The numbers that HiGHS gets: columns, rows and costs in the frame's coordinates.
+//! The numbers that the simplex method gets: columns, rows and costs in the frame's coordinates.
 
 use super::frame::{Frame, Scaling, power_of_two};
 use super::program::Program;

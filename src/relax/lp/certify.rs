@@ -103,7 +103,7 @@ impl Program {
         was_tilted
     }
 
-    /// After HiGHS has called the LP infeasible: a proof of it, if one can be found.
+    /// After a solve has called the LP infeasible: a proof of it, if one can be found.
     pub fn refutation(&mut self, stop: &StopSignal) -> Option<Certificate> {
         let proves = |certificate: &Certificate| certificate.bound > 0.0;
         let from_ray = self.lp.dual_ray().map(|ray| {

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::backends::{LpSolution, LpStatus};
 
-/// Replaces some of HiGHS's answers by nonsense.
+/// Replaces some of the simplex method's answers by nonsense.
 pub(super) struct Saboteur(ChaCha8Rng);
 
 impl Saboteur {
