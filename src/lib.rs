@@ -22,6 +22,7 @@
 //! # Ok::<(), saddlebound::SolveError>(())
 //! ```
 
+mod api;
 mod backends;
 mod branch;
 #[doc(hidden)]
@@ -55,10 +56,14 @@ mod stop;
 mod strategy;
 mod structure;
 
+pub use api::{
+    Inspection, PointCheck, ProofCheck, RootBound, Violation, check_point, check_proof, compare, inspect,
+};
 pub use formats::ReadError;
+pub use generate::{Family, generate};
 pub use model::{InvalidModel, Problem, Quadratic, Row, Sense, Variable};
 pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, Options, RangeRule};
-pub use outcome::{Outcome, Progress, SolveError, Status};
-pub use solve::{solve, solve_with_progress};
+pub use outcome::{Event, Outcome, Point, Progress, SolveError, Status};
+pub use solve::{solve, solve_with_events, solve_with_progress};
 pub use stop::CancelToken;
 pub use strategy::{Strategy, UnknownStrategy};

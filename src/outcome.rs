@@ -68,6 +68,8 @@ pub struct Outcome {
     pub bound: Option<f64>,
     /// The best point, by variable index.
     pub solution: Option<Vec<f64>>,
+    /// Good and distinct points, best first, if [`Options::points`](crate::Options::points) asks for more than one.
+    pub points: Vec<Point>,
     /// The number of nodes bounded, those before a resumed checkpoint included.
     pub nodes: u64,
     /// Wall-clock time of the solve.
@@ -92,6 +94,26 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// Wall-clock time since the solve began.
     pub elapsed: Duration,
+}
+
+/// A point that is feasible within the tolerance.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// Its value, in the problem's own sense.
+    pub objective: f64,
+    /// By variable index.
+    pub values: Vec<f64>,
+}
+
+/// What [`solve_with_events`](crate::solve_with_events) tells its caller.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// About 100 times a second, and once at the end.
+    Progress(&'a Progress),
+    /// A point that is better than all before it.
+    Point(&'a Point),
 }
 
 pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {

@@ -1,16 +1,9 @@
 //! `saddlebound check`.
 
-mod proof;
-
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
-
 use super::console::{self, Exit, Failure};
-use crate::formats::solution::{self, Audit};
-use crate::{Options, Problem};
-
-const MOST_LISTED: usize = 10;
+use crate::{Options, Problem, check_point, check_proof};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +16,7 @@ The exit code is 0 if the point or proof is accepted, and 1 if it is rejected.";
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or gzipped; - is standard input
+    /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or compressed; - is standard input
     file: PathBuf,
     /// The point: a line of `name value` for every variable
     #[arg(long, value_name = "FILE", required_unless_present = "proof", conflicts_with = "proof")]
@@ -45,60 +38,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         arguments.feasibility_tolerance.unwrap_or(Options::default().feasibility_tolerance);
     Options { feasibility_tolerance, ..Options::default() }.validate().map_err(Failure::bad_input)?;
     let problem = Problem::read(&arguments.file).map_err(Failure::bad_input)?;
-    let path = match (&arguments.solution, &arguments.proof) {
-        (Some(path), _) => path,
+    let (accepted, json, text) = match (&arguments.solution, &arguments.proof) {
+        (Some(path), _) => {
+            let point = problem.read_point(path).map_err(Failure::bad_input)?;
+            let check = check_point(&problem, &point, feasibility_tolerance).map_err(Failure::bad_input)?;
+            (check.feasible, check.json.to_string(), check.to_string())
+        }
         (None, Some(path)) => {
-            return proof::run(&problem, path, arguments.feasibility_tolerance, arguments.json);
+            let check =
+                check_proof(&problem, path, arguments.feasibility_tolerance).map_err(Failure::bad_input)?;
+            (check.verified, check.json.to_string(), check.to_string())
         }
         (None, None) => return Err(Failure::bad_input("`check` needs --solution or --proof")),
     };
-    let values = solution::read(path, &problem).map_err(Failure::bad_input)?;
-    let audit = Audit::new(&problem, &values, feasibility_tolerance);
-    if arguments.json {
-        console::print(as_json(&audit))?;
-    } else {
-        console::print(as_text(&audit))?;
-    }
-    Ok(if audit.is_feasible() { Exit::Success } else { Exit::Failed })
-}
-
-fn status(audit: &Audit<'_>) -> &'static str {
-    match (audit.is_feasible(), audit.missing.is_empty()) {
-        (true, _) => "feasible",
-        (false, true) => "infeasible",
-        (false, false) => "incomplete",
-    }
-}
-
-fn as_json(audit: &Audit<'_>) -> Value {
-    let violations = audit.violations.iter().map(|violation| {
-        json!({"kind": violation.kind, "name": violation.name, "violation": violation.size, "value": violation.value})
-    });
-    json!({
-        "status": status(audit),
-        "feasible": audit.is_feasible(),
-        "objective": audit.objective,
-        "worst_violation": audit.worst.map(|worst| worst.size).or(audit.objective.and(Some(0.0))),
-        "violations": violations.collect::<Vec<_>>(),
-        "missing": audit.missing,
-    })
-}
-
-fn as_text(audit: &Audit<'_>) -> String {
-    let mut lines = vec![format!("status     {}", status(audit))];
-    if let Some(objective) = audit.objective {
-        lines.push(format!("objective  {objective:?}"));
-        lines
-            .push(format!("worst      {}", audit.worst.map_or("no violation".to_owned(), |v| v.to_string())));
-    }
-    lines.extend(listed("violations", &audit.violations));
-    lines.extend(listed("missing", &audit.missing));
-    lines.join("\n")
-}
-
-fn listed(heading: &str, items: &[impl std::fmt::Display]) -> Vec<String> {
-    let count = (!items.is_empty()).then(|| format!("{heading:10} {}", items.len()));
-    let first = items.iter().take(MOST_LISTED).map(|item| format!("  {item}"));
-    let rest = (items.len() > MOST_LISTED).then(|| "  ... (--json lists them all)".to_owned());
-    count.into_iter().chain(first).chain(rest).collect()
+    console::print(if arguments.json { json } else { text })?;
+    Ok(if accepted { Exit::Success } else { Exit::Failed })
 }

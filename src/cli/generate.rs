@@ -8,7 +8,7 @@ use clap::value_parser;
 use super::console::{self, Exit, Failure};
 use crate::Problem;
 use crate::formats::Format;
-use crate::generate::{Bilinear, BoxQp, PseudoInverse};
+use crate::generate::{Bilinear, BoxQp, LARGEST_BOX, LARGEST_MATRIX, LONGEST_SIDE, PseudoInverse};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,10 +35,10 @@ enum Kind {
     /// Fampa and Lee's problem: minimise x'Qx + x'Ay + y'Ry on a box
     Bilinear {
         /// The length of x
-        #[arg(long, short, default_value_t = 20, value_parser = size(2000))]
+        #[arg(long, short, default_value_t = 20, value_parser = size(LONGEST_SIDE))]
         n: usize,
         /// The length of y
-        #[arg(long, short, default_value_t = 8, value_parser = size(2000))]
+        #[arg(long, short, default_value_t = 8, value_parser = size(LONGEST_SIDE))]
         m: usize,
         /// The percentage of the entries of A that are not zero
         #[arg(long, value_name = "PERCENT", default_value_t = 100, value_parser = value_parser!(u8).range(..=100))]
@@ -53,7 +53,7 @@ enum Kind {
     /// Maximise x'Qx / 2 + c'x on the unit box
     Boxqp {
         /// The number of variables
-        #[arg(long, short, default_value_t = 40, value_parser = size(5000))]
+        #[arg(long, short, default_value_t = 40, value_parser = size(LARGEST_BOX))]
         n: usize,
         /// The chance, in percent, that an entry of Q or c is drawn
         #[arg(long, value_name = "PERCENT", default_value_t = 50, value_parser = value_parser!(u8).range(..=100))]
@@ -62,19 +62,19 @@ enum Kind {
     /// Minimise the 1-norm of H subject to AHA = A and HAH = H
     PseudoInverse {
         /// The rows of A
-        #[arg(long, short = 'm', visible_alias = "m", value_name = "M", default_value_t = 3, value_parser = size(40))]
+        #[arg(long, short = 'm', visible_alias = "m", value_name = "M", default_value_t = 3, value_parser = size(LARGEST_MATRIX))]
         rows: usize,
         /// The columns of A
-        #[arg(long, short = 'n', visible_alias = "n", value_name = "N", default_value_t = 3, value_parser = size(40))]
+        #[arg(long, short = 'n', visible_alias = "n", value_name = "N", default_value_t = 3, value_parser = size(LARGEST_MATRIX))]
         columns: usize,
         /// The rank of A [default: one less than full]
-        #[arg(long, value_name = "R", value_parser = size(40))]
+        #[arg(long, value_name = "R", value_parser = size(LARGEST_MATRIX))]
         rank: Option<usize>,
     },
 }
 
-fn size(largest: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=largest)
+fn size(largest: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=largest as u64)
 }
 
 pub(super) fn run(Arguments { kind, seed, output }: &Arguments) -> Result<Exit, Failure> {

@@ -11,7 +11,7 @@ use super::{process, ranks};
 use crate::formats::solution;
 use crate::output::{self, Contents, Role, RunFile};
 use crate::report::history::History;
-use crate::report::{result, solve_page};
+use crate::report::result;
 use crate::{Options, Outcome, Problem, Status};
 
 #[derive(clap::Args)]
@@ -101,7 +101,7 @@ impl Job for Arguments {
             (None, _) => {}
         }
         if let Some(path) = &self.report {
-            write(path, output::write_text(path, &solve_page::page(known, outcome, &history.moments)));
+            write(path, output::write_text(path, &outcome.report(known, &history.moments)));
         }
         // Last, because a reader of the pipe may never come, or may end this process once it has the result.
         let printed = if self.json {

@@ -115,7 +115,7 @@ impl Batch {
         let best = reference::best_value(file, problem.sense).map_err(CompareError::Invalid)?;
         let unpacked = formats::without_compression_extension(file);
         let instance = unpacked.file_stem().unwrap_or_default().to_string_lossy();
-        let compared = model::compare(&instance, &problem, best, &self.settings);
+        let compared = model::compare_model(&instance, &problem, best, &self.settings);
         compared.map(Some).map_err(|error| CompareError::Invalid(format!("{}: {error}", file.display())))
     }
 }

@@ -9,5 +9,5 @@ mod shape;
 pub(crate) mod summary;
 
 pub(crate) use batch::{Batch, CompareError};
-pub(crate) use model::{CompareOptions, named_strategy};
+pub(crate) use model::{CompareOptions, compare_model, named_strategy, with_root_bound};
 pub(crate) use results::{Comparison, Run, Step};

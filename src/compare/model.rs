@@ -37,16 +37,20 @@ impl CompareOptions {
 
 /// A strategy that has a root bound of its own.
 pub(crate) fn named_strategy(text: &str) -> Result<Strategy, String> {
-    match text.trim().parse::<Strategy>() {
-        Ok(Strategy::Auto) => Err("`auto` is only for `solve`; `inspect` shows what it picks".to_owned()),
-        parsed => parsed.map_err(|error| error.to_string()),
+    with_root_bound(text.trim().parse::<Strategy>().map_err(|error| error.to_string())?)
+}
+
+pub(crate) fn with_root_bound(strategy: Strategy) -> Result<Strategy, String> {
+    match strategy {
+        Strategy::Auto => Err("`auto` is only for `solve`; `inspect` shows what it picks".to_owned()),
+        _ => Ok(strategy),
     }
 }
 
 /// The root bound of each strategy. One that cannot take the problem has a note in place of a bound.
 ///
 /// Without a `reference`, the best known value, a search looks for one.
-pub(super) fn compare(
+pub(crate) fn compare_model(
     instance: &str,
     problem: &Problem,
     reference: Option<f64>,

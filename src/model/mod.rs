@@ -1,6 +1,7 @@
 //! The problem and its parts. This module knows nothing of formats or solving.
 
 mod domain;
+mod editing;
 mod interval;
 mod locks;
 mod problem;

@@ -70,7 +70,7 @@ pub struct Problem {
 }
 
 /// Turns a huge bound into an infinite one.
-fn widened(bound: f64) -> f64 {
+pub(super) fn widened(bound: f64) -> f64 {
     if bound.abs() >= INFINITE_BOUND { bound * f64::INFINITY } else { bound }
 }
 

@@ -33,6 +33,11 @@ pub struct Options {
     pub seed: u64,
     /// A starting point as pairs of variable index and value. It may be partial.
     pub start: Vec<(usize, f64)>,
+    /// Whether a start that is not feasible goes without a warning.
+    pub(crate) is_start_a_hint: bool,
+    /// How many good and distinct points to look for. Default 1. With more, local searches follow the solve,
+    /// in the last tenth of the time limit at the latest, and fill [`Outcome::points`](crate::Outcome::points).
+    pub points: usize,
     /// Where to write a proof of the bound.
     pub proof: Option<PathBuf>,
     /// Where to save the search, at intervals and at any stop.
@@ -59,6 +64,8 @@ impl Default for Options {
             cuts: CutOptions::default(),
             seed: 0,
             start: Vec::new(),
+            is_start_a_hint: false,
+            points: 1,
             proof: None,
             checkpoint: None,
             checkpoint_interval: Duration::from_secs(60),
@@ -69,6 +76,15 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Sets [`start`](Self::start) to the point of an earlier solve, in which NaN leaves a variable open.
+    ///
+    /// If the problem has changed and the point is no longer feasible, local search sets out from it, and
+    /// there is no warning.
+    pub fn start_from(&mut self, point: &[f64]) {
+        self.start = point.iter().copied().enumerate().filter(|(_, value)| !value.is_nan()).collect();
+        self.is_start_a_hint = true;
+    }
+
     /// Takes time that has passed off the time limit.
     pub(crate) fn spend(&mut self, time: Duration) {
         self.time_limit = self.time_limit.map(|limit| limit.saturating_sub(time));

@@ -232,6 +232,9 @@ impl Setting {
 
 impl Options {
     pub(crate) fn validate(&self) -> Result<(), SolveError> {
+        if self.points == 0 {
+            return Err(SolveError::InvalidOption("the number of points must be at least 1".to_owned()));
+        }
         TABLE.iter().try_for_each(|setting| (setting.field.check)(self)).map_err(SolveError::InvalidOption)
     }
 
@@ -273,14 +276,17 @@ mod tests {
     }
 
     #[test]
-    fn every_field_but_the_start_and_the_token_has_a_row() {
+    fn every_field_has_a_row_but_those_for_programs_alone() {
         let mut options = Options::default();
         TABLE.iter().for_each(|setting| setting.set(&mut options, other_value(setting).as_ref()).unwrap());
         let (changed, defaults) = (format!("{options:#?}"), format!("{:#?}", Options::default()));
         let is_kept = |line: &&str| line.contains(": ") && changed.lines().any(|other| other == *line);
         let kept: Vec<_> =
             defaults.lines().filter(is_kept).filter_map(|line| line.split(':').next()).collect();
-        assert_eq!(kept.iter().map(|name| name.trim()).collect::<Vec<_>>(), ["cuts", "start", "cancel"]);
+        assert_eq!(
+            kept.iter().map(|name| name.trim()).collect::<Vec<_>>(),
+            ["cuts", "start", "is_start_a_hint", "points", "cancel"]
+        );
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! The result of `solve`, for people and for programs.
 
+use std::fmt;
+
 use serde_json::{Map, Value, json};
 
 use super::progress_log::percent;
@@ -35,7 +37,14 @@ pub(crate) fn as_json(problem: &Problem, outcome: &Outcome) -> Value {
     result
 }
 
-pub(crate) fn as_text(problem: &Problem, outcome: &Outcome) -> String {
+/// The text of `saddlebound solve`, without the point.
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&summary(self).join("\n"))
+    }
+}
+
+fn summary(outcome: &Outcome) -> Vec<String> {
     // Every digit is shown, since a rounded bound may be no bound.
     let exact = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:?}"));
     let mut lines = vec![format!("status     {}", outcome.status)];
@@ -48,6 +57,11 @@ pub(crate) fn as_text(problem: &Problem, outcome: &Outcome) -> String {
         format!("seconds    {:.3}", outcome.elapsed.as_secs_f64()),
         format!("strategy   {}", outcome.strategy),
     ]);
+    lines
+}
+
+pub(crate) fn as_text(problem: &Problem, outcome: &Outcome) -> String {
+    let mut lines = summary(outcome);
     match &outcome.solution {
         Some(point) if point.len() <= MOST_VALUES_SHOWN => {
             lines.push("solution".to_owned());

@@ -12,8 +12,16 @@ const MOST_VALUES_SHOWN: usize = 2000;
 const BLUE: usize = 2;
 const ORANGE: usize = 4;
 
-/// The result, with bound and incumbent against time. `history` is in order of time, at any spacing.
-pub(crate) fn page(problem: &Problem, outcome: &Outcome, history: &[Progress]) -> String {
+impl Outcome {
+    /// The page that `saddlebound solve --report` writes, as self-contained HTML.
+    ///
+    /// Its plots show `history`: the solve's progress in order of time, at any spacing.
+    pub fn report(&self, problem: &Problem, history: &[Progress]) -> String {
+        page(problem, self, history)
+    }
+}
+
+fn page(problem: &Problem, outcome: &Outcome, history: &[Progress]) -> String {
     let end = outcome.elapsed.as_secs_f64();
     let line = |label, colour, value: fn(&Progress) -> Option<f64>, last: Option<f64>| {
         let points =

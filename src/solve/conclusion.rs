@@ -80,6 +80,7 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
         objective: shown(sense, objective),
         bound: shown(sense, bound),
         solution: best.map(|best| best.point),
+        points: Vec::new(),
         nodes: total.nodes,
         elapsed: Duration::ZERO,
         strategy: state.strategy(run.options),

@@ -59,6 +59,7 @@ impl LatestResult {
             objective: None,
             bound: last.and_then(|last| last.bound),
             solution: None,
+            points: Vec::new(),
             nodes: last.map_or(0, |last| last.nodes),
             elapsed: Duration::ZERO,
             strategy: Strategy::Auto,

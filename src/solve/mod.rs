@@ -3,15 +3,19 @@
 //! The phases are functions of a `Run`, which they work under, and a `State`, which they add to.
 //! Files and reports are observers of the run.
 
+mod alternatives;
 mod box_bound;
 mod conclusion;
 mod convex_root;
+mod events;
 mod exact_point;
 mod exact_search;
 mod files;
 mod first_points;
 mod gap;
+mod journal;
 mod latest;
+mod new_points;
 mod observer;
 mod part;
 mod phases;
@@ -32,9 +36,10 @@ mod within_tolerance;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::heuristics::Candidate;
 use crate::model::Problem;
 use crate::options::Options;
-use crate::outcome::{Outcome, Progress, SolveError};
+use crate::outcome::{Event, Outcome, Progress, SolveError};
 use crate::search::checkpoint::Checkpoint;
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
@@ -43,6 +48,7 @@ use conclusion::{Answer, Conclusion};
 use files::RunFiles;
 pub(crate) use latest::LatestResult;
 use latest::ResultPublisher;
+use new_points::PointReporter;
 use observer::Observer;
 use progress::ProgressReporter;
 pub(crate) use ranks::serve;
@@ -67,7 +73,33 @@ pub fn solve_with_progress(
     options: &Options,
     mut watch: impl FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
-    solve_on(None, problem, options, &LatestResult::default(), &mut watch)
+    if options.points == 1 {
+        return solve_on(None, problem, options, &LatestResult::default(), &mut watch);
+    }
+    solve_with_events(problem, options, |event| {
+        if let Event::Progress(progress) = event {
+            watch(progress);
+        }
+    })
+}
+
+/// As [`solve_with_progress`], and also shows `watch` each point that is better than all before it.
+///
+/// # Errors
+/// As [`solve`].
+pub fn solve_with_events(
+    problem: &Problem,
+    options: &Options,
+    mut watch: impl FnMut(Event<'_>),
+) -> Result<Outcome, SolveError> {
+    events::solve(problem, options, &mut watch)
+}
+
+/// The caller's functions.
+struct Watchers<'a> {
+    progress: &'a mut dyn FnMut(&Progress),
+    /// It gets each better point of the minimised problem, or of its stand-in.
+    point: Option<&'a mut dyn FnMut(Candidate)>,
 }
 
 /// As [`solve_with_progress`], with the ranks behind `link`. `latest` is kept ready to give a result.
@@ -78,13 +110,23 @@ pub(crate) fn solve_on(
     latest: &LatestResult,
     watch: &mut dyn FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
+    solve_watched(link, problem, options, latest, Watchers { progress: watch, point: None })
+}
+
+fn solve_watched(
+    link: Option<&dyn Link>,
+    problem: &Problem,
+    options: &Options,
+    latest: &LatestResult,
+    watch: Watchers<'_>,
+) -> Result<Outcome, SolveError> {
     let (started, stop) = (Instant::now(), StopSignal::new(options.cancel.clone(), options.time_limit));
     validate(problem, options, link.is_some())?;
     latest.set_variable_count(problem.variables.len());
     if let Some(lifted) = squares::lifted(problem, options) {
         let options_for_lifted =
             Options { time_limit: stop.remaining(), ..squares::options_for(problem, options) };
-        let outcome = solve_on(link, &lifted, &options_for_lifted, latest, watch)?;
+        let outcome = solve_watched(link, &lifted, &options_for_lifted, latest, watch)?;
         return Ok(squares::as_written(outcome, problem, &lifted, options));
     }
     let load = |path: &std::path::PathBuf| {
@@ -98,8 +140,11 @@ pub(crate) fn solve_on(
     let (mut files, sense) = (RunFiles::open(problem, options, resumed.as_ref())?, problem.sense);
     let mut publisher =
         ResultPublisher { latest, sense, options, files: files.clone(), has_ranks: link.is_some() };
-    let mut reporter = ProgressReporter::new(watch, sense, started);
-    let mut observers: Vec<&mut dyn Observer> = vec![&mut publisher, &mut reporter];
+    let mut reporter = ProgressReporter::new(watch.progress, sense, started);
+    let mut new_points = watch.point.map(PointReporter::new);
+    let mut observers: Vec<&mut dyn Observer> = vec![&mut publisher];
+    observers.extend(new_points.as_mut().map(|points| points as &mut dyn Observer));
+    observers.push(&mut reporter);
     observers.extend(files.as_mut().map(|files| files as &mut dyn Observer));
 
     let mut run = Run::new(options, stop, link, observers);

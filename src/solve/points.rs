@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
+use super::journal::Journal;
 use crate::heuristics::{Incumbent, Judge};
 use crate::model::{Domain, Problem};
 use crate::presolve::{Component, Postsolve};
@@ -11,6 +12,11 @@ use crate::proof::format::Path;
 
 fn value_if_feasible(problem: &Problem, point: &[f64], tolerance: f64) -> Option<f64> {
     (problem.worst_violation(point) <= tolerance).then(|| problem.objective.value(point))
+}
+
+/// As [`value_if_feasible`], for a point of the whole, which `journal` gets to see.
+fn noted_value(whole: &Problem, point: &[f64], tolerance: f64, journal: &Journal) -> Option<f64> {
+    value_if_feasible(whole, point, tolerance).inspect(|&value| journal.note(value, point))
 }
 
 /// An incumbent that judges points in `problem` itself.
@@ -49,13 +55,17 @@ impl Placement {
 pub(super) struct Points {
     /// That of the whole: the start, until the parts' points are put together.
     pub best: Arc<Incumbent>,
+    pub journal: Arc<Journal>,
     parts: Vec<(Arc<Incumbent>, Arc<Placement>)>,
     postsolve: Option<Arc<Postsolve>>,
 }
 
 impl Points {
     pub fn new(whole: &Arc<Problem>, tolerance: f64) -> Self {
-        Self { best: Arc::new(incumbent_of(whole, tolerance)), parts: Vec::new(), postsolve: None }
+        let journal = Arc::new(Journal::default());
+        let (whole, notes) = (Arc::clone(whole), Arc::clone(&journal));
+        let best = Incumbent::new(Box::new(move |point| noted_value(&whole, point, tolerance, &notes)));
+        Self { best: Arc::new(best), journal, parts: Vec::new(), postsolve: None }
     }
 
     /// Gives each component an incumbent. The points of a lone one are judged in the whole. Those of
@@ -75,8 +85,9 @@ impl Points {
             let back = Arc::clone(&placement);
             let judge: Judge = if components.len() == 1 {
                 let (whole, postsolve) = (Arc::clone(whole), Arc::clone(&postsolve));
+                let journal = Arc::clone(&self.journal);
                 Box::new(move |point| {
-                    value_if_feasible(&whole, &postsolve.restore(back.placed(point)), tolerance)
+                    noted_value(&whole, &postsolve.restore(back.placed(point)), tolerance, &journal)
                 })
             } else {
                 let plain = Arc::clone(&component.plain);

@@ -85,16 +85,21 @@ impl<'a> Run<'a> {
         if problem.variables.len() + problem.rows.len() < LARGE {
             return work();
         }
-        std::thread::scope(|scope| {
-            let (alive, ended) = channel::bounded::<()>(0);
-            let worker = scope.spawn(move || {
-                let _alive = alive;
-                work()
-            });
-            while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                self.tick(state);
-            }
-            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        meanwhile(work, &mut || self.tick(state))
     }
+}
+
+/// Does `work` on another thread, and calls `tick` on this one about 100 times a second.
+pub(crate) fn meanwhile<T: Send>(work: impl FnOnce() -> T + Send, tick: &mut dyn FnMut()) -> T {
+    std::thread::scope(|scope| {
+        let (alive, ended) = channel::bounded::<()>(0);
+        let worker = scope.spawn(move || {
+            let _alive = alive;
+            work()
+        });
+        while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            tick();
+        }
+        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

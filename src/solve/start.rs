@@ -54,6 +54,7 @@ pub(super) fn complete(run: &mut Run, state: &State) -> Option<Vec<f64>> {
         }
     }
     match fault {
+        Some(fault) if options.is_start_a_hint => log::info!("The start is only a hint: {fault}"),
         Some(fault) => log::warn!("the start is rejected: {fault}"),
         None => log::info!("The start is accepted"),
     }

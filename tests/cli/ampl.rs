@@ -24,10 +24,12 @@ fn the_answer_is_written_beside_the_stub() {
         let run = folder.run(&format!("{stub} -AMPL"));
         assert!(run.code == 0 && run.out.contains("optimal"), "{run:?}");
         let lines = answer(&folder, "a.b.sol");
-        assert_eq!(lines[..9], ["Options", "3", "1", "1", "0", "1", "0", "2", "2"]);
-        assert_near(&lines[9].parse().unwrap(), 2.0);
-        assert_near(&lines[10].parse().unwrap(), 3.0);
-        assert_eq!(lines[11..], ["objno 0 0"]);
+        assert_eq!(lines[..9], ["Options", "3", "1", "1", "0", "1", "1", "2", "2"]);
+        // The row's dual, then the point.
+        for (line, value) in lines[9..].iter().zip([0.0, 2.0, 3.0]) {
+            assert_near(&line.parse().unwrap(), value);
+        }
+        assert_eq!(lines[12..], ["objno 0 0"]);
     }
 }
 

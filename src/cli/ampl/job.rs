@@ -8,12 +8,18 @@ use std::time::{Duration, Instant};
 use super::call::Call;
 use crate::cli::console::{self, Exit, Failure};
 use crate::cli::watchdog::Job;
+use crate::convex::multipliers;
 use crate::formats::{self, nl::sol};
 use crate::report::history::History;
 use crate::stop::StopSignal;
-use crate::{Options, Outcome, Problem, Status};
+use crate::{CancelToken, Options, Outcome, Problem, Status};
 
 pub(super) const BANNER: &str = concat!("Saddlebound ", env!("CARGO_PKG_VERSION"));
+
+/// The duals may take this long, or as long as the solve did.
+const TIME_FOR_DUALS: Duration = Duration::from_secs(1);
+/// They may pass the time limit, or follow a signal, by this much.
+const OVERRUN: Duration = Duration::from_millis(40);
 
 /// The bits of `wantsol`.
 const WRITE_ANSWER: u8 = 1;
@@ -39,18 +45,19 @@ pub(super) struct StubJob {
     call: Call,
     driver: Driver,
     started: Instant,
+    time_limit: Option<Duration>,
     /// Once the stub is read: the frame of its answer, and the time that the reading took.
     read: OnceLock<(sol::Frame, Duration)>,
 }
 
 impl StubJob {
-    pub fn new(call: Call, mut driver: Driver, started: Instant) -> Self {
+    pub fn new(call: Call, mut driver: Driver, started: Instant, time_limit: Option<Duration>) -> Self {
         if call.is_from_program {
             driver.wantsol = WRITE_ANSWER;
         } else if call.wants_answer {
             driver.wantsol |= WRITE_ANSWER;
         }
-        Self { call, driver, started, read: OnceLock::new() }
+        Self { call, driver, started, time_limit, read: OnceLock::new() }
     }
 
     pub fn model_file(&self) -> &Path {
@@ -65,10 +72,36 @@ impl StubJob {
         self.driver.wantsol & bit != 0
     }
 
-    fn write_answer(&self, path: &Path, outcome: &Outcome) -> Result<(), Failure> {
+    /// One for each row, or none at all.
+    fn duals(&self, problem: Option<&Problem>, outcome: &Outcome) -> Vec<f64> {
+        let Some((problem, point)) = problem.zip(outcome.solution.as_ref()) else { return Vec::new() };
+        if problem.rows.is_empty() || !self.wants(WRITE_ANSWER | PRINT_DUALS) {
+            return Vec::new();
+        }
+        let left = match outcome.status {
+            Status::Interrupted | Status::MemoryLimit => Duration::ZERO,
+            _ => self.time_limit.unwrap_or(Duration::MAX).saturating_sub(self.started.elapsed()),
+        };
+        let time = outcome.elapsed.max(TIME_FOR_DUALS).min(left) + OVERRUN;
+        let stop = StopSignal::new(CancelToken::default(), Some(time));
+        multipliers(problem, point, &stop).unwrap_or_else(|| {
+            let cause = if stop.has_fired() { "their time ran out" } else { "none fit the point" };
+            log::info!("There are no dual values: {cause}");
+            Vec::new()
+        })
+    }
+
+    fn write_answer(&self, path: &Path, outcome: &Outcome, duals: &[f64]) -> Result<(), Failure> {
         let write = |frame: &sol::Frame| {
-            sol::write(path, frame, &message(outcome), outcome.solution.as_deref(), result_code(outcome))
-                .map_err(|error| Failure::unwritable(path.display(), error))
+            sol::write(
+                path,
+                frame,
+                &message(outcome),
+                duals,
+                outcome.solution.as_deref(),
+                result_code(outcome),
+            )
+            .map_err(|error| Failure::unwritable(path.display(), error))
         };
         match self.read.get() {
             Some((frame, _)) => write(frame),
@@ -91,16 +124,15 @@ impl StubJob {
         format!("seconds: input {input:.3}, solve {solve:.3}, output {output:.3}")
     }
 
-    fn lines_to_print(&self, problem: Option<&Problem>, outcome: &Outcome) -> Vec<String> {
+    fn lines_to_print(&self, problem: Option<&Problem>, outcome: &Outcome, duals: &[f64]) -> Vec<String> {
         let mut lines = Vec::from_iter((!self.wants(PRINT_NO_MESSAGE)).then(|| message(outcome)));
         if let Some((problem, point)) =
             problem.zip(outcome.solution.as_ref()).filter(|_| self.wants(PRINT_VALUES))
         {
-            let names = problem.variables.iter().map(|variable| variable.name.replace(char::is_control, " "));
-            let width =
-                names.clone().map(|name| name.chars().count()).fold("variable".len(), usize::max).min(100);
-            lines.push(format!("{:width$}  value", "variable"));
-            lines.extend(names.zip(point).map(|(name, value)| format!("{name:width$}  {value:?}")));
+            lines.extend(table(["variable", "value"], problem.variables.iter().map(|x| &x.name), point));
+        }
+        if let Some(problem) = problem.filter(|_| self.wants(PRINT_DUALS) && !duals.is_empty()) {
+            lines.extend(table(["row", "dual"], problem.rows.iter().map(|row| &row.name), duals));
         }
         lines.extend((self.driver.timing & TO_OUTPUT != 0).then(|| self.times(outcome)));
         lines
@@ -122,14 +154,12 @@ impl Job for StubJob {
     }
 
     fn deliver(&self, problem: Option<&Problem>, outcome: &Outcome, _history: &History) -> Exit {
-        let answered = self.answer_file().map_or(Ok(()), |path| self.write_answer(path, outcome));
-        if self.wants(PRINT_DUALS) {
-            log::warn!("Saddlebound gives no dual values");
-        }
+        let duals = self.duals(problem, outcome);
+        let answered = self.answer_file().map_or(Ok(()), |path| self.write_answer(path, outcome, &duals));
         if self.driver.timing & TO_ERROR != 0 {
             let _ = writeln!(std::io::stderr(), "{}", self.times(outcome));
         }
-        let lines = self.lines_to_print(problem, outcome);
+        let lines = self.lines_to_print(problem, outcome, &duals);
         let printed = if lines.is_empty() { Ok(()) } else { console::print(lines.join("\n")) };
         let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
         let failures = outcome.write_errors.iter().map(Failure::failed).chain(printed.err());
@@ -141,6 +171,17 @@ impl Job for StubJob {
             Ok(()) => exit,
         }
     }
+}
+
+fn table<'a>(
+    [what, figure]: [&str; 2],
+    names: impl Iterator<Item = &'a String>,
+    values: &[f64],
+) -> Vec<String> {
+    let names: Vec<_> = names.map(|name| name.replace(char::is_control, " ")).collect();
+    let width = names.iter().map(|name| name.chars().count()).fold(what.len(), usize::max).min(100);
+    let lines = names.iter().zip(values).map(|(name, value)| format!("{name:width$}  {value:?}"));
+    std::iter::once(format!("{what:width$}  {figure}")).chain(lines).collect()
 }
 
 fn message(outcome: &Outcome) -> String {

@@ -42,7 +42,7 @@ fn solve(call: Call, started: Instant) -> Result<Exit, Failure> {
     }
     replies.iter().try_for_each(console::print)?;
 
-    let job = StubJob::new(call, driver, started);
+    let job = StubJob::new(call, driver, started, options.time_limit);
     let answer =
         job.answer_file().map(|path| RunFile::new("the answer", path, Role::Writes(Contents::Point)));
     let files = std::iter::once(RunFile::model(job.model_file())).chain(options.files(Setting::keyword));

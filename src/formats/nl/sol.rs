@@ -39,6 +39,7 @@ pub(crate) fn write(
     path: &Path,
     frame: &Frame,
     message: &str,
+    duals: &[f64],
     point: Option<&[f64]>,
     code: u16,
 ) -> io::Result<()> {
@@ -49,9 +50,8 @@ pub(crate) fn write(
             // A 3 in second place would promise a basis tolerance, which we do not have.
             writeln!(out, "{}", if (k, option) == (1, 3) { 1 } else { option })?;
         }
-        let (rows, duals, variables) = (frame.rows, 0, frame.variables);
-        writeln!(out, "{rows}\n{duals}\n{variables}\n{}", point.len())?;
-        point.iter().try_for_each(|value| writeln!(out, "{value:?}"))?;
+        writeln!(out, "{}\n{}\n{}\n{}", frame.rows, duals.len(), frame.variables, point.len())?;
+        duals.iter().chain(point).try_for_each(|value| writeln!(out, "{value:?}"))?;
         writeln!(out, "objno {} {code}", frame.objective.map_or(0, |number| number as isize - 1))
     })
 }

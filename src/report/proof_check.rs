@@ -1,49 +1,11 @@
-//! `saddlebound check --proof`.
-
-use std::fs::File;
-use std::path::Path;
+//! The verdict on a proof, for people and for programs.
 
 use serde_json::{Value, json};
 
-use crate::cli::console::{self, Exit, Failure};
 use crate::model::{Problem, Sense};
 use crate::outcome::relative_gap;
-use crate::proof::check::{self, Place, Verified};
+use crate::proof::check::{Place, Verified};
 use crate::proof::format::{Claim, Finding};
-
-/// `tolerance` is the user's own limit on the point's violation, besides the one that the proof states.
-pub(super) fn run(
-    problem: &Problem,
-    path: &Path,
-    tolerance: Option<f64>,
-    json: bool,
-) -> Result<Exit, Failure> {
-    let unreadable = |cause| Failure::bad_input(format!("cannot read {}: {cause}", path.display()));
-    let file = File::open(path).map_err(|error| unreadable(error.to_string()))?;
-    let (reason, place) = match check::verify(problem, file) {
-        Ok(verified) => match verified.worst_violation.zip(tolerance) {
-            Some((worst, allowed)) if worst > allowed => {
-                (format!("the point is infeasible by {worst:e}, and you allow {allowed:e}"), None)
-            }
-            _ => {
-                console::print(if json {
-                    as_json(problem, &verified).to_string()
-                } else {
-                    as_text(problem, &verified)
-                })?;
-                return Ok(Exit::Success);
-            }
-        },
-        Err(check::Failure::Rejected { reason, place }) => (reason, Some(place)),
-        Err(check::Failure::Unreadable(cause)) => return Err(unreadable(cause)),
-    };
-    console::print(if json {
-        rejection_as_json(&reason, place).to_string()
-    } else {
-        rejection(&reason, place)
-    })?;
-    Ok(Exit::Failed)
-}
 
 fn status(claim: &Claim) -> &'static str {
     match claim.finding {
@@ -54,7 +16,7 @@ fn status(claim: &Claim) -> &'static str {
     }
 }
 
-fn objective(claim: &Claim) -> Option<f64> {
+pub(crate) fn objective(claim: &Claim) -> Option<f64> {
     claim.point.as_ref().map(|point| point.0)
 }
 
@@ -62,7 +24,10 @@ fn gap(claim: &Claim) -> Option<f64> {
     Some(relative_gap(objective(claim)?, claim.bound?))
 }
 
-fn as_json(problem: &Problem, Verified { claim, worst_violation, nodes, leaves }: &Verified) -> Value {
+pub(crate) fn as_json(
+    problem: &Problem,
+    Verified { claim, worst_violation, nodes, leaves }: &Verified,
+) -> Value {
     json!({
         "verified": true,
         "status": status(claim),
@@ -77,7 +42,10 @@ fn as_json(problem: &Problem, Verified { claim, worst_violation, nodes, leaves }
     })
 }
 
-fn as_text(problem: &Problem, Verified { claim, worst_violation, nodes, leaves }: &Verified) -> String {
+pub(crate) fn as_text(
+    problem: &Problem,
+    Verified { claim, worst_violation, nodes, leaves }: &Verified,
+) -> String {
     let side = if problem.sense == Sense::Maximize { "above" } else { "below" };
     let mut lines = vec!["proof      verified".to_owned(), format!("status     {}", status(claim))];
     lines.push(match (claim.finding, claim.bound) {
@@ -111,7 +79,7 @@ fn as_text(problem: &Problem, Verified { claim, worst_violation, nodes, leaves }
     lines.join("\n")
 }
 
-fn rejection_as_json(reason: &str, place: Option<Place>) -> Value {
+pub(crate) fn rejection_as_json(reason: &str, place: Option<Place>) -> Value {
     let step = place.and_then(|place| place.step);
     json!({
         "verified": false,
@@ -122,7 +90,7 @@ fn rejection_as_json(reason: &str, place: Option<Place>) -> Value {
     })
 }
 
-fn rejection(reason: &str, place: Option<Place>) -> String {
+pub(crate) fn rejection(reason: &str, place: Option<Place>) -> String {
     let place = match place {
         Some(Place { byte, step: Some((node, step)) }) => {
             format!("\nplace      node {node}, step {step}, byte {byte}")

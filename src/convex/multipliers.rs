@@ -1,0 +1,111 @@
+//! The rows' multipliers at a local optimum, of any model. They prove nothing, and no bound uses them.
+//!
+//! They are the duals of the model's linearisation within a small box around the point, with the integers
+//! fixed. That needs no guess at which rows are active, and its reduced costs say how far the point is from
+//! meeting the optimality conditions.
+
+use crate::backends::highs::Lp;
+use crate::backends::{Columns, LpStatus, Rows};
+use crate::model::{Problem, Quadratic};
+use crate::stop::StopSignal;
+
+/// The radius of the box, relative to each variable's scale.
+const RADIUS: f64 = 1e-4;
+/// The slopes that no multiplier explains may be this share of the objective's terms.
+const ACCURACY: f64 = 1e-3;
+
+/// The rate at which the objective changes as each row's active side rises. `None` if the point does not
+/// meet the first-order conditions, or `stop` fires.
+pub(crate) fn multipliers(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
+    let (count, sign) = (problem.rows.len(), problem.sense.sign());
+    let (lifted, point) = (problem.lifted(), problem.lifted_point(point));
+    let problem = lifted.as_ref().unwrap_or(problem);
+    let radii: Vec<f64> = (problem.variables.iter().zip(&point))
+        .map(|(x, value)| if x.integer { 0.0 } else { RADIUS * value.abs().max(1.0).min(x.upper - x.lower) })
+        .collect();
+
+    // Each column counts in radii, and the costs and each row are divided by their largest entry.
+    let (slopes, cost_scale) = scaled_slopes(&problem.objective, &point, &radii);
+    let mut costs = vec![0.0; point.len()];
+    slopes.into_iter().for_each(|(j, slope)| costs[j] = sign * slope);
+    let room = |distance: f64, unit: f64| if unit > 0.0 { (distance / unit).max(0.0) } else { 0.0 };
+    let (mut columns, mut rooms) = (Columns::default(), Vec::new());
+    for (j, x) in problem.variables.iter().enumerate() {
+        let [down, up] = [point[j] - x.lower, x.upper - point[j]].map(|distance| room(distance, radii[j]));
+        columns.push(costs[j], -down.min(1.0), up.min(1.0));
+        rooms.push([down, up]);
+    }
+    let (mut rows, mut linearised) = (Rows::default(), Vec::new());
+    for row in &problem.rows {
+        let ((slopes, scale), value) =
+            (scaled_slopes(&row.expression, &point, &radii), row.expression.value(&point));
+        let slack = |distance: f64| if row.lower == row.upper { 0.0 } else { room(distance, scale) };
+        rows.push(-slack(value - row.lower), slopes.iter().copied(), slack(row.upper - value));
+        linearised.push((slopes, scale));
+    }
+    let mut lp = Lp::new();
+    lp.set_tolerance(1e-9);
+    lp.load(&columns, &rows);
+    let duals = (lp.solve(None, stop) == LpStatus::Optimal).then(|| lp.solution().duals)?;
+
+    for ((slopes, _), dual) in linearised.iter().zip(&duals) {
+        slopes.iter().for_each(|&(j, slope)| costs[j] -= dual * slope);
+    }
+    let unexplained =
+        costs.iter().zip(rooms).filter(|(cost, [down, up])| *(if **cost > 0.0 { down } else { up }) > 1.0);
+    let worst = unexplained.map(|(cost, _)| cost.abs() * cost_scale).fold(0.0, f64::max);
+    let rate = |(dual, (_, scale)): (&f64, &(_, f64))| sign * dual * cost_scale / scale + 0.0;
+    (worst <= ACCURACY * largest_term(&problem.objective, &point, &radii))
+        .then(|| duals.iter().zip(&linearised).take(count).map(rate).collect())
+}
+
+/// The slopes for a step of one radius, divided by the largest, and that divisor.
+fn scaled_slopes(expression: &Quadratic, point: &[f64], radii: &[f64]) -> (Vec<(usize, f64)>, f64) {
+    let of_products =
+        expression.products.iter().flat_map(|&(i, j, c)| [(i, c * point[j]), (j, c * point[i])]);
+    let linear =
+        expression.linear.iter().copied().chain(of_products).map(|(j, c)| (j, c * radii[j])).collect();
+    let mut slopes = Quadratic { linear, ..Quadratic::new() }.normalized().linear;
+    let scale = slopes.iter().map(|slope| slope.1.abs()).reduce(f64::max).unwrap_or(1.0);
+    slopes.iter_mut().for_each(|slope| slope.1 /= scale);
+    (slopes, scale)
+}
+
+/// The most that one term can change within a radius, with each factor at its scale.
+fn largest_term(expression: &Quadratic, point: &[f64], radii: &[f64]) -> f64 {
+    let size = |j: usize| point[j].abs().max(radii[j] / RADIUS);
+    let linear = expression.linear.iter().map(|&(j, c)| c.abs() * radii[j]);
+    let products =
+        expression.products.iter().map(|&(i, j, c)| c.abs() * (radii[i] * size(j) + radii[j] * size(i)));
+    linear.chain(products).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(model: &str, point: &[f64]) -> Option<Vec<f64>> {
+        let found = multipliers(&Problem::parse(model).unwrap(), point, &StopSignal::default());
+        found.map(|found| found.iter().map(|value| (value * 1e6).round() / 1e6).collect())
+    }
+
+    #[test]
+    fn a_multiplier_is_the_rate_of_the_optimum_in_its_side() {
+        // The greatest area is (b / 2)^2, whose slope is b / 2.
+        let rows = "st\n x + y <= 6\n x - y >= -50\nend";
+        assert_eq!(at(&format!("max\n [ 2 x * y ] / 2\n{rows}"), &[3.0, 3.0]), Some(vec![3.0, 0.0]));
+        assert_eq!(at(&format!("min\n [ -2 x * y ] / 2\n{rows}"), &[3.0, 3.0]), Some(vec![-3.0, 0.0]));
+        // The least sum is 2 sqrt(b), whose slope is 1 / sqrt(b).
+        assert_eq!(at("min\n x + y\nst\n [ x * y ] >= 16\nend", &[4.0, 4.0]), Some(vec![0.25]));
+        assert_eq!(
+            at("max\n [ 2 x * k ] / 2\nst\n x + k <= 5.5\ngeneral\n k\nend", &[2.5, 3.0]),
+            Some(vec![3.0])
+        );
+    }
+
+    #[test]
+    fn a_point_that_is_not_stationary_has_none() {
+        assert_eq!(at("max\n [ 2 x * y ] / 2\nst\n x + y <= 6\nend", &[2.0, 4.0]), None);
+        assert_eq!(at("min\n x\nst\n [ x^2 ] <= 0\nbounds\n x free\nend", &[0.0]), None);
+    }
+}
