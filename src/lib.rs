@@ -48,6 +48,7 @@ mod propagate;
 #[cfg(feature = "python")]
 mod python;
 mod reading;
+mod reformulation;
 mod relax;
 mod report;
 mod search;
@@ -61,7 +62,9 @@ pub use api::{
 };
 pub use formats::ReadError;
 pub use generate::{Family, generate};
-pub use model::{InvalidModel, Problem, Quadratic, Row, Sense, Variable};
+pub use model::{
+    Expression, Function, InvalidModel, Norm, Problem, Quadratic, Row, Sense, SosKind, Variable,
+};
 pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, Options, RangeRule};
 pub use outcome::{Event, Outcome, Point, Progress, SolveError, Status};
 pub use solve::{solve, solve_with_events, solve_with_progress};

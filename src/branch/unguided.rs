@@ -17,6 +17,16 @@ fn halve(model: &Model, domain: &Domain, j: usize) -> Split {
     split_at(model, j, at, domain, None)
 }
 
+/// A binary that a row multiplies by an unbounded variable. Once it is fixed, its rows are
+/// linear and may bound that variable.
+fn open_switch(model: &Model, domain: &Domain) -> Option<usize> {
+    let products = model.problem.rows.iter().flat_map(|row| &row.expression.products);
+    let is_switch = |&(j, other): &(usize, usize)| {
+        model.is_integer(j) && domain.width(j) == 1.0 && !domain.is_bounded(other)
+    };
+    products.flat_map(|&(i, j, _)| [(i, j), (j, i)]).find(is_switch).map(|pair| pair.0)
+}
+
 /// For a node with no finite bound: a split of an unbounded interval, or the reason to give up.
 /// `leaks` are the variables that voided the bound, and `count` is that of such nodes so far.
 pub(super) fn split_open_interval(
@@ -34,6 +44,11 @@ pub(super) fn split_open_interval(
     let Some(j) = (0..domain.len()).filter(|&j| !domain.is_bounded(j)).max_by_key(urgency) else {
         return Ok(None);
     };
+    if let Some(switch) = open_switch(model, domain)
+        && count.fetch_add(1, Ordering::Relaxed) < MOST_BOUNDLESS_NODES
+    {
+        return Ok(Some(halve(model, domain, switch)));
+    }
     if count.fetch_add(1, Ordering::Relaxed) >= MOST_BOUNDLESS_NODES
         || domain.clamp(j, 0.0).abs() >= FARTHEST_SPLIT
     {

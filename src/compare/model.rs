@@ -9,6 +9,7 @@ use super::shape::Shape;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
+use crate::reformulation;
 use crate::strategy::Strategy;
 
 /// Below this share of the best value, B.Mc leaves no gap to close.
@@ -57,7 +58,7 @@ pub(crate) fn compare_model(
     settings: &CompareOptions,
 ) -> Result<Comparison, SolveError> {
     problem.validate()?;
-    let (sign, minimized) = (problem.sense.sign(), Arc::new(problem.minimized()));
+    let (sign, minimized) = (problem.sense.sign(), Arc::new(reformulation::quadratic(problem).minimized()));
     let run = |strategy| root::run(&minimized, sign, &Options { strategy, ..settings.options.clone() });
     let mut runs: Vec<Run> = settings.strategies.iter().copied().map(run).collect();
     let best = reference.or_else(|| search(problem, settings));

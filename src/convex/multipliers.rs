@@ -15,8 +15,9 @@ const RADIUS: f64 = 1e-4;
 const ACCURACY: f64 = 1e-3;
 
 /// The rate at which the objective changes as each row's active side rises. `None` if the point does not
-/// meet the first-order conditions, or `stop` fires.
+/// meet the first-order conditions, the problem has constructs, or `stop` fires.
 pub(crate) fn multipliers(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
+    (!problem.has_constructs()).then_some(())?;
     let (count, sign) = (problem.rows.len(), problem.sense.sign());
     let (lifted, point) = (problem.lifted(), problem.lifted_point(point));
     let problem = lifted.as_ref().unwrap_or(problem);

@@ -190,8 +190,8 @@ impl Attempt<'_> {
             curvature.filter(|entry| entry.1 < 0.0).map(|&(j, d)| (j, -d * self.domain.width(j).powi(2)));
         match costs.clone().max_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((j, _)) if costs.map(|cost| cost.1).sum::<f64>() > allowance => Some(format!(
-                "the products around `{}` are singular to rounding, so that convexity cannot be proved",
-                self.model.problem.variables[j].name
+                "the products around {} are singular to rounding, so that convexity cannot be proved",
+                self.model.problem.variables[j].described()
             )),
             _ => (self.root.bound == f64::NEG_INFINITY).then(|| {
                 "those of the unbounded variables are singular to rounding, so that they cannot be met exactly".to_owned()

@@ -7,6 +7,7 @@ mod encoding;
 mod error;
 mod file;
 mod format;
+mod graph;
 mod limits;
 mod lp;
 mod mps;

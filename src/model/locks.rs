@@ -3,7 +3,15 @@
 //! An argument of the form "some optimum has..." moves a variable, and must know every constraint that
 //! could object. It asks here, and never counts rows for itself.
 
-use super::{Domain, Interval, Problem};
+use super::{Domain, Interval, Problem, Quadratic};
+
+/// Each term's derivative in each of its variables, up to a positive factor.
+pub(crate) fn slopes(expression: &Quadratic, domain: &Domain) -> impl Iterator<Item = (usize, Interval)> {
+    let signed = |j: usize, c: f64| if c > 0.0 { domain.interval(j) } else { -domain.interval(j) };
+    let products =
+        expression.products.iter().flat_map(move |&(i, j, c)| [(i, signed(j, c)), (j, signed(i, c))]);
+    expression.linear.iter().map(|&(j, c)| (j, Interval::point(c))).chain(products)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Lock {
@@ -21,7 +29,8 @@ pub(crate) struct Locks(Vec<Lock>);
 impl Locks {
     pub fn of(problem: &Problem) -> Self {
         // Every field is named, so that a new kind of constraint does not compile until it takes its locks.
-        let Problem { name: _, sense: _, variables, objective: _, rows, written: _ } = problem;
+        let Problem { name: _, sense: _, variables, objective: _, rows, written: _, constructs: _ } = problem;
+        debug_assert!(!problem.has_constructs(), "constructs take their locks as rows of the stand-in");
         let mut locks = vec![Lock::None; variables.len()];
         for (index, row) in rows.iter().enumerate() {
             for &(j, _) in &row.expression.linear {
@@ -37,16 +46,12 @@ impl Locks {
     /// For each variable, whether it can fall and whether it can rise, from any point of the box, with no
     /// harm to a constraint or to the minimised objective.
     pub fn free_moves(problem: &Problem, domain: &Domain) -> Vec<[bool; 2]> {
-        let Problem { name: _, sense: _, variables, objective, rows, written: _ } = problem;
+        let Problem { name: _, sense: _, variables, objective, rows, written: _, constructs: _ } = problem;
+        debug_assert!(!problem.has_constructs(), "constructs take their locks as rows of the stand-in");
         let mut is_free = vec![[true; 2]; variables.len()];
         let rows = rows.iter().map(|row| (&row.expression, row.lower.is_finite(), row.upper.is_finite()));
         for (expression, has_lower, has_upper) in rows.chain([(objective, false, true)]) {
-            // Each term's derivative in each of its variables, up to a positive factor.
-            let signed = |j: usize, c: f64| if c > 0.0 { domain.interval(j) } else { -domain.interval(j) };
-            let products =
-                expression.products.iter().flat_map(|&(i, j, c)| [(i, signed(j, c)), (j, signed(i, c))]);
-            for (j, slope) in expression.linear.iter().map(|&(j, c)| (j, Interval::point(c))).chain(products)
-            {
+            for (j, slope) in slopes(expression, domain) {
                 let (may_be_negative, may_be_positive) = (slope.lo < 0.0, slope.hi > 0.0);
                 is_free[j][0] &= !(has_upper && may_be_negative || has_lower && may_be_positive);
                 is_free[j][1] &= !(has_upper && may_be_positive || has_lower && may_be_negative);
@@ -69,7 +74,7 @@ impl Locks {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Quadratic, Sense};
+    use crate::model::Sense;
 
     #[test]
     fn a_second_term_or_a_product_takes_away_the_sole_row() {

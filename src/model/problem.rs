@@ -1,4 +1,4 @@
-use super::{Domain, Place, Quadratic, SumOfSquares};
+use super::{Constructs, Domain, Place, Quadratic, SumOfSquares};
 
 /// Bounds of this magnitude or more mean "no bound", as in every model format.
 pub(crate) const INFINITE_BOUND: f64 = 1e20;
@@ -36,6 +36,19 @@ pub struct Variable {
     pub upper: f64,
     /// Whether only whole values are allowed.
     pub integer: bool,
+    /// It stands for a part of a construct, which its name describes.
+    pub(crate) is_auxiliary: bool,
+}
+
+impl Variable {
+    /// How a message speaks of it.
+    pub(crate) fn described(&self) -> String {
+        if self.is_auxiliary { self.name.clone() } else { format!("variable `{}`", self.name) }
+    }
+
+    pub(crate) fn is_binary(&self) -> bool {
+        self.integer && self.lower > -1.0 && self.upper < 2.0
+    }
 }
 
 /// The constraint `lower <= expression <= upper`.
@@ -58,6 +71,7 @@ pub struct Row {
 pub struct InvalidModel(pub(crate) String);
 
 /// A quadratic objective, with linear and quadratic rows, over continuous and integer variables.
+/// It may also hold choices and algebra that reduce to those.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Problem {
     pub(crate) name: String,
@@ -67,6 +81,8 @@ pub struct Problem {
     pub(crate) rows: Vec<Row>,
     /// The expressions that multiplying out has changed, as the file wrote them.
     pub(crate) written: Vec<(Place, SumOfSquares)>,
+    /// The search takes no problem that has any.
+    pub(crate) constructs: Constructs,
 }
 
 /// Turns a huge bound into an infinite one.
@@ -83,7 +99,13 @@ impl Problem {
     /// Adds a continuous variable and returns its index. Magnitudes from 1e20 up are infinite.
     pub fn add_variable(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
         let (lower, upper) = (widened(lower), widened(upper));
-        self.variables.push(Variable { name: name.into(), lower, upper, integer: false });
+        self.variables.push(Variable {
+            name: name.into(),
+            lower,
+            upper,
+            integer: false,
+            is_auxiliary: false,
+        });
         self.variables.len() - 1
     }
 
@@ -108,6 +130,7 @@ impl Problem {
     pub fn set_objective(&mut self, sense: Sense, objective: Quadratic) {
         self.sense = sense;
         self.objective = objective.normalized();
+        self.constructs.objective = None;
         self.written.retain(|(place, _)| *place != Place::Objective);
     }
 
@@ -116,7 +139,7 @@ impl Problem {
         self.sense
     }
 
-    /// The objective.
+    /// The objective, without any nonlinear part.
     pub fn objective(&self) -> &Quadratic {
         &self.objective
     }
@@ -126,66 +149,34 @@ impl Problem {
         &self.variables
     }
 
-    /// The rows, in the order in which they were added.
+    /// The linear and quadratic rows, in the order in which they were added.
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
 
-    /// The variables' box, with the bounds of integers rounded inwards.
+    /// The variables' box, with the bounds of integers rounded inwards. A semicontinuous one's holds zero.
     pub(crate) fn domain(&self) -> Domain {
         let ends = self.variables.iter().map(|variable| {
             let Variable { lower, upper, integer, .. } = *variable;
             if integer { (lower.ceil(), upper.floor()) } else { (lower, upper) }
         });
-        let (lower, upper) = ends.unzip();
+        let (mut lower, mut upper): (Vec<f64>, Vec<f64>) = ends.unzip();
+        for &j in &self.constructs.semicontinuous {
+            (lower[j], upper[j]) = (lower[j].min(0.0), upper[j].max(0.0));
+        }
         Domain { lower, upper }
     }
 
     /// The same problem as a minimisation: the objective times the sense's sign.
     pub(crate) fn minimized(&self) -> Self {
-        Self { sense: Sense::Minimize, objective: self.objective.scaled(self.sense.sign()), ..self.clone() }
-    }
-
-    /// The largest absolute violation of a bound, an integer or a row at `point`.
-    pub(crate) fn worst_violation(&self, point: &[f64]) -> f64 {
-        let excess = |lower: f64, value: f64, upper: f64| {
-            if value.is_finite() { (lower - value).max(value - upper) } else { f64::INFINITY }
+        let mut minimized = Self {
+            sense: Sense::Minimize,
+            objective: self.objective.scaled(self.sense.sign()),
+            ..self.clone()
         };
-        let of_variables = self.variables.iter().zip(point).map(|(variable, &value)| {
-            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
-            excess(variable.lower, value, variable.upper).max(fraction)
-        });
-        let of_rows = self.rows.iter().map(|row| {
-            let value = row.expression.enclose(point);
-            excess(row.lower, value.lo, row.upper).max(excess(row.lower, value.hi, row.upper))
-        });
-        of_variables.chain(of_rows).fold(0.0, f64::max)
-    }
-
-    /// Finds NaN, infinite coefficients and indices of variables that do not exist.
-    pub(crate) fn validate(&self) -> Result<(), InvalidModel> {
-        if let Some(variable) = self.variables.iter().find(|v| v.lower.is_nan() || v.upper.is_nan()) {
-            return Err(InvalidModel(format!("a bound of variable `{}` is NaN", variable.name)));
+        if self.sense == Sense::Maximize {
+            minimized.constructs.objective = minimized.constructs.objective.map(|objective| -objective);
         }
-        if let Some(fault) = self.fault_in(&self.objective) {
-            return Err(InvalidModel(format!("the objective {fault}")));
-        }
-        for row in &self.rows {
-            let bad_side =
-                (row.lower.is_nan() || row.upper.is_nan()).then(|| "has a side that is NaN".to_owned());
-            if let Some(fault) = self.fault_in(&row.expression).or(bad_side) {
-                return Err(InvalidModel(format!("row `{}` {fault}", row.name)));
-            }
-        }
-        Ok(())
-    }
-
-    fn fault_in(&self, expression: &Quadratic) -> Option<String> {
-        let count = self.variables.len();
-        if let Some(j) = expression.variables().find(|&j| j >= count) {
-            return Some(format!("uses variable {j}, but there are only {count} variables"));
-        }
-        (!expression.has_finite_coefficients())
-            .then(|| "has a coefficient that is NaN or infinite".to_owned())
+        minimized
     }
 }

@@ -34,7 +34,7 @@ impl Impasse {
     pub fn describe(self, problem: &Problem, domain: &Domain) -> String {
         let no_bound_on = |j: usize| {
             let side = if domain.upper[j].is_infinite() { "upper" } else { "lower" };
-            format!("variable `{}` has no finite {side} bound", problem.variables[j].name)
+            format!("{} has no finite {side} bound", problem.variables[j].described())
         };
         let cause = match self {
             Self::Unbounded(j) if j < problem.variables.len() => return no_bound_on(j),

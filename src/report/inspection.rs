@@ -1,5 +1,6 @@
 //! What `inspect` tells of a model.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
@@ -8,6 +9,7 @@ use super::escaping::printable;
 use crate::model::{Problem, Quadratic, Row, Sense};
 use crate::pipeline;
 use crate::presolve::blocks::{self, ProductGraph};
+use crate::reformulation;
 use crate::relax::Engine;
 use crate::stop::StopSignal;
 use crate::structure::{Model, switches};
@@ -32,9 +34,10 @@ pub(crate) struct Inspection<'a> {
 
 impl<'a> Inspection<'a> {
     pub fn of(problem: &'a Problem) -> Self {
-        let minimized = Arc::new(problem.minimized());
-        let model = Arc::new(Model::new(&minimized));
-        let mut switches = switches(&minimized);
+        let (minimized, searched) =
+            (problem.minimized(), Arc::new(reformulation::quadratic(problem).minimized()));
+        let model = Arc::new(Model::new(&searched));
+        let mut switches = switches(&searched);
         switches.dedup_by_key(|switch| switch.variable);
         let blocks = blocks::convex_blocks(&minimized.objective, &StopSignal::default());
         let owner = blocks::membership(&blocks, problem.variables.len());
@@ -58,6 +61,10 @@ impl<'a> Inspection<'a> {
 
     fn class(&self) -> String {
         let Problem { variables, objective, rows, .. } = self.problem;
+        let integers = if variables.iter().any(|variable| variable.integer) { "MI" } else { "" };
+        if self.problem.constructs.nonlinear_variables().next().is_some() {
+            return format!("{integers}NLP");
+        }
         let kind = match (rows.iter().all(|row| row.expression.is_linear()), objective.is_linear()) {
             (true, true) => "LP",
             (true, false) => "QP",
@@ -70,8 +77,21 @@ impl<'a> Inspection<'a> {
             _ => "nonconvex ",
         };
         let is_boxed = rows.is_empty() && self.counts().unbounded == 0;
-        let integers = if variables.iter().any(|variable| variable.integer) { "MI" } else { "" };
-        format!("{curvature}{}{integers}{kind}", if is_boxed { "box-constrained " } else { "" })
+        let choices = if self.problem.has_constructs() { " with choices" } else { "" };
+        format!("{curvature}{}{integers}{kind}{choices}", if is_boxed { "box-constrained " } else { "" })
+    }
+
+    /// How many there are of each kind that occurs.
+    fn constructs(&self) -> BTreeMap<&'static str, usize> {
+        let Problem { constructs, variables, .. } = self.problem;
+        let semi = |&j: &usize| if variables[j].integer { "semi-integer" } else { "semicontinuous" };
+        let labels = constructs.constraints.iter().map(|constraint| constraint.rule.label());
+        let objective = constructs.objective.iter().map(|_| "nonlinear objective");
+        let mut counts = BTreeMap::new();
+        for label in labels.chain(constructs.semicontinuous.iter().map(semi)).chain(objective) {
+            *counts.entry(label).or_default() += 1;
+        }
+        counts
     }
 
     fn counts(&self) -> Counts {
@@ -115,6 +135,7 @@ impl<'a> Inspection<'a> {
             "class": self.class(),
             "sense": self.sense(),
             "size": self.counts(),
+            "constructs": self.constructs(),
             "negative_eigenvalues": self.negative_eigenvalues,
             "convex_blocks": self.blocks,
             "cones": self.cones,
@@ -151,6 +172,11 @@ impl<'a> Inspection<'a> {
             ("negative eigenvalues".to_owned(), eigenvalues + negated),
             ("convex blocks".to_owned(), format!("{}, with {kept}", self.blocks.len())),
         ];
+        let constructs: Vec<_> =
+            self.constructs().iter().map(|(label, count)| format!("{count} {label}")).collect();
+        if !constructs.is_empty() {
+            lines.insert(4, ("constructs".to_owned(), constructs.join(", ")));
+        }
         let blocks = self.blocks.iter().take(MOST_BLOCKS_SHOWN);
         lines.extend(blocks.map(|names| (format!("  size {}", names.len()), abridged(names))));
         if self.blocks.len() > MOST_BLOCKS_SHOWN {

@@ -158,6 +158,6 @@ impl Encode for Sense {
 }
 
 encode_fields!(Quadratic: constant, linear, products);
-encode_fields!(Variable: lower, upper, integer; without name);
+encode_fields!(Variable: lower, upper, integer; without name, is_auxiliary);
 encode_fields!(Row: expression, lower, upper; without name);
-encode_fields!(Problem: sense, variables, objective, rows; without name, written);
+encode_fields!(Problem: sense, variables, objective, rows; without name, written, constructs);

@@ -3,11 +3,14 @@
 use std::time::Duration;
 
 use super::exact_point::{Gain, most_exact};
+use super::gap::allowance;
 use super::progress::shown;
 use super::run::Run;
 use super::state::State;
+use crate::heuristics::Candidate;
 use crate::model::Sense;
 use crate::outcome::{Outcome, Status};
+use crate::proof::check::is_exact_ray;
 use crate::proof::format::Path;
 use crate::search::{Tally, memory};
 use crate::stop::StopReason;
@@ -45,7 +48,13 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
         let (exact, gained) = most_exact(run, &state, found, must_close.then_some(bound));
         (bound, best, gain) = (bound.min(exact.value), Some(exact), gained);
     }
-    let (status, reason) = match conclusion {
+    let has_stand_in = state.points.referee.stand_in.is_some();
+    let is_open = |best: &Candidate| best.value - bound > allowance(run.options, best.value);
+    let (mut status, mut reason) = match conclusion {
+        Conclusion::Optimal if has_stand_in && best.as_ref().is_none_or(is_open) => (
+            Status::Unproven,
+            Some("rounding error in the model's nonlinear terms exceeds the tolerances".to_owned()),
+        ),
         Conclusion::Optimal | Conclusion::Unbounded if !is_assembled => {
             let cause = "the presolved model's point misses a row of the original by rounding error";
             (Status::Unproven, Some(cause.to_owned()))
@@ -69,6 +78,13 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
         Conclusion::Stopped(reason) => reason.into_status(),
         Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
     };
+    if status == Status::Unbounded
+        && has_stand_in
+        && !ray.as_ref().is_some_and(|ray| is_exact_ray(&state.whole, ray))
+    {
+        let cause = "the objective seems to improve without limit, but only along a ray that misses the model by rounding error";
+        (status, reason, ray, bound) = (Status::Unproven, Some(cause.to_owned()), None, f64::NEG_INFINITY);
+    }
     if status == Status::Unbounded {
         (best, bound) = (None, f64::NEG_INFINITY);
     }

@@ -22,13 +22,13 @@ pub(super) fn most_exact(
     best: Candidate,
     bound: Option<f64>,
 ) -> (Candidate, Option<Gain>) {
-    let (problem, allowed) = (&state.whole, allowance(run.options, best.value));
-    let violation = problem.worst_violation(&best.point);
+    let (referee, allowed) = (&state.points.referee, allowance(run.options, best.value));
+    let violation = referee.violation(&best.point);
     let nearby = (violation > EXACT && !run.stop.has_fired())
-        .then(|| heuristics::onto_rows(problem, &best.point, &run.stop))
+        .then(|| heuristics::onto_rows(&state.whole, &referee.lifted(best.point.clone()), &run.stop))
         .flatten()
-        .filter(|point| problem.worst_violation(point) <= 0.1 * violation)
-        .map(|point| Candidate { value: problem.objective.value(&point), point });
+        .filter(|point| referee.violation(point) <= 0.1 * violation)
+        .and_then(|point| Some(Candidate { value: referee.value(&point)?, point }));
     // A safe bound holds for exact points, so a point below it has gained that much at least.
     let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
     let proved = Some(state.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);

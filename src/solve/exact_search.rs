@@ -11,19 +11,25 @@ use super::state::State;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Outcome, SolveError, Status};
+use crate::reformulation::StandIn;
 use crate::search::Tally;
 
 /// The second search may take this many nodes, or twice as many as the first.
 const LEAST_NODES: u64 = 1000;
 
 /// `answer`, or the optimum under a much smaller tolerance. Warns if the point still gains too much.
-pub(super) fn settle(run: &mut Run, problem: &Problem, answer: Answer) -> Result<Answer, SolveError> {
+pub(super) fn settle(
+    run: &mut Run,
+    problem: &Problem,
+    stand_in: Option<Arc<StandIn>>,
+    answer: Answer,
+) -> Result<Answer, SolveError> {
     // A proof holds the first tree, whose bound would not reach the dearer point.
     let is_worth_it = answer.gain.is_some()
         && answer.outcome.status == Status::Optimal
         && run.options.feasibility_tolerance > EXACT
         && !run.is_proved();
-    let answer = if is_worth_it { search_again(run, problem, answer)? } else { answer };
+    let answer = if is_worth_it { search_again(run, problem, stand_in, answer)? } else { answer };
     if let Some(gain) = &answer.gain {
         log::warn!(
             "the point violates the model by {:.1e}, which is within the tolerance but worth about {:.3e} \
@@ -36,7 +42,12 @@ pub(super) fn settle(run: &mut Run, problem: &Problem, answer: Answer) -> Result
     Ok(answer)
 }
 
-fn search_again(run: &mut Run, problem: &Problem, first: Answer) -> Result<Answer, SolveError> {
+fn search_again(
+    run: &mut Run,
+    problem: &Problem,
+    stand_in: Option<Arc<StandIn>>,
+    first: Answer,
+) -> Result<Answer, SolveError> {
     log::info!("The point owes more than the gap to the tolerance. Looking for a more exact one");
     let (spent, sign) = (first.outcome.nodes, problem.sense.sign());
     let left = run.options.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(spent));
@@ -52,7 +63,7 @@ fn search_again(run: &mut Run, problem: &Problem, first: Answer) -> Result<Answe
         objective: outcome.objective.map_or(f64::INFINITY, |value| sign * value),
         bound: outcome.bound.map_or(f64::NEG_INFINITY, |bound| sign * bound),
     };
-    let state = State::new(Arc::new(problem.minimized()), &options);
+    let state = State::of(problem, stand_in, &options);
     let mut second = solve_within(run, tally(&first.outcome), state, &options)?;
     let nodes = spent + second.outcome.nodes;
     let mut answer = if second.outcome.status == Status::Optimal {

@@ -23,6 +23,7 @@ mod points;
 mod progress;
 mod ranks;
 mod ray;
+mod referee;
 mod resume;
 mod run;
 mod schedule;
@@ -40,6 +41,7 @@ use crate::heuristics::Candidate;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Event, Outcome, Progress, SolveError};
+use crate::reformulation::StandIn;
 use crate::search::checkpoint::Checkpoint;
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
@@ -129,15 +131,17 @@ fn solve_watched(
         let outcome = solve_watched(link, &lifted, &options_for_lifted, latest, watch)?;
         return Ok(squares::as_written(outcome, problem, &lifted, options));
     }
+    let stand_in = StandIn::of(problem).map(Arc::new);
+    let searched = stand_in.as_ref().map_or(problem, |stand_in| &stand_in.problem);
     let load = |path: &std::path::PathBuf| {
-        Checkpoint::load(path, problem).map_err(|cause| files::not_resumed(path, cause))
+        Checkpoint::load(path, searched).map_err(|cause| files::not_resumed(path, cause))
     };
     let resumed = options.resume.as_ref().map(load).transpose()?;
     if options.proof.is_some() || options.checkpoint.is_some() {
         // Nothing may end the process between the first changes to the two files.
         latest.withhold();
     }
-    let (mut files, sense) = (RunFiles::open(problem, options, resumed.as_ref())?, problem.sense);
+    let (mut files, sense) = (RunFiles::open(searched, options, resumed.as_ref())?, problem.sense);
     let mut publisher =
         ResultPublisher { latest, sense, options, files: files.clone(), has_ranks: link.is_some() };
     let mut reporter = ProgressReporter::new(watch.progress, sense, started);
@@ -148,7 +152,7 @@ fn solve_watched(
     observers.extend(files.as_mut().map(|files| files as &mut dyn Observer));
 
     let mut run = Run::new(options, stop, link, observers);
-    let mut state = State::new(Arc::new(problem.minimized()), options);
+    let mut state = State::of(problem, stand_in.clone(), options);
     let conclusion = phases::guarded(|| match phases::solve_exactly(&mut run, &mut state, resumed)? {
         Conclusion::Infeasible => within_tolerance::search(&mut run, &mut state),
         Conclusion::NumericallyOptimal(reason) => singular::bound_by_tree(&mut run, &mut state, reason),
@@ -156,11 +160,12 @@ fn solve_watched(
     })?;
     latest.withhold();
     let answer = conclusion::answer(&mut run, state, conclusion, sense);
-    let Answer { mut outcome, ray, .. } = exact_search::settle(&mut run, problem, answer)?;
+    let Answer { mut outcome, ray, .. } = exact_search::settle(&mut run, problem, stand_in.clone(), answer)?;
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {
         files.close(&mut outcome, ray);
     }
+    outcome.solution.iter_mut().for_each(|point| point.truncate(problem.variables.len()));
     Ok(outcome)
 }
 

@@ -102,7 +102,7 @@ fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
     }
     let division = run.attend(state, &state.whole, || whole.divide(true, &mut trail, &stop));
     run.prove(trail.hand_over());
-    state.divide(division, run.options);
+    state.divide(division);
     Ok(trail)
 }
 

@@ -5,19 +5,14 @@ use std::sync::Arc;
 use num_rational::BigRational;
 
 use super::journal::Journal;
+use super::referee::{Referee, value_if_feasible};
 use crate::heuristics::{Incumbent, Judge};
 use crate::model::{Domain, Problem};
 use crate::presolve::{Component, Postsolve};
 use crate::proof::format::Path;
 
-fn value_if_feasible(problem: &Problem, point: &[f64], tolerance: f64) -> Option<f64> {
-    (problem.worst_violation(point) <= tolerance).then(|| problem.objective.value(point))
-}
-
-/// As [`value_if_feasible`], for a point of the whole, which `journal` gets to see.
-fn noted_value(whole: &Problem, point: &[f64], tolerance: f64, journal: &Journal) -> Option<f64> {
-    value_if_feasible(whole, point, tolerance).inspect(|&value| journal.note(value, point))
-}
+/// Up to this many parts of a stand-in, each of their points gets its auxiliary variables from the whole.
+const MOST_MENDED_PARTS: usize = 300;
 
 /// An incumbent that judges points in `problem` itself.
 pub(super) fn incumbent_of(problem: &Arc<Problem>, tolerance: f64) -> Incumbent {
@@ -56,42 +51,53 @@ pub(super) struct Points {
     /// That of the whole: the start, until the parts' points are put together.
     pub best: Arc<Incumbent>,
     pub journal: Arc<Journal>,
+    pub referee: Referee,
     parts: Vec<(Arc<Incumbent>, Arc<Placement>)>,
     postsolve: Option<Arc<Postsolve>>,
 }
 
 impl Points {
-    pub fn new(whole: &Arc<Problem>, tolerance: f64) -> Self {
+    pub fn new(referee: Referee) -> Self {
         let journal = Arc::new(Journal::default());
-        let (whole, notes) = (Arc::clone(whole), Arc::clone(&journal));
-        let best = Incumbent::new(Box::new(move |point| noted_value(&whole, point, tolerance, &notes)));
-        Self { best: Arc::new(best), journal, parts: Vec::new(), postsolve: None }
+        let (judge, notes) = (referee.clone(), Arc::clone(&journal));
+        let best = Incumbent::new(Box::new(move |point| {
+            judge.value(point).inspect(|&value| notes.note(value, point))
+        }));
+        Self { best: Arc::new(best), journal, referee, parts: Vec::new(), postsolve: None }
     }
 
     /// Gives each component an incumbent. The points of a lone one are judged in the whole. Those of
     /// several are judged in their components, and in the whole once they are put together.
-    pub fn divide(
-        &mut self,
-        whole: &Arc<Problem>,
-        components: &[Component],
-        postsolve: Postsolve,
-        tolerance: f64,
-    ) {
-        let postsolve = Arc::new(postsolve);
+    pub fn divide(&mut self, components: &[Component], postsolve: Postsolve) {
+        let (postsolve, tolerance) = (Arc::new(postsolve), self.referee.tolerance);
         let part = |component: &Component| {
             let (variables, units) = (component.variables.clone(), component.units().to_vec());
             let placement =
                 Arc::new(Placement { variables, units, domain: component.plain.domain(), tolerance });
             let back = Arc::clone(&placement);
+            let (referee, postsolve) = (self.referee.clone(), Arc::clone(&postsolve));
             let judge: Judge = if components.len() == 1 {
-                let (whole, postsolve) = (Arc::clone(whole), Arc::clone(&postsolve));
                 let journal = Arc::clone(&self.journal);
                 Box::new(move |point| {
-                    noted_value(&whole, &postsolve.restore(back.placed(point)), tolerance, &journal)
+                    let (value, point) = referee.restored(&postsolve, back.placed(point))?;
+                    journal.note(value, &point);
+                    Some(value)
                 })
             } else {
                 let plain = Arc::clone(&component.plain);
-                Box::new(move |point| value_if_feasible(&plain, &back.unscaled(point), tolerance))
+                let stand_in = referee.stand_in.filter(|_| components.len() <= MOST_MENDED_PARTS);
+                Box::new(move |point| {
+                    let value = value_if_feasible(&plain, &back.unscaled(point), tolerance)?;
+                    let mended = stand_in.as_ref().and_then(|stand_in| {
+                        let whole = stand_in.mended(&postsolve.restore(back.placed(point)));
+                        value_if_feasible(
+                            &plain,
+                            &Vec::from_iter(back.variables.iter().map(|&j| whole[j])),
+                            tolerance,
+                        )
+                    });
+                    Some(mended.unwrap_or(value))
+                })
             };
             (Arc::new(Incumbent::new(judge)), placement)
         };
@@ -126,9 +132,9 @@ impl Points {
         let placed =
             self.parts.iter().map(|(incumbent, placement)| Some(placement.placed(&incumbent.best()?.point)));
         let values = placed.collect::<Option<Vec<_>>>().zip(self.postsolve.as_ref());
-        values.is_some_and(|(values, postsolve)| {
-            self.best.offer(&postsolve.restore(values.into_iter().flatten()))
-        })
+        let restored = values
+            .and_then(|(values, postsolve)| self.referee.restored(postsolve, values.into_iter().flatten()));
+        restored.is_some_and(|(_, point)| self.best.offer(&point))
     }
 
     /// A ray of one part as a path of the whole, on which the other parts rest at their best points.

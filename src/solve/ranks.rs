@@ -34,7 +34,7 @@ fn task_of(invitation: Invitation, link: &dyn Link, cancel: CancelToken) -> Resu
     let options = Options { seed: options.seed.wrapping_add(link.rank() as u64), cancel, ..options };
     let mut state = State::new(Arc::new(problem), &options);
     let replayed = Division::replay(&state.whole, &trail, Purpose::None);
-    state.divide(replayed.ok_or("it cannot repeat the presolve of rank 0")?.0, &options);
+    state.divide(replayed.ok_or("it cannot repeat the presolve of rank 0")?.0);
     let mut part = state.parts.swap_remove(part);
     let relaxation = part.relaxation(&state.whole, &options).map_err(|error| error.to_string())?;
     Ok(Task { problem: Arc::clone(part.problem()), relaxation, incumbent: part.incumbent, options, stop })

@@ -42,7 +42,7 @@ pub(super) fn recall_parts(
             (division, trail, parts)
         }
     };
-    state.divide(division, run.options);
+    state.divide(division);
     let mut points_hold = true;
     for (part, SavedPart { bound, point, tree }) in state.parts.iter_mut().zip(saved) {
         points_hold &= point.is_none_or(|point| part.incumbent.offer(&point));

@@ -37,7 +37,7 @@ pub(super) fn as_written(
     let Some(point) = &mut outcome.solution else { return outcome };
     point.truncate(problem.variables.len());
     let (point, sign) = (problem.lifted_point(point), problem.sense.sign());
-    let value = sign * lifted.objective.value(&point);
+    let value = sign * lifted.objective_value(&point);
     let bound = outcome.bound.map(|bound| value.min(sign * bound));
     (outcome.objective, outcome.bound) = (Some(sign * value + 0.0), bound.map(|bound| sign * bound + 0.0));
     let holds = lifted.worst_violation(&point) <= options.feasibility_tolerance;

@@ -6,6 +6,7 @@ use super::first_points::look_for_point;
 use super::points::incumbent_of;
 use super::run::Run;
 use super::state::State;
+use crate::formats::solution::Audit;
 use crate::model::Problem;
 use crate::outcome::SolveError;
 use crate::presolve::propagate::{Propagator, Source};
@@ -41,9 +42,10 @@ pub(super) fn complete(run: &mut Run, state: &State) -> Option<Vec<f64>> {
     }
     let tolerance = options.feasibility_tolerance;
     let mut fault = variable_fault(whole, &options.start, tolerance);
-    let is_full = is_given.iter().all(|&given| given);
+    let (written, point) = (state.points.referee.written(), state.points.referee.lifted(point));
+    let is_full = is_given[..written.variables.len()].iter().all(|&given| given);
     if fault.is_none() && !best.offer(&point) && is_full {
-        fault = Some(row_fault(whole, &point));
+        fault = Some(row_fault(written, &point[..written.variables.len()]));
     }
     if fault.is_none() && !is_full && !domain.is_empty() {
         let rest = Arc::new(with_fixed(whole, &options.start));
@@ -89,12 +91,9 @@ fn variable_fault(problem: &Problem, start: &[(usize, f64)], tolerance: f64) -> 
 }
 
 fn row_fault(problem: &Problem, point: &[f64]) -> String {
-    let excesses = problem.rows.iter().map(|row| {
-        let value = row.expression.enclose(point);
-        (row, (row.lower - value.lo).max(value.hi - row.upper))
-    });
-    match excesses.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > 0.0) {
-        Some((row, excess)) => format!("it violates row `{}` by {excess:.3e}", row.name),
+    let values: Vec<_> = point.iter().copied().enumerate().collect();
+    match Audit::new(problem, &values, 0.0).worst {
+        Some(worst) => format!("it violates {} `{}` by {:.3e}", worst.kind, worst.name, worst.size),
         None => "its objective is not finite".to_owned(),
     }
 }

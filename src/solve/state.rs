@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::part::Part;
 use super::points::Points;
 use super::ray::{self, AsWritten, Effort, Ray};
+use super::referee::Referee;
 use crate::model::{Interval, Problem};
 use crate::options::Options;
 use crate::presolve::Division;
+use crate::reformulation::StandIn;
 use crate::search::Tally;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
@@ -36,16 +38,25 @@ pub(super) struct Aside {
 }
 
 impl State {
+    /// For a minimised problem without constructs.
     pub fn new(whole: Arc<Problem>, options: &Options) -> Self {
-        let (points, aside) = (
-            Points::new(&whole, options.feasibility_tolerance),
-            Aside { nodes: 0, earlier_nodes: 0, bound: f64::NEG_INFINITY },
-        );
+        Self::under(Referee { whole, stand_in: None, tolerance: options.feasibility_tolerance })
+    }
+
+    /// For any problem, with its stand-in if it needs one.
+    pub fn of(problem: &Problem, stand_in: Option<Arc<StandIn>>, options: &Options) -> Self {
+        let whole = Arc::new(stand_in.as_ref().map_or(problem, |stand_in| &stand_in.problem).minimized());
+        Self::under(Referee { whole, stand_in, tolerance: options.feasibility_tolerance })
+    }
+
+    fn under(referee: Referee) -> Self {
+        let (whole, points) = (Arc::clone(&referee.whole), Points::new(referee));
+        let aside = Aside { nodes: 0, earlier_nodes: 0, bound: f64::NEG_INFINITY };
         Self { whole, points, parts: Vec::new(), trail: Vec::new(), aside, is_singular: false }
     }
 
-    pub fn divide(&mut self, Division { components, postsolve }: Division, options: &Options) {
-        self.points.divide(&self.whole, &components, postsolve, options.feasibility_tolerance);
+    pub fn divide(&mut self, Division { components, postsolve }: Division) {
+        self.points.divide(&components, postsolve);
         let part = |(index, component)| Part::new(component, Arc::clone(self.points.of_part(index)));
         self.parts = components.into_iter().enumerate().map(part).collect();
     }

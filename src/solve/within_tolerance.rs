@@ -7,9 +7,10 @@ use super::conclusion::{Answer, Conclusion};
 use super::phases::solve_within;
 use super::run::Run;
 use super::state::State;
-use crate::model::{Interval, Problem, Quadratic, Variable};
+use crate::model::{Constraint, Expression, Function, Interval, Problem, Quadratic, Rule, Variable};
 use crate::options::Options;
 use crate::outcome::{SolveError, Status};
+use crate::reformulation::StandIn;
 use crate::stop::StopReason;
 
 type Widening = fn(&Problem, f64) -> Problem;
@@ -18,8 +19,8 @@ type Widening = fn(&Problem, f64) -> Problem;
 const STEPS: [(Widening, f64); 5] =
     [(eased, 1.0 / 32.0), (widened, 1.0 / 32.0), (widened, 0.5), (widened, 0.9), (widened, 0.999)];
 
-/// `problem` with its rows and bounds moved out by `margin`, or a rounding error more. Integers stay whole, and
-/// a variable that a row multiplies by an unbounded one keeps its sign.
+/// `problem` with its rows and bounds moved out by `margin`, or a rounding error more. Integers stay whole,
+/// choices stay sharp, and a variable that a row multiplies by an unbounded one keeps its sign.
 fn widened(problem: &Problem, margin: f64) -> Problem {
     let widen = |lower: &mut f64, upper: &mut f64| {
         for (end, outwards) in [(lower, -1.0), (upper, 1.0)].into_iter().filter(|end| end.0.is_finite()) {
@@ -29,12 +30,27 @@ fn widened(problem: &Problem, margin: f64) -> Problem {
     let mut wide = problem.clone();
     wide.variables.iter_mut().for_each(|variable| widen(&mut variable.lower, &mut variable.upper));
     wide.rows.iter_mut().for_each(|row| widen(&mut row.lower, &mut row.upper));
+    for Constraint { rule, .. } in &mut wide.constructs.constraints {
+        if let Rule::Function { result, function } = rule
+            && !matches!(function, Function::PiecewiseLinear(..))
+        {
+            let expression = function.expression() - Expression::variable(*result);
+            *rule = Rule::Nonlinear { lower: 0.0, expression, upper: 0.0 };
+        }
+        if let Rule::Nonlinear { lower, upper, .. } | Rule::Indicator { lower, upper, .. } = rule {
+            widen(lower, upper);
+        }
+    }
     // A flow of -1e-8 times a quality of 1e9 would pay for any row, as a binary of 1e-6 would in a big-M row.
     let (domain, products) = (problem.domain(), problem.rows.iter().flat_map(|row| &row.expression.products));
     for (j, other) in products.flat_map(|&(i, j, _)| [(i, j), (j, i)]) {
         if j != other && !domain.is_bounded(other) {
             keep_sign(&mut wide.variables[j], &problem.variables[j]);
         }
+    }
+    // So would a factor of a higher degree, and a root or a quotient would be worth far more than the margin.
+    for j in problem.constructs.nonlinear_variables() {
+        keep_sign(&mut wide.variables[j], &problem.variables[j]);
     }
     wide
 }
@@ -77,7 +93,10 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
     log::info!("No point is exactly feasible. Looking for one within the tolerance");
     state.forget_parts();
     run.tell(|observer| observer.rearranged(state));
-    let rows_only = Problem { objective: Quadratic::new(), ..widened(&state.whole, tolerance) };
+    let (referee, written) = (state.points.referee.clone(), state.points.referee.written().minimized());
+    let mut rows_only = Problem { objective: Quadratic::new(), ..widened(&written, tolerance) };
+    // Its domain still counts.
+    rows_only.constructs.objective = rows_only.constructs.objective.map(|objective| objective * 0.0);
     if state.points.best.best().is_none()
         && solve_aside(run, state, rows_only.clone(), tolerance)?.outcome.status == Status::Infeasible
     {
@@ -85,12 +104,15 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
     }
     for (give_way, share) in STEPS {
         let inner_tolerance = 0.5 * tolerance * (1.0 - share);
-        let wide = give_way(&state.whole, share * tolerance);
+        let wide = give_way(&written, share * tolerance);
         let Answer { outcome, ray, .. } = solve_aside(run, state, wide, inner_tolerance)?;
-        let has_point = outcome.solution.is_some_and(|point| state.points.best.offer(&point));
+        let has_point = outcome.solution.is_some_and(|point| state.points.best.offer(&referee.lifted(point)));
         match (outcome.status, stop_of(outcome.status)) {
             (Status::Optimal | Status::NumericallyOptimal, _) if has_point => break,
-            (Status::Unbounded, _) => return Ok(Conclusion::UnboundedAside(ray)),
+            // The ray of another stand-in says nothing in this one.
+            (Status::Unbounded, _) => {
+                return Ok(Conclusion::UnboundedAside(ray.filter(|_| referee.stand_in.is_none())));
+            }
             (_, Some(reason)) => return Ok(Conclusion::Stopped(reason)),
             (Status::Unproven, _) if has_point => {
                 return Ok(Conclusion::Unproven(outcome.reason.unwrap_or_default()));
@@ -109,7 +131,7 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
             None => Conclusion::Unproven(reason.to_owned()),
         });
     };
-    let violation = state.whole.worst_violation(&best.point);
+    let violation = referee.violation(&best.point);
     log::warn!(
         "no point satisfies the model exactly; this one misses by {violation:.1e}, within the tolerance"
     );
@@ -131,7 +153,8 @@ fn solve_aside(
         start: Vec::new(),
         ..run.options.clone()
     };
-    let answer = solve_within(run, state.total(None), State::new(Arc::new(problem), &options), &options)?;
+    let inner = State::of(&problem, StandIn::of(&problem).map(Arc::new), &options);
+    let answer = solve_within(run, state.total(None), inner, &options)?;
     state.aside.nodes += answer.outcome.nodes;
     Ok(answer)
 }

@@ -75,7 +75,7 @@ impl StubJob {
     /// One for each row, or none at all.
     fn duals(&self, problem: Option<&Problem>, outcome: &Outcome) -> Vec<f64> {
         let Some((problem, point)) = problem.zip(outcome.solution.as_ref()) else { return Vec::new() };
-        if problem.rows.is_empty() || !self.wants(WRITE_ANSWER | PRINT_DUALS) {
+        if problem.rows.is_empty() || problem.has_constructs() || !self.wants(WRITE_ANSWER | PRINT_DUALS) {
             return Vec::new();
         }
         let left = match outcome.status {

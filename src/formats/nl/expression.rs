@@ -1,23 +1,15 @@
-//! Expressions in prefix order. The stack is on the heap, as they can be nested very deeply.
+//! Expressions in prefix order, multiplied out if they are quadratic.
+//! The stack is on the heap, as they can be nested very deeply.
 
 use rustc_hash::FxHashMap;
 
-use super::polynomial::{Budget, Polynomial};
+use super::opcodes::{Operator, operator};
+use super::polynomial::{Budget, Polynomial, Snag};
 use super::scanner::Scanner;
+use super::tree::Trees;
 use crate::formats::error::Parsed;
 use crate::formats::limits::MOST_NESTING;
-use crate::model::Quadratic;
-
-#[derive(Clone, Copy)]
-enum Operator {
-    Sum,
-    Difference,
-    Product,
-    Quotient,
-    Power,
-    Negation,
-    Square,
-}
+use crate::model::{self, Expression, Quadratic};
 
 /// An operator that still waits for operands.
 struct Pending {
@@ -26,60 +18,111 @@ struct Pending {
     so_far: Option<Polynomial>,
 }
 
+/// What a row or an objective holds beside its linear terms.
+pub(super) enum Body {
+    Quadratic(Polynomial),
+    Nonlinear(Expression),
+}
+
 pub(super) struct Expander {
     variables: usize,
-    /// The defined variables, multiplied out.
-    pub defined: FxHashMap<usize, Polynomial>,
+    /// The defined variables that are quadratic, multiplied out.
+    defined: FxHashMap<usize, Polynomial>,
     budget: Budget,
+    pub trees: Trees,
 }
 
 impl Expander {
     pub fn new(variables: usize, file_size: usize) -> Self {
-        Self { variables, defined: FxHashMap::default(), budget: Budget::for_file_of(file_size) }
+        let (budget, trees) = (Budget::for_file_of(file_size), Trees::new(variables));
+        Self { variables, defined: FxHashMap::default(), budget, trees }
     }
 
     /// A variable of the model, or one that the file has defined.
-    pub fn variable(&mut self, j: usize) -> Result<Polynomial, String> {
+    fn variable(&mut self, j: usize) -> Result<Polynomial, Snag> {
         if j < self.variables {
             return Ok(Quadratic::new().plus(1.0, j).into());
         }
-        let defined = self.defined.get(&j).ok_or_else(|| format!("variable {j} is not defined"))?;
+        let defined = self.defined.get(&j).ok_or(Snag::NotQuadratic)?;
         self.budget.spend(defined.size())?;
         Ok(defined.clone())
     }
 
-    pub fn term(&mut self, j: usize, coefficient: f64) -> Result<Polynomial, String> {
-        self.variable(j)?.times(Polynomial::constant(coefficient), &mut self.budget)
+    /// Reads the expression of the defined variable `j`, which has these linear terms too.
+    pub fn define(&mut self, j: usize, linear: &[(usize, f64)], scanner: &mut Scanner<'_>) -> Parsed<()> {
+        let owner = || format!("defined variable {j}");
+        let term =
+            |&(k, c): &(usize, f64)| self.trees.variable(k).and_then(|place| self.trees.graph.term(c, place));
+        let mut terms =
+            linear.iter().map(term).collect::<Result<Vec<_>, _>>().map_err(|cause| scanner.fault(cause))?;
+        let mut sum = self.expand(&mut scanner.clone(), &owner)?;
+        for &(k, c) in linear {
+            sum = match self.variable(k).and_then(|it| it.times(Polynomial::constant(c), &mut self.budget)) {
+                Ok(term) => sum.map(|sum| sum.plus(term)),
+                Err(Snag::NotQuadratic) => None,
+                Err(Snag::Fault(cause)) => return Err(scanner.fault(cause)),
+            };
+        }
+        terms.push(self.trees.read(scanner, &owner)?);
+        let whole =
+            self.trees.graph.apply(model::Operator::Sum, terms).map_err(|cause| scanner.fault(cause))?;
+        self.trees.defined.insert(j, whole);
+        self.defined.extend(sum.map(|sum| (j, sum.normalized())));
+        Ok(())
     }
 
     /// `owner` names the row or objective in messages.
-    pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: &dyn Fn() -> String) -> Parsed<Polynomial> {
-        let fault = |scanner: &Scanner<'_>, cause: String| scanner.fault(format!("in {}: {cause}", owner()));
+    pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: &dyn Fn() -> String) -> Parsed<Body> {
+        let (start, kept) = (scanner.clone(), self.trees.graph.nodes.len());
+        if let Some(polynomial) = self.expand(scanner, owner)? {
+            return Ok(Body::Quadratic(polynomial));
+        }
+        *scanner = start;
+        let root = self.trees.read(scanner, owner)?;
+        let expression = self.trees.graph.expression(root);
+        self.trees.graph.nodes.truncate(kept);
+        self.budget.spend(expression.nodes.len()).map_err(|cause| scanner.fault(cause))?;
+        Ok(Body::Nonlinear(expression))
+    }
+
+    /// `None`, from somewhere inside the expression, if that is not quadratic.
+    fn expand(
+        &mut self,
+        scanner: &mut Scanner<'_>,
+        owner: &dyn Fn() -> String,
+    ) -> Parsed<Option<Polynomial>> {
         let mut stack = Vec::new();
         loop {
             let operand = match scanner.letter()? {
                 letter @ (b'n' | b's' | b'l') => Ok(Polynomial::constant(scanner.finite(letter)?)),
                 b'v' => self.variable(scanner.count()?),
-                b'o' => {
-                    let code = scanner.count()?;
-                    let (operator, arity) = operator(code).map_err(|cause| fault(scanner, cause))?;
+                b'o' if stack.len() < MOST_NESTING => {
+                    let Ok((operator, arity)) = operator(scanner.count()?) else { return Ok(None) };
                     let missing =
                         arity.map_or_else(|| scanner.record().and_then(|()| scanner.count()), Ok)?;
-                    if missing == 0 {
-                        Ok(Polynomial::default())
-                    } else if stack.len() == MOST_NESTING {
-                        Err(format!("the nesting is deeper than the limit of {MOST_NESTING}"))
-                    } else {
-                        stack.push(Pending { operator, missing, so_far: None });
-                        continue;
+                    match operator {
+                        Operator::SquareRoot
+                        | Operator::Abs
+                        | Operator::Min
+                        | Operator::Max
+                        | Operator::Piecewise => {
+                            return Ok(None);
+                        }
+                        _ if missing == 0 => Ok(Polynomial::default()),
+                        _ => {
+                            stack.push(Pending { operator, missing, so_far: None });
+                            continue;
+                        }
                     }
                 }
-                b'f' | b'h' => Err("imported functions and strings are not supported".to_owned()),
-                letter => Err(format!("expected an expression, found `{}`", letter.escape_ascii())),
+                // The reader of trees says what is wrong.
+                _ => return Ok(None),
             };
-            let whole = operand.and_then(|operand| self.hand_up(&mut stack, operand));
-            if let Some(whole) = whole.map_err(|cause| fault(scanner, cause))? {
-                return Ok(whole);
+            match operand.and_then(|operand| self.hand_up(&mut stack, operand)) {
+                Ok(None) => {}
+                Ok(whole) => return Ok(whole),
+                Err(Snag::NotQuadratic) => return Ok(None),
+                Err(Snag::Fault(cause)) => return Err(scanner.fault(format!("in {}: {cause}", owner()))),
             }
         }
     }
@@ -89,7 +132,7 @@ impl Expander {
         &mut self,
         stack: &mut Vec<Pending>,
         mut value: Polynomial,
-    ) -> Result<Option<Polynomial>, String> {
+    ) -> Result<Option<Polynomial>, Snag> {
         while let Some(pending) = stack.last_mut() {
             value = match (pending.operator, pending.so_far.take()) {
                 (Operator::Negation, _) => value.negated(),
@@ -100,6 +143,7 @@ impl Expander {
                 (Operator::Product, Some(left)) => left.times(value, &mut self.budget)?,
                 (Operator::Quotient, Some(left)) => left.over(value, &mut self.budget)?,
                 (Operator::Power, Some(left)) => left.power(value, &mut self.budget)?,
+                _ => return Err(Snag::NotQuadratic),
             };
             pending.missing -= 1;
             if pending.missing > 0 {
@@ -109,49 +153,5 @@ impl Expander {
             stack.pop();
         }
         Ok(Some(value))
-    }
-}
-
-/// The operator, and its number of operands unless the file gives that.
-fn operator(code: usize) -> Result<(Operator, Option<usize>), String> {
-    Ok(match code {
-        0 => (Operator::Sum, Some(2)),
-        1 => (Operator::Difference, Some(2)),
-        2 => (Operator::Product, Some(2)),
-        3 => (Operator::Quotient, Some(2)),
-        5 | 76 | 78 => (Operator::Power, Some(2)),
-        16 => (Operator::Negation, Some(1)),
-        54 => (Operator::Sum, None),
-        77 => (Operator::Square, Some(1)),
-        _ => {
-            let name = unsupported_name(code);
-            return Err(format!("`{name}` (o{code}) is not supported, only linear and quadratic terms"));
-        }
-    })
-}
-
-fn unsupported_name(code: usize) -> &'static str {
-    const FROM_37: [&str; 17] = [
-        "tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh", "atan2", "atan",
-        "asinh", "asin", "acosh", "acos",
-    ];
-    match code {
-        4 => "mod",
-        6 => "less",
-        11 => "min",
-        12 => "max",
-        13 => "floor",
-        14 => "ceil",
-        15 => "abs",
-        20..=34 | 70..=75 => "logical operator",
-        35 | 65 => "if-then-else",
-        37..=53 => FROM_37[code - 37],
-        55 => "div",
-        56 => "precision",
-        57 => "round",
-        58 => "trunc",
-        59..=63 | 66..=69 => "counting operator",
-        64 => "piecewise-linear term",
-        _ => "unknown operator",
     }
 }

@@ -69,10 +69,7 @@ impl Header {
         if logical_rows > 0 {
             return Err(Fault::at(2, "logical constraints are not supported"));
         }
-        let [nonlinear_rows, _, complementarities, _] = counts(scanner, 2)?;
-        if complementarities > 0 {
-            return Err(Fault::at(3, "complementarity constraints are not supported"));
-        }
+        let [nonlinear_rows, _] = counts(scanner, 2)?;
         counts::<2>(scanner, 0)?;
         let [in_rows, in_objectives, in_both] = counts(scanner, 2)?;
         let [_, _, arithmetic] = counts(scanner, 0)?;

@@ -1,14 +1,18 @@
 //! AMPL's `.nl` files, in text and binary, and the `.sol` file that answers them.
 
+mod constructs;
 mod expression;
+mod function;
 mod header;
 mod name_files;
+mod opcodes;
 mod polynomial;
 mod reader;
 mod scanner;
 mod skip;
 pub(crate) mod sol;
 mod stub;
+mod tree;
 
 pub(super) use header::recognises;
 pub(super) use reader::read;

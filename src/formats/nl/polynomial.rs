@@ -12,6 +12,18 @@ pub(super) struct Polynomial {
     is_negated: bool,
 }
 
+/// Why an expression is not multiplied out.
+pub(super) enum Snag {
+    NotQuadratic,
+    Fault(String),
+}
+
+impl From<String> for Snag {
+    fn from(cause: String) -> Self {
+        Self::Fault(cause)
+    }
+}
+
 /// How many more terms may be made, so that a small file cannot ask for a huge expansion.
 pub(super) struct Budget(usize);
 
@@ -95,7 +107,7 @@ impl Polynomial {
         long
     }
 
-    fn mapped(mut self, budget: &mut Budget, change: impl Fn(f64) -> f64) -> Result<Self, String> {
+    fn mapped(mut self, budget: &mut Budget, change: impl Fn(f64) -> f64) -> Result<Self, Snag> {
         budget.spend(self.len())?;
         self.terms.map(&change);
         self.written.iter_mut().for_each(|written| written.map(&change));
@@ -103,15 +115,15 @@ impl Polynomial {
     }
 
     /// An overflow must stop here: dividing by it later would hide it.
-    fn checked(self) -> Result<Self, String> {
+    fn checked(self) -> Result<Self, Snag> {
         if self.terms.has_finite_coefficients() {
             Ok(self)
         } else {
-            Err("a coefficient overflows".to_owned())
+            Err("a coefficient overflows".to_owned().into())
         }
     }
 
-    pub fn times(self, other: Self, budget: &mut Budget) -> Result<Self, String> {
+    pub fn times(self, other: Self, budget: &mut Budget) -> Result<Self, Snag> {
         match (self.as_constant(), other.as_constant()) {
             (Some(factor), _) => other.mapped(budget, |c| c * factor),
             (_, Some(factor)) => self.mapped(budget, |c| c * factor),
@@ -120,13 +132,13 @@ impl Polynomial {
     }
 
     /// Both factors are [`normalized`](Self::normalized).
-    fn product(self, other: Self, budget: &mut Budget) -> Result<Self, String> {
+    fn product(self, other: Self, budget: &mut Budget) -> Result<Self, Snag> {
         let (first, second) = (&self.terms, &other.terms);
         let degree = |f: &Quadratic| if f.is_linear() { usize::from(!f.linear.is_empty()) } else { 2 };
         match (degree(first), degree(second)) {
             (0, _) | (_, 0) => return self.times(other, budget),
             (1, 1) => {}
-            (a, b) => return Err(too_high((a + b) as f64)),
+            _ => return Err(Snag::NotQuadratic),
         }
         let count = first.linear.len().saturating_mul(second.linear.len());
         budget.spend(count)?;
@@ -144,31 +156,27 @@ impl Polynomial {
         Self { terms, written, is_negated: false }.checked()
     }
 
-    pub fn over(self, divisor: Self, budget: &mut Budget) -> Result<Self, String> {
+    pub fn over(self, divisor: Self, budget: &mut Budget) -> Result<Self, Snag> {
         match divisor.checked()?.into_constant() {
-            Some(0.0) => Err("division by zero".to_owned()),
+            Some(0.0) => Err("division by zero".to_owned().into()),
             Some(divisor) => self.mapped(budget, |c| c / divisor),
-            None => Err("division by a variable is not supported".to_owned()),
+            None => Err(Snag::NotQuadratic),
         }
     }
 
-    pub fn power(self, exponent: Self, budget: &mut Budget) -> Result<Self, String> {
-        let exponent =
-            exponent.checked()?.into_constant().ok_or("a variable in an exponent is not supported")?;
+    pub fn power(self, exponent: Self, budget: &mut Budget) -> Result<Self, Snag> {
+        let exponent = exponent.checked()?.into_constant().ok_or(Snag::NotQuadratic)?;
         match exponent {
             0.0 => Ok(Self::constant(1.0)),
             1.0 => Ok(self),
             2.0 => self.clone().times(self, budget),
             _ => match self.checked()?.into_constant().map(|base| (base, base.powf(exponent))) {
                 Some((_, value)) if value.is_finite() => Ok(Self::constant(value)),
-                Some((base, _)) => Err(format!("{base} to the power {exponent} is not a finite number")),
-                None => Err(too_high(exponent)),
+                Some((base, _)) => {
+                    Err(format!("{base} to the power {exponent} is not a finite number").into())
+                }
+                None => Err(Snag::NotQuadratic),
             },
         }
     }
-}
-
-fn too_high(degree: f64) -> String {
-    let term = if degree == 3.0 { "a cubic term" } else { "a power or product" };
-    format!("{term} (degree {degree}) is not supported, only linear and quadratic terms")
 }

@@ -2,28 +2,20 @@
 
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::constructs::{Partner, Suffixes};
 use super::expression::Expander;
+use super::function::Function;
 use super::header::Header;
 use super::name_files::Names;
-use super::polynomial::Polynomial;
 use super::scanner::Scanner;
 use super::skip;
 use super::stub::Stub;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
 use crate::formats::{builder, names};
-use crate::model::{Domain, Place, Problem, Quadratic, Sense, SumOfSquares};
-
-/// A row or an objective: the file gives it in two parts.
-#[derive(Default)]
-struct Function {
-    expression: Option<Quadratic>,
-    /// The expression with its squares as the file wrote them, if it has any.
-    written: Option<SumOfSquares>,
-    linear: Vec<(usize, f64)>,
-}
+use crate::model::{Place, Problem, Quadratic, Sense};
 
 /// Nothing is allocated for the header's counts: only for what the segments hold.
 struct Reader<'a> {
@@ -41,6 +33,9 @@ struct Reader<'a> {
     sides: Vec<(f64, f64)>,
     bounds: Vec<(f64, f64)>,
     start: Vec<(usize, f64)>,
+    /// By row.
+    partners: FxHashMap<usize, Partner>,
+    suffixes: Suffixes,
 }
 
 /// `objective` counts from 1, and 0 asks for none. Names come from the files beside `path`.
@@ -73,6 +68,8 @@ pub(in crate::formats) fn read(
         sides: Vec::new(),
         bounds: Vec::new(),
         start: Vec::new(),
+        partners: FxHashMap::default(),
+        suffixes: Suffixes::default(),
         header,
     };
     while reader.scanner.next_record()? {
@@ -80,32 +77,6 @@ pub(in crate::formats) fn read(
     }
     reader.check_complete()?;
     Ok(Stub { objective, ..reader.finish(warnings)? })
-}
-
-impl Function {
-    /// How many variables it holds. SCIP lists none for a nonlinear row, though its header counts them.
-    fn nonzeros(&self) -> usize {
-        match &self.expression {
-            Some(expression) if self.linear.is_empty() => {
-                expression.variables().collect::<FxHashSet<_>>().len()
-            }
-            _ => self.linear.len(),
-        }
-    }
-
-    fn set_expression(&mut self, expression: Polynomial) {
-        let (expanded, written) = expression.into_both_forms();
-        (self.expression, self.written) = (Some(expanded), written);
-    }
-
-    /// The function multiplied out, and as written if those differ by more than a trifle on `domain`.
-    fn whole(self, domain: &Domain) -> (Quadratic, Option<SumOfSquares>) {
-        let mut whole = self.expression.unwrap_or_default();
-        let mut written = self.written.filter(|written| !written.is_close_to(&whole, domain));
-        written.iter_mut().for_each(|written| written.rest.linear.extend(&self.linear));
-        whole.linear.extend(self.linear);
-        (whole, written)
-    }
 }
 
 impl Reader<'_> {
@@ -125,12 +96,12 @@ impl Reader<'_> {
                 let terms = self.pairs("variable", variables)?;
                 self.objectives.entry(i).or_default().linear.extend(terms);
             }
-            b'r' => self.sides = (0..rows).map(|_| self.interval()).collect::<Parsed<_>>()?,
-            b'b' => self.bounds = (0..variables).map(|_| self.interval()).collect::<Parsed<_>>()?,
+            b'r' => self.sides = (0..rows).map(|i| self.interval(Some(i))).collect::<Parsed<_>>()?,
+            b'b' => self.bounds = (0..variables).map(|_| self.interval(None)).collect::<Parsed<_>>()?,
             b'x' => self.start = self.initial_values("variable", variables)?,
             b'd' => drop(self.initial_values("row", rows)?),
             b'k' | b'K' => self.skip_column_counts()?,
-            b'S' => self.suffix()?,
+            b'S' => self.suffixes.read(&mut self.scanner, variables)?,
             b'F' => return Err(self.scanner.fault("imported functions are not supported")),
             b'L' => return Err(self.scanner.fault("logical constraints are not supported")),
             letter => return Err(self.scanner.fault(format!("unknown segment `{}`", letter.escape_ascii()))),
@@ -145,7 +116,7 @@ impl Reader<'_> {
         if row.expression.is_some() {
             return Err(self.scanner.fault(format!("{} has a second expression", owner())));
         }
-        row.set_expression(self.expander.read(&mut self.scanner, &owner)?);
+        row.set_body(self.expander.read(&mut self.scanner, &owner)?);
         Ok(())
     }
 
@@ -165,24 +136,19 @@ impl Reader<'_> {
             self.sense = Sense::Maximize;
         }
         let expression = self.expander.read(&mut self.scanner, &|| "the objective".to_owned())?;
-        objective.set_expression(expression);
+        objective.set_body(expression);
         Ok(())
     }
 
     fn defined_variable(&mut self) -> Parsed<()> {
         let [j, count, _where_used] = [self.scanner.count()?, self.scanner.count()?, self.scanner.count()?];
-        if j < self.header.variables || self.expander.defined.contains_key(&j) {
+        if j < self.header.variables || self.expander.trees.defined.contains_key(&j) {
             return Err(self.scanner.fault(format!("variable {j} is defined twice")));
         }
-        let mut sum = Polynomial::default();
-        for _ in 0..count {
-            self.scanner.record()?;
-            let term = self.expander.term(self.scanner.count()?, self.scanner.finite(b'n')?);
-            sum = sum.plus(term.map_err(|cause| self.scanner.fault(cause))?);
-        }
-        let expression = self.expander.read(&mut self.scanner, &|| format!("defined variable {j}"))?;
-        self.expander.defined.insert(j, sum.plus(expression).normalized());
-        Ok(())
+        let scanner = &mut self.scanner;
+        let term = |_| scanner.record().and_then(|()| Ok((scanner.count()?, scanner.finite(b'n')?)));
+        let linear: Vec<_> = (0..count).map(term).collect::<Parsed<_>>()?;
+        self.expander.define(j, &linear, scanner)
     }
 
     /// A count, and that many pairs of an index and a value.
@@ -205,7 +171,8 @@ impl Reader<'_> {
         Ok(values)
     }
 
-    fn interval(&mut self) -> Parsed<(f64, f64)> {
+    /// Of a row, or else of a variable.
+    fn interval(&mut self, row: Option<usize>) -> Parsed<(f64, f64)> {
         let scanner = &mut self.scanner;
         match scanner.letter()? {
             b'0' => Ok((scanner.real()?, scanner.real()?)),
@@ -213,7 +180,10 @@ impl Reader<'_> {
             b'2' => Ok((scanner.real()?, f64::INFINITY)),
             b'3' => Ok((f64::NEG_INFINITY, f64::INFINITY)),
             b'4' => scanner.real().map(|value| (value, value)),
-            b'5' => Err(scanner.fault("complementarity constraints are not supported")),
+            b'5' if row.is_some() => {
+                self.partners.extend(row.zip(Some(Partner::read(scanner, self.header.variables)?)));
+                Ok((f64::NEG_INFINITY, f64::INFINITY))
+            }
             letter => Err(scanner
                 .fault(format!("expected a bound type from 0 to 4, found `{}`", letter.escape_ascii()))),
         }
@@ -223,27 +193,6 @@ impl Reader<'_> {
         for _ in 0..self.scanner.count()? {
             self.scanner.record()?;
             self.scanner.count()?;
-        }
-        Ok(())
-    }
-
-    /// Suffixes are hints, except those that declare SOS constraints.
-    fn suffix(&mut self) -> Parsed<()> {
-        const REAL_VALUED: usize = 4;
-        let (kind, count, name) = (self.scanner.count()?, self.scanner.count()?, self.scanner.name()?);
-        for _ in 0..count {
-            self.scanner.record()?;
-            self.scanner.count()?;
-            let value = if kind & REAL_VALUED == 0 {
-                self.scanner.number(b'l')?
-            } else {
-                self.scanner.real_or_nan()?
-            };
-            if value != 0.0 && matches!(name.as_str(), "sosno" | "sos") {
-                return Err(self
-                    .scanner
-                    .fault(format!("SOS constraints (suffix `{name}`) are not supported")));
-            }
         }
         Ok(())
     }
@@ -292,19 +241,33 @@ impl Reader<'_> {
         if self.names.may_repeat() {
             names::rename_repeated_variables(&mut problem, warnings);
         }
-        let objective = self.chosen.and_then(|i| self.objectives.remove(&i)).unwrap_or_default();
-        let domain = problem.domain();
-        let (objective, written) = objective.whole(&domain);
+        self.expander.trees.graph.warn(warnings);
+        let mut objective = self.chosen.and_then(|i| self.objectives.remove(&i)).unwrap_or_default();
+        let (domain, nonlinear) = (problem.domain(), objective.nonlinear.take());
+        let (objective, written) = objective.quadratic(&domain);
         builder::set_objective(&mut problem, self.sense, objective)
             .map_err(|cause| self.scanner.fault(cause))?;
+        problem.constructs.objective = nonlinear;
         problem.written.extend(written.map(|written| (Place::Objective, written)));
         for (i, sides) in self.sides.into_iter().enumerate() {
             limits.step()?;
-            let (row, written) = self.rows.remove(&i).unwrap_or_default().whole(&domain);
-            builder::add_row(&mut problem, self.names.row(i), sides, row)
-                .map_err(|cause| self.scanner.fault(cause))?;
-            problem.written.extend(written.map(|written| (Place::Row(i, sides.0, sides.1), written)));
+            let (row, name) = (self.rows.remove(&i).unwrap_or_default(), self.names.row(i));
+            if let Some(partner) = self.partners.get(&i) {
+                problem.add_constraint(name, partner.rule(row.into_expression(), &problem));
+            } else if row.nonlinear.is_some() {
+                problem.add_nonlinear_row(name, sides.0, row.into_expression(), sides.1);
+            } else {
+                let ((row, written), place) =
+                    (row.quadratic(&domain), Place::Row(problem.rows.len(), sides.0, sides.1));
+                builder::add_row(&mut problem, name, sides, row)
+                    .map_err(|cause| self.scanner.fault(cause))?;
+                problem.written.extend(written.map(|written| (place, written)));
+            }
         }
-        Ok(Stub { problem, start: self.start, options: header.options, objective: None })
+        self.suffixes.add_sets(&mut problem);
+        if problem.has_constructs() {
+            problem.validate().map_err(|cause| self.scanner.fault(cause))?;
+        }
+        Ok(Stub { problem, rows: header.rows, start: self.start, options: header.options, objective: None })
     }
 }

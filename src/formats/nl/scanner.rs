@@ -13,6 +13,7 @@ pub(super) enum Encoding {
     BigEndian,
 }
 
+#[derive(Clone)]
 pub(super) struct Scanner<'a> {
     bytes: &'a [u8],
     pub limits: &'a Limits,

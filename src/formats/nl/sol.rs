@@ -21,7 +21,7 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub fn of(stub: &Stub) -> Self {
-        let (rows, variables) = (stub.problem.rows.len(), stub.problem.variables.len());
+        let (rows, variables) = (stub.rows.max(stub.problem.rows.len()), stub.problem.variables.len());
         Self { options: stub.options.clone(), rows, variables, objective: stub.objective }
     }
 

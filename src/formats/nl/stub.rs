@@ -6,6 +6,8 @@ use crate::model::Problem;
 #[derive(Debug, Default)]
 pub(crate) struct Stub {
     pub problem: Problem,
+    /// How many rows the file has, those that became constructs included.
+    pub rows: usize,
     /// Pairs of variable index and value.
     pub start: Vec<(usize, f64)>,
     /// The options of the first line, which the `.sol` file repeats.

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::model::{Interval, Problem};
+use crate::model::{Constraint, Problem, Rule};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Violation<'a> {
-    /// `bound`, `integer` or `row`.
+    /// `bound`, `integer`, `row`, the kind of a construct, or `domain` for that of the objective.
     pub kind: &'static str,
     pub name: &'a str,
     /// Of the variable, or of the row's expression.
@@ -43,7 +43,7 @@ impl<'a> Audit<'a> {
         violations.sort_by(|a, b| b.size.total_cmp(&a.size));
         let worst = violations.first().copied();
         violations.retain(|violation| violation.size > tolerance);
-        Self { missing: Vec::new(), objective: Some(exact.objective.value(&point) + 0.0), worst, violations }
+        Self { missing: Vec::new(), objective: Some(exact.objective_value(&point) + 0.0), worst, violations }
     }
 
     pub fn is_feasible(&self) -> bool {
@@ -58,11 +58,9 @@ pub(super) fn as_written<'a>(problem: &'a Problem, point: &[f64]) -> (Cow<'a, Pr
 
 /// The rows are those of `exact`. They are enclosed in an interval, so that rounding cannot hide a violation.
 fn all_violations<'a>(problem: &'a Problem, exact: &Problem, point: &[f64]) -> Vec<Violation<'a>> {
-    let excess = |lower: f64, value: Interval, upper: f64| (lower - value.lo).max(value.hi - upper);
-    let of_variables = problem.variables.iter().zip(point).flat_map(|(variable, &value)| {
-        let outside = excess(variable.lower, Interval::point(value), variable.upper);
+    let of_variables = problem.variables.iter().zip(point).enumerate().flat_map(|(j, (variable, &value))| {
         let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
-        [("bound", outside), ("integer", fraction)].map(|(kind, size)| Violation {
+        [("bound", problem.bound_excess(j, value)), ("integer", fraction)].map(|(kind, size)| Violation {
             kind,
             name: &variable.name,
             value,
@@ -70,10 +68,22 @@ fn all_violations<'a>(problem: &'a Problem, exact: &Problem, point: &[f64]) -> V
         })
     });
     let of_rows = problem.rows.iter().zip(&exact.rows).map(|(named, row)| {
-        let size = excess(row.lower, row.expression.enclose(point), row.upper);
+        let size = row.expression.enclose(point).excess(row.lower, row.upper);
         Violation { kind: "row", name: &named.name, value: row.expression.value(point), size }
     });
-    of_variables.chain(of_rows).filter(|violation| violation.size > 0.0).collect()
+    let of_constructs = problem.constructs.constraints.iter().map(|Constraint { name, rule }| {
+        let miss = rule.miss(point);
+        let kind = if matches!(rule, Rule::Nonlinear { .. }) { "row" } else { rule.label() };
+        Violation { kind, name, value: miss.value, size: miss.size }
+    });
+    let (value, size) = (exact.objective_value(point), exact.objective_excess(point));
+    let of_objective = Violation { kind: "domain", name: "objective", value, size };
+    of_variables
+        .chain(of_rows)
+        .chain(of_constructs)
+        .chain([of_objective])
+        .filter(|violation| violation.size > 0.0)
+        .collect()
 }
 
 impl fmt::Display for Violation<'_> {

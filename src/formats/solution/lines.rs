@@ -19,7 +19,7 @@ const OBJECTIVE: &str = "# Objective value";
 pub(super) fn write(out: &mut dyn Write, problem: &Problem, point: &[f64]) -> io::Result<()> {
     let (exact, lifted_point) = as_written(problem, point);
     writeln!(out, "{HEADING}{VERSION}")?;
-    writeln!(out, "{OBJECTIVE} = {:?}\n{PROMISE}", exact.objective.value(&lifted_point) + 0.0)?;
+    writeln!(out, "{OBJECTIVE} = {:?}\n{PROMISE}", exact.objective_value(&lifted_point) + 0.0)?;
     for (name, value) in keys(problem).iter().zip(point) {
         let needs_quotes = name.is_empty()
             || name.starts_with(['#', '"'])

@@ -36,24 +36,29 @@ pub(super) fn on_lattice(problem: &Problem, bound: f64) -> f64 {
     if steps.is_finite() { (Interval::point(steps) * step + *constant).lo.max(bound) } else { bound }
 }
 
-/// Returns the point's worst violation, if there is a point.
-pub(super) fn check_point(problem: &Problem, claim: &Claim) -> Checked<Option<f64>> {
+/// Returns the point's worst violation, if there is a point. It has `count` values, the model's own first.
+pub(super) fn check_point(problem: &Problem, count: usize, claim: &Claim) -> Checked<Option<f64>> {
     let Some((objective, point)) = &claim.point else { return Ok(None) };
-    require(point.len() == problem.variables.len(), || {
-        "the point does not have one value for each variable".to_owned()
-    })?;
+    require(point.len() == count, || "the point does not have one value for each variable".to_owned())?;
+    let point = &point[..problem.variables.len()];
     let (worst, allowed) = (problem.worst_violation(point), claim.feasibility_tolerance);
     require(worst <= allowed, || {
         format!("the point is infeasible by {worst:e}, with a tolerance of {allowed:e}")
     })?;
 
     let (expression, stated) = (&problem.objective, *objective);
-    let agrees =
-        is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated);
+    let agrees = match problem.constructs.objective {
+        Some(_) => (problem.objective_value(point) - stated).abs() <= allowed_error(stated),
+        None => is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated),
+    };
     require(agrees, || {
-        format!("the point's objective is {:?}, and not {objective:?}", expression.value(point))
+        format!("the point's objective is {:?}, and not {objective:?}", problem.objective_value(point))
     })?;
     Ok(Some(worst))
+}
+
+fn allowed_error(stated: f64) -> f64 {
+    1e-9 * stated.abs() + 1e-12
 }
 
 /// Whether `stated` is the value at `point`, but for what a careful sum of floats can lose.
@@ -62,7 +67,7 @@ fn is_near<T: Number>(expression: &Quadratic, point: &[f64], stated: f64) -> boo
     let products = expression.products.iter().map(|&(i, j, c)| T::of(c).times(point[i]).times(point[j]));
     let error =
         linear.chain(products).fold(T::of(expression.constant) - T::of(stated), |sum, term| sum + term);
-    let allowed = T::of(1e-9 * stated.abs() + 1e-12);
+    let allowed = T::of(allowed_error(stated));
     (allowed.clone() - error.clone()).is_at_least_zero() && (allowed + error).is_at_least_zero()
 }
 

@@ -1,4 +1,4 @@
-//! The checker. It imports only the model and the file format, and believes nothing in the file.
+//! The checker. It imports only the model, its stand-in and the file format, and believes nothing in the file.
 //!
 //! Edits turn the model into parts whose optima add up to no more than its own, and a tree bounds a part.
 //!
@@ -29,8 +29,10 @@ use std::io::Read;
 
 use super::format::{Claim, DecodeError, Decoder, Header, Item};
 use crate::model::Problem;
+use crate::reformulation::StandIn;
 pub(crate) use examiner::Examiner;
 use forest::Forest;
+pub(crate) use ray::is_exact_ray;
 
 /// `Err` holds the reason for a rejection.
 type Checked<T = ()> = Result<T, String>;
@@ -75,9 +77,14 @@ pub(crate) fn verify(problem: &Problem, proof: impl Read) -> Result<Verified, Fa
     let header = decoder.header().map_err(|error| undecoded(error, Place::default()))?;
     // Where the model's file wrote sums of squares, the proof may keep them.
     let lifted = problem.lifted();
-    let Some(problem) = lifted.iter().chain([problem]).find(|problem| Header::of(problem) == header) else {
+    let mut readings = lifted.iter().chain([problem]).map(|written| (written, StandIn::of(written)));
+    let is_named = |(written, stand_in): &(&Problem, Option<StandIn>)| {
+        Header::of(stand_in.as_ref().map_or(written, |stand_in| &stand_in.problem)) == header
+    };
+    let Some((written, stand_in)) = readings.find(is_named) else {
         return Err(rejected("the proof was written for another model".to_owned(), Place::default()));
     };
+    let problem = stand_in.as_ref().map_or(written, |stand_in| &stand_in.problem);
     let mut forest = Forest::new(problem);
     loop {
         let place = Place { byte: decoder.offset(), step: None };
@@ -101,19 +108,22 @@ pub(crate) fn verify(problem: &Problem, proof: impl Read) -> Result<Verified, Fa
             }
             Item::Step(_) | Item::End(_) => Err("a step or an end belongs to no node".to_owned()),
             Item::Claim(claim) => {
-                return conclude(problem, forest, claim).map_err(|reason| rejected(reason, place));
+                return conclude(written, problem, forest, claim).map_err(|reason| rejected(reason, place));
             }
         };
         taken.map_err(|reason| rejected(reason, place))?;
     }
 }
 
-fn conclude(problem: &Problem, mut forest: Forest, claim: Claim) -> Checked<Verified> {
+/// `problem` is `written`, or its stand-in.
+fn conclude(written: &Problem, problem: &Problem, mut forest: Forest, claim: Claim) -> Checked<Verified> {
     let (proved, holder) = forest.conclude();
     claim::check_bound(problem, &claim, proved, holder)?;
     let worst_violation = match &claim.ray {
+        // An error in an auxiliary variable may grow along the ray.
+        Some(path) if written.has_constructs() => Some(ray::check(problem, path, 0.0)?),
         Some(path) => Some(ray::check(problem, path, claim.feasibility_tolerance)?),
-        None => claim::check_point(problem, &claim)?,
+        None => claim::check_point(written, problem.variables.len(), &claim)?,
     };
     claim::check_status(&claim)?;
     Ok(Verified { claim, worst_violation, nodes: forest.counts.nodes, leaves: forest.counts.leaves })

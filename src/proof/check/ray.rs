@@ -9,6 +9,11 @@ use super::{Checked, require};
 use crate::model::Problem;
 use crate::proof::format::{Path, along};
 
+/// Whether the path ends up violating nothing at all, as that of a stand-in must.
+pub(crate) fn is_exact_ray(problem: &Problem, path: &Path) -> bool {
+    check(problem, path, 0.0).is_ok()
+}
+
 /// Returns the worst violation that remains as `t` grows through the multiples of all denominators.
 pub(super) fn check(problem: &Problem, path: &Path, tolerance: f64) -> Checked<f64> {
     require(path.len() == problem.variables.len(), || {

@@ -87,8 +87,9 @@ fn bounded_domain(problem: &Problem, options: &Options) -> Result<Domain, SolveE
     let mut factors = expressions.flat_map(|expression| &expression.products).flat_map(|&(i, j, _)| [i, j]);
     match factors.find(|&j| !domain.is_bounded(j)) {
         Some(j) if !stop.has_fired() => Err(SolveError::Unsupported(format!(
-            "`{}` needs finite bounds on every variable in a product, and the rows give none for `{}`",
-            options.strategy, problem.variables[j].name
+            "`{}` needs finite bounds on every variable in a product, and the rows give none for {}",
+            options.strategy,
+            problem.variables[j].described()
         ))),
         _ => Ok(domain),
     }

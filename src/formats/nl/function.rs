@@ -1,0 +1,60 @@
+//! A row or an objective, which the file gives in two parts.
+
+use rustc_hash::FxHashSet;
+
+use super::expression::Body;
+use crate::model::{Domain, Expression, Quadratic, SumOfSquares};
+
+#[derive(Default)]
+pub(super) struct Function {
+    /// Zero where the expression is nonlinear.
+    pub expression: Option<Quadratic>,
+    /// The expression with its squares as the file wrote them, if it has any.
+    written: Option<SumOfSquares>,
+    pub nonlinear: Option<Expression>,
+    pub linear: Vec<(usize, f64)>,
+}
+
+impl Function {
+    /// How many variables it holds. SCIP lists none for a nonlinear row, though its header counts them.
+    pub fn nonzeros(&self) -> usize {
+        match &self.expression {
+            Some(expression) if self.linear.is_empty() => {
+                let nonlinear = self.nonlinear.iter().flat_map(Expression::variables);
+                expression.variables().chain(nonlinear).collect::<FxHashSet<_>>().len()
+            }
+            _ => self.linear.len(),
+        }
+    }
+
+    pub fn set_body(&mut self, body: Body) {
+        match body {
+            Body::Quadratic(polynomial) => {
+                let (expanded, written) = polynomial.into_both_forms();
+                (self.expression, self.written) = (Some(expanded), written);
+            }
+            Body::Nonlinear(expression) => {
+                (self.expression, self.nonlinear) = (Some(Quadratic::new()), Some(expression));
+            }
+        }
+    }
+
+    /// Its quadratic part multiplied out, and as written if those differ by more than a trifle on `domain`.
+    pub fn quadratic(self, domain: &Domain) -> (Quadratic, Option<SumOfSquares>) {
+        let mut whole = self.expression.unwrap_or_default();
+        let mut written = self.written.filter(|written| !written.is_close_to(&whole, domain));
+        written.iter_mut().for_each(|written| written.rest.linear.extend(&self.linear));
+        whole.linear.extend(self.linear);
+        (whole, written)
+    }
+
+    /// All of it, as it was written.
+    pub fn into_expression(self) -> Expression {
+        let plain = || SumOfSquares { rest: self.expression.unwrap_or_default(), squares: Vec::new() };
+        let SumOfSquares { mut rest, squares } = self.written.unwrap_or_else(plain);
+        rest.linear.extend(self.linear.into_iter().filter(|term| term.1 != 0.0));
+        let squares = squares.into_iter().map(|(weight, form)| Expression::from(form).pow(2, 1) * weight);
+        let rest = (rest != Quadratic::new()).then(|| rest.into());
+        Expression::sum(self.nonlinear.into_iter().chain(squares).chain(rest))
+    }
+}

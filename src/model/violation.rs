@@ -1,0 +1,125 @@
+//! A point in the model as it was written: its objective, and by how much it misses each constraint.
+
+use super::constructs::Rule;
+use super::evaluation::Evaluation;
+use super::{Expression, Function, Interval, Problem, Quadratic, Sense, SosKind, piecewise};
+
+/// A nonlinear objective that rounding leaves less sure than this, relative, counts with its worst value.
+const SURE: f64 = 1e-10;
+
+/// How far a point misses a constraint. A size of zero or less is no miss.
+#[derive(Clone, Copy)]
+pub(crate) struct Miss {
+    pub size: f64,
+    /// Of the constraint's expression, function or offending member.
+    pub value: f64,
+}
+
+fn excess(lower: f64, value: f64, upper: f64) -> f64 {
+    Interval::point(value).excess(lower, upper)
+}
+
+fn row_excess(lower: f64, expression: &Quadratic, upper: f64, point: &[f64]) -> f64 {
+    expression.enclose(point).excess(lower, upper)
+}
+
+fn miss_of(lower: f64, expression: &Expression, upper: f64, point: &[f64]) -> Miss {
+    let Evaluation { value, outside } = expression.evaluate(point);
+    Miss { size: value.excess(lower, upper).max(outside), value: value.middle() }
+}
+
+/// Where the members that may be nonzero should start, and the largest member that is then left out.
+pub(crate) fn best_window(kind: SosKind, values: &[f64]) -> (usize, f64) {
+    let mut after = vec![0.0_f64; values.len() + kind.width() + 1];
+    (0..values.len()).rev().for_each(|k| after[k] = after[k + 1].max(values[k].abs()));
+    let (mut best, mut before) = ((0, after[kind.width()]), 0.0_f64);
+    for start in 1..=values.len().saturating_sub(kind.width()) {
+        before = before.max(values[start - 1].abs());
+        let left_out = before.max(after[start + kind.width()]);
+        if left_out < best.1 {
+            best = (start, left_out);
+        }
+    }
+    best
+}
+
+impl Rule {
+    pub fn miss(&self, point: &[f64]) -> Miss {
+        match self {
+            Self::Sos(kind, members) => {
+                let (_, size) = best_window(*kind, &members.iter().map(|it| point[it.0]).collect::<Vec<_>>());
+                Miss { size, value: size }
+            }
+            Self::Indicator { binary, value, lower, expression, upper } => {
+                let is_on = (point[*binary] > 0.5) == *value;
+                let size = if is_on { row_excess(*lower, expression, *upper, point) } else { 0.0 };
+                Miss { size, value: expression.value(point) }
+            }
+            Self::Complementarity { body, lower, partner, upper } => {
+                let (body, partner) = (body.evaluate(point), partner.evaluate(point));
+                let sizes = [
+                    body.value.hi.min(partner.value.hi - lower),
+                    (-body.value.lo).min(upper - partner.value.lo),
+                    partner.value.excess(*lower, *upper),
+                    body.outside.max(partner.outside),
+                ];
+                Miss { size: sizes.into_iter().fold(0.0, f64::max), value: body.value.middle() }
+            }
+            Self::Function { result, function } => {
+                let y = point[*result];
+                match function {
+                    Function::PiecewiseLinear(x, points) => Miss {
+                        size: piecewise::distance(points, point[*x], y),
+                        value: piecewise::range(points, Interval::point(point[*x])).middle(),
+                    },
+                    Function::Expression(expression) => miss_of(y, expression, y, point),
+                    _ => miss_of(y, &function.expression(), y, point),
+                }
+            }
+            Self::Nonlinear { lower, expression, upper } => miss_of(*lower, expression, *upper, point),
+        }
+    }
+}
+
+impl Problem {
+    /// How far `value` is from the values that the variable's bounds allow.
+    pub(crate) fn bound_excess(&self, j: usize, value: f64) -> f64 {
+        let outside = excess(self.variables[j].lower, value, self.variables[j].upper);
+        if outside > 0.0 && self.is_semicontinuous(j) {
+            outside.min(excess(0.0, value, 0.0))
+        } else {
+            outside
+        }
+    }
+
+    /// How far `point` lies outside the domain of the objective.
+    pub(crate) fn objective_excess(&self, point: &[f64]) -> f64 {
+        self.constructs.objective.as_ref().map_or(0.0, |objective| objective.evaluate(point).outside)
+    }
+
+    /// The largest absolute violation of a bound, an integer, a row or a construct at `point`.
+    pub(crate) fn worst_violation(&self, point: &[f64]) -> f64 {
+        let of_variables = self.variables.iter().zip(point).enumerate().map(|(j, (variable, &value))| {
+            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
+            self.bound_excess(j, value).max(fraction)
+        });
+        let of_rows = self.rows.iter().map(|row| row_excess(row.lower, &row.expression, row.upper, point));
+        let of_constraints = self.constructs.constraints.iter().map(|it| it.rule.miss(point).size);
+        of_variables.chain(of_rows).chain(of_constraints).fold(self.objective_excess(point), f64::max)
+    }
+
+    /// The objective with its nonlinear part.
+    pub(crate) fn objective_value(&self, point: &[f64]) -> f64 {
+        let Some(nonlinear) = &self.constructs.objective else { return self.objective.value(point) };
+        let value = nonlinear.evaluate(point).value + self.objective.value(point);
+        match self.sense {
+            _ if value.hi - value.lo <= SURE * value.middle().abs().max(1.0)
+                && value.magnitude().is_finite() =>
+            {
+                value.middle()
+            }
+            Sense::Minimize => value.hi,
+            Sense::Maximize => value.lo,
+        }
+    }
+}

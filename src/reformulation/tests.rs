@@ -1,0 +1,98 @@
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::StandIn;
+use crate::model::{Expression, Function, Norm, Operator, Problem, Quadratic, Sense, SosKind};
+
+fn random_expression(random: &mut ChaCha8Rng, depth: usize) -> Expression {
+    if depth == 0 {
+        let constant = [0.1, -0.7, 2.0, 3.0][random.random_range(0..4)];
+        return if random.random_bool(0.7) {
+            Expression::variable(random.random_range(0..4))
+        } else {
+            constant.into()
+        };
+    }
+    let [a, b] = [depth - 1, random.random_range(0..depth)].map(|depth| random_expression(random, depth));
+    match random.random_range(0..11) {
+        0 | 1 => a + b,
+        2 => a - b,
+        3 | 4 => a * b,
+        5 => a / b,
+        6 => a.pow(random.random_range(-2..7), 1),
+        7 => a.pow(random.random_range(-3..9), random.random_range(2..8)),
+        8 => a.abs(),
+        9 => Expression::min([a, b]),
+        _ => {
+            Expression::apply(Operator::Piecewise(vec![(-0.3, 1.0), (0.1, 0.2), (0.1, 3.0), (1.7, 0.0)]), [a])
+        }
+    }
+}
+
+#[test]
+fn every_point_extends_to_one_of_the_stand_in_with_the_same_objective() {
+    let (mut random, mut checked) = (ChaCha8Rng::seed_from_u64(1), 0);
+    for _ in 0..3000 {
+        let mut problem = Problem::new();
+        problem.add_variable("x", -2.0, 3.0);
+        problem.add_variable("y", 0.0, f64::INFINITY);
+        problem.add_variable("z", f64::NEG_INFINITY, f64::INFINITY);
+        problem.add_integer("b", 0.0, 1.0);
+        let sense = if random.random() { Sense::Minimize } else { Sense::Maximize };
+        let objective = random_expression(&mut random, 3);
+        problem.set_nonlinear_objective(sense, objective.clone());
+        let [x, y, z] = [-2.0..3.0, 0.0..2.0, -2.0..2.0].map(|range| random.random_range(range));
+        let point = [x, y, z, f64::from(random.random::<bool>())];
+        let Some(value) = objective.value(&point) else { continue };
+        let stand_in = StandIn::of(&problem).unwrap();
+        let lifted = stand_in.lifted(&point);
+        let allowed = 1e-9 * lifted.iter().fold(value.abs().max(1.0), |most, x| x.abs().max(most)).powi(2);
+        stand_in.problem.validate().unwrap();
+        assert!(stand_in.problem.worst_violation(&lifted) <= allowed, "{objective:?} at {point:?}");
+        let is_at_jump = objective.operators().any(|it| matches!(it.0, Operator::Piecewise(_)));
+        let error = (stand_in.problem.objective.value(&lifted) - value).abs();
+        assert!(error <= allowed || is_at_jump, "{objective:?} at {point:?}");
+        checked += 1;
+    }
+    assert!(checked > 2000);
+}
+
+fn free_variables<const N: usize>(problem: &mut Problem) -> [usize; N] {
+    std::array::from_fn(|j| problem.add_variable(format!("x{j}"), f64::NEG_INFINITY, f64::INFINITY))
+}
+
+#[test]
+fn a_subexpression_is_shared_and_a_square_stays_one() {
+    let mut problem = Problem::new();
+    let [x, y] = free_variables(&mut problem).map(Expression::variable);
+    let difference = || x.clone() - y.clone();
+    problem.set_nonlinear_objective(Sense::Minimize, difference().pow(4, 1) + (-difference()).pow(2, 1));
+    let stand_in = StandIn::of(&problem).unwrap().problem;
+    assert_eq!(stand_in.variables.len(), 4);
+    assert_eq!(stand_in.objective.products, [(2, 2, 1.0), (3, 3, 1.0)]);
+}
+
+#[test]
+fn a_maximum_needs_binaries_only_where_it_is_pressed_up() {
+    for (sense, binaries) in [(Sense::Minimize, 0), (Sense::Maximize, 1)] {
+        let mut problem = Problem::new();
+        let [x, y] = free_variables(&mut problem).map(Expression::variable);
+        problem.set_nonlinear_objective(sense, Expression::max([x, y]) * 0.3);
+        let stand_in = StandIn::of(&problem).unwrap().problem;
+        assert_eq!(stand_in.variables.iter().filter(|variable| variable.integer).count(), binaries);
+    }
+}
+
+#[test]
+fn no_bound_or_coefficient_is_invented() {
+    let mut problem = Problem::new();
+    let [x, y, z] = free_variables(&mut problem);
+    let b = problem.add_integer("b", 0.0, 1.0);
+    problem.add_sos("s", SosKind::One, &[(x, 1.0), (y, 2.0)]);
+    problem.add_indicator("i", b, false, -1.0, Quadratic::new().plus(1.0, x).plus_product(1.0, y, z), 1.0);
+    problem.add_function("n", z, Function::Norm(Norm::One, vec![x, y]));
+    let stand_in = StandIn::of(&problem).unwrap().problem;
+    let bounds = stand_in.variables.iter().flat_map(|variable| [variable.lower, variable.upper]);
+    let coefficients = stand_in.rows.iter().flat_map(|row| &row.expression.linear).map(|term| term.1);
+    assert!(bounds.chain(coefficients).all(|number| number.abs() <= 1.0 || number.is_infinite()));
+}
