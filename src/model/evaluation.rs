@@ -42,9 +42,8 @@ impl Operator {
     fn outside(&self, last: Interval) -> f64 {
         match self {
             Self::Quotient if last.contains(0.0) => f64::INFINITY,
-            Self::Power(Exponent { numerator: ..0, denominator }) => {
-                if last.contains(0.0) || (*denominator > 1 && last.lo < 0.0) { f64::INFINITY } else { 0.0 }
-            }
+            Self::Power(Exponent { numerator: ..0, .. }) if last.contains(0.0) => f64::INFINITY,
+            Self::Power(Exponent { numerator: ..0, denominator: 2.. }) if last.lo < 0.0 => f64::INFINITY,
             Self::Power(Exponent { denominator: 2.., .. }) => (-last.lo).max(0.0),
             _ => 0.0,
         }
