@@ -8,6 +8,10 @@ use crate::model::{INFINITE_BOUND, Problem, Quadratic, Sense};
 /// A row with two sides that a format cannot hold is written as two rows whose names end like this.
 pub(super) const RANGE_SUFFIXES: [&str; 2] = ["_lhs", "_rhs"];
 
+/// Why CPLEX's other two kinds of indicator are refused.
+pub(super) const STRICT_INDICATOR: &str = "an indicator that must be on wherever its row holds needs a strict \
+    inequality, which is not supported; write a second indicator with the margin that you mean";
+
 pub(super) struct Builder<'a> {
     pub problem: Problem,
     pub limits: &'a Limits,

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::error::Warnings;
+use super::error::{Quoted, Warnings};
 use crate::model::{Exponent, Expression, Node, Operator};
 
 /// An exponent this near to a fraction with a small denominator is a decimal that was cut short.
@@ -11,7 +11,8 @@ const SMALL_DENOMINATOR: u32 = 100;
 
 /// Why a function is refused.
 pub(super) fn unsupported(function: &str) -> String {
-    format!("`{function}` is not supported, only sums, products, quotients, powers, `abs`, `min` and `max`")
+    let function = Quoted(function);
+    format!("{function} is not supported, only sums, products, quotients, powers, `abs`, `min` and `max`")
 }
 
 /// Nodes are named by their place.

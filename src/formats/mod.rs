@@ -7,6 +7,7 @@ mod encoding;
 mod error;
 mod file;
 mod format;
+mod general;
 mod graph;
 mod limits;
 mod lp;
@@ -67,7 +68,8 @@ impl Problem {
     /// that a `.nl` file wrote are multiplied out, each with a warning.
     ///
     /// # Errors
-    /// [`ErrorKind::InvalidInput`] for another extension or an invalid problem, or the file system's error.
+    /// [`ErrorKind::InvalidInput`] for another extension, an invalid problem or a construct that the format
+    /// cannot hold, or the file system's error.
     pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
         let format = Format::for_writing(path).map_err(invalid_input)?;
@@ -89,7 +91,11 @@ fn invalid_input(cause: impl ToString) -> io::Error {
 }
 
 fn write(problem: &Problem, format: Format, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+    let problem = &*general::with_one_objective(problem);
     match format {
+        Format::Qplib if problem.has_constructs() => {
+            Err(invalid_input("a QPLIB file cannot hold choices or nonlinear terms; write LP or MPS"))
+        }
         Format::Lp => lp::write(problem, out, warnings),
         Format::Mps => mps::write(problem, out, warnings),
         Format::Qplib => qplib::write(problem, out, warnings),

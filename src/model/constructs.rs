@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::problem::widened;
-use super::{Expression, Function, Problem, Quadratic, Sense};
+use super::{Expression, Function, Problem, Quadratic, Row, Sense};
 
 /// How many members of a special ordered set may be nonzero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +70,10 @@ pub(crate) enum Rule {
 }
 
 impl Rule {
+    pub fn indicator(binary: usize, value: bool, Row { lower, expression, upper, .. }: Row) -> Self {
+        Self::Indicator { binary, value, lower, expression, upper }
+    }
+
     /// Its name in messages and counts.
     pub fn label(&self) -> &'static str {
         match self {
@@ -99,6 +103,12 @@ impl Rule {
 }
 
 impl Constructs {
+    /// The variables of the constraints and the nonlinear objective, with repeats.
+    pub fn variables(&self) -> impl Iterator<Item = usize> {
+        let of_objective = self.objective.iter().flat_map(Expression::variables);
+        self.constraints.iter().flat_map(|constraint| constraint.rule.variables()).chain(of_objective)
+    }
+
     /// The variables of the nonlinear rows, the functions and the nonlinear objective, with repeats.
     pub fn nonlinear_variables(&self) -> impl Iterator<Item = usize> {
         let rules = self.constraints.iter().map(|constraint| &constraint.rule);
@@ -137,8 +147,10 @@ impl Problem {
         expression: Quadratic,
         upper: f64,
     ) {
-        let (lower, expression, upper) = (widened(lower), expression.normalized(), widened(upper));
-        self.add_constraint(name, Rule::Indicator { binary, value, lower, expression, upper });
+        self.add_constraint(
+            name,
+            Rule::indicator(binary, value, Row::new(String::new(), lower, expression, upper)),
+        );
     }
 
     /// Lets a variable be zero, as well as between its bounds. An integer becomes semi-integer.

@@ -65,6 +65,18 @@ pub struct Row {
     pub upper: f64,
 }
 
+impl Row {
+    /// A constant in `expression` moves to the sides.
+    pub(crate) fn new(name: String, lower: f64, expression: Quadratic, upper: f64) -> Self {
+        let mut expression = expression.normalized();
+        // A constant that is not finite stays where it is, for `validate` to find.
+        let shift =
+            if expression.constant.is_finite() { std::mem::take(&mut expression.constant) } else { 0.0 };
+        let (lower, upper) = (widened(lower) - shift, widened(upper) - shift);
+        Self { name, expression, lower, upper }
+    }
+}
+
 /// Why a [`Problem`] built in code makes no sense.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -118,12 +130,7 @@ impl Problem {
 
     /// Adds the row `lower <= expression <= upper`. A constant in `expression` moves to the sides.
     pub fn add_row(&mut self, name: impl Into<String>, lower: f64, expression: Quadratic, upper: f64) {
-        let mut expression = expression.normalized();
-        // A constant that is not finite stays where it is, for `validate` to find.
-        let shift =
-            if expression.constant.is_finite() { std::mem::take(&mut expression.constant) } else { 0.0 };
-        let (lower, upper) = (widened(lower) - shift, widened(upper) - shift);
-        self.rows.push(Row { name: name.into(), expression, lower, upper });
+        self.rows.push(Row::new(name.into(), lower, expression, upper));
     }
 
     /// Sets the objective and its sense.

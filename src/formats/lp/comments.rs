@@ -26,6 +26,8 @@ fn fold_constant(problem: &mut Problem, name: &str) {
         && (variable.name.as_str(), variable.lower, variable.upper) == (name, 1.0, 1.0)
         && problem.objective.constant == 0.0
         && problem.objective.products.iter().all(|term| term.1 != j)
+        && !problem.is_semicontinuous(j)
+        && problem.constructs.variables().all(|k| k != j)
         && problem.rows.iter().all(|row| row.expression.variables().all(|k| k != j));
     if is_constant {
         problem.variables.pop();

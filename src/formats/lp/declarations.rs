@@ -1,4 +1,4 @@
-//! The sections about single variables: bounds, integers and binaries.
+//! The sections about single variables: bounds, integers, binaries and semicontinuous ones.
 
 use std::fmt::Display;
 
@@ -107,6 +107,13 @@ impl Parser<'_> {
         Ok(())
     }
 
+    pub(super) fn semicontinuous(&mut self) -> Parsed<()> {
+        self.refuse_unknown_section()?;
+        let j = self.declared_variable()?;
+        self.builder.problem.set_semicontinuous(j);
+        Ok(())
+    }
+
     fn declared_variable(&mut self) -> Parsed<usize> {
         let (token, known) = (self.lexer.token, self.builder.problem.variables.len());
         let j = self.variable()?;
@@ -122,8 +129,9 @@ impl Parser<'_> {
     /// What depends on all the sections together, whatever their order.
     pub(super) fn settle_declarations(&mut self) -> Parsed<()> {
         self.judge_call_like_names()?;
-        self.warn_of_unused();
         self.settle_bounds();
+        self.settle_constructs()?;
+        self.warn_of_unused();
         Ok(())
     }
 
@@ -151,8 +159,9 @@ impl Parser<'_> {
         if self.first_declared.is_empty() {
             return;
         }
-        let Problem { variables, rows, .. } = &self.builder.problem;
-        let used: FxHashSet<usize> = rows.iter().flat_map(|row| row.expression.variables()).collect();
+        let Problem { variables, rows, constructs, .. } = &self.builder.problem;
+        let used: FxHashSet<usize> =
+            rows.iter().flat_map(|row| row.expression.variables()).chain(constructs.variables()).collect();
         for &(j, line) in self.first_declared.iter().filter(|(j, _)| !used.contains(j)) {
             let name = Quoted(&variables[j].name);
             self.warnings.at(line, format_args!("{name} is not in the objective or in any row"));
@@ -160,7 +169,7 @@ impl Parser<'_> {
     }
 
     fn settle_bounds(&mut self) {
-        let variables = &mut self.builder.problem.variables;
+        let Problem { variables, constructs, .. } = &mut self.builder.problem;
         for &(j, line) in &self.binaries {
             let variable = &mut variables[j];
             if variable.lower < 0.0 || (1.0 < variable.upper && variable.upper < f64::INFINITY) {
@@ -175,7 +184,10 @@ impl Parser<'_> {
             (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
         }
         for &(j, line) in &self.negative_uppers {
-            if variables[j].lower == 0.0 && variables[j].upper < 0.0 {
+            if variables[j].lower == 0.0
+                && variables[j].upper < 0.0
+                && !constructs.semicontinuous.contains(&j)
+            {
                 let name = Quoted(&variables[j].name);
                 let effect = "its lower bound is 0 (the default), so the model is infeasible";
                 self.warnings.at(line, format_args!("{name} has a negative upper bound and {effect}"));

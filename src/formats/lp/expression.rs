@@ -71,6 +71,13 @@ impl<'a> Parser<'a> {
                 return Ok(());
             }
         }
+        if let Some(name) =
+            self.lexer.token.text.strip_prefix("__pwl(").and_then(|rest| rest.strip_suffix(')'))
+            && (sign, coefficient) == (1.0, None)
+        {
+            self.promised_costs.insert(name, self.lexer.token.line);
+            return self.lexer.advance();
+        }
         let j = self.variable()?;
         self.terms.linear.push((j, sign * coefficient.unwrap_or(1.0)));
         if matches!(self.lexer.token.kind, Kind::Times | Kind::Power) {
@@ -124,7 +131,7 @@ impl<'a> Parser<'a> {
         let at = self.lexer.token;
         let too_high = |reader: &Self, what: &str| {
             let name = Quoted(&reader.builder.problem.variables[first].name);
-            at.fault(format!("the term in {name} {what}; only linear and quadratic terms are supported"))
+            at.fault(format!("the term in {name} {what}; `[ ]` holds only squares and products of two"))
         };
         let second = if self.lexer.accept(Kind::Times)? {
             self.variable()?
@@ -161,7 +168,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Names may hold nearly anything, so a slip in a formula can pass for one. The likely slips stop here.
-    fn new_variable(&mut self, token: Token<'a>) -> Parsed<usize> {
+    pub(super) fn new_variable(&mut self, token: Token<'a>) -> Parsed<usize> {
         let (name, shown) = (token.text, Quoted(token.text));
         if let Some(cause) = spelling::objection_to(name) {
             return Err(token.fault(format!("{shown} {cause}")));

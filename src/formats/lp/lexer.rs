@@ -60,7 +60,6 @@ impl Token<'_> {
     pub fn unexpected(&self, expected: impl fmt::Display) -> Fault {
         match self.kind {
             Kind::EndOfFile => self.fault(format!("expected {expected}, but the file ends: is it cut off?")),
-            Kind::Implies => self.fault("indicator constraints (`->`) are not supported"),
             _ => self.fault(format!("expected {expected}, found {}", Quoted(self.text))),
         }
     }
@@ -112,6 +111,17 @@ impl<'a> Lexer<'a> {
         let start = self.position - self.token.text.len();
         matches!(self.byte(self.position), b'+' | b'-')
             || (start > 0 && self.byte(start - 1).is_ascii_digit())
+    }
+
+    /// The text from the current token on.
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.position - self.token.text.len()..]
+    }
+
+    /// Goes on with the last `length` bytes of the text, which start in this line.
+    pub fn resume(&mut self, length: usize, line: usize) -> Parsed<()> {
+        (self.position, self.token.line) = (self.text.len() - length, line);
+        self.advance()
     }
 
     /// The token after the current one.

@@ -1,6 +1,8 @@
 //! The LP format, as CPLEX, Gurobi, SCIP, HiGHS and Pyomo write it.
 
 mod comments;
+mod construct_writer;
+mod constructs;
 mod declarations;
 mod dialect;
 mod expression;
@@ -10,6 +12,7 @@ mod reader;
 mod section;
 mod spelling;
 mod unspaced;
+mod words;
 mod writer;
 
 pub(super) use reader::read;

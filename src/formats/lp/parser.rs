@@ -1,5 +1,7 @@
 //! The state of an LP file's reading, and how it tells a section's heading from a name.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::dialect::Dialect;
@@ -7,6 +9,7 @@ use super::lexer::{Kind, Lexer, Token};
 use super::section::{self, Section};
 use crate::formats::builder::Builder;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::general::Collected;
 use crate::formats::limits::Limits;
 use crate::model::Quadratic;
 
@@ -27,6 +30,9 @@ pub(super) struct Parser<'a> {
     pub call_like: Vec<Token<'a>>,
     /// Those of them that stand among the bounds or the integers, as only a variable can.
     pub declared_call_like: FxHashSet<&'a str>,
+    pub constructs: Collected,
+    /// The variables that the objective gives a piecewise-linear cost, with their lines, until their points come.
+    pub promised_costs: BTreeMap<&'a str, usize>,
     /// Whether some name touches a sign after it or a number before it.
     pub has_unspaced_terms: bool,
     /// Whether the objective's heading stands in the first column.
@@ -50,6 +56,8 @@ impl<'a> Parser<'a> {
             first_declared: Vec::new(),
             call_like: Vec::new(),
             declared_call_like: FxHashSet::default(),
+            constructs: Collected::default(),
+            promised_costs: BTreeMap::new(),
             has_unspaced_terms: false,
             headings_are_flush_left: lexer.token.flush_left,
         }

@@ -6,10 +6,11 @@ use super::lexer::{Kind, Lexer, Token};
 use super::parser::{Parser, unknown_section};
 use super::section::{self, Section};
 use super::unspaced::Unspaced;
-use crate::formats::builder;
+use crate::formats::builder::{self, STRICT_INDICATOR};
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
-use crate::model::{Problem, Sense};
+use crate::formats::sides::Comparison;
+use crate::model::{Problem, Rule, Sense};
 
 /// Reads `a-b` as a difference, and once more as a name if the file shows that it is one.
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
@@ -73,13 +74,13 @@ impl Parser<'_> {
                     Section::Rows => self.row_or_unknown_section()?,
                     Section::Bounds => self.bound()?,
                     Section::Generals | Section::Binaries => self.integer(section == Section::Binaries)?,
-                    Section::Unsupported(what) => {
-                        let first = Quoted(self.lexer.token.text);
-                        return Err(self
-                            .lexer
-                            .token
-                            .fault(format!("{what} are not supported (found {first})")));
-                    }
+                    Section::Semicontinuous => self.semicontinuous()?,
+                    Section::Sets => self.set()?,
+                    Section::GeneralConstraints => self.general_constraint()?,
+                    Section::NonlinearRows => self.nonlinear_row()?,
+                    Section::NonlinearObjective => self.nonlinear_objective()?,
+                    Section::Piecewise => self.piecewise_constraint()?,
+                    Section::PiecewiseObjective => self.piecewise_cost()?,
                     _ => return Err(heading.fault("a second objective: only one is supported")),
                 }
             }
@@ -155,17 +156,13 @@ impl Parser<'_> {
         let first = self.lexer.token;
         let label = self.lexer.label()?;
         self.expression(false)?;
-        let comparison = self.lexer.token;
-        if !comparison.kind.is_comparison() {
-            return Err(self.stray("`+`, `-` or a comparison such as `<=`"));
+        let mut sides = self.sides()?;
+        let condition =
+            (self.lexer.token.kind == Kind::Implies).then(|| self.condition(sides)).transpose()?;
+        if condition.is_some() {
+            self.expression(false)?;
+            sides = self.sides()?;
         }
-        self.lexer.advance()?;
-        let side = self.right_side()?;
-        let sides = match comparison.kind {
-            Kind::AtMost => (f64::NEG_INFINITY, side),
-            Kind::AtLeast => (side, f64::INFINITY),
-            _ => (side, side),
-        };
         let problem = &mut self.builder.problem;
         self.builder
             .limits
@@ -177,18 +174,51 @@ impl Parser<'_> {
             self.warnings
                 .at(first.line, format_args!("the constant in row {name} is moved to the right side"));
         }
-        builder::add_row(problem, name, sides, self.terms.clone()).map_err(|cause| first.fault(cause))
+        builder::add_row(problem, name, sides, self.terms.clone()).map_err(|cause| first.fault(cause))?;
+        if let Some((binary, value)) = condition
+            && let Some(row) = problem.rows.pop()
+        {
+            self.constructs.add(first.line, label, Rule::indicator(binary, value, row));
+        }
+        Ok(())
     }
 
-    fn right_side(&mut self) -> Parsed<f64> {
+    /// Passes an indicator's arrow. The row before it must give a variable the value 0 or 1.
+    fn condition(&mut self, sides: (f64, f64)) -> Parsed<(usize, bool)> {
+        let (arrow, terms) = (self.lexer.token, &self.terms);
+        match (&terms.linear[..], sides) {
+            _ if arrow.text != "->" => Err(arrow.fault(STRICT_INDICATOR)),
+            (&[(j, 1.0)], (0.0, 0.0) | (1.0, 1.0)) if terms.is_linear() && terms.constant == 0.0 => {
+                self.lexer.advance().map(|()| (j, sides.0 == 1.0))
+            }
+            _ => Err(arrow.fault("an indicator constraint starts like `b = 1 ->` or `b = 0 ->`")),
+        }
+    }
+
+    /// Reads a comparison and its number.
+    pub(super) fn sides(&mut self) -> Parsed<(f64, f64)> {
         const ADVICE: &str =
             "a row has its variables on the left, one comparison, and one number on the right";
+        let comparison = match self.lexer.token.kind {
+            Kind::AtMost => Comparison::AtMost,
+            Kind::AtLeast => Comparison::AtLeast,
+            Kind::Equal => Comparison::Equal,
+            _ => return Err(self.stray("`+`, `-` or a comparison such as `<=`")),
+        };
+        self.lexer.advance()?;
         let side = self.bound_value(format_args!("a number ({ADVICE})"))?;
         // More on this line would be taken for the start of the next row.
-        let mut ahead = self.lexer;
-        if !(ahead.token.starts_line || self.section_is_over()? || ahead.label()?.is_some()) {
-            return Err(self.lexer.token.unexpected(format_args!("the end of the row ({ADVICE})")));
+        let (mut ahead, next) = (self.lexer, self.lexer.token);
+        if next.starts_line
+            || next.kind == Kind::Implies
+            || self.section_is_over()?
+            || ahead.label()?.is_some()
+        {
+            Ok(comparison.sides(side))
+        } else if self.lexer.rest().starts_with("<- ") {
+            Err(next.fault(STRICT_INDICATOR))
+        } else {
+            Err(next.unexpected(format_args!("the end of the row ({ADVICE})")))
         }
-        Ok(side)
     }
 }

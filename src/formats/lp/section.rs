@@ -11,8 +11,15 @@ pub(super) enum Section {
     Bounds,
     Generals,
     Binaries,
-    /// Accepted only if it is empty.
-    Unsupported(&'static str),
+    Semicontinuous,
+    Sets,
+    GeneralConstraints,
+    NonlinearRows,
+    NonlinearObjective,
+    /// CPLEX's constraints.
+    Piecewise,
+    /// Gurobi's costs.
+    PiecewiseObjective,
     End,
 }
 
@@ -36,14 +43,17 @@ pub(super) fn opened_by(word: &str, next: &str) -> Option<(Section, usize)> {
         b"delayed" if then("rows") => (Section::Rows, 2),
         b"model" if then("cuts") => (Section::Rows, 2),
         b"bounds" | b"bound" => (Section::Bounds, 1),
-        b"general" if then("constraints") => (Section::Unsupported("general constraints"), 2),
-        b"gencons" | b"genconstrs" => (Section::Unsupported("general constraints"), 1),
+        b"general" if then("constraints") => (Section::GeneralConstraints, 2),
+        b"gencons" | b"genconstrs" => (Section::GeneralConstraints, 1),
         b"general" | b"generals" | b"gen" | b"integer" | b"integers" => (Section::Generals, 1),
         b"binary" | b"binaries" | b"bin" => (Section::Binaries, 1),
-        b"semi" if then("-") => (Section::Unsupported("semi-continuous variables"), 3),
-        b"semi" | b"semis" => (Section::Unsupported("semi-continuous variables"), 1),
-        b"sos" => (Section::Unsupported("SOS constraints"), 1),
-        b"pwl" | b"pwlobj" => (Section::Unsupported("piecewise-linear functions"), 1),
+        b"semi" if then("-") => (Section::Semicontinuous, 3),
+        b"semi" | b"semis" => (Section::Semicontinuous, 1),
+        b"sos" => (Section::Sets, 1),
+        b"nonlinear" if then("constraints") => (Section::NonlinearRows, 2),
+        b"nonlinear" if then("objective") => (Section::NonlinearObjective, 2),
+        b"pwl" => (Section::Piecewise, 1),
+        b"pwlobj" => (Section::PiecewiseObjective, 1),
         b"end" => (Section::End, 1),
         _ => return None,
     })

@@ -57,7 +57,8 @@ pub(super) fn portable(name: &str) -> Option<String> {
     );
     let is_reserved = section::opened_by(&word, "").is_some()
         || RESERVED.iter().any(|reserved| word.eq_ignore_ascii_case(reserved))
-        || as_call(&word).is_some();
+        || as_call(&word).is_some()
+        || word.starts_with("__pwl(");
     if starts_like_a_number || is_reserved || objection_to(&word).is_some() {
         word.insert(0, '_');
     }

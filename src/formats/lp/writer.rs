@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::comments;
 use super::spelling::portable;
+use super::{comments, construct_writer};
 use crate::formats::error::Warnings;
+use crate::formats::general::Plan;
 use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
-use crate::formats::sides::{self, Comparison, Side};
+use crate::formats::sides::{self, Side};
 use crate::model::{Problem, Sense, Variable};
 
 /// A line is broken once it is this long. Some readers take no more than 255 characters.
@@ -30,6 +31,7 @@ pub(in crate::formats) fn write(
     let mut renamings = Renamings::default();
     let names = names::of_variables(problem, portable, &mut renamings);
     let rows = sides::of(problem, false, portable, &mut renamings);
+    let plan = Plan::of(problem, portable, &mut renamings)?;
     let mut writer = Writer { out, names, line: String::new() };
     writeln!(writer.out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
     if problem.objective.constant != 0.0 {
@@ -38,13 +40,14 @@ pub(in crate::formats) fn write(
         writer.names.push(name.into());
     }
     renamings.report(writer.out, '\\', warnings)?;
-    writer.objective(problem, &names::unused("obj", rows.iter().map(|row| &*row.name)))?;
+    writer.objective(problem, &plan, &names::unused("obj", rows.iter().map(|row| &*row.name)))?;
     writeln!(writer.out, "Subject To")?;
     for row in &rows {
         writer.row(row)?;
     }
     writer.bounds(&problem.variables)?;
     writer.integers(&problem.variables)?;
+    construct_writer::write(problem, &plan, &writer.names, writer.out)?;
     writeln!(writer.out, "End")
 }
 
@@ -97,7 +100,7 @@ impl Writer<'_> {
         self.put("]")
     }
 
-    fn objective(&mut self, problem: &Problem, label: &str) -> io::Result<()> {
+    fn objective(&mut self, problem: &Problem, plan: &Plan<'_>, label: &str) -> io::Result<()> {
         let objective = &problem.objective;
         writeln!(self.out, "{}", if problem.sense == Sense::Minimize { "Minimize" } else { "Maximize" })?;
         self.put(format_args!("{label}:"))?;
@@ -108,6 +111,10 @@ impl Writer<'_> {
             costs[j] = value;
         }
         self.linear(costs.into_iter().enumerate())?;
+        for &(j, _) in &plan.costs {
+            self.wrap()?;
+            write!(self.line, " + __pwl({})", self.names[j]).map_err(io::Error::other)?;
+        }
         if !objective.is_linear() {
             self.bracket(
                 objective.products.iter().flat_map(|&(i, j, c)| doubled(c).map(move |c| (i, j, c))),
@@ -119,18 +126,17 @@ impl Writer<'_> {
 
     fn row(&mut self, row: &Side<'_>) -> io::Result<()> {
         self.put(format_args!("{}:", row.name))?;
+        if let Some((binary, value)) = row.condition {
+            write!(self.line, " {} = {} ->", self.names[binary], u8::from(value))
+                .map_err(io::Error::other)?;
+        }
         self.linear(row.expression.linear.iter().copied())?;
         if !row.expression.is_linear() {
             self.bracket(row.expression.products.iter().copied())?;
         } else if row.expression.linear.is_empty() && !self.names.is_empty() {
             self.linear([(0, 0.0)])?;
         }
-        let comparison = match row.comparison {
-            Comparison::AtMost => "<=",
-            Comparison::AtLeast => ">=",
-            Comparison::Equal => "=",
-        };
-        self.put(format_args!("{comparison} {}", Exact(row.value)))?;
+        self.put(format_args!("{} {}", row.comparison.spellings().0, Exact(row.value)))?;
         self.end_line()
     }
 

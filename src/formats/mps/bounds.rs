@@ -20,14 +20,8 @@ impl<'a> Bound<'a> {
             _ => [0; 2],
         };
         let takes_value = match &kind {
-            b"LO" | b"UP" | b"FX" | b"LI" | b"UI" => true,
+            b"LO" | b"UP" | b"FX" | b"LI" | b"UI" | b"SC" | b"SI" => true,
             b"FR" | b"MI" | b"PL" | b"BV" => false,
-            b"SC" | b"SI" => {
-                let line = fields.join(" ");
-                return Err(
-                    at.fault(format!("semi-continuous variables are not supported ({})", Quoted(&line)))
-                );
-            }
             _ => return Err(at.wrong_fields("a bound type such as LO, UP, FX or FR", fields)),
         };
         let (set, column, value) = match fields[1..] {
@@ -45,10 +39,14 @@ impl<'a> Bound<'a> {
         Ok(Self { set, column, kind, value })
     }
 
+    pub fn is_semicontinuous(&self) -> bool {
+        matches!(&self.kind, b"SC" | b"SI")
+    }
+
     fn lower_and_upper(&self) -> (Option<f64>, Option<f64>) {
         match &self.kind {
             b"LO" | b"LI" => (Some(self.value), None),
-            b"UP" | b"UI" => (None, Some(self.value)),
+            b"UP" | b"UI" | b"SC" | b"SI" => (None, Some(self.value)),
             b"FX" => (Some(self.value), Some(self.value)),
             b"MI" => (Some(f64::NEG_INFINITY), None),
             b"PL" => (None, Some(f64::INFINITY)),
@@ -89,7 +87,7 @@ impl StatedBounds {
         }
         variable.lower = lower.unwrap_or(variable.lower);
         variable.upper = upper.unwrap_or(variable.upper);
-        variable.integer |= matches!(&bound.kind, b"LI" | b"UI" | b"BV");
+        variable.integer |= matches!(&bound.kind, b"LI" | b"UI" | b"BV" | b"SI");
         self.line = at.line;
         self.has_lower |= lower.is_some();
         self.has_upper |= upper.is_some();

@@ -35,6 +35,10 @@ impl<'a> Columns<'a> {
         Quoted(&self.builder.problem.variables[j].name)
     }
 
+    pub fn index(&self, name: &str) -> Result<usize, String> {
+        self.builder.find(name).ok_or_else(|| format!("column {} is not declared in COLUMNS", Quoted(name)))
+    }
+
     pub fn find_or_create(&mut self, name: &'a str, line: usize) -> Parsed<usize> {
         if let Some(j) = self.builder.find(name) {
             return Ok(j);
@@ -76,7 +80,9 @@ impl<'a> Columns<'a> {
         self.inside_markers = match kind.trim_matches(['\'', '"']).to_ascii_uppercase().as_str() {
             "INTORG" => true,
             "INTEND" => false,
-            "SOSORG" | "SOSEND" => return Err(at.fault("SOS constraints are not supported")),
+            "SOSORG" | "SOSEND" => {
+                return Err(at.fault("SOS markers are not supported; list the sets in a section SOS"));
+            }
             _ => return Err(at.wrong_fields("'INTORG' or 'INTEND'", &[kind])),
         };
         Ok(())
@@ -87,6 +93,9 @@ impl<'a> Columns<'a> {
         let j = self.find_or_create(bound.column, at.line)?;
         at.note_set(bound.set);
         self.bounds[j].add(&bound, &mut self.builder.problem.variables[j], at);
+        if bound.is_semicontinuous() {
+            self.builder.problem.set_semicontinuous(j);
+        }
         Ok(())
     }
 

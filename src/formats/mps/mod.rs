@@ -2,6 +2,8 @@
 
 mod bounds;
 mod columns;
+mod construct_writer;
+mod constructs;
 mod cursor;
 mod fields;
 mod products;

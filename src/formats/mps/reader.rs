@@ -1,12 +1,14 @@
 //! Walks through an MPS file, and hands each line to its section.
 
 use super::columns::Columns;
+use super::constructs::{self, Blocks};
 use super::cursor::Cursor;
 use super::fields::{self, Fields};
 use super::products::{Matrix, Triangles};
 use super::rows::Rows;
 use crate::formats::builder;
 use crate::formats::error::{Parsed, Quoted, Warnings};
+use crate::formats::general::Collected;
 use crate::formats::limits::Limits;
 use crate::model::{Problem, Sense};
 
@@ -21,13 +23,15 @@ enum Section {
     Ranges,
     Bounds,
     Products(Triangles),
+    Indicators,
+    Constructs(constructs::Section),
     /// Accepted only if it is empty.
     Unsupported(&'static str),
     End,
 }
 
 /// Each keyword, and the most fields that its line may have.
-const KEYWORDS: [(&str, Section, usize); 25] = [
+const KEYWORDS: [(&str, Section, usize); 29] = [
     ("NAME", Section::Name, usize::MAX),
     ("OBJSENSE", Section::Sense, 2),
     ("OBJSENS", Section::Sense, 2),
@@ -46,11 +50,15 @@ const KEYWORDS: [(&str, Section, usize); 25] = [
     ("QSECTION", Section::Products(Triangles::One), usize::MAX),
     ("QMATRIX", Section::Products(Triangles::BothHalved), 2),
     ("QCMATRIX", Section::Products(Triangles::Both), usize::MAX),
-    ("SOS", Section::Unsupported("SOS constraints"), 1),
-    ("SETS", Section::Unsupported("SOS constraints"), 1),
-    ("INDICATORS", Section::Unsupported("indicator constraints"), 1),
-    ("GENCONS", Section::Unsupported("general constraints"), 1),
-    ("PWLOBJ", Section::Unsupported("piecewise-linear objectives"), 1),
+    ("SOS", Section::Constructs(constructs::Section::Sets), 1),
+    ("SETS", Section::Constructs(constructs::Section::Sets), 1),
+    ("INDICATORS", Section::Indicators, 1),
+    ("GENCONS", Section::Constructs(constructs::Section::Functions), 1),
+    ("NLCONS", Section::Constructs(constructs::Section::NonlinearRows), 1),
+    ("NLOBJ", Section::Constructs(constructs::Section::NonlinearObjective), 1),
+    ("PWLOBJ", Section::Constructs(constructs::Section::Costs), 1),
+    ("PWLNAM", Section::Constructs(constructs::Section::PiecewiseHeads), 1),
+    ("PWLCON", Section::Constructs(constructs::Section::PiecewisePoints), 1),
     ("CSECTION", Section::Unsupported("cone sections"), 4),
     ("SCENARIOS", Section::Unsupported("scenarios"), 1),
     ("ENDATA", Section::End, 1),
@@ -65,6 +73,7 @@ struct Reader<'a> {
     rows: Rows<'a>,
     columns: Columns<'a>,
     matrix: Option<Matrix>,
+    blocks: Blocks<'a>,
     section: Section,
     sense: Option<Sense>,
     /// Whether some line could only be read by its columns.
@@ -77,6 +86,7 @@ pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warni
         rows: Rows::default(),
         columns: Columns::new(limits),
         matrix: None,
+        blocks: Blocks::default(),
         section: Section::Name,
         sense: None,
         is_fixed: false,
@@ -86,14 +96,17 @@ pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warni
         reader.at.line += 1;
         reader.take(line)?;
     }
-    let Reader { mut at, mut rows, mut columns, section, sense, .. } = reader;
+    let Reader { mut at, mut rows, mut columns, blocks, section, sense, .. } = reader;
     if section != Section::End {
         return Err(at.fault("the file ends without ENDATA: is it cut off?"));
     }
     let sense = sense.unwrap_or_else(|| sense_in_comment(text, at.warnings));
     columns.finish(&mut rows, &mut at)?;
     let mut problem = columns.builder.problem;
-    rows.move_into(&mut problem, sense, limits)?;
+    let mut constructs = Collected::default();
+    rows.move_into(&mut problem, sense, &mut constructs, limits)?;
+    blocks.finish(&mut constructs, at.warnings)?;
+    constructs.move_into(&mut problem)?;
     builder::join_ranges(&mut problem);
     Ok(problem)
 }
@@ -136,7 +149,9 @@ impl<'a> Reader<'a> {
         // An indented pair is data, unless no data could look like it.
         let may_be_data =
             !flush_left && count == 2 && matches!(self.section, Section::RightSides | Section::Ranges);
-        let is_data = may_be_data && self.rows.find(fields[0]).is_some();
+        let is_operand = || !flush_left && self.columns.index(fields[0]).is_ok();
+        let is_data = may_be_data && self.rows.find(fields[0]).is_some()
+            || matches!(self.section, Section::Constructs(_)) && is_operand();
         let is_late_name =
             section == Section::Name && self.section != Section::Name && self.section != Section::Sense;
         (count <= most && !is_data && !is_late_name && self.section != Section::End).then_some(section)
@@ -152,6 +167,7 @@ impl<'a> Reader<'a> {
             Section::Sense | Section::ObjectiveName if !rest.is_empty() => {
                 self.data(&Fields::free(rest)[..1])?
             }
+            Section::Constructs(_) => self.blocks.open_section(),
             Section::Products(triangles) => {
                 self.matrix = Some(Matrix::open(triangles, rest, &mut self.rows, &self.at)?)
             }
@@ -190,6 +206,8 @@ impl<'a> Reader<'a> {
             (Section::RightSides, _) => self.rows.set_sides(fields, false, at),
             (Section::Ranges, _) => self.rows.set_sides(fields, true, at),
             (Section::Bounds, _) => self.columns.add_bound(fields, at),
+            (Section::Indicators, _) => self.rows.add_condition(fields, |name| self.columns.index(name), at),
+            (Section::Constructs(section), _) => self.blocks.add(section, fields, &self.columns, at),
             (Section::Sense, _) => self.sense(fields),
             (Section::ObjectiveName, &[name]) => {
                 self.rows.name_objective(name, at.line);

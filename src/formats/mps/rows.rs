@@ -1,11 +1,12 @@
-//! The sections ROWS, RHS and RANGES.
+//! The sections ROWS, RHS, RANGES and INDICATORS.
 
 use super::cursor::Cursor;
 use crate::formats::error::{Fault, Parsed, Quoted};
+use crate::formats::general::Collected;
 use crate::formats::limits::Limits;
 use crate::formats::name_table::NameTable;
 use crate::formats::{builder, number};
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Problem, Quadratic, Rule, Sense};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -21,6 +22,8 @@ struct DeclaredRow<'a> {
     kind: Kind,
     side: Option<f64>,
     range: Option<f64>,
+    /// Of an indicator: its binary, the value that switches it on, and the line that says so.
+    condition: Option<(usize, bool, usize)>,
 }
 
 #[derive(Default)]
@@ -62,13 +65,26 @@ impl<'a> Rows<'a> {
     /// The objective's index. A file with no N row gets one, for its QUADOBJ section.
     pub fn objective_or_new(&mut self, line: usize) -> usize {
         *self.objective.get_or_insert_with(|| {
-            self.declared.push(DeclaredRow { name: "", line, kind: Kind::Free, side: None, range: None });
+            self.declared.push(DeclaredRow {
+                name: "",
+                line,
+                kind: Kind::Free,
+                side: None,
+                range: None,
+                condition: None,
+            });
             self.expressions.push(Quadratic::new());
             self.declared.len() - 1
         })
     }
 
-    pub fn move_into(self, problem: &mut Problem, sense: Sense, limits: &Limits) -> Parsed<()> {
+    pub fn move_into(
+        self,
+        problem: &mut Problem,
+        sense: Sense,
+        constructs: &mut Collected,
+        limits: &Limits,
+    ) -> Parsed<()> {
         drop(self.index_of);
         if let Some((name, line)) = self.wanted_objective
             && self.objective.is_none_or(|i| self.declared[i].name != name)
@@ -87,7 +103,34 @@ impl<'a> Rows<'a> {
                 builder::add_row(problem, row.name.to_owned(), row.sides(), expression)
             };
             added.map_err(|cause| Fault::at(row.line, cause))?;
+            if let Some((binary, value, line)) = row.condition
+                && let Some(switched) = problem.rows.pop()
+            {
+                constructs.add(line, Some(row.name), Rule::indicator(binary, value, switched));
+            }
         }
+        Ok(())
+    }
+
+    /// A line of INDICATORS. `column` finds its binary.
+    pub fn add_condition(
+        &mut self,
+        fields: &[&str],
+        column: impl FnOnce(&str) -> Result<usize, String>,
+        at: &Cursor<'_>,
+    ) -> Parsed<()> {
+        let (row, binary, value) = match *fields {
+            ["IF", row, binary, value] => (row, binary, number::real(value).ok()),
+            ["OI" | "FF", _, _, _] => return Err(at.fault(builder::STRICT_INDICATOR)),
+            _ => return Err(at.wrong_fields("`IF`, a row, a column and 0 or 1", fields)),
+        };
+        let (i, binary) = (self.index(row, at)?, column(binary).map_err(|cause| at.fault(cause))?);
+        let value = value.filter(|value| [0.0, 1.0].contains(value));
+        let value = value.ok_or_else(|| at.wrong_fields("the value 0 or 1", &fields[3..]))?;
+        if self.declared[i].kind == Kind::Free || self.declared[i].condition.is_some() {
+            return Err(at.fault(format!("row {} is an N row, or has an indicator already", self.name(i))));
+        }
+        self.declared[i].condition = Some((binary, value == 1.0, at.line));
         Ok(())
     }
 
@@ -110,7 +153,14 @@ impl<'a> Rows<'a> {
             return Err(at.fault(format!("row {} is declared twice", Quoted(name))));
         }
         self.index_of.insert(name, i);
-        self.declared.push(DeclaredRow { name, line: at.line, kind, side: None, range: None });
+        self.declared.push(DeclaredRow {
+            name,
+            line: at.line,
+            kind,
+            side: None,
+            range: None,
+            condition: None,
+        });
         self.expressions.push(Quadratic::new());
         if kind == Kind::Free {
             let is_wanted = self.wanted_objective.is_none_or(|(wanted, _)| wanted == name);

@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::construct_writer;
 use crate::formats::error::Warnings;
+use crate::formats::general::Plan;
 use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
-use crate::formats::sides::{self, Comparison, Side};
+use crate::formats::sides::{self, Side};
 use crate::model::{Problem, Sense, Variable};
 
 struct Writer<'a> {
@@ -26,6 +28,7 @@ pub(in crate::formats) fn write(
     let mut renamings = Renamings::default();
     let columns = names::of_variables(problem, portable, &mut renamings);
     let rows = sides::of(problem, true, portable, &mut renamings);
+    let plan = Plan::of(problem, portable, &mut renamings)?;
     renamings.report(out, '*', warnings)?;
     let objective = names::unused("obj", rows.iter().map(|row| &*row.name));
     let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
@@ -35,10 +38,16 @@ pub(in crate::formats) fn write(
     writer.sides()?;
     writeln!(writer.out, "BOUNDS")?;
     let set = names::unused("BND", writer.columns.iter().map(|name| &**name));
-    for (variable, name) in problem.variables.iter().zip(&writer.columns) {
-        bounds(writer.out, &set, variable, name)?;
+    for (j, (variable, name)) in problem.variables.iter().zip(&writer.columns).enumerate() {
+        if problem.is_semicontinuous(j) {
+            let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
+            writeln!(writer.out, " LO {set:8}  {name:8}  {lower}\n SC {set:8}  {name:8}  {upper}")?;
+        } else {
+            bounds(writer.out, &set, variable, name)?;
+        }
     }
     writer.products()?;
+    construct_writer::write(&plan, &rows, &writer.columns, writer.out)?;
     writeln!(writer.out, "ENDATA")
 }
 
@@ -85,12 +94,7 @@ impl Writer<'_> {
         }
         writeln!(self.out, "ROWS\n N  {}", self.labels[self.rows.len()])?;
         for (row, label) in self.rows.iter().zip(&self.labels) {
-            let kind = match row.comparison {
-                Comparison::AtMost => 'L',
-                Comparison::AtLeast => 'G',
-                Comparison::Equal => 'E',
-            };
-            writeln!(self.out, " {kind}  {label}")?;
+            writeln!(self.out, " {}  {label}", row.comparison.spellings().1)?;
         }
         Ok(())
     }

@@ -54,7 +54,10 @@ impl Trees {
                     waiting.push((code, operands.len(), count));
                 }
                 b'f' | b'h' => {
-                    return Err(fault(scanner, "imported functions and strings are not supported".to_owned()));
+                    return Err(fault(
+                        scanner,
+                        "imported functions and strings are not supported".to_owned(),
+                    ));
                 }
                 letter => {
                     return Err(fault(

@@ -1,0 +1,9 @@
+//! The constructs of LP and MPS files, apart from how each of the two spells them.
+
+mod reading;
+mod tree;
+mod writing;
+
+pub(super) use reading::{Collected, Point, function, with_slopes};
+pub(super) use tree::{Tree, TreeReader};
+pub(super) use writing::{Call, Plan, with_one_objective};
