@@ -79,13 +79,12 @@ def test_refusals_reach_the_user(solver, model, caplog):
     assert "in row `growth`: `exp`" in caplog.text
 
 
-def test_sos_constraints_are_not_dropped(solver, model, caplog):
+def test_sos_constraints_are_not_dropped(solver, model):
     model.z = pyo.Var([1, 2], bounds=(0, 1))
     model.profit.expr += model.z[1] + model.z[2]
     model.one = pyo.SOSConstraint(var=model.z, sos=1)
-    with pytest.raises(ApplicationError):
-        solver.solve(model)
-    assert "SOS constraints" in caplog.text
+    solver.solve(model)
+    assert sorted(z.value for z in model.z.values()) == pytest.approx([0, 1], abs=1e-3)
 
 
 def test_the_keywords_of_every_ampl_solver_and_a_path_with_a_space(solver, model):

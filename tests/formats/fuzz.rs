@@ -6,10 +6,10 @@ use rand_chacha::ChaCha8Rng;
 use saddlebound::Problem;
 
 use crate::round_trip::{EXTENSIONS, through};
-use crate::samples;
 use crate::support::{bounds, logging, sides};
+use crate::{constructs, samples};
 
-const WORDS: [&str; 36] = [
+const WORDS: [&str; 52] = [
     "\n",
     " ",
     "\t",
@@ -46,6 +46,22 @@ const WORDS: [&str; 36] = [
     "'MARKER'",
     "o5\n",
     "o54\n",
+    "o64\n",
+    "o11\n",
+    "(",
+    ")",
+    ",",
+    "->",
+    "::",
+    "S1",
+    "S2",
+    "MAX",
+    "PWL",
+    "POW",
+    "VARIABLE",
+    "SC",
+    "0.5",
+    "b[0]",
 ];
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
@@ -68,6 +84,16 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     }
 }
 
+fn assert_same_at_a_point(problem: &Problem, copy: &Problem) {
+    let point: Vec<f64> = (0..problem.variables().len()).map(|j| [1.0, 0.5, 2.0, 0.0, 3.0][j % 5]).collect();
+    let [first, second] = [problem, copy].map(|problem| {
+        let check = saddlebound::check_point(problem, &point, 1e-6).unwrap();
+        let sizes = check.violations.iter().map(|violation| violation.size);
+        sizes.chain(check.objective).map(|size| format!("{size:.6e}")).collect::<Vec<_>>()
+    });
+    assert_eq!((bounds(problem), first), (bounds(copy), second));
+}
+
 /// A mutant is refused with a short message, or gives a valid problem that survives being written.
 fn examine(bytes: &[u8], extension: &str) -> bool {
     match Problem::parse(bytes) {
@@ -75,6 +101,17 @@ fn examine(bytes: &[u8], extension: &str) -> bool {
             assert!((1..400).contains(&error.cause().chars().count()), "{error}");
             assert!(error.line() != Some(0), "{error}");
             false
+        }
+        Ok(problem) if problem.has_constructs() => {
+            // It derives the stand-in.
+            saddlebound::inspect(&problem).unwrap();
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join(format!("model.{extension}"));
+            match problem.write(&path) {
+                Ok(()) => assert_same_at_a_point(&problem, &Problem::read(path).unwrap()),
+                Err(error) => assert!(error.to_string().contains("cannot hold"), "{error}"),
+            }
+            true
         }
         Ok(problem) => {
             let copy = through(&problem, extension);
@@ -89,7 +126,12 @@ fn examine(bytes: &[u8], extension: &str) -> bool {
 fn mutants_are_refused_or_valid() {
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
     let mut random = ChaCha8Rng::seed_from_u64(11);
-    for sample in samples::texts().map(String::into_bytes).into_iter().chain([samples::binary_nl(false)]) {
+    for sample in samples::texts()
+        .into_iter()
+        .chain(constructs::texts())
+        .map(String::into_bytes)
+        .chain([samples::binary_nl(false)])
+    {
         let mut accepted = 0;
         for round in 0..rounds {
             let mut bytes = sample.clone();

@@ -1,5 +1,6 @@
 //! Every format through the public API: meanings, refusals, encodings, round trips and fuzzing.
 
+mod constructs;
 mod containers;
 mod fuzz;
 mod lp;

@@ -84,13 +84,10 @@ fn faults_name_their_line_and_cause() {
         (" G  c2", " X  c2", 7, "row type"),
         ("c2        1\nRANGES", "c1        1\nRANGES", 16, "second right side"),
         ("RANGES", "SPREADS", 17, "unknown section `SPREADS`"),
-        (" UP BND       x3        5", " SC BND       x3        5", 23, "semi-continuous"),
         (" UP BND       x3        5", " UP BND       x3", 23, "expected a number"),
         ("QUADOBJ", "QMATRIX", 24, "not symmetric at `x1` and `x2`"),
         ("x1        x2        5", "x1 x2 1e308\n x1 x2 1e308", 5, "overflows"),
         ("QCMATRIX   c1", "QCMATRIX   c9", 27, "not declared"),
-        ("ENDATA", "SOS\n S1 SOS s1 1\nENDATA", 32, "SOS"),
-        ("ENDATA", "INDICATORS\n IF c1 x3 1\nENDATA", 32, "indicator"),
         ("ENDATA\n", "", 30, "cut off"),
     ] {
         refused(&edited(MPS, old, new), line, cause);

@@ -109,6 +109,22 @@ fn apply(graph: &mut Graph, name: &str, operands: Vec<usize>) -> Result<usize, S
     }
 }
 
+/// The base and the exponent, if the terms are what [`apply`] makes of `SIGNPOW`.
+fn signed_power(nodes: &[Node], terms: &[usize]) -> Option<(usize, f64)> {
+    let negated = |place: usize| {
+        if let Node::Apply(Operator::Negation, it) = &nodes[place] { Some(it[0]) } else { None }
+    };
+    let of_positive_part = |place: usize| {
+        let Node::Apply(Operator::Power(exponent), part) = &nodes[place] else { return None };
+        let Node::Apply(Operator::Max, operands) = &nodes[part[0]] else { return None };
+        matches!(operands[..], [_, zero] if nodes[zero] == Node::Constant(0.0))
+            .then(|| (operands[0], exponent.value()))
+    };
+    let &[above, below] = terms else { return None };
+    let (above, below) = (of_positive_part(above)?, of_positive_part(negated(below)?)?);
+    ((negated(below.0)?, below.1) == above).then_some(above)
+}
+
 impl Tree {
     /// Each entry's operator, datum and parent.
     pub fn fields(&self, names: &[Cow<'_, str>]) -> impl Iterator<Item = [String; 3]> {
@@ -133,6 +149,13 @@ impl Tree {
                 Ok(Node::Apply(Operator::Sum, terms)) if terms.len() < 2 => {
                     waiting.push((terms.first().copied().ok_or(0.0), parent));
                     continue;
+                }
+                Ok(Node::Apply(Operator::Sum, terms)) if signed_power(&expression.nodes, terms).is_some() => {
+                    let operands = signed_power(&expression.nodes, terms).into_iter();
+                    waiting.extend(
+                        operands.flat_map(|(base, exponent)| [(Err(exponent), here), (Ok(base), here)]),
+                    );
+                    Entry::Operator("SIGNPOW")
                 }
                 Ok(Node::Apply(operator, operands)) => {
                     let name = match operator {
