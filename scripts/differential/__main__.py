@@ -15,14 +15,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from cases import Case, case_of, unveiled
+from files import written
 from judge import faults
-from model import Model, lp_text
+from model import Model
 from shrink import shrunk
 from solvers import STRATEGIES, Answer, run_ours, run_peer
 
 
 def answers_for(model: Model, seed: int, file: Path, options: argparse.Namespace) -> list[Answer]:
-    file.write_text(lp_text(model))
+    file = written(model, file)
     others = STRATEGIES[1:]
     runs = [["--threads", "1", "--bound", "auto"]]
     for turn in range(seed * options.strategies, (seed + 1) * options.strategies):
@@ -37,12 +38,12 @@ def answers_for(model: Model, seed: int, file: Path, options: argparse.Namespace
 
 def drawn_case(seed: int, file: Path, options: argparse.Namespace) -> Case:
     """A hidden optimum is planted too: it is found with b fixed, and without the row that hides it."""
-    case = case_of(seed)
+    case = case_of(seed, options.constructs)
     if not case.is_hidden:
         return case
     *others, b, z = case.model.variables
     plain = replace(case.model, variables=[*others, replace(b, lower=1.0), z], rows=case.model.rows[:-1])
-    file.write_text(lp_text(plain))
+    file = written(plain, file)
     answers = [
         run_ours(options.solver, file, plain, ["--threads", "1", "--bound", "auto"], options.time_limit)
     ]
@@ -58,10 +59,9 @@ def report(case: Case, seed: int, fault: str, file: Path, options: argparse.Name
         return any(other.split(":")[0] == fault.split(":")[0] for other in found)
 
     options.output.mkdir(parents=True, exist_ok=True)
-    target = options.output / f"seed-{seed}.lp"
     # Dropping terms would leave no sum of squares.
     keep_whole = options.no_shrinking or case.is_bounded
-    target.write_text(lp_text(case.model if keep_whole else shrunk(case.model, fails)))
+    target = written(case.model if keep_whole else shrunk(case.model, fails), options.output / f"seed-{seed}")
     print(f"{target}: {fault}", flush=True)
 
 
@@ -74,6 +74,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--strategies", type=int, default=1, help="besides auto, for each model; 8 is all")
+    parser.add_argument("--constructs", type=float, default=0.3, help="the share of models that have them")
     parser.add_argument("--peer", action="append", default=[], choices=["gurobi", "scip"])
     parser.add_argument("--time-limit", type=float, default=0.2, help="for each run")
     parser.add_argument(

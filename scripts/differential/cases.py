@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
+from construct_cases import construct_model
 from model import Model, Point, Row, Terms, Variable, value
 from nasty import INFINITE_SIDE, nasty_model, singular_squares, terms
 
@@ -157,7 +158,9 @@ def unveiled(point: Point) -> Point:
     return [*point[:-2], 1.0, Fraction(1, 3)]
 
 
-def case_of(seed: int) -> Case:
+def case_of(seed: int, construct_share: float) -> Case:
+    if Random(f"kind {seed}").random() < construct_share:
+        return Case(*construct_model(seed))
     random = Random(f"case {seed}")
     kind = random.random()
     if kind < 0.1:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from cases import Case
-from model import Model, Point, size, value, violation
+from constructs import objective, violation, with_results
+from model import Model, Point, nearest_allowed, size
 from solvers import Answer
 
 FEASIBILITY_TOLERANCE = 1e-6
@@ -13,7 +14,7 @@ MODERATE = 1e3
 
 def rounded_into_box(model: Model, point: Point) -> Point:
     pairs = zip(model.variables, point, strict=True)
-    return [min(max(float(round(x)) if v.integer else x, v.lower), v.upper) for v, x in pairs]
+    return with_results(model, [nearest_allowed(v, float(round(x)) if v.integer else x) for v, x in pairs])
 
 
 def witnesses(model: Model, points: list[Point]) -> list[Point]:
@@ -37,21 +38,22 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
         yield f"false infeasible: {(feasible + tolerable)[0]} is feasible within the tolerance"
     if answer.status == "numerically-optimal":
         for point in (point for point in feasible if all(abs(float(x)) < MODERATE for x in point)):
-            known = float(value(model.objective, point))
+            known = float(objective(model, point))
             margin = 1e-6 + 1e-8 * size(model.objective, point)
             if answer.objective is None or model.sign * (answer.objective - known) > margin:
                 yield f"not optimal: {answer.objective} against {known} at {point}"
                 break
     for point in feasible if answer.bound is not None else []:
-        exact = value(model.objective, point)
+        exact = objective(model, point)
         if answer.bound is not None and model.sign * exact < model.sign * answer.bound:
             yield f"invalid bound: {answer.bound} passes {float(exact)} at {point}"
             break
     if answer.point is not None and answer.objective is not None:
         if violation(model, answer.point) > FEASIBILITY_TOLERANCE:
             yield f"infeasible point: {answer.point}"
-        error = abs(float(value(model.objective, answer.point)) - answer.objective)
-        if error > 1e-14 * size(model.objective, answer.point):
+        error = abs(float(objective(model, answer.point)) - answer.objective)
+        allowed = 1e-9 * max(1.0, abs(answer.objective)) if model.nonlinear else 0.0
+        if error > allowed + 1e-14 * size(model.objective, answer.point):
             yield f"wrong objective: off by {error}"
     if answer.status == "optimal":
         if answer.objective is None or answer.bound is None:
@@ -64,7 +66,7 @@ def faults(case: Case, answers: list[Answer]) -> list[str]:
     model, points = case.model, case.planted + [answer.point for answer in answers if answer.point]
     feasible = witnesses(model, points)
     whole = [rounded_into_box(model, point) for point in points]
-    tolerable = [point for point in whole if violation(model, point) <= FEASIBILITY_TOLERANCE]
+    tolerable = [point for point in whole if violation(model, point, sharp=True) <= FEASIBILITY_TOLERANCE]
     found = [
         f"{fault} [{answer.solver}]"
         for answer in answers

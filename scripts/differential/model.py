@@ -15,6 +15,8 @@ class Variable:
     lower: float
     upper: float
     integer: bool = False
+    # It may also be zero.
+    semi: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,11 +27,37 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Node:
+    operator: str
+    children: tuple["Node", ...] = ()
+    # A constant, a variable's index or an exponent.
+    number: float | Fraction = 0
+
+
+@dataclass(frozen=True)
+class Construct:
+    kind: str
+    # A function's result, an indicator's binary or a complementarity's variable comes first.
+    variables: tuple[int, ...] = ()
+    numbers: tuple[float, ...] = ()
+    row: Row | None = None
+    tree: Node | None = None
+
+    @property
+    def is_function(self) -> bool:
+        return self.kind not in ("sos1", "sos2", "indicator", "complementarity", "row")
+
+
+@dataclass(frozen=True)
 class Model:
     variables: list[Variable]
     objective: Terms
     rows: list[Row] = field(default_factory=list)
     maximize: bool = False
+    constructs: list[Construct] = field(default_factory=list)
+    # It is added to the objective.
+    nonlinear: Node | None = None
+    is_nl: bool = False
 
     @property
     def sign(self) -> int:
@@ -46,17 +74,27 @@ def size(terms: Terms, point: Point) -> float:
     return sum(abs(c * math.prod(float(point[j]) for j in key)) for key, c in terms.items())
 
 
+def excess(row: Row, level: Fraction) -> Fraction:
+    above = level - Fraction(row.side)
+    return {"<=": above, ">=": -above, "=": abs(above)}[row.comparison]
+
+
+def nearest_allowed(variable: Variable, x: float | Fraction) -> float | Fraction:
+    nearest = min(max(x, variable.lower), variable.upper)
+    is_off = variable.semi and (
+        variable.lower > variable.upper or abs(float(x)) < abs(float(x) - float(nearest))
+    )
+    return 0.0 if is_off else nearest
+
+
 def violation(model: Model, point: Point) -> Fraction:
     """The worst violation of a bound, an integer or a row. Zero means feasible in exact arithmetic."""
     worst = Fraction(0)
     for variable, x in zip(model.variables, point, strict=True):
-        nearest = min(max(x, variable.lower), variable.upper)
+        nearest = nearest_allowed(variable, x)
         fraction = abs(Fraction(x) - round(x)) if variable.integer else Fraction(0)
         worst = max(worst, abs(Fraction(x) - Fraction(nearest)), fraction)
-    for row in model.rows:
-        excess = value(row.terms, point) - Fraction(row.side)
-        worst = max(worst, {"<=": excess, ">=": -excess, "=": abs(excess)}[row.comparison])
-    return worst
+    return max([worst, *(excess(row, value(row.terms, point)) for row in model.rows)])
 
 
 def expression_text(terms: Terms, in_objective: bool) -> str:

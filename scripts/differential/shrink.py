@@ -17,6 +17,10 @@ def simpler_models(model: Model) -> Iterator[Model]:
     rows, variables = model.rows, model.variables
     for at in range(len(rows)):
         yield replace(model, rows=rows[:at] + rows[at + 1 :])
+    for at in range(len(model.constructs)):
+        yield replace(model, constructs=model.constructs[:at] + model.constructs[at + 1 :])
+    if model.nonlinear:
+        yield replace(model, nonlinear=None)
     for objective in simpler_terms(model.objective):
         yield replace(model, objective=objective)
     for at, row in enumerate(rows):

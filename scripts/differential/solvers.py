@@ -1,4 +1,4 @@
-"""Running Saddlebound and its peers on one LP file."""
+"""Running Saddlebound and its peers on one file."""
 
 import json
 import math

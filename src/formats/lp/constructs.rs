@@ -39,7 +39,10 @@ impl<'a> Parser<'a> {
             if !self.lexer.accept(Kind::Colon)? {
                 return Err(self.lexer.token.unexpected("`:` and the member's weight"));
             }
-            members.push((j, self.bound_value("the member's weight")?));
+            let sign = self.signs()?.unwrap_or(1.0);
+            let weight =
+                self.coefficient()?.ok_or_else(|| self.lexer.token.unexpected("the member's weight"))?;
+            members.push((j, sign * weight));
         }
         self.constructs.add(first.line, label, Rule::Sos(kind, members));
         Ok(())

@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn coefficient(&mut self) -> Parsed<Option<f64>> {
+    pub(super) fn coefficient(&mut self) -> Parsed<Option<f64>> {
         let token = &self.lexer.token;
         if token.kind != Kind::Number {
             return Ok(None);

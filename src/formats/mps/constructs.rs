@@ -218,7 +218,9 @@ impl Block<'_> {
         let is_constant =
             fields.len() == 1 && !self.variables.is_empty() && columns.index(fields[0]).is_err();
         if has_data || is_constant && number::real(fields[0]).is_ok() {
-            let numbers = fields.iter().map(|word| number::real(word).map(number::widened));
+            let numbers = fields
+                .iter()
+                .map(|word| number::real(word).map(|it| if has_data { it } else { number::widened(it) }));
             self.numbers.extend(numbers.collect::<Result<Vec<_>, _>>()?);
         } else {
             self.variables
