@@ -22,6 +22,9 @@ impl CoordinateDescent {
         random: &mut ChaCha8Rng,
         stop: &StopSignal,
     ) -> usize {
+        if let Some(flips) = &self.flips {
+            return flips.anneal(point, heat, sweeps, random, stop);
+        }
         let mut slopes = self.slopes(point);
         let bounded: Vec<usize> = (0..point.len()).filter(|&j| self.domain.is_bounded(j)).collect();
         let cost = |&j: &usize| self.change(j, point[j], self.far_end(j, point[j]), slopes[j]).abs();

@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::barrier::{self, Request, Style};
+use super::flips::Flips;
 use super::newton::Newton;
 use super::projection::project;
 use super::terms::{Evaluation, Terms};
@@ -37,6 +38,8 @@ pub(super) struct RowModel {
     /// Only where there are integers.
     pub propagator: Option<Propagator>,
     links: OnceLock<Links>,
+    /// If every variable is binary and every row linear.
+    pub flips: Option<Flips>,
     /// For each variable, those that it is multiplied with in a row.
     row_partners: Vec<Vec<usize>>,
     tolerance: f64,
@@ -63,6 +66,7 @@ impl RowModel {
             integers,
             propagator,
             links: OnceLock::new(),
+            flips: Flips::suit(problem).then(|| Flips::new(problem)),
             row_partners,
             tolerance,
         }
@@ -113,6 +117,8 @@ pub(super) struct Attempt<'a> {
     /// The work after which a local solve ends where it is.
     pub allowance: usize,
     pub style: Style,
+    /// The operations that the relaxations have taken so far.
+    pub bound_work: f64,
 }
 
 impl Attempt<'_> {

@@ -6,12 +6,16 @@ use rand::Rng;
 
 use super::coordinate::CoordinateDescent;
 use super::{REWARD, Surroundings, clearly_below, inside, random_point};
-use crate::effort::Rivals;
+use crate::effort::{Limits, Rivals};
 
 /// Below this many variables, descent from the relaxed points is enough.
 const FEWEST_TO_ANNEAL: usize = 40;
 const MOST_FIRST_SWEEPS: usize = 500;
 const MOST_SWEEPS: usize = 20_000;
+/// The share of the bound's work that annealing gets just after a gain, and the least.
+const SHARE_OF_BOUND: Limits = Limits { least: 0.02, most: 0.5 };
+/// The operations that the bound gets first, so that an easy model never pays that share.
+const HEAD_START: f64 = 2e7;
 
 /// Moves a local minimum elsewhere in about so many sweeps, and returns the work done.
 type Method = fn(&CoordinateDescent, &mut [f64], usize, &mut Surroundings) -> usize;
@@ -24,6 +28,9 @@ pub(super) struct BoxSearch {
     /// The work that each relaxed point earns.
     wage: i64,
     credit: i64,
+    /// The bound's work that has earned its share, and that before the last gain.
+    paid_for: f64,
+    gained_at: f64,
     /// The length of the next annealing run.
     sweeps: usize,
     rivals: Rivals,
@@ -38,6 +45,8 @@ impl BoxSearch {
             descent,
             wage,
             credit: 0,
+            paid_for: HEAD_START,
+            gained_at: HEAD_START,
             sweeps: (count / 4).clamp(1, MOST_FIRST_SWEEPS),
             rivals: Rivals::new(METHODS.iter().map(|_| 1.0), REWARD),
         }
@@ -46,19 +55,32 @@ impl BoxSearch {
     pub fn improve(&mut self, relaxed: &[f64], around: &mut Surroundings) {
         let point = self.descend(relaxed, around);
         if point.len() >= FEWEST_TO_ANNEAL {
-            self.credit += self.wage;
-            if self.credit > 0 {
-                self.next_method(point, around);
+            let earned = self.earnings(around.bound_work);
+            self.credit += self.wage.max(earned);
+            while self.credit > 0 && !around.stop.has_fired() {
+                self.next_method(point.clone(), around);
+                self.credit = if earned > self.wage { self.credit } else { self.credit.min(0) };
             }
         }
     }
 
-    pub fn try_start(&mut self, start: Option<&[f64]>, around: &mut Surroundings) {
+    /// The share falls as the last gain recedes.
+    fn earnings(&mut self, bound_work: f64) -> i64 {
+        let new = (bound_work - self.paid_for).max(0.0);
+        self.paid_for += new;
+        let share = (2.0 * self.gained_at / self.paid_for).clamp(SHARE_OF_BOUND.least, SHARE_OF_BOUND.most);
+        (share * new) as i64
+    }
+
+    /// Gives the work that it took.
+    pub fn try_start(&mut self, start: Option<&[f64]>, around: &mut Surroundings) -> f64 {
+        let credit = self.credit;
         let start = start.map_or_else(|| random_point(&self.descent.domain, around.random), <[f64]>::to_vec);
         let point = self.descend(&start, around);
         if point.len() >= FEWEST_TO_ANNEAL {
             self.next_method(point, around);
         }
+        (credit - self.credit) as f64
     }
 
     fn descend(&self, start: &[f64], around: &Surroundings) -> Vec<f64> {
@@ -75,12 +97,18 @@ impl BoxSearch {
     /// Gives the next method a run from `point`. Runs grow longer while they find nothing.
     fn next_method(&mut self, mut point: Vec<f64>, around: &mut Surroundings) {
         let (Some(index), before) = (self.rivals.next(), around.best.value()) else { return };
-        let work = METHODS[index](&self.descent, &mut point, self.sweeps, around);
-        self.descend(&point, around);
+        let known = around.best.best();
+        let work = METHODS[index](&self.descent, &mut point, self.sweeps, around) + 4 * self.descent.cost();
+        let point = self.descend(&point, around);
+        if let (Some(flips), Some(known)) = (&self.descent.flips, known) {
+            self.descend(&flips.cross(&known.point, &point), around);
+        }
         let has_gained = clearly_below(around.best.value(), before);
         self.credit -= work as i64;
         self.rivals.record(index, work as f64, has_gained.into());
-        if !has_gained {
+        if has_gained {
+            self.gained_at = self.paid_for;
+        } else {
             self.sweeps = (self.sweeps + self.sweeps / 8 + 1).min(MOST_SWEEPS);
         }
     }

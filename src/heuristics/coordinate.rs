@@ -1,5 +1,6 @@
 //! Exact coordinate descent, for problems without rows.
 
+use super::flips::Flips;
 use crate::model::{Domain, Problem};
 use crate::stop::StopSignal;
 
@@ -13,6 +14,8 @@ pub(super) struct CoordinateDescent {
     pub partners: Vec<Vec<(usize, f64)>>,
     pub integer: Vec<bool>,
     pub domain: Domain,
+    /// If every variable has two values.
+    pub flips: Option<Flips>,
 }
 
 impl CoordinateDescent {
@@ -38,6 +41,7 @@ impl CoordinateDescent {
             partners,
             integer: problem.variables.iter().map(|variable| variable.integer).collect(),
             domain: problem.domain(),
+            flips: Flips::suit(problem).then(|| Flips::new(problem)),
         }
     }
 

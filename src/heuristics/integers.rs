@@ -20,6 +20,9 @@ const MOST_PROPAGATION_WORK: usize = 50_000_000;
 /// A walk through dense rows ends early, once it has passed both of these.
 const WORK_PER_WALK: usize = 40_000_000;
 const WORK_PER_TURN: usize = 4000;
+/// The least work of an annealing run, in evaluations of the model, and the most in all.
+const ANNEALING_PER_TERM: usize = 200;
+const MOST_ANNEALING: usize = 200_000_000;
 
 fn fraction(value: f64) -> f64 {
     (value - value.round()).abs()
@@ -65,6 +68,10 @@ impl Attempt<'_> {
     /// Fixes the integers in batches, and solves the continuous problem in between.
     pub fn dive(&mut self, start: &[f64], node: &Domain) {
         let (mut domain, mut point) = (node.clone(), inside(node, start));
+        let allowance = std::mem::replace(
+            &mut self.allowance,
+            if self.model.flips.is_some() { MOST_DIVING / 2 } else { 3 * MOST_DIVING },
+        );
         for rounds_left in (1..=DIVE_ROUNDS).rev() {
             if self.all_work() > MOST_DIVING || !self.minimize(&mut point, &domain, NEAR, self.best.value()) {
                 break;
@@ -80,7 +87,24 @@ impl Attempt<'_> {
             }
             point = inside(&domain, &point);
         }
+        self.allowance = allowance;
         self.round(&point);
+    }
+
+    /// Anneals from the best point, in a run that grows with the bound's work.
+    pub fn anneal(&mut self, relaxed: &[f64]) {
+        let (Some(flips), Some(best)) = (&self.model.flips, self.best.best()) else {
+            return self.walk(relaxed);
+        };
+        let budget = ((0.06 * self.bound_work) as usize)
+            .max(ANNEALING_PER_TERM * self.model.terms.cost())
+            .min(MOST_ANNEALING);
+        let heat = self.random.random_range(0.1..0.6);
+        let (point, work) = flips.anneal_under_rows(&best.point, heat, budget, self.random, self.stop);
+        self.work += work;
+        if self.evaluate(&point).objective() < best.value {
+            self.best.offer(&point);
+        }
     }
 
     /// Pushes a few integers of the best point by one, and keeps the others where the rows allow.

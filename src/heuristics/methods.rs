@@ -38,6 +38,11 @@ pub(super) const METHODS: &[Method] = &[
     Method { weight: continuous, run: |at, x, node| at.descend_from(x, node, NEAR), polishes: false },
     Method { weight: continuous, run: |at, x, _| at.perturb_best(x), polishes: true },
     Method { weight: integer, run: |at, x, _| at.round(x), polishes: false },
+    Method {
+        weight: |model| 30.0 * f64::from(model.flips.is_some()),
+        run: |at, x, _| at.anneal(x),
+        polishes: true,
+    },
     Method { weight: |model| 4.0 * integer(model), run: |at, x, node| at.dive(x, node), polishes: false },
     Method { weight: integer, run: |at, x, _| at.vary_best(x), polishes: false },
     Method { weight: of_walks, run: |at, x, _| at.walk(x), polishes: false },

@@ -9,6 +9,7 @@ mod barrier;
 mod box_search;
 mod coordinate;
 mod exact_point;
+mod flips;
 mod incumbent;
 mod integers;
 mod linearized;
@@ -38,6 +39,8 @@ use row_search::RowSearch;
 
 /// Random starts that one worker tries while it has no node.
 const IDLE_STARTS: u32 = 200;
+/// It gives up after this much work without a better point, and leaves its core to the root.
+const MOST_FRUITLESS_WORK: f64 = 3e8;
 /// A method that finds better points gets up to this many times its weight.
 const REWARD: f64 = 3.0;
 
@@ -85,6 +88,7 @@ pub(crate) struct LocalSearch {
     search: Option<Search>,
     random: ChaCha8Rng,
     idle_starts: u32,
+    fruitless_work: f64,
     /// The operations that this worker's relaxations have taken.
     pub bound_work: f64,
 }
@@ -96,6 +100,7 @@ impl LocalSearch {
             search: None,
             random: ChaCha8Rng::seed_from_u64(seed),
             idle_starts: 0,
+            fruitless_work: 0.0,
             bound_work: 0.0,
         }
     }
@@ -129,24 +134,24 @@ impl LocalSearch {
     }
 
     /// Looks for a good point near `start`, or near a random point, whatever its credit. Gives the work that
-    /// it took under rows.
+    /// it took.
     pub fn try_start(&mut self, start: Option<&[f64]>, best: &Incumbent, stop: &StopSignal) -> f64 {
         match self.prepare(best, stop) {
-            (Search::Box(search), mut around) => {
-                search.try_start(start, &mut around);
-                0.0
-            }
+            (Search::Box(search), mut around) => search.try_start(start, &mut around),
             (Search::Rows(search), mut around) => search.try_start(start, &mut around),
         }
     }
 
     /// Does one short piece of work for a worker that has no node. False when none is left worth doing.
     pub fn use_idle_time(&mut self, best: &Incumbent, stop: &StopSignal) -> bool {
-        if self.idle_starts >= IDLE_STARTS {
+        if self.idle_starts >= IDLE_STARTS || self.fruitless_work > MOST_FRUITLESS_WORK {
             return false;
         }
         self.idle_starts += 1;
-        self.try_start(None, best, stop);
+        let before = best.value();
+        let work = self.try_start(None, best, stop);
+        let is_fruitless = before.is_finite() && !clearly_below(best.value(), before);
+        self.fruitless_work = if is_fruitless { self.fruitless_work + work } else { 0.0 };
         true
     }
 }
@@ -205,6 +210,28 @@ mod tests {
         problem.add_row("product", 0.0, Quadratic::new().plus_product(1.0, x, y).plus(-1.0, z), 0.0);
         problem.set_objective(Sense::Minimize, Quadratic::new().plus(1.0, x).plus(1.0, y).plus(-1.0, z));
         assert!((best_of(problem, 6) + 3.0).abs() < 1e-7);
+    }
+
+    #[test]
+    fn chains_of_flips_find_the_best_assignment() {
+        // Neighbours in a line belong side by side.
+        let (mut problem, mut cost, n) = (Problem::new(), Quadratic::new(), 9);
+        (0..n * n).for_each(|j| _ = problem.add_integer(format!("x{j}"), 0.0, 1.0));
+        for i in 0..n {
+            for (start, step) in [(i * n, 1), (i, n)] {
+                problem.add_row(
+                    "",
+                    1.0,
+                    (0..n).fold(Quadratic::new(), |sum, k| sum.plus(1.0, start + k * step)),
+                    1.0,
+                );
+            }
+            for (a, b) in (0..n * n).filter(|_| i > 0).map(|pair| (pair / n, pair % n)) {
+                cost = cost.plus_product(a.abs_diff(b) as f64, 4 * i % n * n + a, 4 * (i - 1) % n * n + b);
+            }
+        }
+        problem.set_objective(Sense::Minimize, cost);
+        assert_eq!(best_of(problem, 30), 8.0);
     }
 
     #[test]

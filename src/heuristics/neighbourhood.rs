@@ -54,6 +54,13 @@ impl Neighbourhoods {
         if attempt.model.integers.is_empty() || attempt.model.terms.cost() > MOST_TERMS {
             return;
         }
+        // Annealing does better than a linear stand-in for a quadratic objective.
+        if attempt.model.flips.is_some()
+            && attempt.best.value().is_finite()
+            && !attempt.model.problem.objective.is_linear()
+        {
+            return;
+        }
         loop {
             let before = attempt.best.value();
             let limits = if before.is_finite() { WITH_POINT } else { WITHOUT_POINT };

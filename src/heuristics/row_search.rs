@@ -83,6 +83,8 @@ impl RowSearch {
         let share = (PATIENCE / (PATIENCE + f64::from(self.failures))).max(LEAST_SHARE_OF_WAGE);
         let earned =
             SHARE_OF_BOUND * (around.bound_work - std::mem::replace(&mut self.paid_for, around.bound_work));
+        // There annealing takes the neighbourhoods' share too.
+        let earned = if self.model.flips.is_some() { 2.0 * earned } else { earned };
         self.credit += self.wage.max(earned) * if has_point { share } else { 2.0 };
         self.spend(around, |attempt| attempt.repair(&point));
 
@@ -169,6 +171,7 @@ impl RowSearch {
                 FIRST_ALLOWANCE
             },
             style: self.style,
+            bound_work: around.bound_work,
         };
         technique(&mut attempt);
         let work = attempt.work + self.newton.as_mut().map_or(0, |newton| std::mem::take(&mut newton.work));
