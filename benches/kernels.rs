@@ -48,7 +48,7 @@ fn products(criterion: &mut Criterion, (order, rank): (usize, usize), random: &m
         b.iter(|| matmul(black_box(&mut product), Accum::Replace, &left, &right, 1.0, Par::Seq))
     });
     group.throughput(Throughput::Elements((order * (order + 1) / 2 * rank) as u64));
-    group.bench_function("gram", |b| b.iter(|| kernels::gram(black_box(&mut gram), &factor)));
+    group.bench_function("gram", |b| b.iter(|| kernels::Crew::default().gram(black_box(&mut gram), &factor)));
     group.throughput(Throughput::Elements((order * rank) as u64));
     group.bench_function("l-bfgs pass", |b| {
         b.iter(|| kernels::add_scaled_then_dot(&mut gradient, black_box(0.0), &factor, &factor))
@@ -59,7 +59,7 @@ fn products(criterion: &mut Criterion, (order, rank): (usize, usize), random: &m
     let mut triangles = CliqueBatch::<f32, 3, 3, 1>::default();
     for _ in 0..20 * order {
         let columns = sample(random, order, 3);
-        triangles.push(std::array::from_fn(|k| columns.index(k)), gram.stride(), 1.0);
+        triangles.push(std::array::from_fn(|k| columns.index(k)), |i, j| i * gram.stride() + j, 1.0);
     }
     group.throughput(Throughput::Elements(20 * order as u64));
     group.bench_function("triangles", |b| b.iter(|| triangles.apply(0.5, &square, black_box(&mut gram))));

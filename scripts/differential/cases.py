@@ -9,6 +9,7 @@ from random import Random
 from construct_cases import construct_model
 from model import Model, Point, Row, Terms, Variable, value
 from nasty import INFINITE_SIDE, nasty_model, singular_squares, terms
+from reducible import reducible
 
 HIDING_SCALE = 1e12
 
@@ -171,5 +172,5 @@ def case_of(seed: int, construct_share: float) -> Case:
         return hidden_optimum(random, seed)
     if kind < 0.65:
         return random.choice([switched, with_cones, with_knapsacks])(random, seed)
-    model, planted = nasty_model(seed)
+    model, planted = reducible(random, seed) if kind < 0.8 else nasty_model(seed)
     return Case(model, [planted])

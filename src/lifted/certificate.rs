@@ -152,6 +152,19 @@ impl Certificate {
         Some(offsets + self.anchor[variable])
     }
 
+    /// A constant and slopes that estimate its bound on any box inside its own.
+    pub fn linear_part(&self) -> (f64, Vec<(usize, f64)>) {
+        let (mut constant, mut slopes) = (self.bound, Vec::new());
+        for (j, residual) in self.residuals.iter().enumerate() {
+            let slope = residual.slope.middle();
+            if residual.square == 0.0 && slope.abs() * (residual.range.hi - residual.range.lo) > 1e-9 {
+                constant -= residual.least() + slope * self.anchor[j];
+                slopes.push((j, slope));
+            }
+        }
+        (constant, slopes)
+    }
+
     /// `(b, e)` such that the goal is at least `b - e M`, where `M` is the largest `|x|` among the leaks.
     pub fn leaky_bound(&self) -> Option<(f64, f64)> {
         let (mut bound, mut rate) = (Interval::point(self.finite_part), Interval::ZERO);

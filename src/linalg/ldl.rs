@@ -135,6 +135,19 @@ impl Ldl {
         );
     }
 
+    /// `v'A⁻¹v`, as the factorisation would reach it if `v` were one more column. `None` unless every pivot
+    /// is positive. Only after a successful `factor`.
+    pub fn inverse_form(&self, vector: &[f64]) -> Option<f64> {
+        let (mut rest, mut sum, mut is_definite) = (vector.to_vec(), 0.0, true);
+        self.for_each_column(|k, pivot, entries| {
+            let value = rest[k];
+            entries.iter().for_each(|&(i, entry)| rest[i] -= entry * value);
+            sum += value * value / pivot;
+            is_definite &= pivot > 0.0;
+        });
+        is_definite.then_some(sum)
+    }
+
     /// Calls `visit` for each column of `L` with its index, its pivot, and the rows and values of its
     /// entries besides the unit diagonal. Indices are the matrix's own.
     pub(super) fn for_each_column(&self, mut visit: impl FnMut(usize, f64, &[(usize, f64)])) {

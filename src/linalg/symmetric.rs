@@ -39,6 +39,11 @@ impl Symmetric {
         &mut self.values
     }
 
+    /// Where an entry with `i <= j` that the matrix has lies among the values.
+    pub fn place(&self, i: usize, j: usize) -> usize {
+        self.starts[j] + self.rows[self.starts[j]..self.starts[j + 1]].partition_point(|&row| row < i)
+    }
+
     pub fn diagonal(&self, j: usize) -> f64 {
         self.values[self.starts[j + 1] - 1]
     }

@@ -115,6 +115,15 @@ impl Quadratic {
         linear.chain(products).sum::<Interval>() + self.constant
     }
 
+    /// The coefficient of the variable's linear term, in a normalised expression that has one.
+    pub(crate) fn coefficient(&self, j: usize) -> Option<f64> {
+        self.linear.binary_search_by_key(&j, |term| term.0).ok().map(|place| self.linear[place].1)
+    }
+
+    pub(crate) fn term_count(&self) -> usize {
+        self.linear.len() + self.products.len()
+    }
+
     pub(crate) fn is_linear(&self) -> bool {
         self.products.is_empty()
     }

@@ -25,6 +25,11 @@ pub(crate) trait Context {
     /// Books operations that a relaxation has taken, of which the dear heuristics get a share.
     fn book(&mut self, _operations: f64) {}
 
+    /// The other workers that have nothing to do.
+    fn idle_workers(&self) -> usize {
+        0
+    }
+
     /// Shows a safe bound on the current node before its work is over.
     fn publish_bound(&mut self, bound: f64);
 

@@ -103,6 +103,10 @@ impl<'a> NodeState<'a> {
         self.context.book(operations);
     }
 
+    pub fn idle_workers(&self) -> usize {
+        self.context.idle_workers()
+    }
+
     /// Ends the node if it is closed or the search is stopping.
     pub fn check(&self) -> Step {
         if self.node.bound >= self.cutoff() {

@@ -3,13 +3,18 @@
 //! The forecasts choose the first leader and time the other's first trial. From then on, measurements do.
 //! They are fitted to the benchmark sets, and affect only speed.
 
+use std::sync::Arc;
+
 use crate::effort::Limits;
 use crate::model::Quadratic;
+use crate::relax::chordal::SharedChordal;
 use crate::relax::first_order::Block;
 use crate::relax::sdp;
 use crate::structure::Model;
 
-/// The most entries that the dense matrices of the quadratic rows may have together.
+/// The chordal relaxation needs this many variables to be preferred.
+const LEAST_FOR_BLOCKS: usize = 60;
+/// The low-rank one does not contend if Y's entries times the quadratic rows pass this.
 const MOST_ENTRIES: f64 = 3e7;
 const LEAST_SHARE: f64 = 0.02;
 /// `b-mc-plus` leads where the x's are at least this many, and this many more for each y.
@@ -45,40 +50,62 @@ pub(super) fn narrow_block(model: &Model, find: impl FnOnce() -> Option<Block>) 
         .filter(is_narrow)
 }
 
-/// The semidefinite relaxation and then the linear one, unless the first has nothing to gain or no room.
-pub(super) fn contenders(model: &Model) -> Option<[Contender; 2]> {
+/// The chordal relaxation, where it should do better than the low-rank one. Blocks add nothing to McCormick's
+/// rows unless the factors have squares too, and a small model loses nothing by one block.
+pub(super) fn chordal(model: &Arc<Model>) -> Option<SharedChordal> {
+    let mut has_square = vec![false; model.variable_count()];
+    let mut is_mixed = has_square.clone();
+    for &(i, j, _) in model.problem.rows.iter().flat_map(|row| &row.expression.products) {
+        if i == j { has_square[i] = true } else { (is_mixed[i], is_mixed[j]) = (true, true) }
+    }
+    let mixed = || model.nonlinear.iter().filter(|&&j| is_mixed[j]);
+    let suits = model.variable_count() >= LEAST_FOR_BLOCKS
+        && 2 * mixed().filter(|&&j| has_square[j]).count() > mixed().count();
+    suits.then(|| SharedChordal::new(model)).flatten()
+}
+
+/// A semidefinite relaxation and then the linear one, unless the first has nothing to gain or no room.
+pub(super) fn contenders(model: &Model, chordal: Option<&SharedChordal>) -> Option<[Contender; 2]> {
     let problem = &*model.problem;
     let mixed_products =
         |expression: &Quadratic| expression.products.iter().filter(|term| term.0 != term.1).count() as f64;
     let in_objective = mixed_products(&problem.objective);
     let in_rows: f64 = problem.rows.iter().map(|row| mixed_products(&row.expression)).sum();
-    let quadratic_rows = problem.rows.iter().filter(|row| !row.expression.is_linear()).count() as f64;
-    let entries = (sdp::order(problem) as f64).powi(2);
-    if in_objective + in_rows == 0.0
-        || sdp::order(problem) > sdp::MOST_COLUMNS
-        || quadratic_rows * entries > MOST_ENTRIES
-        || (in_objective == 0.0 && model.cones().len() as f64 == quadratic_rows)
-    {
+    let quadratic_rows = problem.rows.iter().filter(|row| !row.expression.is_linear()).count();
+    if in_objective + in_rows == 0.0 || (in_objective == 0.0 && model.cones().len() == quadratic_rows) {
         return None;
     }
     let is_box = problem.rows.is_empty();
-    // Rows slow the multipliers' convergence, and the last term is the price of knowing no sparsity.
-    let of_order = if is_box { 125.0 * entries } else { 175e3 + 1000.0 * entries };
     let semidefinite = Contender {
-        forecast: of_order + 0.045 * entries * entries,
-        trials: Limits { least: LEAST_SHARE, most: 0.125 },
+        forecast: chordal.map(SharedChordal::forecast).or_else(|| of_low_rank(model, quadratic_rows))?,
+        trials: Limits { least: LEAST_SHARE, most: if chordal.is_some() { 0.5 } else { 0.125 } },
         // Its nodes cost more than warm LPs, and one easy node proves little.
         convincing_share: 0.8,
         wins_needed: 2,
     };
     // An LP's cuts and its iterations both grow with the products. Those in rows need few cuts.
     let products = in_objective + 0.19 * in_rows;
+    let of_rows = if chordal.is_some() { 100.0 * (problem.rows.len() as f64).powi(2) } else { 0.0 };
     let linear = Contender {
-        forecast: 450.0 * products * products + if is_box { 250e3 } else { 0.0 },
+        forecast: 450.0 * products * products + if is_box { 250e3 } else { of_rows },
         // With rows, an early trial also tightens the box for the whole tree. On a box it seldom wins.
         trials: Limits { least: LEAST_SHARE, most: if is_box { 0.05 } else { 1.0 } },
         convincing_share: 0.0,
         wins_needed: 1,
     };
+    log::debug!("forecasts: {:.1e} semidefinite, {:.1e} linear", semidefinite.forecast, linear.forecast);
     Some([semidefinite, linear])
+}
+
+fn of_low_rank(model: &Model, quadratic_rows: usize) -> Option<f64> {
+    let shape = sdp::Shape::of(&model.problem);
+    let (order, is_box) = (shape.order as f64, model.problem.rows.is_empty());
+    let entries = order * order;
+    (shape.order <= sdp::MOST_COLUMNS && quadratic_rows as f64 * entries <= MOST_ENTRIES).then_some(())?;
+    // Rows slow the multipliers' convergence.
+    let dense = if is_box { 125.0 * entries } else { 175e3 + 1000.0 * entries };
+    let root = if shape.is_sparse_at(shape.order) { dense.min(3e5 * order) } else { dense };
+    // Under quadratic rows, or with many variables in no product, it seldom repays a large matrix.
+    let is_natural = quadratic_rows == 0 && 2 * model.nonlinear.len() >= model.variable_count();
+    Some(root + if is_natural { 0.0 } else { 0.045 * entries * entries })
 }

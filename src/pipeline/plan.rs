@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::NodeSolverFactory;
-use super::forecast::{contenders, narrow_block};
+use super::forecast::{chordal, contenders, narrow_block};
 use super::selector::Selector;
 use super::solver::Pipeline;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
+use crate::relax::chordal::SharedChordal;
 use crate::relax::conic::SharedConic;
 use crate::relax::first_order::{Block, SharedFirstOrder};
 use crate::relax::lp::SharedLp;
@@ -32,13 +33,13 @@ pub(crate) fn factory(
     let (model, strategy) = (Arc::new(Model::new(problem)), options.strategy);
     Ok(Arc::new(match strategy {
         Strategy::Auto => auto(&model, options),
-        Strategy::Sdp if sdp::order(problem) > sdp::MOST_COLUMNS => {
+        Strategy::Sdp if sdp::Shape::of(problem).order > sdp::MOST_COLUMNS => {
             return Err(SolveError::Unsupported(format!(
-                "`sdp` works on dense matrices, and takes fewer than {} variables and linear inequalities in all",
+                "`sdp` takes fewer than {} variables",
                 sdp::MOST_COLUMNS
             )));
         }
-        Strategy::Sdp => before_lp(SharedSdp(Arc::clone(&model)), &model, Selector::fixed()),
+        Strategy::Sdp => semidefinite(&model, chordal(&model), Selector::fixed()),
         Strategy::BMcPlus => plus(&model, options),
         _ if options.proof.is_some() && strategy != Strategy::BMc => {
             log::warn!("`{strategy}` gives no certificate, so `b-mc` takes its place for the proof");
@@ -102,10 +103,19 @@ fn auto(model: &Arc<Model>, options: &Options) -> Pipeline {
         before_lp(conic, model, Selector::fixed())
     } else if let Some(block) = narrow_block(model, || block(&model.problem, options)) {
         on_block(model, block, options)
-    } else if let Some(selector) = contenders(model).map(Selector::between) {
-        before_lp(SharedSdp(Arc::clone(model)), model, selector)
+    } else if let chordal = chordal(model)
+        && let Some(contenders) = contenders(model, chordal.as_ref())
+    {
+        semidefinite(model, chordal, Selector::between(contenders))
     } else {
         Pipeline::new(Strategy::Auto, vec![Arc::new(SharedLp::new(model))], Selector::fixed())
+    }
+}
+
+fn semidefinite(model: &Arc<Model>, chordal: Option<SharedChordal>, selector: Selector) -> Pipeline {
+    match chordal {
+        Some(chordal) => before_lp(chordal, model, selector),
+        None => before_lp(SharedSdp(Arc::clone(model)), model, selector),
     }
 }
 

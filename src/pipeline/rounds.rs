@@ -91,7 +91,8 @@ impl Rounds {
 /// Tells the search of the relaxation's operations beyond those `booked`.
 fn book(relaxation: &dyn Relaxation, state: &mut NodeState, booked: &mut f64) {
     let operations = relaxation.operations();
-    state.book(operations - std::mem::replace(booked, operations));
+    let new = operations - std::mem::replace(booked, operations);
+    state.book(if relaxation.books_its_work() { 0.0 } else { new });
 }
 
 fn separate(stage: &mut Stage, relaxation: &dyn Relaxation, state: &NodeState) -> Vec<Origin> {

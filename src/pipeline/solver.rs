@@ -86,7 +86,7 @@ impl Worker {
         let (first, work, closed) = self.measure(leader, common, state, parent);
         selector.record(work, closed);
         let first = first?;
-        let has_gap = (state.cutoff() - state.bound()).is_finite();
+        let has_gap = state.bound().is_finite();
         let Some(challenger) = has_gap.then(|| selector.claim_trial(leader)).flatten() else {
             return Ok(first);
         };
@@ -112,7 +112,7 @@ impl Worker {
         let closed = if state.bound() >= state.cutoff() {
             1.0
         } else {
-            (state.bound() - before) / (state.cutoff() - before)
+            ((state.bound() - before) / state.gap(before)).min(1.0)
         };
         (outcome, operations(self) - start, closed)
     }

@@ -15,10 +15,10 @@ const MOST_TERMS: usize = 500_000;
 pub(super) const LARGEST_LOSS: f64 = 1e-9;
 
 /// A sum of terms. The constant is the term of no variable.
-type Affine = Vec<(Option<usize>, Interval)>;
+pub(super) type Affine = Vec<(Option<usize>, Interval)>;
 
 /// The equality that defines a variable, with the variable's coefficient there.
-type Pivot = Option<(usize, f64)>;
+pub(super) type Pivot = Option<(usize, f64)>;
 
 /// Puts a convex objective in place of a nonconvex one: on every feasible point it is no greater, and
 /// less only by rounding error. It comes from substituting variables that one equality defines.
@@ -31,7 +31,7 @@ pub(super) fn run(editor: &mut Editor) {
     }
     let pivots = pivots(problem);
     let Some(mut convex) = convex_objective(problem, &pivots, editor.stop) else { return };
-    let terms = editor.reason(|problem| difference(problem, &pivots));
+    let terms = editor.reason(|problem| difference(problem, &problem.objective, &pivots));
     if editor.trail.is_proved() {
         // The terms' weights are rounded too, and the constant pays for what the checker makes of that.
         let excess = Examiner::new(problem).floor(domain, 1.0, &convex, &terms);
@@ -54,7 +54,7 @@ fn convex_objective(problem: &Problem, pivots: &[Pivot], stop: &StopSignal) -> O
     let mut terms: FxHashMap<_, Interval> = FxHashMap::default();
     terms.insert((None, None), Interval::point(objective.constant));
     for &(j, c) in &objective.linear {
-        *terms.entry((None, Some(j))).or_default() += c;
+        forms[j].iter().for_each(|&(k, a)| *terms.entry((None, k)).or_default() += a * c);
     }
     for &(i, j, c) in &objective.products {
         (!stop.has_fired()).then_some(())?;
@@ -84,7 +84,7 @@ fn pivots(problem: &Problem) -> Vec<Pivot> {
 }
 
 /// A variable as its equality defines it, or else as itself.
-fn form(problem: &Problem, j: usize, pivot: Pivot) -> Affine {
+pub(super) fn form(problem: &Problem, j: usize, pivot: Pivot) -> Affine {
     let Some((index, pivot)) = pivot else { return vec![(Some(j), Interval::point(1.0))] };
     let row = &problem.rows[index];
     let others = row.expression.linear.iter().filter(|term| term.0 != j);
@@ -92,8 +92,8 @@ fn form(problem: &Problem, j: usize, pivot: Pivot) -> Affine {
     others.chain([(None, Interval::point(row.upper) / pivot)]).collect()
 }
 
-/// The old objective less the new. With `e = x - form`, a product loses `e x' + x e' - e e'`.
-fn difference(problem: &Problem, pivots: &[Pivot]) -> Terms {
+/// The expression less what substitution makes of it. With `e = x - form`, a product loses `e x' + x e' - e e'`.
+pub(super) fn difference(problem: &Problem, expression: &Quadratic, pivots: &[Pivot]) -> Terms {
     let parts = |j: usize| {
         let excess =
             pivots[j].map(|(row, pivot)| (-1.0 / pivot, Factor(Quantity::Row(row), problem.rows[row].upper)));
@@ -103,7 +103,9 @@ fn difference(problem: &Problem, pivots: &[Pivot]) -> Terms {
         let pairs = parts(i).flat_map(move |first| parts(j).map(move |second| (first, second)));
         pairs.skip(1).map(move |((a, first), (b, second))| (-c * a * b, Term::Product(first, second)))
     };
-    problem.objective.products.iter().flat_map(lost).collect()
+    let linear =
+        |&(j, c): &(usize, f64)| parts(j).skip(1).map(move |(a, factor)| (-c * a, Term::Single(factor)));
+    expression.products.iter().flat_map(lost).chain(expression.linear.iter().flat_map(linear)).collect()
 }
 
 /// Takes the middle of each coefficient, and charges the difference to the constant.

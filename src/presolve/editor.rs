@@ -3,8 +3,8 @@
 use super::propagate::{Empty, Propagator, Shrinkable, Source};
 use super::stage::Stage;
 use super::trail::Trail;
-use crate::model::{Domain, Interval, Problem};
-use crate::proof::format::{Edit, Factor, Limit, Quantity, Term, Terms};
+use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::proof::format::{Edit, Factor, Limit, NewRow, Quantity, Term, Terms};
 use crate::proof::{End, ROOT_LABEL, Recorder, eased};
 use crate::stop::StopSignal;
 
@@ -32,9 +32,14 @@ impl Editor<'_> {
     pub fn apply(&mut self, edit: Edit) {
         let is_void = match &edit {
             Edit::Narrow(_, limits) | Edit::Widen(limits) => limits.is_empty(),
-            Edit::Drop(list) | Edit::Press(list) => list.is_empty(),
+            Edit::Drop(list) | Edit::Press(list) | Edit::Mirror(list) | Edit::Eliminate(list) => {
+                list.is_empty()
+            }
             Edit::Fix(moves) => moves.is_empty(),
             Edit::Exchange(groups) => groups.is_empty(),
+            Edit::Cases(cases) => cases.limits.is_empty() && cases.rows.is_empty(),
+            Edit::Define(pairs) => pairs.is_empty(),
+            Edit::Order(orderings) => orderings.is_empty(),
             _ => false,
         };
         if !is_void {
@@ -50,13 +55,7 @@ impl Editor<'_> {
 
     /// The ends of `range` that lie inside the variable's interval.
     pub fn inner_limits(&self, variable: usize, range: Interval) -> impl Iterator<Item = Limit> + use<> {
-        let old = self.stage.domain.interval(variable);
-        let ends = [(range.lo > old.lo, false, range.lo), (range.hi < old.hi, true, range.hi)];
-        ends.into_iter().filter(|end| end.0).map(move |(_, is_upper, value)| Limit {
-            variable,
-            is_upper,
-            value,
-        })
+        inner_limits(variable, self.stage.domain.interval(variable), range)
     }
 
     /// Grows each variable's interval to take in `range` of it.
@@ -98,6 +97,46 @@ impl Editor<'_> {
         Infeasible { record: recorder.finish(ROOT_LABEL, End::Leaf) }
     }
 
+    /// A propagated range as a proof states it.
+    pub fn checkable(&self, variable: usize, range: Interval, source: Source) -> Interval {
+        let expression = match source {
+            Source::Row(row) | Source::Side { row, .. } => &self.problem().rows[row].expression,
+            Source::Cutoff(_) => &self.problem().objective,
+        };
+        let is_long = expression.term_count() > SHORT_ROW;
+        if is_long && self.is_recorded() && !self.problem().variables[variable].integer {
+            eased(range)
+        } else {
+            range
+        }
+    }
+
+    /// Puts `expression + constant` in place of a row's own, if an equality stays one. `difference` is the
+    /// old expression less that.
+    pub fn rewrite_row(
+        &mut self,
+        index: usize,
+        expression: Quadratic,
+        constant: Interval,
+        difference: &Terms,
+    ) -> bool {
+        let row = &self.problem().rows[index];
+        let sides = Interval::new(row.lower, row.upper) - constant;
+        // An equality gives stronger relaxations than a range of one rounding error.
+        if row.lower == row.upper && sides.lo < sides.hi {
+            return false;
+        }
+        let sides = [(sides.lo, 1.0), (sides.hi, -1.0)].map(|(side, weight)| {
+            let by_old_side = |problem: &_| {
+                let lost = difference.iter().map(|(c, term)| (-weight * c, term.clone()));
+                lost.chain([Term::of_row(problem, weight, index)]).collect()
+            };
+            (side, if side.is_finite() { self.reason(by_old_side) } else { Vec::new() })
+        });
+        self.apply(Edit::Row(Box::new(NewRow { index, expression, sides })));
+        true
+    }
+
     pub fn terms_of(&self, source: Source) -> Terms {
         self.reason(|problem| match source {
             Source::Side { row, is_upper } => {
@@ -107,6 +146,12 @@ impl Editor<'_> {
             Source::Row(_) => unreachable!("a recorded run propagates one side at a time"),
         })
     }
+}
+
+/// The ends of `range` that lie inside `old`.
+pub(super) fn inner_limits(variable: usize, old: Interval, range: Interval) -> impl Iterator<Item = Limit> {
+    let ends = [(range.lo > old.lo, false, range.lo), (range.hi < old.hi, true, range.hi)];
+    ends.into_iter().filter(|end| end.0).map(move |(_, is_upper, value)| Limit { variable, is_upper, value })
 }
 
 impl Shrinkable for Editor<'_> {
@@ -119,13 +164,7 @@ impl Shrinkable for Editor<'_> {
     }
 
     fn shrink(&mut self, variable: usize, range: Interval, source: Source) {
-        let expression = match source {
-            Source::Row(row) | Source::Side { row, .. } => &self.problem().rows[row].expression,
-            Source::Cutoff(_) => &self.problem().objective,
-        };
-        let is_long = expression.linear.len() + expression.products.len() > SHORT_ROW;
-        let is_eased = is_long && self.is_recorded() && !self.problem().variables[variable].integer;
-        let limits = self.inner_limits(variable, if is_eased { eased(range) } else { range }).collect();
+        let limits = self.inner_limits(variable, self.checkable(variable, range, source)).collect();
         self.apply(Edit::Narrow(self.terms_of(source), limits));
     }
 }

@@ -6,6 +6,7 @@
 //! A coefficient changes only where the new one is exact or its error is paid for. Sides and bounds are
 //! rounded outwards and the objective's constant downwards, so a bound on the result is one on the original.
 
+mod aggregate;
 pub(crate) mod blocks;
 mod components;
 pub(crate) mod convexity;
@@ -14,17 +15,21 @@ mod editor;
 pub(crate) mod enclose;
 mod epigraph;
 mod exchange;
+mod graph;
+mod parallel;
 mod postsolve;
+mod probing;
 pub(crate) mod propagate;
 mod scaling;
 mod stage;
 mod substitute;
+pub(crate) mod symmetry;
 mod tighten;
 mod trail;
 
 use std::sync::Arc;
 
-use crate::model::Problem;
+use crate::model::{Domain, Problem};
 use crate::proof::format::{Decoder, Edit, Item};
 use crate::stop::StopSignal;
 use editor::Editor;
@@ -35,6 +40,9 @@ pub(crate) use trail::{Purpose, Trail};
 
 /// Rounds of tightening and substitution, at most.
 const MOST_ROUNDS: usize = 6;
+
+/// What is done once to the whole, in this order. Each says whether it has changed anything.
+const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 3] = [symmetry::run, probing::run, graph::run];
 
 /// What is done to each component, in this order.
 const COMPONENT_REDUCTIONS: [fn(&mut Editor); 3] = [defined::run, exchange::run, scaling::run];
@@ -82,11 +90,11 @@ impl Whole {
         }
         let editor = &mut Editor { stage: &mut self.0, trail, stop };
         epigraph::run(editor);
-        for round in (0..MOST_ROUNDS).take_while(|_| !stop.has_fired()) {
-            if !substitute::run(editor) && round > 0 {
-                break;
+        simplify(editor, tolerance)?;
+        for reduce in DEAR_REDUCTIONS.iter().take_while(|_| !stop.has_fired()) {
+            if reduce(editor) {
+                simplify(editor, tolerance)?;
             }
-            tighten::run(editor, tolerance)?;
         }
         Ok(())
     }
@@ -126,6 +134,19 @@ impl Whole {
         let components = self.0.split(&lists).into_iter().zip(lists).enumerate().map(component).collect();
         Division { components, postsolve: Postsolve::new(&self.0.domain, self.0.definitions) }
     }
+}
+
+/// The cheap reductions, in rounds.
+fn simplify(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible> {
+    for round in 0..MOST_ROUNDS {
+        let has_changed = substitute::run(editor) | (round > 0 && aggregate::run(editor));
+        if editor.stop.has_fired() || (!has_changed && round > 0) {
+            break;
+        }
+        parallel::run(editor);
+        tighten::run(editor, tolerance)?;
+    }
+    Ok(())
 }
 
 impl Division {
@@ -170,6 +191,13 @@ impl Component {
     /// Its number in a proof, if the problem has been split.
     pub fn number(&self) -> Option<usize> {
         self.stage.part
+    }
+
+    /// Shrinks the box to `domain` with no reason given, so the trail must not be for a proof.
+    pub fn confine(&mut self, domain: &Domain, trail: &mut Trail, stop: &StopSignal) {
+        let editor = &mut Editor { stage: &mut self.stage, trail, stop };
+        let limits = (0..domain.len()).flat_map(|j| editor.inner_limits(j, domain.interval(j))).collect();
+        editor.apply(Edit::Narrow(Vec::new(), limits));
     }
 
     /// Makes as many infinite ends finite as can be proved of the feasible points whose objective is below

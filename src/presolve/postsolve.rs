@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::model::{Domain, Interval, Problem, Quadratic, Row};
 use crate::proof::format::{Path, along};
 
 /// A variable that was removed: at an optimum, `coefficient * x[variable] + rest = side`.
@@ -21,18 +21,21 @@ pub(super) struct Definition {
 impl Definition {
     /// `None` unless the variable has a cost that presses it towards a finite side of the row.
     pub fn new(problem: &Problem, domain: &Domain, variable: usize, row: usize) -> Option<Self> {
-        let of = |expression: &Quadratic| {
-            let position = expression.linear.binary_search_by_key(&variable, |term| term.0).ok()?;
-            Some(expression.linear[position].1)
-        };
         let row = &problem.rows[row];
-        let (cost, coefficient) = (of(&problem.objective)?, of(&row.expression)?);
+        let (cost, coefficient) =
+            (problem.objective.coefficient(variable)?, row.expression.coefficient(variable)?);
         let side = Some(if (cost > 0.0) == (coefficient > 0.0) { row.lower } else { row.upper });
         let side = side.filter(|side| side.is_finite() && row.lower <= row.upper)?;
-        let mut rest = row.expression.clone();
-        rest.linear.retain(|term| term.0 != variable);
         let round_up = (row.lower < row.upper).then_some(cost > 0.0);
-        Some(Self { variable, cost, coefficient, rest, side, bounds: domain.interval(variable), round_up })
+        Some(Self { cost, side, round_up, ..Self::by_equality(row, domain, variable)? })
+    }
+
+    /// `None` unless the variable has a linear term in the row.
+    pub fn by_equality(row: &Row, domain: &Domain, variable: usize) -> Option<Self> {
+        let (coefficient, mut rest) = (row.expression.coefficient(variable)?, row.expression.clone());
+        rest.linear.retain(|term| term.0 != variable);
+        let bounds = domain.interval(variable);
+        Some(Self { variable, cost: 0.0, coefficient, rest, side: row.upper, bounds, round_up: None })
     }
 
     fn value(&self, point: &[f64]) -> f64 {
@@ -42,16 +45,27 @@ impl Definition {
     }
 }
 
+/// How a variable that was removed gets its value.
+#[derive(Clone)]
+pub(super) enum Recovery {
+    Row(Definition),
+    /// A binary is 1 where its slope, which holds only binaries, is negative.
+    BestResponse {
+        variable: usize,
+        slope: Quadratic,
+    },
+}
+
 /// The variables that no part holds.
 #[derive(Clone)]
 pub(crate) struct Postsolve {
     /// A point that holds the values of the fixed variables, and of those that nothing cares about.
     fixed: Vec<f64>,
-    definitions: Vec<Definition>,
+    definitions: Vec<Recovery>,
 }
 
 impl Postsolve {
-    pub(super) fn new(domain: &Domain, definitions: Vec<Definition>) -> Self {
+    pub(super) fn new(domain: &Domain, definitions: Vec<Recovery>) -> Self {
         Self { fixed: (0..domain.len()).map(|j| domain.clamp(j, 0.0)).collect(), definitions }
     }
 
@@ -59,8 +73,13 @@ impl Postsolve {
     pub fn restore(&self, values: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
         let mut point = self.fixed.clone();
         values.into_iter().for_each(|(j, value)| point[j] = value);
-        for definition in self.definitions.iter().rev() {
-            point[definition.variable] = definition.value(&point);
+        for recovery in self.definitions.iter().rev() {
+            match recovery {
+                Recovery::Row(definition) => point[definition.variable] = definition.value(&point),
+                Recovery::BestResponse { variable, slope } => {
+                    point[*variable] = f64::from(slope.value(&point) < 0.0)
+                }
+            }
         }
         point
     }
@@ -71,7 +90,11 @@ impl Postsolve {
         let constant = |&value: &f64| Some([exact(value)?, BigRational::default(), BigRational::default()]);
         let mut path: Path = self.fixed.iter().map(constant).collect::<Option<_>>()?;
         courses.into_iter().for_each(|(j, course)| path[j] = course);
-        for Definition { variable, coefficient, rest, side, .. } in self.definitions.iter().rev() {
+        for recovery in self.definitions.iter().rev() {
+            // A ray needs no best response, as a binary moves its objective only by a constant.
+            let Recovery::Row(Definition { variable, coefficient, rest, side, .. }) = recovery else {
+                continue;
+            };
             let ([value, slope, curve, ..], divisor) = (along(rest, &path), exact(-coefficient)?);
             path[*variable] = [value - exact(*side)?, slope, curve].map(|c| c / &divisor);
         }

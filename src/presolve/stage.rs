@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::postsolve::Definition;
-use crate::model::{Domain, Interval, Locks, Problem, Quadratic, Row};
+use super::postsolve::{Definition, Recovery};
+use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow};
 
 /// The whole problem or one part, as the edits so far have left it.
@@ -13,7 +13,7 @@ pub(super) struct Stage {
     /// The problem's own box.
     pub domain: Domain,
     /// The variables that edits have taken out, oldest first.
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<Recovery>,
     /// How much each variable stands for.
     pub units: Vec<f64>,
     /// Its number in the trail, if the problem has been split.
@@ -55,7 +55,7 @@ impl Stage {
                     let definition = Definition::new(problem, domain, variable, index)?;
                     (problem.rows[index].lower, problem.rows[index].upper) =
                         (definition.side, definition.side);
-                    self.definitions.push(definition);
+                    self.definitions.push(Recovery::Row(definition));
                 }
             }
             Edit::Row(new) => {
@@ -75,6 +75,40 @@ impl Stage {
                         lower: f64::NEG_INFINITY,
                         upper: 0.0,
                     });
+                }
+            }
+            Edit::Cases(cases) => {
+                cases.limits.into_iter().for_each(|limit| set_end(problem, domain, limit));
+                for row in cases.rows {
+                    problem.rows.push(row.into_row(problem, cases.variable));
+                }
+            }
+            Edit::Define(pairs) => {
+                for (variable, row) in pairs {
+                    self.definitions.push(Recovery::Row(Definition::by_equality(
+                        &problem.rows[row],
+                        domain,
+                        variable,
+                    )?));
+                }
+            }
+            Edit::Eliminate(variables) => {
+                let mut graph = Elimination::new(problem, domain);
+                for variable in variables {
+                    self.definitions
+                        .push(Recovery::BestResponse { variable, slope: graph.eliminate(variable)? });
+                }
+                problem.objective = graph.objective();
+            }
+            Edit::Order(orderings) => {
+                orderings.iter().for_each(|ordering| problem.rows.push(ordering.row(problem)))
+            }
+            Edit::Mirror(variables) => {
+                for variable in variables {
+                    let centre = domain.centre(variable);
+                    let value =
+                        if problem.variables[variable].integer { centre.ceil() + 0.0 } else { centre };
+                    set_end(problem, domain, Limit { variable, is_upper: false, value });
                 }
             }
             Edit::Scale { units, factors } => {

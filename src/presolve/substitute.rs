@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::editor::Editor;
 use super::stage::exactly;
 use crate::model::{Domain, Interval, Quadratic};
-use crate::proof::format::{Edit, NewRow, Term};
+use crate::proof::format::Edit;
 
 /// Substitutes in each expression where that is exact enough, and says whether any changed. Elsewhere
 /// the variable stays, with its two equal bounds.
@@ -22,18 +22,7 @@ pub(super) fn run(editor: &mut Editor) -> bool {
     for index in (0..editor.problem().rows.len()).take_while(|_| !stop.has_fired()) {
         let row = &editor.problem().rows[index];
         let Some((expression, constant)) = substituted(&row.expression, &domain) else { continue };
-        let sides = Interval::new(row.lower, row.upper) - constant;
-        // An equality gives stronger relaxations than a range of one rounding error.
-        if row.lower < row.upper || sides.lo == sides.hi {
-            let sides = [(sides.lo, 1.0), (sides.hi, -1.0)].map(|(side, weight)| {
-                let by_old_side = |problem: &_| {
-                    Vec::from_iter(side.is_finite().then(|| Term::of_row(problem, weight, index)))
-                };
-                (side, editor.reason(by_old_side))
-            });
-            editor.apply(Edit::Row(Box::new(NewRow { index, expression, sides })));
-            changed = true;
-        }
+        changed |= editor.rewrite_row(index, expression, constant, &Vec::new());
     }
     changed
 }

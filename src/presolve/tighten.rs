@@ -6,9 +6,9 @@ use crate::model::{Interval, Locks};
 use crate::proof::format::Edit;
 
 /// The bound of an integer reaches a whole value that its row misses by rounding error.
-const WHOLE_MARGIN: f64 = 1e-9;
+pub(super) const WHOLE_MARGIN: f64 = 1e-9;
 /// A derived interval is at least this wide, unless it is a point.
-const SLIVER: f64 = 1.0 / 256.0;
+pub(super) const SLIVER: f64 = 1.0 / 256.0;
 
 pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible> {
     if editor.problem().rows.is_empty() {

@@ -14,6 +14,7 @@ pub(crate) enum Engine {
     /// B.Mc and `b-mc-plus` on a model with two convex sides.
     FirstOrder,
     Sdp,
+    Chordal,
 }
 
 impl Engine {
@@ -25,13 +26,14 @@ impl Engine {
             Self::McCormick => "mccormick",
             Self::FirstOrder => "first-order",
             Self::Sdp => "sdp",
+            Self::Chordal => "chordal",
         }
     }
 
     /// The strategy that a result names when `auto` has used this engine.
     pub fn strategy(self) -> Strategy {
         match self {
-            Self::Sdp => Strategy::Sdp,
+            Self::Sdp | Self::Chordal => Strategy::Sdp,
             Self::FirstOrder => Strategy::BMcPlus,
             Self::Lp | Self::Conic | Self::McCormick => Strategy::BMc,
         }
@@ -47,6 +49,7 @@ impl fmt::Display for Engine {
             Self::McCormick => "the paper's relaxation, solved afresh at each node",
             Self::FirstOrder => "warm projections on a bilinear block",
             Self::Sdp => "a low-rank semidefinite relaxation",
+            Self::Chordal => "a semidefinite relaxation in small blocks",
         };
         write!(out, "{} ({meaning})", self.name())
     }

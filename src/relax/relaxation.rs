@@ -72,6 +72,11 @@ pub(crate) trait Relaxation {
         0.0
     }
 
+    /// Whether it tells the search of those operations itself, from an inner loop.
+    fn books_its_work(&self) -> bool {
+        false
+    }
+
     /// Itself, if solving again after a small change is cheap.
     fn reoptimizer(&mut self) -> Option<&mut dyn Reoptimizer> {
         None

@@ -9,6 +9,7 @@ use super::escaping::printable;
 use crate::model::{Problem, Quadratic, Row, Sense};
 use crate::pipeline;
 use crate::presolve::blocks::{self, ProductGraph};
+use crate::presolve::symmetry;
 use crate::reformulation;
 use crate::relax::Engine;
 use crate::stop::StopSignal;
@@ -29,6 +30,8 @@ pub(crate) struct Inspection<'a> {
     has_convex_rows: bool,
     cones: usize,
     on_off_variables: usize,
+    /// The pairs of variables that symmetry lets the search order, and the sets that it can mirror.
+    symmetry: [usize; 2],
     engine: Engine,
 }
 
@@ -55,6 +58,10 @@ impl<'a> Inspection<'a> {
             has_convex_rows: problem.rows.iter().all(is_convex_row),
             cones: model.cones().len(),
             on_off_variables: switches.len(),
+            symmetry: [
+                symmetry::orderings(&minimized, &model.root, &StopSignal::default()).len(),
+                symmetry::mirrored(&minimized, &model.root).len(),
+            ],
             engine: pipeline::first_engine(&model),
         }
     }
@@ -140,6 +147,7 @@ impl<'a> Inspection<'a> {
             "convex_blocks": self.blocks,
             "cones": self.cones,
             "on_off_variables": self.on_off_variables,
+            "symmetry": {"ordered_pairs": self.symmetry[0], "reflections": self.symmetry[1]},
             "ranges": self.ranges().into_iter().map(|(name, range)| (name, json!(range))).collect::<Value>(),
             "strategy": self.engine.strategy().name(),
             "engine": self.engine.name(),
@@ -184,6 +192,10 @@ impl<'a> Inspection<'a> {
         }
         lines.push(("second-order cones".to_owned(), self.cones.to_string()));
         lines.push(("on/off variables".to_owned(), self.on_off_variables.to_string()));
+        lines.push((
+            "symmetry".to_owned(),
+            format!("{} ordered pairs, {} reflections", self.symmetry[0], self.symmetry[1]),
+        ));
         lines.push(("coefficient ranges".to_owned(), String::new()));
         lines.extend(self.ranges().into_iter().filter_map(|(name, range)| {
             range.map(|[least, most]| {

@@ -54,6 +54,7 @@ impl Search {
         let stop = std::mem::replace(&mut task.stop, workers_stop);
         let unstarted: Vec<_> = (0..task.options.threads).map(|_| Deque::new_lifo()).collect();
         let shared = Arc::new(Shared {
+            idle: 0.into(),
             pool: Pool::new(frontier, &task.problem.domain(), &unstarted, &task.options),
             tolerance: GapTolerance::new(&task.problem, &task.options),
             heuristics: Arc::new(Heuristics::new(&task.problem, &task.options)),

@@ -1,6 +1,7 @@
 //! The search loop. Every worker runs it, whether there is one or many.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crossbeam::channel::Sender;
 use crossbeam::deque::Worker as Deque;
@@ -22,6 +23,8 @@ pub(super) struct Shared {
     pub pool: Pool,
     pub tolerance: GapTolerance,
     pub heuristics: Arc<Heuristics>,
+    /// The workers that have neither a node nor a heuristic to run.
+    pub idle: AtomicUsize,
 }
 
 struct Worker<'a> {
@@ -41,8 +44,14 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
     let local_search = LocalSearch::new(Arc::clone(&shared.heuristics), seed);
     let recorder = task.options.proof.is_some().then(Recorder::default);
     let mut worker = Worker { shared, local_search, current: 0, reduction_cutoff: f64::INFINITY, recorder };
+    let mut is_idle = false;
     while !task.stop.has_fired() {
-        match shared.pool.assign(deque, worker.cutoff()) {
+        let assignment = shared.pool.assign(deque, worker.cutoff());
+        if is_idle && !matches!(assignment, Assignment::Wait) {
+            is_idle = false;
+            shared.idle.fetch_sub(1, Ordering::Relaxed);
+        }
+        match assignment {
             Assignment::Work(id, node) => {
                 worker.current = id;
                 let mut node = Node::clone(&node);
@@ -55,6 +64,9 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
             }
             Assignment::Wait => {
                 if !worker.local_search.use_idle_time(&task.incumbent, &task.stop) {
+                    shared
+                        .idle
+                        .fetch_add(usize::from(!std::mem::replace(&mut is_idle, true)), Ordering::Relaxed);
                     shared.pool.wait(&task.stop);
                 }
             }
@@ -140,6 +152,10 @@ impl Context for Worker<'_> {
 
     fn book(&mut self, operations: f64) {
         self.local_search.bound_work += operations;
+    }
+
+    fn idle_workers(&self) -> usize {
+        self.shared.idle.load(Ordering::Relaxed)
     }
 
     fn publish_bound(&mut self, bound: f64) {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::box_bound;
 use super::part::Obstacle;
 use super::ray::Effort;
 use super::run::{LARGE, Run};
 use super::state::State;
+use super::{box_bound, free_products};
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
 use crate::model::Problem;
 use crate::options::Options;
@@ -92,6 +92,13 @@ pub(super) fn examine_unbounded_parts(run: &mut Run, state: &mut State, mut trai
                 None => (f64::INFINITY, vec![0.0; component.variables.len()]),
             };
             run.attend(state, part.problem(), || component.enclose(cutoff, &centre, trail, &stop));
+            // A proof has no terms of the fourth degree, which the free products' bounds would need.
+            if !trail.is_proved() && cutoff.is_finite() {
+                let problem = component.problem();
+                let found =
+                    run.attend(state, problem, || free_products::enclosure(problem, cutoff, &centre, &stop));
+                found.into_iter().for_each(|domain| component.confine(&domain, trail, &stop));
+            }
             run.prove(trail.hand_over());
         }
         let problem = component.problem();

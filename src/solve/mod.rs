@@ -12,6 +12,7 @@ mod exact_point;
 mod exact_search;
 mod files;
 mod first_points;
+mod free_products;
 mod gap;
 mod journal;
 mod latest;

@@ -1,5 +1,6 @@
 //! What is worked out once about a minimised problem, for every node to use.
 
+mod chordal;
 mod cones;
 mod convex;
 mod extension;
@@ -8,6 +9,7 @@ mod model;
 mod products;
 mod switches;
 
+pub(crate) use chordal::Chordal;
 pub(crate) use cones::Conic;
 pub(crate) use forms::Form;
 pub(crate) use model::{FARTHEST_SPLIT, INTEGRALITY, Model};

@@ -2,9 +2,9 @@
 
 use super::cube::{Axis, Cube, Form};
 use super::model::Model;
-use super::{Checked, cholesky, require};
+use super::{Checked, cholesky, require, terms};
 use crate::model::{Domain, Interval, Row};
-use crate::proof::format::{Cliques, Convex};
+use crate::proof::format::{Cliques, Convex, Factor, Quantity};
 
 /// Relative additions to the diagonal, for a matrix that rounding has taken to the edge of convexity.
 const NUDGES: [f64; 6] = [0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11];
@@ -30,6 +30,9 @@ pub(super) fn check(model: &Model, domain: &Domain, step: &Convex) -> Checked {
     }
     for &(code, weight) in &step.slopes {
         rest.subtract_slope(model, domain, &objective, code, weight)?;
+    }
+    for &(weight, factors) in &step.products {
+        rest.subtract_product(model, domain, weight, factors)?;
     }
 
     let mut best = f64::NEG_INFINITY;
@@ -95,6 +98,44 @@ impl Rest<'_> {
         self.cube.add(&mut self.form, Interval::point(-weight), &row.expression);
         self.constant += Interval::point(side) * weight;
         Ok(())
+    }
+
+    fn subtract_product(
+        &mut self,
+        model: &Model,
+        domain: &Domain,
+        weight: f64,
+        (first, second): (Factor, Option<Factor>),
+    ) -> Checked {
+        require(terms::product_holds(model, domain, weight, first, second), || {
+            "a product of factors may be negative on the box".to_owned()
+        })?;
+        let second = second.map_or_else(|| vec![(0, 1.0.into())], |factor| self.on_cube(model, factor));
+        for (i, a) in self.on_cube(model, first) {
+            for &(j, b) in &second {
+                if i == j && (i == 0 || self.cube.columns[i].two_valued) {
+                    self.constant -= a * b * weight;
+                } else {
+                    self.form[(i, j)] -= a * b * weight;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The coefficients of a linear factor's columns.
+    fn on_cube(&self, model: &Model, Factor(quantity, value): Factor) -> Vec<(usize, Interval)> {
+        let linear = match quantity {
+            Quantity::Variable(j) => &[(j, 1.0)][..],
+            Quantity::Row(row) => &model.problem.rows[row].expression.linear,
+            Quantity::Objective => &[],
+        };
+        let mut coefficients = vec![(0, Interval::point(-value))];
+        for (axis, c) in linear.iter().map(|&(j, c)| (&self.cube.variables[j], c)) {
+            coefficients[0].1 += axis.middle * c;
+            coefficients.extend(axis.column.map(|column| (column, axis.half * c)));
+        }
+        coefficients
     }
 
     /// A linear row less its value is zero, and so is any multiple.

@@ -5,9 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::model::Model;
 use super::{Checked, require};
 use crate::model::{Domain, Interval, Quadratic};
-
-/// The most columns of a step, which keeps its matrix under 200 MB.
-const MOST_COLUMNS: usize = 4096;
+use crate::proof::format::MOST_CONVEX_COLUMNS;
 
 /// A quadratic on the cube: the coefficient of `s_i s_j`, indexed by the pair in either order.
 #[derive(Clone)]
@@ -81,7 +79,9 @@ impl Cube {
             let axis = cube.axis(within, (!is_equality).then(Column::default));
             cube.values.push(axis);
         }
-        require(cube.order() <= MOST_COLUMNS, || format!("the step has over {MOST_COLUMNS} columns"))?;
+        require(cube.order() <= MOST_CONVEX_COLUMNS, || {
+            format!("the step has over {MOST_CONVEX_COLUMNS} columns")
+        })?;
         Ok(cube)
     }
 

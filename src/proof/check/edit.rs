@@ -5,8 +5,8 @@
 
 use super::model::Model;
 use super::node::{Node, Work};
-use super::{Checked, require};
-use crate::model::{Domain, Interval, Locks, Problem, Quadratic, Row};
+use super::{Checked, cases, require, symmetry};
+use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, Step};
 
 pub(super) struct Effect {
@@ -19,7 +19,19 @@ pub(super) struct Effect {
 pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Effect> {
     let mut effect = Effect { cutoff: f64::INFINITY, is_empty };
     match edit {
-        Edit::Restart | Edit::Split(_) => {}
+        Edit::Restart | Edit::Split(_) | Edit::Define(_) => {}
+        Edit::Cases(cases) => effect.cutoff = cases::apply(model, *cases, is_empty)?,
+        Edit::Eliminate(variables) => {
+            let mut graph = Elimination::new(&model.problem, &model.root);
+            for j in variables {
+                graph
+                    .eliminate(j)
+                    .ok_or_else(|| format!("the partners of `{}` do not decide it", model.name(j)))?;
+            }
+            model.problem.objective = graph.objective();
+        }
+        Edit::Order(orderings) => symmetry::order(model, &orderings)?,
+        Edit::Mirror(variables) => symmetry::mirror(model, &variables)?,
         Edit::Narrow(terms, limits) => derive(model, &mut effect, |work| {
             let mut steps = [Step::Terms(terms)].into_iter().chain(limits.into_iter().map(Step::Narrow));
             steps.try_for_each(|step| work.apply(step))
@@ -84,7 +96,7 @@ fn fix(model: &mut Model, moves: &[(usize, bool)]) -> Checked {
 }
 
 fn coefficient(expression: &Quadratic, j: usize) -> f64 {
-    expression.linear.binary_search_by_key(&j, |term| term.0).map_or(0.0, |k| expression.linear[k].1)
+    expression.coefficient(j).unwrap_or(0.0)
 }
 
 /// The variable moves the way that lowers the objective, and meets the row's side no later than its bound.

@@ -9,6 +9,7 @@
 //! does what is left of it, and the node's bound is at most the objective at each of them.** So some leaf's
 //! bound is below the proved bound. But that is the least of the leaves' bounds, so no point beats it.
 
+mod cases;
 mod cholesky;
 mod claim;
 mod cone;
@@ -23,6 +24,7 @@ mod number;
 mod polynomial;
 mod ray;
 mod semidefinite;
+mod symmetry;
 mod terms;
 
 use std::io::Read;

@@ -51,6 +51,11 @@ impl Model {
         self.problem.variables[j].integer
     }
 
+    /// Whether a linear form takes only whole values.
+    pub fn is_whole(&self, form: &[(usize, f64)]) -> bool {
+        form.iter().all(|&(j, a)| self.is_integer(j) && a.fract() == 0.0)
+    }
+
     /// Whether a box that holds a sought point holds one with all such variables at an end.
     pub fn is_two_valued(&self, j: usize, domain: &Domain) -> bool {
         let is_binary = self.is_integer(j) && domain.width(j) == 1.0;

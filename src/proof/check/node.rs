@@ -36,7 +36,7 @@ impl Node {
         Self { bound: if is_empty { f64::INFINITY } else { f64::NEG_INFINITY }, ..self }
     }
 
-    fn restrict(&mut self, model: &Model, Limit { variable: j, is_upper, value }: Limit) {
+    pub fn restrict(&mut self, model: &Model, Limit { variable: j, is_upper, value }: Limit) {
         let Domain { lower, upper } = &mut self.domain;
         if is_upper {
             upper[j] = upper[j].min(if model.is_integer(j) { value.floor() } else { value });
@@ -112,7 +112,7 @@ impl<'a> Work<'a> {
 
     /// A whole multiple of integers cannot lie between two neighbouring whole numbers.
     fn lemma(&mut self, Lemma { label, expression, form, floor, cases }: Lemma) -> Checked {
-        let is_whole = form.iter().all(|&(j, a)| self.model.is_integer(j) && a.fract() == 0.0);
+        let is_whole = self.model.is_whole(&form);
         let next = Interval::point(floor) + 1.0;
         require(is_whole && floor.fract() == 0.0 && next.lo == next.hi, || {
             "the lemma's cases leave a gap".to_owned()

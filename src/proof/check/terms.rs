@@ -30,7 +30,7 @@ pub(super) fn check_signs(
                 weight < 0.0
             }
             Term::Single(factor) => agrees(weight, factor),
-            Term::Product(first, second) => product_holds(model, domain, weight, first, second),
+            Term::Product(first, second) => product_holds(model, domain, weight, first, Some(second)),
             Term::Square(..) => weight >= 0.0,
             Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
             Term::Polar(ref polar) => {
@@ -60,18 +60,45 @@ fn signs(model: &Model, domain: &Domain, Factor(quantity, value): Factor) -> Int
     Interval::new(-f64::from(lower < value), f64::from(upper > value))
 }
 
-fn product_holds(model: &Model, domain: &Domain, weight: f64, first: Factor, second: Factor) -> bool {
+/// As [`signs`], but a linear row also lies within its term-by-term range on the box.
+fn signs_on_box(model: &Model, domain: &Domain, factor: Factor) -> Interval {
+    let (Factor(Quantity::Row(row), value), own) = (factor, signs(model, domain, factor)) else {
+        return signs(model, domain, factor);
+    };
+    let range = model.problem.rows[row].expression.range(domain);
+    Interval::new(if range.lo < value { own.lo } else { 0.0 }, if range.hi > value { own.hi } else { 0.0 })
+}
+
+/// Whether the weight times one or two linear factors is nonnegative.
+pub(super) fn product_holds(
+    model: &Model,
+    domain: &Domain,
+    weight: f64,
+    first: Factor,
+    second: Option<Factor>,
+) -> bool {
     let is_linear = |factor: Factor| match factor.0 {
         Quantity::Objective => false,
         Quantity::Variable(_) => true,
         Quantity::Row(row) => model.problem.rows[row].expression.is_linear(),
     };
-    let has_no_whole_number_between = matches!(first.0, Quantity::Variable(j) if model.is_integer(j))
-        && first.1.fract() == 0.0
-        && Interval::point(second.1) - first.1 == Interval::point(1.0);
-    let is_like_a_square = first.0 == second.0 && (first.1 == second.1 || has_no_whole_number_between);
-    let by_signs = signs(model, domain, first) * signs(model, domain, second) * weight.signum();
-    is_linear(first) && is_linear(second) && (by_signs.lo >= 0.0 || (is_like_a_square && weight >= 0.0))
+    let is_whole = |quantity| match quantity {
+        Quantity::Objective => false,
+        Quantity::Variable(j) => model.is_integer(j),
+        Quantity::Row(row) => model.is_whole(&model.problem.rows[row].expression.linear),
+    };
+    let is_like_a_square = |second: Factor| {
+        let are_neighbours =
+            first.1.fract() == 0.0 && Interval::point(second.1) - first.1 == Interval::point(1.0);
+        first.0 == second.0 && (first.1 == second.1 || (are_neighbours && is_whole(first.0)))
+    };
+    let agree = |signs: fn(&Model, &Domain, Factor) -> Interval| {
+        let of_second = second.map_or(1.0.into(), |factor| signs(model, domain, factor));
+        (signs(model, domain, first) * of_second * weight.signum()).lo >= 0.0
+    };
+    is_linear(first)
+        && second.is_none_or(is_linear)
+        && (agree(signs) || (weight >= 0.0 && second.is_some_and(is_like_a_square)) || agree(signs_on_box))
 }
 
 /// Where each `t` is 0 or 1, an even number of a cycle's edges join different values, so with an odd

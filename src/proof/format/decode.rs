@@ -6,8 +6,8 @@ use std::io::{self, BufReader, Read};
 use num_rational::BigRational;
 
 use super::{
-    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Lemma, Limit, NewRow, Pivot,
-    Polar, Quantity, Step, Term, Terms,
+    CaseRow, Cases, Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Lemma, Limit,
+    NewRow, Ordering, Pivot, Polar, Quantity, Step, Term, Terms,
 };
 use super::{MAGIC, VERSION, tag};
 use crate::model::{Problem, Quadratic};
@@ -78,6 +78,12 @@ impl<R: Read> Decoder<R> {
             tag::SLIDE => Item::Step(Step::Slide(self.limit()?)),
             tag::REFLECT => Item::Step(Step::Reflect(self.variable()?)),
             tag::CONVEX => Item::Step(Step::Convex(Box::new(self.convex()?))),
+            tag::CONVEX_WITH_PRODUCTS => {
+                let plain = self.convex()?;
+                let products =
+                    self.list(|it| Ok((it.number()?, (it.factor()?, it.optional(Self::factor)?))))?;
+                Item::Step(Step::Convex(Box::new(Convex { products, ..plain })))
+            }
             tag::LEMMA => Item::Step(Step::Lemma(Box::new(self.lemma()?))),
             tag::LEAF => Item::End(End::Leaf),
             tag::SPLIT => Item::End(End::Split(self.variable()?, self.number()?, self.number()?)),
@@ -100,17 +106,46 @@ impl<R: Read> Decoder<R> {
             8 => Edit::Exchange(self.list(|it| Ok((it.variable()?, it.rising(Self::variable)?)))?),
             9 => self.scale()?,
             10 => Edit::Split(self.list(|it| it.rising(Self::variable))?),
+            11 => Edit::Cases(Box::new(self.cases()?)),
+            12 => Edit::Define(self.list(|it| Ok((it.variable()?, it.row()?)))?),
+            13 => Edit::Order(self.list(|it| {
+                Ok(Ordering {
+                    leader: it.variable()?,
+                    symmetry: it.list(|it| Ok((it.variable()?, it.variable()?)))?,
+                })
+            })?),
+            14 => Edit::Mirror(self.list(Self::variable)?),
+            15 => Edit::Eliminate(self.list(Self::variable)?),
             other => return malformed(format!("there is no edit of kind {other}")),
         })
     }
 
     fn new_row(&mut self) -> Decoded<NewRow> {
-        let (index, expression) = (self.row()?, self.quadratic()?);
-        if expression.constant != 0.0 {
-            return malformed("a row has a constant");
-        }
+        let (index, expression) = (self.row()?, self.row_expression()?);
         let sides = [(self.extended()?, self.terms()?), (self.extended()?, self.terms()?)];
         Ok(NewRow { index, expression, sides })
+    }
+
+    fn row_expression(&mut self) -> Decoded<Quadratic> {
+        let expression = self.quadratic()?;
+        if expression.constant == 0.0 { Ok(expression) } else { malformed("a row has a constant") }
+    }
+
+    fn cases(&mut self) -> Decoded<Cases> {
+        let steps = |it: &mut Self| it.list(|it| Ok((it.terms()?, it.optional(Self::limit)?)));
+        let row = |it: &mut Self| {
+            Ok(CaseRow {
+                expression: it.row_expression()?,
+                upper: it.number()?,
+                terms: [it.terms()?, it.terms()?],
+            })
+        };
+        Ok(Cases {
+            variable: self.variable()?,
+            steps: [steps(self)?, steps(self)?],
+            limits: self.list(Self::limit)?,
+            rows: self.list(row)?,
+        })
     }
 
     fn scale(&mut self) -> Decoded<Edit> {
@@ -194,6 +229,7 @@ impl<R: Read> Decoder<R> {
             rows: self.list(|it| Ok((it.row()?, it.number()?)))?,
             equations: self.list(|it| Ok((it.row()?, it.list(Self::number)?)))?,
             slopes: self.list(|it| Ok((it.count()?, it.number()?)))?,
+            products: Vec::new(),
         })
     }
 

@@ -1,7 +1,8 @@
 //! The steps of presolve, as proofs and checkpoints hold them.
 
 use super::{Limit, Terms};
-use crate::model::Quadratic;
+use crate::model::symmetry::{Moves, image};
+use crate::model::{Problem, Quadratic, Row};
 
 /// A change to a minimised problem that does not raise its optimum. Each states its result, so that it can
 /// be repeated without the reasoning that found it. Only a proof needs the terms.
@@ -27,6 +28,15 @@ pub(crate) enum Edit {
         units: Vec<f64>,
         factors: Vec<f64>,
     },
+    Cases(Box<Cases>),
+    /// No change. Each variable will be recovered from its row, an equality that is about to be dropped.
+    Define(Vec<(usize, usize)>),
+    /// New rows that leave one of each set of symmetric points.
+    Order(Vec<Ordering>),
+    /// Each variable is one of a set that can be mirrored, and keeps its upper half.
+    Mirror(Vec<usize>),
+    /// These binaries leave the objective in turn, each for the best that it can add.
+    Eliminate(Vec<usize>),
     /// The problem falls into parts with these variables, each list in rising order.
     Split(Vec<Vec<usize>>),
     /// No change. Like any edit, it ends the tree so far, and the next record begins another.
@@ -41,4 +51,49 @@ pub(crate) struct NewRow {
     pub expression: Quadratic,
     /// The lower side and the upper, each with terms whose sum its slack is at least.
     pub sides: [(f64, Terms); 2],
+}
+
+/// Limits and new rows that hold both where an integer is at its lower end and where it is above.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cases {
+    pub variable: usize,
+    /// How each case's box shrinks: terms whose sum is negative on what a limit cuts off, or on all of it.
+    pub steps: [Vec<(Terms, Option<Limit>)>; 2],
+    pub limits: Vec<Limit>,
+    pub rows: Vec<CaseRow>,
+}
+
+/// `expression <= upper`, with terms for each case whose sum its slack is at least.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CaseRow {
+    /// Its constant is zero.
+    pub expression: Quadratic,
+    pub upper: f64,
+    pub terms: [Terms; 2],
+}
+
+impl CaseRow {
+    pub fn into_row(self, problem: &Problem, variable: usize) -> Row {
+        let name = format!("cases of {}", problem.variables[variable].name);
+        Row { name, expression: self.expression, lower: f64::NEG_INFINITY, upper: self.upper }
+    }
+}
+
+/// The row `follower <= leader`. The symmetry takes the leader to the follower, and no earlier leader anywhere.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Ordering {
+    pub leader: usize,
+    pub symmetry: Moves,
+}
+
+impl Ordering {
+    pub fn follower(&self) -> usize {
+        image(&self.symmetry, self.leader)
+    }
+
+    pub fn row(&self, problem: &Problem) -> Row {
+        let name = format!("order of {}", problem.variables[self.leader].name);
+        let expression = Quadratic::new().plus(1.0, self.follower()).plus(-1.0, self.leader).normalized();
+        Row { name, expression, lower: f64::NEG_INFINITY, upper: 0.0 }
+    }
 }

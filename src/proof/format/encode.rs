@@ -109,6 +109,28 @@ impl Encode for Edit {
             Self::Exchange(groups) => put!(out, 8u8, groups),
             Self::Scale { units, factors } => put!(out, 9u8, units, factors),
             Self::Split(parts) => put!(out, 10u8, parts),
+            Self::Cases(cases) => {
+                put!(
+                    out,
+                    11u8,
+                    cases.variable,
+                    cases.steps[0],
+                    cases.steps[1],
+                    cases.limits,
+                    cases.rows.len()
+                );
+                cases
+                    .rows
+                    .iter()
+                    .for_each(|row| put!(out, row.expression, row.upper, row.terms[0], row.terms[1]));
+            }
+            Self::Define(pairs) => put!(out, 12u8, pairs),
+            Self::Order(orderings) => {
+                put!(out, 13u8, orderings.len());
+                orderings.iter().for_each(|ordering| put!(out, ordering.leader, ordering.symmetry));
+            }
+            Self::Mirror(variables) => put!(out, 14u8, variables),
+            Self::Eliminate(variables) => put!(out, 15u8, variables),
         }
     }
 }
@@ -133,8 +155,12 @@ impl Encode for Step {
                 put!(out, tag::LEMMA, label, expression, form, floor, cases[0], cases[1]);
             }
             Self::Convex(convex) => {
-                let Convex { bound, unit, diagonal, cliques, rows, equations, slopes } = &**convex;
-                put!(out, tag::CONVEX, bound, unit, diagonal, cliques, rows, equations, slopes);
+                let Convex { bound, unit, diagonal, cliques, rows, equations, slopes, products } = &**convex;
+                let tag = if products.is_empty() { tag::CONVEX } else { tag::CONVEX_WITH_PRODUCTS };
+                put!(out, tag, bound, unit, diagonal, cliques, rows, equations, slopes);
+                if !products.is_empty() {
+                    put!(out, products);
+                }
             }
         }
     }

@@ -6,7 +6,7 @@ mod encode;
 mod path;
 
 pub(crate) use decode::{DecodeError, Decoder};
-pub(crate) use edit::{Edit, NewRow};
+pub(crate) use edit::{CaseRow, Cases, Edit, NewRow, Ordering};
 pub(crate) use encode::Encode;
 pub(crate) use path::{Path, along};
 
@@ -14,6 +14,9 @@ use crate::model::{Problem, Quadratic, Sense};
 
 const MAGIC: &[u8; 8] = b"SBPROOF\n";
 const VERSION: usize = 2;
+
+/// The most columns of a convex step, which keeps the checker's matrix under 200 MB.
+pub(crate) const MOST_CONVEX_COLUMNS: usize = 4096;
 
 /// The label of the tree's root.
 pub(crate) const ROOT_LABEL: u64 = 1;
@@ -24,7 +27,7 @@ pub(crate) fn child_label(parent: u64, index: usize) -> u64 {
 }
 
 /// The finaliser of SplitMix64.
-fn mix(word: u64) -> u64 {
+pub(crate) fn mix(word: u64) -> u64 {
     let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     word ^ (word >> 31)
@@ -204,6 +207,8 @@ pub(crate) struct Convex {
     pub equations: Vec<(usize, Vec<f64>)>,
     /// The weights of `(end - s) * slope`, by `2 * column`, plus 1 if the end is 1 and not -1.
     pub slopes: Vec<(usize, f64)>,
+    /// Linear factors, alone or in pairs, each with its weight.
+    pub products: Vec<(f64, (Factor, Option<Factor>))>,
 }
 
 /// Terms `(size - 1) / 2 + Σ_{a<b} s_a s_b` on an odd number of signed columns.
@@ -247,6 +252,7 @@ mod tag {
     pub const SLIDE: u8 = b's';
     pub const REFLECT: u8 = b'r';
     pub const CONVEX: u8 = b'c';
+    pub const CONVEX_WITH_PRODUCTS: u8 = b'p';
     pub const LEMMA: u8 = b'l';
     pub const LEAF: u8 = b'L';
     pub const SPLIT: u8 = b'S';

@@ -10,17 +10,17 @@ fn proof(edits: &[Edit], bound: Option<f64>) -> Vec<Item> {
     edits.iter().cloned().map(Item::Edit).chain([Item::Claim(claim(bound))]).collect()
 }
 
-fn allows(problem: &Problem, edits: &[Edit]) -> bool {
+pub(super) fn allows(problem: &Problem, edits: &[Edit]) -> bool {
     verdict(problem, &proof(edits, None)).is_ok()
 }
 
 /// The edits, and then `bound` from the box alone.
-fn proves(problem: &Problem, edits: &[Edit], bound: f64) -> bool {
+pub(super) fn proves(problem: &Problem, edits: &[Edit], bound: f64) -> bool {
     let tree = root_only(&[Step::Bound(bound)], End::Leaf, Some(bound));
     verdict(problem, &edits.iter().cloned().map(Item::Edit).chain(tree).collect::<Vec<_>>()).is_ok()
 }
 
-fn by_row(weight: f64, side: f64) -> Terms {
+pub(super) fn by_row(weight: f64, side: f64) -> Terms {
     vec![(weight, Term::Single(Factor(ROW, side)))]
 }
 

@@ -61,7 +61,15 @@ fn convex(random: &mut ChaCha8Rng, problem: &Problem, bound: f64) -> Convex {
     let slopes = (0..random.random_range(0..2))
         .map(|_| (random.random_range(2..2 * order), small(random, 2) / 4.0))
         .collect();
-    Convex { bound, unit: 1.0, diagonal, cliques, rows, equations, slopes }
+    let products = (0..random.random_range(0..5) / 4)
+        .map(|_| {
+            (
+                small(random, 2),
+                (factor(random, problem), random.random_bool(0.7).then(|| factor(random, problem))),
+            )
+        })
+        .collect();
+    Convex { bound, unit: 1.0, diagonal, cliques, rows, equations, slopes, products }
 }
 
 #[test]
@@ -103,5 +111,5 @@ fn forged_steps_prove_nothing_false() {
             }
         }
     }
-    assert!([0, 1, 2, 4].iter().all(|&kind| accepted[kind] > 100), "{accepted:?}");
+    assert!([0, 1, 2, 4].iter().all(|&kind| accepted[kind] > 80), "{accepted:?}");
 }

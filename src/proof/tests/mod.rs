@@ -2,6 +2,7 @@
 
 mod altered;
 mod cones;
+mod discrete;
 mod edits;
 mod forged;
 mod honest;
@@ -9,6 +10,7 @@ mod lemmas;
 mod presolved;
 mod rays;
 mod rules;
+mod sparse;
 mod tangents;
 
 use rand::Rng;
@@ -27,10 +29,10 @@ fn prove(problem: &Problem, options: &Options) -> (Outcome, Vec<Item>) {
     let outcome = crate::solve(problem, &options).unwrap();
     let mut decoder = Decoder::new(std::fs::File::open(file.path()).unwrap(), problem);
     assert_eq!(decoder.header().unwrap(), Header::of(problem));
-    // Presolve adds at most one row for each variable.
+    // Presolve adds rows.
     let row = crate::Row { name: String::new(), expression: Quadratic::new(), lower: 0.0, upper: 0.0 };
     decoder.turn_to(&Problem {
-        rows: vec![row; problem.rows.len() + problem.variables.len()],
+        rows: vec![row; 10 * (problem.rows.len() + problem.variables.len())],
         ..problem.clone()
     });
     (outcome, std::iter::from_fn(|| decoder.item().ok()).collect())

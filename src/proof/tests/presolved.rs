@@ -68,7 +68,7 @@ fn draw_reducible(random: &mut ChaCha8Rng, case: usize) -> Problem {
 }
 
 #[test]
-fn proofs_with_every_kind_of_edit_verify() {
+fn proofs_with_the_edits_for_continuous_models_verify() {
     let mut random = ChaCha8Rng::seed_from_u64(11);
     let (mut kinds, mut optimal) = (HashSet::new(), 0);
     for case in 0..210 {
@@ -81,35 +81,37 @@ fn proofs_with_every_kind_of_edit_verify() {
                 .filter_map(|item| if let Item::Edit(edit) = item { Some(discriminant(edit)) } else { None }),
         );
     }
-    assert!(kinds.len() == 11 && optimal > 170, "{} kinds, {optimal} optimal", kinds.len());
+    assert!(kinds.len() >= 11 && optimal > 170, "{} kinds, {optimal} optimal", kinds.len());
+}
+
+pub(super) fn assert_replays(problem: &Problem, is_proved: bool) {
+    let (problem, stop) = (Arc::new(problem.minimized()), StopSignal::default());
+    let (mut whole, mut trail) =
+        (Whole::new(&problem), Trail::new(if is_proved { Purpose::Proof } else { Purpose::Replay }));
+    if whole.reduce(1e-6, &mut trail, &stop).is_err() {
+        return;
+    }
+    let mut division = whole.divide(true, &mut trail, &stop);
+    for component in &mut division.components {
+        component.enclose(50.0, &vec![0.0; component.variables.len()], &mut trail, &stop);
+    }
+    let (replayed, _) = Division::replay(&problem, trail.bytes(), Purpose::None).unwrap();
+    let seen = |division: &Division| {
+        let parts = division
+            .components
+            .iter()
+            .map(|part| (part.problem().clone(), part.plain.clone(), part.units().to_vec()));
+        let values =
+            division.components.iter().flat_map(|part| &part.variables).map(|&j| (j, 0.25 * j as f64));
+        (parts.collect::<Vec<_>>(), division.postsolve.restore(values))
+    };
+    assert_eq!(seen(&replayed), seen(&division));
 }
 
 #[test]
 fn a_replayed_trail_gives_the_same_parts_and_the_same_way_back() {
-    let (mut random, stop) = (ChaCha8Rng::seed_from_u64(12), StopSignal::default());
-    for case in 0..210 {
-        let problem = Arc::new(draw_reducible(&mut random, case).minimized());
-        let (mut whole, mut trail) =
-            (Whole::new(&problem), Trail::new([Purpose::Replay, Purpose::Proof][case / 7 % 2]));
-        if whole.reduce(1e-6, &mut trail, &stop).is_err() {
-            continue;
-        }
-        let mut division = whole.divide(true, &mut trail, &stop);
-        for component in &mut division.components {
-            component.enclose(50.0, &vec![0.0; component.variables.len()], &mut trail, &stop);
-        }
-        let (replayed, _) = Division::replay(&problem, trail.bytes(), Purpose::None).unwrap();
-        let seen = |division: &Division| {
-            let parts = division
-                .components
-                .iter()
-                .map(|part| (part.problem().clone(), part.plain.clone(), part.units().to_vec()));
-            let values =
-                division.components.iter().flat_map(|part| &part.variables).map(|&j| (j, 0.25 * j as f64));
-            (parts.collect::<Vec<_>>(), division.postsolve.restore(values))
-        };
-        assert_eq!(seen(&replayed), seen(&division));
-    }
+    let mut random = ChaCha8Rng::seed_from_u64(12);
+    (0..210).for_each(|case| assert_replays(&draw_reducible(&mut random, case), case / 7 % 2 == 1));
 }
 
 #[test]

@@ -63,8 +63,8 @@ impl Record<'_> {
             diagonal: moving.iter().map(|&j| diagonal[j] / unit).collect(),
             cliques: vec![self.triangles(&columns)],
             rows,
-            equations: Vec::new(),
             slopes,
+            ..Default::default()
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod build;
 mod certify;
+mod conflicts;
 mod frame;
 mod program;
 mod relaxation;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::conflicts::Conflicts;
 use super::frame::Scaling;
 use super::program::{Program, Snapshot};
 use super::scores::scores;
@@ -27,10 +28,12 @@ pub(super) struct LpRelaxation {
     snapshot: Snapshot,
     /// The rounds of cuts since the box last changed.
     rounds: u32,
+    conflicts: Conflicts,
 }
 
 impl Relaxation for LpRelaxation {
     fn load(&mut self, state: &mut NodeState, warm: &Warm) -> Step {
+        self.conflicts.apply(&self.program.structure, state)?;
         let snapshot = match warm_as::<Snapshot>(warm) {
             Some(snapshot) => snapshot,
             None => {
@@ -170,12 +173,25 @@ impl Reoptimizer for LpRelaxation {
 
 impl LpRelaxation {
     pub fn new(program: Program) -> Self {
-        Self { program, point: None, snapshot: Snapshot::default(), rounds: 0 }
+        Self {
+            program,
+            point: None,
+            snapshot: Snapshot::default(),
+            rounds: 0,
+            conflicts: Conflicts::default(),
+        }
     }
 
     fn relaxed(&self, certificate: Option<Certificate>) -> Option<Relaxed> {
         let point = self.point.as_ref()?;
         Some(Relaxed { x: point.x.clone(), estimate: point.estimate, certificate })
+    }
+
+    fn raise_and_learn(&mut self, state: &mut NodeState, certificate: &Certificate) -> Step {
+        if certificate.objective_bound() >= state.cutoff() {
+            self.conflicts.learn(certificate, &self.program.structure, state);
+        }
+        state.raise(Evidence::Multipliers(certificate))
     }
 
     /// Raises the bound by the objective's range on the box.
@@ -218,11 +234,11 @@ impl LpRelaxation {
                 },
                 LpStatus::Infeasible => {
                     if let Some(refutation) = self.program.refutation(state.stop()) {
-                        state.raise(Evidence::Multipliers(&refutation))?;
+                        self.raise_and_learn(state, &refutation)?;
                     }
                 }
                 status => {
-                    state.raise(Evidence::Multipliers(&self.program.certificate()))?;
+                    self.raise_and_learn(state, &self.program.certificate())?;
                     if status == LpStatus::CutOff && limit.is_finite() {
                         limit = f64::INFINITY;
                         continue;

@@ -47,7 +47,7 @@ impl<const K: usize> Clique<K> {
 
     /// All members in one number.
     pub fn key(&self) -> u64 {
-        self.0.iter().fold(0, |key, member| key << 12 | u64::from(member.0))
+        self.0.iter().fold(0, |key, member| key << (64 / K) | u64::from(member.0))
     }
 
     fn negatives(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use super::clique::Clique;
 use super::kernels::{CliqueBatch, blend};
+use super::layout::Layout;
 use super::matrix::{Matrix, Real};
 
 /// The cliques of K columns and E entries with `MINORITY` members of the rarer sign.
@@ -16,7 +17,7 @@ pub(super) struct Cuts<T, const K: usize, const E: usize, const MINORITY: usize>
 pub(super) trait CutGroup<T, const K: usize> {
     fn clear(&mut self);
 
-    fn push(&mut self, clique: Clique<K>, stride: usize, multiplier: f32);
+    fn push(&mut self, clique: Clique<K>, layout: &mut Layout, multiplier: f32);
 
     /// Adds the cuts' part of the slope, and returns their part of the value.
     fn evaluate(&mut self, weight: f64, gram: &Matrix<T>, slope: &mut Matrix<T>) -> f64;
@@ -44,9 +45,9 @@ impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CutGroup<T,
         self.averaged.clear();
     }
 
-    fn push(&mut self, clique: Clique<K>, stride: usize, multiplier: f32) {
+    fn push(&mut self, clique: Clique<K>, layout: &mut Layout, multiplier: f32) {
         self.cliques.push(clique);
-        self.batch.push(clique.columns_minority_first(), stride, T::of(multiplier.into()));
+        self.batch.push(clique.columns_minority_first(), |i, j| layout.place(i, j), T::of(multiplier.into()));
     }
 
     fn evaluate(&mut self, weight: f64, gram: &Matrix<T>, slope: &mut Matrix<T>) -> f64 {
@@ -112,11 +113,11 @@ impl<T: Real> Default for CutFamily<T, 5> {
 }
 
 impl<T: Real, const K: usize> CutFamily<T, K> {
-    pub fn load(&mut self, cuts: &[(Clique<K>, f32)], stride: usize, weight: f64) {
+    pub fn load(&mut self, cuts: &[(Clique<K>, f32)], layout: &mut Layout, weight: f64) {
         self.weight = weight;
         self.groups.iter_mut().for_each(|group| group.clear());
         for &(clique, multiplier) in cuts {
-            self.groups[clique.minority()].push(clique, stride, multiplier);
+            self.groups[clique.minority()].push(clique, layout, multiplier);
         }
     }
 

@@ -2,10 +2,17 @@
 //!
 //! Column 0 of V is held at the first unit vector, so row 0 is the relaxed point (1, s).
 
+use super::constraints::{Constraint, FormBatch};
 use super::cuts::CutFamily;
-use super::kernels::{add_scaled, copy_lower_with_dot, dot, gram, mirror, multiply};
+use super::form::Form;
+use super::inequality::RowCut;
+use super::kernels::{
+    Crew, add_scaled, copy_lower_with_dot, dot, mirror, sparse_gram, sparse_multiply, transpose,
+};
+use super::layout::Layout;
 use super::matrix::{Matrix, Real};
 use super::multipliers::Multipliers;
+use super::pairs::Pairs;
 use super::scaled::ScaledNode;
 
 /// The weights of the squared violations.
@@ -14,38 +21,10 @@ pub(super) struct Penalties {
     pub diagonal: f64,
     pub triangle: f64,
     pub pentagon: f64,
+    pub pair: f64,
     pub row: f64,
+    pub row_cut: f64,
     pub stationarity: f64,
-}
-
-/// One constraint `lower <= value <= upper` with its multiplier.
-#[derive(Clone, Copy, Default)]
-struct Constraint {
-    lower: f64,
-    upper: f64,
-    multiplier: f64,
-    updated: f64,
-    averaged: f64,
-}
-
-impl Constraint {
-    fn at_most(upper: f64, is_equality: bool) -> Self {
-        Self { lower: if is_equality { upper } else { f64::NEG_INFINITY }, upper, ..Self::default() }
-    }
-
-    /// Proposes the next multiplier, and returns the constraint's part of the Lagrangian.
-    #[inline(always)]
-    fn evaluate(&mut self, value: f64, weight: f64) -> f64 {
-        let above = (self.multiplier + weight * (value - self.upper)).at_least(0.0);
-        let below = (weight * (self.lower - value) - self.multiplier).at_least(0.0);
-        self.updated = above - below;
-        self.updated * self.updated * (0.5 / weight)
-    }
-
-    /// The new multiplier times the violation.
-    fn weighted_violation(&self, weight: f64) -> f64 {
-        self.averaged * (self.updated - self.multiplier) / weight
-    }
 }
 
 /// The two first-order conditions of one column, divided by the length of its slope.
@@ -61,11 +40,21 @@ struct Conditions {
 pub(super) struct Lagrangian<T: Real> {
     order: usize,
     penalties: Penalties,
+    pub layout: Layout,
+    pub crew: Crew,
     cost: Matrix<T>,
+    /// For each column, the objective's own coefficients of its point and of its square.
+    own_costs: Vec<[f64; 2]>,
     diagonal: Vec<Constraint>,
     triangles: CutFamily<T, 3>,
     pentagons: CutFamily<T, 5>,
-    rows: Vec<(Matrix<T>, Constraint)>,
+    pairs: Option<Pairs<T>>,
+    rows: FormBatch<T>,
+    row_cuts: FormBatch<T>,
+    /// What each of `row_cuts` is.
+    row_cut_names: Vec<RowCut>,
+    /// With a sparse layout, the transposes of the factor and of the gradient.
+    transposes: [Matrix<T>; 2],
     conditions: Vec<Conditions>,
     /// A unit slope for each of `conditions`.
     slopes: Matrix<T>,
@@ -83,17 +72,20 @@ impl<T: Real> Lagrangian<T> {
     pub fn load_node(&mut self, node: &ScaledNode) {
         let order = node.order();
         self.order = order;
-        self.cost.convert_from(&node.objective.lower);
-        self.gram.reset(order, order);
-        self.hessian.reset(order, order);
+        self.layout.reset(order, node.is_sparse);
+        self.load_cost(&node.objective);
+        self.pairs = (!node.partitions.is_empty()).then(|| Pairs::new(order, &node.partitions));
         self.scratch.reset(2, order);
         self.diagonal.clear();
         self.diagonal.extend(node.columns.iter().map(|column| Constraint::at_most(1.0, column.two_valued)));
-        self.rows.resize_with(node.rows.len(), Default::default);
-        for ((matrix, constraint), row) in self.rows.iter_mut().zip(&node.rows) {
-            matrix.convert_from(&row.form.lower);
-            *constraint = Constraint { lower: row.lower, upper: row.upper, ..Constraint::default() };
+        self.rows.clear(order);
+        for row in &node.rows {
+            let constraint = Constraint { lower: row.lower, upper: row.upper, ..Constraint::default() };
+            self.rows.push(&row.form, constraint, &mut self.layout);
         }
+        self.layout.keep();
+        self.layout.allocate(&mut self.gram);
+        self.layout.allocate(&mut self.hessian);
 
         self.conditions.clear();
         self.slopes.reset(node.stationarity.len() / 2, order);
@@ -113,14 +105,53 @@ impl<T: Real> Lagrangian<T> {
         }
     }
 
-    pub fn load_multipliers(&mut self, multipliers: &Multipliers, penalties: Penalties) {
+    fn load_cost(&mut self, objective: &Form) {
+        let Self { layout, cost, own_costs, .. } = self;
+        if layout.is_sparse() {
+            objective.entries().for_each(|(i, j, _)| _ = layout.place(i, j));
+        }
+        layout.allocate(cost);
+        own_costs.clear();
+        own_costs.resize(self.order, [0.0; 2]);
+        for (i, j, c) in objective.entries() {
+            cost.flat_mut()[layout.place(i, j)] += T::of(c);
+            if j == 0 || j == i {
+                own_costs[i][usize::from(j == i)] += c;
+            }
+        }
+    }
+
+    fn load_row_cuts(&mut self, node: &ScaledNode, cuts: &[(RowCut, f32)]) {
+        let mut form = Form::default();
+        self.row_cuts.clear(self.order);
+        self.row_cut_names.clear();
+        for &(cut, multiplier) in cuts {
+            if node.expand(cut, &mut form) {
+                let (lower, multiplier) = (-form.constant, -f64::from(multiplier));
+                let upper = if cut.is_equality() { lower } else { f64::INFINITY };
+                let constraint = Constraint { lower, upper, multiplier, ..Constraint::default() };
+                self.row_cuts.push(&form, constraint, &mut self.layout);
+                self.row_cut_names.push(cut);
+            }
+        }
+    }
+
+    pub fn load_multipliers(&mut self, node: &ScaledNode, multipliers: &Multipliers, penalties: Penalties) {
         self.penalties = penalties;
-        self.triangles.load(&multipliers.triangles, self.gram.stride(), penalties.triangle);
-        self.pentagons.load(&multipliers.pentagons, self.gram.stride(), penalties.pentagon);
+        self.layout.forget_cuts();
+        self.triangles.load(&multipliers.triangles, &mut self.layout, penalties.triangle);
+        self.pentagons.load(&multipliers.pentagons, &mut self.layout, penalties.pentagon);
+        self.pairs.iter_mut().for_each(|pairs| pairs.load(&multipliers.pairs, penalties.pair));
+        self.load_row_cuts(node, &multipliers.row_cuts);
+        if self.layout.is_sparse() {
+            self.layout.complete();
+            self.layout.allocate(&mut self.gram);
+            self.layout.allocate(&mut self.hessian);
+        }
         for (constraint, &multiplier) in self.diagonal.iter_mut().zip(&multipliers.diagonal) {
             constraint.multiplier = multiplier;
         }
-        for ((_, constraint), &multiplier) in self.rows.iter_mut().zip(&multipliers.rows) {
+        for (constraint, &multiplier) in self.rows.constraints.iter_mut().zip(&multipliers.rows) {
             constraint.multiplier = multiplier;
         }
         for Conditions { index, length, sides, .. } in &mut self.conditions {
@@ -133,13 +164,14 @@ impl<T: Real> Lagrangian<T> {
     ///
     /// The multipliers for that objective leave the true Lagrangian this much curvature to spare, which
     /// absorbs their noise. It costs nothing where the relaxed point is exact and at the centre.
-    pub fn set_margin(&mut self, node: &ScaledNode, centre: &[T], weight: impl Fn(usize) -> f64) {
+    pub fn set_margin(&mut self, centre: &[T], weight: impl Fn(usize) -> f64) {
         self.margins.clear();
         self.margins.push((0.0, 1.0));
         for i in 1..self.order {
             let (weight, centre) = (weight(i), centre[i].wide().clamp(-1.0, 1.0));
-            self.cost[(i, i)] = T::of(node.objective.lower[(i, i)] - weight);
-            self.cost[(i, 0)] = T::of(node.objective.lower[(i, 0)] + 2.0 * weight * centre);
+            let ([of_point, of_square], cost) = (self.own_costs[i], self.cost.flat_mut());
+            cost[self.layout.of_square(i)] = T::of(of_square - weight);
+            cost[self.layout.of_point(i)] = T::of(of_point + 2.0 * weight * centre);
             self.margins.push((weight, centre));
         }
     }
@@ -147,40 +179,60 @@ impl<T: Real> Lagrangian<T> {
     /// What the margin takes from the objective at the last evaluation.
     pub fn margin_cost(&self) -> f64 {
         let cost = |(i, &(weight, centre)): (usize, &(f64, f64))| {
-            weight * (self.gram[(i, i)].wide() - 2.0 * centre * self.gram[(i, 0)].wide() + centre * centre)
+            let [square, point] = [self.layout.of_square(i), self.layout.of_point(i)]
+                .map(|place| self.gram.flat()[place].wide());
+            weight * (square - 2.0 * centre * point + centre * centre)
         };
         self.margins.iter().enumerate().map(cost).sum()
     }
 
     /// The value at `factor`. This is the hot path, and it does not allocate.
     pub fn evaluate(&mut self, factor: &Matrix<T>, gradient: &mut Matrix<T>) -> f64 {
-        gram(&mut self.gram, factor);
-        // Until the mirror, `hessian` holds the coefficient of each entry of Y's lower triangle.
-        self.cost_value = copy_lower_with_dot(&mut self.hessian, &self.cost, &self.gram);
-        let mut value = self.cost_value;
-        value += self.triangles.evaluate(&self.gram, &mut self.hessian);
-        value += self.pentagons.evaluate(&self.gram, &mut self.hessian);
-        value += self.evaluate_rows() + self.evaluate_conditions(factor.row(0));
+        self.cost_value = self.calculate_entries(factor);
+        // `hessian` now holds the coefficient of each entry of Y's lower triangle.
+        let (gram, hessian, mut value) = (&self.gram, &mut self.hessian, self.cost_value);
+        value += self.triangles.evaluate(gram, hessian);
+        value += self.pentagons.evaluate(gram, hessian);
+        value += self.pairs.as_mut().map_or(0.0, |pairs| pairs.evaluate(gram, factor.row(0), hessian));
+        value += self.rows.evaluate(self.penalties.row, gram, hessian);
+        value += self.row_cuts.evaluate(self.penalties.row_cut, gram, hessian);
+        value += self.evaluate_conditions(factor.row(0));
+        let (gram, hessian) = (self.gram.flat(), self.hessian.flat_mut());
         for (i, constraint) in self.diagonal.iter_mut().enumerate().skip(1) {
-            value += constraint.evaluate(self.gram[(i, i)].wide(), self.penalties.diagonal);
-            let entry = &mut self.hessian[(i, i)];
-            *entry = T::of(2.0) * (*entry + T::of(constraint.updated));
+            let place = self.layout.of_square(i);
+            value += constraint.evaluate(gram[place].wide(), self.penalties.diagonal);
+            hessian[place] = T::of(2.0) * (hessian[place] + T::of(constraint.updated));
         }
-        mirror(&mut self.hessian);
-        multiply(gradient, factor, &self.hessian, self.order);
+        if self.layout.is_sparse() {
+            let [columns, product] = &mut self.transposes;
+            sparse_multiply(product, hessian, columns, &self.layout.neighbours);
+            transpose(gradient, product);
+        } else {
+            mirror(&mut self.hessian);
+            self.crew.multiply(gradient, factor, &self.hessian, self.order);
+        }
         (0..gradient.height()).for_each(|k| gradient[(k, 0)] = T::ZERO);
         value
     }
 
-    fn evaluate_rows(&mut self) -> f64 {
-        let mut value = 0.0;
-        for (matrix, constraint) in &mut self.rows {
-            value += constraint.evaluate(dot(matrix.flat(), self.gram.flat()).wide(), self.penalties.row);
-            if constraint.updated != 0.0 {
-                add_scaled(self.hessian.flat_mut(), T::of(constraint.updated), matrix.flat());
-            }
+    /// Fills `gram`, sets `hessian` to the cost, and returns the cost's value.
+    fn calculate_entries(&mut self, factor: &Matrix<T>) -> f64 {
+        if !self.layout.is_sparse() {
+            self.crew.gram(&mut self.gram, factor);
+            return copy_lower_with_dot(&mut self.hessian, &self.cost, &self.gram);
         }
-        value
+        for matrix in &mut self.transposes {
+            matrix.fit(factor.stride(), factor.height());
+        }
+        transpose(&mut self.transposes[0], factor);
+        sparse_gram(self.gram.flat_mut(), &self.transposes[0], &self.layout.neighbours);
+        let cost = self.cost.flat();
+        let (of_cost, of_cuts) = self.hessian.flat_mut().split_at_mut(cost.len());
+        of_cost.copy_from_slice(cost);
+        of_cuts.fill(T::ZERO);
+        // Short sums keep the value's rounding error below what the line search must see.
+        let parts = cost.chunks(1024).zip(self.gram.flat()[..cost.len()].chunks(1024));
+        parts.map(|(cost, gram)| dot(cost, gram).wide()).sum()
     }
 
     fn evaluate_conditions(&mut self, point: &[T]) -> f64 {
@@ -223,7 +275,12 @@ impl<T: Real> Lagrangian<T> {
         let penalties = &self.penalties;
         across.clear();
         let floor = 0.12 + 0.3 * penalties.diagonal;
-        across.extend((0..self.order).map(|i| self.hessian[(i, i)].wide().max(0.0) + floor));
+        let of_forms = |i: usize| {
+            0.3 * (penalties.row * self.rows.squares[i] + penalties.row_cut * self.row_cuts.squares[i])
+        };
+        let own = |i: usize| self.hessian.flat()[self.layout.of_square(i)].wide().max(0.0);
+        across.extend((0..self.order).map(|i| own(i) + floor + of_forms(i)));
+        self.pairs.iter().for_each(|pairs| pairs.add_curvature(&self.gram, across));
         self.triangles.add_curvature(0.6, across);
         self.pentagons.add_curvature(1.5, across);
         along.clear();
@@ -233,7 +290,7 @@ impl<T: Real> Lagrangian<T> {
     }
 
     fn constraints(&mut self) -> impl Iterator<Item = &mut Constraint> {
-        let rows = self.rows.iter_mut().map(|(_, constraint)| constraint);
+        let rows = self.rows.constraints.iter_mut().chain(&mut self.row_cuts.constraints);
         let conditions = self.conditions.iter_mut().flat_map(|conditions| &mut conditions.sides);
         self.diagonal.iter_mut().chain(rows).chain(conditions)
     }
@@ -242,6 +299,7 @@ impl<T: Real> Lagrangian<T> {
     pub fn average(&mut self, share: f64) {
         self.triangles.average(share);
         self.pentagons.average(share);
+        self.pairs.iter_mut().for_each(|pairs| pairs.average(share));
         self.constraints().for_each(|c| c.averaged = (1.0 - share) * c.averaged + share * c.updated);
     }
 
@@ -249,6 +307,7 @@ impl<T: Real> Lagrangian<T> {
     pub fn step_multipliers(&mut self) {
         self.triangles.step();
         self.pentagons.step();
+        self.pairs.iter_mut().for_each(Pairs::step);
         self.constraints().for_each(|c| c.multiplier = c.averaged);
     }
 
@@ -264,7 +323,15 @@ impl<T: Real> Lagrangian<T> {
             *multiplier = constraint.averaged;
             estimate += constraint.weighted_violation(penalties.diagonal);
         }
-        for (multiplier, (_, constraint)) in multipliers.rows.iter_mut().zip(&self.rows) {
+        estimate += self.pairs.as_ref().map_or(0.0, |pairs| pairs.export(&mut multipliers.pairs));
+        multipliers.row_cuts.clear();
+        for (&cut, constraint) in self.row_cut_names.iter().zip(&self.row_cuts.constraints) {
+            if constraint.averaged < 0.0 || cut.is_equality() {
+                multipliers.row_cuts.push((cut, -constraint.averaged as f32));
+                estimate += constraint.weighted_violation(penalties.row_cut);
+            }
+        }
+        for (multiplier, constraint) in multipliers.rows.iter_mut().zip(&self.rows.constraints) {
             *multiplier = constraint.averaged;
             estimate += constraint.weighted_violation(penalties.row);
         }

@@ -11,6 +11,8 @@ const CACHE_LINE: usize = 64;
 /// `f32` for speed, or `f64` where that stalls.
 pub trait Real:
     bytemuck::Pod
+    + Send
+    + Sync
     + Default
     + PartialOrd
     + Add<Output = Self>
@@ -105,6 +107,13 @@ impl<T: Real> Matrix<T> {
         self.start = self.storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
     }
 
+    /// Becomes a zero matrix of this shape, unless it has the shape already.
+    pub fn fit(&mut self, rows: usize, columns: usize) {
+        if (self.height, self.stride) != (rows.next_multiple_of(TILE_ROWS), columns.next_multiple_of(LANES)) {
+            self.reset(rows, columns);
+        }
+    }
+
     /// The padded number of rows.
     pub fn height(&self) -> usize {
         self.height
@@ -137,9 +146,7 @@ impl<T: Real> Matrix<T> {
 
     /// Becomes a copy of `other`, in this precision.
     pub fn convert_from<U: Real>(&mut self, other: &Matrix<U>) {
-        if (self.height, self.stride) != (other.height, other.stride) {
-            self.reset(other.height, other.stride);
-        }
+        self.fit(other.height, other.stride);
         for (own, value) in self.flat_mut().iter_mut().zip(other.flat()) {
             *own = T::of(value.wide());
         }
@@ -149,11 +156,6 @@ impl<T: Real> Matrix<T> {
     #[inline(always)]
     pub fn lower(&self, i: usize, j: usize) -> T {
         self[(i.max(j), i.min(j))]
-    }
-
-    #[inline(always)]
-    pub fn lower_mut(&mut self, i: usize, j: usize) -> &mut T {
-        &mut self[(i.max(j), i.min(j))]
     }
 }
 

@@ -5,14 +5,24 @@
 
 mod certifier;
 mod clique;
+mod column;
+mod constraints;
 mod cuts;
+mod form;
+mod gram;
+mod hessian;
+mod inequality;
 mod kernels;
 mod lagrangian;
+mod layout;
 mod lbfgs;
 mod matrix;
+mod multiples;
 mod multipliers;
+mod pairs;
 mod preconditioner;
 mod record;
+mod refit;
 mod relaxation;
 mod roles;
 mod rounds;
@@ -21,9 +31,11 @@ mod scaled;
 mod schedule;
 mod scores;
 mod separation;
+mod shape;
 mod subspace;
 #[cfg(test)]
 mod tests;
 mod warm;
 
-pub(crate) use relaxation::{MOST_COLUMNS, SharedSdp, order};
+pub(crate) use relaxation::SharedSdp;
+pub(crate) use shape::{MOST_COLUMNS, Shape};

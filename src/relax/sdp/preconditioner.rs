@@ -1,10 +1,10 @@
 //! The first guess of the inverse Hessian in L-BFGS.
 
-use super::kernels::{multiply, vectorized};
+use super::kernels::vectorized;
 use super::lagrangian::Lagrangian;
-use super::matrix::{Matrix, Real};
+use super::matrix::{LANES, Matrix, Real};
 use super::scaled::ScaledNode;
-use super::subspace::Subspace;
+use super::subspace::{Metric, Subspace};
 
 #[derive(Default)]
 pub(super) struct Preconditioner<T> {
@@ -17,14 +17,14 @@ pub(super) struct Preconditioner<T> {
     overlap: Vec<T>,
     squared_length: Vec<T>,
     /// With linear rows, the inverse curvature inside their subspace.
-    metric: Option<Matrix<T>>,
+    metric: Option<Metric<T>>,
     subspace: Subspace,
 }
 
 impl<T: Real> Preconditioner<T> {
     pub fn load(&mut self, node: &ScaledNode, lagrangian: &Lagrangian<T>) {
         lagrangian.curvatures(&mut self.across, &mut self.along);
-        let stride = lagrangian.gram.stride();
+        let stride = node.order().next_multiple_of(LANES);
         for values in [&mut self.inverse, &mut self.radial, &mut self.overlap, &mut self.squared_length] {
             values.clear();
             values.resize(stride, T::ZERO);
@@ -38,14 +38,14 @@ impl<T: Real> Preconditioner<T> {
         } else {
             let weight = |j: usize| 1.0 / self.across[j];
             self.subspace.load(node, weight);
-            self.metric.get_or_insert_default().convert_from(&self.subspace.metric(node.order(), weight));
+            self.metric = Some(self.subspace.metric(node.order(), weight));
         }
     }
 
     /// `out = H * vector`, at the point `factor`.
     pub fn apply(&mut self, out: &mut Matrix<T>, vector: &Matrix<T>, factor: &Matrix<T>) {
-        if let Some(metric) = &self.metric {
-            return multiply(out, vector, metric, self.across.len());
+        if let Some(metric) = &mut self.metric {
+            return metric.apply(out, vector, &self.inverse);
         }
         let Self { inverse, radial, overlap, squared_length, .. } = self;
         vectorized!({

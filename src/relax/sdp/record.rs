@@ -1,6 +1,7 @@
 //! The semidefinite bound's step in a proof.
 
 use super::clique::Clique;
+use super::form::Form;
 use super::multipliers::Multipliers;
 use super::safe::SafeBound;
 use super::scaled::ScaledNode;
@@ -16,11 +17,7 @@ pub(super) fn step(
     safe: &SafeBound,
     (shift, bound): (f64, f64),
 ) -> Convex {
-    let diagonal = node.columns.iter().enumerate().skip(1).map(|(i, column)| {
-        let multiplier = multipliers.diagonal[i];
-        let usable = if column.two_valued { multiplier } else { multiplier.max(0.0) };
-        usable + 0.5 * shift.max(0.0) * safe.weights[i]
-    });
+    let diagonal = (1..node.order()).map(|i| safe.multiplier(i, shift));
     let rows = node.rows.iter().zip(&multipliers.rows).filter_map(|(row, &multiplier)| {
         let side = if multiplier > 0.0 { row.upper } else { row.lower };
         (multiplier != 0.0 && side.is_finite()).then(|| (row.index, -multiplier / row.form.scale))
@@ -33,8 +30,16 @@ pub(super) fn step(
             let code = 2 * condition.column + usize::from(condition.side < 0.0);
             (weight > 0.0 || (weight < 0.0 && condition.is_equality)).then_some((code, weight))
         });
+    let mut form = Form::default();
+    let products = multipliers.row_cuts.iter().filter_map(|&(cut, multiplier)| {
+        ((multiplier > 0.0 || cut.is_equality()) && node.expand(cut, &mut form)).then_some(())?;
+        let (weight, first, second) =
+            node.inequality(cut.row as usize)?.factors(cut, &node.columns, &node.position);
+        Some((weight * f64::from(multiplier) / form.scale, (first, second)))
+    });
     Convex {
         bound,
+        products: products.collect(),
         unit: node.objective.scale,
         diagonal: diagonal.collect(),
         cliques: vec![cliques(&multipliers.triangles), cliques(&multipliers.pentagons)],

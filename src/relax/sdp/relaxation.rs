@@ -5,29 +5,23 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::kernels;
 use super::roles::Roles;
 use super::rounds::{Descent, Ending, Workspace};
 use super::schedule::Schedule;
 use super::scores::Solution;
 use super::warm::{Inherited, Iterate};
-use crate::model::{Domain, Problem, Row};
+use crate::model::{Domain, Row};
 use crate::node::{Impasse, NodeState, Step, Verdict, Warm, warm_as};
+use crate::proof::format::MOST_CONVEX_COLUMNS;
 use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::structure::Model;
 
-/// The variables and the linear inequalities together must be fewer than this.
-pub(crate) const MOST_COLUMNS: usize = kernels::MOST_COLUMNS;
-
 /// Up to this order, a node that `f64` cannot close is better left to the linear bound.
 const ORDER_FOR_THE_LINEAR_BOUND: usize = 24;
 
-/// The order of the matrices at the root, at most.
-pub(crate) fn order(problem: &Problem) -> usize {
-    let slacks = problem.rows.iter().filter(|row| row.expression.is_linear() && row.lower < row.upper);
-    1 + problem.variables.len() + slacks.count()
-}
+/// Up to this order, a sparse root that stalls goes on with all of Y, where more triangles and pentagons are found.
+const ORDER_TO_FILL: usize = 2000;
 
 pub(crate) struct SharedSdp(pub Arc<Model>);
 
@@ -79,12 +73,18 @@ impl Semidefinite {
 
 impl Relaxation for Semidefinite {
     fn load(&mut self, state: &mut NodeState, warm: &Warm) -> Step {
-        if !self.can_take(state.domain()) {
+        let has_no_rule = state.is_recorded() && self.roles.shape.order > MOST_CONVEX_COLUMNS;
+        if has_no_rule || !self.can_take(state.domain()) {
             return Err(Verdict::Stuck(Impasse::Subsolver));
         }
         let Workspace { scaled, subspace, iterate, random, .. } = &mut self.workspace;
         let warm = warm_as::<Inherited>(warm);
-        scaled.load(&self.roles, state.domain(), warm.as_ref().map(|warm| warm.scale));
+        scaled.load(
+            &self.roles,
+            state.domain(),
+            warm.as_ref().map(|warm| warm.scale),
+            warm.as_ref().is_some_and(|warm| warm.is_dense),
+        );
         subspace.load(scaled, |_| 1.0);
         *iterate =
             warm.as_ref().map_or_else(|| Iterate::cold(scaled, random), |warm| warm.translated(scaled));
@@ -96,6 +96,16 @@ impl Relaxation for Semidefinite {
         let workspace = &mut self.workspace;
         let mut schedule = Schedule::new(&workspace.scaled, self.is_cold);
         let mut ending = workspace.run(&mut self.fast, &mut schedule, state);
+        let scaled = &mut workspace.scaled;
+        let may_fill = scaled.is_sparse
+            && scaled.order() <= ORDER_TO_FILL
+            && !self.roles.shape.is_mostly_linear
+            && state.cutoff().is_finite();
+        if ending == Ending::Stalled && self.is_cold && may_fill {
+            scaled.is_sparse = false;
+            schedule = Schedule::new(scaled, true).with_pentagons();
+            ending = workspace.run(&mut self.fast, &mut schedule, state);
+        }
         if ending == Ending::Imprecise {
             ending = workspace.run(&mut self.precise, &mut schedule.precise(), state);
         } else if ending == Ending::Stalled && state.is_root() && state.cutoff().is_infinite() {
@@ -119,6 +129,10 @@ impl Relaxation for Semidefinite {
 
     fn operations(&self) -> f64 {
         self.workspace.operations
+    }
+
+    fn books_its_work(&self) -> bool {
+        true
     }
 
     fn take_warm_state(&mut self) -> Warm {

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::shape::Shape;
 use crate::structure::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,7 @@ pub(super) enum Role {
 
 pub(super) struct Roles {
     pub model: Arc<Model>,
+    pub shape: Shape,
     pub of_variable: Vec<Role>,
 }
 
@@ -33,6 +35,10 @@ impl Roles {
                 Role::General
             }
         };
-        Self { model: Arc::clone(model), of_variable: (0..model.variable_count()).map(role).collect() }
+        Self {
+            model: Arc::clone(model),
+            shape: Shape::of(&model.problem),
+            of_variable: (0..model.variable_count()).map(role).collect(),
+        }
     }
 }

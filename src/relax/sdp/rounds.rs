@@ -4,11 +4,14 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::certifier::{Certifier, Proposal};
-use super::kernels::{add_scaled, mirror};
+use super::gram::Gram;
+use super::kernels::add_scaled;
 use super::lagrangian::Lagrangian;
 use super::lbfgs::Lbfgs;
 use super::matrix::{Matrix, Real, TILE_ROWS};
-use super::scaled::ScaledNode;
+use super::multiples;
+use super::multipliers::Multipliers;
+use super::scaled::{QuadraticRow, ScaledNode};
 use super::schedule::{Next, Schedule};
 use super::separation::{Quota, Shortlist};
 use super::subspace::Subspace;
@@ -20,8 +23,10 @@ use crate::stop::StopSignal;
 const POLISH_ITERATIONS: usize = 16;
 /// A cut with a smaller multiplier is dropped.
 const NEGLIGIBLE: f32 = 5e-4;
-/// From this order on, a root takes long enough to show its bound as it goes.
+/// From this order on, a root takes long enough to show its bound as it goes, and to share its kernels.
 const LARGE_ORDER: usize = 256;
+/// It shows a bound after the work of this many safe bounds.
+const WORK_PER_SHOWING: f64 = 15.0;
 
 /// The parts of a worker that depend on the precision.
 #[derive(Default)]
@@ -42,11 +47,13 @@ pub(super) struct Workspace {
     pub scaled: ScaledNode,
     pub subspace: Subspace,
     pub iterate: Iterate,
-    /// All of Y after the last round.
-    pub gram: Matrix<f32>,
+    pub gram: Gram,
     pub random: ChaCha8Rng,
     pub operations: f64,
     certifier: Certifier,
+    unfolded: Multipliers,
+    /// The operations up to the last bound that a root has shown.
+    settled_at: f64,
     triangles: Shortlist<3>,
     pentagons: Shortlist<5>,
 }
@@ -66,7 +73,9 @@ impl Workspace {
             scaled: ScaledNode::default(),
             subspace: Subspace::default(),
             iterate: Iterate::default(),
-            gram: Matrix::default(),
+            gram: Gram::default(),
+            unfolded: Multipliers::default(),
+            settled_at: 0.0,
             random,
             operations: 0.0,
             certifier: Certifier::default(),
@@ -85,17 +94,23 @@ impl Workspace {
         descent.factor.convert_from(&self.iterate.factor);
         descent.lagrangian.load_node(&self.scaled);
         loop {
+            let is_shared = state.is_root() && self.scaled.order() > LARGE_ORDER && !self.scaled.is_sparse;
+            descent.lagrangian.crew.resize(1 + if is_shared { state.idle_workers() } else { 0 });
+            let before = self.operations;
             let estimate = self.round(descent, schedule, state.stop());
+            state.book(self.operations - before);
             if schedule.rounds() == 1 || (state.is_root() && schedule.rounds().is_multiple_of(2)) {
                 self.suggest_points(state);
             }
             let target = state.cutoff().min(self.scaled.ceiling());
             schedule.record(estimate, target);
             log::trace!(
-                "depth {}, round {}: {:e} below the target",
+                "depth {}, round {}: {:e} below the target, with {} cuts at rank {}",
                 state.depth(),
                 schedule.rounds(),
-                target - estimate
+                target - estimate,
+                self.iterate.multipliers.cut_count(),
+                descent.factor.height()
             );
             if estimate > target {
                 self.close_in(
@@ -126,7 +141,9 @@ impl Workspace {
                     return Ending::Stalled;
                 }
             }
-            if state.is_root() && self.scaled.order() > LARGE_ORDER && !state.is_recorded() {
+            let is_due = self.operations >= self.settled_at + WORK_PER_SHOWING * self.certifier.effort();
+            if state.is_root() && self.scaled.order() > LARGE_ORDER && !state.is_recorded() && is_due {
+                self.settled_at = self.operations;
                 self.settle(0, state);
             }
             self.revise(descent, schedule, gap, state.stop());
@@ -138,12 +155,11 @@ impl Workspace {
         if !self.scaled.equations.is_empty() {
             self.subspace.project(&mut descent.factor);
         }
-        self.operations +=
-            (2 * schedule.iterations()) as f64 * self.cost_of_iteration(descent.factor.height());
         let multipliers = &self.iterate.multipliers;
-        descent.lagrangian.load_multipliers(multipliers, schedule.penalties(multipliers));
+        descent.lagrangian.load_multipliers(&self.scaled, multipliers, schedule.penalties(multipliers));
+        self.operations += (2 * schedule.iterations()) as f64 * self.cost_of_iteration(descent);
         let margin = |i: usize| schedule.margin() * (multipliers.diagonal[i].abs() + 0.3);
-        descent.lagrangian.set_margin(&self.scaled, descent.factor.row(0), margin);
+        descent.lagrangian.set_margin(descent.factor.row(0), margin);
         descent.lbfgs.restart(&self.scaled, &mut descent.lagrangian, &descent.factor);
         descent.descend(schedule.iterations(), stop);
         descent.lagrangian.step_multipliers();
@@ -153,19 +169,28 @@ impl Workspace {
     }
 
     /// In operations, with the iteration's part of the separation and of the safe bound.
-    fn cost_of_iteration(&self, rank: usize) -> f64 {
-        let (order, rows) = (self.scaled.order() as f64, self.scaled.rows.len() as f64);
+    fn cost_of_iteration<T: Real>(&self, Descent { lagrangian, factor, .. }: &Descent<T>) -> f64 {
+        let (order, rank) = (self.scaled.order() as f64, factor.height() as f64);
+        let of_rows = |row: &QuadraticRow| (3.0 * row.form.entries().len() as f64).min(0.3 * order * order);
+        let of_rows = self.scaled.rows.iter().map(of_rows).sum::<f64>()
+            + 20.0 * self.iterate.multipliers.row_cuts.len() as f64;
+        if self.scaled.is_sparse {
+            return of_rows + rank * (3.0 * order + 0.5 * lagrangian.layout.len() as f64);
+        }
         // Linear rows make the preconditioner dense.
         let products = if self.scaled.equations.is_empty() { 1.0 } else { 2.5 };
-        2000.0 + order * order * (products * (2.0 + 0.1 * rank as f64) + 0.3 * rows)
+        2000.0 + order * order * products * (2.0 + 0.1 * rank) + of_rows
     }
 
     /// Copies the descent's state to the iterate, and returns an estimate of the bound.
     fn export<T: Real>(&mut self, descent: &Descent<T>) -> f64 {
         let value = descent.lagrangian.export(&mut self.iterate.multipliers);
         self.iterate.factor.convert_from(&descent.factor);
-        self.gram.convert_from(&descent.lagrangian.gram);
-        mirror(&mut self.gram);
+        if self.scaled.is_sparse {
+            self.gram.load_factor(&self.iterate.factor);
+        } else {
+            self.gram.load_lower_triangle(&descent.lagrangian.gram);
+        }
         self.scaled.objective.scale * (self.scaled.objective.constant + value)
     }
 
@@ -198,8 +223,13 @@ impl Workspace {
     }
 
     fn certifier(&mut self) -> (&mut Certifier, Proposal<'_>) {
-        let Self { certifier, scaled, subspace, iterate, .. } = self;
-        (certifier, Proposal { scaled, subspace, multipliers: &iterate.multipliers })
+        let Self { certifier, scaled, subspace, iterate, unfolded, .. } = self;
+        let mut multipliers = &iterate.multipliers;
+        if !scaled.partitions.is_empty() {
+            *unfolded = multipliers.unfolded(&scaled.partitions);
+            multipliers = unfolded;
+        }
+        (certifier, Proposal { scaled, subspace, multipliers, factor: &iterate.factor })
     }
 
     /// Drops idle cuts, gives the factor the rank that the rest call for, and adds violated ones.
@@ -214,26 +244,41 @@ impl Workspace {
         if gap > 1e-4 * self.scaled.objective.scale * order as f64 {
             self.iterate.multipliers.triangles.retain(|cut| cut.1 > NEGLIGIBLE);
             self.iterate.multipliers.pentagons.retain(|cut| cut.1 > NEGLIGIBLE);
+            self.iterate.multipliers.row_cuts.retain(|cut| cut.1 > NEGLIGIBLE || cut.0.is_equality());
         }
         let least_rank = if schedule.wants_higher_rank(gap) { rank + TILE_ROWS } else { rank };
-        self.iterate.grow(order, least_rank, &mut self.random);
+        self.iterate.grow(&self.scaled, least_rank, &mut self.random);
         if self.iterate.factor.height() > rank {
             descent.factor.convert_from(&self.iterate.factor);
         }
         if !schedule.wants_triangles(gap) {
             return;
         }
-        let multipliers = &mut self.iterate.multipliers;
-        let active = &multipliers.triangles;
-        if schedule.wants_pentagons() && order > 5 && !active.is_empty() {
-            let seeds = (0..2 * order).map(|_| active[self.random.random_range(0..active.len())].0);
-            let quota = Quota { count: order, threshold: 0.02 };
-            self.pentagons.separate(&self.gram, order, quota, &mut multipliers.pentagons, seeds);
-        }
         // Near the target, violations far below the usual threshold are all that is left.
         let share_of_size = gap.abs() / (self.scaled.objective.scale * order as f64);
-        let quota = Quota { count: 20 + order * 7 / 2, threshold: share_of_size.clamp(1e-6, 2e-3) as f32 };
-        self.triangles.separate(&self.gram, order, quota, &mut multipliers.triangles, stop);
+        let quota = Quota { count: 20 + 7 * order / 2, threshold: share_of_size.clamp(1e-6, 2e-3) as f32 };
+        let multipliers = &mut self.iterate.multipliers;
+        if !self.scaled.inequalities.is_empty() {
+            multiples::separate(&self.scaled, &self.gram, quota, &mut multipliers.row_cuts);
+        }
+        let Some(gram) = self.gram.dense() else {
+            let neighbours = &descent.lagrangian.layout.neighbours;
+            return self.triangles.separate_among(&self.gram, neighbours, quota, &mut multipliers.triangles);
+        };
+        let active = &multipliers.triangles;
+        let count = schedule.pentagons() * order;
+        if count > 0 && order > 5 && !active.is_empty() {
+            let seeds = (0..2 * count).map(|_| active[self.random.random_range(0..active.len())].0);
+            let quota = Quota { count, threshold: 0.02 };
+            self.pentagons.separate(gram, order, quota, &mut multipliers.pentagons, seeds);
+        }
+        self.triangles.separate(
+            gram,
+            order,
+            quota,
+            &mut multipliers.triangles,
+            (&descent.lagrangian.crew, stop),
+        );
     }
 
     /// Rounds the factor along column 0, and along a random direction near it.

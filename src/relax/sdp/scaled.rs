@@ -1,44 +1,12 @@
 //! A node's problem on the cube: each free variable is `middle + half * s` with s in [-1, 1], and
 //! column 0 is the constant 1. A quadratic is then linear in Y = (1, s)(1, s)'.
 
+use super::column::{ABSENT, Column};
+use super::form::{Form, rounding};
+use super::inequality::{Inequality, RowCut};
 use super::matrix::Matrix;
 use super::roles::{Role, Roles};
 use crate::model::{Domain, Interval, Problem, Quadratic, Row};
-
-pub(super) const ABSENT: usize = usize::MAX;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Column {
-    /// The variable's index. The value of linear row r is the variable `variable count + r`.
-    pub id: usize,
-    pub lower: f64,
-    pub upper: f64,
-    /// Whether s is -1 or 1 at the optimum that the search follows.
-    pub two_valued: bool,
-}
-
-impl Column {
-    pub fn middle(&self) -> f64 {
-        0.5 * (self.lower + self.upper)
-    }
-
-    pub fn half(&self) -> f64 {
-        0.5 * (self.upper - self.lower)
-    }
-}
-
-/// A quadratic on the cube, in units of `scale`.
-#[derive(Default)]
-pub(super) struct Form {
-    /// The coefficients of Y's lower triangle. Zero above it and at (0, 0).
-    pub lower: Matrix<f64>,
-    pub constant: f64,
-    pub scale: f64,
-    /// The most that rounding has changed its value anywhere on the cube.
-    pub error: f64,
-    /// The sum of the coefficients' magnitudes.
-    pub size: f64,
-}
 
 /// `lower <= form <= upper`, with the form's constant moved into the sides.
 pub(super) struct QuadraticRow {
@@ -74,35 +42,73 @@ pub(super) struct ScaledNode {
     pub objective: Form,
     pub rows: Vec<QuadraticRow>,
     pub equations: Vec<Equation>,
+    /// The linear rows that are no equations, by index.
+    pub inequalities: Vec<Inequality>,
+    /// The columns of each equation that has exactly one of its binaries be 1, if most columns are in one.
+    pub partitions: Vec<Vec<usize>>,
     pub stationarity: Vec<Stationarity>,
+    /// Whether only those entries of Y are calculated that something holds.
+    pub is_sparse: bool,
+    /// Whether few of Y's entries have a cost. Cuts then gain far more than a split does.
+    pub is_thin: bool,
+    /// Whether the cuts' multipliers have local noise, which a refit of the diagonal takes out.
+    pub wants_refit: bool,
+    /// The objective's lower triangle, if there are first-order conditions.
+    slopes: Matrix<f64>,
+    /// Zero between two calls of `map`.
+    linear_parts: Vec<f64>,
 }
 
 impl ScaledNode {
     /// Maps a bounded box. The objective keeps `inherited_scale` while that is near its own size.
-    pub fn load(&mut self, roles: &Roles, domain: &Domain, inherited_scale: Option<f64>) {
+    pub fn load(&mut self, roles: &Roles, domain: &Domain, inherited_scale: Option<f64>, stays_dense: bool) {
         let problem = &*roles.model.problem;
         self.choose_columns(roles, domain);
 
         let mut objective = std::mem::take(&mut self.objective);
-        let norm = self.map(&problem.objective, domain, &mut objective) / self.order() as f64;
+        self.map(&problem.objective, domain, &mut objective);
+        self.is_sparse = !stays_dense && roles.shape.is_sparse_at(self.order());
+        self.is_thin = roles.shape.is_thin();
+        // The multipliers of the diagonal should come out the same size, however few products a column has.
+        let norm = objective.norm() / (self.order() as f64 * roles.shape.breadth(self.order())).sqrt();
         let suits = |scale: &f64| (norm / 4.0..norm * 8.0).contains(scale);
         objective.divide(inherited_scale.filter(suits).unwrap_or(norm));
         self.objective = objective;
 
         self.rows.clear();
         self.equations.clear();
+        self.inequalities.clear();
         for (index, row) in problem.rows.iter().enumerate() {
             if !row.expression.is_linear() {
                 self.add_quadratic_row(index, row, domain);
+            } else if !roles.shape.is_equation(row) {
+                self.inequalities.extend(Inequality::new(problem, index, domain, &self.position));
             } else if row.lower == row.upper || self.position[domain.len() + index] != ABSENT {
                 self.add_equation(problem, index, domain);
             }
         }
+        self.wants_refit = self.equations.is_empty() && (self.is_thin || !self.inequalities.is_empty());
+        self.list_partitions();
         self.list_stationarity(roles);
     }
 
     pub fn order(&self) -> usize {
         self.columns.len()
+    }
+
+    pub fn has_rows(&self) -> bool {
+        !(self.equations.is_empty() && self.rows.is_empty() && self.inequalities.is_empty())
+    }
+
+    pub fn inequality(&self, row: usize) -> Option<&Inequality> {
+        let place = self.inequalities.binary_search_by_key(&row, |inequality| inequality.index).ok()?;
+        Some(&self.inequalities[place])
+    }
+
+    /// Writes the cut into `form`. False if it does not hold on this node.
+    pub fn expand(&self, cut: RowCut, form: &mut Form) -> bool {
+        self.inequality(cut.row as usize)
+            .is_some_and(|row| row.expand(cut, &self.columns, &self.position, form))
     }
 
     /// A value that the objective stays below on the whole box. A bound that reaches it proves the box empty.
@@ -124,7 +130,7 @@ impl ScaledNode {
 
     /// The coefficient of column j in the objective's slope along column i.
     pub fn slope(&self, i: usize, j: usize) -> f64 {
-        self.objective.lower.lower(i, j) * if i == j { 2.0 } else { 1.0 }
+        self.slopes.lower(i, j) * if i == j { 2.0 } else { 1.0 }
     }
 
     fn choose_columns(&mut self, roles: &Roles, domain: &Domain) {
@@ -139,7 +145,7 @@ impl ScaledNode {
             self.columns.push(Column { id, lower: domain.lower[id], upper: domain.upper[id], two_valued });
         }
         for (index, row) in problem.rows.iter().enumerate() {
-            if row.expression.is_linear() && row.lower < row.upper {
+            if row.lower < row.upper && roles.shape.is_equation(row) {
                 let range = row.expression.range(domain);
                 let (lower, upper) = (range.lo.max(row.lower), range.hi.min(row.upper));
                 if lower <= upper && (range.lo < row.lower || range.hi > row.upper) {
@@ -154,13 +160,12 @@ impl ScaledNode {
         }
     }
 
-    /// Writes `expression` into `form` at scale 1, and returns the Frobenius norm of its matrix.
-    fn map(&self, expression: &Quadratic, domain: &Domain, form: &mut Form) -> f64 {
-        let (order, middles) = (self.order(), &self.middles);
+    /// Writes `expression` into `form` at scale 1.
+    fn map(&mut self, expression: &Quadratic, domain: &Domain, form: &mut Form) {
+        let Self { middles, position, columns, linear_parts: slopes, .. } = self;
         let reach = |j: usize| domain.interval(j).magnitude();
-        let lower = &mut form.lower;
-        lower.reset(order, order);
-        let mut slopes = vec![0.0; middles.len()];
+        form.clear();
+        slopes.resize(middles.len(), 0.0);
         let mut constant = Interval::point(expression.constant);
         let mut magnitude = 0.0;
         for &(j, c) in &expression.linear {
@@ -170,38 +175,42 @@ impl ScaledNode {
         }
         for products in expression.products.chunk_by(|a, b| a.0 == b.0) {
             let (i, mut partner_sum) = (products[0].0, 0.0);
-            let (column, half) = (self.position[i], 0.5 * domain.width(i));
+            let (column, half) = (position[i], 0.5 * domain.width(i));
             for &(_, j, c) in products {
                 partner_sum += c * middles[j];
                 slopes[j] += c * middles[i];
                 magnitude += c.abs() * reach(i) * reach(j);
-                if column != ABSENT && self.position[j] != ABSENT {
-                    lower[(self.position[j], column)] = c * half * (0.5 * domain.width(j));
+                if column != ABSENT && position[j] != ABSENT {
+                    let coefficient = c * half * (0.5 * domain.width(j));
+                    if i == j && columns[column].two_valued {
+                        constant += coefficient;
+                    } else {
+                        form.push(position[j], column, coefficient);
+                    }
                 }
             }
             slopes[i] += partner_sum;
             constant += Interval::point(partner_sum) * middles[i];
         }
-        let (mut squares, mut size) = (0.0, 0.0);
-        for (at, column) in self.columns.iter().enumerate().skip(1) {
-            let row = lower.row_mut(at);
-            row[0] = slopes.get(column.id).map_or(0.0, |slope| slope * column.half());
-            if column.two_valued {
-                constant += std::mem::take(&mut row[at]);
+        let mut take_slope = |j: usize| {
+            let slope = std::mem::take(&mut slopes[j]);
+            if position[j] != ABSENT {
+                form.push(position[j], 0, slope * 0.5 * domain.width(j));
             }
-            squares += 0.5 * (row[..=at].iter().map(|c| c * c).sum::<f64>() + row[at] * row[at]);
-            size += row[..=at].iter().map(|c| c.abs()).sum::<f64>();
+        };
+        if expression.products.len() > middles.len() {
+            (0..middles.len()).for_each(take_slope);
+        } else {
+            expression.variables().for_each(&mut take_slope);
         }
         form.constant = constant.middle();
         form.error = rounding(middles.len(), magnitude) + constant.reach_from(form.constant);
-        (form.scale, form.size) = (1.0, size);
-        squares.sqrt()
     }
 
     fn add_quadratic_row(&mut self, index: usize, row: &Row, domain: &Domain) {
         let mut form = Form::default();
-        let norm = self.map(&row.expression, domain, &mut form);
-        form.divide(norm);
+        self.map(&row.expression, domain, &mut form);
+        form.divide(form.norm());
         let sides = Interval::new(row.lower, row.upper) / form.scale - form.constant;
         if form.size > 0.0 && (sides.lo > -form.size || sides.hi < form.size) {
             self.rows.push(QuadraticRow { index, form, lower: sides.lo, upper: sides.hi });
@@ -232,9 +241,25 @@ impl ScaledNode {
         });
     }
 
+    /// With k columns of the same coefficient c, such an equation has the constant (k - 2) c.
+    fn list_partitions(&mut self) {
+        self.partitions.clear();
+        for Equation { coefficients, .. } in &self.equations {
+            let [(_, constant), ref members @ ..] = coefficients[..] else { continue };
+            let Some(&(_, unit)) = members.get(1) else { continue };
+            let is_alike = |&(column, c): &(usize, f64)| c == unit && self.columns[column].two_valued;
+            if members.iter().all(is_alike) && constant == (members.len() - 2) as f64 * unit {
+                self.partitions.push(members.iter().map(|member| member.0).collect());
+            }
+        }
+        if 2 * self.partitions.iter().map(Vec::len).sum::<usize>() < self.order() {
+            self.partitions.clear();
+        }
+    }
+
     fn list_stationarity(&mut self, roles: &Roles) {
         self.stationarity.clear();
-        for (at, column) in self.columns.iter().enumerate().skip(1) {
+        for (at, column) in self.columns.iter().enumerate().skip(1).filter(|_| !self.is_sparse) {
             if roles.of_variable.get(column.id) == Some(&Role::Stationary) {
                 let root = roles.model.root.interval(column.id);
                 for (side, is_equality) in [(1.0, column.upper < root.hi), (-1.0, column.lower > root.lo)] {
@@ -242,23 +267,8 @@ impl ScaledNode {
                 }
             }
         }
-    }
-}
-
-/// A limit on the rounding error of sums of up to `terms` products, whose magnitudes add up to `magnitude`.
-/// `f64::EPSILON` is twice the unit roundoff, which covers the rounding of the limit itself.
-pub(super) fn rounding(terms: usize, magnitude: f64) -> f64 {
-    (terms + 16) as f64 * f64::EPSILON * magnitude + 1e-280
-}
-
-impl Form {
-    fn divide(&mut self, scale: f64) {
-        self.scale = if scale.is_normal() { scale } else { 1.0 };
-        let inverse = 1.0 / self.scale;
-        self.lower.flat_mut().iter_mut().for_each(|c| *c *= inverse);
-        self.constant *= inverse;
-        self.size *= inverse;
-        self.error =
-            self.error * inverse + rounding(0, self.constant.abs() + self.size + self.error * inverse);
+        if !self.stationarity.is_empty() {
+            self.objective.scatter(self.columns.len(), &mut self.slopes);
+        }
     }
 }

@@ -12,6 +12,8 @@ const SOFTENING: f64 = 0.65;
 const FIRST_MARGIN: f64 = 0.012;
 /// A gap of this many times the recent gain means a large subtree, whose bound deserves a polish.
 const FAR: f64 = 12.0;
+/// The order from which a problem in two-valued variables counts as large.
+const LARGE_CUT: usize = 125;
 
 /// The numbers that differ between kinds of node.
 #[derive(Clone, Copy)]
@@ -22,10 +24,17 @@ struct Effort {
     most_rounds: usize,
     /// Go on while this many times the gain of two rounds would close the gap.
     patience: f64,
+    /// The new pentagons of a round, for each column.
+    pentagons: usize,
 }
 
-const ON_A_BOX: Effort = Effort { iterations: 8, least_rounds: 3, most_rounds: 12, patience: 1.5 };
-const WITH_ROWS: Effort = Effort { iterations: 15, least_rounds: 3, most_rounds: 28, patience: 6.0 };
+const ON_A_BOX: Effort =
+    Effort { iterations: 8, least_rounds: 3, most_rounds: 12, patience: 1.5, pentagons: 1 };
+/// Where one split moves the bound little: in a large cut problem, or a thin one.
+const PATIENT: Effort =
+    Effort { iterations: 8, least_rounds: 3, most_rounds: 24, patience: 4.0, pentagons: 2 };
+const WITH_ROWS: Effort =
+    Effort { iterations: 15, least_rounds: 3, most_rounds: 28, patience: 6.0, pentagons: 1 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Next {
@@ -52,10 +61,17 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new(node: &ScaledNode, is_cold: bool) -> Self {
-        let has_rows = !node.equations.is_empty() || !node.rows.is_empty();
-        let mut effort = if has_rows { WITH_ROWS } else { ON_A_BOX };
+        let has_rows = node.has_rows();
+        let is_thin = node.is_thin && !node.is_sparse && node.rows.is_empty();
+        let is_large_cut = node.order() > LARGE_CUT && node.columns.iter().all(|column| column.two_valued);
+        let mut effort = match (has_rows, is_thin || is_large_cut) {
+            (true, _) => WITH_ROWS,
+            (_, true) => PATIENT,
+            _ => ON_A_BOX,
+        };
         if is_cold {
-            effort = Effort { least_rounds: 9, most_rounds: 30, patience: 3.0 * effort.patience, ..effort };
+            let (most_rounds, patience) = if is_thin { (200, 40.0) } else { (30, 3.0 * effort.patience) };
+            effort = Effort { least_rounds: 9, most_rounds, patience, ..effort };
         }
         Self {
             effort,
@@ -67,6 +83,11 @@ impl Schedule {
             margin: FIRST_MARGIN,
             margin_decay: 0.5,
         }
+    }
+
+    /// For a node that has its triangles already.
+    pub fn with_pentagons(self) -> Self {
+        Self { is_cold: false, ..self }
     }
 
     /// The schedule for going on in `f64`.
@@ -106,12 +127,15 @@ impl Schedule {
         let (triangle, diagonal_ratio) = if self.has_rows {
             // Rows can make the multipliers large, and their steps must keep up.
             let sum: f64 = multipliers.triangles.iter().map(|cut| f64::from(cut.1)).sum();
-            (softening * (4.0 + 3.0 * sum / multipliers.diagonal.len() as f64).min(1e3), 5.0)
+            let least = if multipliers.row_cuts.is_empty() { 4.0 } else { 9.0 };
+            (softening * (least + 3.0 * sum / multipliers.diagonal.len() as f64).min(1e3), 5.0)
         } else {
             (softening * 1.4, 13.0)
         };
         Penalties {
             triangle,
+            pair: triangle,
+            row_cut: triangle,
             diagonal: diagonal_ratio * triangle,
             pentagon: 0.25 * triangle,
             row: 5.0 * triangle,
@@ -150,9 +174,9 @@ impl Schedule {
         gap >= 0.0 || self.lagging <= 2
     }
 
-    /// Pentagons cost more, and wait until the triangles have done most of their work.
-    pub fn wants_pentagons(&self) -> bool {
-        !self.is_cold || self.rounds() > 8
+    /// For each column. They cost more, and wait until the triangles have done most of their work.
+    pub fn pentagons(&self) -> usize {
+        if self.is_cold && self.rounds() <= 8 { 0 } else { self.effort.pentagons }
     }
 
     /// `gap` is the target less the estimate, and `margin_cost` is the part of it due to the margin.

@@ -1,17 +1,20 @@
-//! Finding violated triangles and pentagons in a full symmetric Y.
+//! Finding violated triangles and pentagons in Y.
 
 use std::hash::BuildHasher;
+use std::iter::StepBy;
+use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 use rustc_hash::FxBuildHasher;
 
 use super::clique::{Clique, Member};
-use super::kernels::{add_and_find_largest, worst_triangle};
+use super::gram::Gram;
+use super::kernels::{Crew, Neighbours, add_and_find_largest, worst_triangle};
 use super::matrix::Matrix;
 use crate::stop::StopSignal;
 
 /// The most violated new cliques seen so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Shortlist<const K: usize> {
     /// One bit for each hash of a known clique. A collision only delays a cut, as the salt changes.
     known: Vec<u64>,
@@ -82,17 +85,62 @@ impl Shortlist<3> {
         order: usize,
         quota: Quota,
         cuts: &mut Vec<(Clique<3>, f32)>,
-        stop: &StopSignal,
+        (crew, stop): (&Crew, &StopSignal),
     ) {
         self.open(cuts, quota);
-        Arch::new().dispatch(TriangleScan { gram, order, shortlist: self, stop });
+        let (step, mut others) = (crew.size(), vec![self.clone(); crew.size() - 1]);
+        crew.for_each(others.iter_mut().chain([&mut *self]).zip(2..), |(shortlist, first)| {
+            Arch::new().dispatch(TriangleScan { gram, rows: (first..order).step_by(step), shortlist, stop });
+        });
+        self.found.extend(others.into_iter().flat_map(|other| other.found));
+        self.close(cuts);
+    }
+
+    /// Appends the most violated triangles of which two sides are in use. Round by round, they close each
+    /// odd cycle of the products with chords.
+    pub fn separate_among(
+        &mut self,
+        gram: &Gram,
+        neighbours: &Neighbours,
+        quota: Quota,
+        cuts: &mut Vec<(Clique<3>, f32)>,
+    ) {
+        self.open(cuts, quota);
+        let mut sides = Vec::new();
+        for i in 1..neighbours.starts.len() - 1 {
+            let others = neighbours.of(i).iter().map(|link| link.0 as usize).filter(|&j| j != i);
+            sides.clear();
+            sides.extend(others.map(|j| (j, gram.at(i, j))));
+            sides.sort_unstable_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+            sides.truncate(MOST_SIDES);
+            for (place, &(j, ij)) in sides.iter().enumerate() {
+                let triangles =
+                    sides[..place].iter().map(|&(k, ik)| worst_signs([i, j, k], [ij, ik, gram.at(j, k)]));
+                if let Some((violation, members)) = triangles.max_by(|a, b| a.0.total_cmp(&b.0))
+                    && violation > self.threshold
+                {
+                    self.offer(violation, members);
+                }
+            }
+        }
         self.close(cuts);
     }
 }
 
+/// The sides at one column that are tried in pairs.
+const MOST_SIDES: usize = 24;
+
+/// The most violated of the four triangles on three columns, with its violation.
+#[inline(always)]
+fn worst_signs([i, j, k]: [usize; 3], [ij, ik, jk]: [f32; 3]) -> (f32, [Member; 3]) {
+    let unlike = (ik - jk).abs() + ij > (ik + jk).abs() - ij;
+    let (sum, between) = if unlike { (ik - jk, ij) } else { (ik + jk, -ij) };
+    (sum.abs() + between - 1.0, [Member::new(k, sum > 0.0), Member::new(j, unlike), Member::new(i, false)])
+}
+
 struct TriangleScan<'a> {
     gram: &'a Matrix<f32>,
-    order: usize,
+    rows: StepBy<Range<usize>>,
     shortlist: &'a mut Shortlist<3>,
     stop: &'a StopSignal,
 }
@@ -102,7 +150,7 @@ impl WithSimd for TriangleScan<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for i in 2..self.order {
+        for i in self.rows {
             if i > 200 && self.stop.has_fired() {
                 return;
             }
@@ -110,11 +158,8 @@ impl WithSimd for TriangleScan<'_> {
                 let (row_i, row_j) = (self.gram.row(i), self.gram.row(j));
                 let (excess, k) = worst_triangle(simd, row_i, row_j, row_i[j], j);
                 if excess - 1.0 > self.shortlist.threshold {
-                    let (ij, ik, jk) = (row_i[j], row_i[k], row_j[k]);
-                    let unlike = (ik - jk).abs() + ij > (ik + jk).abs() - ij;
-                    let (sum, between) = if unlike { (ik - jk, ij) } else { (ik + jk, -ij) };
-                    let members = [Member::new(k, sum > 0.0), Member::new(j, unlike), Member::new(i, false)];
-                    self.shortlist.offer(sum.abs() + between - 1.0, members);
+                    let (violation, members) = worst_signs([i, j, k], [row_i[j], row_i[k], row_j[k]]);
+                    self.shortlist.offer(violation, members);
                 }
             }
         }

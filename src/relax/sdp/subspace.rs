@@ -1,7 +1,7 @@
 //! The linear rows, E(1, s) = 0, as a subspace that the factor never leaves. That imposes the product
 //! of every row with every variable.
 
-use super::kernels::{add_scaled, dot, multiply, multiply_transposed};
+use super::kernels::{add_scaled, dot, multiply, multiply_transposed, transpose, vectorized};
 use super::matrix::{Matrix, Real};
 use super::scaled::ScaledNode;
 
@@ -70,13 +70,27 @@ impl Subspace {
         }
     }
 
-    /// The matrix that scales a gradient by the weights and keeps the step inside the subspace.
-    pub fn metric(&self, order: usize, weight: impl Fn(usize) -> f64) -> Matrix<f64> {
-        let mut metric = Matrix::zeros(order, order);
-        multiply_transposed(&mut metric, &self.weighted, &self.weighted, self.rank);
-        metric.flat_mut().iter_mut().for_each(|entry| *entry = -*entry);
-        (1..order).for_each(|j| metric[(j, j)] += weight(j));
-        metric
+    /// For the weights that it was loaded with.
+    pub fn metric<T: Real>(&self, order: usize, weight: impl Fn(usize) -> f64) -> Metric<T> {
+        let mut rows = Matrix::default();
+        if 3 * self.rank < order {
+            let mut columns = Matrix::zeros(order, self.weighted.height());
+            rows.convert_from(&self.weighted);
+            transpose(&mut columns, &rows);
+            return Metric {
+                depth: self.rank,
+                order,
+                rows,
+                columns: Some(columns),
+                overlaps: Matrix::default(),
+            };
+        }
+        let mut whole = Matrix::zeros(order, order);
+        multiply_transposed(&mut whole, &self.weighted, &self.weighted, self.rank);
+        whole.flat_mut().iter_mut().for_each(|entry| *entry = -*entry);
+        (1..order).for_each(|j| whole[(j, j)] += weight(j));
+        rows.convert_from(&whole);
+        Metric { depth: order, order, rows, columns: None, overlaps: Matrix::default() }
     }
 
     /// Z such that `hessian + Z'E + E'Z` equals `hessian` on the subspace, has no cross terms with its
@@ -96,5 +110,31 @@ impl Subspace {
         }
         multiply_transposed(&mut cross, &self.combination, &of_basis, self.rank);
         cross
+    }
+}
+
+/// Scales a gradient by the weights and keeps the step inside the subspace: `D - W'W`.
+pub(super) struct Metric<T> {
+    order: usize,
+    /// W if `columns` holds its transpose, and else the whole matrix.
+    rows: Matrix<T>,
+    depth: usize,
+    columns: Option<Matrix<T>>,
+    overlaps: Matrix<T>,
+}
+
+impl<T: Real> Metric<T> {
+    pub fn apply(&mut self, out: &mut Matrix<T>, vector: &Matrix<T>, weights: &[T]) {
+        let Some(columns) = &self.columns else { return multiply(out, vector, &self.rows, self.depth) };
+        self.overlaps.fit(vector.height(), columns.stride());
+        multiply(&mut self.overlaps, vector, columns, self.order);
+        multiply(out, &self.overlaps, &self.rows, self.depth);
+        vectorized!({
+            for k in 0..out.height() {
+                for ((out, &value), &weight) in out.row_mut(k).iter_mut().zip(vector.row(k)).zip(weights) {
+                    *out = weight * value - *out;
+                }
+            }
+        });
     }
 }

@@ -188,7 +188,7 @@ fn any_multipliers_give_a_valid_bound() {
         multipliers.pentagons.push((pentagon, weight as f32));
         let mut node = Node::root(problem.domain());
         Certifier::default().settle(
-            Proposal { scaled, subspace, multipliers },
+            Proposal { scaled, subspace, multipliers, factor: &iterate.factor },
             5,
             &mut NodeState::new(&model, &mut node, &mut Bare::default()),
         );

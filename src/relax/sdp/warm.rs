@@ -3,9 +3,11 @@
 use rand::Rng;
 
 use super::clique::{Clique, Member};
+use super::column::{ABSENT, Column};
+use super::inequality::RowCut;
 use super::matrix::Matrix;
-use super::multipliers::Multipliers;
-use super::scaled::{ABSENT, Column, ScaledNode};
+use super::multipliers::{Multipliers, pair};
+use super::scaled::ScaledNode;
 use crate::node::WarmState;
 
 /// Where the search for multipliers stands on one node.
@@ -18,6 +20,7 @@ pub(super) struct Iterate {
 pub(super) struct Inherited {
     pub iterate: Iterate,
     pub scale: f64,
+    pub is_dense: bool,
     columns: Vec<Column>,
     /// The model's index and the scale of each quadratic row.
     rows: Vec<(usize, f64)>,
@@ -27,11 +30,14 @@ pub(super) struct Inherited {
 
 impl WarmState for Inherited {
     fn bytes(&self) -> usize {
-        let Multipliers { diagonal, triangles, pentagons, rows, stationarity } = &self.iterate.multipliers;
+        let Multipliers { diagonal, triangles, pentagons, row_cuts, pairs, rows, stationarity } =
+            &self.iterate.multipliers;
         size_of_val(self.iterate.factor.flat())
             + size_of_val(&self.columns[..])
             + size_of_val(&triangles[..])
             + size_of_val(&pentagons[..])
+            + size_of_val(&row_cuts[..])
+            + size_of_val(&pairs[..])
             + size_of::<f64>() * (diagonal.len() + 3 * rows.len() + 2 * stationarity.len())
     }
 }
@@ -39,14 +45,15 @@ impl WarmState for Inherited {
 impl Iterate {
     /// Random unit vectors around the centre of the box, and no multipliers.
     pub fn cold(node: &ScaledNode, random: &mut impl Rng) -> Self {
-        let rank = rank_for(node.order(), 0);
+        let multipliers = no_multipliers(node);
+        let rank = rank_for(node, &multipliers);
         let mut factor = Matrix::zeros(rank, node.order());
         factor[(0, 0)] = 1.0;
         let spread = (3.0 / rank as f32).sqrt();
         for k in 1..rank {
             factor.row_mut(k)[1..node.order()].fill_with(|| random.random_range(-spread..spread));
         }
-        Self { factor, multipliers: no_multipliers(node) }
+        Self { factor, multipliers }
     }
 
     pub fn is_finite(&self) -> bool {
@@ -55,9 +62,9 @@ impl Iterate {
     }
 
     /// Gives the factor the rank that its cuts call for, and at least `least`, with small random rows.
-    pub fn grow(&mut self, order: usize, least: usize, random: &mut impl Rng) {
-        let cuts = self.multipliers.triangles.len() + self.multipliers.pentagons.len();
-        let rank = rank_for(order, cuts).max(least.min(order));
+    pub fn grow(&mut self, node: &ScaledNode, least: usize, random: &mut impl Rng) {
+        let order = node.order();
+        let rank = rank_for(node, &self.multipliers).max(least.min(order));
         let old = &self.factor;
         if rank > old.height() {
             let mut factor = Matrix::zeros(rank, order);
@@ -72,14 +79,18 @@ impl Iterate {
 }
 
 /// Some optimum has a rank below the root of twice the number of constraints. Far less is usually enough.
-fn rank_for(order: usize, cuts: usize) -> usize {
-    let wanted = 0.19 * (2.0 * (order + cuts) as f64).powf(0.6);
-    (wanted as usize).min(order).max(1).next_multiple_of(8)
+fn rank_for(node: &ScaledNode, multipliers: &Multipliers) -> usize {
+    let constraints = (node.order() + multipliers.cut_count()) as f64 + 0.3 * multipliers.pairs.len() as f64;
+    let most = if node.is_sparse { 32.0 } else { 96.0 };
+    let wanted = (0.19 * (2.0 * constraints).powf(0.6)).min(most);
+    (wanted as usize).min(node.order()).max(1).next_multiple_of(8)
 }
 
 fn no_multipliers(node: &ScaledNode) -> Multipliers {
     Multipliers {
         diagonal: vec![0.0; node.order()],
+        row_cuts: node.inequalities.iter().filter_map(|row| Some((row.equality()?, 0.0))).collect(),
+        pairs: vec![0.0; if node.partitions.is_empty() { 0 } else { pair(node.order(), 0) }],
         rows: vec![0.0; node.rows.len()],
         stationarity: vec![0.0; node.stationarity.len()],
         ..Multipliers::default()
@@ -93,6 +104,7 @@ impl Inherited {
         Self {
             iterate,
             scale: node.objective.scale,
+            is_dense: !node.is_sparse,
             columns: node.columns.clone(),
             rows: node.rows.iter().map(|row| (row.index, row.form.scale)).collect(),
             conditions: node.stationarity.iter().map(|condition| condition.column).collect(),
@@ -126,6 +138,16 @@ impl Inherited {
                 multipliers.stationarity[first + from % 2] = multiplier;
             }
         }
+        if !old.pairs.is_empty() && !multipliers.pairs.is_empty() {
+            let kept: Vec<_> =
+                (1..self.columns.len()).filter_map(|from| Some((from, new_place(from)?))).collect();
+            for (place, &(i, new_i)) in kept.iter().enumerate() {
+                for &(j, new_j) in &kept[..place] {
+                    multipliers.pairs[pair(new_i, new_j)] = ratio as f32 * old.pairs[pair(i, j)];
+                }
+            }
+        }
+        translate_row_cuts(&old.row_cuts, ratio as f32, &mut multipliers.row_cuts);
         translate_cuts(old, &images, ratio as f32, &mut multipliers);
         Iterate { factor, multipliers }
     }
@@ -154,6 +176,18 @@ fn image(column: &Column, node: &ScaledNode) -> Option<Member> {
             (value == column.lower || value == column.upper).then(|| Member::new(0, value == column.lower))
         }
         Some(&place) => Some(Member::new(place, false)),
+    }
+}
+
+/// `new` holds the node's equalities, by row. The Lagrangian drops the cuts that no longer apply.
+fn translate_row_cuts(old: &[(RowCut, f32)], ratio: f32, new: &mut Vec<(RowCut, f32)>) {
+    let equalities = new.len();
+    for &(cut, multiplier) in old {
+        if !cut.is_equality() {
+            new.push((cut, ratio * multiplier));
+        } else if let Ok(place) = new[..equalities].binary_search_by_key(&cut.row, |own| own.0.row) {
+            new[place].1 = ratio * multiplier;
+        }
     }
 }
 

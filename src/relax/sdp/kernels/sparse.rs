@@ -39,10 +39,11 @@ impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CliqueBatch
         self.reach = 0;
     }
 
+    /// `place` gives the offset of an entry of the lower triangle.
     #[inline]
-    pub fn push(&mut self, columns: [usize; K], stride: usize, multiplier: T) {
-        let offset =
-            |(a, b): (usize, usize)| columns[a].max(columns[b]) * stride + columns[a].min(columns[b]);
+    pub fn push(&mut self, columns: [usize; K], mut place: impl FnMut(usize, usize) -> usize, multiplier: T) {
+        let mut offset =
+            |(a, b): (usize, usize)| place(columns[a].max(columns[b]), columns[a].min(columns[b]));
         let offsets: [u32; E] = std::array::from_fn(|e| offset(Self::PAIRS[e]) as u32);
         self.reach = offsets.iter().fold(self.reach, |reach, &offset| reach.max(offset as usize + 1));
         self.offsets.push(offsets);

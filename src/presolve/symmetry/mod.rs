@@ -1,0 +1,110 @@
+//! Of each set of symmetric points, the search need see only one.
+//!
+//! A leader is ordered above the variables that a symmetry can put in its place. The next leader then does
+//! the same with the symmetries that leave the first one alone (Schreier-Sims cuts).
+
+mod colours;
+
+use rustc_hash::FxHashMap;
+
+use super::components;
+use super::editor::Editor;
+use crate::model::symmetry::Moves;
+use crate::model::{Domain, Problem};
+use crate::proof::format::{Edit, Ordering};
+use crate::stop::StopSignal;
+use colours::{Colours, Refiner, matching};
+
+/// The terms that the search for permutations may visit.
+const MOST_WORK: usize = 6_000_000;
+/// The guesses that are refined before a pair of variables is given up.
+const MOST_GUESSES: usize = 8;
+
+/// Says whether it has changed anything. Rows would cost a box its loose variables, and would tie
+/// components together, so those are left alone.
+pub(super) fn run(editor: &mut Editor) -> bool {
+    if editor.problem().rows.is_empty() || components::find(editor.problem()).len() > 1 {
+        return false;
+    }
+    let orderings = orderings(editor.problem(), &editor.stage.domain, editor.stop);
+    let has_order = !orderings.is_empty();
+    editor.apply(Edit::Order(orderings));
+    let mirrored = mirrored(editor.problem(), &editor.stage.domain);
+    let has_changed = has_order || !mirrored.is_empty();
+    editor.apply(Edit::Mirror(mirrored));
+    has_changed
+}
+
+/// How many terms hold each variable, with a product counted most.
+fn weights(problem: &Problem) -> Vec<usize> {
+    let mut weights = vec![0; problem.variables.len()];
+    for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
+        expression.linear.iter().for_each(|&(j, _)| weights[j] += 1);
+        expression.products.iter().flat_map(|&(i, j, _)| [i, j]).for_each(|j| weights[j] += 4);
+    }
+    weights
+}
+
+/// The most important variable of each set that can be mirrored.
+pub(crate) fn mirrored(problem: &Problem, domain: &Domain) -> Vec<usize> {
+    let weights = weights(problem);
+    let sets = problem.reflections(domain).into_iter();
+    sets.filter_map(|set| set.into_iter().max_by_key(|&j| weights[j])).filter(|&j| weights[j] > 0).collect()
+}
+
+pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Ordering> {
+    let (mut refiner, mut found, weights) =
+        (Refiner::new(problem, MOST_WORK), Vec::<Ordering>::new(), weights(problem));
+    let (mut next, mut cell) = (refiner.first(domain), Vec::new());
+    while let Some(colours) = next.filter(|_| !stop.has_fired()) {
+        let mut sizes: FxHashMap<u64, usize> = FxHashMap::default();
+        colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
+        let candidates =
+            (0..colours.len()).filter(|&j| sizes[&colours[j]] > 1 && weights[j] > 0 && !domain.is_fixed(j));
+        // Staying among the last leader's followers sorts them all.
+        let rank = |&j: &usize| (problem.variables[j].integer, cell.binary_search(&j).is_ok(), weights[j]);
+        let Some(leader) = candidates.rev().max_by_key(rank) else { break };
+        cell = (0..colours.len()).filter(|&j| j != leader && colours[j] == colours[leader]).collect();
+        let Some(own) = refiner.singled_out(&colours, leader) else { break };
+        for &follower in &cell {
+            let other = refiner.singled_out(&colours, follower);
+            let symmetry =
+                other.and_then(|other| symmetry(problem, domain, &mut refiner, [own.clone(), other]));
+            found.extend(
+                symmetry.map(|symmetry| Ordering { leader, symmetry }).filter(|it| it.follower() == follower),
+            );
+        }
+        next = Some(own);
+    }
+    without_implied(found)
+}
+
+/// A symmetry that takes the first colouring to the second.
+fn symmetry(
+    problem: &Problem,
+    domain: &Domain,
+    refiner: &mut Refiner,
+    [mut from, mut to]: [Colours; 2],
+) -> Option<Moves> {
+    for _ in 0..MOST_GUESSES {
+        let (moves, guess) = matching(&from, &to)?;
+        refiner.budget = refiner.budget.checked_sub(2 * refiner.size)?;
+        if problem.is_symmetric_under(domain, &moves) {
+            return Some(moves);
+        }
+        let (j, k) = guess?;
+        (from, to) = (refiner.singled_out(&from, j)?, refiner.singled_out(&to, k)?);
+    }
+    None
+}
+
+/// `a >= c` follows from `a >= b` and `b >= c`.
+fn without_implied(orderings: Vec<Ordering>) -> Vec<Ordering> {
+    let mut followers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+    orderings.iter().for_each(|it| followers.entry(it.leader).or_default().push(it.follower()));
+    let leads = |b: &usize, c: usize| followers.get(b).is_some_and(|list| list.binary_search(&c).is_ok());
+    orderings
+        .into_iter()
+        .filter(|it| !followers[&it.leader].iter().any(|b| leads(b, it.follower())))
+        .collect()
+}

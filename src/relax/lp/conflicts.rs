@@ -1,0 +1,98 @@
+//! Conflicts: the multipliers that closed one node, tried on others before their LP is solved.
+
+use std::collections::VecDeque;
+
+use crate::lifted::{Certificate, Goal, Origin};
+use crate::model::Domain;
+use crate::node::{Evidence, NodeState, Reason, Step};
+use crate::structure::Structure;
+
+const MOST_CONFLICTS: usize = 200;
+
+/// `constant + slopes` is about what the multipliers prove of the goal.
+struct Conflict {
+    goal: Goal,
+    multipliers: Vec<(Origin, f64)>,
+    constant: f64,
+    slopes: Vec<(usize, f64)>,
+}
+
+#[derive(Default)]
+pub(super) struct Conflicts {
+    /// The one that was last of use comes first.
+    pool: VecDeque<Conflict>,
+}
+
+impl Conflict {
+    /// What it lacks to close a node with this box.
+    fn room(&self, domain: &Domain, cutoff: f64) -> f64 {
+        let least =
+            |&(j, slope): &(usize, f64)| slope * if slope > 0.0 { domain.lower[j] } else { domain.upper[j] };
+        (if self.goal == Goal::Objective { cutoff } else { 0.0 })
+            - self.constant
+            - self.slopes.iter().map(least).sum::<f64>()
+    }
+}
+
+impl Conflicts {
+    /// Keeps what still closes the node once each origin is taken back to the model's own box.
+    pub fn learn(&mut self, certificate: &Certificate, structure: &Structure, state: &NodeState) {
+        let model = &structure.model;
+        // A factor without a bound of its own would keep that of this node. Rounding cuts all come from the root.
+        if model.integers.is_empty()
+            || state.is_root()
+            || !model.nonlinear.iter().all(|&j| model.root.is_bounded(j))
+        {
+            return;
+        }
+        let Some(mut multipliers) = certificate.multipliers.clone() else { return };
+        multipliers.retain(|(origin, _)| !matches!(origin, Origin::Cutoff(_) | Origin::OddCycle(_)));
+        multipliers.iter_mut().for_each(|(origin, _)| origin.follow(&model.root));
+        let global =
+            Certificate::new(certificate.goal, multipliers, &model.problem, &structure.lifting, &model.root);
+        let (constant, slopes) = global.linear_part();
+        let conflict = Conflict {
+            goal: global.goal,
+            multipliers: global.multipliers.unwrap_or_default(),
+            constant,
+            slopes,
+        };
+        if conflict.room(state.domain(), state.cutoff()) < 0.0 {
+            self.pool.truncate(MOST_CONFLICTS - 1);
+            self.pool.push_front(conflict);
+        }
+    }
+
+    /// Closes the node, or narrows its integers.
+    pub fn apply(&mut self, structure: &Structure, state: &mut NodeState) -> Step {
+        let model = &structure.model;
+        for index in 0..self.pool.len() {
+            let (conflict, domain) = (&self.pool[index], state.domain());
+            let room = conflict.room(domain, state.cutoff());
+            let narrows = |&(j, slope): &(usize, f64)| {
+                model.is_integer(j) && slope.abs() * domain.width(j) > room + 1e-6 * slope.abs()
+            };
+            if !(room < 0.0 || conflict.slopes.iter().any(narrows)) {
+                continue;
+            }
+            let certificate = &Certificate::new(
+                conflict.goal,
+                conflict.multipliers.clone(),
+                &model.problem,
+                &structure.lifting,
+                domain,
+            );
+            let variables: Vec<usize> =
+                conflict.slopes.iter().filter(|it| narrows(it)).map(|it| it.0).collect();
+            self.pool.make_contiguous()[..=index].rotate_right(1);
+            state.raise(Evidence::Multipliers(certificate))?;
+            let cutoff = if certificate.goal == Goal::Objective { state.cutoff_for_reduction() } else { 0.0 };
+            for j in variables {
+                if let Some(range) = certificate.range_within(j, cutoff) {
+                    state.narrow_leniently(j, range, Reason::ReducedCost { certificate, cutoff })?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
