@@ -34,11 +34,14 @@ pub(crate) struct Root {
     pub singularity: Option<String>,
 }
 
-/// `None` unless the minimised `problem` is continuous, not linear, and convex or very nearly so.
+/// `None` unless the minimised `problem` is continuous, and convex or very nearly so. A linear one is left to
+/// the simplex method, unless it has a free variable: only the bound here can do without a limit on that.
 pub(crate) fn solve_root(problem: &Arc<Problem>, goal: &Goal, stop: &StopSignal) -> Option<Root> {
     let has_linear_rows = problem.rows.iter().all(|row| row.expression.is_linear());
     let domain = problem.domain();
-    if has_linear_rows && problem.objective.is_linear()
+    let is_linear = has_linear_rows && problem.objective.is_linear();
+    let is_free = |j: usize| domain.lower[j].is_infinite() && domain.upper[j].is_infinite();
+    if is_linear && !(0..domain.len()).any(is_free)
         || (0..domain.len()).any(|j| problem.variables[j].integer && !domain.is_fixed(j))
         || domain.is_empty()
     {
@@ -63,7 +66,7 @@ pub(crate) fn solve_root(problem: &Arc<Problem>, goal: &Goal, stop: &StopSignal)
     if has_linear_rows {
         attempt.ignore_loose_bounds();
     }
-    let cause = attempt.singular_data();
+    let cause = attempt.singular_data().filter(|_| !is_linear);
     attempt.bound_among_better_points();
     if let Some(cause) = cause {
         attempt.settle_numerically(&cause);

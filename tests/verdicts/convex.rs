@@ -145,3 +145,22 @@ fn a_large_convex_row_is_recognised() {
     problem.set_objective(Sense::Minimize, (0..count).fold(Quadratic::new(), |sum, j| sum.plus(1.0, j)));
     solved_at_the_root(&problem, Status::Optimal, -(count as f64));
 }
+
+#[test]
+fn a_linear_model_with_free_variables_is_proved() {
+    // A fit by least absolute errors. Each sample is measured exactly, 1 too high and 2 too low.
+    let (mut problem, mut errors) = (with_variables(10, -INF, INF), Quadratic::new());
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..20 {
+        let sample: Vec<f64> = (0..10).map(|_| random.random_range(-1.0..1.0)).collect();
+        let fitted = sample.iter().enumerate().fold(Quadratic::new(), |sum, (j, &a)| sum.plus(a, j));
+        for measured in [0.0, 1.0, -2.0].map(|noise| sample.iter().sum::<f64>() + noise) {
+            let error = problem.add_variable(format!("e{}", problem.variables().len()), 0.0, INF);
+            problem.add_row("above", -INF, fitted.clone().plus(-1.0, error), measured);
+            problem.add_row("below", measured, fitted.clone().plus(1.0, error), INF);
+            errors = errors.plus(1.0, error);
+        }
+    }
+    problem.set_objective(Sense::Minimize, errors);
+    solved_at_the_root(&problem, Status::Optimal, 60.0);
+}
