@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._types import is_maximized
 
 if TYPE_CHECKING:
     from ._types import Matrix, QuadraticRow
 
 _TERM = np.dtype([("function", np.int64), ("first", np.int64), ("second", np.int64), ("value", np.float64)])
-_OBJECTIVE = 0
-_LINEAR = -1
+ABSENT = -1
+"""In place of a term's second factor, or of both."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ def box(name: str, given: Any, length: int) -> tuple[NDArray[np.float64], NDArra
     return vector(f"{name}[0]", given[0], length, -np.inf), vector(f"{name}[1]", given[1], length, np.inf)
 
 
-def _terms(function: ArrayLike, first: ArrayLike, second: ArrayLike, values: NDArray[np.float64]) -> bytes:
+def packed(function: ArrayLike, first: ArrayLike, second: ArrayLike, values: NDArray[np.float64]) -> bytes:
+    """Terms as the native model takes them. `function` says to which of several sums each belongs."""
     terms = np.empty(len(values), _TERM)
     terms["function"], terms["first"], terms["second"], terms["value"] = function, first, second, values
     return terms.tobytes()
@@ -90,16 +92,16 @@ def _terms(function: ArrayLike, first: ArrayLike, second: ArrayLike, values: NDA
 
 def _function(index: int, names: tuple[str, str], Q: Matrix | None, c: ArrayLike | None, n: int) -> bytes:
     """The terms of `x'Qx/2 + c'x`."""
-    packed = b""
+    terms = b""
     if Q is not None:
         matrix = entries(names[0], Q, (n, n))
-        packed += _terms(index, matrix.rows, matrix.columns, matrix.values / 2)
+        terms += packed(index, matrix.rows, matrix.columns, matrix.values / 2)
     if c is not None:
         costs = vector(names[1], c, n, 0.0, allow_nan=True)
         for j in np.flatnonzero(~np.isfinite(costs))[:1]:
             raise ValueError(f"{names[1]}[{j}] is {costs[j]}, and must be finite")
-        packed += _terms(index, np.flatnonzero(costs), _LINEAR, costs[costs != 0])
-    return packed
+        terms += packed(index, np.flatnonzero(costs), ABSENT, costs[costs != 0])
+    return terms
 
 
 def _names(given: Sequence[str] | None, n: int) -> list[str]:
@@ -112,9 +114,8 @@ def _names(given: Sequence[str] | None, n: int) -> list[str]:
     return names
 
 
-@dataclass(frozen=True, eq=False)
-class Arrays:
-    """The arguments of `solve` that describe a model."""
+class ArrayKeywords(TypedDict, total=False):
+    """The fields of `Arrays`, as keywords."""
 
     Q: Matrix | None
     c: ArrayLike | None
@@ -127,20 +128,41 @@ class Arrays:
     upper: ArrayLike | None
     integer: ArrayLike | None
     names: Sequence[str] | None
-    sense: str | None
+    sense: Literal["min", "max"] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Arrays:
+    """The arguments of `solve` that describe a model."""
+
+    Q: Matrix | None = None
+    c: ArrayLike | None = None
+    constant: float | None = None
+    A: Matrix | None = None
+    row_lower: ArrayLike | None = None
+    row_upper: ArrayLike | None = None
+    quadratic_rows: Sequence[QuadraticRow] | None = None
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
+    integer: ArrayLike | None = None
+    names: Sequence[str] | None = None
+    sense: str | None = None
 
     def model(self) -> _native.Model:
-        if self.sense not in (None, "min", "max"):
-            raise ValueError(f"sense must be 'min' or 'max', not {self.sense!r}")
+        model, maximize = _native.Model(), is_maximized("min" if self.sense is None else self.sense)
         n = self._size()
-        packed = [_function(_OBJECTIVE, ("Q", "c"), self.Q, self.c, n)]
-        sides = self._linear_rows(n, packed)
+        constant = packed(0, ABSENT, ABSENT, np.array([float(self.constant or 0)]))
+        model.set_objective(_function(0, ("Q", "c"), self.Q, self.c, n) + constant, maximize)
+        terms: list[bytes] = []
+        sides = self._linear_rows(n, terms)
         for k, row in enumerate(self.quadratic_rows or ()):
-            sides.append((float(row.lower), float(row.upper)))
             name = f"quadratic_rows[{k}]"
-            packed.append(_function(len(sides), (f"{name}.Q", f"{name}.a"), row.Q, row.a, n))
-        constant = float(self.constant or 0)
-        return _native.Model(self._variables(n), sides, b"".join(packed), constant, self.sense == "max")
+            terms.append(_function(len(sides), (f"{name}.Q", f"{name}.a"), row.Q, row.a, n))
+            sides.append((float(row.lower), float(row.upper)))
+        model.add_rows([(f"row{i}", *pair) for i, pair in enumerate(sides)], b"".join(terms))
+        model.add_variables(self._variables(n))
+        model.validate()
+        return model
 
     def _size(self) -> int:
         matrices = {"Q": self.Q, "A": self.A, "quadratic_rows[0].Q": None}
@@ -151,7 +173,7 @@ class Arrays:
                 shape = getattr(matrix, "shape", None) or reals(name, matrix).shape
                 return int(shape[-1]) if shape else 1
         if self.c is None:
-            raise TypeError("solve needs a file, or arrays such as Q and c")
+            raise TypeError("a model needs a file, or arrays such as Q and c")
         return reals("c", self.c).size
 
     def _variables(self, n: int) -> list[tuple[str, float, float, bool]]:
@@ -161,14 +183,14 @@ class Arrays:
             raise ValueError("integer must hold True or False for each variable, not indices")
         return list(zip(_names(self.names, n), lower.tolist(), upper.tolist(), (integer == 1).tolist()))
 
-    def _linear_rows(self, n: int, packed: list[bytes]) -> list[tuple[float, float]]:
+    def _linear_rows(self, n: int, terms: list[bytes]) -> list[tuple[float, float]]:
         has_sides = self.row_lower is not None or self.row_upper is not None
         if has_sides != (self.A is not None):
             raise ValueError("A goes with row_lower, row_upper or both")
         if self.A is None:
             return []
         matrix = entries("A", self.A, (None, n))
-        packed.append(_terms(matrix.rows + 1, matrix.columns, _LINEAR, matrix.values))
+        terms.append(packed(matrix.rows, matrix.columns, ABSENT, matrix.values))
         lower = vector("row_lower", self.row_lower, matrix.shape[0], -np.inf)
         upper = vector("row_upper", self.row_upper, matrix.shape[0], np.inf)
         return list(zip(lower.tolist(), upper.tolist()))
@@ -180,13 +202,16 @@ def bilinear_model(
     """The model of `x'Qx + y'Ry + x'Ay`, with x first, and the length of x."""
     coupling = entries("A", A)
     n, m = coupling.shape
-    packed = _terms(_OBJECTIVE, coupling.rows, coupling.columns + n, coupling.values)
+    terms = packed(0, coupling.rows, coupling.columns + n, coupling.values)
     variables: list[tuple[str, float, float, bool]] = []
     for letter, name, matrix, bounds, length in (("x", "Q", Q, x_bounds, n), ("y", "R", R, y_bounds, m)):
         offset = len(variables)
         if matrix is not None:
             block = entries(name, matrix, (length, length))
-            packed += _terms(_OBJECTIVE, block.rows + offset, block.columns + offset, block.values)
+            terms += packed(0, block.rows + offset, block.columns + offset, block.values)
         lower, upper = box(f"{letter}_bounds", bounds, length)
         variables += [(f"{letter}{j + 1}", lower[j], upper[j], False) for j in range(length)]
-    return _native.Model(variables, [], packed, 0.0, False), n
+    model = _native.Model()
+    model.add_variables(variables)
+    model.set_objective(terms, False)
+    return model, n

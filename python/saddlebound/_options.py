@@ -7,14 +7,17 @@ import math
 import numbers
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Callable, TypedDict
+from typing import TYPE_CHECKING, Any, Callable, TypedDict, Union
 
 from . import _native
+from ._types import Point, Progress, Result
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ._types import Progress
+    PointLike = Union[Result, Point, Mapping[str, float], ArrayLike, str, os.PathLike[str]]
+
+_OWN = ["start", "solution", "report", "points", "verbose", "progress", "on_point"]
 
 
 class SharedOptions(TypedDict, total=False):
@@ -33,7 +36,7 @@ class SharedOptions(TypedDict, total=False):
 
 
 class Options(SharedOptions, total=False):
-    """The options of `solve` and `solve_bilinear`: those of the command, with `_` for `-`, and two more."""
+    """The options of `solve` and `solve_bilinear`: those of the command, with `_` for `-`, and a few more."""
 
     node_limit: int | None
     memory_limit: float | None
@@ -48,8 +51,16 @@ class Options(SharedOptions, total=False):
     checkpoint: str | os.PathLike[str] | None
     checkpoint_interval: float | None
     resume: str | os.PathLike[str] | None
-    start: Mapping[str, float] | ArrayLike | None
-    """Values by name, or an array in which NaN leaves a variable open."""
+    start: PointLike | None
+    """An earlier result, values by name, an array in which NaN leaves a variable open, or a file."""
+    solution: str | os.PathLike[str] | None
+    report: str | os.PathLike[str] | None
+    points: int | None
+    """How many good and distinct points to look for."""
+    verbose: int | None
+    """True writes the command's log to `sys.stderr`, and 2 its debug log."""
+    on_point: Callable[[Point], object] | None
+    """Called with each point that beats all before it. Returning True stops the solve."""
     progress: Callable[[Progress], object] | None
     """Called about 100 times a second. Returning True stops the solve."""
 
@@ -74,6 +85,16 @@ def real(name: str, value: object) -> float | None:
     return float(value)
 
 
+def is_path(value: object) -> bool:
+    return isinstance(value, (str, bytes, os.PathLike))
+
+
+def path(name: str, value: object) -> str:
+    if not isinstance(value, (str, bytes, os.PathLike)):
+        raise TypeError(f"{name} must be a file's path, not {type(value).__name__}")
+    return os.fsdecode(value)
+
+
 def _text(name: str, kind: str, value: object) -> str:
     if kind == "whole":
         return str(whole(name, value))
@@ -84,9 +105,7 @@ def _text(name: str, kind: str, value: object) -> str:
             raise TypeError(f"{name} must be True or False, not {value!r}")
         return "1" if value else "0"
     if kind == "file":
-        if not isinstance(value, (str, bytes, os.PathLike)):
-            raise TypeError(f"{name} must be a file's path, not {type(value).__name__}")
-        return os.fsdecode(value)
+        return path(name, value)
     if not isinstance(value, str):
         hint = "; the variables' bounds are `lower` and `upper`" if name == "bound" else ""
         raise TypeError(f"{name} must be a name, not {type(value).__name__}{hint}")
@@ -108,24 +127,33 @@ def texts(
 
 def settings(options: Options, file: str | None = None) -> _native.Settings:
     """Checks the options of a solve, and starts its clock."""
-    progress = options.get("progress")
-    if not (progress is None or callable(progress)):
-        raise TypeError("progress must be a function that takes a Progress")
-    return _native.Settings(texts(options, ["start", "progress"]), file)
+    for name, argument in (("progress", "Progress"), ("on_point", "Point")):
+        if not (options.get(name) is None or callable(options.get(name))):
+            raise TypeError(f"{name} must be a function that takes a {argument}")
+    start = options.get("start")
+    files = {
+        "file": file,
+        "start": start if is_path(start) else None,
+        "solution": options.get("solution"),
+        "report": options.get("report"),
+    }
+    paths = [None if value is None else path(name, value) for name, value in files.items()]
+    return _native.Settings(texts(options, _OWN), paths)
 
 
-def start_pairs(
-    start: Mapping[str, float] | ArrayLike | None, names: Sequence[str]
-) -> list[tuple[int, float]]:
+def point_values(name: str, point: PointLike, model: _native.Model) -> list[float]:
+    """One value for each variable, and NaN where `point` has none."""
     from ._arrays import vector
 
-    if start is None:
-        return []
-    if isinstance(start, Mapping):
-        for name in start.keys() - set(names):
-            raise ValueError(f"start names {name!r}, which is not a variable of the model")
-        start = [start.get(name, math.nan) for name in names]
-    values = vector("start", start, len(names), math.nan, allow_nan=True).tolist()
+    if is_path(point):
+        return _native.read_point(model, path(name, point))
+    names = model.names()
+    given: Any = (point.solution or {}) if isinstance(point, (Result, Point)) else point
+    if isinstance(given, Mapping):
+        for unknown in given.keys() - set(names):
+            raise ValueError(f"{name} names {unknown!r}, which is not a variable of the model")
+        given = [given.get(variable, math.nan) for variable in names]
+    values: list[float] = vector(name, given, len(names), math.nan, allow_nan=True).tolist()
     if any(map(math.isinf, values)):
-        raise ValueError("start holds an infinite value")
-    return [(j, value) for j, value in enumerate(values) if not math.isnan(value)]
+        raise ValueError(f"{name} holds an infinite value")
+    return values

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Callable, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Callable, Literal, cast
 
 from . import _native
-from ._options import Options, settings, start_pairs
-from ._types import BilinearResult, Interrupted, Progress, QuadraticRow, Result, emit_warnings
+from ._model import Model, held
+from ._options import Options, is_path, point_values, settings, whole
+from ._types import BilinearResult, Interrupted, Point, Progress, QuadraticRow, Result, emit_warnings
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -17,11 +18,9 @@ if TYPE_CHECKING:
 
     from ._types import Matrix
 
-_Result = TypeVar("_Result", bound=Result)
-
 
 def solve(
-    file: str | os.PathLike[str] | None = None,
+    file: Model | str | os.PathLike[str] | None = None,
     *,
     Q: Matrix | None = None,
     c: ArrayLike | None = None,
@@ -37,7 +36,7 @@ def solve(
     sense: Literal["min", "max"] | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Finds and proves the global optimum of a model file, or of
+    """Finds and proves the global optimum of a `Model`, of a model file, or of
 
         minimise    x'Qx/2 + c'x + constant
         subject to  row_lower <= Ax <= row_upper,  each of quadratic_rows,
@@ -56,16 +55,20 @@ def solve(
     )
     if file is None:
         checked = settings(options)
-        return _run(arrays.model(), options, checked, lambda result: result)
-    if not isinstance(file, (str, bytes, os.PathLike)):
-        raise TypeError("the first argument is a file's path; pass arrays by keyword, as in solve(Q=Q, c=c)")
+        return run(arrays.model(), options, checked)
+    if not (is_path(file) or isinstance(file, Model)):
+        raise TypeError(
+            "the first argument is a Model or a file's path; pass arrays by keyword: solve(Q=Q, c=c)"
+        )
     for name in (name for name, value in vars(arrays).items() if value is not None):
         raise TypeError(f"solve takes a file or arrays, but got a file and {name}")
+    if isinstance(file, Model):
+        return run(held(file), options, settings(options))
     checked = settings(options, os.fsdecode(file))
     model, raised = _native.read(os.fsdecode(file), checked)
     if isinstance(model, dict):
         return _unless(raised, _result(model, None, []))
-    return _run(model, options, checked, lambda result: result)
+    return run(model, options, checked)
 
 
 def solve_bilinear(
@@ -89,45 +92,69 @@ def solve_bilinear(
         x, y = (None, None) if result.x is None else (result.x[:n], result.x[n:])
         return BilinearResult(**{**vars(result), "x": x, "y": y})
 
-    return _run(model, options, checked, split)
+    return cast(BilinearResult, run(model, options, checked, split))
 
 
-def _run(
-    model: _native.Model, options: Options, checked: _native.Settings, shape: Callable[[Result], _Result]
-) -> _Result:
-    import numpy as np
-
+def run(
+    model: _native.Model,
+    options: Options,
+    checked: _native.Settings,
+    shape: Callable[[Result], Result] = lambda result: result,
+) -> Result:
+    """`checked` is made from `options` beforehand, so that the time limit covers building the model."""
+    names, start, count = model.names(), options.get("start"), whole("points", options.get("points"))
+    extras = {
+        "start": [] if start is None else point_values("start", start, model),
+        "is_start_a_hint": isinstance(start, (Result, Point)),
+        "points": 1 if count is None else count,
+        "verbose": min(whole("verbose", options.get("verbose")) or 0, 2),
+        "progress": _callback(options.get("progress"), Progress),
+        "on_point": _callback(options.get("on_point"), lambda *found: _point(names, *found)),
+    }
     emit_warnings(stacklevel=3)
-    names = model.names()
-    start = start_pairs(options.get("start"), names)
-    progress = options.get("progress")
-
-    def watch(*fields: Any) -> bool:
-        # Only a true boolean stops the solve, not the count that `file.write` returns.
-        answer = None if progress is None else progress(Progress(*fields))
-        return isinstance(answer, (bool, np.bool_)) and bool(answer)
-
-    answer, raised = _native.solve(model, checked, start, None if progress is None else watch)
+    answer, raised = _native.solve(model, checked, extras)
     emit_warnings(stacklevel=3)
     for message in answer["write_errors"]:
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return _unless(raised, shape(_result(answer, "max" if model.is_maximized() else "min", names)))
+    best = [] if answer["point"] is None else [(answer["objective"], answer["point"])]
+    result = shape(_result(answer, "max" if model.is_maximized() else "min", names))
+    vars(result)["_points"] = tuple(_point(names, *found) for found in answer["points"] or best)
+    return _unless(raised, result)
+
+
+def _callback(
+    watch: Callable[[Any], object] | None, make: Callable[..., object]
+) -> Callable[..., bool] | None:
+    import numpy as np
+
+    if watch is None:
+        return None
+
+    def wants_to_stop(*fields: Any) -> bool:
+        # Only a true boolean stops the solve, not the count that `file.write` returns.
+        answer = watch(make(*fields))
+        return isinstance(answer, (bool, np.bool_)) and bool(answer)
+
+    return wants_to_stop
+
+
+def _point(names: Sequence[str], objective: float, values: list[float]) -> Point:
+    import numpy as np
+
+    return Point(objective, np.array(values, dtype=np.float64), dict(zip(names, values)))
 
 
 def _result(answer: dict[str, Any], sense: Literal["min", "max"] | None, names: Sequence[str]) -> Result:
-    import numpy as np
-
-    point = answer.pop("point")
-    del answer["write_errors"]
+    best = None if answer["point"] is None else _point(names, answer["objective"], answer["point"])
     return Result(
         sense=sense,
-        x=None if point is None else np.array(point, dtype=np.float64),
-        solution=None if point is None else dict(zip(names, point)),
-        **answer,
+        x=None if best is None else best.x,
+        solution=None if best is None else best.solution,
+        **{key: value for key, value in answer.items() if key not in ("point", "points", "write_errors")},
     )
 
 
-def _unless(raised: BaseException | None, result: _Result) -> _Result:
+def _unless(raised: BaseException | None, result: Result) -> Result:
     """Returns the result, unless an exception stopped the run."""
     if isinstance(raised, KeyboardInterrupt):
         raise Interrupted(result)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol, Union
 
-from . import _native
+from . import _display, _native
 
 if TYPE_CHECKING:
     import numpy as np
@@ -53,6 +55,17 @@ class Progress:
 
 
 @dataclass(frozen=True, eq=False)
+class Point:
+    """A point that is feasible within the tolerance."""
+
+    objective: float
+    x: NDArray[np.float64]
+    """In the order of the variables."""
+    solution: dict[str, float] = field(repr=False)
+    """By name."""
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """How a solve ended. Values are in the model's own sense; one that is missing or infinite is None."""
 
@@ -72,6 +85,38 @@ class Result:
     """The best point, in the order of the variables."""
     solution: dict[str, float] | None = field(repr=False)
     """The best point, by name."""
+
+    # No field, because programs pass the fields by position and subclasses add their own after them.
+    @property
+    def points(self) -> tuple[Point, ...]:
+        """Good and distinct points, best first: as many as the option `points` asked for, or fewer."""
+        return tuple(vars(self).get("_points", ()))
+
+    def _tables(self) -> tuple[_display.Rows, _display.Rows]:
+        others = ", ".join(f"{point.objective:.9g}" for point in self.points[1:6])
+        summary = {
+            "status": self.status,
+            "reason": self.reason,
+            "objective": _display.exact(self.objective),
+            "bound": _display.exact(self.bound),
+            "gap": _display.percent(self.gap),
+            "nodes": str(self.nodes),
+            "seconds": f"{self.seconds:.3f}",
+            "strategy": self.strategy,
+            "next best": others + ", ..." * (len(self.points) > 6),
+        }
+        return [(name, text) for name, text in summary.items() if text], _display.value_rows(
+            self.solution or {}
+        )
+
+    def __str__(self) -> str:
+        return _display.as_text(*self._tables())
+
+    def _repr_html_(self) -> str:
+        return _display.as_html(*self._tables())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +153,24 @@ class Interrupted(KeyboardInterrupt):
 
 class ModelWarning(UserWarning):
     """Something in a model or a start is doubtful. The message says how it was taken."""
+
+
+@contextmanager
+def missing_extra(name: str) -> Iterator[None]:
+    """Says how to install the package `name`, if an import fails for lack of it."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if str(error.name).partition(".")[0] != name:
+            raise
+        message = f"saddlebound.{name} needs the package {name}: pip install 'saddlebound[{name}]'"
+        raise ModuleNotFoundError(message, name=name) from None
+
+
+def is_maximized(sense: object) -> bool:
+    if sense not in ("min", "max"):
+        raise ValueError(f"sense must be 'min' or 'max', not {sense!r}")
+    return sense == "max"
 
 
 def emit_warnings(stacklevel: int) -> None:

@@ -179,7 +179,7 @@ def test_compare_refuses_auto_and_a_bad_report_before_the_work(file):
 
 def test_the_typed_keywords_are_those_of_the_table():
     table = sb._native.keywords()
-    assert sb.Options.__annotations__.keys() == {row[0] for row in table} | {"start", "progress"}
+    assert sb.Options.__annotations__.keys() == {row[0] for row in table} | set(sb._options._OWN)
     assert sb._options.SharedOptions.__annotations__.keys() == {row[0] for row in table if row[2]}
 
 

@@ -1,6 +1,5 @@
 //! `saddlebound solve`.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -9,8 +8,9 @@ use super::flags::{self, OptionFlags};
 use super::watchdog::{self, Job};
 use super::{process, ranks};
 use crate::formats::solution;
-use crate::output::{self, Contents, Role, RunFile};
+use crate::output::{self, RunFile};
 use crate::report::history::History;
+use crate::report::outputs::Outputs;
 use crate::report::result;
 use crate::{Options, Outcome, Problem, Status};
 
@@ -25,12 +25,8 @@ pub(super) struct Arguments {
     /// Read a starting point, possibly partial, as lines of `name value`
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
-    /// Write the best point, as lines of `name value`
-    #[arg(long, value_name = "FILE")]
-    solution: Option<PathBuf>,
-    /// Write one self-contained page with the result and its plots
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
+    #[command(flatten)]
+    outputs: Outputs,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -59,15 +55,8 @@ impl Arguments {
         if options.memory_limit == Some(0) {
             return Err(Failure::bad_input("--memory-limit: expected a number of megabytes, above 0"));
         }
-        let own = [
-            ("--start", &self.start, Role::Reads(Contents::Point)),
-            ("--solution", &self.solution, Role::Writes(Contents::Point)),
-            ("--report", &self.report, Role::Writes(Contents::Report)),
-        ];
         let mut files = vec![RunFile::model(&self.file)];
-        files.extend(
-            own.iter().filter_map(|&(flag, path, role)| Some(RunFile::new(flag, path.as_ref()?, role))),
-        );
+        files.extend(self.outputs.files(self.start.as_deref(), "--"));
         files.extend(options.files(flags::spelling));
         output::check(&files).map_err(Failure::bad_input)?;
         Ok(Options { cancel: process::cancel_on_signal(), ..options })
@@ -91,18 +80,8 @@ impl Job for Arguments {
     fn deliver(&self, problem: Option<&Problem>, outcome: &Outcome, history: &History) -> Exit {
         let unread = Problem::new();
         let known = problem.unwrap_or(&unread);
-        let mut failures: Vec<Failure> = outcome.write_errors.iter().map(Failure::failed).collect();
-        let mut write = |path: &Path, written: io::Result<()>| {
-            failures.extend(written.err().map(|cause| Failure::unwritable(path.display(), cause)));
-        };
-        match (&self.solution, &outcome.solution) {
-            (Some(path), Some(point)) => write(path, solution::write(path, known, point)),
-            (Some(path), None) => log::warn!("{} is not written, as there is no point", path.display()),
-            (None, _) => {}
-        }
-        if let Some(path) = &self.report {
-            write(path, output::write_text(path, &outcome.report(known, &history.moments)));
-        }
+        let unwritten = self.outputs.write(known, outcome, history);
+        let failures = outcome.write_errors.iter().chain(&unwritten).map(Failure::failed);
         // Last, because a reader of the pipe may never come, or may end this process once it has the result.
         let printed = if self.json {
             let mut object = result::as_json(known, outcome);
@@ -114,6 +93,6 @@ impl Job for Arguments {
             console::print(result::as_text(known, outcome))
         };
         let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
-        failures.into_iter().chain(printed.err()).fold(unharmed, |_, failure| failure.report())
+        failures.chain(printed.err()).fold(unharmed, |_, failure| failure.report())
     }
 }

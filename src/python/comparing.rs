@@ -6,19 +6,27 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
-use super::errors::{os_error, output_error, read_error, value_error};
+use super::errors::{os_error, output_error, read_error, value_error, write_error};
+use super::model::Model;
 use super::signals::Interruption;
 use super::{settings, warnings};
-use crate::compare::{Batch, CompareError, CompareOptions, named_strategy};
+use crate::compare::{Batch, CompareError, CompareOptions, compare_model, named_strategy};
 use crate::options::kinds;
 use crate::output;
 use crate::report::{comparison, comparison_page};
+use crate::solve::meanwhile;
+
+#[derive(FromPyObject)]
+pub(super) enum Models<'py> {
+    Held(Bound<'py, Model>),
+    Files(Vec<PathBuf>),
+}
 
 /// The rows as JSON text. `None` leaves a default. The first bad file ends the work.
 #[pyfunction]
 pub(super) fn compare(
     python: Python<'_>,
-    paths: Vec<PathBuf>,
+    models: Models<'_>,
     bounds: Option<Vec<String>>,
     texts: Vec<(String, OsString)>,
     search_time: Option<OsString>,
@@ -40,16 +48,25 @@ pub(super) fn compare(
         CompareError::Report(refusal) => output_error(refusal),
         CompareError::Invalid(cause) => value_error(cause),
     };
+    let paths = if let Models::Files(paths) = &models { &paths[..] } else { &[] };
     let batch =
-        Batch::new(&paths, settings, report.as_deref().map(|path| ("report", path))).map_err(raise)?;
-    let results = python.detach(|| batch.run(threads, |tally| interruption.poll(|_| Ok(tally.failed > 0))));
+        Batch::new(paths, settings.clone(), report.as_deref().map(|path| ("report", path))).map_err(raise)?;
+    let results = if let Models::Held(model) = &models {
+        let problem = Model::snapshot(model);
+        let name = if problem.name.is_empty() { "model" } else { &problem.name };
+        let work = || compare_model(name, &problem, None, &settings);
+        let compared = python.detach(|| meanwhile(work, &mut || interruption.poll(|_| Ok(false))));
+        vec![compared.map_err(|error| CompareError::Invalid(error.to_string()))]
+    } else {
+        python.detach(|| batch.run(threads, |tally| interruption.poll(|_| Ok(tally.failed > 0))))
+    };
     if let Some(raised) = interruption.raised {
         return Err(raised);
     }
     let comparisons = results.into_iter().collect::<Result<Vec<_>, _>>().map_err(raise)?;
     if let Some(path) = &report {
         output::write_text(path, &comparison_page::page(&comparisons))
-            .map_err(|cause| os_error(cause.kind(), format!("cannot write {}: {cause}", path.display())))?;
+            .map_err(|cause| write_error(path, &cause))?;
     }
     Ok(comparison::as_json(&comparisons).to_string())
 }

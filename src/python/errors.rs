@@ -1,6 +1,7 @@
 //! The library's errors as Python's exceptions.
 
 use std::io;
+use std::path::Path;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -26,6 +27,16 @@ pub(super) fn read_error(python: Python<'_>, error: &ReadError) -> PyErr {
     let raised =
         python.import("saddlebound").and_then(|package| package.getattr("ReadError")?.call1(details));
     raised.map_or_else(|failure| failure, PyErr::from_value)
+}
+
+/// A `ValueError` if the fault lies in the path's extension or in the model.
+pub(super) fn write_error(path: &Path, cause: &io::Error) -> PyErr {
+    let message = format!("cannot write {}: {cause}", path.display());
+    if cause.kind() == io::ErrorKind::InvalidInput {
+        value_error(message)
+    } else {
+        os_error(cause.kind(), message)
+    }
 }
 
 pub(super) fn output_error(refusal: &Refusal) -> PyErr {

@@ -1,11 +1,13 @@
 //! The native half of the Python package. `python/saddlebound` checks the arguments and documents them.
 
+mod commands;
 mod comparing;
 mod errors;
 mod model;
 mod settings;
 mod signals;
 mod solving;
+mod terms;
 mod warnings;
 
 use std::ffi::OsString;
@@ -21,10 +23,16 @@ fn run_command(python: Python<'_>, words: Vec<OsString>) -> u8 {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("FIRST_SYMBOL", terms::FIRST_SYMBOL)?;
     module.add_class::<model::Model>()?;
     module.add_class::<settings::Settings>()?;
     module.add_function(wrap_pyfunction!(settings::keywords, module)?)?;
     module.add_function(wrap_pyfunction!(solving::read, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::read_point, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::check_point, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::check_proof, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::inspect, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::generate, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(comparing::compare, module)?)?;
     module.add_function(wrap_pyfunction!(solving::solve, module)?)?;

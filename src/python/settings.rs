@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use super::errors::{output_error, value_error};
 use crate::options::{Form, Options, Scope, Setting, TABLE};
 use crate::output::{self, RunFile};
+use crate::report::outputs::Outputs;
 
 /// Each option's keyword, the kind of its value, and whether `compare` takes it.
 #[pyfunction]
@@ -41,18 +42,27 @@ pub(super) fn options_of(texts: &[(String, OsString)]) -> PyResult<Options> {
 #[pyclass(frozen, module = "saddlebound._native")]
 pub(super) struct Settings {
     options: Options,
+    pub outputs: Outputs,
     started: Instant,
 }
 
 #[pymethods]
 impl Settings {
-    /// Refuses an output that cannot be written, or is the file `model`.
+    /// `files` are the model, the start, the solution and the report. Refuses an output that cannot be
+    /// written, or is another file of the run.
     #[new]
-    fn new(texts: Vec<(String, OsString)>, model: Option<PathBuf>) -> PyResult<Self> {
+    fn new(texts: Vec<(String, OsString)>, files: [Option<PathBuf>; 4]) -> PyResult<Self> {
+        let [model, start, solution, report] = files;
+        let outputs = Outputs { solution, report };
         let (started, options) = (Instant::now(), options_of(&texts)?);
-        let files = model.as_deref().map(RunFile::model).into_iter().chain(options.files(Setting::keyword));
+        let files = model
+            .as_deref()
+            .map(RunFile::model)
+            .into_iter()
+            .chain(outputs.files(start.as_deref(), ""))
+            .chain(options.files(Setting::keyword));
         output::check(&files.collect::<Vec<_>>()).map_err(|refusal| output_error(&refusal))?;
-        Ok(Self { options, started })
+        Ok(Self { options, outputs, started })
     }
 }
 

@@ -1,8 +1,6 @@
 //! Reads and solves without the GIL, and comes back for it only to report progress and to see signals.
 
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
 use pyo3::prelude::*;
 
@@ -10,10 +8,11 @@ use super::errors::{read_error, value_error};
 use super::model::Model;
 use super::settings::Settings;
 use super::signals::Interruption;
-use super::warnings;
-use crate::{Options, Problem, Progress, Status};
-
-const TICK: Duration = Duration::from_millis(10);
+use super::warnings::{self, Verbose};
+use crate::report::history::History;
+use crate::report::progress_log::{self, ProgressLog};
+use crate::solve::meanwhile;
+use crate::{Event, Options, Outcome, Problem, Progress, Status};
 
 /// The fields of `saddlebound.Result` that do not depend on the model's names.
 #[derive(Default, IntoPyObject)]
@@ -27,6 +26,7 @@ pub(super) struct Answer {
     seconds: f64,
     strategy: &'static str,
     point: Option<Vec<f64>>,
+    points: Vec<(f64, Vec<f64>)>,
     write_errors: Vec<String>,
 }
 
@@ -47,17 +47,7 @@ pub(super) fn read(
     let mut options = settings.remaining();
     let (strategy, mut interruption) = (options.strategy.name(), Interruption::of(&options.cancel));
     let read = python.detach(|| {
-        std::thread::scope(|scope| {
-            let (running, ended) = mpsc::channel::<()>();
-            let reader = scope.spawn(move || {
-                let _running = running;
-                Problem::read_within(path, &mut options)
-            });
-            while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                interruption.poll(|_| Ok(false));
-            }
-            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        meanwhile(|| Problem::read_within(path, &mut options), &mut || interruption.poll(|_| Ok(false)))
     });
     let stopped = |status: Status| {
         let seconds = settings.elapsed().as_secs_f64();
@@ -65,48 +55,92 @@ pub(super) fn read(
     };
     let reading = match read {
         _ if interruption.raised.is_some() => stopped(Status::Interrupted),
-        Ok(problem) => Reading::Done(Model(problem)),
+        Ok(problem) => Reading::Done(Model::of(problem)),
         Err(error) => stopped(error.stopped().ok_or_else(|| read_error(python, &error))?),
     };
     Ok((reading, interruption.raised))
 }
 
-/// Returns the answer, and the exception from a signal handler or from `watch` if one stopped the solve.
-///
-/// `watch` takes the fields of `saddlebound.Progress`, and stops the solve by returning true.
+/// What `solve` takes beyond the table of options.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(super) struct Extras {
+    /// NaN leaves a variable open.
+    start: Vec<f64>,
+    is_start_a_hint: bool,
+    points: usize,
+    verbose: u8,
+    /// It takes the fields of `saddlebound.Progress`, and stops the solve by returning true.
+    progress: Option<Py<PyAny>>,
+    /// The same for a point's objective and values.
+    on_point: Option<Py<PyAny>>,
+}
+
+impl Extras {
+    fn wants_to_stop(&self, python: Python<'_>, event: Event<'_>) -> PyResult<bool> {
+        let answer = match (event, &self.progress, &self.on_point) {
+            (Event::Progress(now), Some(watch), _) => {
+                let Progress { nodes, open_nodes, objective, bound, elapsed } = *now;
+                watch
+                    .call1(python, (nodes, open_nodes, objective, bound, now.gap(), elapsed.as_secs_f64()))?
+            }
+            (Event::Point(point), _, Some(watch)) => watch.call1(python, (point.objective, &point.values))?,
+            _ => return Ok(false),
+        };
+        answer.is_truthy(python)
+    }
+}
+
+/// Returns the answer, and the exception from a signal handler or a callback if one stopped the solve.
 #[pyfunction]
 pub(super) fn solve(
-    python: Python<'_>,
-    model: &Model,
+    model: &Bound<'_, Model>,
     settings: &Settings,
-    start: Vec<(usize, f64)>,
-    watch: Option<Py<PyAny>>,
+    extras: Extras,
 ) -> PyResult<(Answer, Option<PyErr>)> {
     warnings::start_collecting();
-    let options = Options { start, ..settings.remaining() };
-    let wants_to_stop = |python: Python<'_>, progress: &Progress| -> PyResult<bool> {
-        let Progress { nodes, open_nodes, objective, bound, .. } = *progress;
-        let fields = (nodes, open_nodes, objective, bound, progress.gap(), settings.elapsed().as_secs_f64());
-        watch.as_ref().map_or(Ok(false), |watch| watch.call1(python, fields)?.is_truthy(python))
+    let (python, problem, verbose) = (model.py(), Model::snapshot(model), Verbose::at(extras.verbose));
+    let mut options = Options { points: extras.points, ..settings.remaining() };
+    options.start_from(&extras.start);
+    options.is_start_a_hint = extras.is_start_a_hint;
+    let show_log = |python: Python<'_>| verbose.iter().try_for_each(|verbose| verbose.show(python));
+    let mut log = verbose.as_ref().map(|_| ProgressLog::default());
+    log.iter().for_each(|_| progress_log::log_size(&problem));
+
+    let (mut interruption, mut history) = (Interruption::of(&options.cancel), History::default());
+    let mut tell = |event: Event<'_>| {
+        interruption.poll(|python| show_log(python).and_then(|()| extras.wants_to_stop(python, event)));
     };
-    let mut interruption = Interruption::of(&options.cancel);
-    let outcome = python.detach(|| {
-        crate::solve_with_progress(&model.0, &options, |progress| {
-            interruption.poll(|python| wants_to_stop(python, progress));
-        })
+    let mut watch = |event: Event<'_>| match event {
+        Event::Progress(progress) => {
+            let progress = Progress { elapsed: settings.elapsed(), ..*progress };
+            history.record(progress);
+            log.iter_mut().for_each(|log| log.observe(&progress));
+            tell(Event::Progress(&progress));
+        }
+        event => tell(event),
+    };
+    let outcome = python.detach(|| match extras.on_point {
+        Some(_) => crate::solve_with_events(&problem, &options, watch),
+        None => crate::solve_with_progress(&problem, &options, |progress| watch(Event::Progress(progress))),
     });
-    let outcome = outcome.map_err(value_error)?;
+    log.iter_mut().for_each(ProgressLog::finish);
+    let raised = interruption.raised.or(show_log(python).err());
+    let mut outcome = Outcome { elapsed: settings.elapsed(), ..outcome.map_err(value_error)? };
+    let failures = python.detach(|| settings.outputs.write(&problem, &outcome, &history));
+    outcome.write_errors.extend(failures);
     let answer = Answer {
         status: outcome.status.name(),
         objective: outcome.objective,
         bound: outcome.bound,
         gap: outcome.gap(),
         nodes: outcome.nodes,
-        seconds: settings.elapsed().as_secs_f64(),
+        seconds: outcome.elapsed.as_secs_f64(),
         strategy: outcome.strategy.name(),
         reason: outcome.reason,
         point: outcome.solution,
+        points: outcome.points.into_iter().map(|point| (point.objective, point.values)).collect(),
         write_errors: outcome.write_errors,
     };
-    Ok((answer, interruption.raised))
+    Ok((answer, raised))
 }

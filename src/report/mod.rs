@@ -6,6 +6,7 @@ mod escaping;
 pub(crate) mod history;
 mod html;
 pub(crate) mod inspection;
+pub(crate) mod outputs;
 mod plot;
 pub(crate) mod point_check;
 pub(crate) mod progress_log;

@@ -56,6 +56,8 @@ use observer::Observer;
 use progress::ProgressReporter;
 pub(crate) use ranks::serve;
 use run::Run;
+#[cfg(feature = "python")]
+pub(crate) use run::meanwhile;
 use state::State;
 
 /// Finds and proves the global optimum of `problem`.
