@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -6,13 +7,16 @@ from pyomo.common import Executable
 from pyomo.common.errors import ApplicationError
 from pytest import approx
 
+import saddlebound.pyomo
+
 Condition = pyo.TerminationCondition
 
 
-@pytest.fixture
-def solver():
+@pytest.fixture(params=["asl:saddlebound", "saddlebound"])
+def solver(request):
+    """What Pyomo makes of the name without the import, and with it."""
     Executable("saddlebound").rehash()
-    return pyo.SolverFactory("saddlebound")
+    return pyo.SolverFactory(request.param)
 
 
 @pytest.fixture
@@ -56,7 +60,10 @@ def test_infeasible_and_unbounded(solver, model):
 
 def test_a_limit_loads_the_point_and_the_next_solve_starts_from_it(solver, hard_model):
     results = solver.solve(hard_model, options={"time_limit": 1})
-    assert (results.solver.termination_condition, results.solver.id) == (Condition.maxIterations, 402)
+    condition = (
+        Condition.maxTimeLimit if isinstance(solver, saddlebound.pyomo.Solver) else Condition.maxIterations
+    )
+    assert (results.solver.termination_condition, results.solver.id) == (condition, 402)
     reached = hard_model.cost()
     results = solver.solve(hard_model, options={"node_limit": 0})
     assert results.solver.id == 404
@@ -81,10 +88,10 @@ def test_refusals_reach_the_user(solver, model, caplog):
 
 def test_sos_constraints_are_not_dropped(solver, model):
     model.z = pyo.Var([1, 2], bounds=(0, 1))
-    model.profit.expr += model.z[1] + model.z[2]
+    model.profit.expr += model.z[1] + 2 * model.z[2]
     model.one = pyo.SOSConstraint(var=model.z, sos=1)
     solver.solve(model)
-    assert sorted(z.value for z in model.z.values()) == pytest.approx([0, 1], abs=1e-3)
+    assert (model.z[1](), model.z[2]()) == approx((0, 1), abs=1e-3)
 
 
 def test_the_keywords_of_every_ampl_solver_and_a_path_with_a_space(solver, model):
@@ -101,3 +108,30 @@ def test_numerically_optimal_counts_as_optimal(solver):
     results = solver.solve(m)
     assert pyo.check_optimal_termination(results)
     assert (results.solver.id, m.cost()) == (1, approx(-1))
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_a_dual_is_the_rate_of_the_optimum(solver, sense):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 9)), pyo.Var(bounds=(0, 9))
+    m.fence, m.slack = pyo.Constraint(expr=m.x + 2 * m.y <= 8), pyo.Constraint(expr=m.x * m.x <= 70)
+    m.area = pyo.Objective(expr=-sense * m.x * m.y, sense=sense)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver.solve(m)
+    # The greatest area is b^2 / 8.
+    assert (m.dual[m.fence], m.dual[m.slack]) == approx((-sense * 2, 0), abs=1e-3)
+
+
+@pytest.mark.parametrize(("sense", "optimum"), [(pyo.minimize, 0), (pyo.maximize, 7.5)])
+def test_the_results_hold_the_bound(model, monkeypatch, sense, optimum):
+    monkeypatch.setenv("PATH", "")
+    model.profit.sense = sense
+    problem = pyo.SolverFactory("saddlebound").solve(model).problem
+    assert problem.lower_bound <= problem.upper_bound
+    assert (problem.lower_bound, problem.upper_bound) == approx((optimum, optimum), abs=1e-3)
+
+
+def test_the_time_limit_of_pyomo_keeps_the_point_and_the_bound(hard_model):
+    results = pyo.SolverFactory("saddlebound").solve(hard_model, timelimit=1, options={"timelim": 600})
+    assert results.solver.termination_condition == Condition.maxTimeLimit
+    assert -math.inf < results.problem.lower_bound < results.problem.upper_bound == approx(hard_model.cost())

@@ -1,0 +1,43 @@
+"""Multiplying out products of affine sums. The factors of `products` are places in `table`."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse
+
+from ._sums import Flags, Reals, Sums, key
+
+_NEGLIGIBLE = 1e-8
+"""What multiplying out may change, as in the reader of .nl files."""
+_EPSILON = float(np.finfo(np.float64).eps)
+
+
+def can_expand(products: Sums, table: Sums, sizes: Reals) -> Flags:
+    """For each entry, whether the rounding is negligible for variables up to `sizes`."""
+
+    def total(of_factors: Reals) -> Reals:
+        return products.add_up(
+            abs(products.values) * of_factors[products.first] * of_factors[products.second]
+        )
+
+    is_fraction = table.has(table.values % 1 != 0)
+    has_fraction = (products.values % 1 != 0) | is_fraction[products.first] | is_fraction[products.second]
+    is_exact = ~products.has(has_fraction) & (_EPSILON * total(table.add_up(abs(table.values))) < 1)
+    # The last size is that of a constant's absent factor. An exact constant is still rounded in a side.
+    reach = total(table.add_up(abs(table.values) * np.append(sizes, 1.0)[table.first]))
+    return _EPSILON * np.where(is_exact, total(abs(table.constant())), reach) <= _NEGLIGIBLE
+
+
+def expanded(products: Sums, table: Sums) -> Sums:
+    """Two sparse products of matrices do all entries at once, without a term for each pair of terms."""
+    forms, keys = table.matrix()
+    factors = (keys >> 32) - 1
+    # One line for each entry and first factor, with the sum of all that multiplies it.
+    lines, line = np.unique(products.entries * len(table) + products.first, return_inverse=True)
+    weights = scipy.sparse.csr_matrix((products.values, (line, products.second)), (len(lines), len(table)))
+    left = forms[lines % len(table)].tocoo()
+    places, place = np.unique((lines // len(table))[left.row] * len(keys) + left.col, return_inverse=True)
+    spread = scipy.sparse.csr_matrix((left.data, (place, left.row)), (len(places), len(lines)))
+    terms = (spread @ (weights @ forms)).tocoo()
+    entries, columns = np.divmod(places[terms.row], len(keys))
+    return Sums.collect(len(products), entries, key(factors[columns], factors[terms.col]), terms.data)
