@@ -22,6 +22,10 @@
 //! # Ok::<(), saddlebound::SolveError>(())
 //! ```
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+mod manual {}
+
 mod api;
 mod backends;
 mod branch;

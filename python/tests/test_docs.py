@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 DOCS = Path(__file__).parents[2] / "docs"
+PAGES = "../README tutorial examples python cvxpy dimod pyomo ampl formats"
 
 
 def words_match(shown, printed):
@@ -28,9 +29,9 @@ def assert_shown(shown, printed):
         assert found, f"{' '.join(expected)!r} is not in:\n{printed}"
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "python.md", "ampl.md", "formats.md"])
+@pytest.mark.parametrize("page", PAGES.split())
 def test_examples(page, capsys):
-    blocks = re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text("utf-8"), re.M | re.S)
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / f"{page}.md").read_text("utf-8"), re.M | re.S)
     assert any(kind in ("console", "python") for kind, _ in blocks)
     scope, previous = {}, None
     for kind, text in blocks:

@@ -26,6 +26,8 @@ Examples:
   saddlebound model.lp                        The same as `saddlebound solve model.lp`
   saddlebound solve model.mps.gz --time-limit 60 --json
   saddlebound check model.lp --solution best.sol
+  saddlebound check model.lp --proof model.proof
+  RUST_LOG=debug saddlebound model.lp         With a debug log
   saddlebound convert model.nl model.lp
   saddlebound STUB -AMPL time_limit=60        As AMPL and Pyomo call it; `saddlebound -=` lists the options
 
