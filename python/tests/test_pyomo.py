@@ -122,6 +122,20 @@ def test_a_dual_is_the_rate_of_the_optimum(solver, sense):
     assert (m.dual[m.fence], m.dual[m.slack]) == approx((-sense * 2, 0), abs=1e-3)
 
 
+def test_the_duals_of_nonlinear_rows_keep_their_places(solver):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(4), bounds=(0.5, 9))
+    m.linear, m.square = pyo.Constraint(expr=m.x[0] <= 2), pyo.Constraint(expr=m.x[1] ** 2 <= 4)
+    m.cube, m.ratio = pyo.Constraint(expr=m.x[2] ** 3 <= 8), pyo.Constraint(expr=1 / m.x[3] >= 0.5)
+    m.last = pyo.Constraint(expr=m.x[0] * m.x[1] <= 70)
+    m.volume = pyo.Objective(expr=m.x[0] * m.x[1] * m.x[2] * m.x[3], sense=pyo.maximize)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver.solve(m)
+    # The volume's slope in each side is 8, and is divided by that of the side's row.
+    rates = [m.dual[row] for row in (m.linear, m.square, m.cube, m.ratio, m.last)]
+    assert rates == approx([8, 8 / 4, 8 / 12, -8 * 4, 0], abs=1e-2)
+
+
 @pytest.mark.parametrize(("sense", "optimum"), [(pyo.minimize, 0), (pyo.maximize, 7.5)])
 def test_the_results_hold_the_bound(model, monkeypatch, sense, optimum):
     monkeypatch.setenv("PATH", "")

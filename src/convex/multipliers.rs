@@ -6,7 +6,8 @@
 
 use crate::backends::highs::Lp;
 use crate::backends::{Columns, LpStatus, Rows};
-use crate::model::{Problem, Quadratic};
+use crate::model::{Constraint, Function, Problem, Quadratic, Rule};
+use crate::reformulation::StandIn;
 use crate::stop::StopSignal;
 
 /// The radius of the box, relative to each variable's scale.
@@ -14,10 +15,33 @@ const RADIUS: f64 = 1e-4;
 /// The slopes that no multiplier explains may be this share of the objective's terms.
 const ACCURACY: f64 = 1e-3;
 
-/// The rate at which the objective changes as each row's active side rises. `None` if the point does not
-/// meet the first-order conditions, the problem has constructs, or `stop` fires.
+/// The rate at which the objective changes as each row's active side rises. The rows are followed by the other
+/// constraints, of which only a nonlinear row has a rate: choices are held fixed, as integers are. `None` if the
+/// point does not meet the first-order conditions, or `stop` fires.
 pub(crate) fn multipliers(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
-    (!problem.has_constructs()).then_some(())?;
+    if !problem.has_constructs() {
+        return of_quadratic(problem, point, stop);
+    }
+    // Each constraint gets a plain row, since the stand-in keeps those in their places.
+    let (mut plain, mut point) = (problem.clone(), point.to_vec());
+    for (k, Constraint { name, rule }) in problem.constructs.constraints.iter().enumerate() {
+        let Rule::Nonlinear { lower, expression, upper } = rule else {
+            plain.add_row(name, f64::NEG_INFINITY, Quadratic::new(), f64::INFINITY);
+            continue;
+        };
+        let result = plain.add_variable(name, f64::NEG_INFINITY, f64::INFINITY);
+        point.push(expression.value(&point)?);
+        plain.add_row(name, *lower, Quadratic::new().plus(1.0, result), *upper);
+        plain.constructs.constraints[k].rule =
+            Rule::Function { result, function: Function::Expression(expression.clone()) };
+    }
+    let stand_in = StandIn::of(&plain)?;
+    let mut rates = of_quadratic(&stand_in.problem, &stand_in.lifted(&point), stop)?;
+    rates.truncate(plain.rows.len());
+    Some(rates)
+}
+
+fn of_quadratic(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
     let (count, sign) = (problem.rows.len(), problem.sense.sign());
     let (lifted, point) = (problem.lifted(), problem.lifted_point(point));
     let problem = lifted.as_ref().unwrap_or(problem);

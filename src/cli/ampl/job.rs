@@ -72,10 +72,12 @@ impl StubJob {
         self.driver.wantsol & bit != 0
     }
 
-    /// One for each row, or none at all.
+    /// One for each row and then for each other constraint, or none at all.
     fn duals(&self, problem: Option<&Problem>, outcome: &Outcome) -> Vec<f64> {
         let Some((problem, point)) = problem.zip(outcome.solution.as_ref()) else { return Vec::new() };
-        if problem.rows.is_empty() || problem.has_constructs() || !self.wants(WRITE_ANSWER | PRINT_DUALS) {
+        if (problem.rows.is_empty() && problem.constructs.constraints.is_empty())
+            || !self.wants(WRITE_ANSWER | PRINT_DUALS)
+        {
             return Vec::new();
         }
         let left = match outcome.status {
@@ -132,7 +134,12 @@ impl StubJob {
             lines.extend(table(["variable", "value"], problem.variables.iter().map(|x| &x.name), point));
         }
         if let Some(problem) = problem.filter(|_| self.wants(PRINT_DUALS) && !duals.is_empty()) {
-            lines.extend(table(["row", "dual"], problem.rows.iter().map(|row| &row.name), duals));
+            let others = problem.constructs.constraints.iter().map(|constraint| &constraint.name);
+            lines.extend(table(
+                ["row", "dual"],
+                problem.rows.iter().map(|row| &row.name).chain(others),
+                duals,
+            ));
         }
         lines.extend((self.driver.timing & TO_OUTPUT != 0).then(|| self.times(outcome)));
         lines

@@ -249,9 +249,11 @@ impl Reader<'_> {
             .map_err(|cause| self.scanner.fault(cause))?;
         problem.constructs.objective = nonlinear;
         problem.written.extend(written.map(|written| (Place::Objective, written)));
+        let mut construct_rows = Vec::new();
         for (i, sides) in self.sides.into_iter().enumerate() {
             limits.step()?;
             let (row, name) = (self.rows.remove(&i).unwrap_or_default(), self.names.row(i));
+            construct_rows.extend((self.partners.contains_key(&i) || row.nonlinear.is_some()).then_some(i));
             if let Some(partner) = self.partners.get(&i) {
                 problem.add_constraint(name, partner.rule(row.into_expression(), &problem));
             } else if row.nonlinear.is_some() {
@@ -268,6 +270,13 @@ impl Reader<'_> {
         if problem.has_constructs() {
             problem.validate().map_err(|cause| self.scanner.fault(cause))?;
         }
-        Ok(Stub { problem, rows: header.rows, start: self.start, options: header.options, objective: None })
+        Ok(Stub {
+            problem,
+            rows: header.rows,
+            construct_rows,
+            start: self.start,
+            options: header.options,
+            objective: None,
+        })
     }
 }

@@ -15,6 +15,7 @@ use crate::formats::limits::Limits;
 pub(crate) struct Frame {
     options: Vec<usize>,
     rows: usize,
+    construct_rows: Vec<usize>,
     variables: usize,
     objective: Option<usize>,
 }
@@ -22,7 +23,8 @@ pub(crate) struct Frame {
 impl Frame {
     pub fn of(stub: &Stub) -> Self {
         let (rows, variables) = (stub.rows.max(stub.problem.rows.len()), stub.problem.variables.len());
-        Self { options: stub.options.clone(), rows, variables, objective: stub.objective }
+        let (options, construct_rows) = (stub.options.clone(), stub.construct_rows.clone());
+        Self { options, rows, construct_rows, variables, objective: stub.objective }
     }
 
     /// From the header alone, for a run that was stopped while it read the rest.
@@ -30,7 +32,15 @@ impl Frame {
         let header =
             file::load_head(path).and_then(|head| Header::read(&mut Scanner::new(&head, &Limits::none())));
         let Header { options, rows, variables, .. } = header.map_err(|fault| fault.in_file(path))?;
-        Ok(Self { options, rows, variables, objective })
+        Ok(Self { options, rows, construct_rows: Vec::new(), variables, objective })
+    }
+
+    /// From the values of the problem's rows, followed by those of its constraints.
+    fn in_file_order(&self, values: &[f64]) -> Vec<f64> {
+        let (rows, constraints) = values.split_at(values.len().min(self.rows - self.construct_rows.len()));
+        let mut sources = [rows.iter(), constraints.iter()];
+        let source = |i: usize| usize::from(self.construct_rows.binary_search(&i).is_ok());
+        (0..self.rows).map_while(|i| sources[source(i)].next().copied()).collect()
     }
 }
 
@@ -43,7 +53,7 @@ pub(crate) fn write(
     point: Option<&[f64]>,
     code: u16,
 ) -> io::Result<()> {
-    let point = point.unwrap_or_default();
+    let (point, duals) = (point.unwrap_or_default(), frame.in_file_order(duals));
     file::create(path, |out| {
         writeln!(out, "{message}\n\nOptions\n{}", frame.options.len())?;
         for (k, &option) in frame.options.iter().enumerate() {

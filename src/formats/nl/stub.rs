@@ -8,6 +8,8 @@ pub(crate) struct Stub {
     pub problem: Problem,
     /// How many rows the file has, those that became constructs included.
     pub rows: usize,
+    /// The places of those that did. They are the problem's first constraints.
+    pub construct_rows: Vec<usize>,
     /// Pairs of variable index and value.
     pub start: Vec<(usize, f64)>,
     /// The options of the first line, which the `.sol` file repeats.
