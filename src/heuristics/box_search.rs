@@ -13,9 +13,11 @@ const FEWEST_TO_ANNEAL: usize = 40;
 const MOST_FIRST_SWEEPS: usize = 500;
 const MOST_SWEEPS: usize = 20_000;
 /// The share of the bound's work that annealing gets just after a gain, and the least.
-const SHARE_OF_BOUND: Limits = Limits { least: 0.02, most: 0.5 };
+const SHARE_OF_BOUND: Limits = Limits { least: 0.01, most: 0.5 };
 /// The operations that the bound gets first, so that an easy model never pays that share.
 const HEAD_START: f64 = 2e7;
+/// A large model counts as having gained after this much of it, for each pair of variables.
+const FIRST_WORK_PER_PAIR: f64 = 40.0;
 
 /// Moves a local minimum elsewhere in about so many sweeps, and returns the work done.
 type Method = fn(&CoordinateDescent, &mut [f64], usize, &mut Surroundings) -> usize;
@@ -46,7 +48,7 @@ impl BoxSearch {
             wage,
             credit: 0,
             paid_for: HEAD_START,
-            gained_at: HEAD_START,
+            gained_at: FIRST_WORK_PER_PAIR * (count * count) as f64,
             sweeps: (count / 4).clamp(1, MOST_FIRST_SWEEPS),
             rivals: Rivals::new(METHODS.iter().map(|_| 1.0), REWARD),
         }
@@ -107,7 +109,7 @@ impl BoxSearch {
         self.credit -= work as i64;
         self.rivals.record(index, work as f64, has_gained.into());
         if has_gained {
-            self.gained_at = self.paid_for;
+            self.gained_at = self.gained_at.max(self.paid_for - HEAD_START);
         } else {
             self.sweeps = (self.sweeps + self.sweeps / 8 + 1).min(MOST_SWEEPS);
         }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use crate::effort::Limits;
+use crate::linalg::{Ldl, Symmetric};
 use crate::model::Quadratic;
 use crate::relax::chordal::SharedChordal;
 use crate::relax::first_order::Block;
@@ -16,6 +17,9 @@ use crate::structure::Model;
 const LEAST_FOR_BLOCKS: usize = 60;
 /// The low-rank one does not contend if Y's entries times the quadratic rows pass this.
 const MOST_ENTRIES: f64 = 3e7;
+/// Of one sparse factorisation, in operations.
+const MOST_EFFORT_PER_COLUMN: f64 = 3e4;
+const SPARSE_ROOT_PER_COLUMN: f64 = 3e5;
 const LEAST_SHARE: f64 = 0.02;
 /// `b-mc-plus` leads where the x's are at least this many, and this many more for each y.
 const LEAST_SIDE: usize = 130;
@@ -85,7 +89,9 @@ pub(super) fn contenders(model: &Model, chordal: Option<&SharedChordal>) -> Opti
     };
     // An LP's cuts and its iterations both grow with the products. Those in rows need few cuts.
     let products = in_objective + 0.19 * in_rows;
-    let of_rows = if chordal.is_some() { 100.0 * (problem.rows.len() as f64).powi(2) } else { 0.0 };
+    // Where blocks suit, nonconvex equalities are what an LP does worst on.
+    let equalities = problem.rows.iter().filter(|row| row.lower == row.upper && !row.expression.is_linear());
+    let of_rows = if chordal.is_some() { 1000.0 * (equalities.count() as f64).powi(2) } else { 0.0 };
     let linear = Contender {
         forecast: 450.0 * products * products + if is_box { 250e3 } else { of_rows },
         // With rows, an early trial also tightens the box for the whole tree. On a box it seldom wins.
@@ -102,10 +108,19 @@ fn of_low_rank(model: &Model, quadratic_rows: usize) -> Option<f64> {
     let (order, is_box) = (shape.order as f64, model.problem.rows.is_empty());
     let entries = order * order;
     (shape.order <= sdp::MOST_COLUMNS && quadratic_rows as f64 * entries <= MOST_ENTRIES).then_some(())?;
+    (shape.order <= sdp::ORDER_TO_FILL || has_sparse_factor(model)).then_some(())?;
     // Rows slow the multipliers' convergence.
     let dense = if is_box { 125.0 * entries } else { 175e3 + 1000.0 * entries };
-    let root = if shape.is_sparse_at(shape.order) { dense.min(3e5 * order) } else { dense };
+    let root =
+        if shape.is_sparse_at(shape.order) { dense.min(SPARSE_ROOT_PER_COLUMN * order) } else { dense };
     // Under quadratic rows, or with many variables in no product, it seldom repays a large matrix.
     let is_natural = quadratic_rows == 0 && 2 * model.nonlinear.len() >= model.variable_count();
     Some(root + if is_natural { 0.0 } else { 0.045 * entries * entries })
+}
+
+/// The safe bound factorises the Hessian many times. On a random graph that takes far longer than the search.
+fn has_sparse_factor(model: &Model) -> bool {
+    let mixed = model.problem.objective.products.iter().copied().filter(|term| term.0 != term.1);
+    let ldl = Ldl::analyse(&Symmetric::new(model.variable_count(), mixed));
+    ldl.is_some_and(|ldl| ldl.effort() <= MOST_EFFORT_PER_COLUMN * model.variable_count() as f64)
 }

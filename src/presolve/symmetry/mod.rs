@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::components;
 use super::editor::Editor;
 use crate::model::symmetry::Moves;
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Locks, Problem};
 use crate::proof::format::{Edit, Ordering};
 use crate::stop::StopSignal;
 use colours::{Colours, Refiner, matching};
@@ -55,12 +55,16 @@ pub(crate) fn mirrored(problem: &Problem, domain: &Domain) -> Vec<usize> {
 pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Ordering> {
     let (mut refiner, mut found, weights) =
         (Refiner::new(problem, MOST_WORK), Vec::<Ordering>::new(), weights(problem));
+    // Another row would cost these variables the stronger arguments that rest on their having none, or one.
+    let locks = Locks::of(problem);
+    let is_spared =
+        |j: usize| !problem.variables[j].integer && (locks.is_loose(j) || locks.sole_row(j).is_some());
     let (mut next, mut cell) = (refiner.first(domain), Vec::new());
     while let Some(colours) = next.filter(|_| !stop.has_fired()) {
         let mut sizes: FxHashMap<u64, usize> = FxHashMap::default();
         colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
-        let candidates =
-            (0..colours.len()).filter(|&j| sizes[&colours[j]] > 1 && weights[j] > 0 && !domain.is_fixed(j));
+        let candidates = (0..colours.len())
+            .filter(|&j| sizes[&colours[j]] > 1 && weights[j] > 0 && !domain.is_fixed(j) && !is_spared(j));
         // Staying among the last leader's followers sorts them all.
         let rank = |&j: &usize| (problem.variables[j].integer, cell.binary_search(&j).is_ok(), weights[j]);
         let Some(leader) = candidates.rev().max_by_key(rank) else { break };

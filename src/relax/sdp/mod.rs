@@ -37,5 +37,5 @@ mod subspace;
 mod tests;
 mod warm;
 
-pub(crate) use relaxation::SharedSdp;
+pub(crate) use relaxation::{ORDER_TO_FILL, SharedSdp};
 pub(crate) use shape::{MOST_COLUMNS, Shape};

@@ -21,7 +21,7 @@ use crate::structure::Model;
 const ORDER_FOR_THE_LINEAR_BOUND: usize = 24;
 
 /// Up to this order, a sparse root that stalls goes on with all of Y, where more triangles and pentagons are found.
-const ORDER_TO_FILL: usize = 2000;
+pub(crate) const ORDER_TO_FILL: usize = 2000;
 
 pub(crate) struct SharedSdp(pub Arc<Model>);
 
