@@ -4,8 +4,9 @@ use super::builder::{Builder, Definition, Key};
 use super::form::{Form, Monomial, degree, exact};
 use crate::model::Interval;
 
-/// A product of two sums is multiplied out up to this many terms.
+/// A product of sums is multiplied out up to this many terms, from factors up to this degree.
 const MOST_EXPANDED: usize = 6;
+const HIGHEST_EXPANDED: u64 = 8;
 /// A monomial beyond this degree becomes a variable before it grows further.
 const HIGHEST_DEGREE: u64 = 64;
 
@@ -93,13 +94,14 @@ impl Builder {
             _ if first == second => return self.whole_power(first, 2),
             _ => {}
         }
-        let is_short =
-            first.0.len().min(second.0.len()) == 1 || first.0.len() * second.0.len() <= MOST_EXPANDED;
-        if is_short
-            && first.is_linear()
-            && second.is_linear()
-            && let Some(expanded) = self.expanded(&first, &second)
-        {
+        let (has_single, count) = (first.0.len().min(second.0.len()) == 1, first.0.len() * second.0.len());
+        let is_short = if first.is_linear() && second.is_linear() {
+            has_single || count <= MOST_EXPANDED
+        } else {
+            let is_low = |term: &(Monomial, f64)| degree(&term.0) <= HIGHEST_EXPANDED;
+            has_single && count <= MOST_EXPANDED && first.0.iter().chain(&second.0).all(is_low)
+        };
+        if is_short && let Some(expanded) = self.expanded(&first, &second) {
             return expanded;
         }
         let ((first, a), (second, b)) = (self.single(first), self.single(second));

@@ -4,7 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::form::{Form, FormKey, exact};
 use super::ranges;
-use crate::model::{Domain, INFINITE_BOUND, Interval, Problem, Quadratic, Row, Variable, slopes};
+use crate::model::{
+    Domain, Function, INFINITE_BOUND, Interval, Node, Operator, Problem, Quadratic, Row, Rule, Variable,
+    slopes,
+};
 
 /// Sets some auxiliary variables of a point from the variables before them.
 pub(super) type Step = Box<dyn Fn(&mut [f64]) + Send + Sync>;
@@ -50,6 +53,25 @@ pub(super) struct Builder {
     /// The variables whose rows wait until all their uses are known, each with its owner.
     pub pending: Vec<(usize, Option<String>, Definition)>,
     pub pressure: Vec<Pressure>,
+    /// For each of the user's variables, how often it is a whole denominator.
+    pub divisions: Vec<usize>,
+}
+
+fn divisions(written: &Problem) -> Vec<usize> {
+    let mut counts = vec![0; written.variables.len()];
+    let rows = written.constructs.constraints.iter().filter_map(|constraint| match &constraint.rule {
+        Rule::Nonlinear { expression, .. }
+        | Rule::Function { function: Function::Expression(expression), .. } => Some(expression),
+        _ => None,
+    });
+    for expression in rows.chain(&written.constructs.objective) {
+        for (_, operands) in expression.operators().filter(|it| *it.0 == Operator::Quotient) {
+            if let Node::Variable(j) = expression.nodes[operands[1]] {
+                counts[j] += 1;
+            }
+        }
+    }
+    counts
 }
 
 impl Builder {
@@ -60,6 +82,7 @@ impl Builder {
             (problem.variables[j].lower, problem.variables[j].upper) = (domain.lower[j], domain.upper[j]);
         }
         Self {
+            divisions: divisions(written),
             pressure: vec![Pressure::default(); domain.len()],
             domain: ranges::implied(&problem.rows, domain),
             problem,

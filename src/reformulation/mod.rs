@@ -11,6 +11,7 @@ mod choices;
 mod definitions;
 mod form;
 mod monomials;
+mod parities;
 mod piecewise;
 mod quotients;
 mod ranges;
@@ -20,7 +21,7 @@ mod translation;
 
 use std::borrow::Cow;
 
-use crate::model::{Function, Problem, Rule};
+use crate::model::{Function, Interval, Problem, Rule, piecewise_range};
 use builder::{Builder, Step};
 
 pub(crate) struct StandIn {
@@ -67,6 +68,10 @@ impl StandIn {
             if let Rule::Function { result, function } = &constraint.rule {
                 let value = match function {
                     Function::Expression(expression) => expression.value(&point),
+                    Function::PiecewiseLinear(x, points) => {
+                        let allowed = piecewise_range(points, Interval::point(point[*x]));
+                        Some(point[*result].max(allowed.lo).min(allowed.hi))
+                    }
                     _ => function.expression().value(&point),
                 };
                 point[*result] = value.unwrap_or(point[*result]);

@@ -1,8 +1,11 @@
 //! Quotients and roots, each a variable that a product ties to its operands.
 
 use super::builder::{Builder, Definition, Key};
-use super::form::{Form, exact};
+use super::form::{Form, Monomial, exact};
 use crate::model::{Exponent, Interval};
+
+/// A variable that divides this often gets one reciprocal, which can then multiply the numerators' rows.
+const COMMON: usize = 8;
 
 /// The range of `1 / x` where that exists.
 fn reciprocal(x: Interval) -> Interval {
@@ -35,6 +38,12 @@ impl Builder {
         let denominator = self.affine(denominator);
         let (sign, denominator) =
             if self.range(&denominator).hi <= 0.0 { (-1.0, -denominator) } else { (1.0, denominator) };
+        let is_common =
+            |term: &(Monomial, f64)| self.divisions.get(term.0[0].0).is_some_and(|&count| count >= COMMON);
+        if denominator.varying().iter().any(is_common) && self.range(&denominator).lo > 0.0 {
+            let reciprocal = Form::term(sign, self.ratio(Form::constant(1.0), denominator));
+            return self.times(numerator, reciprocal);
+        }
         let (factor, numerator) = match &numerator.0[..] {
             [] => (0.0, Form::constant(1.0)),
             [(monomial, c)] if divisor.is_none() => (*c, Form(vec![(monomial.clone(), 1.0)])),

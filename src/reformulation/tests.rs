@@ -96,3 +96,24 @@ fn no_bound_or_coefficient_is_invented() {
     let coefficients = stand_in.rows.iter().flat_map(|row| &row.expression.linear).map(|term| term.1);
     assert!(bounds.chain(coefficients).all(|number| number.abs() <= 1.0 || number.is_infinite()));
 }
+
+#[test]
+fn a_product_of_signs_that_was_multiplied_out_is_one_product_of_parities() {
+    let mut problem = Problem::new();
+    (0..4).for_each(|j| _ = problem.add_integer(format!("b{j}"), 0.0, 1.0));
+    let term = |subset: u32| {
+        let members = (0..4).filter(|j| subset >> j & 1 == 1);
+        members.fold(Expression::from(1.0), |product, j| product * Expression::variable(j) * -2.0)
+    };
+    problem.set_nonlinear_objective(Sense::Minimize, Expression::sum((0..16).map(term)));
+    let stand_in = StandIn::of(&problem).unwrap();
+    assert_eq!(stand_in.problem.objective.products, [(4, 5, 4.0)]);
+    for subset in 0..16_u32 {
+        let point = stand_in.lifted(&[0, 1, 2, 3].map(|j| f64::from(subset >> j & 1)));
+        let sign = if subset.count_ones() % 2 == 0 { 1.0 } else { -1.0 };
+        assert_eq!(
+            (stand_in.problem.worst_violation(&point), stand_in.problem.objective.value(&point)),
+            (0.0, sign)
+        );
+    }
+}

@@ -40,7 +40,8 @@ pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
     } else if let Some(reason) = root.singularity.filter(|_| has_point) {
         let known = incumbent_of(problem, options.feasibility_tolerance);
         root.point.iter().for_each(|point| _ = known.offer(point));
-        let as_written = AsWritten { objective: &state.whole.objective, restore: &restore };
+        let as_written =
+            AsWritten { objective: &state.whole.objective, restore: &restore, needs_exact_origin: false };
         if run
             .attend(state, problem, || ray::find(problem, as_written, &known, Effort::Brief, options, &stop))
             .is_some()

@@ -7,17 +7,29 @@ use num_rational::BigRational;
 use super::journal::Journal;
 use super::referee::{Referee, value_if_feasible};
 use crate::heuristics::{Incumbent, Judge};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Problem, Rule};
 use crate::presolve::{Component, Postsolve};
 use crate::proof::format::Path;
 
-/// Up to this many parts of a stand-in, each of their points gets its auxiliary variables from the whole.
+/// Up to this many parts of a stand-in, each of their points is also judged by the constructs as written.
 const MOST_MENDED_PARTS: usize = 300;
 
 /// An incumbent that judges points in `problem` itself.
 pub(super) fn incumbent_of(problem: &Arc<Problem>, tolerance: f64) -> Incumbent {
     let problem = Arc::clone(problem);
     Incumbent::new(Box::new(move |point| value_if_feasible(&problem, point, tolerance)))
+}
+
+/// The places of the constructs whose variables lie in this component and in no other.
+fn own_constraints(written: &Problem, components: &[Component], component: &Component) -> Vec<usize> {
+    let mut is_own = vec![None; written.variables.len()];
+    for other in components {
+        let visible = other.variables.iter().filter(|&&j| j < written.variables.len());
+        visible.for_each(|&j| is_own[j] = Some(std::ptr::eq(other, component)));
+    }
+    let owns = |rule: &Rule| rule.variables().into_iter().filter_map(|j| is_own[j]).min() == Some(true);
+    let constraints = written.constructs.constraints.iter().enumerate();
+    constraints.filter(|(_, constraint)| owns(&constraint.rule)).map(|(place, _)| place).collect()
 }
 
 /// Where a part's variables lie in the whole.
@@ -86,17 +98,24 @@ impl Points {
             } else {
                 let plain = Arc::clone(&component.plain);
                 let stand_in = referee.stand_in.filter(|_| components.len() <= MOST_MENDED_PARTS);
+                let own = stand_in
+                    .as_ref()
+                    .map(|stand_in| own_constraints(&stand_in.written, components, component));
                 Box::new(move |point| {
                     let value = value_if_feasible(&plain, &back.unscaled(point), tolerance)?;
-                    let mended = stand_in.as_ref().and_then(|stand_in| {
-                        let whole = stand_in.mended(&postsolve.restore(back.placed(point)));
-                        value_if_feasible(
-                            &plain,
-                            &Vec::from_iter(back.variables.iter().map(|&j| whole[j])),
-                            tolerance,
-                        )
-                    });
-                    Some(mended.unwrap_or(value))
+                    let Some((stand_in, own)) = stand_in.as_ref().zip(own.as_ref()) else {
+                        return Some(value);
+                    };
+                    let holds = |whole: &[f64]| {
+                        own.iter().all(|&k| {
+                            stand_in.written.constructs.constraints[k].rule.miss(whole).size <= tolerance
+                        })
+                    };
+                    let whole = postsolve.restore(back.placed(point));
+                    let mended = stand_in.mended(&whole);
+                    let share: Vec<f64> = back.variables.iter().map(|&j| mended[j]).collect();
+                    let of_mended = value_if_feasible(&plain, &share, tolerance).filter(|_| holds(&mended));
+                    of_mended.or_else(|| holds(&whole).then_some(value))
                 })
             };
             (Arc::new(Incumbent::new(judge)), placement)

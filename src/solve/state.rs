@@ -78,7 +78,11 @@ impl State {
         stop: &StopSignal,
     ) -> Option<Ray> {
         let restore = |point: &[f64]| self.points.restore(index, point);
-        let as_written = AsWritten { objective: &self.whole.objective, restore: &restore };
+        let as_written = AsWritten {
+            objective: &self.whole.objective,
+            restore: &restore,
+            needs_exact_origin: self.points.referee.stand_in.is_some(),
+        };
         ray::find(problem, as_written, &self.parts[index].incumbent, effort, options, stop)
     }
 

@@ -95,3 +95,15 @@ fn a_malformed_construct_is_named() {
     let error = saddlebound::solve(&problem, &Default::default()).unwrap_err().to_string();
     assert!(error.contains("indicator constraint `open` needs `x0` to be binary"), "{error}");
 }
+
+#[test]
+fn one_of_several_parts_may_take_the_upper_side_of_a_jump() {
+    let (mut problem, [x, y, z]) = with_variables([(0.0, 1.0), (-INF, INF), (-1.0, 2.0)]);
+    problem.add_function(
+        "step",
+        y,
+        Function::PiecewiseLinear(x, vec![(0.0, -9.0), (0.0, -7.0), (1.0, -8.0)]),
+    );
+    problem.set_objective(Sense::Maximize, sum(&[(1.0, y)]).plus_product(1.0, z, z));
+    assert_optimum(&problem, -3.0);
+}

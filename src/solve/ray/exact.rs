@@ -43,7 +43,7 @@ pub(super) struct Origin<'a> {
     problem: &'a Problem,
     point: Vec<BigRational>,
     /// If the rows hold only within the tolerance, no slope may depend on a continuous value.
-    is_exactly_feasible: bool,
+    pub is_exactly_feasible: bool,
 }
 
 impl<'a> Origin<'a> {
@@ -67,9 +67,17 @@ impl<'a> Origin<'a> {
                 && domain.lower[j] + BINDING < point[j]
                 && point[j] < domain.upper[j] - BINDING
         };
+        let snapped = || {
+            let snap = |j: usize| {
+                let simple = [domain.lower[j], domain.upper[j], point[j].round()];
+                simple.into_iter().find(|value| (value - point[j]).abs() <= BINDING).unwrap_or(point[j])
+            };
+            (0..point.len()).map(snap).collect::<Vec<_>>()
+        };
         let feasible = Some(given.clone())
             .filter(holds)
-            .or_else(|| onto_rows(problem, &point, is_inside, stop).filter(holds));
+            .or_else(|| onto_rows(problem, &point, is_inside, stop).filter(holds))
+            .or_else(|| onto_rows(problem, &snapped(), is_inside, stop).filter(holds));
         Self { problem, is_exactly_feasible: feasible.is_some(), point: feasible.unwrap_or(given) }
     }
 

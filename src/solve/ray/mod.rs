@@ -23,6 +23,8 @@ pub(super) use exact::Ray;
 pub(super) struct AsWritten<'a> {
     pub objective: &'a Quadratic,
     pub restore: &'a (dyn Fn(&[f64]) -> Vec<f64> + Sync),
+    /// A stand-in's ray must start at a point that is exactly feasible.
+    pub needs_exact_origin: bool,
 }
 
 impl AsWritten<'_> {
@@ -82,6 +84,7 @@ pub(super) fn find(
             local_minima(&directions, DIRECTION_TOLERANCE, starts, options, stop)
                 .filter(|step| directions.objective.value(step) < 0.0)
                 .filter_map(|step| origin.ray_near(&directions, &step, stop))
+                .filter(|_| origin.is_exactly_feasible || !as_written.needs_exact_origin)
                 .find(|ray| as_written.confirms(ray))
         })
     };
