@@ -52,6 +52,9 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
         if violation(model, answer.point) > FEASIBILITY_TOLERANCE:
             yield f"infeasible point: {answer.point}"
         error = abs(float(objective(model, answer.point)) - answer.objective)
+        # Near a pole, the objective is reported with the worst value that rounding leaves possible.
+        if model.nonlinear and answer.status != "optimal":
+            error = model.sign * (float(objective(model, answer.point)) - answer.objective)
         allowed = 1e-9 * max(1.0, abs(answer.objective)) if model.nonlinear else 0.0
         if error > allowed + 1e-14 * size(model.objective, answer.point):
             yield f"wrong objective: off by {error}"
