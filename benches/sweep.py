@@ -8,6 +8,7 @@ Exits with 1 if any value, bound or status is wrong. Words after `--` go to `sad
 
 import argparse
 import csv
+import gzip
 import json
 import math
 import os
@@ -162,6 +163,9 @@ def run_peer(peer: str, chosen: list[Instance], options: argparse.Namespace) -> 
 
 
 def readable_by_peers(path: Path, folder: Path, options: argparse.Namespace) -> Path:
+    if path.name.endswith(".nl.gz"):
+        (folder / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+        return folder / path.stem
     if path.suffix != ".qplib":
         return path
     converted = folder / f"{path.stem}.lp"

@@ -21,8 +21,9 @@ mod translation;
 
 use std::borrow::Cow;
 
-use crate::model::{Function, Interval, Problem, Rule, piecewise_range};
+use crate::model::{Function, Interval, Node, Operator, Problem, Rule, piecewise_range};
 use builder::{Builder, Step};
+use piecewise::onto_jump;
 
 pub(crate) struct StandIn {
     /// The model as it was written.
@@ -64,11 +65,21 @@ impl StandIn {
     /// As [`lifted`](Self::lifted), once each function's result has been set to its value.
     pub fn mended(&self, point: &[f64]) -> Vec<f64> {
         let mut point = self.visible(point).to_vec();
+        if let Some(objective) = &self.written.constructs.objective {
+            for (operator, operands) in objective.operators() {
+                if let Operator::Piecewise(points) = operator
+                    && let Node::Variable(j) = objective.nodes[operands[0]]
+                {
+                    onto_jump(points, &mut point[j]);
+                }
+            }
+        }
         for constraint in &self.written.constructs.constraints {
             if let Rule::Function { result, function } = &constraint.rule {
                 let value = match function {
                     Function::Expression(expression) => expression.value(&point),
                     Function::PiecewiseLinear(x, points) => {
+                        onto_jump(points, &mut point[*x]);
                         let allowed = piecewise_range(points, Interval::point(point[*x]));
                         Some(point[*result].max(allowed.lo).min(allowed.hi))
                     }

@@ -6,6 +6,8 @@ use crate::model::{Interval, piecewise_range};
 
 type Point = (f64, f64);
 
+const NEAR_JUMP: f64 = 1e-7;
+
 /// Whether the slopes never fall, and whether they never rise.
 fn curvature(points: &[Point]) -> [bool; 2] {
     let slope =
@@ -16,10 +18,19 @@ fn curvature(points: &[Point]) -> [bool; 2] {
         .map(|sign| has_no_jump && slopes.windows(2).all(|pair| ((pair[1] - pair[0]) * sign).lo >= 0.0))
 }
 
-/// The weights of the way beyond the first point, of each point, and of the way beyond the last.
-fn weights_at(points: &[Point], x: f64) -> Vec<f64> {
+/// The weights of the way beyond the first point, of each point, and of the way beyond the last. At a
+/// jump, they give the value nearest to `y`.
+fn weights_at(points: &[Point], x: f64, y: f64) -> Vec<f64> {
     let (count, mut weights) = (points.len(), vec![0.0; points.len() + 2]);
     let unit = |k: usize| Some(points[k + 1].0 - points[k].0).filter(|&width| width > 0.0).unwrap_or(1.0);
+    let nearest = |k: usize| y.max(points[k].1.min(points[k + 1].1)).min(points[k].1.max(points[k + 1].1));
+    let jumps = (0..count - 1)
+        .filter(|&k| points[k].0 == x && points[k + 1].0 == x && points[k].1 != points[k + 1].1);
+    if let Some(k) = jumps.min_by(|&a, &b| (nearest(a) - y).abs().total_cmp(&(nearest(b) - y).abs())) {
+        let share = (nearest(k) - points[k].1) / (points[k + 1].1 - points[k].1);
+        (weights[k + 1], weights[k + 2]) = (1.0 - share, share);
+        return weights;
+    }
     match points.partition_point(|point| point.0 < x) {
         0 => (weights[0], weights[1]) = ((points[0].0 - x) / unit(0), 1.0),
         next if next == count => {
@@ -33,8 +44,15 @@ fn weights_at(points: &[Point], x: f64) -> Vec<f64> {
     weights
 }
 
+/// Moves a value onto a jump that it misses only by rounding error.
+pub(super) fn onto_jump(points: &[Point], x: &mut f64) {
+    let mut jumps = points.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0);
+    *x = jumps.find(|at| (*x - at).abs() <= NEAR_JUMP).unwrap_or(*x);
+}
+
 impl Builder {
-    pub fn piecewise(&mut self, argument: Form, points: &[Point]) -> Form {
+    /// At a jump, a point takes the value of `result` if there is one, and else the least.
+    pub fn piecewise(&mut self, argument: Form, points: &[Point], result: Option<usize>) -> Form {
         let argument = self.flattened(argument);
         let (range, last) = (self.range(&argument), points.len() - 1);
         let (mut weights, mut x, mut y) = (Vec::new(), Form::default(), Form::default());
@@ -63,9 +81,10 @@ impl Builder {
                 (x, y) = (x + Form::term(a, j), y + Form::term(b, j));
             }
         }
+        let least = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
         let (at, listed, places) = (argument.quadratic(), points.to_vec(), weights.clone());
         self.steps.push(Box::new(move |point| {
-            let values = weights_at(&listed, at.value(point));
+            let values = weights_at(&listed, at.value(point), result.map_or(least, |j| point[j]));
             places.iter().for_each(|&(place, j)| point[j] = values[place]);
         }));
         self.row(1.0, total, 1.0);

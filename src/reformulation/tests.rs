@@ -49,9 +49,8 @@ fn every_point_extends_to_one_of_the_stand_in_with_the_same_objective() {
         let allowed = 1e-9 * lifted.iter().fold(value.abs().max(1.0), |most, x| x.abs().max(most)).powi(2);
         stand_in.problem.validate().unwrap();
         assert!(stand_in.problem.worst_violation(&lifted) <= allowed, "{objective:?} at {point:?}");
-        let is_at_jump = objective.operators().any(|it| matches!(it.0, Operator::Piecewise(_)));
         let error = (stand_in.problem.objective.value(&lifted) - value).abs();
-        assert!(error <= allowed || is_at_jump, "{objective:?} at {point:?}");
+        assert!(error <= allowed, "{objective:?} at {point:?}");
         checked += 1;
     }
     assert!(checked > 2000);
@@ -69,7 +68,7 @@ fn a_subexpression_is_shared_and_a_square_stays_one() {
     problem.set_nonlinear_objective(Sense::Minimize, difference().pow(4, 1) + (-difference()).pow(2, 1));
     let stand_in = StandIn::of(&problem).unwrap().problem;
     assert_eq!(stand_in.variables.len(), 4);
-    assert_eq!(stand_in.objective.products, [(2, 2, 1.0), (3, 3, 1.0)]);
+    assert_eq!(stand_in.objective, Quadratic::new().plus(1.0, 3).plus_product(1.0, 3, 3));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::form::Form;
-use crate::model::{Constraint, Expression, Node, Operator, Problem, Rule, Sense};
+use crate::model::{Constraint, Expression, Function, Node, Operator, Problem, Rule, Sense};
 
 impl Builder {
     pub fn translate(&mut self, written: &Problem) {
@@ -37,7 +37,12 @@ impl Builder {
                 self.complementarity(body, *lower, partner, *upper);
             }
             Rule::Function { result, function } => {
-                let value = self.form(&function.expression());
+                let value = match function {
+                    Function::PiecewiseLinear(x, points) => {
+                        self.piecewise(Form::variable(*x), points, Some(*result))
+                    }
+                    _ => self.form(&function.expression()),
+                };
                 self.row(0.0, Form::variable(*result) - value, 0.0);
             }
             Rule::Nonlinear { lower, expression, upper } => {
@@ -87,7 +92,7 @@ impl Builder {
                 let operand = self.flattened(last());
                 self.max(vec![operand.clone(), -operand])
             }
-            Operator::Piecewise(points) => self.piecewise(last(), points),
+            Operator::Piecewise(points) => self.piecewise(last(), points, None),
             Operator::Sum => operands.into_iter().sum(),
             Operator::Max => self.max(operands),
             Operator::Min => -self.max(operands.into_iter().map(|operand| -operand).collect()),

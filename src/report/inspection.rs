@@ -59,8 +59,8 @@ impl<'a> Inspection<'a> {
             cones: model.cones().len(),
             on_off_variables: switches.len(),
             symmetry: [
-                symmetry::orderings(&minimized, &model.root, &StopSignal::default()).len(),
-                symmetry::mirrored(&minimized, &model.root).len(),
+                symmetry::orderings(&searched, &model.root, &StopSignal::default()).len(),
+                symmetry::mirrored(&searched, &model.root).len(),
             ],
             engine: pipeline::first_engine(&model),
         }

@@ -41,3 +41,12 @@ fn a_proof_holds_only_for_the_same_constructs() {
     let other = Problem::parse(text.replace("MAX", "MIN")).unwrap();
     assert!(!check_proof(&other, proof, None).unwrap().verified);
 }
+
+#[test]
+fn a_piecewise_cost_takes_the_better_side_of_a_jump() {
+    for (sense, expected) in [("min", 1.0), ("max", 6.0)] {
+        let points = "(0, 4) (0.1, 6) (0.1, 1) (0.7, 3)";
+        let text = format!("{sense}\n __pwl(x)\nbounds\n x <= 0.7\npwlobj\n x: {points}\nend\n");
+        assert_optimum(&Problem::parse(text).unwrap(), expected);
+    }
+}
