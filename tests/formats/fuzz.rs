@@ -124,7 +124,7 @@ fn examine(bytes: &[u8], extension: &str) -> bool {
 
 #[test]
 fn mutants_are_refused_or_valid() {
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let rounds: usize = std::env::var("FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
     let mut random = ChaCha8Rng::seed_from_u64(11);
     for sample in samples::texts()
         .into_iter()
@@ -132,7 +132,9 @@ fn mutants_are_refused_or_valid() {
         .map(String::into_bytes)
         .chain([samples::binary_nl(false)])
     {
-        let mut accepted = 0;
+        // A mutant with constructs is also reformulated, which takes longer.
+        let is_slow = Problem::parse(sample.clone()).unwrap().has_constructs();
+        let (rounds, mut accepted) = (if is_slow { rounds / 5 } else { rounds }, 0);
         for round in 0..rounds {
             let mut bytes = sample.clone();
             for _ in 0..random.random_range(1..4) {
