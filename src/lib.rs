@@ -35,6 +35,7 @@ mod compare;
 mod convex;
 mod cuts;
 mod effort;
+mod encoding;
 mod formats;
 mod generate;
 mod heuristics;

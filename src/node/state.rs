@@ -5,7 +5,7 @@
 
 use std::sync::atomic::Ordering;
 
-use super::{Context, Evidence, Node, Reason, Step, Verdict, record};
+use super::{Context, Evidence, Node, Reason, Step, Verdict, Warm, record};
 use crate::lifted::{Certificate, Origin};
 use crate::model::{Domain, Interval};
 use crate::presolve::propagate::{Shrinkable, Source, worthwhile};
@@ -41,6 +41,10 @@ impl<'a> NodeState<'a> {
 
     pub fn bound(&self) -> f64 {
         self.node.bound
+    }
+
+    pub fn warm(&self) -> &Warm {
+        &self.node.warm
     }
 
     pub fn depth(&self) -> u32 {

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use crate::encoding::encode_fields;
 use crate::model::Domain;
 use crate::proof::ROOT_LABEL;
 
@@ -30,6 +31,29 @@ impl Node {
 pub(crate) trait WarmState: Any + Send + Sync {
     /// The heap memory that it holds.
     fn bytes(&self) -> usize;
+
+    /// Its form for another rank, if a cold start there would cost more than sending it.
+    fn parcel(&self) -> Option<Parcel> {
+        None
+    }
+}
+
+/// A relaxation's warm state as it travels between ranks.
+#[derive(Clone)]
+pub(crate) struct Parcel {
+    pub content: Vec<u8>,
+}
+
+encode_fields!(Parcel: content);
+
+impl WarmState for Parcel {
+    fn bytes(&self) -> usize {
+        self.content.len()
+    }
+
+    fn parcel(&self) -> Option<Parcel> {
+        Some(self.clone())
+    }
 }
 
 pub(crate) type Warm = Option<Arc<dyn WarmState>>;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::rounds::Rounds;
 use super::tightening::{Pass, Tightening};
 use crate::branch::{Brancher, Decision, History};
-use crate::node::{NodeState, Step, Verdict, Warm, WarmState};
+use crate::node::{NodeState, Parcel, Step, Verdict, Warm, WarmState};
 use crate::propagate::{self, Propagator, close_open_sides};
 use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, SharedRelaxation};
 use crate::stop::StopSignal;
@@ -54,6 +54,10 @@ pub(super) struct Inheritance {
 impl WarmState for Inheritance {
     fn bytes(&self) -> usize {
         size_of::<Self>() + self.warm.as_ref().map_or(0, |warm| warm.bytes())
+    }
+
+    fn parcel(&self) -> Option<Parcel> {
+        self.warm.as_ref()?.parcel()
     }
 }
 
@@ -116,7 +120,9 @@ impl Stages {
             self.common.propagate(state, self.profile.propagation)?;
         }
         self.rounds.recent_yield = parent.map_or(0.0, |parent| parent.cut_yield);
-        self.relaxation.load(state, parent.map_or(&None, |parent| &parent.warm))
+        // Without a parent's, the node may hold a parcel. A relaxation ignores any state that is not its own.
+        let warm = parent.map_or(state.warm(), |parent| &parent.warm).clone();
+        self.relaxation.load(state, &warm)
     }
 
     /// Each pass but the last ends in a smaller box.

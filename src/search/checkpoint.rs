@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::encoding::{Decoder, Encode, Encoder, encode_fields, fingerprint};
 use super::frontier::Frontier;
+use crate::encoding::{Decoder, Encode, Encoder, encode_fields, fingerprint};
 use crate::model::Problem;
 use crate::output;
 

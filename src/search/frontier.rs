@@ -1,6 +1,6 @@
 //! What is left of a tree, as a plain value that can be saved or sent.
 
-use super::encoding::encode_fields;
+use crate::encoding::encode_fields;
 use crate::model::Domain;
 use crate::node::Node;
 

@@ -2,7 +2,6 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod cluster;
-mod encoding;
 mod frontier;
 pub(crate) mod memory;
 mod monitor;
@@ -15,7 +14,6 @@ mod worker;
 
 use std::sync::Arc;
 
-pub(crate) use encoding::{Encoder, fingerprint};
 pub(crate) use frontier::{Frontier, Range};
 pub(crate) use monitor::{Search, run};
 pub(crate) use tolerance::GapTolerance;

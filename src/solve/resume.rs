@@ -4,12 +4,13 @@ use super::files::not_resumed;
 use super::gap::allowance;
 use super::run::Run;
 use super::state::State;
+use crate::encoding::{Encoder, fingerprint};
 use crate::model::Interval;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::presolve::{Division, Trail, Whole};
 use crate::search::checkpoint::{Checkpoint, Refusal, SavedPart, SavedTrees};
-use crate::search::{Encoder, Frontier, GapTolerance, Range, fingerprint};
+use crate::search::{Frontier, GapTolerance, Range};
 
 /// Takes over the checkpoint's count of nodes and its point, and returns the best point if it had one.
 pub(super) fn recall_point(state: &mut State, checkpoint: &Checkpoint) -> Option<Vec<f64>> {

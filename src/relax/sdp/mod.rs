@@ -20,6 +20,7 @@ mod matrix;
 mod multiples;
 mod multipliers;
 mod pairs;
+mod parcel;
 mod preconditioner;
 mod record;
 mod refit;

@@ -11,7 +11,7 @@ use super::schedule::Schedule;
 use super::scores::Solution;
 use super::warm::{Inherited, Iterate};
 use crate::model::{Domain, Row};
-use crate::node::{Impasse, NodeState, Step, Verdict, Warm, warm_as};
+use crate::node::{Impasse, NodeState, Step, Verdict, Warm};
 use crate::proof::format::MOST_CONVEX_COLUMNS;
 use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::stop::StopSignal;
@@ -78,7 +78,7 @@ impl Relaxation for Semidefinite {
             return Err(Verdict::Stuck(Impasse::Subsolver));
         }
         let Workspace { scaled, subspace, iterate, random, .. } = &mut self.workspace;
-        let warm = warm_as::<Inherited>(warm);
+        let warm = Inherited::of(warm);
         scaled.load(
             &self.roles,
             state.domain(),

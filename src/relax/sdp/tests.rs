@@ -197,3 +197,23 @@ fn any_multipliers_give_a_valid_bound() {
     }
     assert!(finite_bounds > 180);
 }
+
+#[test]
+fn a_child_gets_the_same_bound_from_a_parcel_as_from_its_parent() {
+    let mut random = ChaCha8Rng::seed_from_u64(5);
+    let mut problem = random_box_problem(30, &mut random);
+    let centre: Vec<f64> = (0..30).map(|j| problem.domain().centre(j)).collect();
+    (0..4).for_each(|_| plant(&mut problem, &centre, &mut random));
+    let mut node = Node::root(problem.domain());
+    let Verdict::Split(split) = relaxation(&problem).bound(&mut node, &mut Bare::default()) else {
+        panic!("no split")
+    };
+    (node.domain.upper[split.variable], node.depth, node.bound) = (split.down, 1, f64::NEG_INFINITY);
+    let parcel = node.warm.as_ref().and_then(|warm| warm.parcel()).map(|parcel| Arc::new(parcel) as _);
+    let [inherited, sent, cold] = [node.warm.clone(), parcel, None].map(|warm| {
+        let mut child = Node { warm, ..node.clone() };
+        relaxation(&problem).bound(&mut child, &mut Bare::default());
+        child.bound
+    });
+    assert!(inherited == sent && sent != cold, "{inherited}, {sent} and {cold}");
+}

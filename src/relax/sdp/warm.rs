@@ -1,5 +1,7 @@
 //! The state that children inherit, and its translation to their boxes.
 
+use std::sync::Arc;
+
 use rand::Rng;
 
 use super::clique::{Clique, Member};
@@ -8,7 +10,8 @@ use super::inequality::RowCut;
 use super::matrix::Matrix;
 use super::multipliers::{Multipliers, pair};
 use super::scaled::ScaledNode;
-use crate::node::WarmState;
+use crate::encoding::{Decoder, Encoder};
+use crate::node::{Parcel, Warm, WarmState, warm_as};
 
 /// Where the search for multipliers stands on one node.
 #[derive(Default)]
@@ -21,11 +24,11 @@ pub(super) struct Inherited {
     pub iterate: Iterate,
     pub scale: f64,
     pub is_dense: bool,
-    columns: Vec<Column>,
+    pub columns: Vec<Column>,
     /// The model's index and the scale of each quadratic row.
-    rows: Vec<(usize, f64)>,
+    pub rows: Vec<(usize, f64)>,
     /// The column of each first-order condition.
-    conditions: Vec<usize>,
+    pub conditions: Vec<usize>,
 }
 
 impl WarmState for Inherited {
@@ -39,6 +42,12 @@ impl WarmState for Inherited {
             + size_of_val(&row_cuts[..])
             + size_of_val(&pairs[..])
             + size_of::<f64>() * (diagonal.len() + 3 * rows.len() + 2 * stationarity.len())
+    }
+
+    fn parcel(&self) -> Option<Parcel> {
+        let mut out = Encoder::default();
+        out.put(self);
+        Some(Parcel { content: out.0 })
     }
 }
 
@@ -109,6 +118,11 @@ impl Inherited {
             rows: node.rows.iter().map(|row| (row.index, row.form.scale)).collect(),
             conditions: node.stationarity.iter().map(|condition| condition.column).collect(),
         }
+    }
+
+    /// The state that a node holds, as it is or in a parcel.
+    pub fn of(warm: &Warm) -> Option<Arc<Self>> {
+        warm_as(warm).or_else(|| Decoder(&warm_as::<Parcel>(warm)?.content).whole().map(Arc::new))
     }
 
     /// This state in the columns of a node inside the box that it was made on.

@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::link::{Channel, EAGER_POLL, Link, POLL, Received};
-use super::message::{Invitation, Message, Report};
+use super::message::{Invitation, Message, MovingNode, Report};
 use super::policy::{Load, Scheduler, Transfer};
 use crate::model::Domain;
-use crate::search::frontier::PackedNode;
 use crate::search::monitor::TICK;
 use crate::search::open_nodes::NodeId;
 use crate::search::{Frontier, Search, Task};
@@ -179,8 +178,8 @@ impl<'a> Coordinator<'a> {
     fn deliver(&mut self, transfer: Transfer, ids: Vec<NodeId>, search: &Search) {
         let mut open_nodes = search.shared.pool.lock();
         let nodes: Vec<_> =
-            ids.iter().map(|&id| PackedNode::new(open_nodes.node(id), &self.domain)).collect();
-        let least_bound = nodes.iter().map(|node| node.bound).fold(f64::INFINITY, f64::min);
+            ids.iter().map(|&id| MovingNode::new(open_nodes.node(id), &self.domain)).collect();
+        let least_bound = nodes.iter().map(|node| node.packed.bound).fold(f64::INFINITY, f64::min);
         self.scheduler.complete(
             transfer,
             Load { open: ids.len(), least_bound },
@@ -193,7 +192,7 @@ impl<'a> Coordinator<'a> {
         } else if !ids.is_empty() {
             ids.iter().for_each(|&id| open_nodes.drop_warm_state(id));
             drop(open_nodes);
-            self.workers[transfer.to].nodes.extend(nodes.iter().map(|node| node.label).zip(ids));
+            self.workers[transfer.to].nodes.extend(nodes.iter().map(|node| node.packed.label).zip(ids));
             self.channel.post(transfer.to, &Message::Work(nodes));
         }
     }

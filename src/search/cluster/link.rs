@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::message::Message;
-use crate::search::encoding::{Decoder, Encoder};
+use crate::encoding::{Decoder, Encoder};
 
 /// The pause between two looks for messages, and the shorter one while some rank waits for work.
 pub(super) const POLL: Duration = Duration::from_millis(1);

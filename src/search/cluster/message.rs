@@ -1,10 +1,12 @@
 //! What ranks tell each other. Nodes travel as in a checkpoint, in the searched problem's variables.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::model::Problem;
+use crate::encoding::{Decoder, Encode, Encoder, encode_fields};
+use crate::model::{Domain, Problem};
+use crate::node::{Node, Parcel};
 use crate::options::{Form, Options, Setting, TABLE};
-use crate::search::encoding::{Decoder, Encode, Encoder, encode_fields};
 use crate::search::frontier::{PackedNode, Settled};
 use crate::stop::StopReason;
 
@@ -20,6 +22,25 @@ pub(crate) struct Invitation {
     pub part: usize,
 }
 
+/// A node that changes hands, with its warm state if that travels.
+pub(super) struct MovingNode {
+    pub packed: PackedNode,
+    parcel: Option<Parcel>,
+}
+
+impl MovingNode {
+    pub fn new(node: &Node, outer: &Domain) -> Self {
+        Self {
+            packed: PackedNode::new(node, outer),
+            parcel: node.warm.as_ref().and_then(|warm| warm.parcel()),
+        }
+    }
+
+    pub fn unpacked(&self, outer: &Domain) -> Node {
+        Node { warm: self.parcel.clone().map(|parcel| Arc::new(parcel) as _), ..self.packed.unpacked(outer) }
+    }
+}
+
 /// What has changed on a rank since its last report.
 pub(super) struct Report {
     /// The labels of the nodes on rank 0's books that are no longer open here.
@@ -27,7 +48,7 @@ pub(super) struct Report {
     /// The open nodes that are not on those books yet.
     pub fresh: Vec<PackedNode>,
     /// The answer to [`Message::Collect`]. These nodes are no longer open here.
-    pub given: Option<Vec<PackedNode>>,
+    pub given: Option<Vec<MovingNode>>,
     pub settled: Settled,
     pub records: Vec<u8>,
     pub nodes: u64,
@@ -40,7 +61,7 @@ pub(super) struct Report {
 
 pub(super) enum Message {
     Invite(Box<Invitation>),
-    Work(Vec<PackedNode>),
+    Work(Vec<MovingNode>),
     /// Give up this many nodes, if you can spare them.
     Collect(usize),
     /// A share of the node limit.
@@ -119,6 +140,7 @@ impl Encode for Options {
 }
 
 encode_fields!(Invitation: problem, variable_names, options, trail, part);
+encode_fields!(MovingNode: packed, parcel);
 encode_fields!(Report: gone, fresh, given, settled, records, nodes, least_bound, returned, starved);
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::link::{Channel, EAGER_POLL, Link, POLL, Received};
-use super::message::{Invitation, Message, Report};
+use super::message::{Invitation, Message, MovingNode, Report};
 use super::policy::Cadence;
 use crate::model::Domain;
 use crate::search::frontier::{PackedNode, Settled};
@@ -148,7 +148,7 @@ impl WorkerRank<'_> {
         let spare = open_nodes.open_count().saturating_sub(shared.task.options.threads);
         let mut give = |_| {
             let id = shared.pool.take_free(&mut open_nodes)?;
-            let node = PackedNode::new(open_nodes.node(id), &self.domain);
+            let node = MovingNode::new(open_nodes.node(id), &self.domain);
             open_nodes.remove(id);
             Some(node)
         };

@@ -19,9 +19,10 @@ fn scaling() {
         Problem::read(std::env::var("SADDLEBOUND_MODEL").expect("SADDLEBOUND_MODEL is not set")).unwrap();
     let node_limit = std::env::var("SADDLEBOUND_NODES").ok().map(|limit| limit.parse().unwrap());
     let mut tree = Tree::record(&problem, node_limit);
-    let (count, bytes) = (tree.nodes.len() as f64, tree.nodes.iter().map(|node| node.bytes).sum::<usize>());
+    let (count, bytes) =
+        (tree.nodes.len() as f64, tree.nodes.iter().map(|node| node.moving_bytes).sum::<usize>());
     println!(
-        "{count} nodes of {:.0} bytes; a cold one takes {:.1} times as long",
+        "{count} nodes of {:.0} bytes; one that has moved takes {:.1} times as long",
         bytes as f64 / count,
         tree.cold_factor
     );
@@ -45,7 +46,7 @@ fn the_policy_keeps_sixteen_ranks_busy_on_a_lopsided_tree() {
     use rand::{Rng, SeedableRng};
 
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    let node = |bound| Recorded { bound, seconds: 0.01, bytes: 400, children: Vec::new() };
+    let node = |bound| Recorded { bound, seconds: 0.01, bytes: 400, moving_bytes: 400, children: Vec::new() };
     let (mut nodes, mut next) = (vec![node(-5.0)], 0);
     while next < nodes.len() {
         for step in [1.0, 1.8] {

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use crate::encoding::Encoder;
 use crate::heuristics::Incumbent;
 use crate::model::{Domain, Problem};
 use crate::node::{Context, Node, Verdict};
@@ -12,12 +13,13 @@ use crate::options::Options;
 use crate::pipeline::{self, NodeSolver, NodeSolverFactory};
 use crate::proof::child_label;
 use crate::relax::Engine;
+use crate::search::cluster::message::MovingNode;
 use crate::search::frontier::PackedNode;
-use crate::search::{self, Encoder, Frontier, Task};
+use crate::search::{self, Frontier, Task};
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
 
-/// One node in this many is also bounded without its warm state.
+/// One node in this many is also bounded as it would be on another rank.
 const COLD_SAMPLE: usize = 50;
 
 #[derive(Clone)]
@@ -25,8 +27,9 @@ pub(super) struct Recorded {
     /// The bound that it inherited.
     pub bound: f64,
     pub seconds: f64,
-    /// Its size in a message.
+    /// Its size in a report, and when it changes hands.
     pub bytes: usize,
+    pub moving_bytes: usize,
     pub children: Vec<usize>,
 }
 
@@ -34,7 +37,7 @@ pub(super) struct Tree {
     /// The root comes first.
     pub nodes: Vec<Recorded>,
     pub cutoff: f64,
-    /// The time of a node without its warm state, over that with it.
+    /// The time of a node that has changed hands, over that of one that has not.
     pub cold_factor: f64,
 }
 
@@ -84,7 +87,9 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 impl NodeSolver for (Box<dyn NodeSolver>, Arc<Stopwatch>) {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
         let (relaxation, mut notes) = (&mut self.0, self.1.notes.lock().unwrap());
-        let (index, mut cold) = (notes.nodes.len(), Node { warm: None, ..node.clone() });
+        let (index, moving) = (notes.nodes.len(), MovingNode::new(node, &self.1.domain));
+        let (mut cold, moving_bytes) =
+            (moving.unpacked(&self.1.domain), Encoder::default().put(&moving).0.len());
         let (bound, bytes) =
             (node.bound, Encoder::default().put(&PackedNode::new(node, &self.1.domain)).0.len());
         let (verdict, seconds) = timed(|| relaxation.bound(node, context));
@@ -92,7 +97,7 @@ impl NodeSolver for (Box<dyn NodeSolver>, Arc<Stopwatch>) {
             notes.cold_and_warm_seconds.0 += timed(|| relaxation.bound(&mut cold, context)).1;
             notes.cold_and_warm_seconds.1 += seconds;
         }
-        notes.nodes.push(Recorded { bound, seconds, bytes, children: Vec::new() });
+        notes.nodes.push(Recorded { bound, seconds, bytes, moving_bytes, children: Vec::new() });
         notes.parents.extend([0, 1].map(|side| (child_label(node.label, side), index)));
         if let Some(parent) = notes.parents.remove(&node.label) {
             notes.nodes[parent].children.push(index);

@@ -162,8 +162,8 @@ impl World<'_> {
         )
     }
 
-    fn bytes<'b>(&self, nodes: impl Iterator<Item = &'b usize>) -> usize {
-        nodes.map(|&node| self.tree.nodes[node].bytes).sum()
+    fn moving_bytes(&self, nodes: &[usize]) -> usize {
+        nodes.iter().map(|&node| self.tree.nodes[node].moving_bytes).sum()
     }
 
     fn take(&mut self, transfer: Transfer) -> Vec<usize> {
@@ -180,7 +180,8 @@ impl World<'_> {
         let (mut load, fresh) = (self.load(rank), std::mem::take(&mut self.ranks[rank].fresh));
         self.ranks[rank].cadence.reported(load.open, self.now);
         load.open += self.ranks[rank].expected;
-        let bytes = self.bytes(fresh.iter().chain(given.iter().flat_map(|given| &given.1)));
+        let bytes = fresh.iter().map(|&node| self.tree.nodes[node].bytes).sum::<usize>()
+            + given.as_ref().map_or(0, |given| self.moving_bytes(&given.1));
         self.schedule(LATENCY, Event::Report(Report { rank, load, bytes, given }));
     }
 
@@ -215,7 +216,7 @@ impl World<'_> {
         if transfer.to == 0 {
             self.accept(0, nodes);
         } else if !nodes.is_empty() {
-            self.spent += PER_MESSAGE + PER_BYTE * self.bytes(nodes.iter()) as f64;
+            self.spent += PER_MESSAGE + PER_BYTE * self.moving_bytes(&nodes) as f64;
             self.ranks[transfer.to].expected += nodes.len();
             self.schedule(
                 self.spent + LATENCY + EAGER_POLL.as_secs_f64() / 2.0,

@@ -44,18 +44,18 @@ pub(crate) fn fingerprint(encoded: &Encoder) -> u64 {
 /// Encodes a struct as the listed fields, in this order. Any other field is decoded as its default.
 macro_rules! encode_fields {
     ($type:ty: $($field:ident),+ $(; without $($skipped:ident),+)?) => {
-        impl $crate::search::encoding::Encode for $type {
-            fn encode(&self, out: &mut $crate::search::encoding::Encoder) {
+        impl $crate::encoding::Encode for $type {
+            fn encode(&self, out: &mut $crate::encoding::Encoder) {
                 $(out.put(&self.$field);)+
             }
 
-            fn decode(input: &mut $crate::search::encoding::Decoder) -> Option<Self> {
+            fn decode(input: &mut $crate::encoding::Decoder) -> Option<Self> {
                 Some(Self { $($field: input.take()?,)+ $($($skipped: Default::default()),+)? })
             }
         }
     };
 }
-pub(super) use encode_fields;
+pub(crate) use encode_fields;
 
 macro_rules! encode_numbers {
     ($($type:ty),+) => {$(
@@ -73,7 +73,7 @@ macro_rules! encode_numbers {
     )+};
 }
 
-encode_numbers!(u8, u32, u64, f64);
+encode_numbers!(u8, u16, u32, u64, f32, f64);
 
 impl Encode for usize {
     fn encode(&self, out: &mut Encoder) {
