@@ -70,6 +70,9 @@ def fault_of(run: Run, instance: Instance) -> str:
     if instance.kind not in ("optimal", "best-known"):
         claims = run.status in (*SOLVED, "refused", "crashed") or instance.kind == "refused"
         return f"expected {instance.kind}" if claims and run.status != instance.kind else ""
+    if run.status == "infeasible" and math.isnan(instance.value):
+        # No point is known that would refute it.
+        return ""
     if run.status in ("infeasible", "unbounded", "refused", "crashed"):
         return f"false status {run.status}"
     size = max(1.0, abs(instance.value))

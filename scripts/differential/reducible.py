@@ -68,5 +68,18 @@ def logic(random: Random, seed: int) -> Drawn:
     return Model(variables, objective, rows, model.maximize), planted
 
 
+def loads(random: Random, seed: int) -> Drawn:
+    """A nasty model with a load that covers some of its variables, and a delay that grows with the load."""
+    model, planted = nasty_model(seed)
+    load, delay = len(planted), len(planted) + 1
+    covered: Terms = {(random.randrange(load),): random.choice([1.0, -0.3]) for _ in range(2)}
+    at = max(float(value(covered, planted)), 0.0) + 1.0
+    variables = [Variable(random.choice([0.0, -1e9]), 2 * at), Variable(random.choice([0.0, 0.0, -1.0]), 4.0)]
+    queue: Terms = {(load, delay): 1.0, (load,): 1.0, (delay,): -2 * at}
+    rows = [*model.rows, Row(covered | {(load,): -1.0}, "<=", 0.0), Row(queue, "<=", 0.0)]
+    objective = model.objective | {(delay,): model.sign, (load,): random.choice([0.0, 0.0, 0.1, -0.1])}
+    return Model(model.variables + variables, objective, rows, model.maximize), [*planted, at, 2.0]
+
+
 def reducible(random: Random, seed: int) -> Drawn:
-    return random.choice([twins, doubletons, logic, logic])(random, seed)
+    return random.choice([twins, doubletons, loads, logic, logic])(random, seed)

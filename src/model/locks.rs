@@ -3,7 +3,7 @@
 //! An argument of the form "some optimum has..." moves a variable, and must know every constraint that
 //! could object. It asks here, and never counts rows for itself.
 
-use super::{Domain, Interval, Problem, Quadratic};
+use super::{Domain, Interval, Problem, Quadratic, Row};
 
 /// Each term's derivative in each of its variables, up to a positive factor.
 pub(crate) fn slopes(expression: &Quadratic, domain: &Domain) -> impl Iterator<Item = (usize, Interval)> {
@@ -43,21 +43,50 @@ impl Locks {
         Self(locks)
     }
 
-    /// For each variable, whether it can fall and whether it can rise, from any point of the box, with no
-    /// harm to a constraint or to the minimised objective.
-    pub fn free_moves(problem: &Problem, domain: &Domain) -> Vec<[bool; 2]> {
+    /// For each variable, the terms of the constraints and of the minimised objective that its fall and its
+    /// rise can harm, from some point of the box.
+    pub fn objections(problem: &Problem, domain: &Domain) -> Vec<[usize; 2]> {
         let Problem { name: _, sense: _, variables, objective, rows, written: _, constructs: _ } = problem;
         debug_assert!(!problem.has_constructs(), "constructs take their locks as rows of the stand-in");
-        let mut is_free = vec![[true; 2]; variables.len()];
+        let mut counts = vec![[0; 2]; variables.len()];
         let rows = rows.iter().map(|row| (&row.expression, row.lower.is_finite(), row.upper.is_finite()));
         for (expression, has_lower, has_upper) in rows.chain([(objective, false, true)]) {
             for (j, slope) in slopes(expression, domain) {
                 let (may_be_negative, may_be_positive) = (slope.lo < 0.0, slope.hi > 0.0);
-                is_free[j][0] &= !(has_upper && may_be_negative || has_lower && may_be_positive);
-                is_free[j][1] &= !(has_upper && may_be_positive || has_lower && may_be_negative);
+                counts[j][0] += usize::from(has_upper && may_be_negative || has_lower && may_be_positive);
+                counts[j][1] += usize::from(has_upper && may_be_positive || has_lower && may_be_negative);
             }
         }
-        is_free
+        counts
+    }
+
+    /// For a continuous variable and a linear row with one side: that side, and whether the variable rises
+    /// towards it. `None` unless it gets there within its own bound.
+    pub fn reachable_side(
+        problem: &Problem,
+        domain: &Domain,
+        variable: usize,
+        row: usize,
+    ) -> Option<(f64, bool)> {
+        let Row { expression, lower, upper, .. } = &problem.rows[row];
+        let suits = expression.is_linear()
+            && lower.is_finite() != upper.is_finite()
+            && !problem.variables[variable].integer;
+        let (coefficient, side) = (
+            expression.coefficient(variable).filter(|_| suits)?,
+            if upper.is_finite() { *upper } else { *lower },
+        );
+        let rest: Interval = expression
+            .linear
+            .iter()
+            .filter(|term| term.0 != variable)
+            .map(|&(j, c)| domain.interval(j) * c)
+            .sum();
+        let (reach, rises) =
+            ((Interval::point(side) - rest) / coefficient, (coefficient > 0.0) == upper.is_finite());
+        let arrives =
+            if rises { reach.hi <= domain.upper[variable] } else { reach.lo >= domain.lower[variable] };
+        arrives.then_some((side, rises))
     }
 
     /// Whether no constraint holds the variable, so that it may move anywhere within its bounds.

@@ -38,7 +38,7 @@ impl Editor<'_> {
             Edit::Fix(moves) => moves.is_empty(),
             Edit::Exchange(groups) => groups.is_empty(),
             Edit::Cases(cases) => cases.limits.is_empty() && cases.rows.is_empty(),
-            Edit::Define(pairs) => pairs.is_empty(),
+            Edit::Define(pairs) | Edit::Lean(pairs) => pairs.is_empty(),
             Edit::Order(orderings) => orderings.is_empty(),
             _ => false,
         };

@@ -16,6 +16,7 @@ pub(crate) mod enclose;
 mod epigraph;
 mod exchange;
 mod graph;
+mod lean;
 mod parallel;
 mod postsolve;
 mod probing;
@@ -42,7 +43,7 @@ pub(crate) use trail::{Purpose, Trail};
 const MOST_ROUNDS: usize = 6;
 
 /// What is done once to the whole, in this order. Each says whether it has changed anything.
-const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 3] = [symmetry::run, probing::run, graph::run];
+const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 4] = [symmetry::run, lean::run, probing::run, graph::run];
 
 /// What is done to each component, in this order.
 const COMPONENT_REDUCTIONS: [fn(&mut Editor); 3] = [defined::run, exchange::run, scaling::run];

@@ -100,6 +100,12 @@ impl Stage {
                 }
                 problem.objective = graph.objective();
             }
+            Edit::Lean(pairs) => {
+                for (variable, row) in pairs {
+                    let (side, _) = Locks::reachable_side(problem, domain, variable, row)?;
+                    (problem.rows[row].lower, problem.rows[row].upper) = (side, side);
+                }
+            }
             Edit::Order(orderings) => {
                 orderings.iter().for_each(|ordering| problem.rows.push(ordering.row(problem)))
             }

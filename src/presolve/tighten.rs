@@ -81,7 +81,10 @@ fn becomes_bound(editor: &mut Editor, index: usize, tolerance: f64) -> bool {
 /// Fixes a variable at a bound if moving towards it harms neither the objective nor any row.
 fn fix_dominated(editor: &mut Editor) {
     let domain = editor.domain();
-    let moves = Locks::free_moves(editor.problem(), domain).into_iter().enumerate();
+    let moves = Locks::objections(editor.problem(), domain)
+        .into_iter()
+        .map(|counts| counts.map(|count| count == 0))
+        .enumerate();
     let moves = moves.filter(|&(j, _)| !domain.is_fixed(j)).filter_map(|(j, [may_fall, may_rise])| {
         let falls = may_fall && domain.lower[j].is_finite();
         (falls || may_rise && domain.upper[j].is_finite()).then_some((j, !falls))

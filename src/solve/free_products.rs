@@ -118,3 +118,31 @@ fn factors_of(
     Propagator::new(&confined).run(&mut domain, f64::INFINITY, stop).ok()?;
     Some(domain)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Sense;
+
+    #[test]
+    fn the_factors_of_a_regression_get_bounds_that_keep_its_optimum() {
+        // y = (a + b t)(1 + c u), with a = 1, b = 2 and c = 0.5, and noise of 0.01.
+        let (mut problem, mut squares) = (Problem::new(), Quadratic::new());
+        let [a, b, c] =
+            ["a", "b", "c"].map(|name| problem.add_variable(name, f64::NEG_INFINITY, f64::INFINITY));
+        let mut truth = vec![1.0, 2.0, 0.5];
+        for k in 0..9 {
+            let (t, u, noise) = (f64::from(k % 3), f64::from(k / 3), if k % 2 == 0 { 0.01 } else { -0.01 });
+            let error = problem.add_variable("", f64::NEG_INFINITY, f64::INFINITY);
+            let fit =
+                Quadratic::new().plus(1.0, a).plus(t, b).plus_product(u, a, c).plus_product(t * u, b, c);
+            let y = (1.0 + 2.0 * t) * (1.0 + 0.5 * u) + noise;
+            problem.add_row("", y, fit.plus(1.0, error), y);
+            squares = squares.plus_product(1.0, error, error);
+            truth.push(noise);
+        }
+        problem.set_objective(Sense::Minimize, squares);
+        let domain = enclosure(&problem, 1e-3, &truth, &StopSignal::default()).unwrap();
+        assert!((0..3).all(|j| domain.interval(j).contains(truth[j]) && domain.width(j) < 0.5), "{domain:?}");
+    }
+}

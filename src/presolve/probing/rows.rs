@@ -20,7 +20,7 @@ pub(super) struct Rows {
     /// For each row of the first problem, its latest version.
     latest: Vec<usize>,
     superseded: Vec<usize>,
-    /// The continuous variables with a square and no switch so far.
+    /// The continuous variables that would gain from a switch, and have none so far.
     lacks_switch: Vec<bool>,
     /// The terms that it has visited.
     pub work: usize,
@@ -39,6 +39,19 @@ impl Rows {
             })
         {
             lacks_switch[j] |= i == j && c > 0.0 && !problem.variables[j].integer;
+        }
+        // In the perspective form of a cone, a variable is multiplied both by its binary and by another.
+        for products in
+            problem.rows.iter().map(|row| &row.expression.products).filter(|products| products.len() <= 3)
+        {
+            let is_integer = |j: usize| problem.variables[j].integer;
+            for &(i, j, _) in products.iter().filter(|&&(i, j, _)| !is_integer(i) && !is_integer(j)) {
+                for own in [i, j] {
+                    lacks_switch[own] |= products
+                        .iter()
+                        .any(|&(k, l, _)| (k == own && is_integer(l)) || (l == own && is_integer(k)));
+                }
+            }
         }
         switches(problem).iter().for_each(|switch| lacks_switch[switch.variable] = false);
         Self {

@@ -19,6 +19,8 @@ use colours::{Colours, Refiner, matching};
 const MOST_WORK: usize = 6_000_000;
 /// The guesses that are refined before a pair of variables is given up.
 const MOST_GUESSES: usize = 8;
+/// So many continuous twins are beyond any tree, and ordering them only hampers the local solver.
+const MOST_CONTINUOUS: usize = 32;
 
 /// Says whether it has changed anything. Rows would cost a box its loose variables, and would tie
 /// components together, so those are left alone.
@@ -63,8 +65,13 @@ pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -
     while let Some(colours) = next.filter(|_| !stop.has_fired()) {
         let mut sizes: FxHashMap<u64, usize> = FxHashMap::default();
         colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
-        let candidates = (0..colours.len())
-            .filter(|&j| sizes[&colours[j]] > 1 && weights[j] > 0 && !domain.is_fixed(j) && !is_spared(j));
+        let candidates = (0..colours.len()).filter(|&j| {
+            sizes[&colours[j]] > 1
+                && weights[j] > 0
+                && !domain.is_fixed(j)
+                && !is_spared(j)
+                && (problem.variables[j].integer || sizes[&colours[j]] <= MOST_CONTINUOUS)
+        });
         // Staying among the last leader's followers sorts them all.
         let rank = |&j: &usize| (problem.variables[j].integer, cell.binary_search(&j).is_ok(), weights[j]);
         let Some(leader) = candidates.rev().max_by_key(rank) else { break };

@@ -30,6 +30,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
             }
             model.problem.objective = graph.objective();
         }
+        Edit::Lean(pairs) => lean(model, &pairs)?,
         Edit::Order(orderings) => symmetry::order(model, &orderings)?,
         Edit::Mirror(variables) => symmetry::mirror(model, &variables)?,
         Edit::Narrow(terms, limits) => derive(model, &mut effect, |work| {
@@ -84,10 +85,10 @@ fn widen(model: &mut Model, Limit { variable: j, is_upper, value }: Limit) {
 }
 
 fn fix(model: &mut Model, moves: &[(usize, bool)]) -> Checked {
-    let is_free = Locks::free_moves(&model.problem, &model.root);
+    let objections = Locks::objections(&model.problem, &model.root);
     for &(j, up) in moves {
         let end = if up { model.root.upper[j] } else { model.root.lower[j] };
-        require(is_free[j][usize::from(up)] && end.is_finite(), || {
+        require(objections[j][usize::from(up)] == 0 && end.is_finite(), || {
             format!("`{}` is not free to move to {end:?}", model.name(j))
         })?;
         (model.root.lower[j], model.root.upper[j]) = (end, end);
@@ -125,6 +126,23 @@ fn press(model: &mut Model, variables: &[usize]) -> Checked {
         (model.problem.rows[index].lower, model.problem.rows[index].upper) = (side, side);
     }
     Ok(())
+}
+
+/// Each variable moves until its row is tight. Only that row objects, so none of the others' rows holds it.
+fn lean(model: &mut Model, pairs: &[(usize, usize)]) -> Checked {
+    let mut moves = Vec::new();
+    for &(j, row) in pairs {
+        let (side, rises) = Locks::reachable_side(&model.problem, &model.root, j, row)
+            .ok_or_else(|| format!("`{}` does not reach the side of its row", model.name(j)))?;
+        (model.problem.rows[row].lower, model.problem.rows[row].upper) = (side, side);
+        moves.push((j, rises));
+    }
+    let objections = Locks::objections(&model.problem, &model.root);
+    moves.into_iter().try_for_each(|(j, rises)| {
+        require(objections[j][usize::from(rises)] == 1, || {
+            format!("more than its row holds `{}` back", model.name(j))
+        })
+    })
 }
 
 fn replace_row(

@@ -116,6 +116,7 @@ impl<R: Read> Decoder<R> {
             })?),
             14 => Edit::Mirror(self.list(Self::variable)?),
             15 => Edit::Eliminate(self.list(Self::variable)?),
+            16 => Edit::Lean(self.list(|it| Ok((it.variable()?, it.row()?)))?),
             other => return malformed(format!("there is no edit of kind {other}")),
         })
     }

@@ -37,6 +37,8 @@ pub(crate) enum Edit {
     Mirror(Vec<usize>),
     /// These binaries leave the objective in turn, each for the best that it can add.
     Eliminate(Vec<usize>),
+    /// Only its row keeps each variable from moving on, so the row becomes an equality.
+    Lean(Vec<(usize, usize)>),
     /// The problem falls into parts with these variables, each list in rising order.
     Split(Vec<Vec<usize>>),
     /// No change. Like any edit, it ends the tree so far, and the next record begins another.

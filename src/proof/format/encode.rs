@@ -131,6 +131,7 @@ impl Encode for Edit {
             }
             Self::Mirror(variables) => put!(out, 14u8, variables),
             Self::Eliminate(variables) => put!(out, 15u8, variables),
+            Self::Lean(pairs) => put!(out, 16u8, pairs),
         }
     }
 }

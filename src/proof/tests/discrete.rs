@@ -113,6 +113,51 @@ fn a_binary_is_eliminated_only_if_its_partners_decide_it() {
 }
 
 #[test]
+fn a_row_becomes_an_equality_only_for_a_variable_that_nothing_else_holds_back() {
+    let above = |c: f64| with_row(square(x()), sum([(0, -1.0), (1, c)]), 0.0);
+    let lean = [Edit::Lean(vec![(0, 0)])];
+    assert!(allows(&above(1.0), &lean) && allows(&with_row(above(1.0), x(), 0.5), &lean));
+    assert!(!allows(&above(1.5), &lean), "its bound comes first");
+    assert!(!allows(&with_integer_x(above(1.0)), &lean));
+    assert!(!allows(&with_row(above(1.0), times(1.0, 0, 1), 0.5), &lean));
+    assert!(!allows(&Problem { objective: x().scaled(-1.0), ..above(1.0) }, &lean));
+    let both =
+        with_row(Problem { objective: Quadratic::new(), ..above(0.5) }, sum([(0, 0.5), (1, -1.0)]), 0.0);
+    assert!(allows(&both, &lean) && !allows(&both, &[Edit::Lean(vec![(0, 0), (1, 1)])]));
+}
+
+#[test]
+fn a_delay_in_perspective_form_is_found_to_be_a_cone() {
+    // Two links of capacity 4 share a flow of 3. A link's delay is 16 load / (4 - load), and is paid for.
+    let mut problem = binaries(2, Quadratic::new());
+    let (mut cost, mut total) = (sum([(0, 1.0), (1, 1.5)]), Quadratic::new());
+    for on in 0..2 {
+        let [flow, load, delay] = [INF, INF, 50.0].map(|upper| problem.add_variable("", 0.0, upper));
+        problem.add_row("", -INF, sum([(flow, 1.0), (on, -4.0)]), 0.0);
+        let other = problem.add_variable("", 0.0, 0.5);
+        problem.add_row("", -INF, sum([(other, 1.0), (on, -1.0)]), 0.0);
+        problem.add_row("", 0.0, sum([(load, 1.0), (flow, -1.0), (other, -1.0)]), INF);
+        problem.add_row(
+            "",
+            -INF,
+            times(4.0, load, on).plus_product(-1.0, delay, on).plus_product(0.25, load, delay),
+            0.0,
+        );
+        (cost, total) = (cost.plus(0.25, delay), total.plus(1.0, flow).plus(1.0, other));
+    }
+    problem.add_row("", 3.0, total, 3.0);
+    problem.set_objective(Sense::Minimize, cost);
+    let (_, items) = assert_verifies(&problem, &by(Strategy::Auto));
+    let is_polar = |term: &(f64, Term)| matches!(term.1, Term::Polar(_));
+    assert!(items.iter().any(|item| matches!(item, Item::Edit(Edit::Lean(_)))));
+    assert!(
+        items.iter().any(|item| matches!(item, Item::Step(Step::Terms(terms)) if terms.iter().any(is_polar)))
+    );
+    let least = crate::solve(&problem, &Options::default()).unwrap().objective.unwrap();
+    assert!((least - 7.3).abs() < 1e-3, "{least}");
+}
+
+#[test]
 fn a_convex_step_takes_only_products_that_keep_their_sign() {
     let problem = with_row(square(x().scaled(-1.0)), x(), 0.5);
     let step = |weight, first, second, bound| {

@@ -222,11 +222,14 @@ fn numbers_and_indices_are_not_trusted() {
 }
 
 #[test]
-fn the_checker_imports_only_the_model_and_the_format() {
-    let folders = ["check", "format"].map(|name| format!("{}/src/proof/{name}", env!("CARGO_MANIFEST_DIR")));
+fn the_checker_imports_only_the_model_its_stand_in_and_the_format() {
+    let folders = ["proof/check", "proof/format", "reformulation"]
+        .map(|name| format!("{}/src/{name}", env!("CARGO_MANIFEST_DIR")));
     for entry in folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()) {
         let source = std::fs::read_to_string(entry.unwrap().path()).unwrap();
-        let is_allowed = |path: &str| path.starts_with("model::") || path.starts_with("proof::format::");
+        let is_allowed = |path: &str| {
+            ["model::", "proof::format::", "reformulation::"].iter().any(|it| path.starts_with(it))
+        };
         assert!(
             source.split("crate::").skip(1).all(is_allowed) && !source.contains("super::super"),
             "{source}"

@@ -1,0 +1,43 @@
+//! A factor that only one inequality holds back leans on it, which makes that row an equality.
+//!
+//! A load that is written as `f >= the sum of the flows` then gets the flows' upper limits too.
+
+use super::editor::Editor;
+use crate::model::Locks;
+use crate::proof::format::Edit;
+
+/// Says whether it has changed any row.
+pub(super) fn run(editor: &mut Editor) -> bool {
+    let (problem, domain) = (editor.problem(), &editor.stage.domain);
+    let mut is_candidate = vec![false; domain.len()];
+    for &(i, j, _) in
+        problem.rows.iter().flat_map(|row| &row.expression.products).filter(|term| term.0 != term.1)
+    {
+        (is_candidate[i], is_candidate[j]) = (true, true);
+    }
+    if !is_candidate.contains(&true) {
+        return false;
+    }
+    let (objections, mut leans, mut pairs) =
+        (Locks::objections(problem, domain), vec![false; domain.len()], Vec::new());
+    for (index, row) in problem.rows.iter().enumerate() {
+        let is_held_by_it_alone = |&j: &usize| {
+            is_candidate[j]
+                && objections[j].contains(&1)
+                && Locks::reachable_side(problem, domain, j, index)
+                    .is_some_and(|(_, rises)| objections[j][usize::from(rises)] == 1)
+        };
+        let is_open = row.expression.is_linear() && !row.expression.variables().any(|j| leans[j]);
+        if let Some(variable) =
+            is_open.then(|| row.expression.variables().find(is_held_by_it_alone)).flatten()
+        {
+            leans[variable] = true;
+            pairs.push((variable, index));
+            // The equality now objects to any move of its other variables.
+            row.expression.variables().for_each(|j| is_candidate[j] = false);
+        }
+    }
+    let has_changed = !pairs.is_empty();
+    editor.apply(Edit::Lean(pairs));
+    has_changed
+}
