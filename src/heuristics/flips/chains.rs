@@ -43,7 +43,10 @@ impl Flips {
             costs.extend(chain.grow(random.random_range(0..count), random).map(f64::abs));
             chain.end(false);
         }
-        let unit = costs.iter().sum::<f64>() / costs.len().max(1) as f64;
+        // The median, as a few forbidding costs would keep a mean far too hot.
+        costs.retain(|&cost| cost > 0.0);
+        costs.sort_by(f64::total_cmp);
+        let unit = costs.get(costs.len() / 2).copied().unwrap_or_default();
         let allowances = Allowances::new(count, random);
         let (mut value, mut best) = (0.0, (0.0, chain.corner.steps.clone()));
         while !costs.is_empty() && chain.work < budget && !stop.has_fired() {
