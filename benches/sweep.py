@@ -169,7 +169,7 @@ def readable_by_peers(path: Path, folder: Path, options: argparse.Namespace) -> 
     if path.name.endswith(".nl.gz"):
         (folder / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
         return folder / path.stem
-    if path.suffix != ".qplib":
+    if ".qplib" not in path.suffixes:
         return path
     converted = folder / f"{path.stem}.lp"
     output_of([options.solver, "convert", path, converted])
