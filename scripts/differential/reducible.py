@@ -1,4 +1,4 @@
-"""Models that presolve's cases, aggregation, symmetry and elimination have work on."""
+"""Models that presolve's cases, aggregation, symmetry, sums and elimination have work on."""
 
 from random import Random
 
@@ -81,5 +81,27 @@ def loads(random: Random, seed: int) -> Drawn:
     return Model(model.variables + variables, objective, rows, model.maximize), [*planted, at, 2.0]
 
 
+def sums(random: Random, seed: int) -> Drawn:
+    """A nasty model with further variables, whose sums are held apart or are multiplied as a whole."""
+    model, planted = nasty_model(seed)
+    first, width = len(planted), random.choice([1.0, 8.0, 1e4])
+    planted = [*planted, *(width * random.randint(0, 8) / 8 for _ in range(3))]
+    own, rows, objective = range(first, first + 3), list(model.rows), dict(model.objective)
+    is_squared = random.random() < 0.6
+    for _ in range(random.randint(1, 3) if is_squared else 1):
+        (i, j, k), ratio = random.sample(own, 3), random.choice([-1.0, -1.0, 1.0, 0.5, 0.1])
+        weight, slope = random.choice([1.0, -1.0, 3.0, 0.3]), random.choice([0.0, 1.0, -0.7])
+        products: Terms = {(i, k): 1.0, (j, k): ratio}
+        if is_squared:
+            products = {(i, i): 1.0, (i, j): 2 * ratio, (j, j): ratio * ratio}
+        curved = {tuple(sorted(key)): weight * c for key, c in products.items()}
+        curved |= {(i,): slope, (j,): slope * ratio, (random.randrange(first),): random.choice([0.0, 1.0])}
+        straight: Terms = {(i,): 1.0, (j,): ratio, (k,): random.choice([0.0, -2.0])}
+        for body in curved, straight:
+            rows.append(Row(body, random.choice(["<=", ">=", ">=", "="]), float(value(body, planted))))
+    objective |= {(j,): random.randint(-9, 9) / 4 for j in own}
+    return Model([*model.variables, *[Variable(0.0, width)] * 3], objective, rows, model.maximize), planted
+
+
 def reducible(random: Random, seed: int) -> Drawn:
-    return random.choice([twins, doubletons, loads, logic, logic])(random, seed)
+    return random.choice([twins, doubletons, loads, sums, logic, logic])(random, seed)

@@ -24,13 +24,14 @@ pub(crate) mod propagate;
 mod scaling;
 mod stage;
 mod substitute;
+mod sums;
 pub(crate) mod symmetry;
 mod tighten;
 mod trail;
 
 use std::sync::Arc;
 
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Problem, Quadratic};
 use crate::proof::format::{Decoder, Edit, Item};
 use crate::stop::StopSignal;
 use editor::Editor;
@@ -46,7 +47,7 @@ const MOST_ROUNDS: usize = 6;
 const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 4] = [symmetry::run, lean::run, probing::run, graph::run];
 
 /// What is done to each component, in this order.
-const COMPONENT_REDUCTIONS: [fn(&mut Editor); 3] = [defined::run, exchange::run, scaling::run];
+const COMPONENT_REDUCTIONS: [fn(&mut Editor); 4] = [defined::run, exchange::run, scaling::run, sums::run];
 
 /// The problem as a whole, in the variables that it was given with.
 pub(crate) struct Whole(Stage);
@@ -59,7 +60,7 @@ pub(crate) struct Division {
 
 #[derive(Clone)]
 pub(crate) struct Component {
-    /// For each variable, its index in the whole.
+    /// For each variable but the introduced ones, its index in the whole.
     pub variables: Vec<usize>,
     /// As it was split off: unscaled, with the whole's own rows and objective.
     pub plain: Arc<Problem>,
@@ -162,6 +163,7 @@ impl Division {
             match next(whole.problem()) {
                 None | Some(Some(Item::Edit(Edit::Restart))) => break whole.undivided(),
                 Some(Some(Item::Edit(Edit::Split(lists)))) => break whole.split(lists),
+                Some(Some(Item::Edit(Edit::Introduce(_)))) => return None,
                 Some(Some(Item::Edit(edit))) => whole.0.apply(edit)?,
                 Some(_) => return None,
             }
@@ -187,6 +189,11 @@ impl Component {
     /// For each variable of the problem, how much of the plain one's it stands for.
     pub fn units(&self) -> &[f64] {
         &self.stage.units
+    }
+
+    /// What the problem's last variables are, in terms of those before them.
+    pub fn introduced(&self) -> &[Quadratic] {
+        &self.stage.introduced
     }
 
     /// Its number in a proof, if the problem has been split.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::postsolve::{Definition, Recovery};
 use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow};
+use crate::proof::format::{Edit, Limit, NewRow, introduce};
 
 /// The whole problem or one part, as the edits so far have left it.
 #[derive(Clone)]
@@ -16,6 +16,8 @@ pub(super) struct Stage {
     pub definitions: Vec<Recovery>,
     /// How much each variable stands for.
     pub units: Vec<f64>,
+    /// The sums that edits have given a variable.
+    pub introduced: Vec<Quadratic>,
     /// Its number in the trail, if the problem has been split.
     pub part: Option<usize>,
     is_edited: bool,
@@ -24,7 +26,15 @@ pub(super) struct Stage {
 impl Stage {
     pub fn new(problem: Arc<Problem>, part: Option<usize>) -> Self {
         let (domain, units) = (problem.domain(), vec![1.0; problem.variables.len()]);
-        Self { problem, domain, definitions: Vec::new(), units, part, is_edited: false }
+        Self {
+            problem,
+            domain,
+            definitions: Vec::new(),
+            units,
+            introduced: Vec::new(),
+            part,
+            is_edited: false,
+        }
     }
 
     /// Any edit but a split. `None` if it does not fit the problem.
@@ -105,6 +115,11 @@ impl Stage {
                     let (side, _) = Locks::reachable_side(problem, domain, variable, row)?;
                     (problem.rows[row].lower, problem.rows[row].upper) = (side, side);
                 }
+            }
+            Edit::Introduce(sum) => {
+                introduce(problem, domain, sum.clone());
+                self.units.push(1.0);
+                self.introduced.push(sum);
             }
             Edit::Order(orderings) => {
                 orderings.iter().for_each(|ordering| problem.rows.push(ordering.row(problem)))

@@ -89,7 +89,7 @@ pub(super) fn examine_unbounded_parts(run: &mut Run, state: &mut State, mut trai
             // What lies outside is worse than the best point, whose value no reported bound passes.
             let (cutoff, centre) = match best.best() {
                 Some(best) => (best.value + CUTOFF_MARGIN * best.value.abs().max(1.0), best.point),
-                None => (f64::INFINITY, vec![0.0; component.variables.len()]),
+                None => (f64::INFINITY, vec![0.0; component.problem().variables.len()]),
             };
             run.attend(state, part.problem(), || component.enclose(cutoff, &centre, trail, &stop));
             // A proof has no terms of the fourth degree, which the free products' bounds would need.

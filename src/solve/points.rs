@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use super::journal::Journal;
 use super::referee::{Referee, value_if_feasible};
 use crate::heuristics::{Incumbent, Judge};
-use crate::model::{Domain, Problem, Rule};
+use crate::model::{Domain, Problem, Quadratic, Rule};
 use crate::presolve::{Component, Postsolve};
 use crate::proof::format::Path;
 
@@ -36,6 +36,7 @@ fn own_constraints(written: &Problem, components: &[Component], component: &Comp
 struct Placement {
     variables: Vec<usize>,
     units: Vec<f64>,
+    introduced: Vec<Quadratic>,
     /// The part's box before it was scaled.
     domain: Domain,
     tolerance: f64,
@@ -49,7 +50,7 @@ impl Placement {
             let inside = self.domain.clamp(j, value);
             if (inside - value).abs() <= self.tolerance { inside } else { value }
         };
-        (0..point.len()).map(value).collect()
+        (0..self.variables.len()).map(value).collect()
     }
 
     fn placed<'a>(&'a self, point: &[f64]) -> impl Iterator<Item = (usize, f64)> + use<'a> {
@@ -84,8 +85,8 @@ impl Points {
         let (postsolve, tolerance) = (Arc::new(postsolve), self.referee.tolerance);
         let part = |component: &Component| {
             let (variables, units) = (component.variables.clone(), component.units().to_vec());
-            let placement =
-                Arc::new(Placement { variables, units, domain: component.plain.domain(), tolerance });
+            let (introduced, domain) = (component.introduced().to_vec(), component.plain.domain());
+            let placement = Arc::new(Placement { variables, units, introduced, domain, tolerance });
             let back = Arc::clone(&placement);
             let (referee, postsolve) = (self.referee.clone(), Arc::clone(&postsolve));
             let judge: Judge = if components.len() == 1 {
@@ -142,8 +143,11 @@ impl Points {
 
     /// A part's share of a point of the whole.
     pub fn share(&self, index: usize, point: &[f64]) -> Vec<f64> {
-        let Placement { variables, units, domain, .. } = &*self.parts[index].1;
-        variables.iter().enumerate().map(|(j, &k)| domain.clamp(j, point[k]) / units[j]).collect()
+        let Placement { variables, units, introduced, domain, .. } = &*self.parts[index].1;
+        let mut share: Vec<f64> =
+            variables.iter().enumerate().map(|(j, &k)| domain.clamp(j, point[k]) / units[j]).collect();
+        introduced.iter().for_each(|sum| share.push(sum.value(&share)));
+        share
     }
 
     /// Offers the parts' best points, put together, to the whole. True if that is feasible.

@@ -34,7 +34,7 @@ pub(super) fn recall_parts(
         SavedTrees::Version1 { presolved, frontier } => of_version_1(run, state, presolved, frontier),
         SavedTrees::Parts { bound, trail, parts } => {
             let fits = |division: &Division| {
-                let sizes = division.components.iter().map(|component| component.variables.len());
+                let sizes = division.components.iter().map(|component| component.problem().variables.len());
                 sizes.len() == parts.len() && parts.iter().zip(sizes).all(|(part, size)| part.fits(size))
             };
             let replayed = Division::replay(&state.whole, &trail, run.purpose()).filter(|pair| fits(&pair.0));

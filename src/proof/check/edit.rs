@@ -7,7 +7,7 @@ use super::model::Model;
 use super::node::{Node, Work};
 use super::{Checked, cases, require, symmetry};
 use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow, Step};
+use crate::proof::format::{Edit, Limit, NewRow, Step, introduce};
 
 pub(super) struct Effect {
     /// The least cutoff that the edit assumes.
@@ -31,6 +31,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
             model.problem.objective = graph.objective();
         }
         Edit::Lean(pairs) => lean(model, &pairs)?,
+        Edit::Introduce(sum) => introduce(&mut model.problem, &mut model.root, sum),
         Edit::Order(orderings) => symmetry::order(model, &orderings)?,
         Edit::Mirror(variables) => symmetry::mirror(model, &variables)?,
         Edit::Narrow(terms, limits) => derive(model, &mut effect, |work| {

@@ -2,7 +2,7 @@
 
 use super::{Limit, Terms};
 use crate::model::symmetry::{Moves, image};
-use crate::model::{Problem, Quadratic, Row};
+use crate::model::{Domain, Problem, Quadratic, Row};
 
 /// A change to a minimised problem that does not raise its optimum. Each states its result, so that it can
 /// be repeated without the reasoning that found it. Only a proof needs the terms.
@@ -39,10 +39,23 @@ pub(crate) enum Edit {
     Eliminate(Vec<usize>),
     /// Only its row keeps each variable from moving on, so the row becomes an equality.
     Lean(Vec<(usize, usize)>),
+    /// A new free variable, with a new row that makes it this sum. Its constant is zero.
+    Introduce(Quadratic),
     /// The problem falls into parts with these variables, each list in rising order.
     Split(Vec<Vec<usize>>),
     /// No change. Like any edit, it ends the tree so far, and the next record begins another.
     Restart,
+}
+
+/// What [`Edit::Introduce`] does.
+pub(crate) fn introduce(problem: &mut Problem, domain: &mut Domain, sum: Quadratic) {
+    let names: Vec<&str> = sum.variables().take(2).map(|j| &*problem.variables[j].name).collect();
+    let name = format!("the sum that holds `{}`", names.join("` and `"));
+    let variable = problem.add_variable(name.clone(), f64::NEG_INFINITY, f64::INFINITY);
+    problem.variables[variable].is_auxiliary = true;
+    domain.lower.push(f64::NEG_INFINITY);
+    domain.upper.push(f64::INFINITY);
+    problem.rows.push(Row { name, expression: sum.plus(-1.0, variable), lower: 0.0, upper: 0.0 });
 }
 
 /// What takes the place of a row.

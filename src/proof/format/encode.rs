@@ -132,6 +132,7 @@ impl Encode for Edit {
             Self::Mirror(variables) => put!(out, 14u8, variables),
             Self::Eliminate(variables) => put!(out, 15u8, variables),
             Self::Lean(pairs) => put!(out, 16u8, pairs),
+            Self::Introduce(sum) => put!(out, 17u8, sum),
         }
     }
 }

@@ -6,7 +6,7 @@ mod encode;
 mod path;
 
 pub(crate) use decode::{DecodeError, Decoder};
-pub(crate) use edit::{CaseRow, Cases, Edit, NewRow, Ordering};
+pub(crate) use edit::{CaseRow, Cases, Edit, NewRow, Ordering, introduce};
 pub(crate) use encode::Encode;
 pub(crate) use path::{Path, along};
 

@@ -11,6 +11,7 @@ mod presolved;
 mod rays;
 mod rules;
 mod sparse;
+mod sums;
 mod tangents;
 
 use rand::Rng;
@@ -29,10 +30,11 @@ fn prove(problem: &Problem, options: &Options) -> (Outcome, Vec<Item>) {
     let outcome = crate::solve(problem, &options).unwrap();
     let mut decoder = Decoder::new(std::fs::File::open(file.path()).unwrap(), problem);
     assert_eq!(decoder.header().unwrap(), Header::of(problem));
-    // Presolve adds rows.
+    // Presolve adds rows and variables.
     let row = crate::Row { name: String::new(), expression: Quadratic::new(), lower: 0.0, upper: 0.0 };
     decoder.turn_to(&Problem {
         rows: vec![row; 10 * (problem.rows.len() + problem.variables.len())],
+        variables: vec![problem.variables.clone(); 10].concat(),
         ..problem.clone()
     });
     (outcome, std::iter::from_fn(|| decoder.item().ok()).collect())
