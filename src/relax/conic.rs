@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus};
 use crate::convex::{ActiveSet, ConvexModel, Lagrangian, moderate};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Problem, Quadratic};
 use crate::node::{Evidence, NodeState, Step, Warm};
 use crate::proof::Tangents;
 use crate::stop::StopSignal;
@@ -52,9 +52,13 @@ fn is_mostly_binary(problem: &Problem) -> bool {
         let variable = &problem.variables[j];
         variable.integer && variable.upper - variable.lower <= 1.0
     };
-    let products = &problem.objective.products;
-    products.iter().all(|&(i, j, _)| is_binary(i) && is_binary(j))
-        && products.iter().filter(|term| term.0 == term.1).count() > MOST_BINARIES
+    let is_large_and_binary = |Quadratic { products, .. }: &Quadratic| {
+        products.iter().all(|&(i, j, _)| is_binary(i) && is_binary(j))
+            && products.iter().filter(|term| term.0 == term.1).count() > MOST_BINARIES
+    };
+    is_large_and_binary(&problem.objective)
+        || (problem.objective.is_linear()
+            && problem.rows.iter().any(|row| is_large_and_binary(&row.expression)))
 }
 
 impl SharedRelaxation for SharedConic {
