@@ -20,6 +20,7 @@ mod projection;
 mod row_action;
 mod row_search;
 mod terms;
+mod vicinity;
 mod walk;
 
 use std::sync::{Arc, OnceLock};
@@ -36,13 +37,14 @@ use coordinate::CoordinateDescent;
 pub(crate) use exact_point::onto_rows;
 pub(crate) use incumbent::{Candidate, Incumbent, Judge};
 use row_search::RowSearch;
+pub(crate) use vicinity::{Vicinities, Vicinity};
 
 /// Random starts that one worker tries while it has no node.
 const IDLE_STARTS: u32 = 200;
 /// It gives up after this much work without a better point, and leaves its core to the root.
 const MOST_FRUITLESS_WORK: f64 = 3e8;
 /// A method that finds better points gets up to this many times its weight.
-const REWARD: f64 = 3.0;
+pub(crate) const REWARD: f64 = 3.0;
 
 /// What the workers' local searches share. Its parts are built on first use.
 pub(crate) struct Heuristics {
@@ -178,7 +180,7 @@ fn inside(domain: &Domain, point: &[f64]) -> Vec<f64> {
 }
 
 /// Whether `value` is below `reference` by more than noise.
-fn clearly_below(value: f64, reference: f64) -> bool {
+pub(crate) fn clearly_below(value: f64, reference: f64) -> bool {
     value + 1e-7 * value.abs().max(1e-2) < reference
 }
 

@@ -14,7 +14,7 @@ use crate::model::Domain;
 
 /// Its share of the bound's work, while there is no point and once there is one.
 const WITHOUT_POINT: Limits = Limits { least: 0.7, most: 0.7 };
-const WITH_POINT: Limits = Limits { least: 0.1, most: 0.7 };
+const WITH_POINT: Limits = Limits { least: 0.03, most: 0.3 };
 /// It earns the most at this many better points for each operation.
 const PAR: f64 = 2e-9;
 /// The operations that the bound gets before the first search, so that an easy model never pays for one.

@@ -166,7 +166,9 @@ impl<T: Number> Expansion<T> {
         for &(j, c) in &expression.linear {
             let c = weight * c;
             self.add_to(j, c);
-            self.constant += c * anchor[j];
+            if anchor[j] != 0.0 {
+                self.constant += c * anchor[j];
+            }
         }
         for &(i, j, c) in &expression.products {
             let c = weight * c;

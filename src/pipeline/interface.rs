@@ -10,6 +10,11 @@ use crate::strategy::Strategy;
 pub(crate) trait NodeSolver {
     /// Raises the node's bound, and may shrink its box and replace its warm state.
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict;
+
+    /// As `bound`, for a node outside the tree, which says nothing about the best choice of engine.
+    fn explore(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
+        self.bound(node, context)
+    }
 }
 
 /// What the workers share of one strategy on one problem.

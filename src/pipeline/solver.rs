@@ -58,12 +58,28 @@ struct Worker {
 
 impl NodeSolver for Worker {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
+        self.settle(node, context, Self::work)
+    }
+
+    fn explore(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
+        let leader = self.pipeline.selector.leader();
+        self.settle(node, context, |worker, common, state, parent| worker.run(leader, common, state, parent))
+    }
+}
+
+impl Worker {
+    fn settle(
+        &mut self,
+        node: &mut Node,
+        context: &mut dyn Context,
+        work: impl FnOnce(&mut Self, &Arc<Common>, &mut NodeState, Option<&Inheritance>) -> Step<Inheritance>,
+    ) -> Verdict {
         let Pipeline { common, relaxations, .. } = &*self.pipeline;
         let common =
             Arc::clone(common.get_or_init(|| Arc::new(Common::new(relaxations[0].model(context.stop())))));
         let parent = warm_as::<Inheritance>(&node.warm);
         let mut state = NodeState::new(&common.model, node, context);
-        match self.work(&common, &mut state, parent.as_deref()) {
+        match work(self, &common, &mut state, parent.as_deref()) {
             Ok(inheritance) => {
                 let split = inheritance.decision.split;
                 node.warm = Some(Arc::new(inheritance));
@@ -72,9 +88,7 @@ impl NodeSolver for Worker {
             Err(verdict) => verdict,
         }
     }
-}
 
-impl Worker {
     fn work(
         &mut self,
         common: &Arc<Common>,

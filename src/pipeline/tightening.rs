@@ -51,6 +51,7 @@ impl Tightening {
         let variables = worth_optimizing(state.model(), &blamed, state.domain());
         if shrinkage(&blamed, before, state.domain()) < SHRINKAGE_TO_RESOLVE
             && !variables.is_empty()
+            && !relaxation.needs_only_cuts()
             && let Some(reoptimizer) = relaxation.reoptimizer()
             && (state.is_root() || self.0.credit(LIMITS, PAR, reoptimizer.iterations() as f64) > 0.0)
         {

@@ -48,6 +48,11 @@ pub(crate) trait Relaxation {
         false
     }
 
+    /// Whether its products are convex, so that a smaller box does nothing for them.
+    fn needs_only_cuts(&self) -> bool {
+        false
+    }
+
     fn add_cuts(&mut self, _cuts: Vec<Origin>) {}
 
     /// After the last round of cuts: raises the bound as far as the multipliers allow.

@@ -2,6 +2,7 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod cluster;
+mod excursion;
 mod frontier;
 pub(crate) mod memory;
 mod monitor;

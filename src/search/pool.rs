@@ -35,7 +35,7 @@ pub(super) enum Fate {
         reason: String,
     },
     Unfinished(Node),
-    /// With `dive`, the same worker goes on with the first child.
+    /// With `dive`, the same worker goes on with the first child, and may come back to the second.
     Split {
         children: [Node; 2],
         dive: bool,
@@ -95,6 +95,18 @@ impl Pool {
         if open_nodes.open_count() == 0 { Assignment::Rest } else { Assignment::Wait }
     }
 
+    /// Leaves what is left of a dive to any worker, unless memory is short.
+    pub fn end_dive(&self, own: &Deque<NodeId>) {
+        let mut open_nodes = self.lock();
+        if !self.is_depth_first(&open_nodes) {
+            std::iter::from_fn(|| own.pop()).for_each(|id| open_nodes.enqueue(id));
+        }
+    }
+
+    fn is_depth_first(&self, open_nodes: &OpenNodes) -> bool {
+        open_nodes.pressure() >= Pressure::Dive || open_nodes.open_bytes() > self.best_first_bytes
+    }
+
     /// Sleeps until there may be work, or for a moment, so that the caller can poll the stop signal.
     pub fn wait(&self, stop: &StopSignal) {
         let open_nodes = self.lock();
@@ -119,12 +131,10 @@ impl Pool {
             Fate::Stuck { bound, reason } => open_nodes.settled.give_up(bound, reason),
             Fate::Unfinished(node) => open_nodes.admit_and_enqueue(node),
             Fate::Split { children: [first, second], dive } => {
-                let pressure = open_nodes.pressure();
-                let depth_first =
-                    pressure >= Pressure::Dive || open_nodes.open_bytes() > self.best_first_bytes;
+                let dive = dive || self.is_depth_first(&open_nodes);
                 // Once the queue sheds warm states, only a child that is taken at once starts warm.
-                let dive = dive || depth_first || pressure >= Pressure::Shed;
-                for (child, keep) in [(second, depth_first), (first, dive)] {
+                let keeps_first = dive || open_nodes.pressure() >= Pressure::Shed;
+                for (child, keep) in [(second, dive), (first, keeps_first)] {
                     if keep { own.push(open_nodes.admit(child)) } else { open_nodes.admit_and_enqueue(child) }
                 }
             }

@@ -123,3 +123,18 @@ fn pressure_drops_warm_states_and_then_dives() {
     pool.lock().set_pressure(Pressure::Dive);
     assert_eq!([split_next(), split_next()], [(1, 2), (2, 3)]);
 }
+
+#[test]
+fn a_dive_keeps_the_nodes_that_it_passes_until_it_ends() {
+    let (domain, deques) = (task(Options::default(), 0).problem.domain(), [Deque::new_lifo()]);
+    let pool = Pool::new(Frontier::root(), &domain, &deques, &Options::default());
+    for _ in 0..3 {
+        let Assignment::Work(id, node) = pool.assign(&deques[0], f64::INFINITY) else { panic!("no work") };
+        let children = [Node::clone(&node), Node::clone(&node)];
+        pool.finish(id, Fate::Split { children, dive: true }, &[], &deques[0]);
+    }
+    let counts = || (deques[0].len(), pool.lock().open_count());
+    assert_eq!((counts(), pool.lock().least_queued_bound()), ((4, 4), None));
+    pool.end_dive(&deques[0]);
+    assert!(counts() == (0, 4) && pool.lock().least_queued_bound().is_some());
+}

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crossbeam::channel::Sender;
 use crossbeam::deque::Worker as Deque;
 
+use super::excursion::Excursions;
 use super::open_nodes::NodeId;
 use super::pool::{Assignment, Fate, Pool};
 use super::{GapTolerance, Task};
@@ -16,6 +17,9 @@ use crate::stop::StopSignal;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
 const DIVE_SHARE_OF_GAP: f64 = 0.25;
+/// Where a dive ends in an empty node, a feasible one is often next to it.
+const MOST_BACKTRACKS: u32 = 10;
+const MOST_BACKTRACKS_WITHOUT_POINT: u32 = 50;
 
 /// What the workers of one search share.
 pub(super) struct Shared {
@@ -30,7 +34,10 @@ pub(super) struct Shared {
 struct Worker<'a> {
     shared: &'a Shared,
     local_search: LocalSearch,
+    excursions: Option<Excursions>,
     current: NodeId,
+    /// How often its dive has gone back.
+    backtracks: u32,
     /// The last cutoff that the pool was told reductions rest on.
     reduction_cutoff: f64,
     recorder: Option<Recorder>,
@@ -43,7 +50,16 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
     let mut solver = None;
     let local_search = LocalSearch::new(Arc::clone(&shared.heuristics), seed);
     let recorder = task.options.proof.is_some().then(Recorder::default);
-    let mut worker = Worker { shared, local_search, current: 0, reduction_cutoff: f64::INFINITY, recorder };
+    let excursions = Excursions::new(shared, seed);
+    let mut worker = Worker {
+        shared,
+        local_search,
+        excursions,
+        current: 0,
+        backtracks: 0,
+        reduction_cutoff: f64::INFINITY,
+        recorder,
+    };
     let mut is_idle = false;
     while !task.stop.has_fired() {
         let assignment = shared.pool.assign(deque, worker.cutoff());
@@ -60,7 +76,13 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
                 let label = node.label;
                 let (fate, end) = worker.fate(node, verdict);
                 let record = worker.recorder.as_mut().map(|recorder| recorder.finish(label, end));
+                worker.follow_dive(&fate, deque);
                 shared.pool.finish(id, fate, &record.unwrap_or_default(), deque);
+                if let Some(excursions) =
+                    worker.excursions.as_mut().filter(|_| task.relaxation.favours_dives())
+                {
+                    excursions.make(shared, &mut **solver, &mut worker.local_search);
+                }
             }
             Assignment::Wait => {
                 if !worker.local_search.use_idle_time(&task.incumbent, &task.stop) {
@@ -104,6 +126,16 @@ impl Worker<'_> {
         }
     }
 
+    /// A dive that cannot go on goes back to the last node that it passed, until it has done so too often.
+    fn follow_dive(&mut self, fate: &Fate, deque: &Deque<NodeId>) {
+        let goes_back = !matches!(fate, Fate::Split { dive: true, .. });
+        self.backtracks = if deque.is_empty() { 0 } else { self.backtracks + u32::from(goes_back) };
+        let most = if self.cutoff().is_finite() { MOST_BACKTRACKS } else { MOST_BACKTRACKS_WITHOUT_POINT };
+        if goes_back && self.backtracks > most {
+            self.shared.pool.end_dive(deque);
+        }
+    }
+
     fn dive_pays(&self, bound: f64) -> bool {
         self.shared.task.relaxation.favours_dives() && {
             let least = self.shared.pool.lock().least_open_bound();
@@ -113,7 +145,7 @@ impl Worker<'_> {
 }
 
 /// The two sides of `split`, the one to dive into first.
-fn children(mut node: Node, split: Split) -> [Node; 2] {
+pub(super) fn children(mut node: Node, split: Split) -> [Node; 2] {
     node.depth += 1;
     let (mut down, mut up) = (node.clone(), node);
     (down.label, up.label) = (child_label(up.label, 0), child_label(up.label, 1));
@@ -145,6 +177,9 @@ impl Context for Worker<'_> {
     }
 
     fn suggest(&mut self, point: &[f64], node: &Node) {
+        if let Some(excursions) = &mut self.excursions {
+            point.clone_into(&mut excursions.relaxed);
+        }
         let Shared { task, tolerance, .. } = self.shared;
         let is_closed = || node.bound >= tolerance.cutoff(task.incumbent.value());
         self.local_search.improve(point, &node.domain, node.depth, &is_closed, &task.incumbent, &task.stop);

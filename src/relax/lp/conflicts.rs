@@ -7,7 +7,7 @@ use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Reason, Step};
 use crate::structure::Structure;
 
-const MOST_CONFLICTS: usize = 200;
+const MOST_CONFLICTS: usize = 50;
 
 /// `constant + slopes` is about what the multipliers prove of the goal.
 struct Conflict {

@@ -78,6 +78,10 @@ impl Relaxation for LpRelaxation {
         structure.is_convex && self.point.as_ref().is_some_and(is_whole)
     }
 
+    fn needs_only_cuts(&self) -> bool {
+        self.program.structure.needs_only_tangents
+    }
+
     fn add_cuts(&mut self, cuts: Vec<Origin>) {
         if self.rounds > 1 {
             self.program.review_cuts();
