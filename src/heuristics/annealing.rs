@@ -49,7 +49,7 @@ impl CoordinateDescent {
         work
     }
 
-    fn far_end(&self, j: usize, value: f64) -> f64 {
+    pub fn far_end(&self, j: usize, value: f64) -> f64 {
         if value > self.domain.centre(j) { self.domain.lower[j] } else { self.domain.upper[j] }
     }
 

@@ -10,6 +10,9 @@ use crate::effort::{Limits, Rivals};
 
 /// Below this many variables, descent from the relaxed points is enough.
 const FEWEST_TO_ANNEAL: usize = 40;
+/// With more variables than this, and less work than this for each, two points differ in many separate regions.
+const FEWEST_TO_CROSS: usize = 256;
+const SPARSE: usize = 32;
 const MOST_FIRST_SWEEPS: usize = 500;
 const MOST_SWEEPS: usize = 20_000;
 /// The share of the bound's work that annealing gets just after a gain, and the least.
@@ -23,7 +26,7 @@ const FIRST_WORK_PER_PAIR: f64 = 40.0;
 type Method = fn(&CoordinateDescent, &mut [f64], usize, &mut Surroundings) -> usize;
 
 /// In the order of their first turns.
-const METHODS: &[Method] = &[anneal_hot, reheat_best];
+const METHODS: &[Method] = &[anneal_hot, anneal_cool, reheat_best];
 
 pub(super) struct BoxSearch {
     descent: Arc<CoordinateDescent>,
@@ -55,7 +58,9 @@ impl BoxSearch {
     }
 
     pub fn improve(&mut self, relaxed: &[f64], around: &mut Surroundings) {
-        let point = self.descend(relaxed, around);
+        let is_sparse = relaxed.len() > FEWEST_TO_CROSS && self.descent.cost() < SPARSE * relaxed.len();
+        let point =
+            if is_sparse { self.descend_and_cross(relaxed, around) } else { self.descend(relaxed, around) };
         if point.len() >= FEWEST_TO_ANNEAL {
             let earned = self.earnings(around.bound_work);
             self.credit += self.wage.max(earned);
@@ -96,15 +101,20 @@ impl BoxSearch {
         point
     }
 
+    /// Gives the local minimum itself, and also tries its regions in the point that was the best.
+    fn descend_and_cross(&self, start: &[f64], around: &Surroundings) -> Vec<f64> {
+        let (known, point) = (around.best.best(), self.descend(start, around));
+        known
+            .into_iter()
+            .for_each(|known| _ = self.descend(&self.descent.cross(&known.point, &point), around));
+        point
+    }
+
     /// Gives the next method a run from `point`. Runs grow longer while they find nothing.
     fn next_method(&mut self, mut point: Vec<f64>, around: &mut Surroundings) {
         let (Some(index), before) = (self.rivals.next(), around.best.value()) else { return };
-        let known = around.best.best();
         let work = METHODS[index](&self.descent, &mut point, self.sweeps, around) + 4 * self.descent.cost();
-        let point = self.descend(&point, around);
-        if let (Some(flips), Some(known)) = (&self.descent.flips, known) {
-            self.descend(&flips.cross(&known.point, &point), around);
-        }
+        self.descend_and_cross(&point, around);
         let has_gained = clearly_below(around.best.value(), before);
         self.credit -= work as i64;
         self.rivals.record(index, work as f64, has_gained.into());
@@ -125,6 +135,16 @@ fn anneal_hot(
     descent.anneal(point, around.random.random_range(0.3..0.6), sweeps, around.random, around.stop)
 }
 
+/// Where the linear terms settle most variables, the others freeze only at a much lower temperature.
+fn anneal_cool(
+    descent: &CoordinateDescent,
+    point: &mut [f64],
+    sweeps: usize,
+    around: &mut Surroundings,
+) -> usize {
+    descent.anneal(point, around.random.random_range(0.08..0.14), sweeps, around.random, around.stop)
+}
+
 fn reheat_best(
     descent: &CoordinateDescent,
     point: &mut [f64],
@@ -133,5 +153,11 @@ fn reheat_best(
 ) -> usize {
     let Some(best) = around.best.best() else { return anneal_hot(descent, point, sweeps, around) };
     point.copy_from_slice(&best.point);
-    descent.anneal(point, 0.4 * around.random.random_range(0.3..0.6), sweeps, around.random, around.stop)
+    descent.anneal(
+        point,
+        around.random.random_range(0.22_f64..0.5).powi(2),
+        sweeps,
+        around.random,
+        around.stop,
+    )
 }

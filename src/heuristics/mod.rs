@@ -8,6 +8,7 @@ mod attempt;
 mod barrier;
 mod box_search;
 mod coordinate;
+mod crossing;
 mod exact_point;
 mod flips;
 mod incumbent;

@@ -3,6 +3,7 @@
 mod definite;
 mod dense;
 mod exact;
+mod lanczos;
 mod ldl;
 mod refinement;
 mod solution;
@@ -12,6 +13,7 @@ mod vector;
 pub(crate) use definite::{Definiteness, SymmetricEntry, convexifying_diagonal};
 pub(crate) use dense::{cholesky_in_place, pivoted_cholesky};
 pub(crate) use exact::{Equation, are_zero_sums, exact, is_semidefinite, solve_exactly};
+pub(crate) use lanczos::least_eigenvalue;
 pub(crate) use ldl::{Ldl, PivotRepair, affordable_work};
 pub(crate) use refinement::refine;
 pub(crate) use solution::{Product, enclose_solution};

@@ -18,7 +18,7 @@ const LEAST_FOR_BLOCKS: usize = 60;
 /// The low-rank one does not contend if Y's entries times the quadratic rows pass this.
 const MOST_ENTRIES: f64 = 3e7;
 /// Of one sparse factorisation, in operations.
-const MOST_EFFORT_PER_COLUMN: f64 = 3e4;
+const MOST_EFFORT: f64 = 1e10;
 const SPARSE_ROOT_PER_COLUMN: f64 = 3e5;
 const LEAST_SHARE: f64 = 0.02;
 /// `b-mc-plus` leads where the x's are at least this many, and this many more for each y.
@@ -108,7 +108,7 @@ fn of_low_rank(model: &Model, quadratic_rows: usize) -> Option<f64> {
     let (order, is_box) = (shape.order as f64, model.problem.rows.is_empty());
     let entries = order * order;
     (shape.order <= sdp::MOST_COLUMNS && quadratic_rows as f64 * entries <= MOST_ENTRIES).then_some(())?;
-    (shape.order <= sdp::ORDER_TO_FILL || has_sparse_factor(model)).then_some(())?;
+    (shape.order <= sdp::ORDER_TO_FILL || has_affordable_factor(model)).then_some(())?;
     // Rows slow the multipliers' convergence.
     let dense = if is_box { 125.0 * entries } else { 175e3 + 1000.0 * entries };
     let root =
@@ -118,9 +118,9 @@ fn of_low_rank(model: &Model, quadratic_rows: usize) -> Option<f64> {
     Some(root + if is_natural { 0.0 } else { 0.045 * entries * entries })
 }
 
-/// The safe bound factorises the Hessian many times. On a random graph that takes far longer than the search.
-fn has_sparse_factor(model: &Model) -> bool {
+/// The safe bound factorises the Hessian a few times. On a huge random graph that would take minutes.
+fn has_affordable_factor(model: &Model) -> bool {
     let mixed = model.problem.objective.products.iter().copied().filter(|term| term.0 != term.1);
     let ldl = Ldl::analyse(&Symmetric::new(model.variable_count(), mixed));
-    ldl.is_some_and(|ldl| ldl.effort() <= MOST_EFFORT_PER_COLUMN * model.variable_count() as f64)
+    ldl.is_some_and(|ldl| ldl.effort() <= MOST_EFFORT)
 }

@@ -17,6 +17,7 @@ use crate::stop::StopSignal;
 const MOST_STARTS: usize = 6;
 /// No further start follows this much work. The root has better points to start from.
 const MOST_WORK: f64 = 5e7;
+const MOST_HEAD_START: f64 = 5e8;
 /// Room above the best value, so that a box around the better points is never a sliver.
 const CUTOFF_MARGIN: f64 = 1e-4;
 
@@ -27,6 +28,16 @@ fn has_slow_root(problem: &Problem) -> bool {
     let in_rows: usize = problem.rows.iter().map(|row| row.expression.products.len()).sum();
     problem.variables.len() >= LARGE
         || !problem.rows.is_empty() && in_rows + problem.objective.products.len() >= MANY_PRODUCTS
+}
+
+/// The work that annealing gets on a large box before its root, which has many products to set up.
+fn head_start(problem: &Problem) -> f64 {
+    let is_large_box = problem.rows.is_empty() && problem.variables.len() >= LARGE;
+    if is_large_box {
+        (0.02 * (problem.objective.products.len() as f64).powi(2)).min(MOST_HEAD_START)
+    } else {
+        0.0
+    }
 }
 
 /// Searches locally from `start`, then from random points until one is feasible.
@@ -42,10 +53,10 @@ pub(super) fn look_for_point(
     }
     let mut search = LocalSearch::new(Arc::new(Heuristics::new(problem, options)), options.seed);
     let starts = if problem.variables.len() < LARGE { MOST_STARTS } else { 2 };
-    let mut work = 0.0;
-    for attempt in (0..starts).take_while(|_| !stop.has_fired()) {
+    let (mut work, least_work) = (0.0, head_start(problem));
+    for attempt in (0..).take_while(|_| !stop.has_fired()) {
         work += search.try_start(start.filter(|_| attempt == 0), best, stop);
-        if best.value().is_finite() || work > MOST_WORK {
+        if work >= least_work && (best.value().is_finite() || work > MOST_WORK || attempt + 1 >= starts) {
             break;
         }
     }

@@ -8,8 +8,10 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::model::{Domain, Locks, Problem};
 
-/// The last temperature, as a share of the mean cost of a move from a local minimum.
+/// The last temperature, as a share of the mean cost of a move from a local minimum. It is lower
+/// where a run would not cool by `LEAST_COOLING`.
 const COLDEST: f64 = 0.04;
+const LEAST_COOLING: f64 = 0.17;
 /// Random numbers are drawn once, and each sweep reads them from another place.
 const SPARE_DRAWS: usize = 1024;
 
@@ -143,5 +145,5 @@ impl Allowances {
 
 /// The temperature at this share of a run that began with `heat`, as a share of the mean cost of a move.
 fn temperature(heat: f64, progress: f64) -> f64 {
-    heat * (COLDEST / heat).powf(progress)
+    heat * (COLDEST / heat).min(LEAST_COOLING).powf(progress)
 }

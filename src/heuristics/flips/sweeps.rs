@@ -1,4 +1,4 @@
-//! Without rows: sweeps of single flips, and the crossing of two points.
+//! Without rows: sweeps of single flips.
 
 use rand_chacha::ChaCha8Rng;
 
@@ -30,29 +30,5 @@ impl Flips {
         }
         point.copy_from_slice(&self.point(&corner.steps));
         work
-    }
-
-    /// `best`, with each connected set flipped that gains by it, among the variables in which it differs from
-    /// `other`. Those in which it agrees are tried too, as `other` may be near a mirror image.
-    pub fn cross(&self, best: &[f64], other: &[f64]) -> Vec<f64> {
-        let (mut corner, mut is_seen) = (self.corner(best), vec![false; best.len()]);
-        let differs = |j: usize| best[j] != other[j];
-        for first in 0..best.len() {
-            if std::mem::replace(&mut is_seen[first], true) {
-                continue;
-            }
-            let (mut members, mut done, mut cost) = (vec![first], 0, 0.0);
-            while let Some(&j) = members.get(done) {
-                (done, cost) = (done + 1, cost + corner.cost(j));
-                self.flip(&mut corner, j);
-                let alike =
-                    self.partners.of(j).iter().map(|it| it.0 as usize).filter(|&k| differs(k) == differs(j));
-                members.extend(alike.filter(|&k| !std::mem::replace(&mut is_seen[k], true)));
-            }
-            if cost >= 0.0 {
-                members.into_iter().for_each(|j| self.flip(&mut corner, j));
-            }
-        }
-        self.point(&corner.steps)
     }
 }

@@ -10,8 +10,13 @@ use crate::node::{Evidence, NodeState};
 use crate::stop::StopSignal;
 
 const LARGEST_SHIFT: f64 = 1e6;
-/// Of a refit.
-const SWEEPS: usize = 24;
+/// Of a refit. Along a long and thin graph the noise takes more of them to die down.
+const LEAST_SWEEPS: usize = 24;
+const MOST_SWEEPS: usize = 192;
+/// They grow only until they take this many operations for each column.
+const SWEEPING_PER_COLUMN: f64 = 1e4;
+/// Where a factorisation takes more operations than this, the shift is estimated and not sought.
+const DEAR: f64 = 2e8;
 
 /// Multipliers, with the node that they are for.
 #[derive(Clone, Copy)]
@@ -27,11 +32,12 @@ pub(super) struct Certifier {
     safe: SafeBound,
     /// The last shift that made a Lagrangian convex.
     shift: f64,
+    sweeps: usize,
 }
 
 impl Default for Certifier {
     fn default() -> Self {
-        Self { safe: SafeBound::default(), shift: 1e-2 }
+        Self { safe: SafeBound::default(), shift: 1e-2, sweeps: LEAST_SWEEPS }
     }
 }
 
@@ -46,20 +52,31 @@ impl Certifier {
         self.load(proposal, state.stop());
         // A shift usually costs far less than it can.
         let mut shift = 4.5 * (estimate - target) / self.safe.cost_of_shift().max(f64::MIN_POSITIVE);
+        let least = self.least_shift().unwrap_or(0.0);
         for _ in 0..3 {
-            let Some(bound) = self.safe.at(shift.min(LARGEST_SHIFT)) else { return };
+            if shift < least {
+                break;
+            }
+            let Some(bound) = self.safe.at(shift.min(LARGEST_SHIFT)) else { break };
             if bound >= target {
+                self.sweeps = LEAST_SWEEPS;
                 return self.raise(proposal, (shift.min(LARGEST_SHIFT), bound), state);
             }
             // The loss is nearly proportional to the shift.
             shift *= (0.9 * (estimate - target) / (estimate - bound)).min(0.9);
+        }
+        let sweeping = self.safe.refit.effort() * self.sweeps as f64;
+        if proposal.scaled.is_sparse && sweeping < SWEEPING_PER_COLUMN * proposal.scaled.order() as f64 {
+            self.sweeps = MOST_SWEEPS.min(2 * self.sweeps);
         }
     }
 
     /// Raises the bound as far as the multipliers allow, with this many halvings of the shift's bracket.
     pub fn settle(&mut self, proposal: Proposal, refinements: usize, state: &mut NodeState) {
         self.load(proposal, state.stop());
-        let (mut too_small, mut shift) = (1e-12, 0.5 * self.shift);
+        // The estimate errs on the small side.
+        let estimated = self.least_shift().map(|least| 1.3 * least.max(0.0) + 1e-3);
+        let (mut too_small, mut shift) = (1e-12, estimated.unwrap_or(0.5 * self.shift));
         let mut best = loop {
             match self.safe.at(shift) {
                 Some(bound) => break bound,
@@ -69,7 +86,7 @@ impl Certifier {
                 None => return,
             }
         };
-        for _ in 0..refinements {
+        for _ in (0..refinements).filter(|_| estimated.is_none()) {
             let between = (too_small * shift).sqrt();
             match self.safe.at(between).filter(|&bound| bound > best) {
                 Some(bound) => (best, shift) = (bound, between),
@@ -80,16 +97,21 @@ impl Certifier {
         self.raise(proposal, (shift, best), state);
     }
 
+    /// An estimate, if factorisations are too dear to find it by trial.
+    fn least_shift(&self) -> Option<f64> {
+        (self.safe.hessian.effort() > DEAR).then(|| self.safe.least_shift())?
+    }
+
     fn load(&mut self, proposal: Proposal, stop: &StopSignal) {
         self.safe.load(proposal.scaled, proposal.subspace, proposal.multipliers, stop);
         if proposal.scaled.wants_refit && !stop.has_fired() {
-            self.safe.refit(proposal.scaled, proposal.factor, SWEEPS);
+            self.safe.refit(proposal.scaled, proposal.factor, self.sweeps);
         }
     }
 
     /// The operations of a bound like the last.
     pub fn effort(&self) -> f64 {
-        3.0 * self.safe.hessian.effort() + SWEEPS as f64 * self.safe.refit.effort()
+        3.0 * self.safe.hessian.effort() + self.sweeps as f64 * self.safe.refit.effort()
     }
 
     fn raise(&self, proposal: Proposal, (shift, bound): (f64, f64), state: &mut NodeState) {

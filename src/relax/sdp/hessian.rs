@@ -4,7 +4,7 @@ use faer::MatMut;
 
 use super::kernels::mirror;
 use super::matrix::Matrix;
-use crate::linalg::{Ldl, Symmetric, affordable_work, cholesky_in_place};
+use crate::linalg::{Ldl, Symmetric, affordable_work, cholesky_in_place, least_eigenvalue};
 use crate::stop::StopSignal;
 
 /// The last pivot is not needed, so it gets room that never fails.
@@ -114,6 +114,18 @@ impl Hessian {
         } else {
             of_dense
         }
+    }
+
+    /// For a sparse one: about the least multiple of `weights` that makes it definite when added to `diagonal`.
+    pub fn least_shift(&self, diagonal: &[f64], weights: &[f64]) -> Option<f64> {
+        let Sparse { matrix, .. } = self.sparse.as_ref().filter(|_| self.is_sparse)?;
+        let scales: Vec<f64> = weights[1..].iter().map(|weight| weight.sqrt().recip()).collect();
+        let multiply = |vector: &[f64], product: &mut [f64]| {
+            let scaled: Vec<f64> = vector.iter().zip(&scales).map(|(entry, scale)| entry * scale).collect();
+            matrix.multiply(&diagonal[1..], &scaled, product);
+            product.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale);
+        };
+        least_eigenvalue(scales.len(), multiply).map(|least| -least)
     }
 
     /// Factorises the matrix with this diagonal, and with column 0 last. Gives what the others take from

@@ -112,7 +112,8 @@ impl Workspace {
                 self.iterate.multipliers.cut_count(),
                 descent.factor.height()
             );
-            if estimate > target {
+            let is_large = self.scaled.order() > LARGE_ORDER;
+            if estimate > target && !(is_large && schedule.may_fall_by(estimate - target)) {
                 self.close_in(
                     descent,
                     schedule.polishing_passes(estimate - target),
@@ -141,8 +142,10 @@ impl Workspace {
                     return Ending::Stalled;
                 }
             }
-            let is_due = self.operations >= self.settled_at + WORK_PER_SHOWING * self.certifier.effort();
-            if state.is_root() && self.scaled.order() > LARGE_ORDER && !state.is_recorded() && is_due {
+            // The first round's multipliers would give a poor bound at the same cost.
+            let is_due = schedule.rounds() > 1
+                && self.operations >= self.settled_at + WORK_PER_SHOWING * self.certifier.effort();
+            if state.is_root() && is_large && !state.is_recorded() && is_due {
                 self.settled_at = self.operations;
                 self.settle(0, state);
             }

@@ -199,10 +199,18 @@ impl SafeBound {
         0.5 * self.weights.iter().sum::<f64>() * self.scale
     }
 
+    /// About the least shift that makes the Lagrangian convex, without a factorisation. Only for a sparse one.
+    pub fn least_shift(&self) -> Option<f64> {
+        self.hessian.least_shift(&self.diagonal(0.0), &self.weights)
+    }
+
+    fn diagonal(&self, shift: f64) -> Vec<f64> {
+        (0..self.order).map(|i| self.hessian.diagonal(i) + self.added(i, shift)).collect()
+    }
+
     /// The bound at this shift, or `None` if the shift is too small to make the Lagrangian convex.
     pub fn at(&mut self, shift: f64) -> Option<f64> {
-        let added = |i: usize| self.added(i, shift);
-        let diagonal: Vec<f64> = (0..self.order).map(|i| self.hessian.diagonal(i) + added(i)).collect();
+        let (diagonal, added) = (self.diagonal(shift), |i: usize| self.added(i, shift));
         let (paid, size) =
             (1..self.order).map(added).fold((0.0, 0.0), |(sum, size), it| (sum + it, size + it.abs()));
         let roots: f64 = diagonal[1..].iter().map(|entry| entry.abs().sqrt()).sum();

@@ -154,6 +154,11 @@ impl Schedule {
         self.estimates[last] - self.estimates[last.saturating_sub(rounds)]
     }
 
+    /// From a cold start the estimate first comes down from far above the truth.
+    pub fn may_fall_by(&self, surplus: f64) -> bool {
+        self.is_cold && self.rounds() <= 4 && (self.rounds() == 1 || -self.gain(1) > surplus)
+    }
+
     /// While the estimate still climbs fast, another round is cheaper than converging.
     pub fn polishing_passes(&self, surplus: f64) -> usize {
         if surplus > 2.5 * self.gain(1) { self.lagging } else { 0 }
