@@ -82,15 +82,10 @@ impl ConvexModel {
 
     pub fn program(&self) -> ConeProgram {
         let linear = self.problem.rows.iter().filter(|row| row.expression.is_linear());
-        let row = |row: &Row| LinearRow {
-            lower: row.lower,
-            terms: row.expression.linear.clone(),
-            upper: row.upper,
-        };
         ConeProgram {
             objective: self.problem.objective.clone(),
             domain: self.problem.domain(),
-            rows: linear.map(row).collect(),
+            rows: linear.map(LinearRow::of).collect(),
             cones: self.cones.clone(),
         }
     }

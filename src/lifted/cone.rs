@@ -60,6 +60,15 @@ impl Cone {
         Self { row, is_upper, variables, form, factors: Vec::new(), offset: 0.0, axis: Vec::new() }
     }
 
+    /// In rising order, the coordinates that are more than a negative square.
+    pub fn core(&self) -> Vec<usize> {
+        let members = self.form.iter().filter(|&&(i, j, c)| i != j || c > 0.0).flat_map(|&(i, j, _)| [i, j]);
+        let mut coordinates: Vec<usize> = members.collect();
+        coordinates.sort_unstable();
+        coordinates.dedup();
+        coordinates
+    }
+
     /// A factor's coefficients by coordinate. `None` if it holds another variable.
     pub fn coefficients(&self, problem: &Problem, factor: Factor) -> Option<Vec<(usize, f64)>> {
         let (sign, terms, less) = match factor {

@@ -10,6 +10,7 @@ use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::relax::chordal::SharedChordal;
+use crate::relax::cones::Cones;
 use crate::relax::conic::SharedConic;
 use crate::relax::first_order::{Block, SharedFirstOrder};
 use crate::relax::lp::SharedLp;
@@ -101,6 +102,8 @@ fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveErro
 fn auto(model: &Arc<Model>, options: &Options) -> Pipeline {
     if let Some(conic) = SharedConic::new(model, &stop_of(options)) {
         before_lp(conic, model, Selector::fixed())
+    } else if let Some(cones) = Cones::new(model) {
+        before_lp(cones, model, Selector::for_one_node())
     } else if let Some(block) = narrow_block(model, || block(&model.problem, options)) {
         on_block(model, block, options)
     } else if let chordal = chordal(model)

@@ -20,14 +20,20 @@ struct Standings {
 }
 
 pub(super) struct Selector {
-    /// `None` if the first relaxation leads for good.
+    /// `None` if there are no trials.
     contenders: Option<[Contender; 2]>,
+    /// The second one takes over after the first node.
+    hands_over: bool,
     standings: Mutex<Standings>,
 }
 
 impl Selector {
     pub fn fixed() -> Self {
-        Self { contenders: None, standings: Mutex::default() }
+        Self { contenders: None, hands_over: false, standings: Mutex::default() }
+    }
+
+    pub fn for_one_node() -> Self {
+        Self { hands_over: true, ..Self::fixed() }
     }
 
     /// The one with the lower forecast begins.
@@ -35,6 +41,7 @@ impl Selector {
         let leader = usize::from(contenders[1].forecast < contenders[0].forecast);
         Self {
             contenders: Some(contenders),
+            hands_over: false,
             standings: Mutex::new(Standings { leader, ..Standings::default() }),
         }
     }
@@ -52,6 +59,9 @@ impl Selector {
         let mut standings = self.standings();
         standings.nodes.record(work, closed);
         standings.whole += work;
+        if self.hands_over {
+            standings.leader = 1;
+        }
     }
 
     /// The challenger, if its credit pays for a trial. The caller must then [`judge`](Self::judge) it.

@@ -1,6 +1,7 @@
 //! Relaxations. A subsolver only proposes multipliers; a safe calculation turns them into a bound.
 
 pub(crate) mod chordal;
+pub(crate) mod cones;
 pub(crate) mod conic;
 mod engine;
 pub(crate) mod first_order;

@@ -65,10 +65,7 @@ struct Core {
 impl Core {
     /// `None` unless exactly one eigenvalue is positive and none is zero, and the side is not convex.
     fn of(cone: &Cone) -> Option<Self> {
-        let members = cone.form.iter().filter(|&&(i, j, c)| i != j || c > 0.0).flat_map(|&(i, j, _)| [i, j]);
-        let mut coordinates: Vec<usize> = members.collect();
-        coordinates.sort_unstable();
-        coordinates.dedup();
+        let coordinates = cone.core();
         let order = coordinates.len();
         (order <= LARGEST_CORE && cone.variables.len() > 1).then_some(())?;
         let mut matrix = DMatrix::zeros(order, order);

@@ -60,3 +60,21 @@ fn both_cones_are_searched_where_the_box_meets_both() {
     problem.set_objective(Sense::Minimize, objective);
     assert_solved(&problem, 1.0);
 }
+
+#[test]
+fn a_cone_of_many_variables_is_closed_by_one_tangent() {
+    // The point of the plane sum(k x_k) = 1 that is nearest to zero, beside a distance that costs nothing.
+    let (mut problem, mut plane, count) = (Problem::new(), Quadratic::new(), 60);
+    let [norm, idle] = ["norm", "idle"].map(|name| problem.add_variable(name, 0.0, INF));
+    let mut squares = Quadratic::new();
+    for k in 1..=count {
+        let x = problem.add_variable("x", -INF, INF);
+        (plane, squares) = (plane.plus(f64::from(k), x), squares.plus_product(1.0, x, x));
+    }
+    problem.add_row("plane", 1.0, plane, 1.0);
+    problem.add_row("norm", -INF, squares.clone().plus_product(-1.0, norm, norm), 0.0);
+    problem.add_row("idle", -INF, squares.plus_product(-2.0, idle, norm), 0.0);
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus(1000.0, norm));
+    let length = (1..=count).map(|k| f64::from(k * k)).sum::<f64>().sqrt();
+    assert_eq!(assert_solved(&problem, 1000.0 / length), 1);
+}

@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
 
-use crate::model::{Domain, Quadratic};
+use crate::model::{Domain, Quadratic, Row};
 use crate::stop::StopSignal;
 use standard_form::StandardForm;
 
@@ -18,6 +18,13 @@ pub(crate) struct LinearRow {
     pub lower: f64,
     pub terms: Vec<(usize, f64)>,
     pub upper: f64,
+}
+
+impl LinearRow {
+    /// A row's linear part.
+    pub fn of(row: &Row) -> Self {
+        Self { lower: row.lower, terms: row.expression.linear.clone(), upper: row.upper }
+    }
 }
 
 /// `terms . x + constant`.
