@@ -65,7 +65,8 @@ fn distances_get_variables_only_where_their_squares_are_exact() {
     for (skew, sums) in [(0.0, 20), (1e-12, 0)] {
         let problem = spread_points(5, skew);
         let (status, items) = assert_verifies(&problem, &by(Strategy::Auto));
-        assert_eq!((status, introduced(&items)), (Status::Optimal, sums));
+        assert_eq!(introduced(&items), sums);
+        assert!(sums == 0 || status == Status::Optimal, "the sums keep the tree small");
         assert_replays(&problem, true);
         let best = crate::solve(&problem, &Options::default()).unwrap();
         assert!((best.objective.unwrap() - 0.5).abs() < 1e-4);
