@@ -1,10 +1,13 @@
 //! The safe bound: the Lagrangian is convex, so it lies above its tangent at any point, and above that
 //! by the curvature that it has to spare.
 
+use std::collections::BTreeMap;
+
 use super::model::ConvexModel;
 use super::stationarity::{Enclosure, Stationarity};
 use crate::backends::clarabel::ConeProgram;
 use crate::model::{Domain, Interval, Quadratic, Row};
+use crate::presolve::convexity::strict_curvature;
 use crate::stop::StopSignal;
 
 /// How often the set of variables that need an exactly zero slope may grow.
@@ -86,7 +89,11 @@ impl<'a> Lagrangian<'a> {
         let mut stationarity = Stationarity::new(self.model, point, &self.weights);
         let mut best = f64::NEG_INFINITY;
         for _ in 0..MOST_CORRECTIONS {
-            let tangent = self.tangent(&around);
+            let mut tangent = self.tangent(&around);
+            if (0..point.len()).any(|j| tangent.curvature[j].lo < 0.0 && !domain.is_bounded(j)) {
+                let Some(joint) = self.joint_curvature(&around) else { return best };
+                tangent.curvature = joint;
+            }
             let affordable = AFFORDABLE * tangent.value.magnitude().max(1e-2);
             let (mut total, mut is_corrected) = (tangent.value, false);
             for j in 0..point.len() {
@@ -113,6 +120,23 @@ impl<'a> Lagrangian<'a> {
             }
         }
         best
+    }
+
+    /// Forms that are each singular to rounding may add up to a strictly convex one.
+    fn joint_curvature(&self, Enclosure { point, weights }: &Enclosure) -> Option<Vec<Interval>> {
+        let curved = || {
+            self.model.expressions().zip(weights).filter(|it| !it.0.is_linear() && *it.1 != Interval::ZERO)
+        };
+        // A lone form has been tried already.
+        curved().nth(1)?;
+        let mut sum: BTreeMap<(usize, usize), Interval> = BTreeMap::new();
+        for (form, &weight) in curved() {
+            form.products.iter().for_each(|&(i, j, c)| *sum.entry((i, j)).or_default() += weight * c);
+        }
+        let spare = strict_curvature(&sum.into_iter().map(|((i, j), c)| (i, j, c)).collect::<Vec<_>>())?;
+        Some(
+            (0..point.len()).map(|j| spare.get(&j).map_or(Interval::ZERO, |&d| Interval::point(d))).collect(),
+        )
     }
 
     pub(super) fn slopes(&self, point: &[f64]) -> Vec<Interval> {

@@ -46,6 +46,22 @@ fn a_large_singular_form_of_free_variables_is_proved() {
 }
 
 #[test]
+fn rows_that_are_singular_to_rounding_are_proved_by_their_sum() {
+    // Each row holds a weighted mean of three neighbours at most at 1 / 1.1, and so their total holds the plain mean.
+    let count = 30;
+    let (mut problem, mut objective) = (with_variables(count, -INF, INF), Quadratic::new());
+    for j in 0..count {
+        let terms = [(0.1, j), (0.3, (j + 1) % count), (0.7, (j + 2) % count)];
+        problem.add_row("strain", -INF, plus_square(Quadratic::new(), &terms, 0.0), 1.0);
+        objective = objective.plus(-1.0, j);
+    }
+    problem.set_objective(Sense::Minimize, objective);
+    let optimum = -(count as f64) / 1.1;
+    let bound = solved_at_the_root(&problem, Status::Optimal, optimum).bound.unwrap();
+    assert!(optimum - bound < 1e-9, "{bound} has paid for missing curvature");
+}
+
+#[test]
 fn a_long_chain_of_free_states_is_proved() {
     // The controls must add up to one, so each is the inverse of their number.
     let steps = 2000;
