@@ -1,5 +1,6 @@
 """Models that presolve's cases, aggregation, symmetry, sums and elimination have work on."""
 
+from itertools import combinations
 from random import Random
 
 from model import Model, Point, Row, Terms, Variable, value
@@ -23,6 +24,29 @@ def twins(random: Random, seed: int) -> Drawn:
     )
     rows = [*model.rows, *copies, Row(tie, random.choice(["<=", ">="]), float(value(tie, planted * 2)))]
     return Model(model.variables * 2, objective, rows, model.maximize), planted * 2
+
+
+def orbits(random: Random, seed: int) -> Drawn:
+    """Sets of three or four variables that can be permuted freely, or only turned round a ring."""
+    variables: list[Variable] = []
+    planted: list[float] = []
+    objective: Terms = {}
+    total: Terms = {}
+    rows = []
+    for _ in range(random.randint(1, 2)):
+        own = range(len(planted), len(planted) + random.randint(3, 4))
+        variables += [Variable(0.0, 3.0, random.random() < 0.7)] * len(own)
+        planted += random.sample([0.0, 1.0, 2.0, 3.0], len(own))
+        ring = [(min(pair), max(pair)) for pair in zip(own, [*own[1:], own[0]], strict=True)]
+        pairs = random.choice([[], ring, list(combinations(own, 2))])
+        objective |= dict.fromkeys(pairs, random.choice([1.0, -0.5]))
+        objective |= dict.fromkeys([(j, j) for j in own], random.choice([1.0, -1.0]))
+        power = random.choice([1, 2, 2])
+        body: Terms = {(j,) * power: 1.0 for j in own}
+        rows.append(Row(body, random.choice(["<=", ">=", "="]), float(value(body, planted))))
+        total |= {(j,): 1.0 for j in own}
+    rows.append(Row(total, "=", float(value(total, planted))))
+    return Model(variables, objective, rows, seed % 2 == 0), [*planted]
 
 
 def doubletons(random: Random, seed: int) -> Drawn:
@@ -104,4 +128,4 @@ def sums(random: Random, seed: int) -> Drawn:
 
 
 def reducible(random: Random, seed: int) -> Drawn:
-    return random.choice([twins, doubletons, loads, sums, logic, logic])(random, seed)
+    return random.choice([twins, orbits, doubletons, loads, sums, logic, logic])(random, seed)

@@ -44,7 +44,8 @@ impl<'a> Refiner<'a> {
     /// The colours that follow once one variable stands out.
     pub fn singled_out(&mut self, colours: &Colours, j: usize) -> Option<Colours> {
         let mut colours = colours.clone();
-        colours[j] = mix(colours[j] ^ 0x5bd1_e995);
+        // With the whole colouring in it, the new colour differs from that of one who stood out before.
+        colours[j] = mix(colours[j] ^ mix(colours.iter().copied().fold(0, u64::wrapping_add)));
         self.refined(colours)
     }
 

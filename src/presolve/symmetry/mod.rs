@@ -61,7 +61,7 @@ pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -
     let locks = Locks::of(problem);
     let is_spared =
         |j: usize| !problem.variables[j].integer && (locks.is_loose(j) || locks.sole_row(j).is_some());
-    let (mut next, mut cell) = (refiner.first(domain), Vec::new());
+    let (mut next, mut cell, mut has_led) = (refiner.first(domain), Vec::new(), vec![false; domain.len()]);
     while let Some(colours) = next.filter(|_| !stop.has_fired()) {
         let mut sizes: FxHashMap<u64, usize> = FxHashMap::default();
         colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
@@ -81,10 +81,12 @@ pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -
             let other = refiner.singled_out(&colours, follower);
             let symmetry =
                 other.and_then(|other| symmetry(problem, domain, &mut refiner, [own.clone(), other]));
-            found.extend(
-                symmetry.map(|symmetry| Ordering { leader, symmetry }).filter(|it| it.follower() == follower),
-            );
+            // Colours are hashes, so they only propose.
+            let spares_leaders = |moves: &Moves| moves.iter().all(|&(j, _)| !has_led[j]);
+            let ordering = symmetry.filter(spares_leaders).map(|symmetry| Ordering { leader, symmetry });
+            found.extend(ordering.filter(|it| it.follower() == follower));
         }
+        has_led[leader] = true;
         next = Some(own);
     }
     without_implied(found)
@@ -118,4 +120,25 @@ fn without_implied(orderings: Vec<Ordering>) -> Vec<Ordering> {
         .into_iter()
         .filter(|it| !followers[&it.leader].iter().any(|b| leads(b, it.follower())))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Quadratic;
+
+    #[test]
+    fn twins_in_one_row_are_put_in_one_chain_and_none_leads_twice() {
+        for count in 2..7 {
+            let (mut problem, mut sum) = (Problem::new(), Quadratic::new());
+            for j in 0..count {
+                sum = sum.plus(1.0, problem.add_variable("", 0.0, 1.0));
+                problem.variables[j].integer = true;
+            }
+            problem.add_row("some", 1.0, sum, f64::INFINITY);
+            let found = orderings(&problem, &problem.domain(), &StopSignal::default());
+            let pairs: Vec<_> = found.iter().map(|it| (it.leader, it.follower())).collect();
+            assert_eq!(pairs, (1..count).map(|j| (j - 1, j)).collect::<Vec<_>>());
+        }
+    }
 }
