@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::DMatrix;
+
 use super::Factor;
 use crate::linalg::{Definiteness, SymmetricEntry};
 use crate::model::{Interval, Problem};
@@ -67,6 +69,18 @@ impl Cone {
         coordinates.sort_unstable();
         coordinates.dedup();
         coordinates
+    }
+
+    /// The symmetric matrix of the form's part within these rising coordinates.
+    pub fn matrix(&self, coordinates: &[usize]) -> DMatrix<f64> {
+        let mut matrix = DMatrix::zeros(coordinates.len(), coordinates.len());
+        for &(i, j, c) in &self.form {
+            if let (Ok(a), Ok(b)) = (coordinates.binary_search(&i), coordinates.binary_search(&j)) {
+                matrix[(a, b)] += 0.5 * c;
+                matrix[(b, a)] += 0.5 * c;
+            }
+        }
+        matrix
     }
 
     /// A factor's coefficients by coordinate. `None` if it holds another variable.

@@ -46,6 +46,11 @@ impl Domain {
         value.max(self.lower[j]).min(self.upper[j])
     }
 
+    /// The nearest point of the box.
+    pub fn nearest(&self, point: &[f64]) -> Vec<f64> {
+        (0..self.len()).map(|j| self.clamp(j, point[j])).collect()
+    }
+
     /// The midpoint, or the value nearest to zero where an end is infinite.
     pub fn centre(&self, j: usize) -> f64 {
         let middle = if self.is_bounded(j) { 0.5 * self.lower[j] + 0.5 * self.upper[j] } else { 0.0 };

@@ -12,8 +12,8 @@ use crate::proof::Tangents;
 use crate::stop::StopSignal;
 use crate::structure::{Model, Structure, switches};
 
-const ACCURACY: f64 = 1e-9;
-const ITERATION_LIMIT: u32 = 100;
+pub(super) const ACCURACY: f64 = 1e-9;
+pub(super) const ITERATION_LIMIT: u32 = 100;
 /// What a solve costs for each row and column.
 const OPERATIONS_PER_LINE: f64 = 12e3;
 /// With more binaries than this in its products, a problem gains more from `x^2 = x` than from convexity.
@@ -148,19 +148,16 @@ impl Relaxation for Conic {
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
         let solution = self.propose(state.stop());
         let multipliers = self.convex.multipliers(&solution);
-        let inside = |point: &[f64], domain: &Domain| {
-            (0..domain.len()).map(|j| domain.clamp(j, point[j])).collect::<Vec<_>>()
-        };
         match solution.status {
             ConeStatus::Unbounded => Ok(None),
             ConeStatus::Infeasible => {
                 let minimizer = Lagrangian::new(&self.convex, 0.0, &multipliers)
                     .minimizer(&self.program.domain, state.stop());
-                self.certify(state, 0.0, &multipliers, &inside(&minimizer, state.domain()));
+                self.certify(state, 0.0, &multipliers, &state.domain().nearest(&minimizer));
                 state.check().map(|()| None)
             }
             ConeStatus::Solved | ConeStatus::Unfinished => {
-                let x = inside(&solution.primal, state.domain());
+                let x = state.domain().nearest(&solution.primal);
                 let estimate = self.certify(state, 1.0, &multipliers, &x);
                 Ok(Some(Relaxed { x, estimate, certificate: None }))
             }

@@ -68,13 +68,7 @@ impl Core {
         let coordinates = cone.core();
         let order = coordinates.len();
         (order <= LARGEST_CORE && cone.variables.len() > 1).then_some(())?;
-        let mut matrix = DMatrix::zeros(order, order);
-        for &(i, j, c) in &cone.form {
-            if let (Ok(a), Ok(b)) = (coordinates.binary_search(&i), coordinates.binary_search(&j)) {
-                matrix[(a, b)] += 0.5 * c;
-                matrix[(b, a)] += 0.5 * c;
-            }
-        }
+        let mut matrix = cone.matrix(&coordinates);
         // Two coordinates without a negative square or a product span a plane on which the form is nowhere negative.
         let is_flat =
             |a: usize, b: usize| matrix[(a, a)] >= 0.0 && matrix[(b, b)] >= 0.0 && matrix[(a, b)] == 0.0;

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
-
 use crate::backends::clarabel::Affine;
 use crate::lifted::{Cone, Origin, Polar};
 use crate::structure::Conic;
@@ -20,16 +18,10 @@ pub(super) struct Lorentz {
 impl Lorentz {
     pub fn new(Conic { cone, centre }: &Conic) -> Option<Self> {
         let core = cone.core();
-        let (mut matrix, mut axes) = (DMatrix::<f64>::zeros(core.len(), core.len()), vec![Vec::new()]);
-        for &(i, j, c) in &cone.form {
-            if let (Ok(a), Ok(b)) = (core.binary_search(&i), core.binary_search(&j)) {
-                matrix[(a, b)] += 0.5 * c;
-                matrix[(b, a)] += 0.5 * c;
-            } else {
-                axes.push(vec![(i, f64::sqrt(-c))]);
-            }
-        }
-        let eigen = matrix.try_symmetric_eigen(1e-15, 1000)?;
+        let lone_squares = cone.form.iter().filter(|term| core.binary_search(&term.0).is_err());
+        let mut axes = vec![Vec::new()];
+        axes.extend(lone_squares.map(|&(i, _, c)| vec![(i, f64::sqrt(-c))]));
+        let eigen = cone.matrix(&core).try_symmetric_eigen(1e-15, 1000)?;
         for (k, &value) in eigen.eigenvalues.iter().enumerate() {
             let vector = eigen.eigenvectors.column(k) * f64::sqrt(value.abs());
             let inwards: f64 = core.iter().zip(&vector).map(|(&i, a)| a * centre[i]).sum();

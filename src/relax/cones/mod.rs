@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use lorentz::Lorentz;
 
+use super::conic::{ACCURACY, ITERATION_LIMIT};
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus, LinearRow};
 use crate::convex::moderate;
@@ -19,8 +20,6 @@ use crate::presolve::propagate::Propagator;
 use crate::stop::StopSignal;
 use crate::structure::Model;
 
-const ACCURACY: f64 = 1e-9;
-const ITERATION_LIMIT: u32 = 100;
 /// Of the largest multiplier. A smaller one may be noise that gives an unbounded variable a slope.
 const NOISE: f64 = 1e-6;
 const MOST_REPAIRS: usize = 4;
@@ -121,8 +120,7 @@ impl Relaxation for Cones {
                 state.domain(),
             )))?;
         } else if solution.status != ConeStatus::Unbounded {
-            let point: Vec<f64> =
-                solution.primal.iter().enumerate().map(|(j, &x)| state.domain().clamp(j, x)).collect();
+            let point = state.domain().nearest(&solution.primal);
             state.offer(&point);
             if state.cutoff().is_infinite() {
                 state.suggest(&point);
