@@ -1,11 +1,16 @@
 //! Files that releases have written. They are never made again: they stand for those that users hold.
 //!
-//! Each folder has a search of `model.lp` that a node limit stopped, without a proof and with one.
+//! Each version's folder has a search of `model.lp` that a node limit stopped, without a proof and with one.
 
-use std::fs;
+mod constructs;
+mod program;
+
+use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use flate2::read::GzDecoder;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -16,12 +21,18 @@ fn stored(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/release").join(name)
 }
 
-/// A scratch folder with the model and one version's files.
-fn copy_of(version: &str) -> TempDir {
+/// A scratch folder with the model and one stored folder's files, unpacked.
+fn copy_of(name: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
-    let files = fs::read_dir(stored(version)).unwrap().map(|entry| entry.unwrap().path());
-    for file in files.chain([stored("model.lp"), stored("unbounded.lp")]) {
-        fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
+    let files = fs::read_dir(stored(name)).unwrap().map(|entry| entry.unwrap().path());
+    for file in files.filter(|path| path.is_file()).chain([stored("model.lp"), stored("unbounded.lp")]) {
+        let copy = folder.path().join(file.file_name().unwrap());
+        if file.extension().is_some_and(|extension| extension == "gz") {
+            let mut unpacked = File::create(copy.with_extension("")).unwrap();
+            io::copy(&mut GzDecoder::new(File::open(&file).unwrap()), &mut unpacked).unwrap();
+        } else {
+            fs::copy(&file, copy).unwrap();
+        }
     }
     folder
 }
