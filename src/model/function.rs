@@ -31,6 +31,9 @@ pub enum Function {
     /// The line through two or more points `(x, y)` in the order of x. Its first and last pieces go on for ever.
     /// Two points with the same x make a jump, where the result may take any value between them.
     PiecewiseLinear(usize, Vec<(f64, f64)>),
+    /// As [`PiecewiseLinear`](Self::PiecewiseLinear), but at a jump the result must be that of one of the points
+    /// there. This is what Gurobi means.
+    PiecewiseLinearWithGaps(usize, Vec<(f64, f64)>),
     /// A norm of the variables.
     Norm(Norm, Vec<usize>),
     /// The variable to the power of a numerator over a denominator. Unless that is whole, the variable may
@@ -55,7 +58,7 @@ impl Function {
             Self::Max(all, constant) => Expression::max(listed(all, *constant)),
             Self::And(all) => Expression::min(listed(all, all.is_empty().then_some(1.0))),
             Self::Or(all) => Expression::max(listed(all, all.is_empty().then_some(0.0))),
-            Self::PiecewiseLinear(x, points) => {
+            Self::PiecewiseLinear(x, points) | Self::PiecewiseLinearWithGaps(x, points) => {
                 Expression::apply(Operator::Piecewise(points.clone()), [variable(*x)])
             }
             Self::Norm(Norm::One, all) => Expression::sum(listed(all, None).map(Expression::abs)),
@@ -77,7 +80,7 @@ impl Function {
             Self::Max(..) => "max",
             Self::And(_) => "and",
             Self::Or(_) => "or",
-            Self::PiecewiseLinear(..) => "piecewise-linear",
+            Self::PiecewiseLinear(..) | Self::PiecewiseLinearWithGaps(..) => "piecewise-linear",
             Self::Norm(..) => "norm",
             Self::Power(..) => "power",
             Self::Quotient(..) => "quotient",

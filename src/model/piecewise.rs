@@ -45,6 +45,14 @@ pub(super) fn distance(points: &[Point], x: f64, y: f64) -> f64 {
     to_jumps.fold(range(points, Interval::point(x)).excess(y, y), f64::min)
 }
 
+/// As [`distance`], where a jump holds only its points.
+pub(super) fn distance_with_gaps(points: &[Point], x: f64, y: f64) -> f64 {
+    let of_jumps = points.windows(2).filter(|pair| pair[0].0 == pair[1].0).flatten();
+    let is_at_jump = of_jumps.clone().any(|point| point.0 == x);
+    let to_line = if is_at_jump { f64::INFINITY } else { range(points, Interval::point(x)).excess(y, y) };
+    of_jumps.map(|point| (x - point.0).abs().max((y - point.1).abs())).fold(to_line, f64::min)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -59,6 +67,16 @@ mod tests {
         assert_eq!(
             [(1.0, 3.0), (1.25, 3.0), (3.0, 4.5)].map(|(x, y)| distance(&points, x, y)),
             [0.0, 0.25, 0.5]
+        );
+    }
+
+    #[test]
+    fn a_jump_with_gaps_holds_only_its_points() {
+        let points = [(0.0, 0.0), (1.0, 2.0), (1.0, 8.0), (1.0, 5.0), (3.0, 4.0)];
+        assert_eq!(
+            [(1.0, 2.0), (1.0, 8.0), (1.0, 5.0), (1.0, 3.0), (1.25, 8.0), (0.5, 1.0), (3.0, 4.5)]
+                .map(|(x, y)| distance_with_gaps(&points, x, y)),
+            [0.0, 0.0, 0.0, 1.0, 0.25, 0.0, 0.5]
         );
     }
 }

@@ -72,6 +72,10 @@ impl Rule {
                         size: piecewise::distance(points, point[*x], y),
                         value: piecewise::range(points, Interval::point(point[*x])).middle(),
                     },
+                    Function::PiecewiseLinearWithGaps(x, points) => Miss {
+                        size: piecewise::distance_with_gaps(points, point[*x], y),
+                        value: function.expression().evaluate(point).value.middle(),
+                    },
                     Function::Expression(expression) => miss_of(y, expression, y, point),
                     _ => miss_of(y, &function.expression(), y, point),
                 }

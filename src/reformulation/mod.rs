@@ -23,7 +23,7 @@ use std::borrow::Cow;
 
 use crate::model::{Function, Interval, Node, Operator, Problem, Rule, piecewise_range};
 use builder::{Builder, Step};
-use piecewise::onto_jump;
+use piecewise::{nearest_point, onto_jump};
 
 pub(crate) struct StandIn {
     /// The model as it was written.
@@ -82,6 +82,11 @@ impl StandIn {
                         onto_jump(points, &mut point[*x]);
                         let allowed = piecewise_range(points, Interval::point(point[*x]));
                         Some(point[*result].max(allowed.lo).min(allowed.hi))
+                    }
+                    Function::PiecewiseLinearWithGaps(x, points) => {
+                        onto_jump(points, &mut point[*x]);
+                        let listed = nearest_point(points, point[*x], point[*result]);
+                        listed.map(|k| points[k].1).or_else(|| function.expression().value(&point))
                     }
                     _ => function.expression().value(&point),
                 };

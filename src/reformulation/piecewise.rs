@@ -44,6 +44,20 @@ fn weights_at(points: &[Point], x: f64, y: f64) -> Vec<f64> {
     weights
 }
 
+/// Of the points that lie at `x`, the place of the one nearest to `y`.
+pub(super) fn nearest_point(points: &[Point], x: f64, y: f64) -> Option<usize> {
+    let miss = |k: usize| (points[k].1 - y).abs();
+    (0..points.len()).filter(|&k| points[k].0 == x).min_by(|&a, &b| miss(a).total_cmp(&miss(b)))
+}
+
+/// As [`weights_at`], where a jump holds only its points.
+fn weights_with_gaps_at(points: &[Point], x: f64, y: f64) -> Vec<f64> {
+    match nearest_point(points, x, y) {
+        Some(k) => (0..points.len() + 2).map(|place| f64::from(place == k + 1)).collect(),
+        None => weights_at(points, x, y),
+    }
+}
+
 /// Moves a value onto a jump that it misses only by rounding error.
 pub(super) fn onto_jump(points: &[Point], x: &mut f64) {
     let mut jumps = points.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0);
@@ -53,10 +67,19 @@ pub(super) fn onto_jump(points: &[Point], x: &mut f64) {
 impl Builder {
     /// At a jump, a point takes the value of `result` if there is one, and else the least.
     pub fn piecewise(&mut self, argument: Form, points: &[Point], result: Option<usize>) -> Form {
+        self.blend(argument, points, result, false)
+    }
+
+    /// At a jump, a point takes the listed value that is nearest to `result`.
+    pub fn piecewise_with_gaps(&mut self, argument: Form, points: &[Point], result: usize) -> Form {
+        self.blend(argument, points, Some(result), true)
+    }
+
+    fn blend(&mut self, argument: Form, points: &[Point], result: Option<usize>, has_gaps: bool) -> Form {
         let argument = self.flattened(argument);
         let (range, last) = (self.range(&argument), points.len() - 1);
         let (mut weights, mut x, mut y) = (Vec::new(), Form::default(), Form::default());
-        let mut total = Form::default();
+        let (mut total, mut members) = (Form::default(), Vec::new());
         for place in 0..points.len() + 2 {
             let end = [(0, 1, -1.0), (last, last - 1, 1.0)][usize::from(place > 0)];
             let ((from, inner, outwards), is_point) = (end, (1..=points.len()).contains(&place));
@@ -74,18 +97,24 @@ impl Builder {
                     (vec![from, (-inner.0, -inner.1)], (Interval::new(0.0, beyond) / width).hi)
                 }
             };
+            if has_gaps && is_point && place > 1 && points[place - 2].0 == points[place - 1].0 {
+                // With a zero between them in the set, the two points cannot blend.
+                members.push(self.auxiliary(Interval::ZERO, |_| 0.0));
+            }
             let j = self.add_variable(Interval::new(0.0, most), false);
             weights.push((place, j));
+            members.push(j);
             total.0.extend(Form::term(f64::from(is_point), j).0);
             for (a, b) in coordinates {
                 (x, y) = (x + Form::term(a, j), y + Form::term(b, j));
             }
         }
         let least = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
-        let (at, listed, places) = (argument.quadratic(), points.to_vec(), weights.clone());
+        let (at, listed) = (argument.quadratic(), points.to_vec());
+        let weights_at = if has_gaps { weights_with_gaps_at } else { weights_at };
         self.steps.push(Box::new(move |point| {
             let values = weights_at(&listed, at.value(point), result.map_or(least, |j| point[j]));
-            places.iter().for_each(|&(place, j)| point[j] = values[place]);
+            weights.iter().for_each(|&(place, j)| point[j] = values[place]);
         }));
         self.row(1.0, total, 1.0);
         self.row(0.0, x - argument, 0.0);
@@ -93,8 +122,7 @@ impl Builder {
         let value = y.quadratic();
         let result = self.auxiliary(piecewise_range(points, range), move |point| value.value(point));
         self.add_row(0.0, (y - Form::variable(result)).quadratic(), 0.0);
-        let weights = weights.into_iter().map(|weight| weight.1).collect();
-        self.define(result, Definition::Piecewise(weights, curvature(points)));
+        self.define(result, Definition::Piecewise(members, curvature(points)));
         Form::variable(result)
     }
 }

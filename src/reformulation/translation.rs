@@ -41,6 +41,9 @@ impl Builder {
                     Function::PiecewiseLinear(x, points) => {
                         self.piecewise(Form::variable(*x), points, Some(*result))
                     }
+                    Function::PiecewiseLinearWithGaps(x, points) => {
+                        self.piecewise_with_gaps(Form::variable(*x), points, *result)
+                    }
                     _ => self.form(&function.expression()),
                 };
                 self.row(0.0, Form::variable(*result) - value, 0.0);

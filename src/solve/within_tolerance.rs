@@ -32,7 +32,7 @@ fn widened(problem: &Problem, margin: f64) -> Problem {
     wide.rows.iter_mut().for_each(|row| widen(&mut row.lower, &mut row.upper));
     for Constraint { rule, .. } in &mut wide.constructs.constraints {
         if let Rule::Function { result, function } = rule
-            && !matches!(function, Function::PiecewiseLinear(..))
+            && !matches!(function, Function::PiecewiseLinear(..) | Function::PiecewiseLinearWithGaps(..))
         {
             let expression = function.expression() - Expression::variable(*result);
             *rule = Rule::Nonlinear { lower: 0.0, expression, upper: 0.0 };

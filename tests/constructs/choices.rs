@@ -107,3 +107,20 @@ fn one_of_several_parts_may_take_the_upper_side_of_a_jump() {
     problem.set_objective(Sense::Maximize, sum(&[(1.0, y)]).plus_product(1.0, z, z));
     assert_optimum(&problem, -3.0);
 }
+
+#[test]
+fn a_jump_with_gaps_allows_only_its_points() {
+    let points = vec![(0.0, 0.0), (2.0, 2.0), (2.0, 9.0), (2.0, 6.0), (4.0, 8.0)];
+    let [spanning, gapped] = [Function::PiecewiseLinear, Function::PiecewiseLinearWithGaps];
+    for (function, least, expected) in [(spanning, 3.0, 3.0), (gapped, 3.0, 6.0), (gapped, 8.5, 9.0)] {
+        let (mut problem, [x, y]) = with_variables([(0.0, 4.0), (least, INF)]);
+        problem.add_function("tariff", y, function(x, points.clone()));
+        problem.set_objective(Sense::Minimize, sum(&[(1.0, y)]));
+        assert_optimum(&problem, expected);
+        let check = check_point(&problem, &[2.0, least], 1e-6).unwrap();
+        assert_eq!(check.violations.is_empty(), least == expected);
+    }
+    let (mut problem, [x, y]) = with_variables([(-INF, INF), (3.0, 5.0)]);
+    problem.add_function("tariff", y, gapped(x, points));
+    assert_eq!(proved(&problem).status, Status::Infeasible);
+}
