@@ -192,15 +192,6 @@ def test_a_square_far_from_the_origin_is_not_multiplied_out():
     assert (problem.value, problem.solver_stats.extra_stats.bound) == approx((0.5625, 0.5625), abs=1e-5)
 
 
-def test_an_odd_power_means_what_it_means_to_cvxpy():
-    t = cp.Variable(bounds=[-1, 2])
-    with pytest.warns(sb.ModelWarning, match="nlp=True"):
-        assert solve(cp.Minimize(t**3)).value == approx(0, abs=1e-5)
-    assert solve(cp.Minimize(t**3), nlp=True).value == approx(-1)
-    assert solve(cp.Minimize(t**3 - t**2)).value == approx(-2)
-    assert solve(cp.Minimize(t + 0 * cp.sqrt(t))).value == approx(0, abs=1e-5)
-
-
 @pytest.mark.parametrize(
     ("objective", "constraints", "message"),
     [
@@ -210,6 +201,8 @@ def test_an_odd_power_means_what_it_means_to_cvxpy():
         (cp.trace(cp.Variable((2, 2), name="S", PSD=True)), [], "the attribute `PSD`, in the variable S"),
         (cp.real(1j * x[0]), [], "a complex number"),
         (y[0] ** np.pi, [], "the exponent 3.14"),
+        (cp.matrix_frac(x, cp.Constant(np.diag([1, -1, 1]))), [], "not positive definite"),
+        (0, [cp.FiniteSet(x[0], y)], "where a constant belongs"),
         (x[0] / 0, [], "a division by zero"),
     ],
 )

@@ -77,7 +77,9 @@ def _is_as_good(value: float, result: Result, options: Options) -> bool:
 def _present_values(problem: Any, walk: Translation) -> Point:
     start = {}
     for variable in problem.variables():
-        value = variable.value_sparse if variable.attributes["sparsity"] else variable.value
+        # CVXPY 1.6 has no `value_sparse`, and later versions warn of `value`.
+        is_sparse = variable.attributes["sparsity"] and hasattr(variable, "value_sparse")
+        value = variable.value_sparse if is_sparse else variable.value
         if value is not None:
             pairs = zip(walk.columns[variable.id].ravel().tolist(), dense(value).ravel().tolist())
             start.update({walk.builder.names[j]: x for j, x in pairs if j >= 0 and math.isfinite(x)})
@@ -91,13 +93,18 @@ def _fill_in(problem: Any, walk: Translation, result: Result, setup_time: float)
         padded = np.append(result.x, 0.0)
         for variable in problem.variables():
             value = np.asarray(padded[walk.columns[variable.id]])
-            values[variable.id] = scipy.sparse.dia_array(value) if variable.attributes["diag"] else value
+            is_diagonal = variable.attributes["diag"] and variable.ndim == 2
+            values[variable.id] = scipy.sparse.dia_array(value) if is_diagonal else value
     for constraint in problem.constraints:
         for dual in constraint.dual_variables:
             dual.save_value(None)
     worst = -math.inf if isinstance(problem.objective, cvxpy.Maximize) else math.inf
     optimum = {"infeasible": worst, "unbounded": -worst}.get(result.status, result.objective)
-    problem.unpack(Solution(_STATUSES.get(result.status, cvxpy.USER_LIMIT), optimum, values, {}, {}))
+    with np.errstate(all="ignore"):
+        problem.unpack(Solution(_STATUSES.get(result.status, cvxpy.USER_LIMIT), optimum, values, {}, {}))
+    if problem.value is not None and not math.isfinite(problem.value):
+        # CVXPY cannot evaluate an atom on the edge of its domain, such as `quad_over_lin(0, 0)`.
+        problem._value = optimum
     problem._solver_stats = SolverStats(
         "SADDLEBOUND", result.seconds - setup_time, setup_time, result.nodes, result
     )

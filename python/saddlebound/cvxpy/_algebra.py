@@ -11,7 +11,7 @@ import scipy.sparse
 
 from ._sums import Indices, Sums
 from ._translation import EXACT, Rule, Translation
-from ._variables import dense, refusal, value_of
+from ._variables import dense, is_constant, refusal, value_of
 
 
 def places(expression: Any) -> Indices:
@@ -29,7 +29,7 @@ def groups(atom: Any) -> Indices:
 
 def _push_through(factor: Any, push: int) -> int:
     """The push on what `factor` multiplies."""
-    if push == EXACT or not factor.is_constant():
+    if push == EXACT or not is_constant(factor):
         return EXACT
     value = value_of(factor)
     values = value.tocoo().data if scipy.sparse.issparse(value) else np.real(value)
@@ -85,11 +85,11 @@ def _product(walk: Translation, atom: Any, push: int) -> Sums:
 def _quotient(walk: Translation, atom: Any, push: int) -> Sums:
     above, below = atom.args
     a, b = walk.sums(above, _push_through(below, push), atom.shape), walk.sums(below, EXACT, atom.shape)
-    if not below.is_constant():
+    if not is_constant(below):
         return walk.builder.apply("quotient", Sums.interleave([a, b]), 2)
     if not b.constant().all():
         raise refusal("a division by zero", walk.place)
-    return a / b.constant()
+    return walk.builder.divided(a, b.constant())
 
 
 def _matrix(walk: Translation, constant: Any, shape: tuple[int, int]) -> Any:
@@ -105,12 +105,12 @@ def _matrix_product(walk: Translation, atom: Any, push: int) -> Sums:
         return _product(walk, atom, push)
     inner = a.shape[-1]
     rows, columns = a.size // inner, b.size // inner
-    if a.is_constant() and b.ndim <= 2:
+    if is_constant(a) and b.ndim <= 2:
         matrix = scipy.sparse.kron(_matrix(walk, a, (rows, inner)), scipy.sparse.identity(columns), "csr")
-        return walk.sums(b, _push_through(a, push)).mapped(matrix)
-    if b.is_constant() and b.ndim <= 2:
+        return walk.builder.mapped(walk.sums(b, _push_through(a, push)), matrix)
+    if is_constant(b) and b.ndim <= 2:
         matrix = scipy.sparse.kron(scipy.sparse.identity(rows), _matrix(walk, b, (inner, columns)).T, "csr")
-        return walk.sums(a, _push_through(b, push)).mapped(matrix)
+        return walk.builder.mapped(walk.sums(a, _push_through(b, push)), matrix)
     left, right = np.atleast_2d(places(a)), places(b) if b.ndim > 1 else places(b)[:, None]
     left, right = np.broadcast_arrays(left[..., :, None, :], right.swapaxes(-1, -2)[..., None, :, :])
     first, second = _operands(walk, atom, push)
@@ -131,18 +131,21 @@ def _convolution(walk: Translation, atom: Any, push: int) -> Sums:
 
 def _quadratic_form(walk: Translation, atom: Any, push: int) -> Any:
     x, matrix = atom.args
-    if not matrix.is_constant():
+    if not is_constant(matrix):
         return cvxpy.sum(cvxpy.multiply(x, matrix @ x))
     factors = walk.builder.as_factors(walk.sums(x))
     mapped = factors.mapped(_matrix(walk, matrix, (x.size, x.size)))
-    return walk.builder.product(factors, mapped).totals(x.size)
+    return factors.times(mapped).totals(x.size)
 
 
 def _matrix_fraction(walk: Translation, atom: Any, push: int) -> Any:
     x, matrix = atom.args
-    if not matrix.is_constant():
+    if not is_constant(matrix):
         raise refusal("the atom `matrix_frac` with a matrix of variables", walk.place)
-    inverse, columns = np.linalg.inv(dense(matrix)), math.prod(x.shape[1:])
+    values = _matrix(walk, matrix, matrix.shape).toarray()
+    if not np.allclose(values, values.T) or np.linalg.eigvalsh(values)[0] <= 0:
+        raise refusal("the atom `matrix_frac` with a matrix that is not positive definite", walk.place)
+    inverse, columns = np.linalg.inv(values), math.prod(x.shape[1:])
     blocks = scipy.sparse.kron(scipy.sparse.identity(columns), (inverse + inverse.T) / 2, "csr")
     return cvxpy.quad_form(cvxpy.vec(x, order="F"), blocks)
 

@@ -28,6 +28,8 @@ def _second_order_cone(walk: Translation, cone: Any, _: int) -> None:
 
 def _power_cones(walk: Translation, bases: Sums, weights: Any, limited: Any) -> None:
     """One for each row of `weights`."""
+    if limited.size == 0:
+        return
     rows = np.arange(len(bases)).reshape(len(weights), -1)
     means = Sums.stack([below_mean(walk, bases.take(row), shares) for row, shares in zip(rows, weights)])
     walk.builder.require(walk.place, limited.shape, walk.sums(cvxpy.abs(limited)) - means)
@@ -48,6 +50,8 @@ def _power_cone_of_many(walk: Translation, cone: Any, _: int) -> None:
 def _finite_set(walk: Translation, constraint: Any, _: int) -> None:
     (expression, given), builder = constraint.args, walk.builder
     values, shape = np.unique(dense(given)), expression.shape
+    if len(values) == 0:
+        return builder.require(walk.place, shape, Sums.constants(np.ones(shape)))
     chosen = builder.auxiliary(expression.size * len(values), 0, 1, integer=True)
     value = chosen.times(Sums.constants(np.tile(values, expression.size))).totals(len(values))
     builder.require(walk.place, shape, walk.sums(expression) - value, is_equality=True)

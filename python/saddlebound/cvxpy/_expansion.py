@@ -5,15 +5,13 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse
 
+from .._rounding import is_negligible
+from ._ranges import Ranges
 from ._sums import Flags, Reals, Sums, key
 
-_NEGLIGIBLE = 1e-8
-"""What multiplying out may change, as in the reader of .nl files."""
-_EPSILON = float(np.finfo(np.float64).eps)
 
-
-def can_expand(products: Sums, table: Sums, sizes: Reals) -> Flags:
-    """For each entry, whether the rounding is negligible for variables up to `sizes`."""
+def can_expand(products: Sums, table: Sums, ranges: Ranges) -> Flags:
+    """For each entry, whether the rounding is negligible throughout the box."""
 
     def total(of_factors: Reals) -> Reals:
         return products.add_up(
@@ -22,10 +20,13 @@ def can_expand(products: Sums, table: Sums, sizes: Reals) -> Flags:
 
     is_fraction = table.has(table.values % 1 != 0)
     has_fraction = (products.values % 1 != 0) | is_fraction[products.first] | is_fraction[products.second]
-    is_exact = ~products.has(has_fraction) & (_EPSILON * total(table.add_up(abs(table.values))) < 1)
-    # The last size is that of a constant's absent factor. An exact constant is still rounded in a side.
-    reach = total(table.add_up(abs(table.values) * np.append(sizes, 1.0)[table.first]))
-    return _EPSILON * np.where(is_exact, total(abs(table.constant())), reach) <= _NEGLIGIBLE
+    is_exact = ~products.has(has_fraction) & (total(table.add_up(abs(table.values))) < 2**52)
+    # The last size is that of a constant's absent factor.
+    sizes = np.append(abs(ranges.box).max(axis=1), 1.0)
+    reach = total(table.add_up(abs(table.values) * sizes[table.first]))
+    # Exact terms are still rounded where they join others, which shows if they are never small.
+    is_harmless: Flags = is_negligible(np.where(is_exact, total(ranges.least_terms(table)), reach))
+    return is_harmless
 
 
 def expanded(products: Sums, table: Sums) -> Sums:

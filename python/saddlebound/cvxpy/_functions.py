@@ -17,9 +17,14 @@ import numpy as np
 from .._model import fraction
 from .._types import ModelWarning
 from ._algebra import groups, places, running
+from ._builder import Builder
 from ._sums import Sums
 from ._translation import EXACT, HIGH, LOW, Rule, Translation
-from ._variables import dense, refusal
+from ._variables import dense, is_constant, marked, refusal
+
+_CLEAR_OF_ZERO = 1e-6
+"""A sum that the bounds keep above this is not zero, even by rounding."""
+_KEEP_SIGNS = ("AddExpression", "multiply", "DivExpression", "Sum", "Promote", "reshape", "Hstack", "index")
 
 
 def simple_fraction(walk: Translation, exponent: float | Fraction) -> Fraction:
@@ -75,42 +80,131 @@ def below_mean(walk: Translation, bases: Sums, weights: Sequence[float | Fractio
     return result
 
 
+def _is_nonneg(walk: Translation, expression: Any) -> bool:
+    """Whether CVXPY says so, and the bounds or a semidefinite matrix confirm it."""
+    if not expression.is_nonneg():
+        return False
+    kind = type(expression).__name__
+    if kind == "QuadForm" or _least(walk, walk.sums(expression)) >= 0:
+        return True
+    return kind in _KEEP_SIGNS and all(_is_nonneg(walk, each) for each in expression.args)
+
+
+def _least(walk: Translation, sums: Sums) -> float:
+    return float(walk.builder.ranges.of(sums)[0].min(initial=math.inf))
+
+
 def nonnegative(walk: Translation, expression: Any) -> Sums:
     """The entries of an argument that has this domain."""
     sums = walk.sums(expression)
-    if not expression.is_nonneg():
+    if not _is_nonneg(walk, expression):
         walk.builder.require(f"a domain in {walk.place}", expression.shape, -sums)
     return sums
 
 
+def divisors(walk: Translation, expression: Any) -> Sums:
+    """As `nonnegative`, by bounds: a row's tolerance would allow a tiny divisor of the wrong sign."""
+    sums = nonnegative(walk, expression)
+    if _least(walk, sums) >= 0 or _is_nonneg(walk, expression):
+        return sums
+    return walk.builder.as_variables(f"a divisor in {walk.place}", sums, 0)
+
+
 def _power(walk: Translation, atom: Any, push: int) -> Sums:
     base, exponent = atom.args[0], float(dense(atom.p))
-    is_polynomial = exponent >= 0 and exponent.is_integer()
-    if is_polynomial and int(exponent) & (int(exponent) - 1) and not base.is_nonneg() and walk.is_convex:
+    if exponent < 0:
+        return raised(walk, divisors(walk, base), exponent)
+    if not exponent.is_integer():
+        return raised(walk, nonnegative(walk, base), exponent)
+    # The cones of CVXPY allow a negative base for a power of two, and with `approx=False` for any even power.
+    whole = int(exponent)
+    is_polynomial = whole & (whole - 1) == 0 or (type(atom).__name__ == "Power" and whole % 2 == 0)
+    if is_polynomial or _is_nonneg(walk, base) or not walk.is_convex:
+        return raised(walk, walk.sums(base), exponent)
+    if _least(walk, walk.sums(base)) < 0:
         message = (
             f"in {walk.place}, the base of the power {exponent:g} is kept nonnegative, as CVXPY does in a "
             "convex problem. Pass nlp=True to allow a negative base, or declare it with nonneg=True"
         )
         warnings.warn(message, ModelWarning, stacklevel=1)
-        is_polynomial = False
-    return raised(walk, walk.sums(base) if is_polynomial else nonnegative(walk, base), exponent)
+    return raised(walk, nonnegative(walk, base), exponent)
 
 
 def _squares_over_linear(walk: Translation, atom: Any, push: int) -> Sums:
-    (x, y), rows = atom.args, groups(atom)
-    squares = raised(walk, walk.sums(x).take(rows), 2).totals(rows.shape[1])
-    below = nonnegative(walk, y).take(np.zeros(len(squares)))
-    if y.is_constant() and below.constant().all():
-        return squares / below.constant()
-    return walk.builder.apply("quotient", Sums.interleave([squares, below]), 2)
+    """Where the denominator is zero, the numerator must be zero, and so is the value."""
+    (x, y), builder = atom.args, walk.builder
+    below, entries, first = divisors(walk, y), walk.sums(x), np.zeros(atom.size)
+    if x.size == 0:
+        return Sums.constants(np.zeros(atom.size))
+    entries, width, name = entries.take(groups(atom)), x.size // atom.size, f"a quad_over_lin in {walk.place}"
+    if is_constant(y) and dense(y).all():
+        return builder.divided(raised(walk, entries, 2).totals(width), np.full(atom.size, dense(y).item()))
+    if _least(walk, below) < _CLEAR_OF_ZERO:
+        if push == LOW:
+            entries = builder.as_variables(f"the numerator of {name}", entries)
+            below = builder.as_variables(f"the denominator of {name}", below, 0)
+            value = builder.auxiliary(atom.size, 0)
+            cones = entries.times(entries).totals(width) - value.times(below.take(first))
+            builder.require(name, atom.shape, cones)
+            _switch_off(builder, f"the zero of {name}", entries, walk.sums(y))
+            return value
+        # A cone would allow any value at zero. There a binary makes the denominator one.
+        is_zero = builder.auxiliary(1, 0, 1, integer=True)
+        _vanish(builder, f"the zero of {name}", Sums.stack([entries, below]), is_zero)
+        below += is_zero
+    squares = raised(walk, entries, 2).totals(width)
+    return builder.apply("quotient", Sums.interleave([squares, below.take(first)]), 2)
+
+
+def _vanish(builder: Builder, name: str, entries: Sums, condition: Sums) -> None:
+    """The entries are zero where `condition` is one."""
+    products = builder.product(condition.take(np.zeros(len(entries))), entries)
+    builder.require(name, (len(entries),), products, is_equality=True)
+
+
+def _switch_off(builder: Builder, name: str, entries: Sums, switch: Sums) -> None:
+    """A cone holds its entries at zero only within the root of the tolerance. Integers can do better."""
+    steps = switch / np.array([abs(switch.values).min(initial=math.inf)])
+    if not builder.is_whole(steps):
+        return
+    if builder.ranges.of(steps)[1] > 1:
+        is_on = builder.auxiliary(1, 0, 1, integer=True)
+        builder.require(f"the switch of {name}", (), is_on - steps)
+        steps = is_on
+    _vanish(builder, name, entries, Sums.constants(1) - steps)
 
 
 def _norm(walk: Translation, atom: Any, push: int) -> Sums:
     p, rows = simple_fraction(walk, getattr(atom, "p", 1)), groups(atom)
     bases = nonnegative(walk, atom.args[0]) if p < 1 else walk.sums(atom.args[0])
-    if p >= 1 and p % 2 != 0 and not atom.args[0].is_nonneg():
+    if p < 0 and _least(walk, bases) < _CLEAR_OF_ZERO:
+        return Sums.stack([_negative_norm(walk, bases.take(row), -p, push) for row in rows])
+    if p >= 1 and p % 2 != 0 and not (atom.args[0].is_nonneg() and _least(walk, bases) >= 0):
         bases = walk.builder.apply("abs", bases)
     return raised(walk, raised(walk, bases.take(rows), p).totals(rows.shape[1]), 1 / p)
+
+
+def _negative_norm(walk: Translation, bases: Sums, q: Fraction, push: int) -> Sums:
+    """The norm for p = -q, which is zero where a base is. So no row may divide by one."""
+    builder, count, name = walk.builder, len(bases), f"a negative norm in {walk.place}"
+    value = builder.auxiliary(1, 0)
+    values = value.take(np.zeros(count))
+    if push == HIGH:
+        # As cones, so that convexity shows. Each base needs the part value^(q + 1) / base^q of the value.
+        parts, weights = builder.auxiliary(count, 0), [q / (q + 1), 1 / (q + 1)]
+        pairs = Sums.interleave([bases, parts])
+        means = Sums.stack([below_mean(walk, pairs.take([2 * k, 2 * k + 1]), weights) for k in range(count)])
+        builder.require(name, (count,), values - means)
+        builder.require(f"the parts of {name}", (), parts.totals(count) - value)
+        # This follows from the cones, whose tolerance is the root of its own.
+        builder.require(f"a limit of {name}", (count,), values - bases)
+    else:
+        # The value is a share of each base, and the q-th powers of the shares sum to one.
+        shares = builder.auxiliary(count, 0, 1)
+        builder.require(name, (count,), builder.product(shares, bases) - values, is_equality=True)
+        total = raised(walk, shares, q).totals(count) - Sums.constants(1)
+        builder.require(f"the shares of {name}", (), total, is_equality=True)
+    return value
 
 
 def _largest_size(walk: Translation, atom: Any, push: int) -> Sums:
@@ -132,7 +226,7 @@ def _geometric_mean(walk: Translation, atom: Any, push: int) -> Sums:
 def _geometric_matrix_product(walk: Translation, atom: Any, push: int) -> Sums:
     exponents, x = np.atleast_2d(dense(atom.A)), atom.args[0]
     columns = places(x).reshape(exponents.shape[1], -1).T
-    bases = nonnegative(walk, x).take(np.tile(columns, (len(exponents), 1)))
+    bases = divisors(walk, x).take(np.tile(columns, (len(exponents), 1)))
     return weighted_product(walk, bases, np.repeat(exponents, len(columns), axis=0))
 
 
@@ -196,6 +290,13 @@ def _huber(walk: Translation, atom: Any, push: int) -> Any:
     return inner.times(inner) + outer.times(walk.sums(2 * threshold, EXACT, atom.shape))
 
 
+def _logic(rule: Rule, walk: Translation, atom: Any, push: int) -> Any:
+    for operand in atom.args:
+        if isinstance(operand, cvxpy.Variable) and not marked(operand, "boolean").all():
+            raise refusal(f"logic on {operand.name()}, which is boolean only in part", walk.place)
+    return rule(walk, atom, push)
+
+
 def _exclusive_or(walk: Translation, atom: Any, push: int) -> Any:
     return functools.reduce(lambda a, b: cvxpy.abs(a - b), atom.args)
 
@@ -205,19 +306,25 @@ def _distance_ratio(walk: Translation, atom: Any, push: int) -> Any:
     return cvxpy.pnorm(x - a, 2) / cvxpy.pnorm(x - b, 2)
 
 
+_LOGIC: dict[str, Rule] = {
+    "Or": functools.partial(_elementwise_extreme, "max"),
+    "And": functools.partial(_elementwise_extreme, "min"),
+    "Not": lambda walk, atom, push: 1 - atom.args[0],
+    "Xor": _exclusive_or,
+}
+
 RULES: dict[str, Rule] = {
     **dict.fromkeys(["power", "Power", "PowerApprox"], _power),
     **dict.fromkeys(["norm1", "Pnorm", "PnormApprox"], _norm),
     **dict.fromkeys(["geo_mean", "GeoMean", "GeoMeanApprox"], _geometric_mean),
-    **dict.fromkeys(["maximum", "Or"], functools.partial(_elementwise_extreme, "max")),
-    **dict.fromkeys(["minimum", "And"], functools.partial(_elementwise_extreme, "min")),
+    **{name: functools.partial(_logic, rule) for name, rule in _LOGIC.items()},
+    "maximum": functools.partial(_elementwise_extreme, "max"),
+    "minimum": functools.partial(_elementwise_extreme, "min"),
     "max": functools.partial(_extreme, "max"),
     "min": functools.partial(_extreme, "min"),
     "cummax": functools.partial(_running, "max"),
     "cumprod": functools.partial(_running, "product"),
     "abs": lambda walk, atom, push: walk.builder.apply("abs", walk.sums(atom.args[0])),
-    "Not": lambda walk, atom, push: 1 - atom.args[0],
-    "Xor": _exclusive_or,
     "quad_over_lin": _squares_over_linear,
     "norm_inf": _largest_size,
     "gmatmul": _geometric_matrix_product,

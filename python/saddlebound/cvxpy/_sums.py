@@ -81,7 +81,9 @@ class Sums:
     @staticmethod
     def interleave(parts: Sequence[Sums]) -> Sums:
         """The first entry of each part, then the second of each, and so on."""
-        return Sums.stack(parts).take(np.arange(len(parts) * len(parts[0])).reshape(len(parts), -1).T)
+        return Sums.stack(parts).take(
+            np.arange(len(parts) * len(parts[0])).reshape(len(parts), len(parts[0])).T
+        )
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -124,6 +126,12 @@ class Sums:
         counts = np.where(flat < 0, 0, self.starts[flat + 1] - self.starts[flat])
         terms = _runs(self.starts[flat], counts)
         return Sums(_starts(counts), self.keys[terms], self.values[terms])
+
+    def replaced(self, places: Indices, entries: Sums) -> Sums:
+        """With other entries at `places`."""
+        order = np.arange(len(self))
+        order[places] = len(self) + np.arange(len(places))
+        return Sums.stack([self, entries]).take(order)
 
     def totals(self, width: int) -> Sums:
         """The sum of each run of `width` entries."""

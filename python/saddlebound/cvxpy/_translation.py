@@ -12,14 +12,24 @@ import numpy as np
 
 from .. import _native
 from ._builder import Builder
-from ._sums import Sums
-from ._variables import add_variable, dense, refusal
+from ._sums import Indices, Sums
+from ._variables import add_variable, dense, is_constant, refusal, value_of
 
 LOW, EXACT, HIGH = -1, 0, 1
 """Which way the problem pushes a value. Where it gains from a low one, any that is too high may stand in."""
 
 Rule = Callable[["Translation", Any, int], Any]
 """It takes an atom and the push on it, and gives its `Sums` or an equal expression in other atoms."""
+
+
+def _is_bound(constraint: Any) -> bool:
+    """Whether it compares a variable, or a part of one, with a constant."""
+    if type(constraint).__name__ not in ("Equality", "Inequality", "Zero", "NonNeg", "NonPos"):
+        return False
+    sides = [side for side in constraint.args if not side.is_constant()]
+    while len(sides) == 1 and type(sides[0]).__name__ in ("index", "special_index", "Promote"):
+        sides = sides[0].args
+    return len(sides) == 1 and isinstance(sides[0], cvxpy.Variable)
 
 
 class Translation:
@@ -36,11 +46,20 @@ class Translation:
         maximize = isinstance(self._problem.objective, cvxpy.Maximize)
         # Infinite sides are welcome, and the model refuses any other number that is not finite.
         with np.errstate(all="ignore"):
+            # The box comes first, since it says which signs are sure and which sums cancel.
+            is_bound = [_is_bound(constraint) for constraint in self._problem.constraints]
+            self._require_all(np.flatnonzero(is_bound))
+            self.builder.settle_bounds()
+            self.place = "the objective"
             objective = self.sums(self._problem.objective.expr, HIGH if maximize else LOW)
-            for k, constraint in enumerate(self._problem.constraints):
-                self.place = f"constraints[{k}]"
-                self.require(constraint)
+            self._require_all(np.flatnonzero(np.logical_not(is_bound)))
             return self.builder.finish(objective, maximize)
+
+    def _require_all(self, numbers: Indices) -> None:
+        constraints = self._problem.constraints
+        for k in numbers:
+            self.place = f"constraints[{k}]"
+            self.require(constraints[k])
 
     @cached_property
     def is_convex(self) -> bool:
@@ -63,7 +82,16 @@ class Translation:
     def _translate(self, expression: Any, push: int) -> Sums:
         if isinstance(expression, cvxpy.Variable):
             return Sums.factors(self.columns[expression.id])
-        if expression.is_constant():
+        empty = [each for each in expression.args if getattr(each, "size", None) == 0]
+        # What holds no entry still has a domain.
+        for each in expression.args if expression.size == 0 else empty:
+            self.sums(each)
+        if expression.size == 0:
+            return Sums.constants([])
+        if empty and all(each.size == 0 or is_constant(each) for each in expression.args):
+            # Such as the sum or the product of no entries.
+            expression = cvxpy.Constant(expression.numeric([value_of(each) for each in expression.args]))
+        if is_constant(expression):
             if expression.is_complex():
                 raise refusal("a complex number", self.place)
             return Sums.constants(dense(expression))
