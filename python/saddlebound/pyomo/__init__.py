@@ -1,7 +1,7 @@
 """After `import saddlebound.pyomo`, `SolverFactory("saddlebound")` is this interface.
 
-Without the import, Pyomo finds the command on the PATH and treats it as any AMPL solver. This one also puts
-the bound into the results, passes on Pyomo's `timelimit`, and needs no PATH.
+Without the import, Pyomo finds the command on the PATH and treats it as any AMPL solver. This one also keeps
+what Pyomo's writer would lose, puts the bound into the results, passes on `timelimit`, and needs no PATH.
 """
 
 from __future__ import annotations
@@ -9,15 +9,20 @@ from __future__ import annotations
 import math
 import re
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
-from . import _native
-from ._types import missing_extra
+from .. import _native
+from .._types import ModelWarning, missing_extra
 
 with missing_extra("pyomo"):
     import pyomo.environ as pyo
     from pyomo.solvers.plugins.solvers.ASL import ASL
+
+from ._choices import restate_complementarities, restate_sets
+from ._edits import Edits
+from ._sums import guard_sums
 
 __all__ = ["Solver"]
 
@@ -34,12 +39,17 @@ _COMMAND = (
 )
 _INFEASIBLE, _UNBOUNDED = 200, 300
 _OWN_LIMIT = re.compile(r"(tech)?(timelimit|timelim|timlim|maxtime|limtime)")
+_OBJECTIVE_NUMBER = re.compile(r"(tech)?objno")
+_EXPORTED = "export_nonlinear_variables"
+"""The writer's option for variables that need a column even if they are in no row."""
 
 
 class Solver(ASL):  # type: ignore[misc]
     """Pyomo's interface to AMPL solvers, with what Saddlebound can add to it."""
 
     _timelimit: float | None
+    _own_symbols: set[str]
+    """Of the rows and columns that the user's model does not have."""
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**{**keywords, "type": "saddlebound"})
@@ -59,25 +69,64 @@ class Solver(ASL):  # type: ignore[misc]
     def _presolve(self, *arguments: Any, **keywords: Any) -> None:
         # The variables' values are always passed as a start.
         keywords.pop("warmstart", None)
-        super()._presolve(*arguments, **keywords)
+        self._instance, self._own_symbols = None, set()
+        # This passes over the parent's step, which rewrites complementarities for good.
+        super(ASL, self)._presolve(*arguments, **keywords)
+
+    def _convert_problem(self, sources: Any, *formats: Any, **keywords: Any) -> Any:
+        model = sources[0]
+        if not hasattr(model, "component_data_objects"):
+            return super()._convert_problem(sources, *formats, **keywords)
+        with Edits(model) as edits:
+            members = restate_sets(edits)
+            restate_complementarities(edits)
+            guard_sums(edits)
+            if members:
+                keywords[_EXPORTED] = [*(keywords.get(_EXPORTED) or []), *members]
+            written = super()._convert_problem(sources, *formats, **keywords)
+        maps = getattr(model, "._symbol_maps") if edits.is_kernel else model.solutions.symbol_map
+        symbols = maps[written[-1]]
+        for component in edits.added:
+            if id(component) in symbols.byObject:
+                self._own_symbols.add(symbols.byObject[id(component)])
+                symbols.removeSymbol(component)
+        self._choose_objective(edits.active(pyo.Objective), symbols)
+        return written
+
+    def _choose_objective(self, objectives: list[Any], symbols: Any) -> None:
+        """`objno` counts in the model's order, and the writer puts nonlinear objectives first."""
+        given = self._take_options(_OBJECTIVE_NUMBER)
+        if not given and len(objectives) > 1:
+            message = f"of {len(objectives)} active objectives, the first is used: {objectives[0].name}"
+            warnings.warn(message, ModelWarning, stacklevel=7)
+            given = [1]
+        if given:
+            places = {str(k): int(symbols.byObject[id(each)][1:]) + 1 for k, each in enumerate(objectives, 1)}
+            self.options["objno"] = places.get(str(given[-1]).removesuffix(".0"), given[-1])
+
+    def _take_options(self, names: re.Pattern[str]) -> list[Any]:
+        """Removes the options that the solver reads as one of these, and returns their values."""
+        keys = [key for key in self.options if names.fullmatch(re.sub("[-_:]", "", key.lower()))]
+        return [self.options.pop(key) for key in keys]
 
     def create_command_line(self, executable: str, problem_files: Any) -> Any:
         if self._timelimit is not None:
-            own = [key for key in self.options if _OWN_LIMIT.fullmatch(re.sub("[-_:]", "", key.lower()))]
-            self.options["time_limit"] = min(
-                [self._timelimit, *(float(self.options.pop(key)) for key in own)]
-            )
+            self.options["time_limit"] = min([self._timelimit, *map(float, self._take_options(_OWN_LIMIT))])
             # Otherwise Pyomo would kill the solver a moment after the limit.
             self._timelimit = None
         command = super().create_command_line(executable, problem_files)
         if executable == sys.executable:
             after = command.cmd.index(executable) + 1
-            command.cmd[after:after] = ["-c", _COMMAND, str(Path(__file__).parents[1])]
+            command.cmd[after:after] = ["-c", _COMMAND, str(Path(__file__).parents[2])]
         self._is_maximized = _is_maximized(problem_files[0], int(float(self.options.get("objno", 1))))
         return command
 
     def _postsolve(self) -> Any:
         results = super()._postsolve()
+        for solution in results.solution:
+            for symbol in self._own_symbols:
+                solution.variable.pop(symbol, None)
+                solution.constraint.pop(symbol, None)
         code, message = results.solver.id, str(results.solver.message).replace("\\x3a", ":")
         sign = -1 if self._is_maximized else 1
         objective = _figure("objective", message, sign * (-math.inf if code == _UNBOUNDED else math.inf))
