@@ -30,12 +30,17 @@ def least_size(low: Any, high: Any) -> Any:
     return np.maximum(np.maximum(low, -high), 0.0)
 
 
+def is_far(terms: Any, factor: Any) -> Any:
+    """Whether terms of this total size are large enough to matter when `factor` multiplies them."""
+    return terms * np.maximum(abs(factor), 1) > _FAR
+
+
 def always_cancels(terms: Any, low: Any, high: Any, factor: Any) -> Any:
     """Whether a sum stays far smaller than its terms, as `x - 1e8` does on a small box about 1e8.
 
     `terms` is their least total size, `low` and `high` enclose the sum, and `factor` will multiply it.
     """
-    return (terms * np.maximum(abs(factor), 1) > _FAR) & (terms > _CANCELLATION * np.maximum(-low, high))
+    return is_far(terms, factor) & (terms > _CANCELLATION * np.maximum(-low, high))
 
 
 def constant_may_cancel(constant: Any, low: Any, high: Any, factor: Any) -> Any:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -19,6 +20,7 @@ from . import _native
 from ._arrays import ABSENT, packed
 from ._model import Model, held
 from ._options import Options, settings
+from ._rounding import is_negligible, least_size
 from ._solve import run
 from ._types import Point, Result, missing_extra
 
@@ -73,12 +75,17 @@ def to_model(source: dimod.BinaryQuadraticModel | dimod.ConstrainedQuadraticMode
     """
     columns, model = _Columns(source), _native.Model()
     model.add_variables(columns.variables())
-    if isinstance(source, dimod.BinaryQuadraticModel):
-        model.set_objective(columns.terms(source), False)
-        return Model._of(model)
-    objective, count = columns.terms(source.objective), len(columns.labels)
-    for label, constraint in source.constraints.items():
-        terms, side, sense = columns.terms(constraint.lhs), float(constraint.rhs), constraint.sense.value
+    is_binary = isinstance(source, dimod.BinaryQuadraticModel)
+    objective = columns.terms(source if is_binary else source.objective)
+    constraints = {} if is_binary else source.constraints
+    rows = [columns.terms(constraint.lhs) for constraint in constraints.values()]
+    for j, spin in columns.spins.items():
+        name = f"{columns.names[j]} as a spin"
+        model.add_variables([(name, -1, 1, True)])
+        model.add_rows([(name, 1, 1)], packed(0, [j, spin], ABSENT, np.array([2.0, -1])))
+    count = len(columns.labels) + len(columns.spins)
+    for (label, constraint), terms in zip(constraints.items(), rows):
+        side, sense = float(constraint.rhs), constraint.sense.value
         if constraint.lhs.is_soft():
             # Each way to miss gets a variable, and the objective pays for it.
             for sign in {"<=": [-1.0], ">=": [1.0], "==": [-1.0, 1.0]}[sense]:
@@ -105,9 +112,17 @@ class _Columns:
         self.kinds = [source.vartype if is_binary else source.vartype(label) for label in self.labels]
         self.shift = np.array([-1.0 if kind is dimod.SPIN else 0.0 for kind in self.kinds])
         self.scale = 1 - self.shift
+        self.spins: dict[int, int] = {}
+        """The further column of each spin whose terms would be rounded in bits."""
         self.names = [str(label) for label in self.labels]
         if len(set(self.names)) < len(self.names):
             self.names = [repr(label) for label in self.labels]
+
+    @cached_property
+    def sizes(self) -> NDArray[np.float64]:
+        """Of each variable: one, or more if its box is far from zero."""
+        lower, upper = np.reshape([variable[1:3] for variable in self.variables()], (-1, 2)).T
+        return np.asarray(np.maximum(least_size(lower, upper), 1))
 
     def variables(self) -> list[tuple[str, float, float, bool]]:
         def bounds(label: Hashable, kind: Any) -> list[float]:
@@ -137,12 +152,29 @@ class _Columns:
             self.scale,
             self.shift,
         )
+        size = abs(slopes) @ self.sizes[k] + abs(biases) @ (self.sizes[i] * self.sizes[j])
+        if shift.any() and self._would_round(np.concatenate([slopes, biases]), float(offset), float(size)):
+            for spin in sorted({int(at) for at in (*k, *i, *j) if shift[at]}):
+                self.spins.setdefault(spin, len(self.labels) + len(self.spins))
+            k, i, j = (np.array([self.spins.get(at, at) for at in places], np.int64) for places in (k, i, j))
+            terms = packed(0, k, ABSENT, slopes) + packed(0, i, j, biases)
+            return terms + packed(0, ABSENT, ABSENT, np.array([float(offset)]))
         constant = float(offset) + slopes @ shift[k] + biases @ (shift[i] * shift[j])
         terms = packed(0, k, ABSENT, slopes * scale[k]) + packed(0, i, j, biases * scale[i] * scale[j])
         for own, other in ((i, j), (j, i)):
             moved = shift[other] != 0
             terms += packed(0, own[moved], ABSENT, (biases * scale[own] * shift[other])[moved])
         return terms + packed(0, ABSENT, ABSENT, np.array([constant]))
+
+    def _would_round(self, biases: NDArray[np.float64], offset: float, size: float) -> bool:
+        """Whether writing spins as bits would change a sum of this size by an amount that shows."""
+        size += abs(offset)
+        is_exact = size < 2**46 and not (np.append(biases, offset) % 0.25).any()
+        # Without rows, the least energy lies below the offset by the largest bias at least.
+        is_large = isinstance(self.source, dimod.BinaryQuadraticModel) and 2 * offset < abs(biases).max(
+            initial=0
+        )
+        return not (is_exact or is_large or is_negligible(size))
 
     def start(self, state: Mapping[Hashable, float]) -> dict[str, float]:
         for label in state.keys() - self.places.keys():

@@ -51,6 +51,27 @@ def test_a_constrained_model_matches_enumeration(penalty, sense):
     assert (samples.first.energy, samples.info["bound"]) == approx((best, best), abs=1e-5)
 
 
+def test_spins_keep_a_small_field_beside_a_large_penalty():
+    bqm = dimod.BQM({"s": 0.1, "t": 0.2, "u": 0.4}, {("s", "t"): 1e15}, 1e15, "SPIN")
+    cqm = dimod.ConstrainedQuadraticModel.from_bqm(bqm)
+    cqm.add_constraint(dimod.Spin("s") + dimod.Spin("u") <= 1)
+    for model, samples in ((bqm, Sampler().sample(bqm)), (cqm, Sampler().sample_cqm(cqm))):
+        assert samples.first.sample == {"s": 1, "t": -1, "u": -1}
+        assert samples.info["bound"] <= -0.5 + 1e-9
+        assert sb.solve(to_model(model)).objective == approx(-0.5)
+
+
+def test_a_product_that_dimod_has_multiplied_out_is_not_rounded_again():
+    far = 10**7
+    x, y = (dimod.Integer(name, lower_bound=far - 3, upper_bound=far + 3) for name in "xy")
+    cqm = dimod.ConstrainedQuadraticModel()
+    cqm.set_objective((x - far) * (y - far) + 0.1 * dimod.Spin("s"))
+    samples = Sampler().sample_cqm(cqm)
+    best = samples.first.sample
+    assert ((best["x"] - far) * (best["y"] - far), best["s"]) == (-9, -1)
+    assert samples.info["bound"] <= -9.1 + 1e-9
+
+
 def test_real_variables_and_no_sample():
     r, k = dimod.Real("r"), dimod.Integer("k")
     cqm = dimod.ConstrainedQuadraticModel()
