@@ -229,8 +229,9 @@ def test_a_fixed_point_has_the_value_and_the_domain_of_cvxpy(seed, closure):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_whole_numbers_have_the_best_of_the_values_of_cvxpy(seed, closure):
     draw, x, u = np.random.default_rng([2, seed]), cp.Variable(3, integer=True), cp.Variable(2, boolean=True)
-    objective, constraints = draw_problem(seed, draw, x, u)
-    low, values = draw.integers(-2, 2, 3), []
+    far = draw.choice([0, 0, 1e8])
+    objective, constraints = draw_problem(seed, draw, x - far if far else x, u)
+    low, values = draw.integers(-2, 2, 3) + far, []
     box = [x >= low, x <= low + np.array([2, 1, 1]), u[0] == u[1], *fixed_positives(objective, *constraints)]
     for *steps, switch in itertools.product(range(3), range(2), range(2), range(2)):
         x.value, u.value = low + steps, np.full(2, switch)
@@ -279,6 +280,8 @@ def test_attributes_mean_what_they_mean_to_a_solver_of_cvxpy(seed):
             X = cp.Variable((3, 3), **attributes)
             break
         chosen.pop()  # This version does not combine them.
+    if cp.__version__.startswith("1.8.") and attributes.get("boolean", True) is not True:
+        pytest.skip("the solvers of this version keep even the entries that are not boolean above zero")
     goal = cp.Maximize(cp.sum(cp.multiply(draw.normal(size=(3, 3)), X)))
     rows = [X >= -2.5, X <= 2.5, cp.sum(X) <= 3.25]
     # One variable for each attribute, since CVXPY's solvers mishandle some that are combined.

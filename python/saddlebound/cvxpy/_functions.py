@@ -140,18 +140,21 @@ def _squares_over_linear(walk: Translation, atom: Any, push: int) -> Sums:
     if is_constant(y) and dense(y).all():
         return builder.divided(raised(walk, entries, 2).totals(width), np.full(atom.size, dense(y).item()))
     if _least(walk, below) < _CLEAR_OF_ZERO:
+        step = _switch_off(builder, f"the zero of {name}", entries, walk.sums(y))
         if push == LOW:
             entries = builder.as_variables(f"the numerator of {name}", entries)
             below = builder.as_variables(f"the denominator of {name}", below, 0)
             value = builder.auxiliary(atom.size, 0)
             cones = entries.times(entries).totals(width) - value.times(below.take(first))
             builder.require(name, atom.shape, cones)
-            _switch_off(builder, f"the zero of {name}", entries, walk.sums(y))
             return value
-        # A cone would allow any value at zero. There a binary makes the denominator one.
-        is_zero = builder.auxiliary(1, 0, 1, integer=True)
-        _vanish(builder, f"the zero of {name}", Sums.stack([entries, below]), is_zero)
-        below += is_zero
+        # A cone would allow any value at zero, so there the denominator is raised instead.
+        if step is None:
+            is_zero = builder.auxiliary(1, 0, 1, integer=True)
+            _vanish(builder, f"the zero of {name}", Sums.stack([entries, below]), is_zero)
+            below += is_zero
+        else:
+            below = builder.apply("max", Sums.stack([below, Sums.constants(step)]), 2)
     squares = raised(walk, entries, 2).totals(width)
     return builder.apply("quotient", Sums.interleave([squares, below.take(first)]), 2)
 
@@ -162,16 +165,21 @@ def _vanish(builder: Builder, name: str, entries: Sums, condition: Sums) -> None
     builder.require(name, (len(entries),), products, is_equality=True)
 
 
-def _switch_off(builder: Builder, name: str, entries: Sums, switch: Sums) -> None:
-    """A cone holds its entries at zero only within the root of the tolerance. Integers can do better."""
-    steps = switch / np.array([abs(switch.values).min(initial=math.inf)])
+def _switch_off(builder: Builder, name: str, entries: Sums, switch: Sums) -> float | None:
+    """If `switch` moves in whole steps, makes the entries zero where it is, and returns the step.
+
+    A cone would hold them there only within the root of the tolerance.
+    """
+    step = float(min(abs(switch.values), default=1))
+    steps = switch / np.array([step])
     if not builder.is_whole(steps):
-        return
+        return None
     if builder.ranges.of(steps)[1] > 1:
         is_on = builder.auxiliary(1, 0, 1, integer=True)
         builder.require(f"the switch of {name}", (), is_on - steps)
         steps = is_on
     _vanish(builder, name, entries, Sums.constants(1) - steps)
+    return step
 
 
 def _norm(walk: Translation, atom: Any, push: int) -> Sums:

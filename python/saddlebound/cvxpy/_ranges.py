@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import ABSENT
 from .._native import FIRST_SYMBOL
-from .._rounding import always_cancels, constant_may_cancel, least_size
+from .._rounding import always_cancels, constant_may_cancel, is_far, least_size
 from ._sums import Flags, Indices, Reals, Sums
 
 
@@ -27,6 +27,8 @@ class Ranges:
 
     def __init__(self) -> None:
         self._variables, self._symbols = array("d"), array("d")
+        self._pending: list[tuple[str, Sums, int, tuple[int, int]]] = []
+        """Symbols whose ends nobody has asked for yet."""
 
     @property
     def box(self) -> Reals:
@@ -37,6 +39,9 @@ class Ranges:
         self._variables.frombytes(np.column_stack([lower, upper]).astype(float).tobytes())
 
     def add_symbols(self, operator: str, operands: Sums, width: int, exponent: tuple[int, int]) -> None:
+        self._pending.append((operator, operands, width, exponent))
+
+    def _enclose(self, operator: str, operands: Sums, width: int, exponent: tuple[int, int]) -> None:
         ends = np.column_stack(self.of(operands)).reshape(-1, width, 2)
         if operator in ("max", "min"):
             ends = getattr(np, operator)(ends, axis=1)
@@ -53,18 +58,22 @@ class Ranges:
 
     def least_terms(self, sums: Sums) -> Reals:
         """For each entry, the least total size of its terms."""
-        return sums.add_up(least_size(*self._of_terms(sums)))
+        first, second = (least_size(*self._of_factors(each).T) for each in (sums.first, sums.second))
+        return sums.add_up(abs(sums.values) * first * second)
 
     def is_delicate(self, sums: Sums, factors: Sums) -> Flags:
         """Whether an entry would lose its digits if each term were multiplied by its one-term factor."""
         is_asked: Flags = (sums.counts > 1) & (factors.counts == 1)
-        if not is_asked.any():
-            return is_asked
-        (low, high), coefficients = self.of(sums), factors.add_up(factors.values)
+        if not is_asked.any() or not (terms := self.least_terms(sums)).any():
+            return np.zeros(len(sums), bool)
+        coefficients = factors.add_up(factors.values)
         ends = np.abs([*self.of(factors), coefficients])
         sizes = np.where(np.isfinite(ends), ends, 0).max(axis=0)
+        if not is_far(terms, sizes).any():
+            return np.zeros(len(sums), bool)
+        low, high = self.of(sums)
         is_delicate: Flags = is_asked & (
-            always_cancels(self.least_terms(sums), low, high, sizes)
+            always_cancels(terms, low, high, sizes)
             | constant_may_cancel(sums.constant(), low, high, coefficients)
         )
         return is_delicate
@@ -82,14 +91,19 @@ class Ranges:
 
     def _of_terms(self, sums: Sums) -> tuple[Reals, Reals]:
         first, second = sums.first, sums.second
-        corners = self._of_factors(first)[:, :, None] * self._of_factors(second)[:, None, :]
+        a, b = self._of_factors(first).T, self._of_factors(second).T
+        corners = np.array([a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]])
         # Zero times an infinite end is zero, and a square is not negative.
-        corners = np.where(np.isnan(corners), 0, corners).reshape(-1, 4)
-        corners = np.where((first == second)[:, None], np.maximum(corners, 0), corners) * sums.values[:, None]
-        return corners.min(axis=1), corners.max(axis=1)
+        corners[np.isnan(corners) | ((first == second) & (corners < 0))] = 0
+        corners *= sums.values
+        return corners.min(axis=0), corners.max(axis=0)
 
     def _of_factors(self, factors: Indices) -> Reals:
         ends, is_symbol = np.ones((len(factors), 2)), factors >= FIRST_SYMBOL
+        if is_symbol.any():
+            pending, self._pending = self._pending, []
+            for symbols in pending:
+                self._enclose(*symbols)
         is_variable = ~is_symbol & (factors != ABSENT)
         ends[is_variable] = self.box[factors[is_variable]]
         ends[is_symbol] = np.frombuffer(self._symbols).reshape(-1, 2)[factors[is_symbol] - FIRST_SYMBOL]
