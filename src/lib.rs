@@ -41,6 +41,7 @@ mod generate;
 mod heuristics;
 mod lifted;
 mod linalg;
+mod memory;
 mod model;
 mod node;
 mod options;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::memory::Abandoned;
 use crate::outcome::Status;
 
 /// Stops a running solve from any thread. Clones share one flag.
@@ -35,6 +36,9 @@ pub(crate) enum StopReason {
 
 impl StopReason {
     pub fn panicked(culprit: &str, panic: &(dyn Any + Send)) -> Self {
+        if let Some(Abandoned(reason)) = panic.downcast_ref() {
+            return reason.clone();
+        }
         let owned = panic.downcast_ref::<String>().map(String::as_str);
         let message = owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         Self::Failure(format!("{culprit} failed: {message}"))
@@ -58,12 +62,14 @@ pub(crate) struct StopSignal {
     cancel: CancelToken,
     deadline: Option<Instant>,
     reason: Arc<OnceLock<StopReason>>,
+    /// Some work was left undone for lack of memory. Detached signals share this too.
+    shortage: Arc<AtomicBool>,
 }
 
 impl StopSignal {
     pub fn new(cancel: CancelToken, time_limit: Option<Duration>) -> Self {
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Self { cancel, deadline, reason: Arc::default() }
+        Self { cancel, deadline, reason: Arc::default(), shortage: Arc::default() }
     }
 
     /// A signal with the same deadline and cancellation, which is fired apart from this one.
@@ -86,6 +92,14 @@ impl StopSignal {
 
     pub fn has_fired(&self) -> bool {
         self.reason().is_some()
+    }
+
+    pub fn note_shortage(&self) {
+        self.shortage.store(true, Ordering::Relaxed);
+    }
+
+    pub fn was_short_of_memory(&self) -> bool {
+        self.shortage.load(Ordering::Relaxed)
     }
 
     /// The time left until the deadline, if there is one.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::backends::clarabel::{Affine, ConeProgram, ConeSolution, LinearRow};
+use crate::memory::Footprint;
 use crate::model::{Domain, Problem, Quadratic, Row};
 use crate::presolve::blocks::eigenpairs;
 use crate::presolve::convexity::{Convexity, LocalForm, may_be_convex};
@@ -13,6 +14,8 @@ const LARGEST_BOUND: f64 = 1e9;
 
 /// A row's block of more variables than this is factored as a sparse matrix.
 const LARGEST_DENSE_BLOCK: usize = 600;
+/// What a proof of convexity takes, but for its factors.
+const PROOF: Footprint = Footprint { variable: 32, row: 48, linear_term: 0, product: 96 };
 
 /// A problem that is proved convex but for its integers.
 pub(crate) struct ConvexModel {
@@ -51,6 +54,7 @@ impl ConvexModel {
     pub(super) fn with_deficits(problem: &Arc<Problem>, allowed: impl Fn(usize, f64) -> f64) -> Option<Self> {
         let linear = |row: &Row| row.expression.is_linear().then(Convexity::default);
         let mut convexity: Vec<_> = problem.rows.iter().map(linear).collect::<Option<_>>()?;
+        PROOF.require(problem);
         convexity.push(Convexity::with_deficits(&problem.objective, allowed)?);
         Some(Self { problem: Arc::clone(problem), convexity, cones: Vec::new() })
     }
@@ -64,6 +68,7 @@ impl ConvexModel {
         if !may_be_convex(&problem.objective, 1.0) || !curved().all(promising) {
             return None;
         }
+        PROOF.require(problem);
         let domain = problem.domain();
         let rows = problem.rows.iter().map(|row| (&row.expression, convex_sign(row).unwrap_or(1.0)));
         let forms = rows.chain([(&problem.objective, 1.0)]);
@@ -81,6 +86,7 @@ impl ConvexModel {
     }
 
     pub fn program(&self) -> ConeProgram {
+        Footprint { variable: 16, ..Footprint::COPY }.require(&self.problem);
         let linear = self.problem.rows.iter().filter(|row| row.expression.is_linear());
         ConeProgram {
             objective: self.problem.objective.clone(),

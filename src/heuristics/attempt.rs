@@ -14,6 +14,7 @@ use super::terms::{Evaluation, Terms};
 use super::walk::Links;
 use super::{clearly_below, inside, row_action};
 use crate::heuristics::Incumbent;
+use crate::memory::Footprint;
 use crate::model::{Domain, Problem};
 use crate::presolve::propagate::Propagator;
 use crate::stop::StopSignal;
@@ -48,6 +49,7 @@ pub(super) struct RowModel {
 impl RowModel {
     pub fn new(problem: &Arc<Problem>, tolerance: f64) -> Self {
         let terms = Terms::new(problem);
+        Footprint { variable: 48, row: 0, linear_term: 0, product: 8 }.require(problem);
         let mut in_row = vec![false; terms.pairs.len()];
         for product in (0..terms.rows).flat_map(|row| terms.products_of(row)) {
             in_row[product.pair as usize] = true;

@@ -10,6 +10,7 @@ use super::linearized::linearized;
 use super::{clearly_below, inside};
 use crate::backends::highs::MipLimits;
 use crate::effort::{Account, Limits};
+use crate::memory;
 use crate::model::Domain;
 
 /// Its share of the bound's work, while there is no point and once there is one.
@@ -21,6 +22,8 @@ const PAR: f64 = 2e-9;
 const HEAD_START: f64 = 6e7;
 /// HiGHS cannot be stopped while it presolves, so it gets no model with more terms.
 const MOST_TERMS: usize = 300_000;
+/// About what HiGHS takes for each of them.
+const BYTES_PER_TERM: usize = 300;
 /// How far an integer may move. HiGHS's work grows with each value that one can take.
 const REACH: f64 = 4.0;
 /// The best of a search's points get a local solve.
@@ -67,6 +70,7 @@ impl Neighbourhoods {
             if self.account.credit(limits, PAR, bound_work - HEAD_START) <= 0.0 || attempt.stop.has_fired() {
                 return;
             }
+            let Some(_memory) = memory::reserve(BYTES_PER_TERM * attempt.model.terms.cost()) else { return };
             let index = self.turns % self.kinds.len();
             let kind = &mut self.kinds[index];
             let (work, is_exhausted) = attempt.search_neighbourhood(*kind, relaxed);

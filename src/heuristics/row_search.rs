@@ -11,6 +11,7 @@ use super::neighbourhood::Neighbourhoods;
 use super::newton::Newton;
 use super::{REWARD, Surroundings, clearly_below, inside, random_point};
 use crate::effort::Rivals;
+use crate::memory;
 use crate::model::Domain;
 
 /// The first relaxed points of the root get an attempt whatever the credit.
@@ -23,6 +24,8 @@ const SHARE_OF_BOUND: f64 = 0.2;
 /// The wage halves after this many attempts in a row that find nothing better.
 const PATIENCE: f64 = 10.0;
 const LEAST_SHARE_OF_WAGE: f64 = 0.2;
+/// What an attempt takes for each variable and each row, in points, boxes and orders.
+const BYTES_PER_LINE: usize = 64;
 
 pub(super) struct RowSearch {
     model: Arc<RowModel>,
@@ -158,6 +161,8 @@ impl RowSearch {
     }
 
     fn spend(&mut self, around: &mut Surroundings, technique: impl FnOnce(&mut Attempt)) {
+        let terms = &self.model.terms;
+        memory::require(BYTES_PER_LINE * (terms.variables + terms.rows) + 8 * terms.columns.len());
         let mut attempt = Attempt {
             model: &self.model,
             newton: self.newton.as_mut(),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::memory::Footprint;
 use crate::model::{Domain, Problem, Quadratic};
 
 /// `coefficient` times the variables of two entries of one expression.
@@ -49,6 +50,7 @@ impl Evaluation {
 
 impl Terms {
     pub fn new(problem: &Problem) -> Self {
+        Footprint { variable: 100, row: 48, linear_term: 24, product: 100 }.require(problem);
         let variables = problem.variables.len();
         let expressions = || problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
         let products = expressions().flat_map(|expression| &expression.products).map(|&(i, j, _)| (i, j));

@@ -8,6 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::attempt::fix;
+use crate::memory::Footprint;
 use crate::model::{Domain, Problem};
 
 /// Which integers are the first to be set free.
@@ -30,6 +31,7 @@ pub(crate) struct Vicinities {
 
 impl Vicinities {
     pub fn new(problem: &Arc<Problem>, seed: u64) -> Self {
+        Footprint { variable: 80, row: 0, linear_term: 8, product: 16 }.require(problem);
         let mut rows_of = vec![Vec::new(); problem.variables.len()];
         for (index, row) in problem.rows.iter().enumerate() {
             row.expression.variables().for_each(|j| rows_of[j].push(index));

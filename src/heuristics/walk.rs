@@ -7,6 +7,7 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::terms::{Evaluation, Terms};
+use crate::memory;
 use crate::model::Domain;
 use crate::stop::StopSignal;
 
@@ -28,6 +29,7 @@ pub(super) struct Links {
 
 impl Links {
     pub fn new(terms: &Terms, integer: Vec<bool>) -> Self {
+        memory::require(104 * terms.variables + 36 * terms.columns.len() + 64 * terms.products.len());
         let mut occurrences = vec![Vec::new(); terms.variables];
         for k in 0..=terms.rows {
             for entry in terms.entries(k) {

@@ -1,7 +1,8 @@
 //! faer's sparse LDL' factorisation, for symmetric matrices that keep one pattern.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
@@ -10,10 +11,13 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::symmetric::Symmetric;
+use crate::memory;
 use crate::stop::StopSignal;
 
 /// A larger factor is refused: it would take 2 GB.
 const MOST_ENTRIES: usize = 250_000_000;
+/// What the analysis takes for each entry of the matrix, and for each column.
+const ANALYSIS_BYTES: [usize; 2] = [40, 160];
 /// About what one core does in a second.
 const WORK_PER_SECOND: f64 = 1e10;
 /// How many times as fast the kernels of a supernodal factorisation multiply.
@@ -34,8 +38,41 @@ pub(crate) struct PivotRepair<'a> {
 /// The order of the pivots is chosen for sparsity alone, so the matrix should be quasi-definite.
 pub(crate) struct Ldl {
     symbolic: SymbolicCholesky<usize>,
+    /// This and the scratch space are empty until the first factorisation, which may never be worth its cost.
     values: Vec<f64>,
     scratch: MemBuffer,
+}
+
+/// What a factorisation would take, found in memory that grows only with the matrix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FactorSize {
+    /// Of the factor, with its diagonal.
+    pub entries: usize,
+    /// The multiplications.
+    pub cost: f64,
+}
+
+impl FactorSize {
+    /// The most entries that a factor of this order can have.
+    pub fn most_entries(order: usize) -> usize {
+        order.saturating_mul(order + 1) / 2
+    }
+
+    /// Under the ordering by minimum degree. `None` if the factor is too large.
+    pub fn of(matrix: &Symmetric) -> Option<Self> {
+        let order = matrix.order();
+        let _analysis = reserve_for_analysis(matrix)?;
+        let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(order, matrix.rows.len())).ok()?;
+        let (mut forward, mut inverse, stack) = (vec![0; order], vec![0; order], MemStack::new(&mut scratch));
+        let count =
+            amd::order(&mut forward, &mut inverse, pattern(matrix), Default::default(), stack).ok()?;
+        Some(Self { entries: count.n_div as usize + order, cost: count.n_mult_subs_ldl })
+            .filter(|size| size.entries <= MOST_ENTRIES)
+    }
+}
+
+fn reserve_for_analysis(matrix: &Symmetric) -> Option<memory::Reservation> {
+    memory::reserve(ANALYSIS_BYTES[0] * matrix.rows.len() + ANALYSIS_BYTES[1] * matrix.order())
 }
 
 fn pattern(matrix: &Symmetric) -> SymbolicSparseColMatRef<'_, usize> {
@@ -45,6 +82,12 @@ fn pattern(matrix: &Symmetric) -> SymbolicSparseColMatRef<'_, usize> {
 impl Ldl {
     /// `None` if the factor is too large.
     pub fn analyse(matrix: &Symmetric) -> Option<Self> {
+        // The pattern of the factor alone may not fit.
+        let bytes = |entries: usize| entries.saturating_mul(size_of::<f64>());
+        if !memory::is_ample(bytes(FactorSize::most_entries(matrix.order()))) {
+            drop(memory::reserve(bytes(FactorSize::of(matrix)?.entries))?);
+        }
+        let _analysis = reserve_for_analysis(matrix)?;
         let symbolic = factorize_symbolic_cholesky(
             pattern(matrix),
             Side::Upper,
@@ -53,15 +96,22 @@ impl Ldl {
         )
         .ok()
         .filter(|symbolic| symbolic.len_val() <= MOST_ENTRIES)?;
-        let to_factor = symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        let scratch =
-            MemBuffer::try_new(to_factor.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
-        Some(Self { values: vec![0.0; symbolic.len_val()], symbolic, scratch })
+        Some(Self { symbolic, values: Vec::new(), scratch: MemBuffer::new(StackReq::EMPTY) })
+    }
+
+    /// The memory is the process's only once a factorisation has filled it, so it stays reserved until then.
+    fn allocate(&mut self) -> Option<memory::Reservation> {
+        let to_factor = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        let scratch = to_factor.or(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let reservation = memory::reserve(self.len() * size_of::<f64>() + scratch.size_bytes())?;
+        self.scratch = MemBuffer::try_new(scratch).ok()?;
+        self.values = vec![0.0; self.len()];
+        Some(reservation)
     }
 
     /// The number of entries of the factor.
     pub(super) fn len(&self) -> usize {
-        self.values.len()
+        self.symbolic.len_val()
     }
 
     /// The multiplications of one factorisation.
@@ -102,8 +152,13 @@ impl Ldl {
         }
     }
 
-    /// False at a pivot that is zero or not finite. `matrix` has the pattern that was analysed.
+    /// False at a pivot that is zero or not finite, and if the factor does not fit into memory. `matrix` has
+    /// the pattern that was analysed.
     pub fn factor(&mut self, matrix: &Symmetric, repair: Option<PivotRepair>) -> bool {
+        let reservation = self.values.is_empty().then(|| self.allocate());
+        if matches!(reservation, Some(None)) {
+            return false;
+        }
         let regularization = repair.map_or_else(LdltRegularization::default, |repair| LdltRegularization {
             dynamic_regularization_signs: Some(repair.signs),
             dynamic_regularization_delta: repair.replacement,
@@ -178,5 +233,45 @@ impl Ldl {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Definite, with an entry wherever two indices are `linked`.
+    fn matrix(order: usize, linked: fn(usize, usize) -> bool) -> Symmetric {
+        let places = (0..order).flat_map(|j| (0..=j).map(move |i| (i, j)));
+        let entries = places.filter(|&(i, j)| i == j || linked(i, j));
+        Symmetric::new(order, entries.map(|(i, j)| (i, j, if i == j { order as f64 } else { 1.0 })))
+    }
+
+    fn scattered(i: usize, j: usize) -> bool {
+        crate::proof::format::mix(((i << 20) | j) as u64).is_multiple_of(100)
+    }
+
+    #[test]
+    fn the_size_of_a_factor_is_known_beforehand() {
+        let entries = |matrix: &Symmetric| FactorSize::of(matrix).unwrap().entries;
+        assert_eq!(entries(&matrix(50, |i, j| j == i + 1)), 99);
+        assert_eq!(entries(&matrix(50, |_, _| true)), FactorSize::most_entries(50));
+        let matrix = matrix(1500, scattered);
+        let (mut factors, mut nonzeros) = (Ldl::analyse(&matrix).unwrap(), 0);
+        assert!(factors.factor(&matrix, None));
+        factors
+            .for_each_column(|_, _, column| nonzeros += 1 + column.iter().filter(|it| it.1 != 0.0).count());
+        assert!((nonzeros..nonzeros + nonzeros / 20).contains(&entries(&matrix)), "{nonzeros}");
+    }
+
+    #[test]
+    fn a_factor_that_does_not_fit_is_never_allocated() {
+        let (matrix, stop) = (matrix(1500, scattered), StopSignal::default());
+        let mut factors = Ldl::analyse(&matrix).unwrap();
+        memory::within(Some(1 << 20), &stop, || {
+            assert!(Ldl::analyse(&matrix).is_none());
+            assert!(!factors.factor(&matrix, None) && factors.values.is_empty());
+        });
+        assert!(stop.was_short_of_memory() && factors.factor(&matrix, None));
     }
 }

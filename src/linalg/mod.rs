@@ -14,7 +14,7 @@ pub(crate) use definite::{Definiteness, SymmetricEntry, convexifying_diagonal};
 pub(crate) use dense::{cholesky_in_place, pivoted_cholesky};
 pub(crate) use exact::{Equation, are_zero_sums, exact, is_semidefinite, solve_exactly};
 pub(crate) use lanczos::least_eigenvalue;
-pub(crate) use ldl::{Ldl, PivotRepair, affordable_work};
+pub(crate) use ldl::{FactorSize, Ldl, PivotRepair, affordable_work};
 pub(crate) use refinement::refine;
 pub(crate) use solution::{Product, enclose_solution};
 pub(crate) use symmetric::Symmetric;

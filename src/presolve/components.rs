@@ -1,5 +1,6 @@
 //! Groups of variables that no product and no row ties to the others.
 
+use crate::memory;
 use crate::model::{Groups, Locks, Problem};
 
 /// The variables that some term or constraint holds.
@@ -12,6 +13,7 @@ pub(super) fn needed(problem: &Problem) -> Vec<usize> {
 
 /// The needed variables of each component, smallest first. There is always at least one.
 pub(super) fn find(problem: &Problem) -> Vec<Vec<usize>> {
+    memory::require(48 * problem.variables.len());
     let mut groups = Groups::new(problem.variables.len());
     problem.objective.products.iter().for_each(|&(i, j, _)| groups.join(i, j));
     for row in &problem.rows {

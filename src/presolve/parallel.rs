@@ -3,10 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::editor::Editor;
+use crate::memory;
 use crate::model::{Interval, Quadratic};
 use crate::proof::format::{Edit, NewRow, Term, mix};
 
 pub(super) fn run(editor: &mut Editor) {
+    memory::require(48 * editor.problem().rows.len());
     let (mut firsts, mut merged) = (FxHashMap::default(), Vec::new());
     for index in 0..editor.problem().rows.len() {
         let rows = &editor.problem().rows;

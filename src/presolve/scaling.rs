@@ -2,6 +2,7 @@
 
 use super::editor::Editor;
 use super::stage;
+use crate::memory::Footprint;
 use crate::model::{Problem, Quadratic};
 use crate::proof::format::Edit;
 
@@ -22,7 +23,11 @@ pub(super) fn run(editor: &mut Editor) {
     let (problem, units) = (editor.problem(), units(editor.problem()));
     let factors: Vec<f64> = problem.rows.iter().map(|row| row_factor(&row.expression, &units)).collect();
     let is_needed = units.iter().chain(&factors).any(|&number| number != 1.0);
-    if is_needed && stage::scale(&mut problem.clone(), &units, &factors).is_some() {
+    if !is_needed {
+        return;
+    }
+    Footprint::COPY.require(problem);
+    if stage::scale(&mut problem.clone(), &units, &factors).is_some() {
         editor.apply(Edit::Scale { units, factors });
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::postsolve::{Definition, Recovery};
+use crate::memory::Footprint;
 use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, introduce};
 
@@ -39,6 +40,9 @@ impl Stage {
 
     /// Any edit but a split. `None` if it does not fit the problem.
     pub fn apply(&mut self, edit: Edit) -> Option<()> {
+        if Arc::strong_count(&self.problem) > 1 {
+            Footprint::COPY.require(&self.problem);
+        }
         let (problem, domain) = (Arc::make_mut(&mut self.problem), &mut self.domain);
         if !std::mem::replace(&mut self.is_edited, true) {
             problem.set_domain(domain);
@@ -144,6 +148,7 @@ impl Stage {
     /// The parts with these variables. The last gets the objective's constant, and the first any row
     /// without a variable.
     pub fn split(&self, lists: &[Vec<usize>]) -> Vec<Problem> {
+        Footprint::COPY.require(&self.problem);
         let (whole, mut parts) = (&*self.problem, vec![Problem::new(); lists.len()]);
         let (mut owner, mut place) = (vec![0; self.domain.len()], vec![0; self.domain.len()]);
         for (index, list) in lists.iter().enumerate() {

@@ -14,6 +14,9 @@ use crate::report::progress_log::{self, ProgressLog};
 use crate::solve::meanwhile;
 use crate::{Event, Options, Outcome, Problem, Progress, Status};
 
+/// What a point takes once Python has it as floats, arrays and dictionaries.
+const RESULT_BYTES_PER_VARIABLE: usize = 160;
+
 /// The fields of `saddlebound.Result` that do not depend on the model's names.
 #[derive(Default, IntoPyObject)]
 pub(super) struct Answer {
@@ -101,6 +104,8 @@ pub(super) fn solve(
     warnings::start_collecting();
     let (python, problem, verbose) = (model.py(), Model::snapshot(model), Verbose::at(extras.verbose));
     let mut options = Options { points: extras.points, ..settings.remaining() };
+    let of_result = RESULT_BYTES_PER_VARIABLE * problem.variables.len();
+    options.memory_limit = options.memory_limit.map(|limit| limit.saturating_sub(of_result).max(1));
     options.start_from(&extras.start);
     options.is_start_a_hint = extras.is_start_a_hint;
     let show_log = |python: Python<'_>| verbose.iter().try_for_each(|verbose| verbose.show(python));

@@ -55,6 +55,8 @@ pub(super) struct Builder {
     pub pressure: Vec<Pressure>,
     /// For each of the user's variables, how often it is a whole denominator.
     pub divisions: Vec<usize>,
+    /// Called before each new variable and row.
+    pub on_growth: Box<dyn FnMut()>,
 }
 
 fn divisions(written: &Problem) -> Vec<usize> {
@@ -90,6 +92,7 @@ impl Builder {
             owner: None,
             known: FxHashMap::default(),
             pending: Vec::new(),
+            on_growth: Box::new(|| {}),
         }
     }
 
@@ -104,6 +107,7 @@ impl Builder {
         let name = self.owner.as_ref().map_or("the objective".to_owned(), |name| format!("`{name}`"));
         let name = format!("a term of {name}");
         let (lower, upper) = (lower + 0.0, upper + 0.0);
+        (self.on_growth)();
         self.problem.variables.push(Variable { name, lower, upper, integer, is_auxiliary: true });
         self.domain.lower.push(lower);
         self.domain.upper.push(upper);
@@ -169,6 +173,7 @@ impl Builder {
             (lower, upper)
         });
         let name = self.owner.clone().unwrap_or_else(|| "the objective".to_owned());
+        (self.on_growth)();
         self.problem.rows.push(Row { name, expression, lower: lower + 0.0, upper: upper + 0.0 });
     }
 

@@ -41,11 +41,16 @@ pub(crate) fn quadratic(problem: &Problem) -> Cow<'_, Problem> {
 impl StandIn {
     /// `None` if the problem needs none. It must be valid.
     pub fn of(written: &Problem) -> Option<Self> {
-        written.has_constructs().then_some(())?;
-        let mut builder = Builder::new(written);
+        Self::watched(written, || {})
+    }
+
+    /// As [`of`](Self::of). It copies `written` twice, and then calls `on_growth` before each new variable and row.
+    pub fn watched(written: &Problem, on_growth: impl FnMut() + 'static) -> Option<Self> {
+        let copy = written.has_constructs().then(|| written.clone())?;
+        let mut builder = Builder { on_growth: Box::new(on_growth), ..Builder::new(written) };
         builder.translate(written);
         builder.define_auxiliaries();
-        Some(Self { written: written.clone(), problem: builder.problem, steps: builder.steps })
+        Some(Self { written: copy, problem: builder.problem, steps: builder.steps })
     }
 
     /// The user's own part of a point of the stand-in.

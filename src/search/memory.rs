@@ -1,5 +1,14 @@
 //! How much memory the process holds, and what the search does about it.
 
+use crate::memory::{self, Footprint};
+use crate::model::Problem;
+
+/// A worker's relaxation and heuristics take about this many times the problem's own memory.
+const WORKER_COPIES: usize = 8;
+const LEAST_WORKER_BYTES: usize = 1 << 19;
+/// Larger workers do not share a core: each would be slow to see a stop, and would only hold up the others.
+const HEAVY_WORKER_BYTES: usize = 16 << 20;
+
 /// Each stage keeps the measures of those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Pressure {
@@ -12,26 +21,31 @@ pub(crate) enum Pressure {
 }
 
 impl Pressure {
-    /// `estimate` stands in where the platform does not tell the process's memory.
+    /// Under the user's `limit` and the system's own. `estimate` stands in where the platform does not tell the
+    /// process's memory.
     pub fn under(limit: Option<usize>, estimate: usize) -> Self {
-        limit.map_or(Self::None, |limit| Self::at(resident_bytes().unwrap_or(estimate), limit))
+        if memory::room(limit) == 0 {
+            return Self::Stop;
+        }
+        limit.map_or(Self::None, |limit| Self::at(memory::resident().unwrap_or(estimate), limit))
     }
 
     fn at(used: usize, limit: usize) -> Self {
-        // The last twentieth is room for the result and a checkpoint.
         match used as f64 / limit as f64 {
             ..0.7 => Self::None,
             ..0.85 => Self::Shed,
-            ..0.95 => Self::Dive,
+            ..memory::USABLE_SHARE => Self::Dive,
             _ => Self::Stop,
         }
     }
 }
 
-fn resident_bytes() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
-    kilobytes.parse::<usize>().ok()?.checked_mul(1024)
+/// How many workers may join the first.
+pub(super) fn further_workers(problem: &Problem, limit: Option<usize>) -> usize {
+    let bytes = LEAST_WORKER_BYTES + WORKER_COPIES * Footprint::COPY.of(problem);
+    let cores = || std::thread::available_parallelism().map_or(usize::MAX, usize::from);
+    let most = if bytes < HEAVY_WORKER_BYTES { usize::MAX } else { cores() - 1 };
+    memory::room_for_threads(limit, bytes).min(most)
 }
 
 /// Frees `value` on another thread if it is large, because that can take longer than a limit allows.

@@ -16,7 +16,7 @@ mod worker;
 use std::sync::Arc;
 
 pub(crate) use frontier::{Frontier, Range};
-pub(crate) use monitor::{Search, run};
+pub(crate) use monitor::{GRACE, Search, run};
 pub(crate) use tolerance::GapTolerance;
 
 use crate::heuristics::Incumbent;

@@ -23,7 +23,7 @@ const HEAD_START: Duration = Duration::from_millis(1);
 
 /// How long workers get to hand in their nodes after a stop. One that is still inside a subsolver is
 /// left to end by itself, and its node counts with the bound that it had.
-const GRACE: Duration = Duration::from_millis(50);
+pub(crate) const GRACE: Duration = Duration::from_millis(50);
 
 /// Searches from `frontier` until the gap closes or the stop signal fires. `observe` is called on this thread.
 pub(crate) fn run(task: Task, frontier: Frontier, observe: &mut dyn FnMut(&Search)) -> Search {
@@ -73,9 +73,11 @@ impl Search {
             let (Some(deque), Some(bell)) = (self.unstarted.pop(), self.bell.0.clone()) else { return };
             let shared = Arc::clone(&self.shared);
             let spawned = std::thread::Builder::new().name(format!("worker {index}")).spawn(move || {
-                let work = AssertUnwindSafe(|| worker::work(&shared, &deque, index, &bell));
+                let Task { options, stop, .. } = &shared.task;
+                let work = || worker::work(&shared, &deque, index, &bell);
+                let work = AssertUnwindSafe(|| crate::memory::within(options.memory_limit, stop, work));
                 if let Err(panic) = catch_unwind(work) {
-                    shared.task.stop.fire(StopReason::panicked("a worker", &*panic));
+                    stop.fire(StopReason::panicked("a worker", &*panic));
                 }
                 drop(shared);
                 let _ = bell.try_send(());
@@ -90,12 +92,22 @@ impl Search {
         }
     }
 
+    fn start_other_workers(&mut self) {
+        let Task { problem, options, .. } = &self.shared.task;
+        let count = memory::further_workers(problem, options.memory_limit);
+        if count < self.unstarted.len() {
+            log::info!("A model of this size gets {} of the {} threads", count + 1, options.threads);
+        }
+        self.start_workers(count);
+        self.unstarted.clear();
+    }
+
     /// Sleeps for `pause`, or until a worker runs out of work. False once the search is to stop.
     pub(super) fn goes_on_after(&mut self, pause: Duration) -> bool {
         let _ =
             self.bell.1.recv_timeout(if self.unstarted.is_empty() { pause } else { pause.min(HEAD_START) });
         if !self.unstarted.is_empty() && self.began.elapsed() >= HEAD_START {
-            self.start_workers(usize::MAX);
+            self.start_other_workers();
         }
         if self.memory_checked.elapsed() >= TICK {
             self.check_memory();

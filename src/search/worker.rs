@@ -11,6 +11,7 @@ use super::open_nodes::NodeId;
 use super::pool::{Assignment, Fate, Pool};
 use super::{GapTolerance, Task};
 use crate::heuristics::{Heuristics, LocalSearch};
+use crate::memory::{self, Footprint};
 use crate::node::{Context, Impasse, Node, Split, Verdict};
 use crate::proof::{End, Recorder, child_label};
 use crate::stop::StopSignal;
@@ -20,6 +21,10 @@ const DIVE_SHARE_OF_GAP: f64 = 0.25;
 /// Where a dive ends in an empty node, a feasible one is often next to it.
 const MOST_BACKTRACKS: u32 = 10;
 const MOST_BACKTRACKS_WITHOUT_POINT: u32 = 50;
+/// The copies of its box that the work on a node makes.
+const BOXES_PER_NODE: usize = 4;
+/// What the propagators and the pseudocosts take.
+const STAGES: Footprint = Footprint { variable: 144, row: 0, linear_term: 0, product: 32 };
 
 /// What the workers of one search share.
 pub(super) struct Shared {
@@ -70,8 +75,12 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
         match assignment {
             Assignment::Work(id, node) => {
                 worker.current = id;
+                memory::require(BOXES_PER_NODE * 2 * size_of::<f64>() * node.domain.len());
                 let mut node = Node::clone(&node);
-                let solver = solver.get_or_insert_with(|| Arc::clone(&task.relaxation).create(seed));
+                let solver = solver.get_or_insert_with(|| {
+                    STAGES.require(&task.problem);
+                    Arc::clone(&task.relaxation).create(seed)
+                });
                 let verdict = solver.bound(&mut node, &mut worker);
                 let label = node.label;
                 let (fate, end) = worker.fate(node, verdict);

@@ -21,7 +21,7 @@ pub(super) fn raise(run: &mut Run, part: &mut Part) {
     }
 }
 
-fn least(problem: &Problem) -> f64 {
+pub(super) fn least(problem: &Problem) -> f64 {
     let (objective, domain) = (&problem.objective, problem.domain());
     if domain.len() != 1 {
         return objective.range(&domain).lo;

@@ -1,5 +1,7 @@
 //! A continuous convex problem needs no tree: one solve gives its point and its bound.
 
+use std::sync::Arc;
+
 use super::conclusion::Conclusion;
 use super::gap::{allowance, is_closed};
 use super::points::incumbent_of;
@@ -22,13 +24,15 @@ pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
     if options.strategy != crate::Strategy::Auto || options.node_limit == Some(0) || state.is_singular {
         return Root::NotConvex;
     }
-    let goal = convex::Goal {
-        tolerance: options.feasibility_tolerance,
-        allowance: &|objective| allowance(options, objective),
+    let solve_root = {
+        let (problem, options, stop) = (Arc::clone(problem), options.clone(), stop.clone());
+        move || {
+            let allowance = &|objective| allowance(&options, objective);
+            let goal = convex::Goal { tolerance: options.feasibility_tolerance, allowance };
+            convex::solve_root(&problem, &goal, &stop)
+        }
     };
-    let Some(root) = run.attend(state, problem, || convex::solve_root(problem, &goal, &stop)) else {
-        return Root::NotConvex;
-    };
+    let Ok(Some(root)) = run.attend_until_stop(state, problem, solve_root) else { return Root::NotConvex };
     let postsolve = whole.postsolve();
     let restore = |point: &[f64]| postsolve.restore(point.iter().copied().enumerate());
     let has_point = root.point.as_ref().is_some_and(|point| state.points.best.offer(&restore(point)));

@@ -65,23 +65,27 @@ pub(super) fn look_for_point(
 /// Gives each part its share of `start`. A part also gets a local search if its root cannot be
 /// waited for: if it is large, one of several, or in need of bounds.
 pub(super) fn find(run: &mut Run, state: &mut State, start: Option<&[f64]>) {
-    let (several, options, stop) = (state.parts.len() > 1, run.options, run.stop.clone());
+    let (several, options, stop) = (state.parts.len() > 1, Arc::new(run.options.clone()), run.stop.clone());
     for index in 0..state.parts.len() {
         let count = state.parts[index].problem().variables.len();
         if several || count == 0 {
             box_bound::raise(run, &mut state.parts[index]);
         }
         let (part, share) = (&state.parts[index], start.map(|start| state.points.share(index, start)));
-        let (problem, best) = (part.problem(), &*part.incumbent);
+        let (problem, best) = (part.problem(), &part.incumbent);
         if share.is_some() || count == 0 {
             best.offer(share.as_deref().unwrap_or_default());
         }
         if count > 0
+            && !stop.has_fired()
             && (several || share.is_some() || has_slow_root(problem) || part.has_unbounded_variable())
         {
             let domain = problem.domain();
             let from = share.unwrap_or_else(|| (0..count).map(|j| domain.clamp(j, 0.0)).collect());
-            run.attend(state, problem, || look_for_point(problem, Some(&from), best, options, &stop));
+            let (own, best) = (Arc::clone(problem), Arc::clone(best));
+            let (options, stop) = (Arc::clone(&options), stop.clone());
+            let look = move || look_for_point(&own, Some(&from), &best, &options, &stop);
+            let _ = run.attend_until_stop(state, problem, look);
         }
     }
 }

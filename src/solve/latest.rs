@@ -52,19 +52,8 @@ impl LatestResult {
         if matches!(*slot, Slot::Withheld) {
             return None;
         }
-        let (status, reason) = reason.into_status();
-        let mut outcome = Outcome {
-            status,
-            reason,
-            objective: None,
-            bound: last.and_then(|last| last.bound),
-            solution: None,
-            points: Vec::new(),
-            nodes: last.map_or(0, |last| last.nodes),
-            elapsed: Duration::ZERO,
-            strategy: Strategy::Auto,
-            write_errors: Vec::new(),
-        };
+        let (bound, nodes) = last.map_or((None, 0), |last| (last.bound, last.nodes));
+        let mut outcome = Outcome { bound, nodes, ..empty_outcome(reason) };
         let held = std::mem::replace(&mut *slot, Slot::TakenOver);
         if let Slot::Ready(sources) = &held {
             sources.complete(&mut outcome);
@@ -96,6 +85,23 @@ impl LatestResult {
 
     pub(super) fn withhold(&self) {
         self.set(Slot::Withheld);
+    }
+}
+
+/// That of a solve that was stopped before it began.
+pub(super) fn empty_outcome(reason: StopReason) -> Outcome {
+    let (status, reason) = reason.into_status();
+    Outcome {
+        status,
+        reason,
+        objective: None,
+        bound: None,
+        solution: None,
+        points: Vec::new(),
+        nodes: 0,
+        elapsed: Duration::ZERO,
+        strategy: Strategy::Auto,
+        write_errors: Vec::new(),
     }
 }
 

@@ -39,6 +39,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::heuristics::Candidate;
+use crate::memory::{self, Footprint, Meter};
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Event, Outcome, Progress, SolveError};
@@ -134,7 +135,10 @@ fn solve_watched(
         let outcome = solve_watched(link, &lifted, &options_for_lifted, latest, watch)?;
         return Ok(squares::as_written(outcome, problem, &lifted, options));
     }
-    let stand_in = StandIn::of(problem).map(Arc::new);
+    let stand_in = match memory::attempt(options.memory_limit, &stop, || stand_in_with_room(problem)) {
+        Ok(stand_in) => stand_in,
+        Err(reason) => return Ok(Outcome { elapsed: started.elapsed(), ..latest::empty_outcome(reason) }),
+    };
     let searched = stand_in.as_ref().map_or(problem, |stand_in| &stand_in.problem);
     let load = |path: &std::path::PathBuf| {
         Checkpoint::load(path, searched).map_err(|cause| files::not_resumed(path, cause))
@@ -170,6 +174,17 @@ fn solve_watched(
     }
     outcome.solution.iter_mut().for_each(|point| point.truncate(problem.variables.len()));
     Ok(outcome)
+}
+
+/// Also asks for the memory of the copy that the solve begins with.
+fn stand_in_with_room(problem: &Problem) -> Option<Arc<StandIn>> {
+    if problem.has_constructs() {
+        memory::require(2 * Footprint::COPY.of(problem));
+    }
+    let mut meter = Meter::default();
+    let stand_in = StandIn::watched(problem, move || meter.require(2 * Footprint::COPY.row)).map(Arc::new);
+    memory::require_to_finish(Footprint::COPY.of(stand_in.as_ref().map_or(problem, |it| &it.problem)));
+    stand_in
 }
 
 fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(), SolveError> {

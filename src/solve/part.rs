@@ -31,7 +31,7 @@ pub(super) struct Part {
     /// The tree of an earlier run, which its next search goes on with.
     pub resumed_tree: Option<Frontier>,
     /// Made for the first search.
-    relaxation: Option<Arc<dyn NodeSolverFactory>>,
+    pub relaxation: Option<Arc<dyn NodeSolverFactory>>,
 }
 
 impl Part {
@@ -75,8 +75,7 @@ impl Part {
         self.relaxation.as_ref().map(|relaxation| relaxation.strategy())
     }
 
-    /// A strategy that the user named must take the `whole` problem. Where it cannot take what presolve
-    /// made of that, `auto` stands in.
+    /// Its relaxation, which is made on this thread if it has none yet.
     pub fn relaxation(
         &mut self,
         whole: &Arc<Problem>,
@@ -85,13 +84,23 @@ impl Part {
         if let Some(relaxation) = &self.relaxation {
             return Ok(Arc::clone(relaxation));
         }
-        let relaxation = pipeline::factory(self.problem(), options).or_else(|error| {
-            if options.strategy == Strategy::Auto || Arc::ptr_eq(self.problem(), whole) {
-                return Err(error);
-            }
-            pipeline::factory(whole, options)?;
-            pipeline::factory(self.problem(), &Options { strategy: Strategy::Auto, ..options.clone() })
-        })?;
+        let relaxation = relaxation_of(self.problem(), whole, options)?;
         Ok(Arc::clone(self.relaxation.insert(relaxation)))
     }
+}
+
+/// A strategy that the user named must take the `whole` problem. Where it cannot take the `part` that presolve
+/// made of that, `auto` stands in.
+pub(super) fn relaxation_of(
+    part: &Arc<Problem>,
+    whole: &Arc<Problem>,
+    options: &Options,
+) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
+    pipeline::factory(part, options).or_else(|error| {
+        if options.strategy == Strategy::Auto || Arc::ptr_eq(part, whole) {
+            return Err(error);
+        }
+        pipeline::factory(whole, options)?;
+        pipeline::factory(part, &Options { strategy: Strategy::Auto, ..options.clone() })
+    })
 }

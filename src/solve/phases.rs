@@ -7,7 +7,7 @@ use super::convex_root::{self, Root};
 use super::observer::Observer;
 use super::run::Run;
 use super::state::State;
-use super::{first_points, resume, schedule, start};
+use super::{box_bound, first_points, resume, schedule, start};
 use crate::model::Sense;
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -80,13 +80,18 @@ pub(super) fn solve_exactly(
 
 /// Sets up the parts, unless the problem is settled on the way.
 fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
-    let (mut whole, mut trail) = (Whole::new(&state.whole), Trail::new(run.purpose()));
+    let (whole, trail) = (Whole::new(&state.whole), Trail::new(run.purpose()));
     let as_written = convex_root::solve(run, state, &whole);
     if let Root::Settled(conclusion) = as_written {
         return Err(conclusion);
     }
     let (stop, tolerance) = (run.stop.clone(), run.options.feasibility_tolerance);
-    let reduced = run.attend(state, &state.whole, || whole.reduce(tolerance, &mut trail, &stop));
+    let reduce = {
+        let (mut whole, mut trail, stop) = (whole, trail, stop.clone());
+        move || (whole.reduce(tolerance, &mut trail, &stop), whole, trail)
+    };
+    let (reduced, whole, mut trail) =
+        run.attend_until_stop(state, &state.whole, reduce).map_err(|reason| cut_short(run, state, reason))?;
     run.prove(trail.hand_over());
     if let Err(infeasible) = reduced {
         // The convex root may have left a tree, which no edit has ended.
@@ -100,10 +105,20 @@ fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
     {
         return Err(conclusion);
     }
-    let division = run.attend(state, &state.whole, || whole.divide(true, &mut trail, &stop));
+    let divide = move || (whole.divide(true, &mut trail, &stop), trail);
+    let (division, mut trail) =
+        run.attend_until_stop(state, &state.whole, divide).map_err(|reason| cut_short(run, state, reason))?;
     run.prove(trail.hand_over());
     state.divide(division);
     Ok(trail)
+}
+
+/// A stop that leaves no parts still leaves the bound of the box.
+fn cut_short(run: &Run, state: &mut State, reason: StopReason) -> Conclusion {
+    if !run.is_proved() {
+        state.aside.bound = state.aside.bound.max(box_bound::least(&state.whole));
+    }
+    Conclusion::Stopped(reason)
 }
 
 #[cfg(test)]
@@ -113,7 +128,6 @@ mod tests {
     use super::*;
     use crate::model::{Problem, Quadratic};
     use crate::outcome::Status;
-    use crate::solve::box_bound;
     use crate::stop::StopSignal;
 
     #[test]
@@ -138,6 +152,24 @@ mod tests {
             assert_eq!(outcome.bound, has_parts.then_some(4.0));
             assert!(outcome.reason.unwrap().contains("planted fault"));
         }
+    }
+
+    #[test]
+    fn a_large_model_that_is_stopped_at_once_keeps_what_it_had_room_for() {
+        let (mut problem, mut sum) = (Problem::new(), Quadratic::new());
+        for _ in 0..20_000 {
+            sum = sum.plus(1.0, problem.add_integer("b", 0.0, 1.0));
+        }
+        problem.add_row("some", 0.0, sum.scaled(2.0), 9.0);
+        problem.set_objective(Sense::Maximize, sum);
+        let ending =
+            |options: Options| crate::solve(&problem, &options).map(|it| (it.status, it.bound)).unwrap();
+        let no_time = Options { time_limit: Some(Default::default()), ..Options::default() };
+        assert_eq!(ending(no_time), (Status::TimeLimit, Some(20_000.0)));
+        assert_eq!(
+            ending(Options { memory_limit: Some(1), ..Options::default() }),
+            (Status::MemoryLimit, None)
+        );
     }
 
     #[test]

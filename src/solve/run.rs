@@ -1,17 +1,20 @@
 //! What one solve works under: its options, its stop signal, its ranks and its observers.
 
+use std::panic::resume_unwind;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, RecvTimeoutError};
 
 use super::observer::Observer;
 use super::state::State;
+use crate::memory;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::presolve::Purpose;
-use crate::search::Tally;
 use crate::search::cluster::Link;
 use crate::search::memory::Pressure;
+use crate::search::{GRACE, Tally};
 use crate::stop::{StopReason, StopSignal};
 
 const TICK: Duration = Duration::from_millis(10);
@@ -82,16 +85,50 @@ impl<'a> Run<'a> {
         work: impl FnOnce() -> T + Send,
     ) -> T {
         self.tick(state);
-        if problem.variables.len() + problem.rows.len() < LARGE {
+        let (limit, stop) = (self.options.memory_limit, self.stop.clone());
+        let work = move || memory::within(limit, &stop, work);
+        if is_small(problem) { work() } else { meanwhile(work, &mut || self.tick(state)) }
+    }
+
+    /// As [`attend`](Self::attend), for work that may not see a stop in time. It is then left to end by itself.
+    pub fn attend_until_stop<T: Send + 'static>(
+        &mut self,
+        state: &State,
+        problem: &Problem,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, StopReason> {
+        self.tick(state);
+        let (limit, stop) = (self.options.memory_limit, self.stop.clone());
+        let work = move || memory::attempt(limit, &stop, work);
+        if is_small(problem) {
             return work();
         }
-        meanwhile(work, &mut || self.tick(state))
+        self.stop.reason().cloned().map_or(Ok(()), Err)?;
+        let (alive, ended) = channel::bounded::<()>(0);
+        let spawned = thread::Builder::new().spawn(move || {
+            let _alive = alive;
+            work()
+        });
+        let worker = spawned.expect("a thread can be started");
+        while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            self.tick(state);
+            if let Some(reason) = self.stop.reason()
+                && ended.recv_timeout(GRACE) == Err(RecvTimeoutError::Timeout)
+            {
+                return Err(reason.clone());
+            }
+        }
+        worker.join().unwrap_or_else(|panic| resume_unwind(panic))
     }
+}
+
+fn is_small(problem: &Problem) -> bool {
+    problem.variables.len() + problem.rows.len() < LARGE
 }
 
 /// Does `work` on another thread, and calls `tick` on this one about 100 times a second.
 pub(crate) fn meanwhile<T: Send>(work: impl FnOnce() -> T + Send, tick: &mut dyn FnMut()) -> T {
-    std::thread::scope(|scope| {
+    thread::scope(|scope| {
         let (alive, ended) = channel::bounded::<()>(0);
         let worker = scope.spawn(move || {
             let _alive = alive;
@@ -100,6 +137,6 @@ pub(crate) fn meanwhile<T: Send>(work: impl FnOnce() -> T + Send, tick: &mut dyn
         while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
             tick();
         }
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        worker.join().unwrap_or_else(|panic| resume_unwind(panic))
     })
 }

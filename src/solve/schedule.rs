@@ -24,6 +24,9 @@ pub(super) fn search_parts(run: &mut Run, state: &mut State) -> Result<Conclusio
         let unbounded = state.parts.iter_mut().filter(|part| part.bound == f64::NEG_INFINITY);
         unbounded.for_each(|part| box_bound::raise(run, part));
     }
+    if matches!(conclusion, Conclusion::Unproven(_)) && run.stop.was_short_of_memory() {
+        return Ok(Conclusion::Stopped(StopReason::MemoryLimit));
+    }
     Ok(conclusion)
 }
 

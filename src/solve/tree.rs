@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::observer::Tree;
-use super::part::Obstacle;
+use super::part::{Obstacle, relaxation_of};
 use super::ranks;
 use super::ray::Effort;
 use super::run::Run;
@@ -33,6 +33,15 @@ pub(super) fn search(
 ) -> Result<Ending, SolveError> {
     if let Some(reason) = run.stop.reason() {
         return Ok(Ending::Stopped(reason.clone()));
+    }
+    if state.parts[index].relaxation.is_none() {
+        let (problem, whole) = (state.parts[index].problem(), Arc::clone(&state.whole));
+        let own = Arc::clone(problem);
+        let options = Options { time_limit: run.stop.remaining(), start: Vec::new(), ..run.options.clone() };
+        match run.attend_until_stop(state, problem, move || relaxation_of(&own, &whole, &options)) {
+            Ok(relaxation) => state.parts[index].relaxation = Some(relaxation?),
+            Err(reason) => return Ok(Ending::Stopped(reason)),
+        }
     }
     let part = &mut state.parts[index];
     let (relaxation, resumed) = (part.relaxation(&state.whole, run.options)?, part.resumed_tree.take());

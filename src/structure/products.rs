@@ -8,6 +8,7 @@ use super::forms::{Form, Pull, sided_forms};
 use super::switches::{Switch, switches};
 use super::{Conic, Model, extension};
 use crate::lifted::{Coordinates, Direction, Lifting};
+use crate::memory::Footprint;
 use crate::model::{Problem, Quadratic};
 use crate::stop::StopSignal;
 
@@ -42,6 +43,7 @@ pub(crate) struct Structure {
 impl Structure {
     /// Lifts the model's products, then those that only cuts use, then the squares of its convex blocks.
     pub fn new(model: &Arc<Model>, stop: &StopSignal) -> Self {
+        Footprint { variable: 48, row: 2, linear_term: 0, product: 200 }.require(&model.problem);
         let (is_outer, mut problem) = (outer_rows(model), Cow::Borrowed(&*model.problem));
         for row in (0..is_outer.len()).filter(|&row| is_outer[row]) {
             problem.to_mut().rows[row].expression = Quadratic::new();

@@ -2,6 +2,7 @@
 //!
 //! What comes back is a proposal: callers turn the multipliers into a safe bound themselves.
 
+mod size;
 mod standard_form;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -55,7 +56,8 @@ pub(crate) enum ConeStatus {
     Infeasible,
     /// The primal values are a direction of descent.
     Unbounded,
-    /// The iteration limit, the stop signal or numerical trouble ended the solve at its last iterate.
+    /// The iteration limit, the stop signal or numerical trouble ended the solve at its last iterate. A
+    /// program that is too large for the memory or the time left gets none.
     Unfinished,
 }
 
@@ -117,6 +119,7 @@ impl ConeProgram {
             column_duals: vec![0.0; self.domain.len()],
             cone_duals: self.cones.iter().map(|cone| vec![0.0; cone.len()]).collect(),
         };
+        let Some(_memory) = size::reserve_for_data(self) else { return solution };
         let Some(form) = StandardForm::of(self).filter(|_| !stop.has_fired()) else { return solution };
         if let Ok(Some(solver)) = catch_unwind(AssertUnwindSafe(|| run(&form, settings, stop))) {
             solution.status = status_of(solver.solution.status);
@@ -128,6 +131,7 @@ impl ConeProgram {
 
 fn run(form: &StandardForm, settings: DefaultSettings<f64>, stop: &StopSignal) -> Option<DefaultSolver> {
     let (hessian, matrix) = form.matrices();
+    let _factor = size::reserve_for_factor(&hessian, &matrix, &form.cones, stop)?;
     let mut solver =
         DefaultSolver::new(&hessian, &form.costs, &matrix, &form.sides, &form.cones, settings).ok()?;
     let stop = stop.clone();

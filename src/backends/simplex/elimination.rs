@@ -3,6 +3,7 @@
 use super::matrix::Matrix;
 use super::sparse::{Entry, NOISE};
 use crate::backends::data::BasisStatus;
+use crate::memory::Meter;
 
 /// A pivot has this share of the largest entry left in its row.
 const THRESHOLD: f64 = 0.1;
@@ -10,6 +11,9 @@ const THRESHOLD: f64 = 0.1;
 const LEAST_PIVOT: f64 = 1e-11;
 /// The shortest rows among which a pivot is sought.
 const SEARCHED: usize = 4;
+/// About what a short line takes, and an entry with its copies in the factor.
+const BYTES_PER_LINE: usize = 256;
+const BYTES_PER_ENTRY: usize = 52;
 /// For a column that has no pivot yet.
 pub(super) const NO_SLOT: u32 = u32::MAX;
 
@@ -55,9 +59,10 @@ impl Workspace {
         self.holders.iter_mut().chain(&mut self.by_length).for_each(Vec::clear);
         self.multipliers.resize(width, 0.0);
         self.seen.resize(width, 0);
-        let mut count = 0;
+        let (mut count, mut meter) = (0, Meter::default());
         for constraint in (width..status.len()).filter(|&k| status[k] != BasisStatus::Basic) {
             if count == self.lines.len() {
+                meter.require(BYTES_PER_LINE);
                 self.lines.push(Line::default());
             }
             let (line, row) = (&mut self.lines[count], matrix.row(constraint - width));
@@ -137,8 +142,8 @@ impl Workspace {
         }
     }
 
-    /// Takes `column` out of the rest of every line, by multiples of the pivot's.
-    pub fn subtract(&mut self, column: u32, multipliers: &[Entry]) {
+    /// Takes `column` out of the rest of every line, by multiples of the pivot's. `meter` is charged for the fill.
+    pub fn subtract(&mut self, column: u32, multipliers: &[Entry], meter: &mut Meter) {
         let holders = std::mem::take(&mut self.holders[column as usize]);
         for &(j, multiplier) in multipliers {
             (self.multipliers[j as usize], self.seen[j as usize]) = (multiplier, u32::MAX);
@@ -155,11 +160,13 @@ impl Workspace {
                     *a -= factor * self.multipliers[*j as usize];
                     self.seen[*j as usize] = index;
                 }
+                let length = line.entries.len();
                 for &(j, multiplier) in multipliers.iter().filter(|it| self.seen[it.0 as usize] != index) {
                     line.entries.push((j, -factor * multiplier));
                     self.holders[j as usize].push(index);
                     self.counts[j as usize] += 1;
                 }
+                meter.require(BYTES_PER_ENTRY * (line.entries.len() - length));
             }
             self.shortest = self.shortest.min(line.rest().len());
             self.by_length[line.rest().len()].push(index);

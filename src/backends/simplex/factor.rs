@@ -7,6 +7,7 @@ use super::elimination::{NO_SLOT, Workspace};
 use super::matrix::Matrix;
 use super::sparse::{Entry, Lists, NOISE, Scattered};
 use crate::backends::data::BasisStatus;
+use crate::memory::{self, Meter};
 
 /// And one more for every hundred columns.
 pub(super) const MOST_UPDATES: usize = 100;
@@ -57,11 +58,12 @@ impl Factor {
         self.lower.resize(self.units);
         let mut work = std::mem::take(&mut self.workspace);
         let (count, mut is_whole) = (work.fill(matrix, status, &self.slots), true);
+        let mut meter = Meter::default();
         for _ in 0..count {
             let (index, column) = work.choose();
             work.finish(index);
             match column {
-                Some(column) => self.eliminate(&mut work, index, column),
+                Some(column) => self.eliminate(&mut work, index, column, &mut meter),
                 None => (status[work.line(index).0], is_whole) = (BasisStatus::Basic, false),
             }
         }
@@ -89,13 +91,13 @@ impl Factor {
         self.reciprocals.push(pivot.recip());
     }
 
-    fn eliminate(&mut self, work: &mut Workspace, index: usize, (column, pivot): Entry) {
+    fn eliminate(&mut self, work: &mut Workspace, index: usize, (column, pivot): Entry, meter: &mut Meter) {
         let (constraint, done, rest) = work.line(index);
         let counts = |entry: &Entry| entry.1.abs() > NOISE && entry.0 != column;
         self.open_slot(column as usize, constraint, pivot);
         self.upper.push(done.iter().copied().filter(counts));
         self.lower.push(rest.iter().copied().filter(counts).map(|(j, a)| (j, a / pivot)));
-        work.subtract(column, self.lower.get(self.lower.len() - 1));
+        work.subtract(column, self.lower.get(self.lower.len() - 1), meter);
     }
 
     fn clear(&mut self) {
@@ -209,6 +211,7 @@ impl Factor {
 
     /// Puts `constraint`, whose share of `slot` is `pivot`, in the place of that slot's.
     pub fn replace(&mut self, slot: usize, constraint: usize, pivot: f64, partials: &Partials) {
+        memory::require_to_finish(size_of::<Entry>() * (partials.row.len() + partials.spike.len()));
         let reciprocal = std::mem::take(&mut self.reciprocals[slot]);
         let others = partials.row.iter().filter(|entry| entry.0 as usize != slot);
         self.eliminations.push(others.map(|&(i, z)| (i, z / reciprocal)));

@@ -4,11 +4,17 @@ use super::solve::TOLERANCE;
 use super::{Request, Simplex};
 use crate::backends::data::{Columns, LpStatus, Rows};
 use crate::backends::highs::Lp;
+use crate::memory;
 use crate::stop::StopSignal;
+
+/// About what HiGHS takes for a column or a short row.
+const BYTES_PER_LINE: usize = 800;
 
 impl Simplex {
     /// As [`solve`](Self::solve), from and to the same basis.
     pub fn solve_by_highs(&mut self, request: Request, stop: &StopSignal) -> LpStatus {
+        let new_lines = if self.highs.is_none() { self.status.len() } else { 0 };
+        let Some(_memory) = memory::reserve(BYTES_PER_LINE * new_lines) else { return LpStatus::Failed };
         let (mut columns, mut rows, first) = (Columns::default(), Rows::default(), self.costs.len());
         (0..first).for_each(|j| columns.push(self.costs[j], self.lower[j], self.upper[j]));
         for row in 0..self.matrix.len() {

@@ -21,7 +21,11 @@ use matrix::Matrix;
 use sparse::{Entry, Scattered};
 
 use super::data::{Basis, BasisStatus, Columns, LpSolution, Rows};
+use crate::memory;
 use crate::model::Interval;
+
+/// What a short row takes, in the matrix and among the constraints.
+const BYTES_PER_ROW: usize = 64;
 
 /// What a pivot costs with this many rows and columns, very roughly in nanoseconds.
 pub(crate) fn operations_per_pivot(lines: usize) -> f64 {
@@ -65,6 +69,7 @@ pub(crate) struct Simplex {
 impl Simplex {
     /// Replaces the whole programme.
     pub fn load(&mut self, columns: &Columns, rows: &Rows) {
+        memory::require(25 * columns.len().saturating_sub(self.costs.capacity()));
         self.costs.clone_from(&columns.costs);
         self.lower.clone_from(&columns.lower);
         self.upper.clone_from(&columns.upper);
@@ -78,6 +83,9 @@ impl Simplex {
     }
 
     pub fn add_rows(&mut self, rows: &Rows) {
+        memory::require(
+            BYTES_PER_ROW * (self.lower.len() + rows.len()).saturating_sub(self.values.len()).min(rows.len()),
+        );
         (0..rows.len()).for_each(|row| self.matrix.push(rows.terms(row)));
         self.lower.extend(&rows.lower);
         self.upper.extend(&rows.upper);

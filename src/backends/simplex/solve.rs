@@ -2,12 +2,16 @@
 
 use super::{Request, Simplex};
 use crate::backends::data::LpStatus;
+use crate::memory;
 use crate::stop::StopSignal;
 
 pub(super) const TOLERANCE: f64 = 1e-9;
 /// The tolerance of each turn, in units of the first. Rounding can keep an LP from ever meeting that.
 const LENIENCE: [f64; 12] = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 10.0, 10.0, 10.0, 100.0, 100.0, 100.0];
 const PIVOTS_PER_POLL: u64 = 16;
+/// What the first solve takes for the factor and its work vectors. Later ones use that again.
+const BYTES_PER_COLUMN: usize = 120;
+const BYTES_PER_CONSTRAINT: usize = 80;
 
 /// What holds for one turn of a method.
 #[derive(Clone, Copy)]
@@ -34,6 +38,10 @@ impl Simplex {
         if stop.has_fired() {
             return LpStatus::Stopped;
         }
+        let new = |count: usize| count.saturating_sub(self.values.len());
+        memory::require(
+            BYTES_PER_COLUMN * new(self.costs.len()) + BYTES_PER_CONSTRAINT * new(self.status.len()),
+        );
         self.matrix.transpose();
         let last_iteration = self.iterations.saturating_add(request.iterations as u64);
         for (number, lenience) in LENIENCE.into_iter().enumerate() {

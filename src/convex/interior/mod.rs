@@ -8,6 +8,7 @@ mod iterate;
 mod newton;
 mod scaled;
 
+use crate::memory::{self, Footprint};
 use crate::model::{Domain, Problem};
 use crate::stop::StopSignal;
 use iterate::Iterate;
@@ -21,6 +22,8 @@ const USABLE: f64 = 1e-4;
 const PATIENCE: [usize; 2] = [2, 25];
 /// Each proposal has over this many times the error of the one before.
 const SPACING: f64 = 20.0;
+/// Of the system and the iterates, without the factor.
+const FOOTPRINT: Footprint = Footprint { variable: 500, row: 400, linear_term: 64, product: 100 };
 
 pub(super) struct Proposal {
     pub point: Vec<f64>,
@@ -31,6 +34,7 @@ pub(super) struct Proposal {
 /// Some of the last iterates, most accurate first. The earlier ones keep further from the dual constraints,
 /// which a safe bound may need.
 pub(super) fn solve(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Proposal> {
+    let Some(_memory) = memory::reserve(FOOTPRINT.of(problem)) else { return Vec::new() };
     let scaled = Scaled::new(problem, domain);
     let Some(mut iterate) = Iterate::start(&scaled, stop) else { return Vec::new() };
     let (mut usable, mut least, mut stalls) = (Vec::<(f64, Vec<f64>)>::new(), f64::INFINITY, 0);

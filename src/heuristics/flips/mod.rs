@@ -6,6 +6,7 @@ mod sweeps;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::memory::Footprint;
 use crate::model::{Domain, Locks, Problem};
 
 /// The last temperature, as a share of the mean cost of a move from a local minimum. It is lower
@@ -69,6 +70,7 @@ impl Flips {
 
     /// The problem must [`suit`](Self::suit).
     pub fn new(problem: &Problem) -> Self {
+        Footprint { variable: 48, row: 24, linear_term: 80, product: 112 }.require(problem);
         let domain = problem.domain();
         let (mut linear, mut pairs) = (vec![0.0; domain.len()], Vec::new());
         problem.objective.linear.iter().for_each(|&(j, c)| linear[j] = c * domain.width(j));

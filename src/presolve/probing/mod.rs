@@ -6,6 +6,7 @@ mod rows;
 use super::editor::Editor;
 use super::propagate::{Propagator, Shrinkable, worthwhile};
 use super::tighten::SLIVER;
+use crate::memory;
 use crate::model::Interval;
 use crate::proof::format::{Cases, Edit, Limit};
 use case::Case;
@@ -26,6 +27,7 @@ pub(super) fn run(editor: &mut Editor) -> bool {
     }
     let (propagator, mut rows) = (Propagator::new(editor.problem()), Rows::new(editor.problem()));
     binaries.sort_by_key(|&j| std::cmp::Reverse(rows.count_of(j)));
+    memory::require(4 * size_of::<f64>() * editor.domain().len());
     let (mut cases, mut last_find) = ([0, 1].map(|_| Case::new(editor.domain())), None);
     for variable in binaries {
         let work = cases[0].work + cases[1].work + rows.work;

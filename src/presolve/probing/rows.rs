@@ -1,6 +1,7 @@
 //! The rows that the two cases of a binary give: tighter coefficients, and switches of on/off variables.
 
 use super::case::Case;
+use crate::memory::Footprint;
 use crate::model::{Interval, Problem, Quadratic};
 use crate::presolve::editor::Editor;
 use crate::presolve::propagate::Shrinkable;
@@ -28,6 +29,7 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn new(problem: &Problem) -> Self {
+        Footprint { variable: 88, row: 8, linear_term: 4, product: 0 }.require(problem);
         let (mut of_variable, mut lacks_switch) =
             (vec![Vec::new(); problem.variables.len()], vec![false; problem.variables.len()]);
         for (index, row) in problem.rows.iter().enumerate() {

@@ -13,6 +13,7 @@ use std::collections::VecDeque;
 use form::Form;
 pub(crate) use univariate::{quadratic_range, solutions};
 
+use crate::memory::Footprint;
 use crate::model::{Domain, Interval, Problem};
 use crate::stop::StopSignal;
 
@@ -24,6 +25,12 @@ const LEAST_STEP: f64 = 1e-20;
 const LARGEST_BOUND: f64 = 1e15;
 /// The mean number of visits to a row in one run, at most.
 const VISITS_PER_ROW: usize = 12;
+/// A run may visit this many terms, and each of the problem's so many times, before its long rows must wait
+/// until the short ones are done. A chain of short rows would otherwise wake a long one at each of its links.
+const PATIENCE: [usize; 2] = [1_000_000, 4];
+/// It ends after this many times as much.
+const MOST_PATIENCE: usize = 4;
+const LONG_ROW: usize = 64;
 const TERMS_PER_POLL: usize = 4096;
 
 /// The inequality that a step rests on.
@@ -79,10 +86,13 @@ pub(crate) struct Propagator {
     /// The rows, then the objective.
     forms: Vec<Form>,
     forms_of: Vec<Vec<usize>>,
+    /// In terms visited.
+    patience: usize,
 }
 
 impl Propagator {
     pub fn new(problem: &Problem) -> Self {
+        Footprint { variable: 72, row: 96, linear_term: 64, product: 96 }.require(problem);
         let rows = problem.rows.iter().map(|row| (&row.expression, Interval::new(row.lower, row.upper)));
         let all = rows.chain([(&problem.objective, Interval::WHOLE)]);
         let forms: Vec<_> = all.map(|(expression, sides)| Form::new(problem, expression, sides)).collect();
@@ -90,7 +100,8 @@ impl Propagator {
         for (index, form) in forms.iter().enumerate() {
             form.variables().for_each(|j| forms_of[j].push(index));
         }
-        Self { forms, forms_of }
+        let patience = PATIENCE[0] + PATIENCE[1] * forms.iter().map(Form::size).sum::<usize>();
+        Self { forms, forms_of, patience }
     }
 
     /// Shrinks the box by every row, and by `objective <= cutoff` if that is finite.
@@ -136,9 +147,14 @@ impl Propagator {
         let mut queued = vec![false; self.forms.len()];
         queue.iter().for_each(|&index| queued[index] = true);
         let mut activity = form::Activity::default();
-        let mut work_since_poll = 0;
+        let (mut waiting, mut work, mut next_poll) = (VecDeque::new(), 0, TERMS_PER_POLL);
         for _ in 0..VISITS_PER_ROW * (self.forms.len() + 4) {
-            let Some(index) = queue.pop_front() else { break };
+            while work > self.patience
+                && queue.front().is_some_and(|&next| self.forms[next].size() > LONG_ROW)
+            {
+                waiting.extend(queue.pop_front());
+            }
+            let Some(index) = queue.pop_front().or_else(|| waiting.pop_front()) else { break };
             queued[index] = false;
             let form = &self.forms[index];
             for (source, sides) in self.sources(index, cutoff, target.is_recorded()).into_iter().flatten() {
@@ -151,10 +167,10 @@ impl Propagator {
                 })?;
             }
             target.note_visit(form.size());
-            work_since_poll += form.size() + 1;
-            if work_since_poll > TERMS_PER_POLL {
-                work_since_poll = 0;
-                if stop.has_fired() {
+            work += form.size() + 1;
+            if work > next_poll {
+                next_poll = work + TERMS_PER_POLL;
+                if work > MOST_PATIENCE * self.patience || stop.has_fired() {
                     break;
                 }
             }

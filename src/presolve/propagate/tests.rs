@@ -58,3 +58,32 @@ fn a_planted_point_survives() {
     }
     assert!(shrunk > 1000, "{shrunk}");
 }
+
+#[test]
+fn a_chain_beside_a_long_row_is_followed_to_its_end_in_linear_work() {
+    struct Counted(Domain, usize);
+    impl Shrinkable for Counted {
+        fn domain(&self) -> &Domain {
+            &self.0
+        }
+        fn note_visit(&mut self, terms: usize) {
+            self.1 += terms;
+        }
+        fn shrink(&mut self, variable: usize, range: Interval, source: Source) {
+            self.0.shrink(variable, range, source);
+        }
+    }
+
+    let (count, mut problem) = (20_000, Problem::new());
+    (0..count).for_each(|j| _ = problem.add_integer("b", f64::from(j == 0), 1.0));
+    for j in 1..count {
+        problem.add_row("link", 0.0, Quadratic::new().plus(1.0, j).plus(-1.0, j - 1), INF);
+    }
+    let total = problem.add_variable("total", 0.0, INF);
+    let sum = (0..count).fold(Quadratic::new().plus(-1.0, total), |sum, j| sum.plus(1.0, j));
+    problem.add_row("sum", 0.0, sum, 0.0);
+    let (mut target, stop) = (Counted(problem.domain(), 0), StopSignal::default());
+    Propagator::new(&problem).run_from([0], &mut target, INF, &stop).unwrap();
+    assert_eq!(target.0.interval(total), Interval::point(count as f64));
+    assert!(target.1 < 100 * count, "{}", target.1);
+}

@@ -3,15 +3,17 @@
 use crate::model::symmetry::Moves;
 use crate::model::{Domain, Problem};
 use crate::proof::format::mix;
+use crate::stop::StopSignal;
 
 pub(super) type Colours = Vec<u64>;
 
 pub(super) struct Refiner<'a> {
     problem: &'a Problem,
+    stop: &'a StopSignal,
     /// The terms that one pass visits.
-    pub size: usize,
+    size: usize,
     /// The terms that may still be visited.
-    pub budget: usize,
+    budget: usize,
 }
 
 fn with(colour: u64, value: f64) -> u64 {
@@ -26,14 +28,23 @@ fn count(colours: &Colours) -> usize {
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(problem: &'a Problem, budget: usize) -> Self {
+    pub fn new(problem: &'a Problem, budget: usize, stop: &'a StopSignal) -> Self {
         let size = problem.sides().map(|side| side.1.term_count()).sum::<usize>()
             + problem.objective.term_count()
             + 4 * problem.variables.len();
-        Self { problem, size, budget }
+        Self { problem, stop, size, budget }
     }
 
-    /// `None`, here and below, if the budget has run out.
+    /// Whether it may still make this many passes.
+    pub fn affords(&self, passes: usize) -> bool {
+        passes * self.size <= self.budget && !self.stop.has_fired()
+    }
+
+    /// Pays for this many passes. `None`, here and below, if the budget has run out or the stop has fired.
+    pub fn spend(&mut self, passes: usize) -> Option<()> {
+        self.affords(passes).then(|| self.budget -= passes * self.size)
+    }
+
     pub fn first(&mut self, domain: &Domain) -> Option<Colours> {
         let colour = |j: usize| {
             with(with(1 + u64::from(self.problem.variables[j].integer), domain.lower[j]), domain.upper[j])
@@ -52,7 +63,7 @@ impl<'a> Refiner<'a> {
     fn refined(&mut self, mut colours: Colours) -> Option<Colours> {
         let mut classes = count(&colours);
         while classes < colours.len() {
-            self.budget = self.budget.checked_sub(self.size)?;
+            self.spend(1)?;
             let mut next: Colours = colours.iter().map(|&colour| mix(colour)).collect();
             for (sign, expression, upper) in
                 self.problem.sides().chain([(1.0, &self.problem.objective, f64::INFINITY)])

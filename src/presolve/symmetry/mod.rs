@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::components;
 use super::editor::Editor;
+use crate::memory::Footprint;
 use crate::model::symmetry::Moves;
 use crate::model::{Domain, Locks, Problem};
 use crate::proof::format::{Edit, Ordering};
@@ -17,6 +18,8 @@ use colours::{Colours, Refiner, matching};
 
 /// The terms that the search for permutations may visit.
 const MOST_WORK: usize = 6_000_000;
+/// What the test of one permutation costs, in passes of refinement.
+const PASSES_PER_TEST: usize = 2;
 /// The guesses that are refined before a pair of variables is given up.
 const MOST_GUESSES: usize = 8;
 /// So many continuous twins are beyond any tree, and ordering them only hampers the local solver.
@@ -28,9 +31,13 @@ pub(super) fn run(editor: &mut Editor) -> bool {
     if editor.problem().rows.is_empty() || components::find(editor.problem()).len() > 1 {
         return false;
     }
+    Footprint { variable: 64, row: 32, linear_term: 24, product: 32 }.require(editor.problem());
     let orderings = orderings(editor.problem(), &editor.stage.domain, editor.stop);
     let has_order = !orderings.is_empty();
     editor.apply(Edit::Order(orderings));
+    if editor.stop.has_fired() {
+        return has_order;
+    }
     let mirrored = mirrored(editor.problem(), &editor.stage.domain);
     let has_changed = has_order || !mirrored.is_empty();
     editor.apply(Edit::Mirror(mirrored));
@@ -56,13 +63,13 @@ pub(crate) fn mirrored(problem: &Problem, domain: &Domain) -> Vec<usize> {
 
 pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Ordering> {
     let (mut refiner, mut found, weights) =
-        (Refiner::new(problem, MOST_WORK), Vec::<Ordering>::new(), weights(problem));
+        (Refiner::new(problem, MOST_WORK, stop), Vec::<Ordering>::new(), weights(problem));
     // Another row would cost these variables the stronger arguments that rest on their having none, or one.
     let locks = Locks::of(problem);
     let is_spared =
         |j: usize| !problem.variables[j].integer && (locks.is_loose(j) || locks.sole_row(j).is_some());
     let (mut next, mut cell, mut has_led) = (refiner.first(domain), Vec::new(), vec![false; domain.len()]);
-    while let Some(colours) = next.filter(|_| !stop.has_fired()) {
+    while let Some(colours) = next.filter(|_| refiner.affords(PASSES_PER_TEST)) {
         let mut sizes: FxHashMap<u64, usize> = FxHashMap::default();
         colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
         let candidates = (0..colours.len()).filter(|&j| {
@@ -78,6 +85,9 @@ pub(crate) fn orderings(problem: &Problem, domain: &Domain, stop: &StopSignal) -
         cell = (0..colours.len()).filter(|&j| j != leader && colours[j] == colours[leader]).collect();
         let Some(own) = refiner.singled_out(&colours, leader) else { break };
         for &follower in &cell {
+            if !refiner.affords(PASSES_PER_TEST) {
+                break;
+            }
             let other = refiner.singled_out(&colours, follower);
             let symmetry =
                 other.and_then(|other| symmetry(problem, domain, &mut refiner, [own.clone(), other]));
@@ -101,7 +111,7 @@ fn symmetry(
 ) -> Option<Moves> {
     for _ in 0..MOST_GUESSES {
         let (moves, guess) = matching(&from, &to)?;
-        refiner.budget = refiner.budget.checked_sub(2 * refiner.size)?;
+        refiner.spend(PASSES_PER_TEST)?;
         if problem.is_symmetric_under(domain, &moves) {
             return Some(moves);
         }
@@ -127,15 +137,29 @@ mod tests {
     use super::*;
     use crate::model::Quadratic;
 
+    fn twins(count: usize) -> Problem {
+        let mut problem = Problem::new();
+        let sum =
+            (0..count).fold(Quadratic::new(), |sum, _| sum.plus(1.0, problem.add_integer("", 0.0, 1.0)));
+        problem.add_row("some", 1.0, sum, f64::INFINITY);
+        problem
+    }
+
+    #[test]
+    fn a_refiner_without_budget_or_after_a_stop_makes_no_colouring() {
+        let (problem, stop) = (twins(100), StopSignal::default());
+        let mut refiner = Refiner::new(&problem, 5000, &stop);
+        let colours = refiner.first(&problem.domain()).unwrap();
+        let made = (0..100).filter_map(|j| refiner.singled_out(&colours, j)).count();
+        assert!((1..10).contains(&made) && !refiner.affords(1), "{made}");
+        stop.fire(crate::stop::StopReason::Interrupted);
+        assert!(Refiner::new(&problem, 5000, &stop).singled_out(&colours, 0).is_none());
+    }
+
     #[test]
     fn twins_in_one_row_are_put_in_one_chain_and_none_leads_twice() {
         for count in 2..7 {
-            let (mut problem, mut sum) = (Problem::new(), Quadratic::new());
-            for j in 0..count {
-                sum = sum.plus(1.0, problem.add_variable("", 0.0, 1.0));
-                problem.variables[j].integer = true;
-            }
-            problem.add_row("some", 1.0, sum, f64::INFINITY);
+            let problem = twins(count);
             let found = orderings(&problem, &problem.domain(), &StopSignal::default());
             let pairs: Vec<_> = found.iter().map(|it| (it.leader, it.follower())).collect();
             assert_eq!(pairs, (1..count).map(|j| (j - 1, j)).collect::<Vec<_>>());

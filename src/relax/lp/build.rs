@@ -5,16 +5,23 @@ use super::program::Program;
 use crate::backends::highs::SMALLEST_ENTRY;
 use crate::backends::{Columns, Rows};
 use crate::lifted::{Goal, Origin};
+use crate::memory::{self, Meter};
 use crate::model::{Domain, Interval};
 
 /// The size of the largest cost in the LP.
 const COST_SIZE: f64 = 16.0;
 /// A row is not scaled up beyond this share of its constant, whose rounding error would then show.
 const LEAST_ROW_SCALE: f64 = 1e-6;
+/// About what a column and a short row take on their way to the simplex method.
+const BYTES_PER_COLUMN: usize = 72;
+pub(super) const BYTES_PER_ROW: usize = 72;
 
 impl Program {
     /// For `Goal::Infeasibility`, each side of a row gets a column that pays for missing it.
     pub(super) fn load(&mut self, domain: &Domain, scaling: Scaling, goal: Goal) {
+        if self.costs.is_empty() {
+            memory::require(BYTES_PER_COLUMN * self.structure.lifting.len());
+        }
         self.frame = Frame::new(&self.structure, domain, scaling);
         self.loaded.clone_from(domain);
         self.pool.follow(&self.frame.domain);
@@ -25,12 +32,14 @@ impl Program {
             columns.push(cost, lo, hi);
         }
         self.row_scales.clear();
+        let mut meter = Meter::default();
         for index in 0..self.row_count() {
             let elastic = (goal == Goal::Infeasibility).then(|| {
                 self.costs.extend([1.0, 1.0]);
                 (0..2).for_each(|_| columns.push(1.0, 0.0, f64::INFINITY));
                 columns.len() - 2
             });
+            meter.require(BYTES_PER_ROW);
             self.build_row(index, elastic, &mut rows);
         }
         self.lp.load(&columns, &rows);

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use super::build::BYTES_PER_ROW;
 use super::frame::{Frame, Scaling};
 use crate::backends::simplex::Simplex;
 use crate::backends::{Basis, BasisStatus, LpSolution, Rows};
 use crate::cuts::Pool;
 use crate::lifted::{Expansion, Goal, Origin};
+use crate::memory;
 use crate::model::{Domain, Interval};
 use crate::node::WarmState;
 use crate::structure::Structure;
+
+pub(super) const BYTES_PER_CUT: usize = size_of::<Origin>() + 8;
 
 /// Enough to set the LP up again, for the same box or a smaller one.
 #[derive(Clone, Default)]
@@ -85,17 +89,23 @@ impl Program {
         self.fixed_rows.len() + self.pool.len()
     }
 
+    pub fn product_count(&self) -> usize {
+        self.structure.lifting.len() - self.structure.lifting.variables()
+    }
+
     pub fn origins(&self) -> impl Iterator<Item = &Origin> {
         self.fixed_rows.iter().chain(self.pool.origins())
     }
 
     pub fn snapshot(&self) -> Snapshot {
+        memory::require(BYTES_PER_CUT * self.pool.len());
         Snapshot { pool: self.pool.clone(), basis: self.lp.basis() }
     }
 
     /// Sets the LP up for `domain` with the snapshot's rows and basis, changing as little as it can.
     pub fn restore(&mut self, snapshot: &Snapshot, domain: &Domain, scaling: Scaling) {
         let same_rows = self.pool.origins().eq(snapshot.pool.origins());
+        memory::require(BYTES_PER_CUT * snapshot.pool.len());
         self.pool.clone_from(&snapshot.pool);
         if same_rows
             && self.frame.scaling == scaling
@@ -130,7 +140,8 @@ impl Program {
     }
 
     pub fn add_cuts(&mut self, origins: impl IntoIterator<Item = Origin>) {
-        let (first, mut rows) = (self.row_count(), Rows::default());
+        let (first, mut rows, origins) = (self.row_count(), Rows::default(), origins.into_iter());
+        memory::require((BYTES_PER_CUT + BYTES_PER_ROW) * origins.size_hint().0);
         self.pool.extend(origins);
         (first..self.row_count()).for_each(|index| self.build_row(index, None, &mut rows));
         self.lp.add_rows(&rows);

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::conflicts::Conflicts;
 use super::frame::Scaling;
-use super::program::{Program, Snapshot};
+use super::program::{BYTES_PER_CUT, Program, Snapshot};
 use super::scores::scores;
 use super::solve::Point;
 use crate::backends::LpStatus;
 use crate::cuts::{self, LiftedPoint, LpView};
 use crate::lifted::{Certificate, Goal, Origin};
+use crate::memory;
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Step, Warm, warm_as};
 use crate::relax::{Minimum, Probe, Relaxation, Relaxed, Reoptimizer, Score};
@@ -19,6 +20,9 @@ use crate::structure::INTEGRALITY;
 /// A long solve pauses after this many iterations to show the bound that it has reached.
 const ITERATIONS_PER_REPORT: usize = 5000;
 const PROBE_ITERATIONS: usize = 100;
+const FIRST_ROWS_PER_PRODUCT: usize = 3;
+/// What a certificate takes for each column, and a round of separation for each column and row.
+const BYTES_PER_LINE: usize = 64;
 
 pub(super) struct LpRelaxation {
     program: Program,
@@ -38,6 +42,7 @@ impl Relaxation for LpRelaxation {
             Some(snapshot) => snapshot,
             None => {
                 self.raise_without_multipliers(state)?;
+                memory::require(FIRST_ROWS_PER_PRODUCT * 2 * BYTES_PER_CUT * self.program.product_count());
                 let mut first = Snapshot::default();
                 first.pool.extend(cuts::first_rows(&self.program.structure, state.domain()));
                 Arc::new(first)
@@ -61,6 +66,7 @@ impl Relaxation for LpRelaxation {
         let Program { structure, frame, pool, lp: simplex, fixed_rows, row_scales, loaded, .. } =
             &self.program;
         let y = &self.point.as_ref()?.y;
+        memory::require(BYTES_PER_LINE * (y.len() + self.program.row_count()));
         Some(LiftedPoint {
             structure,
             domain: &frame.domain,
@@ -201,6 +207,7 @@ impl LpRelaxation {
     /// Raises the bound by the objective's range on the box.
     fn raise_without_multipliers(&self, state: &mut NodeState) -> Step {
         let (problem, lifting) = (&state.model().problem, &self.program.structure.lifting);
+        memory::require(BYTES_PER_LINE * lifting.len());
         let certificate = Certificate::new(Goal::Objective, Vec::new(), problem, lifting, state.domain());
         state.raise(Evidence::Multipliers(&certificate))
     }
@@ -229,7 +236,9 @@ impl LpRelaxation {
         let mut limit = state.cutoff();
         let mut allowance = self.program.ample_iterations();
         loop {
-            match self.program.solve(limit, ITERATIONS_PER_REPORT.min(allowance), state.stop()) {
+            let status = self.program.solve(limit, ITERATIONS_PER_REPORT.min(allowance), state.stop());
+            memory::require_to_finish(BYTES_PER_LINE * self.program.costs.len());
+            match status {
                 LpStatus::Optimal => return Ok(Some(self.program.point())),
                 LpStatus::Unbounded if self.program.level() => continue,
                 LpStatus::Unbounded => match self.program.far_point(state.stop()) {
