@@ -20,7 +20,7 @@ enum Route {
     /// The draft is in the target's folder and takes its name. Where the system allows, it has no name
     /// until then, so that even a killed process leaves nothing behind.
     Rename { name: Option<TempPath>, target: PathBuf, old: Option<File> },
-    /// The folder takes no new file, so the draft is elsewhere and is copied into the old one.
+    /// The folder takes no new file, or none with the old one's access, so the draft is copied into the old one.
     Copy(File),
     /// There is no draft: this is the target itself.
     Direct,
@@ -36,10 +36,10 @@ impl Draft {
                 (file, Route::Rename { name, target, old: None })
             }
             Target::Existing(target, old) => match create_beside(&target) {
-                Ok((file, name)) => {
-                    system::copy_access(&old.metadata()?, &file);
-                    (file, Route::Rename { name, target, old: Some(old) })
-                }
+                Ok((file, name)) => match system::copy_access(&old, &file) {
+                    Ok(()) => (file, Route::Rename { name, target, old: Some(old) }),
+                    Err(_) => (file, Route::Copy(old)),
+                },
                 Err(error) if is_forbidden(&error) => match tempfile::tempfile() {
                     Ok(file) => (file, Route::Copy(old)),
                     Err(_) => (File::create(path)?, Route::Direct),

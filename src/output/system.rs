@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -69,13 +69,74 @@ pub(super) fn own_descriptor(_name: &Path) -> Option<io::Result<File>> {
     None
 }
 
-/// Gives `new` the old file's owner, group and permissions, as far as this user and file system allow.
-pub(super) fn copy_access(old: &Metadata, new: &File) {
+/// Gives `new` the old file's owner, group, extended attributes and permissions, as far as this user and file
+/// system allow. It fails if the access control list is not among that, as others could then gain access.
+pub(super) fn copy_access(old: &File, new: &File) -> io::Result<()> {
+    let metadata = old.metadata()?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
 
-        let _ = fchown(new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(new, None, Some(old.gid())));
+        let (user, group) = (metadata.uid(), metadata.gid());
+        let _ = fchown(new, Some(user), Some(group)).or_else(|_| fchown(new, None, Some(group)));
     }
-    let _ = new.set_permissions(old.permissions());
+    #[cfg(target_os = "linux")]
+    attributes::copy(old, new)?;
+    let _ = new.set_permissions(metadata.permissions());
+    Ok(())
+}
+
+/// Extended attributes, among which Linux keeps a file's access control list.
+#[cfg(target_os = "linux")]
+pub(super) mod attributes {
+    use std::ffi::CStr;
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+
+    pub const ACCESS_LIST: &CStr = c"system.posix_acl_access";
+    const NFS_ACCESS_LIST: &CStr = c"system.nfs4_acl";
+    /// These vouch for the old contents.
+    const OF_CONTENTS: [&CStr; 3] = [c"security.capability", c"security.ima", c"security.evm"];
+    /// Linux allows no longer value, and no longer list of names.
+    const MOST_BYTES: usize = 1 << 16;
+
+    /// `call` fills a buffer of `MOST_BYTES`, and returns the length or -1.
+    fn filled(call: impl FnOnce(*mut u8) -> isize) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; MOST_BYTES];
+        let length = usize::try_from(call(bytes.as_mut_ptr())).map_err(|_| io::Error::last_os_error())?;
+        bytes.truncate(length);
+        Ok(bytes)
+    }
+
+    pub fn get(file: &File, name: &CStr) -> io::Result<Vec<u8>> {
+        // SAFETY: the name ends with a zero, and the buffer has the length that the call is told.
+        filled(|buffer| unsafe {
+            libc::fgetxattr(file.as_raw_fd(), name.as_ptr(), buffer.cast(), MOST_BYTES)
+        })
+    }
+
+    pub fn set(file: &File, name: &CStr, value: &[u8]) -> io::Result<()> {
+        // SAFETY: the name ends with a zero, and the value has the length that the call is told.
+        let code = unsafe {
+            libc::fsetxattr(file.as_raw_fd(), name.as_ptr(), value.as_ptr().cast(), value.len(), 0)
+        };
+        if code == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    pub fn copy(old: &File, new: &File) -> io::Result<()> {
+        // The folder may have handed the new file a list that the old one does not have.
+        // SAFETY: the name ends with a zero.
+        unsafe { libc::fremovexattr(new.as_raw_fd(), ACCESS_LIST.as_ptr()) };
+        // SAFETY: the buffer has the length that the call is told.
+        let names = filled(|buffer| unsafe { libc::flistxattr(old.as_raw_fd(), buffer.cast(), MOST_BYTES) });
+        let names = names.unwrap_or_default();
+        let names = names.split_inclusive(|&byte| byte == 0).flat_map(CStr::from_bytes_with_nul);
+        let (lists, others): (Vec<_>, Vec<_>) =
+            names.partition(|name| [ACCESS_LIST, NFS_ACCESS_LIST].contains(name));
+        let copy = |name: &CStr| set(new, name, &get(old, name)?);
+        others.into_iter().filter(|name| !OF_CONTENTS.contains(name)).for_each(|name| drop(copy(name)));
+        // Last, as it may take away the right to set the others.
+        lists.into_iter().try_for_each(copy)
+    }
 }

@@ -91,3 +91,30 @@ fn links_and_permissions_stay() {
     assert!(link.is_symlink() && path("inner/second").is_symlink());
     assert_eq!(names_in(&path("inner")), ["file", "second"]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_access_control_list_stays_and_none_is_gained() {
+    use system::attributes::{ACCESS_LIST, get, set};
+
+    // The kernel's form of `u::rw,u:4321:rw,g::r,m::rw,o::-`: a version, and then tag, rights and user.
+    let entries = [(1, 6, u32::MAX), (2, 6, 4321), (4, 4, u32::MAX), (16, 6, u32::MAX), (32, 0, u32::MAX)];
+    let words = entries.into_iter().flat_map(|(tag, rights, user)| [tag | rights << 16, user]);
+    let list: Vec<u8> = [2].into_iter().chain(words).flat_map(u32::to_le_bytes).collect();
+    let folder = tempfile::tempdir().unwrap();
+    let open = |name: &str| fs::File::open(folder.path().join(name)).unwrap();
+    let write_both =
+        |text| ["shared", "plain"].map(|name| write_text(&folder.path().join(name), text).unwrap());
+    write_both("old");
+    match set(&open("shared"), ACCESS_LIST, &list) {
+        Err(error) if error.raw_os_error() == Some(libc::EOPNOTSUPP) => return eprintln!("no lists here"),
+        result => result.unwrap(),
+    }
+    let has_tag = set(&open("shared"), c"user.tag", b"kept").is_ok();
+    set(&open(""), c"system.posix_acl_default", &list).unwrap();
+    write_both("new");
+    assert_eq!(get(&open("shared"), ACCESS_LIST).unwrap(), list);
+    assert_eq!(get(&open("shared"), c"user.tag").ok(), has_tag.then(|| b"kept".to_vec()));
+    assert_eq!(get(&open("plain"), ACCESS_LIST).unwrap_err().raw_os_error(), Some(libc::ENODATA));
+    assert_eq!(io::read_to_string(open("shared")).unwrap(), "new");
+}
