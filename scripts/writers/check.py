@@ -5,11 +5,13 @@
 
 Every file must give the optimum that its writer finds, or that SCIP finds where the writer does not solve.
 The solvers' solution files must be read too, and what `convert` writes must give the same optimum and names
-in the peers. A file with a fault is kept, and the exit code is 1.
+in the peers. Each seed also gives a model with choices, whose optimum depends on its writer. A file with a
+fault is kept, and the exit code is 1.
 """
 
 import argparse
 import importlib.util
+import itertools
 import json
 import os
 import shutil
@@ -22,6 +24,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from choices import CHOICE_WRITERS, odd_choices
 from isolation import PeerError, isolated
 from odd_models import Model, odd_model, qplib_text
 from peers import READERS, WRITERS, Written
@@ -104,6 +107,32 @@ class Trial:
             else:
                 self.fail(f"for-{program}", target, f"{found}, not {optimum}; lost {names - their_names}")
 
+    def check_choices(self, program: str, folder: Path) -> None:
+        model, (write, readers) = odd_choices(self.seed), CHOICE_WRITERS[program]
+        folder.mkdir()
+        written, optimum = isolated(partial(write, model, folder)), model.optimum(program)
+        if not agree(written.optimum, optimum):
+            self.tally[f"models with choices on which {program} itself misses the optimum"] += 1
+        noted = folder / f"noted{written.files[self.seed % 2].suffix}"
+        noted.write_text(f"{written.files[self.seed % 2].read_text()}\nBest known value: {optimum}\n")
+        converted = {
+            target: self.run("convert", noted, target)[1] for target in (folder / "to.lp", folder / "to.mps")
+        }
+        for file in *written.files, noted, *converted:
+            result, said = self.solve(file)
+            if agree(result.get("objective"), optimum) and bool(said) == (file == noted):
+                self.tally["files with choices that give the optimum"] += 1
+            else:
+                self.fail(program, file, f"{result.get('objective')} for {optimum}. {said}")
+        for (file, said), reader in itertools.product(converted.items(), readers):
+            if reader not in self.options.program or (reader == "highs" and "HiGHS reads it as not" in said):
+                continue
+            found = isolated(partial(READERS[reader], file))[0]
+            if agree(found, optimum):
+                self.tally["converted files with choices that a peer reads back"] += 1
+            else:
+                self.fail(f"{program}-for-{reader}", file, f"{found}, not {optimum}")
+
     def write(self, program: str, folder: Path) -> Written | None:
         folder.mkdir()
         try:
@@ -113,6 +142,8 @@ class Trial:
             return None
 
     def check_all(self, folder: Path) -> None:
+        for program in sorted(set(self.options.program) & set(CHOICE_WRITERS)):
+            self.check_choices(program, folder / f"{program}-choices")
         reference = self.write("scip", folder / "reference")
         if reference is None or reference.optimum is None:
             return

@@ -29,6 +29,9 @@ KEYWORDS = [
     "max",
     "bin",
     "gen",
+    "bins",
+    "gens",
+    "ints",
     "free",
     "e",
 ]

@@ -16,6 +16,7 @@ mod name_table;
 mod names;
 pub(crate) mod nl;
 mod number;
+mod origin;
 mod qplib;
 mod sides;
 pub(crate) mod solution;
@@ -92,6 +93,7 @@ fn invalid_input(cause: impl ToString) -> io::Error {
 
 fn write(problem: &Problem, format: Format, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
     let problem = &*general::with_one_objective(problem);
+    let problem = &*general::disguise::without_spanned_jumps(problem);
     match format {
         Format::Qplib if problem.has_constructs() => {
             Err(invalid_input("a QPLIB file cannot hold choices or nonlinear terms; write LP or MPS"))

@@ -8,6 +8,17 @@ fn sides_fault(lower: f64, upper: f64) -> Option<String> {
     (lower.is_nan() || upper.is_nan()).then(|| "has a side that is NaN".to_owned())
 }
 
+impl Rule {
+    /// The variables that it needs to be binary.
+    pub fn binaries(&self) -> &[usize] {
+        match self {
+            Self::Indicator { binary, .. } => std::slice::from_ref(binary),
+            Self::Function { function: Function::And(all) | Function::Or(all), .. } => all,
+            _ => &[],
+        }
+    }
+}
+
 impl Problem {
     /// Finds NaN, infinite coefficients, indices of variables that do not exist, and malformed constructs.
     pub(crate) fn validate(&self) -> Result<(), InvalidModel> {
@@ -46,17 +57,16 @@ impl Problem {
                 let is_odd = members.iter().any(|member| !member.1.is_finite());
                 is_odd.then(|| "has a weight that is NaN or infinite".to_owned())
             }),
-            Rule::Indicator { binary, lower, expression, upper, .. } => {
-                self.binaries_fault(&[*binary]).or(self.fault_in(expression)).or(sides_fault(*lower, *upper))
-            }
+            Rule::Indicator { lower, expression, upper, .. } => self
+                .binaries_fault(rule.binaries())
+                .or(self.fault_in(expression))
+                .or(sides_fault(*lower, *upper)),
             Rule::Complementarity { body, partner, .. } => {
                 self.expression_fault(body).or(self.expression_fault(partner))
             }
             Rule::Function { result, function } => {
-                let binaries =
-                    if let Function::And(all) | Function::Or(all) = function { &all[..] } else { &[] };
                 let of_function = || self.expression_fault(&function.expression());
-                self.index_fault([*result]).or_else(of_function).or(self.binaries_fault(binaries))
+                self.index_fault([*result]).or_else(of_function).or(self.binaries_fault(rule.binaries()))
             }
             Rule::Nonlinear { lower, expression, upper } => {
                 self.expression_fault(expression).or(sides_fault(*lower, *upper))

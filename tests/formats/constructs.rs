@@ -57,7 +57,8 @@ fn lp_constructs_need_no_spaces_and_survive_being_written() {
     let spaced =
         with("SOS\n s: S2 :: x1 : 1 x2 : 2 x3 : 3\nGeneral Constraints\n g: x1 = MAX ( x2 , x3 , 4 )");
     assert_eq!(spaced, with("sos\n s: s2:: x3:3 x1:1\n x2:2\ngencons\n g: x1=max(x2,x3,4)"));
-    let quadratic = clean("min\n x\nst\n on: b = 0 -> x + [ x * y ] >= 2\nbin\n b\nsemi\n y\nend\n");
+    let quadratic =
+        clean("min\n x\nst\n on: b = 0 -> x + [ x * y ] >= 2\nbounds\n y >= 0\nbin\n b\nsemi\n y\nend\n");
     for (problem, extension) in [&spaced, &quadratic].into_iter().flat_map(|it| [(it, "lp"), (it, "mps")]) {
         let after_name = |problem: &Problem| format!("{problem:?}").split_once("sense").unwrap().1.to_owned();
         assert_eq!(after_name(&through(problem, extension)), after_name(problem));
@@ -72,7 +73,6 @@ fn a_bad_construct_is_refused_with_its_line_and_name() {
         ("General Constraints\n g: x1 = NL : ( SQRT , -1 , -1 )\n ( VARIABLE , x2 , 1 )", 16, "parent"),
         ("General Constraints\n g: x1 = NL : ( DIVIDE , -1 , -1 ) ( VARIABLE , x2 , 0 )", 15, "1 operand"),
         ("General Constraints\n g: x1 = ABS ( x2 , x3 )", 15, "operands"),
-        ("General Constraints\n g: x1 = AND ( x2 )", 15, "`x2` to be binary"),
         ("General Constraints\n g: x1 = NORM ( 0 ) ( x2 )", 15, "order 0"),
         ("General Constraints\n g: x1 = PWL ( x2 ) : (1, 0) (0, 1)", 15, "order of x"),
         ("SOS\n s: S1 :: x1:1 x1:2", 15, "`x1` twice"),
@@ -88,7 +88,6 @@ fn a_bad_construct_is_refused_with_its_line_and_name() {
         ("GENCONS\n ABS g\n    x1", 32, "operands"),
         ("GENCONS\n MAX g\n    x1\n    x9", 34, "`x9` is not declared"),
         ("NLCONS\n wave L 1\n    COS -1 -1", 33, "`wave`: `cos`"),
-        ("INDICATORS\n IF c1 x3 1", 32, "`x3` to be binary"),
         ("INDICATORS\n FF c1 x3 1", 32, "strict"),
         ("SOS\n    x1 1", 32, "`S1` or `S2`"),
     ] {

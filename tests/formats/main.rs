@@ -4,6 +4,7 @@ mod constructs;
 mod containers;
 mod fuzz;
 mod lp;
+mod meanings;
 mod mps;
 mod nl;
 mod qplib;

@@ -1,5 +1,6 @@
 //! The constructs of LP and MPS files, apart from how each of the two spells them.
 
+pub(super) mod disguise;
 mod reading;
 mod tree;
 mod writing;

@@ -2,6 +2,7 @@
 
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::graph::{Graph, unsupported};
+use crate::formats::origin::Origin;
 use crate::model::{Expression, Function, Node, Norm, Operator, Problem, Rule, Sense};
 
 pub(in crate::formats) type Point = (f64, f64);
@@ -11,12 +12,37 @@ fn pairs(numbers: &[f64]) -> Option<Vec<Point>> {
     rest.is_empty().then(|| pairs.iter().map(|&[x, y]| (x, y)).collect())
 }
 
+pub(super) fn has_jump(points: &[Point]) -> bool {
+    points.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)
+}
+
+/// Xpress shares Gurobi's spelling of `PWL`, but not its meaning at a jump.
+fn piecewise(x: usize, points: Vec<Point>, origin: Origin, line: usize, warnings: &mut Warnings) -> Function {
+    match origin {
+        _ if !has_jump(&points) => Function::PiecewiseLinear(x, points),
+        Origin::Xpress => Function::PiecewiseLinear(x, points),
+        Origin::Gurobi | Origin::Saddlebound => Function::PiecewiseLinearWithGaps(x, points),
+        Origin::EarlierSaddlebound => {
+            let reason = "as the earlier Saddlebound that wrote this file meant; Gurobi allows only the ends";
+            warnings.at(line, format_args!("a jump of `PWL` allows all the values that it spans, {reason}"));
+            Function::PiecewiseLinear(x, points)
+        }
+        _ => {
+            let others = "Xpress, and CPLEX's section `Pwl`, allow all the values between them";
+            warnings.at(line, format_args!("a jump of `PWL` allows only its ends, as for Gurobi; {others}"));
+            Function::PiecewiseLinearWithGaps(x, points)
+        }
+    }
+}
+
 /// The function of a general constraint. `numbers` are the constant of `MIN` or `MAX`, the order of `NORM`,
 /// the exponent of `POW`, the points of `PWL`, or each power and coefficient of `POLY`.
 pub(in crate::formats) fn function(
     keyword: &str,
     variables: Vec<usize>,
     numbers: &[f64],
+    origin: Origin,
+    line: usize,
     warnings: &mut Warnings,
 ) -> Result<Function, String> {
     let keyword = keyword.to_ascii_uppercase();
@@ -47,7 +73,7 @@ pub(in crate::formats) fn function(
         ("NORM", _, [order]) => {
             return Err(format!("a norm of order {order} is not supported, only 1, 2 and infinity"));
         }
-        ("PWL", &[x], _) => Function::PiecewiseLinear(x, pairs(numbers).ok_or_else(malformed)?),
+        ("PWL", &[x], _) => piecewise(x, pairs(numbers).ok_or_else(malformed)?, origin, line, warnings),
         ("POW", &[x], &[power]) => polynomial(x, &[(power, 1.0)])?,
         ("POLY", &[x], _) => polynomial(x, &pairs(numbers).ok_or_else(malformed)?)?,
         ("ABS" | "MIN" | "MAX" | "AND" | "OR" | "NORM" | "PWL" | "POW" | "POLY", ..) => {
@@ -94,8 +120,26 @@ impl Collected {
         self.costs.push((line, variable, points));
     }
 
-    pub fn move_into(mut self, problem: &mut Problem) -> Parsed<()> {
+    pub fn move_into(mut self, problem: &mut Problem, origin: Origin, warnings: &mut Warnings) -> Parsed<()> {
         for (line, name, rule) in self.constraints {
+            // Gurobi makes these binary, whatever the file declares.
+            for &j in rule.binaries() {
+                let variable = &mut problem.variables[j];
+                if variable.is_binary() {
+                    continue;
+                }
+                (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
+                variable.integer = true;
+                if origin != Origin::Gurobi {
+                    let (variable, label, name) = (Quoted(&variable.name), rule.label(), Quoted(&name));
+                    warnings.at(
+                        line,
+                        format_args!(
+                            "{variable} is made binary for {label} constraint {name}, as Gurobi makes it"
+                        ),
+                    );
+                }
+            }
             if let Some(fault) = problem.rule_fault(&rule) {
                 return Err(Fault::at(
                     line,

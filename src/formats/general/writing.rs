@@ -82,7 +82,10 @@ fn call(function: &Function) -> Result<Call<'_>, String> {
         Function::Norm(Norm::One, all) => Call::Norm("1", all),
         Function::Norm(Norm::Two, all) => Call::Norm("2", all),
         Function::Norm(Norm::Infinity, all) => Call::Norm("INF", all),
-        Function::PiecewiseLinear(x, points) => Call::Piecewise(*x, points),
+        // A jump that holds all that it spans is in disguise by now.
+        Function::PiecewiseLinear(x, points) | Function::PiecewiseLinearWithGaps(x, points) => {
+            Call::Piecewise(*x, points)
+        }
         _ => Call::Tree(Tree::of(&function.expression())?),
     })
 }

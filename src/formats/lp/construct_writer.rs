@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::formats::general::{Call, Plan, Point, Tree};
+use crate::formats::general::{Call, Plan, Point, Tree, disguise};
 use crate::formats::number::Exact;
 use crate::model::Problem;
 
@@ -23,9 +23,9 @@ pub(super) fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut writer = Writer { out, names };
-    writer.section("Semi-continuous", &problem.constructs.semicontinuous, |to, &j| {
-        write!(to.out, " {}", names[j])
-    })?;
+    let semicontinuous =
+        problem.constructs.semicontinuous.iter().filter(|&&j| disguise::has_threshold(problem, j));
+    writer.section("Semi-continuous", semicontinuous, |to, &j| write!(to.out, " {}", names[j]))?;
     writer.section("SOS", &plan.sets, |to, (name, kind, members)| {
         write!(to.out, " {name}: S{} ::", kind.width())?;
         to.list(members.iter().map(|&(j, weight)| format!("{}:{}", names[j], Exact(weight))), "")

@@ -6,15 +6,20 @@ use super::words::Words;
 use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::formats::general::{self, TreeReader};
 use crate::formats::number;
+use crate::formats::origin::Origin;
 use crate::model::{Expression, Function, Rule, SosKind};
+
+fn kind_named(word: &str) -> Option<SosKind> {
+    match word {
+        "S1" | "s1" => Some(SosKind::One),
+        "S2" | "s2" => Some(SosKind::Two),
+        _ => None,
+    }
+}
 
 /// The kind of the set whose `S1 ::` or `S2 ::` the lexer is at.
 fn set_kind(lexer: &Lexer<'_>) -> Option<SosKind> {
-    let kind = match lexer.token.text {
-        "S1" | "s1" => SosKind::One,
-        "S2" | "s2" => SosKind::Two,
-        _ => return None,
-    };
+    let kind = kind_named(lexer.token.text)?;
     let mut ahead = *lexer;
     (0..2).all(|_| ahead.advance().is_ok() && ahead.token.kind == Kind::Colon).then_some(kind)
 }
@@ -48,7 +53,28 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Xpress's `s: x + 2 y = S1`, whose coefficients are the weights. Tells whether the terms just read are one.
+    pub(super) fn set_as_row(&mut self, line: usize, label: Option<&str>) -> Parsed<bool> {
+        if self.lexer.token.kind != Kind::Equal {
+            return Ok(false);
+        }
+        // If a variable has that name, it was put on the wrong side of a row.
+        let next = self.lexer.peek()?;
+        let is_meant = |_: &SosKind| self.origin == Origin::Xpress || self.builder.find(next.text).is_none();
+        let Some(kind) = kind_named(next.text).filter(is_meant) else { return Ok(false) };
+        if !self.terms.is_linear() || self.terms.constant != 0.0 {
+            return Err(next.fault("a set holds only weights and variables, as in `x + 2 y = S1`"));
+        }
+        self.constructs.add(line, label, Rule::Sos(kind, self.terms.linear.clone()));
+        (0..2).try_for_each(|_| self.lexer.advance())?;
+        if !(self.lexer.token.starts_line || self.section_is_over()? || { self.lexer }.label()?.is_some()) {
+            return Err(self.lexer.token.unexpected("the end of the set"));
+        }
+        Ok(true)
+    }
+
     pub(super) fn general_constraint(&mut self) -> Parsed<()> {
+        let line = self.lexer.token.line;
         self.defined_by(|parser, words, owner| {
             let keyword = words.plain("a function such as `MAX`")?;
             if keyword.eq_ignore_ascii_case("NL") {
@@ -56,7 +82,7 @@ impl<'a> Parser<'a> {
                 return parser.tree(words, owner).map(Function::Expression);
             }
             let (variables, numbers) = parser.operands(&keyword.to_ascii_uppercase(), words)?;
-            general::function(keyword, variables, &numbers, &mut parser.warnings)
+            general::function(keyword, variables, &numbers, parser.origin, line, &mut parser.warnings)
                 .map_err(|cause| words.fault(format!("in {owner}: {cause}")))
         })
     }
@@ -199,7 +225,11 @@ impl<'a> Parser<'a> {
         if let Some((name, &line)) = self.promised_costs.first_key_value() {
             return Err(Fault::at(line, format!("{} has no points in a section `PWLObj`", Quoted(name))));
         }
-        std::mem::take(&mut self.constructs).move_into(&mut self.builder.problem)
+        std::mem::take(&mut self.constructs).move_into(
+            &mut self.builder.problem,
+            self.origin,
+            &mut self.warnings,
+        )
     }
 }
 

@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 use super::dialect::Dialect;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
+use super::section::Section;
 use super::spelling;
 use crate::formats::error::{Parsed, Quoted};
 use crate::formats::number;
+use crate::formats::origin::{Origin, set_default_threshold};
 use crate::model::Problem;
 
 impl Parser<'_> {
@@ -87,6 +89,7 @@ impl Parser<'_> {
         let variable = &mut self.builder.problem.variables[j];
         if comparison.kind != Kind::AtMost {
             variable.lower = value;
+            self.stated_zeros.extend((value == 0.0).then_some(j));
         }
         if comparison.kind != Kind::AtLeast {
             variable.upper = value;
@@ -96,21 +99,27 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn integer(&mut self, is_binary: bool) -> Parsed<()> {
+    pub(super) fn integer(&mut self, section: Section) -> Parsed<()> {
         self.refuse_unknown_section()?;
         let line = self.lexer.token.line;
         let j = self.declared_variable()?;
         self.builder.problem.variables[j].integer = true;
-        if is_binary {
-            self.binaries.push((j, line));
+        match section {
+            Section::Binaries => self.binaries.push((j, line)),
+            Section::Integers => self.integers.push((j, line)),
+            _ => {}
         }
         Ok(())
     }
 
-    pub(super) fn semicontinuous(&mut self) -> Parsed<()> {
+    /// A name, to which Xpress adds the threshold: `x >= 2`.
+    pub(super) fn semicontinuous(&mut self, section: Section) -> Parsed<()> {
         self.refuse_unknown_section()?;
-        let j = self.declared_variable()?;
-        self.builder.problem.set_semicontinuous(j);
+        let (line, j) = (self.lexer.token.line, self.declared_variable()?);
+        let has_threshold = self.lexer.accept(Kind::AtLeast)?;
+        let threshold = has_threshold.then(|| self.bound_value("a number as the threshold")).transpose()?;
+        self.builder.problem.variables[j].integer |= section == Section::SemiIntegers;
+        self.semicontinuous.push((j, line, threshold));
         Ok(())
     }
 
@@ -129,6 +138,9 @@ impl Parser<'_> {
     /// What depends on all the sections together, whatever their order.
     pub(super) fn settle_declarations(&mut self) -> Parsed<()> {
         self.judge_call_like_names()?;
+        self.stated_zeros.sort_unstable();
+        self.settle_integers();
+        self.settle_thresholds();
         self.settle_bounds();
         self.settle_constructs()?;
         self.warn_of_unused();
@@ -165,6 +177,49 @@ impl Parser<'_> {
         for &(j, line) in self.first_declared.iter().filter(|(j, _)| !used.contains(j)) {
             let name = Quoted(&variables[j].name);
             self.warnings.at(line, format_args!("{name} is not in the objective or in any row"));
+        }
+    }
+
+    fn lacks_lower_bound(&self, j: usize) -> bool {
+        self.builder.problem.variables[j].lower == 0.0 && self.stated_zeros.binary_search(&j).is_err()
+    }
+
+    fn settle_integers(&mut self) {
+        for (j, line) in std::mem::take(&mut self.integers) {
+            let lacks_lower_bound = self.lacks_lower_bound(j);
+            let variable = &mut self.builder.problem.variables[j];
+            match self.origin {
+                _ if !lacks_lower_bound || variable.upper < f64::INFINITY => {}
+                Origin::Cplex | Origin::Xpress => variable.upper = 1.0,
+                Origin::Unknown => {
+                    let name = Quoted(&variable.name);
+                    let others = "under this heading, CPLEX and Xpress would make it binary";
+                    self.warnings.at(line, format_args!("the integer {name} has no upper bound; {others}"));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn settle_thresholds(&mut self) {
+        // CPLEX and SCIP take 1 only in an MPS file.
+        let default = (self.origin != Origin::Unknown).then_some(f64::from(self.origin == Origin::Xpress));
+        for (j, line, threshold) in std::mem::take(&mut self.semicontinuous) {
+            let lacks_lower_bound = self.lacks_lower_bound(j);
+            let variable = &mut self.builder.problem.variables[j];
+            match threshold {
+                // Beside a threshold, Xpress takes a positive lower bound to rule out zero.
+                Some(threshold) if variable.lower > 0.0 => {
+                    variable.lower = variable.lower.max(threshold);
+                    continue;
+                }
+                Some(threshold) => variable.lower = threshold.max(0.0),
+                None if lacks_lower_bound => {
+                    set_default_threshold(variable, default, line, &mut self.warnings)
+                }
+                None => {}
+            }
+            self.builder.problem.set_semicontinuous(j);
         }
     }
 

@@ -7,6 +7,7 @@ mod declarations;
 mod dialect;
 mod expression;
 mod lexer;
+mod notes;
 mod parser;
 mod reader;
 mod section;

@@ -11,10 +11,12 @@ use crate::formats::builder::Builder;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::general::Collected;
 use crate::formats::limits::Limits;
+use crate::formats::origin::Origin;
 use crate::model::Quadratic;
 
 pub(super) struct Parser<'a> {
     pub lexer: Lexer<'a>,
+    pub origin: Origin,
     pub dialect: Dialect,
     pub builder: Builder<'a>,
     pub warnings: Warnings,
@@ -24,6 +26,14 @@ pub(super) struct Parser<'a> {
     pub negative_uppers: Vec<(usize, usize)>,
     /// With their lines.
     pub binaries: Vec<(usize, usize)>,
+    /// Those under the heading `Integers`, with their lines.
+    pub integers: Vec<(usize, usize)>,
+    /// Each with its line, and its threshold if that stands beside it.
+    pub semicontinuous: Vec<(usize, usize, Option<f64>)>,
+    /// The variables whose lower bound of 0 is spelled out.
+    pub stated_zeros: Vec<usize>,
+    /// Of the text after `End`, in bytes.
+    pub notes_length: usize,
     /// The variables that first appear among the bounds or the integers, with their lines.
     pub first_declared: Vec<(usize, usize)>,
     /// The first mentions of names such as `exp(x)`.
@@ -44,15 +54,20 @@ pub(super) fn unknown_section(heading: &Token<'_>) -> Fault {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(lexer: Lexer<'a>, dialect: Dialect, limits: &'a Limits) -> Self {
+    pub fn new(lexer: Lexer<'a>, origin: Origin, dialect: Dialect, limits: &'a Limits) -> Self {
         Self {
             lexer,
+            origin,
             dialect,
             builder: Builder::new(limits),
             warnings: Warnings::default(),
             terms: Quadratic::new(),
             negative_uppers: Vec::new(),
             binaries: Vec::new(),
+            integers: Vec::new(),
+            semicontinuous: Vec::new(),
+            stated_zeros: Vec::new(),
+            notes_length: 0,
             first_declared: Vec::new(),
             call_like: Vec::new(),
             declared_call_like: FxHashSet::default(),
@@ -66,7 +81,9 @@ impl<'a> Parser<'a> {
     /// The section that starts here. An indented keyword starts none if it is a variable's name or a term.
     pub fn section(&self) -> Parsed<Option<(Section, usize)>> {
         let token = &self.lexer.token;
-        let Some((section, length)) = section::at(&self.lexer)? else { return Ok(None) };
+        let Some((section, length)) = section::at(&self.lexer)? else {
+            return Ok(self.doubtful_list().map(|list| (list, 1)));
+        };
         let is_term = || {
             let may_precede_a_sign = matches!(section, Section::Rows | Section::Bounds) || length > 1;
             let is_sign = |next: Token<'_>| matches!(next.kind, Kind::Plus | Kind::Minus);
@@ -74,6 +91,15 @@ impl<'a> Parser<'a> {
         };
         let is_variable = !token.flush_left && (self.builder.find(token.text).is_some() || is_term());
         Ok((!is_variable).then_some((section, length)))
+    }
+
+    /// A word such as `bins` opens a list only if it is no variable, stands as a heading does, and a variable follows.
+    fn doubtful_list(&self) -> Option<Section> {
+        let token = &self.lexer.token;
+        let stands_out = token.flush_left || token.starts_line && !self.headings_are_flush_left;
+        let list = section::perhaps_opened_by(token.text).filter(|_| stands_out)?;
+        let is_variable = |token: &Token<'_>| self.builder.find(token.text).is_some();
+        (!is_variable(token) && is_variable(&self.lexer.peek().ok()?)).then_some(list)
     }
 
     pub fn section_is_over(&self) -> Parsed<bool> {

@@ -8,19 +8,22 @@ use super::section::{self, Section};
 use super::unspaced::Unspaced;
 use crate::formats::builder::{self, STRICT_INDICATOR};
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
+use crate::formats::general::disguise;
 use crate::formats::limits::Limits;
+use crate::formats::origin::Origin;
 use crate::formats::sides::Comparison;
 use crate::model::{Problem, Rule, Sense};
 
 /// Reads `a-b` as a difference, and once more as a name if the file shows that it is one.
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
-    let dialect = Dialect::of(text);
-    let mut parser = Parser::new(Lexer::new(text)?, dialect, limits);
+    let origin = Origin::of_lp(text);
+    let dialect = Dialect::of(origin, text);
+    let mut parser = Parser::new(Lexer::new(text)?, origin, dialect, limits);
     let mut first = parser.file(text);
     if first.as_ref().map_or_else(|fault| !fault.is_stop(), |_| parser.has_unspaced_terms) {
-        let unspaced = Unspaced::find(text, dialect, limits)?;
+        let unspaced = Unspaced::find(&text[..text.len() - parser.notes_length], dialect, limits)?;
         if let Some(names) = unspaced.as_names(first.is_ok()) {
-            let mut again = Parser::new(Lexer::new(text)?.with_names(&names), dialect, limits);
+            let mut again = Parser::new(Lexer::new(text)?.with_names(&names), origin, dialect, limits);
             match again.file(text) {
                 Ok(problem) => {
                     unspaced.warn_of_names(warnings);
@@ -54,18 +57,27 @@ impl Parser<'_> {
         let mut problem = std::mem::take(&mut self.builder.problem);
         builder::join_ranges(&mut problem);
         comments::apply(text, &mut problem);
+        if self.origin == Origin::Saddlebound {
+            disguise::remove(text, '\\', &mut problem);
+        }
         Ok(problem)
     }
 
     /// Reads all that follows the objective, and tells whether `End` closed it.
     fn sections(&mut self) -> Parsed<bool> {
+        // Xpress takes these alone too. Anywhere else they are names.
+        let is_split = self.lexer.peek().is_ok_and(|next| next.is_word("to") || next.is_word("that"));
+        let mut short = ["subject", "such"]
+            .iter()
+            .any(|it| self.lexer.token.is_word(it) && !is_split)
+            .then_some((Section::Rows, 1));
         while self.lexer.token.kind != Kind::EndOfFile {
             let heading = self.lexer.token;
-            let Some((section, length)) = self.section()? else {
+            let Some((section, length)) = self.section()?.or(short.take()) else {
                 return Err(self.stray("`+`, `-` or a section such as `Subject To`"));
             };
             if section == Section::End {
-                return self.nothing_after_end().map(|()| true);
+                return self.pass_notes().map(|()| true);
             }
             self.pass_heading(heading, length)?;
             while !self.section_is_over()? {
@@ -73,8 +85,11 @@ impl Parser<'_> {
                 match section {
                     Section::Rows => self.row_or_unknown_section()?,
                     Section::Bounds => self.bound()?,
-                    Section::Generals | Section::Binaries => self.integer(section == Section::Binaries)?,
-                    Section::Semicontinuous => self.semicontinuous()?,
+                    Section::Generals | Section::Integers | Section::Binaries => self.integer(section)?,
+                    Section::Semicontinuous | Section::SemiIntegers => self.semicontinuous(section)?,
+                    Section::PartialIntegers => {
+                        return Err(heading.fault("partial integers are not supported"));
+                    }
                     Section::Sets => self.set()?,
                     Section::GeneralConstraints => self.general_constraint()?,
                     Section::NonlinearRows => self.nonlinear_row()?,
@@ -111,11 +126,6 @@ impl Parser<'_> {
             );
         }
         self.lexer.accept(Kind::Colon).map(drop)
-    }
-
-    fn nothing_after_end(&mut self) -> Parsed<()> {
-        let next = self.lexer.peek()?;
-        if next.kind == Kind::EndOfFile { Ok(()) } else { Err(next.unexpected("nothing after `End`")) }
     }
 
     fn objective(&mut self) -> Parsed<()> {
@@ -156,6 +166,9 @@ impl Parser<'_> {
         let first = self.lexer.token;
         let label = self.lexer.label()?;
         self.expression(false)?;
+        if self.set_as_row(first.line, label)? {
+            return Ok(());
+        }
         let mut sides = self.sides()?;
         let condition =
             (self.lexer.token.kind == Kind::Implies).then(|| self.condition(sides)).transpose()?;

@@ -10,8 +10,12 @@ pub(super) enum Section {
     Rows,
     Bounds,
     Generals,
+    /// As `Generals`, but solvers disagree on the default bounds.
+    Integers,
     Binaries,
     Semicontinuous,
+    SemiIntegers,
+    PartialIntegers,
     Sets,
     GeneralConstraints,
     NonlinearRows,
@@ -35,7 +39,7 @@ pub(super) fn opened_by(word: &str, next: &str) -> Option<(Section, usize)> {
     Some(match &*lowercase {
         b"min" | b"minimize" | b"minimise" | b"minimum" => (Section::Objective(Sense::Minimize), 1),
         b"max" | b"maximize" | b"maximise" | b"maximum" => (Section::Objective(Sense::Maximize), 1),
-        b"st" | b"s.t." | b"st." | b"s.t" => (Section::Rows, 1),
+        b"st" | b"s.t." | b"st." | b"s.t" | b"subjectto" | b"suchthat" => (Section::Rows, 1),
         b"subject" if then("to") => (Section::Rows, 2),
         b"such" if then("that") => (Section::Rows, 2),
         b"lazy" if then("constraints") => (Section::Rows, 2),
@@ -43,12 +47,18 @@ pub(super) fn opened_by(word: &str, next: &str) -> Option<(Section, usize)> {
         b"delayed" if then("rows") => (Section::Rows, 2),
         b"model" if then("cuts") => (Section::Rows, 2),
         b"bounds" | b"bound" => (Section::Bounds, 1),
-        b"general" if then("constraints") => (Section::GeneralConstraints, 2),
-        b"gencons" | b"genconstrs" => (Section::GeneralConstraints, 1),
-        b"general" | b"generals" | b"gen" | b"integer" | b"integers" => (Section::Generals, 1),
+        b"general" if then("constraints") || then("constraint") => (Section::GeneralConstraints, 2),
+        b"gencons" | b"genconstrs" | b"g.c." => (Section::GeneralConstraints, 1),
+        b"general" | b"generals" | b"gen" => (Section::Generals, 1),
+        b"integer" | b"integers" => (Section::Integers, 1),
         b"binary" | b"binaries" | b"bin" => (Section::Binaries, 1),
         b"semi" if then("-") => (Section::Semicontinuous, 3),
-        b"semi" | b"semis" => (Section::Semicontinuous, 1),
+        b"semi" if then("continuous") => (Section::Semicontinuous, 2),
+        b"semi" if is_integer(next) => (Section::SemiIntegers, 2),
+        b"semi" | b"semis" | b"s.c." => (Section::Semicontinuous, 1),
+        b"s.i." => (Section::SemiIntegers, 1),
+        b"partial" if is_integer(next) => (Section::PartialIntegers, 2),
+        b"p.i." => (Section::PartialIntegers, 1),
         b"sos" => (Section::Sets, 1),
         b"nonlinear" if then("constraints") => (Section::NonlinearRows, 2),
         b"nonlinear" if then("objective") => (Section::NonlinearObjective, 2),
@@ -57,6 +67,17 @@ pub(super) fn opened_by(word: &str, next: &str) -> Option<(Section, usize)> {
         b"end" => (Section::End, 1),
         _ => return None,
     })
+}
+
+fn is_integer(word: &str) -> bool {
+    word.eq_ignore_ascii_case("integer") || word.eq_ignore_ascii_case("integers")
+}
+
+/// The list that `word` opens for CPLEX and Xpress. For others it is a name, and a likely one.
+pub(super) fn perhaps_opened_by(word: &str) -> Option<Section> {
+    use Section::{Binaries, Generals, Integers};
+    let lists = [("int", Integers), ("ints", Integers), ("gens", Generals), ("bins", Binaries)];
+    lists.into_iter().find(|list| word.eq_ignore_ascii_case(list.0)).map(|list| list.1)
 }
 
 /// The section whose keyword the lexer is at. A label or a bound that only looks like one is none.
@@ -70,6 +91,13 @@ pub(super) fn at(lexer: &Lexer<'_>) -> Parsed<Option<(Section, usize)>> {
         return Ok(opened_by(lexer.token.text, ""));
     }
     let opened = opened_by(lexer.token.text, next.text);
+    if opened == Some((Section::Semicontinuous, 3)) {
+        let mut ahead = *lexer;
+        ahead.advance()?;
+        if ahead.peek().is_ok_and(|third| is_integer(third.text)) {
+            return Ok(Some((Section::SemiIntegers, 3)));
+        }
+    }
     let is_name = match next.kind {
         Kind::Colon => opened.is_some_and(|(_, length)| length == 1) && !stands_alone_with_colon(lexer)?,
         Kind::Times | Kind::Power => true,

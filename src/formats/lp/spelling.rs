@@ -5,7 +5,7 @@ use crate::formats::names;
 
 const FUNCTIONS: [&str; 10] = ["exp", "log", "ln", "log10", "sqrt", "sin", "cos", "tan", "abs", "pow"];
 /// Words that open no section by themselves for us, but that some reader reserves.
-const RESERVED: [&str; 8] = ["free", "subject", "such", "lazy", "user", "int", "delayed", "model"];
+const RESERVED: [&str; 7] = ["free", "subject", "such", "lazy", "user", "delayed", "model"];
 
 pub(super) fn is_function(word: &str) -> bool {
     FUNCTIONS.iter().any(|function| word.eq_ignore_ascii_case(function))
@@ -56,6 +56,7 @@ pub(super) fn portable(name: &str) -> Option<String> {
         [] | [b'0'..=b'9' | b'.', ..] | [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9' | b'e' | b'E', ..]
     );
     let is_reserved = section::opened_by(&word, "").is_some()
+        || section::perhaps_opened_by(&word).is_some()
         || RESERVED.iter().any(|reserved| word.eq_ignore_ascii_case(reserved))
         || as_call(&word).is_some()
         || word.starts_with("__pwl(");

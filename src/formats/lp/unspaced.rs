@@ -57,6 +57,10 @@ fn names_among<'a>(tokens: &[Token<'a>]) -> impl Iterator<Item = &'a str> {
     tokens.iter().filter(|token| token.kind == Kind::Name).map(|token| token.text)
 }
 
+fn is_heading(word: &str) -> bool {
+    ["semi-continuous", "semi-integer", "semi-integers"].iter().any(|it| word.eq_ignore_ascii_case(it))
+}
+
 fn is_algebraic(name: &str) -> bool {
     matches!(name.as_bytes(), [b'a'..=b'z', index @ ..] if index.iter().all(u8::is_ascii_digit))
 }
@@ -76,7 +80,7 @@ impl<'a> Unspaced<'a> {
                 let is_whole = split(word, &mut tokens);
                 if !is_whole || !could_be_name(&tokens, dialect) {
                     on_their_own.extend(names_among(&tokens));
-                } else if !word.eq_ignore_ascii_case("semi-continuous") && seen.insert(word) {
+                } else if !is_heading(word) && seen.insert(word) {
                     let has_constant = tokens.last().is_some_and(|token| token.kind == Kind::Number);
                     let is_algebra = !has_constant && names_among(&tokens).all(is_algebraic);
                     words.push(Word { text: word, line, is_isolated: false, is_algebra });

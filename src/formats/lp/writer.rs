@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use super::spelling::portable;
 use super::{comments, construct_writer};
 use crate::formats::error::Warnings;
-use crate::formats::general::Plan;
+use crate::formats::general::{Plan, disguise};
 use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
 use crate::formats::sides::{self, Side};
@@ -34,6 +34,7 @@ pub(in crate::formats) fn write(
     let plan = Plan::of(problem, portable, &mut renamings)?;
     let mut writer = Writer { out, names, line: String::new() };
     writeln!(writer.out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
+    disguise::write_comments(problem, &writer.names, '\\', writer.out)?;
     if problem.objective.constant != 0.0 {
         let name = names::unused("Constant", writer.names.iter().map(|name| &**name));
         writeln!(writer.out, "\\ {} {name}", comments::CONSTANT)?;

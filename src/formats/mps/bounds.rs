@@ -3,6 +3,7 @@
 use super::cursor::Cursor;
 use crate::formats::error::{Parsed, Quoted, Warnings};
 use crate::formats::number;
+use crate::formats::origin::{Origin, set_default_threshold};
 use crate::model::Variable;
 
 /// One line.
@@ -92,6 +93,18 @@ impl StatedBounds {
         self.has_lower |= lower.is_some();
         self.has_upper |= upper.is_some();
         self.is_binary |= &bound.kind == b"BV";
+    }
+
+    /// For a semicontinuous column.
+    pub fn settle_threshold(&self, variable: &mut Variable, origin: Origin, warnings: &mut Warnings) {
+        let threshold = match origin {
+            Origin::Xpress | Origin::Cplex | Origin::Scip => Some(1.0),
+            Origin::Gurobi | Origin::Highs => Some(0.0),
+            _ => None,
+        };
+        if !self.has_lower {
+            set_default_threshold(variable, threshold, self.line, warnings);
+        }
     }
 
     /// Applies what depends on all of the column's lines, whatever their order.

@@ -7,6 +7,7 @@ use crate::formats::builder::Builder;
 use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::formats::limits::Limits;
 use crate::formats::number;
+use crate::formats::origin::Origin;
 
 pub(super) struct Columns<'a> {
     pub builder: Builder<'a>,
@@ -100,8 +101,12 @@ impl<'a> Columns<'a> {
     }
 
     /// Settles the bounds, and hands the entries to their rows.
-    pub fn finish(&mut self, rows: &mut Rows<'_>, at: &mut Cursor<'_>) -> Parsed<()> {
-        for (variable, stated) in self.builder.problem.variables.iter_mut().zip(&self.bounds) {
+    pub fn finish(&mut self, rows: &mut Rows<'_>, origin: Origin, at: &mut Cursor<'_>) -> Parsed<()> {
+        let problem = &mut self.builder.problem;
+        for &j in &problem.constructs.semicontinuous {
+            self.bounds[j].settle_threshold(&mut problem.variables[j], origin, at.warnings);
+        }
+        for (variable, stated) in problem.variables.iter_mut().zip(&self.bounds) {
             stated.settle(variable, at.warnings);
         }
         self.distribute_entries(rows, at)

@@ -8,6 +8,7 @@ use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::general::{self, Collected, TreeReader};
 use crate::formats::graph::unsupported;
 use crate::formats::number;
+use crate::formats::origin::Origin;
 use crate::formats::sides::Comparison;
 use crate::model::{Function, Rule, SosKind};
 
@@ -180,11 +181,11 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    pub fn finish(self, collected: &mut Collected, warnings: &mut Warnings) -> Parsed<()> {
+    pub fn finish(self, collected: &mut Collected, origin: Origin, warnings: &mut Warnings) -> Parsed<()> {
         for block in self.blocks {
             let (line, owner) = (block.line, owner(block.name));
             block
-                .finish(collected, warnings)
+                .finish(collected, origin, warnings)
                 .map_err(|cause| Fault::at(line, format!("in {owner}: {cause}")))?;
         }
         Ok(())
@@ -229,7 +230,12 @@ impl Block<'_> {
         Ok(())
     }
 
-    fn finish(self, collected: &mut Collected, warnings: &mut Warnings) -> Result<(), String> {
+    fn finish(
+        self,
+        collected: &mut Collected,
+        origin: Origin,
+        warnings: &mut Warnings,
+    ) -> Result<(), String> {
         let Self { line, name, kind, mut variables, numbers, tree } = self;
         let points = || numbers.chunks_exact(2).map(|point| (point[0], point[1])).collect();
         let rule = match kind {
@@ -257,7 +263,7 @@ impl Block<'_> {
                 let result = variables.remove(0);
                 Rule::Function {
                     result,
-                    function: general::function(keyword, variables, &numbers, warnings)?,
+                    function: general::function(keyword, variables, &numbers, origin, line, warnings)?,
                 }
             }
         };

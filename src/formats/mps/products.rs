@@ -47,6 +47,11 @@ impl Matrix {
         Ok(Self { triangles, row, line: at.line, upper, lower })
     }
 
+    /// Whether an earlier section has given its row quadratic terms.
+    pub fn is_second(&self, rows: &Rows<'_>) -> bool {
+        !rows.expressions[self.row].is_linear()
+    }
+
     pub fn add_entries<'a>(
         &mut self,
         fields: &[&'a str],

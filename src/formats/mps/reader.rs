@@ -8,8 +8,10 @@ use super::products::{Matrix, Triangles};
 use super::rows::Rows;
 use crate::formats::builder;
 use crate::formats::error::{Parsed, Quoted, Warnings};
-use crate::formats::general::Collected;
+use crate::formats::general::{Collected, disguise};
 use crate::formats::limits::Limits;
+use crate::formats::number;
+use crate::formats::origin::Origin;
 use crate::model::{Problem, Sense};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,6 +80,10 @@ struct Reader<'a> {
     sense: Option<Sense>,
     /// Whether some line could only be read by its columns.
     is_fixed: bool,
+    /// The section that the first ENDATA closed.
+    last_section: Option<Section>,
+    /// The first line of notes after it.
+    notes: Option<usize>,
 }
 
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
@@ -90,25 +96,38 @@ pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warni
         section: Section::Name,
         sense: None,
         is_fixed: false,
+        last_section: None,
+        notes: None,
     };
     for line in text.lines() {
         limits.step()?;
         reader.at.line += 1;
         reader.take(line)?;
     }
-    let Reader { mut at, mut rows, mut columns, blocks, section, sense, .. } = reader;
+    let Reader { mut at, mut rows, mut columns, blocks, section, sense, notes, .. } = reader;
     if section != Section::End {
         return Err(at.fault("the file ends without ENDATA: is it cut off?"));
     }
+    if let Some(line) = notes {
+        at.warnings.at(line, "the text after ENDATA is taken for notes, and is ignored");
+    }
+    let origin = Origin::of_mps(text);
     let sense = sense.unwrap_or_else(|| sense_in_comment(text, at.warnings));
-    columns.finish(&mut rows, &mut at)?;
+    columns.finish(&mut rows, origin, &mut at)?;
     let mut problem = columns.builder.problem;
     let mut constructs = Collected::default();
     rows.move_into(&mut problem, sense, &mut constructs, limits)?;
-    blocks.finish(&mut constructs, at.warnings)?;
-    constructs.move_into(&mut problem)?;
+    blocks.finish(&mut constructs, origin, at.warnings)?;
+    constructs.move_into(&mut problem, origin, at.warnings)?;
     builder::join_ranges(&mut problem);
+    if origin == Origin::Saddlebound {
+        disguise::remove(text, '*', &mut problem);
+    }
     Ok(problem)
+}
+
+fn after_keyword(line: &str) -> &str {
+    line.trim().trim_start_matches(|c: char| !c.is_ascii_whitespace()).trim()
 }
 
 fn sense_in_comment(text: &str, warnings: &mut Warnings) -> Sense {
@@ -127,20 +146,71 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let flush_left = !line.starts_with([' ', '\t']);
-        if (flush_left || fields.len() <= 2 || self.section == Section::Name)
-            && let Some(section) = self.heading(&fields, flush_left)
+        let may_be_heading = flush_left || fields.len() <= 2 || self.section == Section::Name;
+        let heading = may_be_heading.then(|| self.heading(&fields, flush_left)).flatten();
+        if let Some(last) = self.last_section
+            && (heading.is_some() || self.section == Section::End)
         {
-            return self.open(section, line.trim()[fields[0].len()..].trim());
+            return self.take_after_end(line, &fields, heading, last);
+        }
+        if let Some(section) = heading {
+            self.last_section = (section == Section::End).then_some(self.section);
+            return self.open(section, after_keyword(line));
         }
         match self.data_in_any_layout(line, &fields) {
             Err(_) if fields[0].starts_with(['*', '$']) => Ok(()),
-            Err(_)
-                if flush_left && fields.len() <= 2 && fields[0].len() > 2 && self.section != Section::End =>
-            {
+            Err(_) if flush_left && fields.len() <= 2 && fields[0].len() > 2 => {
                 Err(self.at.fault(format!("unknown section {}", Quoted(fields[0]))))
             }
             result => result,
         }
+    }
+
+    /// Old programs append the quadratic terms, as a file of its own. Any other part of a model is refused.
+    fn take_after_end(
+        &mut self,
+        line: &'a str,
+        fields: &[&'a str],
+        heading: Option<Section>,
+        last: Section,
+    ) -> Parsed<()> {
+        let is_of_the_model = match heading {
+            Some(Section::End) => return self.open(Section::End, ""),
+            Some(section @ Section::Products(_)) => {
+                self.open(section, after_keyword(line))?;
+                let is_second = self.matrix.as_ref().is_some_and(|matrix| matrix.is_second(&self.rows));
+                if !is_second {
+                    let (keyword, others) = (fields[0], "a solver that stops at ENDATA would leave it out");
+                    self.at
+                        .warn(format_args!("{keyword} after ENDATA is read as part of the model; {others}"));
+                    return Ok(());
+                }
+                true
+            }
+            Some(_) => true,
+            None if fields[0].eq_ignore_ascii_case("NAME") && fields.len() <= 2 => return Ok(()),
+            None => !fields[0].starts_with('$') && self.could_be_data(fields, last),
+        };
+        if is_of_the_model {
+            let cause = "looks like a part of the model, which has nothing after ENDATA";
+            let advice = "move it before ENDATA, or make it a comment with `*`";
+            return Err(self.at.fault(format!("{} {cause}; {advice}", Quoted(&fields.join(" ")))));
+        }
+        self.notes.get_or_insert(self.at.line);
+        Ok(())
+    }
+
+    /// Whether a line looks like an entry or a bound, or would go on with the section `last`. If so, it may
+    /// have changed the model.
+    fn could_be_data(&mut self, fields: &[&'a str], last: Section) -> bool {
+        let is_name = |name: &str| self.columns.index(name).is_ok() || self.rows.find(name).is_some();
+        let is_entry =
+            matches!(*fields, [_, .., name, value] if is_name(name) && number::real(value).is_ok());
+        let is_bound = matches!(*fields, ["FR" | "MI" | "PL" | "BV", .., name] if is_name(name));
+        self.section = last;
+        let goes_on = self.data(fields).is_ok();
+        self.section = Section::End;
+        goes_on || fields.len() <= 5 && (is_entry || is_bound)
     }
 
     fn heading(&self, fields: &[&str], flush_left: bool) -> Option<Section> {
@@ -154,7 +224,7 @@ impl<'a> Reader<'a> {
             || matches!(self.section, Section::Constructs(_)) && is_operand();
         let is_late_name =
             section == Section::Name && self.section != Section::Name && self.section != Section::Sense;
-        (count <= most && !is_data && !is_late_name && self.section != Section::End).then_some(section)
+        (count <= most && !is_data && !is_late_name).then_some(section)
     }
 
     fn open(&mut self, section: Section, rest: &'a str) -> Parsed<()> {
@@ -215,10 +285,9 @@ impl<'a> Reader<'a> {
             }
             (Section::ObjectiveName, _) => Err(self.at.wrong_fields("the objective's name", fields)),
             (Section::Unsupported(what), _) => Err(self.at.fault(format!("{what} are not supported"))),
-            (Section::Name | Section::Products(_), _) => {
+            (Section::Name | Section::Products(_) | Section::End, _) => {
                 Err(self.at.wrong_fields("a section such as NAME or ROWS", fields))
             }
-            (Section::End, _) => Err(self.at.wrong_fields("nothing after ENDATA", fields)),
         }
     }
 

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::construct_writer;
-use crate::formats::error::Warnings;
-use crate::formats::general::Plan;
+use crate::formats::error::{Quoted, Warnings};
+use crate::formats::general::{Plan, disguise};
 use crate::formats::names::{self, Renamings};
 use crate::formats::number::{Exact, doubled};
 use crate::formats::sides::{self, Side};
@@ -29,6 +29,7 @@ pub(in crate::formats) fn write(
     let columns = names::of_variables(problem, portable, &mut renamings);
     let rows = sides::of(problem, true, portable, &mut renamings);
     let plan = Plan::of(problem, portable, &mut renamings)?;
+    disguise::write_comments(problem, &columns, '*', out)?;
     renamings.report(out, '*', warnings)?;
     let objective = names::unused("obj", rows.iter().map(|row| &*row.name));
     let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
@@ -39,7 +40,16 @@ pub(in crate::formats) fn write(
     writeln!(writer.out, "BOUNDS")?;
     let set = names::unused("BND", writer.columns.iter().map(|name| &**name));
     for (j, (variable, name)) in problem.variables.iter().zip(&writer.columns).enumerate() {
-        if problem.is_semicontinuous(j) {
+        if disguise::has_threshold(problem, j) {
+            // HiGHS knows only the bound type `SI` for this, and CPLEX refuses that.
+            if variable.integer {
+                let others =
+                    "HiGHS reads it as not integer, and Xpress refuses it; HiGHS reads an LP file rightly";
+                warnings.of_file(format_args!(
+                    "the semi-integer {} is written for Gurobi, CPLEX and SCIP. {others}",
+                    Quoted(name)
+                ));
+            }
             let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
             writeln!(writer.out, " LO {set:8}  {name:8}  {lower}\n SC {set:8}  {name:8}  {upper}")?;
         } else {
