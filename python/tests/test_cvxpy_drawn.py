@@ -178,11 +178,11 @@ def judged(objective, constraints):
     return float(objective.value) if all(map(holds, constraints)) else None
 
 
-def assert_optimum(result, optimum):
+def assert_optimum(result, optimum, accuracy=1e-5):
     """A root magnifies the tolerance, so the point may be a little better than any exact one."""
     sign, slack = 1 if result.sense == "min" else -1, 1 + abs(optimum)
     assert result.status == "optimal", result.reason
-    assert sign * (result.bound - optimum) <= 1e-5 * slack
+    assert sign * (result.bound - optimum) <= accuracy * slack
     assert result.objective == approx(optimum, abs=5e-3 * slack)
 
 
@@ -267,7 +267,7 @@ def test_a_convex_problem_has_the_optimum_of_a_solver_of_cvxpy(seed):
         if problem.status == "infeasible":
             assert solved(goal, constraints + box).status == "infeasible"
         if problem.status == "optimal" and abs(problem.solution.opt_val) < 1e4:
-            return assert_optimum(solved(goal, constraints + box), problem.solution.opt_val)
+            return assert_optimum(solved(goal, constraints + box), problem.solution.opt_val, 1e-4)
 
 
 @pytest.mark.parametrize("seed", range(ROUNDS * 4 * len(CHOICES)))

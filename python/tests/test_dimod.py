@@ -52,13 +52,13 @@ def test_a_constrained_model_matches_enumeration(penalty, sense):
 
 
 def test_spins_keep_a_small_field_beside_a_large_penalty():
-    bqm = dimod.BQM({"s": 0.1, "t": 0.2, "u": 0.4}, {("s", "t"): 1e15}, 1e15, "SPIN")
+    bqm = dimod.BQM({"s": 0.01, "t": 0.02, "u": 0.4}, {("s", "t"): 1e15}, 1e15, "SPIN")
     cqm = dimod.ConstrainedQuadraticModel.from_bqm(bqm)
     cqm.add_constraint(dimod.Spin("s") + dimod.Spin("u") <= 1)
     for model, samples in ((bqm, Sampler().sample(bqm)), (cqm, Sampler().sample_cqm(cqm))):
         assert samples.first.sample == {"s": 1, "t": -1, "u": -1}
-        assert samples.info["bound"] <= -0.5 + 1e-9
-        assert sb.solve(to_model(model)).objective == approx(-0.5)
+        assert samples.info["bound"] <= -0.41 + 1e-9
+        assert sb.solve(to_model(model)).objective == approx(-0.41)
 
 
 def test_a_product_that_dimod_has_multiplied_out_is_not_rounded_again():
