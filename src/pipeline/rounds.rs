@@ -49,8 +49,9 @@ impl Rounds {
             for round in 0.. {
                 let (before, gap) = (relaxed.estimate, state.gap(relaxed.estimate));
                 let error = stage.closes_nodes.then(|| error(relaxation, state, gap));
+                // A stage without rounds must stay out: conflicts take each rounding cut for one of the root.
                 let is_due = (round < schedule.rounds && stalls < schedule.patience)
-                    || (round < MOST_CONVEX_ROUNDS && relaxation.is_left_to_cuts())
+                    || (schedule.rounds > 0 && round < MOST_CONVEX_ROUNDS && relaxation.is_left_to_cuts())
                     || error.is_some_and(|error| CLOSING_ROUNDS * self.recent_yield * error >= gap);
                 if !is_due || before >= state.cutoff() {
                     break;

@@ -138,3 +138,59 @@ impl Context for Tree<'_> {
         &self.shared.task.stop
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::heuristics::{Heuristics, Incumbent};
+    use crate::model::{Problem, Quadratic, Sense};
+    use crate::options::Options;
+    use crate::search::pool::Pool;
+    use crate::search::{Frontier, GapTolerance, Task};
+
+    const ITEMS: usize = 12;
+
+    #[test]
+    fn excursions_lead_from_a_poor_point_to_the_optimum_and_leave_the_tree_alone() {
+        let (mut problem, mut sizes, mut gains) = (Problem::new(), Quadratic::new(), Quadratic::new());
+        for item in 0..ITEMS {
+            let (x, size) = (problem.add_integer("x", 0.0, 1.0), (11 + item * 7 % 19) as f64);
+            (sizes, gains) = (sizes.plus(size, x), gains.plus(-size - (item * 5 % 7) as f64, x));
+        }
+        problem.add_row("room", f64::NEG_INFINITY, sizes, 100.0);
+        problem.set_objective(Sense::Minimize, gains);
+        let (problem, options) = (Arc::new(problem), Options::default());
+        let judged = Arc::clone(&problem);
+        let judge = move |x: &[f64]| (judged.worst_violation(x) <= 0.0).then(|| judged.objective.value(x));
+        let corner = |bits: u32| (0..ITEMS).map(|j| f64::from(bits >> j & 1)).collect::<Vec<_>>();
+        let optimum = (0..1 << ITEMS).filter_map(|bits| judge(&corner(bits))).fold(0.0, f64::min);
+
+        let shared = Shared {
+            idle: 0.into(),
+            pool: Pool::new(Frontier::root(), &problem.domain(), &[], &options),
+            tolerance: GapTolerance::new(&problem, &options),
+            heuristics: Arc::new(Heuristics::new(&problem, &options)),
+            task: Task {
+                relaxation: crate::pipeline::factory(&problem, &options).unwrap(),
+                incumbent: Arc::new(Incumbent::new(Box::new(judge))),
+                stop: StopSignal::default(),
+                problem,
+                options,
+            },
+        };
+        shared.task.incumbent.offer(&corner(0));
+        let mut solver = Arc::clone(&shared.task.relaxation).create(0);
+        let mut local_search = LocalSearch::new(Arc::clone(&shared.heuristics), 0);
+        let mut excursions = Excursions { relaxed: vec![0.5; ITEMS], ..Excursions::new(&shared, 0).unwrap() };
+        let mut best_after = |work_of_the_tree: f64| {
+            local_search.bound_work = work_of_the_tree;
+            (0..60).for_each(|_| excursions.make(&shared, &mut *solver, &mut local_search));
+            shared.task.incumbent.value()
+        };
+        assert_eq!([best_after(0.0), best_after(1e12)], [0.0, optimum]);
+        let tree = shared.pool.lock();
+        assert_eq!((tree.open_count(), tree.settled.bound()), (1, f64::INFINITY));
+    }
+}

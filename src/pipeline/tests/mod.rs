@@ -1,5 +1,7 @@
 //! The pipeline against planted points and true minima, with sound and unsound subsolvers.
 
+mod chordal;
+mod conflicts;
 mod lp;
 mod mccormick;
 mod reasons;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::lifted::{Certificate, Goal, Origin};
+use crate::lifted::{Certificate, Factor, Goal, Origin};
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Reason, Step};
 use crate::structure::Structure;
@@ -34,20 +34,38 @@ impl Conflict {
     }
 }
 
+/// A factor keeps its node's bound where the model has none. That can be any variable's, as cuts multiply
+/// linear ones too.
+fn holds_at_every_node(origin: &Origin, root: &Domain) -> bool {
+    let holds = |factor: Factor| match factor {
+        Factor::Lower { variable, value } => value <= root.lower[variable],
+        Factor::Upper { variable, value } => value >= root.upper[variable],
+        Factor::RowLower(_) | Factor::RowUpper(_) => true,
+    };
+    match *origin {
+        Origin::Product(first, second) => holds(first) && holds(second),
+        Origin::Cutoff(_) | Origin::OddCycle(_) | Origin::Disjunctive(_) => false,
+        // These rest on the model's box, or on that of the root, where all rounding cuts are made.
+        Origin::Sum(_) | Origin::Polar(_) | Origin::Split(_) => true,
+        Origin::Row(_)
+        | Origin::Multiple { .. }
+        | Origin::Tangent { .. }
+        | Origin::Square { .. }
+        | Origin::Secant { .. }
+        | Origin::Definition(_) => true,
+    }
+}
+
 impl Conflicts {
     /// Keeps what still closes the node once each origin is taken back to the model's own box.
     pub fn learn(&mut self, certificate: &Certificate, structure: &Structure, state: &NodeState) {
         let model = &structure.model;
-        // A factor without a bound of its own would keep that of this node. Rounding cuts all come from the root.
-        if model.integers.is_empty()
-            || state.is_root()
-            || !model.nonlinear.iter().all(|&j| model.root.is_bounded(j))
-        {
+        if model.integers.is_empty() || state.is_root() {
             return;
         }
         let Some(mut multipliers) = certificate.multipliers.clone() else { return };
-        multipliers.retain(|(origin, _)| !matches!(origin, Origin::Cutoff(_) | Origin::OddCycle(_)));
         multipliers.iter_mut().for_each(|(origin, _)| origin.follow(&model.root));
+        multipliers.retain(|(origin, _)| holds_at_every_node(origin, &model.root));
         let global =
             Certificate::new(certificate.goal, multipliers, &model.problem, &structure.lifting, &model.root);
         let (constant, slopes) = global.linear_part();
