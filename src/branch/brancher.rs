@@ -11,8 +11,10 @@ use crate::node::{NodeState, Reason, Split, Step, Verdict};
 use crate::relax::{Probe, Profile, Relaxation, Relaxed, Reoptimizer, Score};
 use crate::structure::INTEGRALITY;
 
-/// Splits in a row that no violation called for, before a node is given up.
+/// A split is *blind* if no violation calls for it. Where the relaxation is solved and every bounded integer
+/// is fixed, a node is given up after this many in a row that each closed less than `PROGRESS` of the gap.
 const MOST_BLIND_SPLITS: u32 = 10;
+const PROGRESS: f64 = 0.1;
 /// The choice is made once this many candidates in a row have not beaten it.
 const LOOKAHEAD: u32 = 4;
 
@@ -37,7 +39,9 @@ pub(crate) struct Decision {
     candidate: Option<Candidate>,
     /// The parent's relaxed value.
     estimate: f64,
-    /// How many splits in a row, up to this one, no violation called for.
+    /// The parent's safe bound.
+    bound: f64,
+    /// The blind splits in a row, up to this one, that count towards giving up.
     blind_splits: u32,
 }
 
@@ -78,9 +82,14 @@ impl Brancher {
         parent: Option<&Decision>,
         may_probe: bool,
     ) -> Step<Option<Decision>> {
-        let (model, blind_splits) = (state.model(), parent.map_or(0, |parent| parent.blind_splits));
+        let (model, bound) = (state.model(), state.bound());
+        let has_stalled = |parent: &&Decision| {
+            parent.bound.is_infinite() || bound < parent.bound + PROGRESS * state.gap(parent.bound)
+        };
+        let blind_splits = parent.filter(has_stalled).map_or(0, |parent| parent.blind_splits);
         let estimate = relaxed.map_or(f64::NEG_INFINITY, |relaxed| relaxed.estimate);
-        let decision = |split, candidate, blind_splits| Decision { split, candidate, estimate, blind_splits };
+        let decision =
+            |split, candidate, blind_splits| Decision { split, candidate, estimate, bound, blind_splits };
         if state.bound() == f64::NEG_INFINITY && !self.has_fallback {
             let certificate = relaxed.and_then(|relaxed| relaxed.certificate.as_ref());
             let leaks = certificate.map_or(&[][..], |certificate| &certificate.leaks);
@@ -104,10 +113,17 @@ impl Brancher {
                 }
             }
         }
-        let may_guess = !self.has_fallback && blind_splits < MOST_BLIND_SPLITS;
-        match unguided::split_widest(model, state.domain()).filter(|_| may_guess) {
-            Some(split) => Ok(Some(decision(split, None, blind_splits + 1))),
-            None => Err(Verdict::Stuck(unguided::impasse(model, state.domain(), relaxed.is_some()))),
+        let (domain, has_failed) = (state.domain(), relaxed.is_none());
+        let of_integer =
+            unguided::split_integer(model, domain).map(|split| decision(split, None, blind_splits));
+        let of_another = || {
+            let may_guess = blind_splits < MOST_BLIND_SPLITS || (has_failed && bound.is_finite());
+            let split = unguided::split_factor(model, domain, has_failed).filter(|_| may_guess)?;
+            Some(decision(split, None, blind_splits + 1))
+        };
+        match of_integer.or_else(of_another).filter(|_| !self.has_fallback) {
+            None => Err(Verdict::Stuck(unguided::impasse(model, domain, !has_failed))),
+            blind => Ok(blind),
         }
     }
 

@@ -59,14 +59,26 @@ pub(super) fn split_open_interval(
     Ok(Some(halve(model, domain, j)))
 }
 
-/// Halves the factor or integer with the greatest share left of its first interval. A smaller box may
-/// still cure a subsolver that failed, or whose point is feasible to its tolerance only.
-pub(super) fn split_widest(model: &Model, domain: &Domain) -> Option<Split> {
+/// Halves a bounded integer. There are only so many such splits, and they lead to boxes that can be settled.
+pub(super) fn split_integer(model: &Model, domain: &Domain) -> Option<Split> {
+    split_widest(model, domain, model.integers.iter().copied().filter(|&j| domain.is_bounded(j)))
+}
+
+/// Halves a factor or an unbounded integer. A smaller box may still cure a subsolver that failed, or whose
+/// point is feasible to its tolerance only. Once none is left, a failure on a nonlinear model halves any variable.
+pub(super) fn split_factor(model: &Model, domain: &Domain, has_failed: bool) -> Option<Split> {
+    let others =
+        (0..domain.len()).filter(|&j| has_failed && !model.nonlinear.is_empty() && domain.is_bounded(j));
+    split_widest(model, domain, model.nonlinear.iter().chain(&model.integers).copied())
+        .or_else(|| split_widest(model, domain, others))
+}
+
+/// Halves the variable with the greatest share left of its first interval.
+fn split_widest(model: &Model, domain: &Domain, variables: impl Iterator<Item = usize>) -> Option<Split> {
     let share = |j: usize| {
         let first = model.root.width(j);
         if first.is_finite() { domain.width(j) / first } else { domain.width(j) }
     };
-    let variables = model.nonlinear.iter().chain(&model.integers).copied();
     let widest =
         variables.filter(|&j| model.can_split(domain, j)).max_by(|&a, &b| share(a).total_cmp(&share(b)));
     Some(halve(model, domain, widest?))

@@ -33,19 +33,23 @@ pub(crate) fn are_zero_sums<K: Ord + Copy>(mut terms: Vec<(K, [f64; 3])>) -> boo
 }
 
 /// Counts the work of forming numbers. Their greatest common divisors take most of it.
-struct Effort<'a> {
+pub(super) struct Effort<'a> {
     spent: u64,
     stop: &'a StopSignal,
 }
 
-impl Effort<'_> {
-    fn pay_for(&mut self, value: &BigRational) -> Option<()> {
+impl<'a> Effort<'a> {
+    pub fn new(stop: &'a StopSignal) -> Self {
+        Self { spent: 0, stop }
+    }
+
+    pub fn pay_for(&mut self, value: &BigRational) -> Option<()> {
         let bits = value.numer().bits() + value.denom().bits();
         self.spent += 50 + bits * (4 + bits / 256);
         (self.spent <= BUDGET).then_some(())
     }
 
-    fn may_go_on(&self) -> Option<()> {
+    pub fn may_go_on(&self) -> Option<()> {
         (!self.stop.has_fired()).then_some(())
     }
 }
@@ -56,7 +60,7 @@ pub(crate) struct Equation {
     pub side: BigRational,
 }
 
-type SparseRow = BTreeMap<usize, BigRational>;
+pub(super) type SparseRow = BTreeMap<usize, BigRational>;
 
 /// The nonzero values in a solution of a largest independent set of the equations, and whether the others
 /// hold there too. `None` if that takes too long.
@@ -75,7 +79,7 @@ pub(crate) fn solve_exactly(
         sides.push(side);
     }
     let mut waiting: BTreeSet<_> = rows.iter().map(SparseRow::len).zip(0..).collect();
-    let (mut solved, mut is_consistent, mut effort) = (Vec::new(), true, Effort { spent: 0, stop });
+    let (mut solved, mut is_consistent, mut effort) = (Vec::new(), true, Effort::new(stop));
     while let Some((_, index)) = waiting.pop_first() {
         effort.may_go_on()?;
         let (mut row, side) = (std::mem::take(&mut rows[index]), std::mem::take(&mut sides[index]));

@@ -3,6 +3,7 @@
 mod definite;
 mod dense;
 mod exact;
+mod exact_simplex;
 mod lanczos;
 mod ldl;
 mod refinement;
@@ -13,6 +14,7 @@ mod vector;
 pub(crate) use definite::{Definiteness, SymmetricEntry, convexifying_diagonal};
 pub(crate) use dense::{cholesky_in_place, pivoted_cholesky};
 pub(crate) use exact::{Equation, are_zero_sums, exact, is_semidefinite, solve_exactly};
+pub(crate) use exact_simplex::{ExactSolution, minimize_exactly};
 pub(crate) use lanczos::least_eigenvalue;
 pub(crate) use ldl::{FactorSize, Ldl, PivotRepair, affordable_work};
 pub(crate) use refinement::refine;

@@ -2,6 +2,7 @@
 
 mod forecast;
 mod interface;
+mod linear_box;
 mod plan;
 mod root;
 mod rounds;

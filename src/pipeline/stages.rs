@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::linear_box::LinearBoxes;
 use super::rounds::Rounds;
 use super::tightening::{Pass, Tightening};
 use crate::branch::{Brancher, Decision, History};
@@ -69,6 +70,8 @@ pub(super) struct Stages {
     rounds: Rounds,
     tightening: Tightening,
     brancher: Brancher,
+    /// `None` where a fallback takes the nodes that this relaxation fails on.
+    linear_boxes: Option<LinearBoxes>,
 }
 
 impl Stages {
@@ -86,6 +89,7 @@ impl Stages {
             rounds: Rounds::new(shared.stages(stop)),
             tightening: Tightening::default(),
             brancher: Brancher::new(&common.history, shared.profile(), has_fallback),
+            linear_boxes: (!has_fallback).then(LinearBoxes::default),
         }
     }
 
@@ -143,6 +147,12 @@ impl Stages {
                     look_for_points(state, &relaxed.x, pass)?;
                 }
                 has_shrunk = self.tighten(state, relaxed, pass)?;
+            } else if self.linear_boxes.is_some() {
+                let centre: Vec<f64> = (0..state.domain().len()).map(|j| state.domain().centre(j)).collect();
+                look_for_points(state, &centre, pass)?;
+            }
+            if let Some(linear_boxes) = self.linear_boxes.as_mut().filter(|_| !has_shrunk) {
+                linear_boxes.settle(state)?;
             }
             let (parent, may_probe) = (parent.map(|parent| &parent.decision), pass < MOST_PROBING_PASSES);
             if !has_shrunk

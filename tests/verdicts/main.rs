@@ -1,6 +1,7 @@
 //! Answers that must not hang on the last digit, and convex models of every shape.
 
 mod convex;
+mod failing_lps;
 mod last_digit;
 #[path = "../rows/model.rs"]
 #[allow(dead_code)]

@@ -10,7 +10,7 @@ use crate::model::{Domain, Interval, Problem, Quadratic, Sense};
 use crate::node::{Context, Node, Verdict, warm_as};
 use crate::pipeline::NodeSolver;
 use crate::pipeline::stages::Inheritance;
-use crate::relax::lp::{SharedLp, Snapshot};
+use crate::relax::lp::{Saboteur, SharedLp, Snapshot};
 use crate::stop::{StopReason, StopSignal};
 use crate::structure::{Model, Structure};
 
@@ -55,7 +55,7 @@ impl Context for Bench {
 
 fn solver_for(problem: &Problem, sabotage: Option<u64>) -> (Box<dyn NodeSolver>, Arc<Structure>) {
     let mut shared = SharedLp::new(&Arc::new(Model::new(&Arc::new(problem.clone()))));
-    shared.sabotage = sabotage;
+    shared.sabotage = sabotage.map(Saboteur::new);
     let structure = Arc::clone(shared.structure(&StopSignal::default()));
     (solver_with(shared), structure)
 }

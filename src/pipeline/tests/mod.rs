@@ -2,6 +2,7 @@
 
 mod chordal;
 mod conflicts;
+mod failures;
 mod lp;
 mod mccormick;
 mod reasons;

@@ -14,4 +14,6 @@ mod solve;
 
 #[cfg(test)]
 pub(crate) use program::Snapshot;
+#[cfg(test)]
+pub(crate) use saboteur::Saboteur;
 pub(crate) use shared::SharedLp;

@@ -6,15 +6,22 @@ use rand_chacha::ChaCha8Rng;
 use crate::backends::{LpSolution, LpStatus};
 
 /// Replaces some of the simplex method's answers by nonsense.
-pub(super) struct Saboteur(ChaCha8Rng);
+#[derive(Clone)]
+pub(crate) struct Saboteur(Option<ChaCha8Rng>);
 
 impl Saboteur {
+    /// Every solve fails, and leaves no multipliers.
+    pub const TOTAL: Self = Self(None);
+
     pub fn new(seed: u64) -> Self {
-        Self(ChaCha8Rng::seed_from_u64(seed))
+        Self(Some(ChaCha8Rng::seed_from_u64(seed)))
     }
 
     pub fn spoil(&mut self, status: LpStatus, solution: &mut LpSolution) -> LpStatus {
-        let random = &mut self.0;
+        let Some(random) = &mut self.0 else {
+            solution.duals.fill(0.0);
+            return LpStatus::Failed;
+        };
         match random.random_range(0..12) {
             0 => solution.duals.iter_mut().for_each(|dual| *dual *= random.random_range(-2.0..3.0)),
             1 => solution

@@ -18,9 +18,8 @@ pub(crate) struct SharedLp {
     model: Arc<Model>,
     /// Built by the first worker, which has the stop signal.
     structure: OnceLock<Arc<Structure>>,
-    /// The seed of the nonsense that replaces some of HiGHS's answers.
     #[cfg(test)]
-    pub sabotage: Option<u64>,
+    pub sabotage: Option<super::Saboteur>,
 }
 
 impl SharedLp {
@@ -57,7 +56,7 @@ impl SharedRelaxation for SharedLp {
     fn create(&self, _seed: u64, stop: &StopSignal) -> Box<dyn Relaxation> {
         let program = Program::new(self.structure(stop));
         #[cfg(test)]
-        let program = Program { saboteur: self.sabotage.map(super::saboteur::Saboteur::new), ..program };
+        let program = Program { saboteur: self.sabotage.clone(), ..program };
         Box::new(LpRelaxation::new(program))
     }
 

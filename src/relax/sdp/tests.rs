@@ -106,7 +106,7 @@ fn a_root_bound_is_valid_however_early_it_stops_and_tight_when_it_does_not() {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     for case in 0..40 {
         let problem = random_box_problem(1 + case % 6, &mut random);
-        let minimum = problem.objective.value(&minimiser(&problem));
+        let minimum = problem.objective.enclose(&minimiser(&problem)).hi;
         for patience in [Some(1), Some(3), Some(6), None] {
             let mut node = Node::root(problem.domain());
             relaxation(&problem).bound(&mut node, &mut Bare { patience, ..Bare::default() });
@@ -139,7 +139,7 @@ fn no_node_on_the_way_to_the_minimiser_is_bounded_above_it() {
             node.depth += 1;
         }
         assert!((0..6).all(|j| (node.domain.clamp(j, best[j]) - best[j]).abs() < 1e-9), "case {case}");
-        assert!(node.bound <= problem.objective.value(&best), "case {case}");
+        assert!(node.bound <= problem.objective.enclose(&best).hi, "case {case}");
     }
 }
 
