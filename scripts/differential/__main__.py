@@ -1,4 +1,4 @@
-"""Hunt for wrong answers: solve nasty small models in several ways, and hold the answers against each other.
+"""Hunt for wrong answers: solve seeded models in several ways, and hold the answers against each other.
 
     python3 scripts/differential --count 1000 --peer gurobi
 
@@ -10,11 +10,11 @@ import argparse
 import os
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from cases import Case, case_of, unveiled
+from cases import SHARES, Case, case_of, family_of, unveiled
 from files import written
 from judge import faults
 from model import Model
@@ -36,9 +36,9 @@ def answers_for(model: Model, seed: int, file: Path, options: argparse.Namespace
     return answers + [run_peer(peer, file, model, options.time_limit) for peer in options.peer]
 
 
-def drawn_case(seed: int, file: Path, options: argparse.Namespace) -> Case:
+def drawn_case(seed: int, family: str, file: Path, options: argparse.Namespace) -> Case:
     """A hidden optimum is planted too: it is found with b fixed, and without the row that hides it."""
-    case = case_of(seed, options.constructs)
+    case = case_of(seed, family)
     if not case.is_hidden:
         return case
     *others, b, z = case.model.variables
@@ -59,8 +59,8 @@ def report(case: Case, seed: int, fault: str, file: Path, options: argparse.Name
         return any(other.split(":")[0] == fault.split(":")[0] for other in found)
 
     options.output.mkdir(parents=True, exist_ok=True)
-    # Dropping terms would leave no sum of squares.
-    keep_whole = options.no_shrinking or case.is_bounded
+    # Dropping terms would leave no sum of squares, and no tame model.
+    keep_whole = options.no_shrinking or case.is_bounded or case.is_tame
     target = written(case.model if keep_whole else shrunk(case.model, fails), options.output / f"seed-{seed}")
     print(f"{target}: {fault}", flush=True)
 
@@ -75,6 +75,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--strategies", type=int, default=1, help="besides auto, for each model; 8 is all")
     parser.add_argument("--constructs", type=float, default=0.3, help="the share of models that have them")
+    parser.add_argument("--family", choices=["constructs", *SHARES], help="draw only this one")
     parser.add_argument("--peer", action="append", default=[], choices=["gurobi", "scip"])
     parser.add_argument("--time-limit", type=float, default=0.2, help="for each run")
     parser.add_argument(
@@ -87,17 +88,19 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options, failed = parse_options(), 0
-    statuses: Counter[str] = Counter()
+    statuses: defaultdict[str, Counter[str]] = defaultdict(Counter)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "model.lp")
         for seed in range(options.first_seed, options.first_seed + options.count):
-            case = drawn_case(seed, file, options)
+            family = options.family or family_of(seed, options.constructs)
+            case = drawn_case(seed, family, file, options)
             answers = answers_for(case.model, seed, file, options)
-            statuses[answers[0].status] += 1
+            statuses[family][answers[0].status] += 1
             if found := faults(case, answers):
                 failed += 1
                 report(case, seed, found[0], file, options)
-    print("auto ended:", ", ".join(f"{count} {status}" for status, count in statuses.most_common()))
+    for family, counts in sorted(statuses.items()):
+        print(f"{family}: auto ended", ", ".join(f"{n} {status}" for status, n in counts.most_common()))
     print(f"differential: {options.count - failed} passed, {failed} failed")
     return int(failed > 0)
 

@@ -7,11 +7,15 @@ from fractions import Fraction
 from random import Random
 
 from construct_cases import construct_model
+from far_numbers import far_shifted, large_decimals
 from model import Model, Point, Row, Terms, Variable, value
 from nasty import INFINITE_SIDE, nasty_model, singular_squares, terms
 from reducible import reducible
+from structured import structured_model
 
 HIDING_SCALE = 1e12
+# Each family's share of the models without constructs.
+SHARES = {"nasty": 0.72, "structured": 0.12, "decimals": 0.08, "shifted": 0.08}
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Case:
     is_bounded: bool = False
     # The last row and the last two variables hide the optimum: see `hidden_optimum`.
     is_hidden: bool = False
+    # It is well scaled: a point within the tolerance is near a feasible one, and `unproven` is a fault.
+    is_tame: bool = False
 
 
 def decimal_least_squares(random: Random) -> Case:
@@ -67,18 +73,18 @@ def feasible_within_tolerance(random: Random, seed: int) -> Case:
     return Case(replace(model, rows=model.rows + rows), [planted])
 
 
-def hidden_optimum(random: Random, seed: int) -> Case:
-    """A nasty model with a rewarding binary b and the row 3e12 z = 1e12 b, which no double meets at b = 1.
+def hidden_optimum(random: Random, model: Model, points: list[Point]) -> Case:
+    """The model with a rewarding binary b and the row 3e12 z = 1e12 b, which no double meets at b = 1.
 
     No heuristic can then find the optimum, and so no incumbent can mask a bound that passes it.
     """
-    model, planted = nasty_model(seed)
-    b, z = len(planted), len(planted) + 1
+    b, z = len(model.variables), len(model.variables) + 1
     reward: Terms = {(b,): -model.sign * random.choice([3.0, 100.0]), (random.randrange(b), b): 0.5}
     row = Row({(z,): 3 * HIDING_SCALE, (b,): -HIDING_SCALE}, "=", 0.0)
     variables = [*model.variables, Variable(0.0, 1.0, integer=True), Variable(0.0, 1.0)]
     hidden = Model(variables, model.objective | reward, [*model.rows, row], model.maximize)
-    return Case(hidden, [[*planted, 0.0, 0.0], unveiled([*planted, 1.0, 0.0])], is_hidden=True)
+    planted = [[*point, 0.0, 0.0] for point in points]
+    return Case(hidden, [*planted, *map(unveiled, planted)], is_hidden=True)
 
 
 def switched(random: Random, seed: int) -> Case:
@@ -159,17 +165,37 @@ def unveiled(point: Point) -> Point:
     return [*point[:-2], 1.0, Fraction(1, 3)]
 
 
-def case_of(seed: int, construct_share: float) -> Case:
-    if Random(f"kind {seed}").random() < construct_share:
-        return Case(*construct_model(seed))
+def family_of(seed: int, construct_share: float) -> str:
+    random = Random(f"kind {seed}")
+    if random.random() < construct_share:
+        return "constructs"
+    return random.choices(list(SHARES), list(SHARES.values()))[0]
+
+
+def case_of(seed: int, family: str) -> Case:
     random = Random(f"case {seed}")
+    if family == "constructs":
+        return Case(*construct_model(seed))
+    if family == "structured":
+        drawn = structured_model(random)
+        case = hidden_optimum(random, *drawn) if random.random() < 0.25 else Case(*drawn)
+        return replace(case, is_tame=True)
+    if family == "decimals":
+        return Case(*large_decimals(random))
+    if family == "shifted":
+        return Case(*far_shifted(random))
+    return nasty_case(random, seed)
+
+
+def nasty_case(random: Random, seed: int) -> Case:
     kind = random.random()
     if kind < 0.1:
         return decimal_least_squares(random)
     if kind < 0.2:
         return feasible_within_tolerance(random, seed)
     if kind < 0.4:
-        return hidden_optimum(random, seed)
+        plain, point = nasty_model(seed)
+        return hidden_optimum(random, plain, [point])
     if kind < 0.65:
         return random.choice([switched, with_cones, with_knapsacks])(random, seed)
     model, planted = reducible(random, seed) if kind < 0.8 else nasty_model(seed)

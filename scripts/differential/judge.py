@@ -10,6 +10,8 @@ from solvers import Answer
 FEASIBILITY_TOLERANCE = 1e-6
 # Further out than this, the rounding of singular data may outweigh a numerical optimum's accuracy.
 MODERATE = 1e3
+# On a tame model, the tolerance is worth less than this share of the size of the objective's terms.
+GAIN_OF_A_MISS = 1e-5
 
 
 def rounded_into_box(model: Model, point: Point) -> Point:
@@ -65,6 +67,19 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
             yield f"open gap: {answer.objective} against {answer.bound}"
 
 
+def faults_when_tame(answer: Answer, case: Case, tolerable: list[Point]) -> Iterator[str]:
+    """Equalities in continuous variables leave few points exactly feasible, so near misses convict too."""
+    model = case.model
+    if answer.status == "unproven" and not case.is_hidden and "auto" in answer.solver:
+        yield "gave up: a well-scaled model ends unproven"
+    for point in tolerable:
+        known = float(objective(model, point))
+        margin = GAIN_OF_A_MISS * max(1.0, size(model.objective, point))
+        if answer.bound is not None and model.sign * (answer.bound - known) > margin:
+            yield f"invalid bound: {answer.bound} passes {known} at the nearly feasible {point}"
+            break
+
+
 def faults(case: Case, answers: list[Answer]) -> list[str]:
     model, points = case.model, case.planted + [answer.point for answer in answers if answer.point]
     feasible = witnesses(model, points)
@@ -75,6 +90,10 @@ def faults(case: Case, answers: list[Answer]) -> list[str]:
         for answer in answers
         for fault in faults_of(answer, model, feasible, tolerable)
     ]
+    if case.is_tame:
+        found += [
+            f"{fault} [{one.solver}]" for one in answers for fault in faults_when_tame(one, case, tolerable)
+        ]
     unbounded = [answer for answer in answers if answer.status == "unbounded"]
     bounded = [answer for answer in answers if answer.bound is not None]
     if unbounded and case.is_bounded:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 
 # The variables of a term: none for the constant, one, or two.
 Terms = dict[tuple[int, ...], float]
@@ -65,7 +66,8 @@ class Model:
 
 
 def value(terms: Terms, point: Point) -> Fraction:
-    products = (math.prod((Fraction(point[j]) for j in key), start=Fraction(c)) for key, c in terms.items())
+    present = ((key, c) for key, c in terms.items() if all(point[j] for j in key))
+    products = (math.prod((Fraction(point[j]) for j in key), start=Fraction(c)) for key, c in present)
     return sum(products, Fraction(0))
 
 
@@ -77,6 +79,22 @@ def size(terms: Terms, point: Point) -> float:
 def excess(row: Row, level: Fraction) -> Fraction:
     above = level - Fraction(row.side)
     return {"<=": above, ">=": -above, "=": abs(above)}[row.comparison]
+
+
+@cache
+def decimal(number: float) -> Fraction:
+    """The number as a file shows it: a tenth for 0.1."""
+    return Fraction(repr(number))
+
+
+def row_excess(model: Model, row: Row, point: Point) -> Fraction:
+    """A row whose variables are all bounded is met if it holds in doubles, or in the decimals as written."""
+    in_doubles = excess(row, value(row.terms, point))
+    members = (model.variables[j] for key in row.terms for j in key)
+    if in_doubles <= 0 or any(math.isinf(own.upper - own.lower) for own in members):
+        return in_doubles
+    terms = (math.prod((Fraction(point[j]) for j in key), start=decimal(c)) for key, c in row.terms.items())
+    return min(in_doubles, excess(row, sum(terms, Fraction(row.side) - decimal(row.side))))
 
 
 def nearest_allowed(variable: Variable, x: float | Fraction) -> float | Fraction:
@@ -94,7 +112,7 @@ def violation(model: Model, point: Point) -> Fraction:
         nearest = nearest_allowed(variable, x)
         fraction = abs(Fraction(x) - round(x)) if variable.integer else Fraction(0)
         worst = max(worst, abs(Fraction(x) - Fraction(nearest)), fraction)
-    return max([worst, *(excess(row, value(row.terms, point)) for row in model.rows)])
+    return max([worst, *(row_excess(model, row, point) for row in model.rows)])
 
 
 def expression_text(terms: Terms, in_objective: bool) -> str:
