@@ -6,8 +6,8 @@
 FOLDER holds `large.py`, which prints a model when given a shape and a size. Python is measured if it can
 import `saddlebound`. Each figure is the worst of several runs. The memory limits are multiples of what
 reading the model takes, and those runs take turns with 1, 2 and 64 threads. `late` is wall time past the
-limit. `CPU` is the same for the processor time of a run on one thread, which other load cannot inflate.
-Needs Linux.
+limit. `CPU` is the processor time that a run on one thread takes after its limit, which other load
+disturbs far less. Needs Linux.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ import itertools
 import json
 import os
 import resource
+import select
 import subprocess
 import sys
 import tempfile
@@ -27,7 +28,7 @@ from pathlib import Path
 
 SHAPES = ["knapsack", "identical", "ring", "sphere", "piecewise", "indicators", "convex", "concave"]
 TIME_LIMITS = [0.05, 0.25, 0.6, 1.5]
-MULTIPLES = [1.3, 1.8, 2.5, 3.3, 4.5, 7.0]
+MULTIPLES = [1.1, 1.6, 2.2, 3.0, 4.2, 6.0]
 THREADS = [1, 2, 64]
 # It ends a run that has room enough.
 PATIENCE = 2.0
@@ -35,11 +36,16 @@ MEGABYTE = 2**20
 ADDRESS_SPACE = 6 * 2**30
 
 CALL = """
-import json, sys, time, numpy, saddlebound
+import json, sys, threading, time, numpy, saddlebound
 path, options = sys.argv[1], json.loads(sys.argv[2])
-started, processor = time.monotonic(), time.process_time()
-status = saddlebound.solve(path, **options).status if options else saddlebound.Model.read(path) and "read"
-print(json.dumps([status, time.monotonic() - started, time.process_time() - processor]))
+at_limit = []
+timer = threading.Timer(options.get("time_limit", 0), lambda: at_limit.append(time.process_time()))
+timer.start()
+started = time.monotonic()
+result = saddlebound.solve(path, **options) if options else saddlebound.Model.read(path)
+seconds, after = time.monotonic() - started, time.process_time() - at_limit[0] if at_limit else 0
+timer.cancel()
+print(json.dumps([result.status if options else "read", seconds, after]))
 """
 
 
@@ -47,12 +53,17 @@ print(json.dumps([status, time.monotonic() - started, time.process_time() - proc
 class Run:
     status: str
     seconds: float
-    processor_seconds: float
+    processor_after_limit: float
     megabytes: float
 
 
 def cap_address_space() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
+
+
+def processor_seconds(process: int) -> float:
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def measure(binary: str | None, path: Path, options: dict[str, float], is_capped: bool = False) -> Run:
@@ -68,8 +79,12 @@ def measure(binary: str | None, path: Path, options: dict[str, float], is_capped
     with tempfile.TemporaryFile() as output:
         started = time.monotonic()
         child = subprocess.Popen(command, stdout=output, preexec_fn=cap_address_space if is_capped else None)
+        ended = os.pidfd_open(child.pid)
+        select.select([ended], [], [], options.get("time_limit"))
+        os.close(ended)
+        at_limit = processor_seconds(child.pid)
         _, code, usage = os.wait4(child.pid, 0)
-        seconds, processor = time.monotonic() - started, usage.ru_utime + usage.ru_stime
+        seconds, processor = time.monotonic() - started, usage.ru_utime + usage.ru_stime - at_limit
         if os.WIFSIGNALED(code) or (options and code != 0):
             raise SystemExit(f"{path.stem} with {options} ended with {os.waitstatus_to_exitcode(code)}")
         output.seek(0)
@@ -83,7 +98,7 @@ def measure(binary: str | None, path: Path, options: dict[str, float], is_capped
 
 def row(binary: str | None, path: Path, threads: itertools.cycle[int]) -> str:
     timed = [(limit, measure(binary, path, {"time_limit": limit, "threads": 1})) for limit in TIME_LIMITS]
-    processor = max(run.processor_seconds - limit for limit, run in timed)
+    processor = max(run.processor_after_limit for _, run in timed)
     read, excess = measure(binary, path, {}).megabytes, -1.0
     for limit in (round(multiple * read) for multiple in MULTIPLES):
         run = measure(binary, path, {"time_limit": PATIENCE, "memory_limit": limit, "threads": next(threads)})
@@ -91,7 +106,7 @@ def row(binary: str | None, path: Path, threads: itertools.cycle[int]) -> str:
         excess = max(excess, run.megabytes / limit - 1)
     late = max(run.seconds - limit for limit, run in timed)
     caller = "command" if binary else "Python"
-    return f"| {path.stem} | {caller} | {late:+.2f} | {processor:+.2f} | {read:.0f} | {excess:+.0%} |"
+    return f"| {path.stem} | {caller} | {late:+.2f} | {processor:.2f} | {read:.0f} | {excess:+.0%} |"
 
 
 def main() -> None:
