@@ -1,24 +1,43 @@
 //! Small mixed-integer models on which the simplex method fails, or proves less than it claims.
 
-use std::path::Path;
-
 use saddlebound::{Problem, Status, check_proof, solve};
 
 use crate::model::options;
 
-#[test]
-fn they_are_solved_with_and_without_a_proof() {
+/// With a proof and without. No optimum stands for `infeasible`.
+#[track_caller]
+fn assert_solved(text: &str, optimum: Option<f64>) {
+    let (problem, mut options) = (Problem::parse(text).unwrap(), options());
+    let status = if optimum.is_some() { Status::Optimal } else { Status::Infeasible };
     let proof = tempfile::NamedTempFile::new().unwrap();
-    for (file, optimum) in [("milp-one-point.lp", 96.0), ("milp-large-rows.lp", 75.234_375)] {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/verdicts").join(file);
-        let (problem, mut options) = (Problem::read(path).unwrap(), options());
-        for path in [None, Some(proof.path().to_owned())] {
-            options.proof = path;
-            let outcome = solve(&problem, &options).unwrap();
-            let is_right = outcome.objective.is_some_and(|value| (value - optimum).abs() < 1e-6);
-            assert!(outcome.status == Status::Optimal && is_right, "{file}: {outcome}");
-        }
-        let check = check_proof(&problem, proof.path(), None).unwrap();
-        assert!(check.verified && check.status == Some(Status::Optimal), "{file}: {check}");
+    for path in [None, Some(proof.path().to_owned())] {
+        options.proof = path;
+        let outcome = solve(&problem, &options).unwrap();
+        let is_near = outcome.objective.zip(optimum).is_none_or(|(value, best)| (value - best).abs() < 1e-6);
+        assert!(outcome.status == status && is_near, "{outcome}");
     }
+    let check = check_proof(&problem, proof.path(), None).unwrap();
+    assert!(check.verified && check.status == Some(status), "{check}");
+}
+
+#[test]
+fn rows_that_leave_one_point() {
+    assert_solved(include_str!("milp-one-point.lp"), Some(96.0));
+}
+
+#[test]
+fn large_and_nearly_parallel_rows() {
+    assert_solved(include_str!("milp-large-rows.lp"), Some(75.234_375));
+}
+
+#[test]
+fn free_variables_whose_multipliers_no_double_holds() {
+    let model = |costs: &str, rows: &str| {
+        format!("min\n {costs} + 2 k\nst\n{rows}\nbounds\n x free\n y free\n k <= 3\ngeneral\n k\nend")
+    };
+    let rows = " a: -4.2 x - 2.2 y - 5.7 k >= 3.2\n b: 2.9 x + 5.5 y - 5.6 k >= -4.8";
+    assert_solved(&model("3.2 x + 17.6 y", rows), Some(-12.8));
+    let rows =
+        " a: -5.5 x + 1.5 y + 0.8 k >= 4.2\n b: 1.5 x + 5 y - 5.6 k >= -5.7\n c: 5.3 x - 3.1 y - 5.2 k >= 4";
+    assert_solved(&model("2 x + 2 y", rows), None);
 }
