@@ -22,7 +22,7 @@ def root(base: Fraction, degree: int) -> Fraction:
 
 
 def piecewise(numbers: tuple[float, ...], x: Fraction) -> list[Fraction]:
-    """The values at x of the line through the points: two at a jump."""
+    """The values at x of the line through the points. A jump has two and, as for Gurobi, none between."""
     points = [(Fraction(a), Fraction(b)) for a, b in zip(numbers[::2], numbers[1::2], strict=True)]
     if hits := [y for at, y in points if at == x]:
         return hits
@@ -87,11 +87,10 @@ def miss(construct: Construct, point: Point, outside: list[Fraction]) -> Fractio
         body, (lower, upper) = evaluate(construct.tree, point, outside), construct.numbers
         end = lower if body > 0 else upper
         return abs(body) if math.isinf(end) else min(abs(body), abs(values[0] - Fraction(end)))
-    allowed = results(construct, point, outside)
-    misses = [max(min(allowed) - values[0], values[0] - max(allowed))]
-    for at in construct.numbers[::2] if kind == "pwl" else ():
-        span = piecewise(construct.numbers, Fraction(at))
-        misses.append(max(abs(values[1] - Fraction(at)), min(span) - values[0], values[0] - max(span)))
+    misses = [abs(values[0] - allowed) for allowed in results(construct, point, outside)]
+    numbers = [Fraction(number) for number in construct.numbers if kind == "pwl"]
+    for x, y in zip(numbers[::2], numbers[1::2], strict=True):
+        misses.append(max(abs(values[1] - x), abs(values[0] - y)))
     return min(misses)
 
 
@@ -115,5 +114,5 @@ def with_results(model: Model, point: Point) -> Point:
     mended = list(point)
     for construct in (construct for construct in model.constructs if construct.is_function):
         allowed, j = results(construct, mended, []), construct.variables[0]
-        mended[j] = min(max(mended[j], min(allowed)), max(allowed))
+        mended[j] = min((abs(result - Fraction(mended[j])), result) for result in allowed)[1]
     return mended
