@@ -50,8 +50,8 @@ fn the_squares_and_products_of_an_nl_file_are_shown_multiplied_out() {
     }
     let problem = Problem::read(stored("terms.nl")).unwrap();
     let objective: &Quadratic = problem.objective();
-    let _: (f64, &[(usize, f64)], &[(usize, usize, f64)]) =
-        (objective.constant(), objective.linear(), objective.products());
+    let _: (f64, &[(usize, f64)]) = (objective.constant(), objective.linear());
+    let _: &[(usize, usize, f64)] = objective.products();
     let rows = problem
         .rows()
         .iter()
