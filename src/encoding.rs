@@ -159,5 +159,5 @@ impl Encode for Sense {
 
 encode_fields!(Quadratic: constant, linear, products);
 encode_fields!(Variable: lower, upper, integer; without name, is_auxiliary);
-encode_fields!(Row: expression, lower, upper; without name);
-encode_fields!(Problem: sense, variables, objective, rows; without name, written, constructs);
+encode_fields!(Row: expression, lower, upper; without name, source, is_loosened_equality);
+encode_fields!(Problem: sense, variables, objective, rows; without name, objective_source, frozen, constructs);

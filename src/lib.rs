@@ -37,6 +37,7 @@ mod cuts;
 mod effort;
 mod encoding;
 mod formats;
+mod frozen;
 mod generate;
 mod heuristics;
 mod lifted;

@@ -1,6 +1,5 @@
 //! Several strategies on one model.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::results::{Comparison, Run};
@@ -9,7 +8,7 @@ use super::shape::Shape;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::SolveError;
-use crate::reformulation;
+use crate::reformulation::StandIn;
 use crate::strategy::Strategy;
 
 /// Below this share of the best value, B.Mc leaves no gap to close.
@@ -58,7 +57,8 @@ pub(crate) fn compare_model(
     settings: &CompareOptions,
 ) -> Result<Comparison, SolveError> {
     problem.validate()?;
-    let (sign, minimized) = (problem.sense.sign(), Arc::new(reformulation::quadratic(problem).minimized()));
+    let (sign, minimized) =
+        (problem.sense.sign(), StandIn::of(problem, settings.options.feasibility_tolerance).formulation);
     let run = |strategy| root::run(&minimized, sign, &Options { strategy, ..settings.options.clone() });
     let mut runs: Vec<Run> = settings.strategies.iter().copied().map(run).collect();
     let best = reference.or_else(|| search(problem, settings));

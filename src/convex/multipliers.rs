@@ -6,7 +6,7 @@
 
 use crate::backends::highs::Lp;
 use crate::backends::{Columns, LpStatus, Rows};
-use crate::model::{Constraint, Function, Problem, Quadratic, Rule};
+use crate::model::{Constraint, Formulation, Function, Problem, Quadratic, Rule};
 use crate::reformulation::StandIn;
 use crate::stop::StopSignal;
 
@@ -19,9 +19,6 @@ const ACCURACY: f64 = 1e-3;
 /// constraints, of which only a nonlinear row has a rate: choices are held fixed, as integers are. `None` if the
 /// point does not meet the first-order conditions, or `stop` fires.
 pub(crate) fn multipliers(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
-    if !problem.has_constructs() {
-        return of_quadratic(problem, point, stop);
-    }
     // Each constraint gets a plain row, since the stand-in keeps those in their places.
     let (mut plain, mut point) = (problem.clone(), point.to_vec());
     for (k, Constraint { name, rule }) in problem.constructs.constraints.iter().enumerate() {
@@ -35,24 +32,21 @@ pub(crate) fn multipliers(problem: &Problem, point: &[f64], stop: &StopSignal) -
         plain.constructs.constraints[k].rule =
             Rule::Function { result, function: Function::Expression(expression.clone()) };
     }
-    let stand_in = StandIn::of(&plain)?;
-    let mut rates = of_quadratic(&stand_in.problem, &stand_in.lifted(&point), stop)?;
-    rates.truncate(plain.rows.len());
-    Some(rates)
+    let stand_in = StandIn::of(&plain, 0.0);
+    let rates = of_quadratic(&stand_in.formulation, &stand_in.extended(&point), stop)?;
+    Some(rates.into_iter().take(plain.rows.len()).map(|rate| problem.sense.sign() * rate + 0.0).collect())
 }
 
-fn of_quadratic(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
-    let (count, sign) = (problem.rows.len(), problem.sense.sign());
-    let (lifted, point) = (problem.lifted(), problem.lifted_point(point));
-    let problem = lifted.as_ref().unwrap_or(problem);
-    let radii: Vec<f64> = (problem.variables.iter().zip(&point))
+/// For a minimised formulation.
+fn of_quadratic(problem: &Formulation, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
+    let radii: Vec<f64> = (problem.variables.iter().zip(point))
         .map(|(x, value)| if x.integer { 0.0 } else { RADIUS * value.abs().max(1.0).min(x.upper - x.lower) })
         .collect();
 
     // Each column counts in radii, and the costs and each row are divided by their largest entry.
-    let (slopes, cost_scale) = scaled_slopes(&problem.objective, &point, &radii);
+    let (slopes, cost_scale) = scaled_slopes(&problem.objective, point, &radii);
     let mut costs = vec![0.0; point.len()];
-    slopes.into_iter().for_each(|(j, slope)| costs[j] = sign * slope);
+    slopes.into_iter().for_each(|(j, slope)| costs[j] = slope);
     let room = |distance: f64, unit: f64| if unit > 0.0 { (distance / unit).max(0.0) } else { 0.0 };
     let (mut columns, mut rooms) = (Columns::default(), Vec::new());
     for (j, x) in problem.variables.iter().enumerate() {
@@ -63,8 +57,8 @@ fn of_quadratic(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<V
     let (mut rows, mut linearised) = (Rows::default(), Vec::new());
     for row in &problem.rows {
         let ((slopes, scale), value) =
-            (scaled_slopes(&row.expression, &point, &radii), row.expression.value(&point));
-        let slack = |distance: f64| if row.lower == row.upper { 0.0 } else { room(distance, scale) };
+            (scaled_slopes(&row.expression, point, &radii), row.expression.value(point));
+        let slack = |distance: f64| if row.is_equality() { 0.0 } else { room(distance, scale) };
         rows.push(-slack(value - row.lower), slopes.iter().copied(), slack(row.upper - value));
         linearised.push((slopes, scale));
     }
@@ -79,9 +73,9 @@ fn of_quadratic(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<V
     let unexplained =
         costs.iter().zip(rooms).filter(|(cost, [down, up])| *(if **cost > 0.0 { down } else { up }) > 1.0);
     let worst = unexplained.map(|(cost, _)| cost.abs() * cost_scale).fold(0.0, f64::max);
-    let rate = |(dual, (_, scale)): (&f64, &(_, f64))| sign * dual * cost_scale / scale + 0.0;
-    (worst <= ACCURACY * largest_term(&problem.objective, &point, &radii))
-        .then(|| duals.iter().zip(&linearised).take(count).map(rate).collect())
+    let rate = |(dual, (_, scale)): (&f64, &(_, f64))| dual * cost_scale / scale;
+    (worst <= ACCURACY * largest_term(&problem.objective, point, &radii))
+        .then(|| duals.iter().zip(&linearised).map(rate).collect())
 }
 
 /// The slopes for a step of one radius, divided by the largest, and that divisor.

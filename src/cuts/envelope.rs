@@ -33,15 +33,9 @@ pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> 
     }));
     rows.extend(first_perspectives(&structure.switches));
     rows.extend(first_polars(structure, domain));
-    let of_model = &structure.model.problem.rows;
-    let equalities =
-        structure.multiples.iter().filter(|pair| of_model[pair.0].lower == of_model[pair.0].upper);
-    let multiple = |&(row, variable): &(usize, usize)| Origin::Multiple {
-        row,
-        variable,
-        at: domain.clamp(variable, 0.0),
-    };
-    rows.extend(equalities.take(MOST_FIRST_MULTIPLES).map(multiple));
+    let multiple =
+        |(row, variable): (usize, usize)| Origin::Multiple { row, variable, at: domain.clamp(variable, 0.0) };
+    rows.extend(structure.equality_multiples().take(MOST_FIRST_MULTIPLES).map(multiple));
     rows
 }
 

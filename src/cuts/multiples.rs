@@ -30,9 +30,7 @@ impl Separation<'_> {
 
     pub(super) fn equality_multiples(&mut self) {
         let rows = &self.structure.model.problem.rows;
-        for &(row, variable) in
-            self.structure.multiples.iter().filter(|pair| rows[pair.0].lower == rows[pair.0].upper)
-        {
+        for (row, variable) in self.structure.equality_multiples() {
             let Lifted { base, times, norm, .. } = self.lift(row, variable);
             let (miss, at) = (times + (base - rows[row].lower) * self.y[variable], self.anchor[variable]);
             self.offer(miss.abs() / norm, || Origin::Multiple { row, variable, at });
@@ -45,9 +43,9 @@ impl Separation<'_> {
     }
 
     fn bound_multiples(&mut self) {
-        let rows = &self.structure.model.problem.rows;
+        let (problem, rows) = (&self.structure.model.problem, &self.structure.model.problem.rows);
         for &(row, variable) in
-            self.structure.multiples.iter().filter(|pair| rows[pair.0].lower != rows[pair.0].upper)
+            self.structure.multiples.iter().filter(|pair| !Origin::has_multiple(problem, **pair))
         {
             let Lifted { base, value, times, norm } = self.lift(row, variable);
             for (of_row, row_sign, side) in Factor::of_row(rows, row) {

@@ -76,7 +76,8 @@ pub(super) fn join_ranges(problem: &mut Problem) {
         let Some(stem) = second.name.strip_suffix(RANGE_SUFFIXES[1]) else { return false };
         let is_pair = first.name.strip_suffix(RANGE_SUFFIXES[0]) == Some(stem)
             && (first.upper, second.lower) == (f64::INFINITY, f64::NEG_INFINITY)
-            && first.expression == second.expression;
+            && first.expression == second.expression
+            && (&first.source, &second.source) == (&None, &None);
         if is_pair {
             first.name.truncate(stem.len());
             first.upper = second.upper;

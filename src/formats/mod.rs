@@ -76,9 +76,10 @@ impl Problem {
         let format = Format::for_writing(path).map_err(invalid_input)?;
         self.validate().map_err(invalid_input)?;
         let mut warnings = Warnings::default();
-        if !self.written.is_empty() {
+        let domain = self.domain();
+        if !self.sources().all(|(source, terms)| source.is_close_to(terms, &domain)) {
             warnings.of_file(format_args!(
-                "{format} holds squares of sums only multiplied out; their rounded coefficients may change the optimum"
+                "{format} holds products of sums only multiplied out; their rounded coefficients may change the optimum"
             ));
         }
         file::create(path, |out| write(self, format, out, &mut warnings))?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::memory::Footprint;
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Problem, Quadratic, Row};
 
 /// `coefficient` times the variables of two entries of one expression.
 pub(super) struct Product {
@@ -59,7 +59,7 @@ impl Terms {
         pairs.sort_unstable_by_key(|&(i, j)| (j, i));
         let pair_index: FxHashMap<_, _> = pairs.iter().copied().zip(0..).collect();
 
-        let (lower, upper) = problem.rows.iter().map(|row| (row.lower, row.upper)).unzip();
+        let (lower, upper) = problem.rows.iter().map(Row::target).unzip();
         let mut terms = Self {
             variables,
             rows: problem.rows.len(),

@@ -52,7 +52,7 @@ pub(crate) enum Origin {
     /// The objective, which is at most this value at every point still sought.
     Cutoff(f64),
     Product(Factor, Factor),
-    /// `(row - side) (x - at)` for a linear equality.
+    /// `(row - lower side) (x - at)` for a linear equality. It is zero but for the row's slack.
     Multiple {
         row: usize,
         variable: usize,
@@ -123,11 +123,22 @@ impl Factor {
 }
 
 impl Origin {
+    /// Whether a row and a variable give a [`Multiple`](Self::Multiple) with finite sides.
+    pub fn has_multiple(problem: &Problem, (row, variable): (usize, usize)) -> bool {
+        let (row, x) = (&problem.rows[row], &problem.variables[variable]);
+        row.lower == row.upper || row.is_equality() && (x.upper - x.lower).is_finite()
+    }
+
     pub fn sides(&self, problem: &Problem) -> Interval {
         match *self {
             Self::Row(row) => Interval::new(problem.rows[row].lower, problem.rows[row].upper),
             Self::Cutoff(cutoff) => Interval::new(f64::NEG_INFINITY, cutoff),
-            Self::Multiple { .. } => Interval::ZERO,
+            Self::Multiple { row, variable, at } => {
+                let (row, x) = (&problem.rows[row], &problem.variables[variable]);
+                // Twice the width leaves room for the rounding in a proof's weights.
+                let width = (Interval::point(row.upper) - row.lower).hi * 2.0;
+                Interval::new(0.0, width) * (Interval::new(x.lower, x.upper) - at)
+            }
             Self::Disjunctive(ref cut) => Interval::new(cut.lower, f64::INFINITY),
             _ => Interval::new(0.0, f64::INFINITY),
         }

@@ -21,6 +21,13 @@ impl Quadratic {
     }
 }
 
+/// Changes a side as it was written, when the one that lacks the constant `moved` goes from `old` to `new`.
+fn follow(written: &mut f64, old: f64, new: f64, moved: f64) {
+    if old != new {
+        *written = if old.is_finite() { *written + (new - old) } else { new + moved };
+    }
+}
+
 impl Problem {
     /// Replaces the bounds of a variable. Magnitudes from 1e20 up are infinite.
     ///
@@ -37,7 +44,13 @@ impl Problem {
     /// If there is no such row.
     pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
         let (changed, sides) = (&mut self.rows[row], [widened(lower), widened(upper)]);
-        for (place, sum) in &mut self.written {
+        if let Some(source) = &mut changed.source {
+            // The source still holds the constant that has moved to the sides.
+            let moved = source.expression.multiplied_out().map_or(0.0, |terms| terms.constant().middle());
+            let ends = [(&mut source.lower, changed.lower), (&mut source.upper, changed.upper)];
+            ends.into_iter().zip(sides).for_each(|((written, old), new)| follow(written, old, new, moved));
+        }
+        for (place, sum) in &mut self.frozen.squares {
             let Place::Row(i, written_lower, written_upper) = place else { continue };
             if *i != row {
                 continue;
@@ -46,9 +59,7 @@ impl Problem {
             let squares = sum.squares.iter().map(|(weight, form)| weight * form.constant * form.constant);
             let moved = sum.rest.constant + squares.sum::<f64>();
             let ends = [(written_lower, changed.lower), (written_upper, changed.upper)];
-            for ((written, old), new) in ends.into_iter().zip(sides).filter(|((_, old), new)| old != new) {
-                *written = if old.is_finite() { *written + (new - old) } else { new + moved };
-            }
+            ends.into_iter().zip(sides).for_each(|((written, old), new)| follow(written, old, new, moved));
         }
         [changed.lower, changed.upper] = sides;
     }
@@ -59,7 +70,7 @@ impl Problem {
     /// If there is no such row.
     pub fn remove_row(&mut self, row: usize) {
         self.rows.remove(row);
-        self.written.retain_mut(|(place, _)| match place {
+        self.frozen.squares.retain_mut(|(place, _)| match place {
             Place::Row(i, ..) if *i > row => {
                 *i -= 1;
                 true
@@ -73,24 +84,14 @@ impl Problem {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::SumOfSquares;
 
     #[test]
-    fn a_kept_square_follows_its_row() {
-        // (x - 3)^2 <= 4, after another row.
+    fn a_source_follows_its_row() {
         let mut problem = Problem::new();
         problem.add_variable("x", f64::NEG_INFINITY, f64::INFINITY);
-        problem.add_row("other", 0.0, Quadratic::new().plus(1.0, 0), 0.0);
-        let expanded = Quadratic::new().plus_product(1.0, 0, 0).plus(-6.0, 0).plus_constant(9.0);
-        problem.add_row("near", f64::NEG_INFINITY, expanded, 4.0);
-        let squares = vec![(1.0, Quadratic::new().plus(1.0, 0).plus_constant(-3.0))];
-        let sum = SumOfSquares { rest: Quadratic::new(), squares };
-        problem.written = vec![(Place::Row(1, f64::NEG_INFINITY, 4.0), sum)];
-
-        problem.remove_row(0);
+        problem.add_row("near", f64::NEG_INFINITY, Quadratic::new().plus(1.0, 0).plus_constant(100.1), 101.1);
+        assert!(problem.rows[0].source.is_some());
         problem.set_sides(0, -8.0, 7.0);
-        assert_eq!(problem.written[0].0, Place::Row(0, 1.0, 16.0));
-        problem.remove_row(0);
-        assert!(problem.written.is_empty());
+        assert_eq!([-9.0, 0.0, 9.0].map(|x| problem.worst_violation(&[x]).round()), [1.0, 0.0, 2.0]);
     }
 }

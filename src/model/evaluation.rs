@@ -49,7 +49,7 @@ impl Operator {
         }
     }
 
-    fn range(&self, mut operands: impl Iterator<Item = Interval>) -> Interval {
+    pub(super) fn range(&self, mut operands: impl Iterator<Item = Interval>) -> Interval {
         let first = operands.next().unwrap_or_default();
         match self {
             Self::Sum => operands.fold(first, |a, b| a + b),

@@ -154,6 +154,11 @@ impl Expression {
         self.nodes.iter().filter_map(|node| if let Node::Variable(j) = node { Some(*j) } else { None })
     }
 
+    /// None for a leaf.
+    pub(crate) fn operands(&self, place: usize) -> &[usize] {
+        if let Node::Apply(_, operands) = &self.nodes[place] { operands } else { &[] }
+    }
+
     pub(crate) fn operators(&self) -> impl Iterator<Item = (&Operator, &[usize])> {
         self.nodes.iter().filter_map(|node| match node {
             Node::Apply(operator, operands) => Some((operator, &operands[..])),

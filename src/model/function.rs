@@ -72,6 +72,15 @@ impl Function {
         }
     }
 
+    /// The variable, the points, and whether a jump holds only its points.
+    pub(crate) fn as_piecewise(&self) -> Option<(usize, &[(f64, f64)], bool)> {
+        match self {
+            Self::PiecewiseLinear(x, points) => Some((*x, points, false)),
+            Self::PiecewiseLinearWithGaps(x, points) => Some((*x, points, true)),
+            _ => None,
+        }
+    }
+
     /// Its name in messages and counts.
     pub(crate) fn label(&self) -> &'static str {
         match self {

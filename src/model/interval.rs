@@ -37,6 +37,11 @@ impl Interval {
         0.5 * self.lo + 0.5 * self.hi
     }
 
+    /// Its middle, if it is too narrow for a subsolver to tell its ends apart. Such sides do better as an equality.
+    pub fn pinched(self) -> Self {
+        if (0.0..1e-10).contains(&(self.hi - self.lo)) { Self::point(self.middle()) } else { self }
+    }
+
     /// The largest absolute value inside.
     pub fn magnitude(self) -> f64 {
         self.lo.abs().max(self.hi.abs())

@@ -29,7 +29,16 @@ pub(crate) struct Locks(Vec<Lock>);
 impl Locks {
     pub fn of(problem: &Problem) -> Self {
         // Every field is named, so that a new kind of constraint does not compile until it takes its locks.
-        let Problem { name: _, sense: _, variables, objective: _, rows, written: _, constructs: _ } = problem;
+        let Problem {
+            name: _,
+            sense: _,
+            variables,
+            objective: _,
+            rows,
+            objective_source: _,
+            frozen: _,
+            constructs: _,
+        } = problem;
         debug_assert!(!problem.has_constructs(), "constructs take their locks as rows of the stand-in");
         let mut locks = vec![Lock::None; variables.len()];
         for (index, row) in rows.iter().enumerate() {
@@ -46,7 +55,16 @@ impl Locks {
     /// For each variable, the terms of the constraints and of the minimised objective that its fall and its
     /// rise can harm, from some point of the box.
     pub fn objections(problem: &Problem, domain: &Domain) -> Vec<[usize; 2]> {
-        let Problem { name: _, sense: _, variables, objective, rows, written: _, constructs: _ } = problem;
+        let Problem {
+            name: _,
+            sense: _,
+            variables,
+            objective,
+            rows,
+            objective_source: _,
+            frozen: _,
+            constructs: _,
+        } = problem;
         debug_assert!(!problem.has_constructs(), "constructs take their locks as rows of the stand-in");
         let mut counts = vec![[0; 2]; variables.len()];
         let rows = rows.iter().map(|row| (&row.expression, row.lower.is_finite(), row.upper.is_finite()));

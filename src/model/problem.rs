@@ -1,4 +1,6 @@
-use super::{Constructs, Domain, Place, Quadratic, SumOfSquares};
+use std::sync::Arc;
+
+use super::{Constructs, Domain, Expression, FrozenReading, Place, Quadratic, Source, cancels};
 
 /// Bounds of this magnitude or more mean "no bound", as in every model format.
 pub(crate) const INFINITE_BOUND: f64 = 1e20;
@@ -52,7 +54,7 @@ impl Variable {
 }
 
 /// The constraint `lower <= expression <= upper`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Row {
     /// The name in messages.
@@ -63,17 +65,52 @@ pub struct Row {
     pub lower: f64,
     /// The upper side, or infinity.
     pub upper: f64,
+    /// Only in a [`Problem`]: what was written, if the terms and the sides may differ from that by rounding.
+    pub(crate) source: Option<Box<Source>>,
+    /// Only in a [`Formulation`]: the sides differ by nothing but the row's [slack](super::Slack).
+    pub(crate) is_loosened_equality: bool,
+}
+
+/// Rows are equal if all that a caller can see of them is.
+impl PartialEq for Row {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.expression, self.lower, self.upper)
+            == (&other.name, &other.expression, other.lower, other.upper)
+    }
 }
 
 impl Row {
     /// A constant in `expression` moves to the sides.
     pub(crate) fn new(name: String, lower: f64, expression: Quadratic, upper: f64) -> Self {
+        let (lower, expression, upper) = (widened(lower), expression.sorted(), widened(upper));
+        let is_rounded = expression.has_repeats(cancels)
+            || [lower, upper].into_iter().any(|side| cancels(side, -expression.constant));
+        let source = is_rounded.then(|| Source::new(lower, (&expression).into(), upper));
         let mut expression = expression.normalized();
         // A constant that is not finite stays where it is, for `validate` to find.
         let shift =
             if expression.constant.is_finite() { std::mem::take(&mut expression.constant) } else { 0.0 };
-        let (lower, upper) = (widened(lower) - shift, widened(upper) - shift);
-        Self { name, expression, lower, upper }
+        Self { source: source.map(Box::new), ..Self::plain(name, lower - shift, expression, upper - shift) }
+    }
+
+    /// Just as it is given.
+    pub(crate) fn plain(name: String, lower: f64, expression: Quadratic, upper: f64) -> Self {
+        Self { name, expression, lower, upper, source: None, is_loosened_equality: false }
+    }
+
+    /// Whether the row is an equality, or was one before it got its slack. A bound must still use both sides.
+    pub(crate) fn is_equality(&self) -> bool {
+        self.lower == self.upper || self.is_loosened_equality && (self.upper - self.lower).is_finite()
+    }
+
+    /// The sides for a method that only proposes points or multipliers: those of an equality are equal.
+    pub(crate) fn target(&self) -> (f64, f64) {
+        let middle = 0.5 * self.lower + 0.5 * self.upper;
+        if self.lower < self.upper && self.is_equality() {
+            (middle, middle)
+        } else {
+            (self.lower, self.upper)
+        }
     }
 }
 
@@ -91,11 +128,14 @@ pub struct Problem {
     pub(crate) variables: Vec<Variable>,
     pub(crate) objective: Quadratic,
     pub(crate) rows: Vec<Row>,
-    /// The expressions that multiplying out has changed, as the file wrote them.
-    pub(crate) written: Vec<(Place, SumOfSquares)>,
+    /// The quadratic objective as it was written, if its terms may differ from that by rounding.
+    pub(crate) objective_source: Option<Arc<Expression>>,
+    pub(crate) frozen: FrozenReading,
     /// The search takes no problem that has any.
     pub(crate) constructs: Constructs,
 }
+
+pub(crate) type Formulation = Problem;
 
 /// Turns a huge bound into an infinite one.
 pub(super) fn widened(bound: f64) -> f64 {
@@ -138,7 +178,8 @@ impl Problem {
         self.sense = sense;
         self.objective = objective.normalized();
         self.constructs.objective = None;
-        self.written.retain(|(place, _)| *place != Place::Objective);
+        self.objective_source = None;
+        self.frozen.squares.retain(|(place, _)| *place != Place::Objective);
     }
 
     /// Whether the objective is minimised or maximised.
@@ -183,7 +224,43 @@ impl Problem {
         };
         if self.sense == Sense::Maximize {
             minimized.constructs.objective = minimized.constructs.objective.map(|objective| -objective);
+            minimized.objective_source = self.objective_source.as_deref().map(|it| Arc::new(-it.clone()));
         }
         minimized
+    }
+
+    pub(crate) fn to_problem(&self) -> Problem {
+        self.clone()
+    }
+
+    /// As [`minimized`](Self::minimized), for a formulation.
+    pub(crate) fn into_minimized(mut self) -> Self {
+        let sign = std::mem::take(&mut self.sense).sign();
+        self.objective.map(|c| sign * c);
+        self
+    }
+
+    /// Its variables, and the terms of its quadratic rows and objective. All else is left out.
+    pub(crate) fn quadratic_part(&self) -> Formulation {
+        let plain = |row: &Row| Row::plain(row.name.clone(), row.lower, row.expression.clone(), row.upper);
+        Formulation {
+            sense: self.sense,
+            variables: self.variables.clone(),
+            objective: self.objective.clone(),
+            rows: self.rows.iter().map(plain).collect(),
+            ..Formulation::default()
+        }
+    }
+
+    /// Whether its [quadratic part](Self::quadratic_part) is all of it.
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.has_constructs() && self.sources().next().is_none()
+    }
+
+    /// Each source, with the terms that it was multiplied out to.
+    pub(crate) fn sources(&self) -> impl Iterator<Item = (&Expression, &Quadratic)> {
+        let of_rows =
+            self.rows.iter().filter_map(|row| Some((&*row.source.as_ref()?.expression, &row.expression)));
+        of_rows.chain(self.objective_source.as_deref().map(|source| (source, &self.objective)))
     }
 }

@@ -156,40 +156,59 @@ impl Quadratic {
         self.products.extend(other.products.iter().map(|&(i, j, c)| (i, j, factor * c)));
     }
 
+    /// With the terms in order. Repeats stay apart.
+    #[must_use]
+    pub(crate) fn sorted(mut self) -> Self {
+        self.linear.sort_by_key(|term| term.0);
+        self.products.iter_mut().for_each(|(i, j, _)| (*i, *j) = ((*i).min(*j), (*i).max(*j)));
+        self.products.sort_by_key(|term| (term.0, term.1));
+        self
+    }
+
+    /// Whether, in adding up the repeats of sorted terms, the sum so far and the next coefficient ever pass `test`.
+    pub(crate) fn has_repeats(&self, test: impl Fn(f64, f64) -> bool) -> bool {
+        let linear = self.linear.iter().map(|&(j, c)| ((j, None), c));
+        let mut terms = linear.chain(self.products.iter().map(|&(i, j, c)| ((i, Some(j)), c)));
+        let (mut last, mut sum) = (None, 0.0);
+        terms.any(|(term, c)| {
+            let is_repeat = last.replace(term) == Some(term);
+            let passes = is_repeat && test(sum, c);
+            sum = if is_repeat { sum + c } else { c };
+            passes
+        })
+    }
+
     /// Sorts the terms, adds up repeats and drops zeros.
     #[must_use]
-    pub(crate) fn normalized(mut self) -> Self {
-        self.linear.sort_by_key(|term| term.0);
-        self.linear.dedup_by(|next, kept| {
+    pub(crate) fn normalized(self) -> Self {
+        let Self { constant, mut linear, mut products } = self.sorted();
+        linear.dedup_by(|next, kept| {
             let repeated = next.0 == kept.0;
             if repeated {
                 kept.1 += next.1;
             }
             repeated
         });
-        self.linear.retain(|term| term.1 != 0.0);
-
-        for (i, j, _) in &mut self.products {
-            if i > j {
-                std::mem::swap(i, j);
-            }
-        }
-        self.products.sort_by_key(|term| (term.0, term.1));
-        self.products.dedup_by(|next, kept| {
+        linear.retain(|term| term.1 != 0.0);
+        products.dedup_by(|next, kept| {
             let repeated = (next.0, next.1) == (kept.0, kept.1);
             if repeated {
                 kept.2 += next.2;
             }
             repeated
         });
-        self.products.retain(|term| term.2 != 0.0);
-        self
+        products.retain(|term| term.2 != 0.0);
+        Self { constant, linear, products }
+    }
+
+    /// The constant is the last.
+    pub(crate) fn coefficients(&self) -> impl Iterator<Item = f64> + '_ {
+        let of_products = self.products.iter().map(|term| term.2);
+        self.linear.iter().map(|term| term.1).chain(of_products).chain([self.constant])
     }
 
     pub(crate) fn has_finite_coefficients(&self) -> bool {
-        self.constant.is_finite()
-            && self.linear.iter().all(|term| term.1.is_finite())
-            && self.products.iter().all(|term| term.2.is_finite())
+        self.coefficients().all(f64::is_finite)
     }
 }
 

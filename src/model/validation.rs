@@ -34,6 +34,9 @@ impl Problem {
                 return Err(InvalidModel(format!("row `{}` {fault}", row.name)));
             }
         }
+        if let Some(fault) = self.sources().find_map(|(source, _)| self.expression_fault(source)) {
+            return Err(InvalidModel(format!("a term that cancels {fault}")));
+        }
         if let Some(fault) = self.index_fault(self.constructs.semicontinuous.iter().copied()) {
             return Err(InvalidModel(format!("`set_semicontinuous` {fault}")));
         }

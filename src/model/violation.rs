@@ -2,7 +2,7 @@
 
 use super::constructs::Rule;
 use super::evaluation::Evaluation;
-use super::{Expression, Function, Interval, Problem, Quadratic, Sense, SosKind, piecewise};
+use super::{Expression, Function, Interval, Problem, Quadratic, Row, Sense, SosKind, piecewise};
 
 /// A nonlinear objective that rounding leaves less sure than this, relative, counts with its worst value.
 const SURE: f64 = 1e-10;
@@ -41,6 +41,20 @@ pub(crate) fn best_window(kind: SosKind, values: &[f64]) -> (usize, f64) {
         }
     }
     best
+}
+
+impl Row {
+    pub(crate) fn miss(&self, point: &[f64]) -> Miss {
+        Miss { size: self.excess(point), value: self.expression.value(point) }
+    }
+
+    /// It is enclosed in an interval, so that rounding cannot hide a violation.
+    fn excess(&self, point: &[f64]) -> f64 {
+        match &self.source {
+            Some(source) => miss_of(source.lower, &source.expression, source.upper, point).size,
+            None => row_excess(self.lower, &self.expression, self.upper, point),
+        }
+    }
 }
 
 impl Rule {
@@ -107,15 +121,18 @@ impl Problem {
             let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
             self.bound_excess(j, value).max(fraction)
         });
-        let of_rows = self.rows.iter().map(|row| row_excess(row.lower, &row.expression, row.upper, point));
+        let of_rows = self.rows.iter().map(|row| row.excess(point));
         let of_constraints = self.constructs.constraints.iter().map(|it| it.rule.miss(point).size);
         of_variables.chain(of_rows).chain(of_constraints).fold(self.objective_excess(point), f64::max)
     }
 
     /// The objective with its nonlinear part.
     pub(crate) fn objective_value(&self, point: &[f64]) -> f64 {
-        let Some(nonlinear) = &self.constructs.objective else { return self.objective.value(point) };
-        let value = nonlinear.evaluate(point).value + self.objective.value(point);
+        let value = match (&self.objective_source, &self.constructs.objective) {
+            (Some(source), _) => source.evaluate(point).value,
+            (_, Some(nonlinear)) => nonlinear.evaluate(point).value + self.objective.value(point),
+            _ => return self.objective.value(point),
+        };
         match self.sense {
             _ if value.hi - value.lo <= SURE * value.middle().abs().max(1.0)
                 && value.magnitude().is_finite() =>

@@ -133,6 +133,14 @@ fn of_multipliers(problem: &Problem, multipliers: &[(Origin, f64)]) -> Terms {
         match origin {
             Origin::Sum(parts) => terms
                 .extend(parts.iter().filter_map(|(share, part)| of_origin(problem, weight * share, part))),
+            // With a slack, the multiple has a sign only from an end of the variable. The row pays for the rest.
+            &Origin::Multiple { row, variable, at } if problem.rows[row].lower < problem.rows[row].upper => {
+                let x = &problem.variables[variable];
+                let end = if *weight > 0.0 { x.lower } else { x.upper };
+                terms.extend(of_origin(problem, *weight, &Origin::Multiple { row, variable, at: end }));
+                let rest = weight * (end - at);
+                terms.extend((rest != 0.0).then(|| Term::of_row(problem, rest, row)));
+            }
             _ => terms.extend(of_origin(problem, *weight, origin)),
         }
     }

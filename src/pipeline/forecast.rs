@@ -90,7 +90,7 @@ pub(super) fn contenders(model: &Model, chordal: Option<&SharedChordal>) -> Opti
     // An LP's cuts and its iterations both grow with the products. Those in rows need few cuts.
     let products = in_objective + 0.19 * in_rows;
     // Where blocks suit, nonconvex equalities are what an LP does worst on.
-    let equalities = problem.rows.iter().filter(|row| row.lower == row.upper && !row.expression.is_linear());
+    let equalities = problem.rows.iter().filter(|row| row.is_equality() && !row.expression.is_linear());
     let of_rows = if chordal.is_some() { 1000.0 * (equalities.count() as f64).powi(2) } else { 0.0 };
     let linear = Contender {
         forecast: 450.0 * products * products + if is_box { 250e3 } else { of_rows },

@@ -123,7 +123,7 @@ impl Editor<'_> {
         let row = &self.problem().rows[index];
         let sides = Interval::new(row.lower, row.upper) - constant;
         // An equality gives stronger relaxations than a range of one rounding error.
-        if row.lower == row.upper && sides.lo < sides.hi {
+        if row.lower == row.upper && !row.is_loosened_equality && sides.lo < sides.hi {
             return false;
         }
         let sides = [(sides.lo, 1.0), (sides.hi, -1.0)].map(|(side, weight)| {

@@ -154,7 +154,7 @@ fn simplify(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible> {
 impl Division {
     /// Repeats a trail, whatever reductions made it. `None` if it is no trail of this problem.
     pub fn replay(problem: &Arc<Problem>, bytes: &[u8], purpose: Purpose) -> Option<(Self, Trail)> {
-        let (mut decoder, mut whole) = (Decoder::new(bytes, problem), Whole::new(problem));
+        let (mut decoder, mut whole) = (Decoder::new(bytes), Whole::new(problem));
         let mut next = |problem: &Problem| {
             decoder.turn_to(problem);
             (decoder.offset() < bytes.len() as u64).then(|| decoder.item().ok())

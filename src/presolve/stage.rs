@@ -83,12 +83,7 @@ impl Stage {
                     let sum =
                         partners.into_iter().fold(Quadratic::new(), |sum, j| sum.plus_product(1.0, i, j));
                     let name = format!("exchange of {}", problem.variables[i].name);
-                    problem.rows.push(Row {
-                        name,
-                        expression: sum.normalized(),
-                        lower: f64::NEG_INFINITY,
-                        upper: 0.0,
-                    });
+                    problem.rows.push(Row::plain(name, f64::NEG_INFINITY, sum.normalized(), 0.0));
                 }
             }
             Edit::Cases(cases) => {

@@ -11,4 +11,4 @@ mod writer;
 pub(crate) use format::{End, ROOT_LABEL, child_label};
 pub(crate) use recorder::{Recorder, eased, tree_heading};
 pub(crate) use tangent::{Tangents, elimination_order};
-pub(crate) use writer::Writer;
+pub(crate) use writer::{Mark, Writer};

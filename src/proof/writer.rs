@@ -1,17 +1,47 @@
 //! The proof file.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::format::{Claim, Decoder, Encode, Header, Item};
-use crate::model::Problem;
+use super::format::{Claim, Encode, Header, Item};
 use crate::output::Draft;
 
-/// Appends items to a proof. Problems here are the user's, in their own sense.
+/// The end of a first part of a proof, with the CRC-32 of that part.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark {
+    pub offset: u64,
+    pub checksum: u32,
+}
+
+impl Mark {
+    pub fn of(proof: impl Read, offset: u64) -> io::Result<Self> {
+        let (mut input, mut mark) = (BufReader::with_capacity(1 << 16, proof.take(offset)), Self::default());
+        while mark.offset < offset {
+            let bytes = input.fill_buf()?;
+            let count = bytes.len();
+            if count == 0 {
+                return Err(io::Error::other("it lacks nodes that the checkpoint has behind it"));
+            }
+            mark.pass(bytes);
+            input.consume(count);
+        }
+        Ok(mark)
+    }
+
+    fn pass(&mut self, bytes: &[u8]) {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
+        hasher.update(bytes);
+        *self = Self { offset: self.offset + bytes.len() as u64, checksum: hasher.finalize() };
+    }
+}
+
+/// Appends items to a proof.
 pub(crate) struct Writer {
     sink: Sink,
-    offset: u64,
+    /// The end of the header, and of the items so far.
+    pub start: Mark,
+    pub end: Mark,
 }
 
 enum Sink {
@@ -34,46 +64,36 @@ fn bytes(value: &impl Encode) -> Vec<u8> {
 }
 
 impl Writer {
-    /// The length of the header.
-    pub const FIRST_OFFSET: u64 = 17;
-
-    pub fn create(path: &Path, problem: &Problem, is_resumable: bool) -> io::Result<Self> {
-        let mut draft = Draft::create(path)?;
-        draft.write_all(&bytes(&Header::of(problem)))?;
+    pub fn create(path: &Path, header: &Header, is_resumable: bool) -> io::Result<Self> {
+        let (mut draft, header, mut start) = (Draft::create(path)?, bytes(header), Mark::default());
+        draft.write_all(&header)?;
+        start.pass(&header);
         let sink = if is_resumable { Sink::in_place(draft.commit()?) } else { Sink::Draft(draft) };
-        Ok(Self { sink, offset: Self::FIRST_OFFSET })
+        Ok(Self { sink, start, end: start })
     }
 
-    /// Goes on with a proof of the same problem, cut back to an earlier [`offset`](Self::offset).
-    pub fn resume(path: &Path, problem: &Problem, offset: u64) -> io::Result<Self> {
-        let invalid = |cause: &str| io::Error::new(io::ErrorKind::InvalidData, cause);
-        let (mut file, header) = (OpenOptions::new().read(true).write(true).open(path)?, Header::of(problem));
-        if Decoder::new(&file, problem).header().map_err(|error| invalid(&error.to_string()))? != header {
-            return Err(invalid("it is the proof of another model"));
+    /// Goes on with a proof that has such a header, cut back to `offset`. The caller has made sure that it is the
+    /// right one.
+    pub fn resume(path: &Path, header: &Header, offset: u64) -> io::Result<Self> {
+        let mut file = OpenOptions::new().read(true).write(true).open(path)?;
+        // It may be of version 1, which the items to come need not keep to.
+        if matches!(header, Header::Frozen(_)) {
+            file.write_all(&bytes(header))?;
         }
-        if !(Self::FIRST_OFFSET..=file.metadata()?.len()).contains(&offset) {
-            return Err(invalid("it lacks nodes that the checkpoint has behind it"));
-        }
+        let mut mark = |offset: u64| file.rewind().and_then(|()| Mark::of(&file, offset));
+        let (start, end) = (mark(bytes(header).len() as u64)?, mark(offset)?);
         file.set_len(offset)?;
-        // The header may be of an earlier version, which the items to come need not keep to.
-        file.rewind()?;
-        file.write_all(&bytes(&header))?;
         file.seek(SeekFrom::End(0))?;
-        Ok(Self { sink: Sink::in_place(file), offset })
+        Ok(Self { sink: Sink::in_place(file), start, end })
     }
 
     /// Adds whole items. A parent's record must come before its children's.
     pub fn append(&mut self, items: &[u8]) -> io::Result<()> {
-        self.offset += items.len() as u64;
+        self.end.pass(items);
         match &mut self.sink {
             Sink::Draft(draft) => draft.write_all(items),
             Sink::InPlace(file) => file.write_all(items),
         }
-    }
-
-    /// The end of the items so far.
-    pub fn offset(&self) -> u64 {
-        self.offset
     }
 
     fn file(&mut self) -> io::Result<&mut File> {
@@ -91,9 +111,10 @@ impl Writer {
 
     /// Cuts a resumable proof back to its header.
     pub fn start_again(&mut self) -> io::Result<()> {
-        self.file()?.set_len(Self::FIRST_OFFSET)?;
-        self.offset = self.file()?.seek(SeekFrom::End(0))?;
-        Ok(())
+        let offset = self.start.offset;
+        self.file()?.set_len(offset)?;
+        self.end = self.start;
+        self.file()?.seek(SeekFrom::End(0)).map(drop)
     }
 
     pub fn finish(mut self, claim: Claim) -> io::Result<()> {

@@ -1,35 +1,25 @@
-//! The stand-in under construction: its variables, its rows, and what presses on each variable.
+//! The rewriting under construction: its variables, its rows, and which way each variable is pushed.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::form::{Form, FormKey, exact};
 use super::ranges;
+use crate::memory::{Footprint, Meter};
 use crate::model::{
-    Domain, Function, INFINITE_BOUND, Interval, Node, Operator, Problem, Quadratic, Row, Rule, Variable,
-    slopes,
+    Domain, Function, INFINITE_BOUND, Interval, Node, Operator, Problem, Quadratic, Rule, Slack,
+    loosened_sides, slopes,
 };
-
-/// Sets some auxiliary variables of a point from the variables before them.
-pub(super) type Step = Box<dyn Fn(&mut [f64]) + Send + Sync>;
-
-/// What an auxiliary variable equals. Its forms are flattened.
-pub(super) enum Definition {
-    Value(Form),
-    /// With its numerator and its denominator, which is linear.
-    Quotient(Form, Form),
-    SquareRoot(Form),
-    Max(Vec<Form>),
-    /// With the weights of its points, and whether it is convex and whether concave.
-    Piecewise(Vec<usize>, [bool; 2]),
-}
+use crate::proof::format::{Auxiliary, Definition, DerivedRow, Fact, Hint, Owner, Rewriting, RowForm};
 
 /// By which a subexpression finds the variable that it already has.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Value(FormKey),
     Quotient(FormKey, FormKey),
-    /// With the exponent's numerator and denominator.
+    /// The root for a power, with the exponent's numerator and denominator.
     Root(FormKey, u32, u32),
+    /// That power of this root.
+    Power(usize),
     Max(Vec<FormKey>),
 }
 
@@ -42,21 +32,29 @@ pub(super) struct Pressure {
     pub is_factor: bool,
 }
 
-pub(super) struct Builder {
-    pub problem: Problem,
-    /// It holds every feasible point.
+pub(super) struct Builder<'a> {
+    pub written: &'a Problem,
+    pub slack: Slack<'a>,
+    pub record: Rewriting,
+    /// The formulation's own box.
+    pub declared: Domain,
+    /// A part of that which holds every feasible point.
     pub domain: Domain,
-    pub steps: Vec<Step>,
-    /// The name of the constraint in hand, or `None` for the objective.
-    pub owner: Option<String>,
+    pub owner: Owner,
+    /// The node in hand, and the hints so far on its expression.
+    pub node: usize,
+    pub hints: Vec<(usize, Hint)>,
     pub known: FxHashMap<Key, usize>,
-    /// The variables whose rows wait until all their uses are known, each with its owner.
-    pub pending: Vec<(usize, Option<String>, Definition)>,
+    /// The variables whose rows wait until all their uses are known.
+    pub pending: Vec<usize>,
     pub pressure: Vec<Pressure>,
+    /// Whether a variable takes only whole values, be it an integer or not.
+    pub is_whole: Vec<bool>,
     /// For each of the user's variables, how often it is a whole denominator.
     pub divisions: Vec<usize>,
-    /// Called before each new variable and row.
-    pub on_growth: Box<dyn FnMut()>,
+    /// The denominators that a binary tells the sign of.
+    pub signed: FxHashSet<FormKey>,
+    meter: Meter,
 }
 
 fn divisions(written: &Problem) -> Vec<usize> {
@@ -76,60 +74,74 @@ fn divisions(written: &Problem) -> Vec<usize> {
     counts
 }
 
-impl Builder {
-    pub fn new(written: &Problem) -> Self {
-        let mut problem = Problem { constructs: Default::default(), written: Vec::new(), ..written.clone() };
-        let domain = written.domain();
-        for &j in &written.constructs.semicontinuous {
-            (problem.variables[j].lower, problem.variables[j].upper) = (domain.lower[j], domain.upper[j]);
-        }
+impl<'a> Builder<'a> {
+    pub fn new(written: &'a Problem, most_slack: f64) -> Self {
+        Footprint::COPY.require(written);
+        let slack = Slack::new(written, most_slack);
+        let plain = slack.formulation();
+        let (declared, mut domain) = (plain.domain(), plain.domain());
+        let narrowings = ranges::narrow(&plain.rows, &mut domain);
         Self {
+            written,
+            slack,
+            record: Rewriting { most_slack, narrowings, ..Rewriting::default() },
             divisions: divisions(written),
             pressure: vec![Pressure::default(); domain.len()],
-            domain: ranges::implied(&problem.rows, domain),
-            problem,
-            steps: Vec::new(),
-            owner: None,
+            is_whole: written.variables.iter().map(|variable| variable.integer).collect(),
+            declared,
+            domain,
+            owner: Owner::Objective,
+            node: 0,
+            hints: Vec::new(),
             known: FxHashMap::default(),
             pending: Vec::new(),
-            on_growth: Box::new(|| {}),
+            signed: FxHashSet::default(),
+            meter: Meter::default(),
         }
     }
 
-    /// A variable that some step must set.
-    pub fn add_variable(&mut self, range: Interval, integer: bool) -> usize {
+    pub fn hint(&mut self, hint: Hint) {
+        self.hints.push((self.node, hint));
+    }
+
+    pub fn auxiliary(&self, j: usize) -> &Auxiliary {
+        &self.record.auxiliaries[j - self.written.variables.len()]
+    }
+
+    pub fn add_variable(&mut self, range: Interval, definition: Definition) -> usize {
         let outwards = |lower: f64| {
             if lower > -INFINITE_BOUND { lower.min(0.1 * INFINITE_BOUND) } else { f64::NEG_INFINITY }
         };
         let (lower, upper) = exact(range)
             .filter(|value| value.is_finite())
             .map_or((outwards(range.lo), -outwards(-range.hi)), |value| (value, value));
-        let name = self.owner.as_ref().map_or("the objective".to_owned(), |name| format!("`{name}`"));
-        let name = format!("a term of {name}");
-        let (lower, upper) = (lower + 0.0, upper + 0.0);
-        (self.on_growth)();
-        self.problem.variables.push(Variable { name, lower, upper, integer, is_auxiliary: true });
-        self.domain.lower.push(lower);
-        self.domain.upper.push(upper);
+        let (lower, upper, integer) = (lower + 0.0, upper + 0.0, matches!(definition, Definition::After(..)));
+        self.meter.require(2 * size_of::<Auxiliary>());
+        self.is_whole.push(matches!(&definition, Definition::Value(value) if self.has_whole_values(value)));
+        self.record.auxiliaries.push(Auxiliary { owner: self.owner, lower, upper, integer, definition });
+        for domain in [&mut self.declared, &mut self.domain] {
+            domain.lower.push(lower);
+            domain.upper.push(upper);
+        }
         self.pressure.push(Pressure::default());
         self.domain.len() - 1
     }
 
-    /// A variable with the value that it has at a point.
-    pub fn auxiliary(
-        &mut self,
-        range: Interval,
-        value: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
-    ) -> usize {
-        let j = self.add_variable(range, false);
-        self.steps.push(Box::new(move |point| {
-            point[j] = Some(value(point)).filter(|value| value.is_finite()).unwrap_or_default();
-        }));
+    /// A variable whose rows follow once all its uses are known.
+    pub fn define(&mut self, range: Interval, definition: Definition) -> usize {
+        let j = self.add_variable(range, definition);
+        self.pending.push(j);
         j
     }
 
-    pub fn define(&mut self, j: usize, definition: Definition) {
-        self.pending.push((j, self.owner.clone(), definition));
+    /// For a variable whose definition, in binaries, is 0 or 1.
+    pub fn make_binary(&mut self, j: usize) {
+        let auxiliary = &mut self.record.auxiliaries[j - self.written.variables.len()];
+        let (lower, upper) = (auxiliary.lower.max(0.0), auxiliary.upper.min(1.0));
+        (auxiliary.lower, auxiliary.upper, auxiliary.integer) = (lower, upper, true);
+        for domain in [&mut self.declared, &mut self.domain] {
+            (domain.lower[j], domain.upper[j]) = (lower, upper);
+        }
     }
 
     /// The variable of `key`, which `make` adds if there is none yet.
@@ -142,23 +154,38 @@ impl Builder {
         j
     }
 
+    pub fn is_integer(&self, j: usize) -> bool {
+        self.written.variables.get(j).map_or_else(|| self.auxiliary(j).integer, |variable| variable.integer)
+    }
+
     pub fn is_binary(&self, j: usize) -> bool {
-        self.problem.variables[j].integer && self.domain.lower[j] > -1.0 && self.domain.upper[j] < 2.0
+        self.is_integer(j) && self.domain.lower[j] > -1.0 && self.domain.upper[j] < 2.0
+    }
+
+    pub fn has_whole_values(&self, value: &Quadratic) -> bool {
+        value.coefficients().all(|c| c.fract() == 0.0) && value.variables().all(|j| self.is_whole[j])
     }
 
     /// Of a flattened form.
     pub fn range(&self, form: &Form) -> Interval {
-        form.quadratic().range(&self.domain)
+        ranges::of(&form.quadratic(), &self.domain)
     }
 
-    pub fn row(&mut self, lower: f64, form: Form, upper: f64) {
+    /// Returns the row, which a slack may still loosen.
+    pub fn row(&mut self, fact: Fact, lower: f64, form: Form, upper: f64) -> &mut DerivedRow {
         let expression = self.flattened(form).quadratic();
         self.press(&expression, upper.is_finite(), lower.is_finite());
-        self.add_row(lower, expression, upper);
+        self.add_row(fact, lower, expression, upper)
     }
 
     /// Adds a row without its pressure.
-    pub fn add_row(&mut self, lower: f64, mut expression: Quadratic, upper: f64) {
+    pub fn add_row(
+        &mut self,
+        fact: Fact,
+        lower: f64,
+        mut expression: Quadratic,
+        upper: f64,
+    ) -> &mut DerivedRow {
         let constant = std::mem::take(&mut expression.constant);
         let moved = |side: f64| {
             let is_side = |side: &f64| side.abs() < INFINITE_BOUND;
@@ -169,12 +196,24 @@ impl Builder {
             }
         };
         let (lower, upper) = moved(lower).zip(moved(upper)).unwrap_or_else(|| {
-            expression.linear.push((self.auxiliary(Interval::point(1.0), |_| 1.0), constant));
+            let one = self
+                .add_variable(Interval::point(1.0), Definition::Value(Quadratic::new().plus_constant(1.0)));
+            expression.linear.extend((constant != 0.0).then_some((one, constant)));
             (lower, upper)
         });
-        let name = self.owner.clone().unwrap_or_else(|| "the objective".to_owned());
-        (self.on_growth)();
-        self.problem.rows.push(Row { name, expression, lower: lower + 0.0, upper: upper + 0.0 });
+        let (owner, form, lower, upper) = (self.owner, RowForm::Exact, lower + 0.0, upper + 0.0);
+        self.meter.require(2 * size_of::<DerivedRow>());
+        let place = self.record.rows.len();
+        self.record.rows.push(DerivedRow {
+            owner,
+            fact,
+            form,
+            lower,
+            expression,
+            upper,
+            is_loosened_equality: false,
+        });
+        &mut self.record.rows[place]
     }
 
     /// Passes the pressure on an expression to its variables.
@@ -189,5 +228,12 @@ impl Builder {
                 (self.pressure[i].is_factor, self.pressure[j].is_factor) = (true, true);
             }
         }
+    }
+}
+
+impl DerivedRow {
+    pub(super) fn loosen(&mut self, slack: f64) {
+        self.is_loosened_equality |= self.lower == self.upper && slack > 0.0;
+        [self.lower, self.upper] = loosened_sides(self.lower, self.upper, slack);
     }
 }

@@ -3,75 +3,96 @@
 //! A variable that is only pressed down needs only to be held up. Where that side is convex, the other
 //! is left out. So a norm becomes a cone, and a maximum that is minimised needs no binaries.
 
-use super::builder::{Builder, Definition, Pressure};
+use super::builder::{Builder, Pressure};
+use super::choices::LARGEST_REACH;
 use super::form::{Form, exact};
+use super::piecewise::Blend;
 use crate::model::{Interval, SosKind};
+use crate::proof::format::{Choice, Definition, Fact};
 
 /// Of a longer list, each operand is not compared with every other.
 const MOST_COMPARED: usize = 30;
 
-impl Builder {
+impl Builder<'_> {
     /// A variable is used only by those after it, so the last is settled first.
     pub fn define_auxiliaries(&mut self) {
-        while let Some((j, owner, definition)) = self.pending.pop() {
+        while let Some(j) = self.pending.pop() {
             // What is settled may lack a side that a new use would need.
             self.known = Default::default();
-            self.owner = owner;
+            self.owner = self.auxiliary(j).owner;
             let mut pressure = self.pressure[j];
             if !(pressure.down || pressure.up) {
                 // It is there for its domain.
                 (pressure.down, pressure.up) = (true, true);
             }
-            match definition {
-                Definition::Value(form) => {
-                    let curves = |sign: f64| {
-                        let products = form.quadratic().products;
-                        !products.is_empty() && products.iter().all(|&(i, j, c)| i == j && sign * c > 0.0)
-                    };
-                    let is_convex = curves(if pressure.down { 1.0 } else { -1.0 });
-                    self.tie(Form::variable(j) - form, pressure, is_convex);
+            match &self.auxiliary(j).definition.clone() {
+                Definition::Value(value) => {
+                    let sign = if pressure.down { 1.0 } else { -1.0 };
+                    let is_convex = !value.is_linear()
+                        && value.products.iter().all(|&(i, j, c)| i == j && sign * c > 0.0);
+                    self.tie(j, Form::variable(j) - value.into(), pressure, is_convex);
                 }
                 Definition::Quotient(numerator, denominator) => {
-                    let least = self.range(&denominator).lo;
-                    let is_convex =
-                        pressure.down && least >= 0.0 && numerator.as_constant().is_some_and(|c| c > 0.0);
-                    if !(is_convex || least > 0.0) {
-                        (pressure.down, pressure.up) = (true, true);
-                    }
-                    let product = self.times(Form::variable(j), denominator);
-                    self.tie(product - numerator, pressure, is_convex);
+                    self.define_quotient(j, numerator.into(), denominator.into(), pressure);
                 }
-                Definition::SquareRoot(base) => {
-                    pressure.up |= self.range(&base).lo < 0.0;
-                    let is_convex = pressure.up || base.quadratic().linear.is_empty();
-                    self.tie(Form(vec![(vec![(j, 2)], 1.0)]) - base, pressure, is_convex);
+                Definition::Root(base, _) => {
+                    pressure.up |= self.range(&base.into()).lo < 0.0;
+                    let is_convex = pressure.up || base.linear.is_empty();
+                    self.tie(j, Form(vec![(vec![(j, 2)], 1.0)]) - base.into(), pressure, is_convex);
                 }
-                Definition::Max(operands) => self.define_max(j, operands, pressure),
-                Definition::Piecewise(weights, [is_convex, is_concave]) => {
+                Definition::Max(operands) => {
+                    self.define_max(j, operands.iter().map(Form::from).collect(), pressure)
+                }
+                definition => {
+                    let Some(blend) = Blend::of(self.written, definition) else { continue };
+                    let [is_convex, is_concave] = blend.curvature();
                     if pressure.down && !is_convex || pressure.up && !is_concave {
-                        self.sos(SosKind::Two, weights);
+                        let later = &self.record.auxiliaries[j + 1 - self.written.variables.len()..];
+                        self.sos(Choice::Weights(j), SosKind::Two, blend.members(j, later));
                     }
                 }
             }
         }
     }
 
-    /// `excess` is zero where a variable has its value, and rises with it. `is_convex` is about the side that
+    fn define_quotient(&mut self, j: usize, numerator: Form, denominator: Form, mut pressure: Pressure) {
+        let range = self.range(&denominator);
+        let is_convex = pressure.down && range.lo >= 0.0 && numerator.as_constant().is_some_and(|c| c > 0.0);
+        if !(is_convex || range.lo > 0.0) {
+            (pressure.down, pressure.up) = (true, true);
+        }
+        // The quotient has a bound only on a box that lies to one side of the pole.
+        if range.lo < 0.0
+            && range.hi > 0.0
+            && range.magnitude() <= LARGEST_REACH
+            && !self.domain.is_bounded(j)
+            && self.signed.insert(denominator.key())
+        {
+            let at_most_zero = |form: Form| (f64::NEG_INFINITY, form, 0.0);
+            self.either(Choice::Sign(j), [denominator.clone(), -denominator.clone()].map(at_most_zero));
+        }
+        let product = self.times(Form::variable(j), denominator);
+        self.tie(j, product - numerator, pressure, is_convex);
+    }
+
+    /// `excess` is zero where variable j has its value, and rises with it. `is_convex` is about the side that
     /// holds against the pressure.
-    fn tie(&mut self, excess: Form, Pressure { down, up, is_factor }: Pressure, is_convex: bool) {
+    fn tie(&mut self, j: usize, excess: Form, Pressure { down, up, is_factor }: Pressure, is_convex: bool) {
         let excess = self.flattened(excess).quadratic();
         self.press(&excess, up, down);
         if is_factor {
             excess.variables().for_each(|j| self.pressure[j].is_factor = true);
         }
         let side = |is_needed: bool| if is_needed || is_factor || !is_convex { 0.0 } else { f64::INFINITY };
-        self.add_row(-side(down), excess, side(up));
+        self.add_row(Fact::Definition(j), -side(down), excess, side(up));
     }
 
     fn define_max(&mut self, j: usize, operands: Vec<Form>, pressure: Pressure) {
         let excess = |operand: &Form| Form::variable(j) - operand.clone();
         if pressure.down {
-            operands.iter().for_each(|operand| self.row(0.0, excess(operand), f64::INFINITY));
+            for (k, operand) in operands.iter().enumerate() {
+                self.row(Fact::Operand(j, k), 0.0, excess(operand), f64::INFINITY);
+            }
         }
         if !pressure.up {
             return;
@@ -79,18 +100,16 @@ impl Builder {
         if let Some(least) = self.lower_of_two_values(&operands) {
             let above = |form: Form| form - Form::constant(least);
             let total: Form = operands.into_iter().map(above).sum();
-            return self.row(0.0, total - above(Form::variable(j)), f64::INFINITY);
+            self.row(Fact::Floor(j, least), 0.0, total - above(Form::variable(j)), f64::INFINITY);
+            return;
         }
-        let values: Vec<_> = operands.iter().map(Form::quadratic).collect();
-        let leader = move |point: &[f64]| {
-            let values = values.iter().map(|value| value.value(point)).enumerate();
-            values.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |leader| leader.0)
-        };
-        let choice = self.choose(operands.len(), leader);
+        let binaries = self.choose(Choice::Leader(j), operands.len());
         for (k, operand) in operands.iter().enumerate() {
             let reach = self.furthest_lead(&operands, operand);
             // At a reach of zero the row holds always, and must still be there.
-            self.nonpositive_if(&choice.among(k..=k), excess(operand), if reach > 0.0 { reach } else { 1.0 });
+            let (fact, reach) =
+                (Fact::Alternative(Choice::Leader(j), k), if reach > 0.0 { reach } else { 1.0 });
+            self.nonpositive_if(fact, true, &binaries.among(k..=k), excess(operand), reach);
         }
     }
 
@@ -107,7 +126,7 @@ impl Builder {
     fn lower_of_two_values(&self, operands: &[Form]) -> Option<f64> {
         let range = self.range(operands.first()?);
         let is_whole = |operand: &Form| {
-            let is_integer = |factor: &(usize, u32)| self.problem.variables[factor.0].integer;
+            let is_integer = |factor: &(usize, u32)| self.is_integer(factor.0);
             operand.0.iter().all(|(monomial, c)| c.fract() == 0.0 && monomial.iter().all(is_integer))
         };
         let fits = range.lo.fract() == 0.0

@@ -1,11 +1,9 @@
-//! Polynomials in the stand-in's variables. Only the operations that never round are here.
+//! Polynomials in the formulation's variables. Only the operations that never round are here.
 
 use std::ops::{Add, Neg, Sub};
 
 use crate::model::{Interval, Quadratic};
-
-/// Variables in their order, each with its positive power. The constant has none.
-pub(super) type Monomial = Vec<(usize, u32)>;
+use crate::proof::format::{Monomial, Polynomial};
 
 pub(super) fn degree(monomial: &[(usize, u32)]) -> u64 {
     monomial.iter().map(|factor| u64::from(factor.1)).sum()
@@ -18,7 +16,7 @@ pub(super) fn exact(value: Interval) -> Option<f64> {
 
 /// A sum of terms. A monomial may occur twice, until the builder has merged the form.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Form(pub Vec<(Monomial, f64)>);
+pub(super) struct Form(pub Polynomial);
 
 /// A merged form, fit for a hash table.
 pub(super) type FormKey = Vec<(Monomial, u64)>;

@@ -1,111 +1,153 @@
-//! From a model with constructs to a quadratic one that stands in for it.
+//! From the model as it was written to the formulation that is searched.
 //!
-//! The stand-in has the user's variables and rows first, and auxiliary ones after them. No coefficient is
-//! rounded, so each feasible point of the model extends to one of the stand-in with the same objective. A
-//! bound on the stand-in is therefore one on the model. The proof checker derives it with this same code,
-//! which imports only the model.
+//! The formulation has the user's variables and rows first, and auxiliary ones after them. Each feasible point of
+//! the model extends to one of the formulation whose objective is no worse, so a bound on that is one on the model.
+//! The result is a [`Rewriting`], which says why. A proof holds it, and the checker verifies it with its own code.
 
 mod algebra;
 mod builder;
 mod choices;
 mod definitions;
+mod extension;
 mod form;
 mod monomials;
 mod parities;
 mod piecewise;
 mod quotients;
 mod ranges;
+mod sources;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod translation;
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
-use crate::model::{Function, Interval, Node, Operator, Problem, Rule, piecewise_range};
-use builder::{Builder, Step};
-use piecewise::{nearest_point, onto_jump};
+use crate::frozen::Reading;
+use crate::memory::{self, Footprint};
+use crate::model::{Formulation, Problem, Slack, most_slack};
+use crate::proof::format::Rewriting;
+use builder::Builder;
 
-pub(crate) struct StandIn {
-    /// The model as it was written.
-    pub written: Problem,
-    /// It has no constructs.
-    pub problem: Problem,
-    steps: Vec<Step>,
+/// The problem must be valid. Under a tolerance of zero, no row gets any slack.
+pub(crate) fn rewrite(written: &Problem, tolerance: f64) -> Rewriting {
+    if written.is_plain() {
+        return Rewriting { most_slack: most_slack(tolerance), ..Rewriting::default() };
+    }
+    let mut builder = Builder::new(written, most_slack(tolerance));
+    builder.translate();
+    builder.define_auxiliaries();
+    builder.record
 }
 
-/// The problem itself, or the quadratic one that stands in for it.
-pub(crate) fn quadratic(problem: &Problem) -> Cow<'_, Problem> {
-    StandIn::of(problem).map_or(Cow::Borrowed(problem), |stand_in| Cow::Owned(stand_in.problem))
+/// Sets the auxiliary variables of a point from the user's own.
+type FrozenExtension = Box<dyn Fn(&mut [f64]) + Send + Sync>;
+
+/// A minimised formulation that stands in for a model, with the way between their points.
+pub(crate) struct StandIn {
+    pub formulation: Arc<Formulation>,
+    written: Option<Problem>,
+    /// Its definitions and hints.
+    rewriting: Rewriting,
+    frozen: Option<FrozenExtension>,
 }
 
 impl StandIn {
-    /// `None` if the problem needs none. It must be valid.
-    pub fn of(written: &Problem) -> Option<Self> {
-        Self::watched(written, || {})
+    pub fn of(written: &Problem, tolerance: f64) -> Self {
+        Self::recorded(written, rewrite(written, tolerance))
     }
 
-    /// As [`of`](Self::of). It copies `written` twice, and then calls `on_growth` before each new variable and row.
-    pub fn watched(written: &Problem, on_growth: impl FnMut() + 'static) -> Option<Self> {
-        let copy = written.has_constructs().then(|| written.clone())?;
-        let mut builder = Builder { on_growth: Box::new(on_growth), ..Builder::new(written) };
-        builder.translate(written);
-        builder.define_auxiliaries();
-        Some(Self { written: copy, problem: builder.problem, steps: builder.steps })
+    pub fn recorded(written: &Problem, rewriting: Rewriting) -> Self {
+        let differs = !written.is_plain() || Slack::new(written, rewriting.most_slack).changes_anything();
+        let added = Footprint::COPY.row * (rewriting.auxiliaries.len() + 2 * rewriting.rows.len());
+        memory::require_to_finish((1 + usize::from(differs)) * Footprint::COPY.of(written) + added);
+        let formulation = Arc::new(rewriting.formulation(written).into_minimized());
+        let rewriting =
+            Rewriting { auxiliaries: rewriting.auxiliaries, hints: rewriting.hints, ..Default::default() };
+        Self { formulation, written: differs.then(|| written.clone()), rewriting, frozen: None }
     }
 
-    /// The user's own part of a point of the stand-in.
+    pub fn frozen(written: &Problem, reading: Reading) -> Self {
+        let (formulation, extension) = reading.extension();
+        let plain = Self::itself(Arc::new(formulation.into_minimized()));
+        Self {
+            written: (!written.is_plain()).then(|| written.clone()),
+            frozen: Some(Box::new(extension)),
+            ..plain
+        }
+    }
+
+    /// For a minimised formulation that is its own model.
+    pub fn itself(formulation: Arc<Formulation>) -> Self {
+        Self { formulation, written: None, rewriting: Rewriting::default(), frozen: None }
+    }
+
+    /// The model, unless the formulation is just that.
+    pub fn written(&self) -> Option<&Problem> {
+        self.written.as_ref()
+    }
+
+    pub fn rewriting(&self) -> &Rewriting {
+        &self.rewriting
+    }
+
+    pub fn has_constructs(&self) -> bool {
+        self.written().is_some_and(Problem::has_constructs)
+    }
+
+    /// Whether some variable is defined by others: an auxiliary one, or the result of a function.
+    pub fn has_definitions(&self) -> bool {
+        self.has_constructs()
+            || self.written().is_some_and(|it| it.variables.len() < self.formulation.variables.len())
+    }
+
+    /// The user's own part of a point of the formulation.
     pub fn visible<'a>(&self, point: &'a [f64]) -> &'a [f64] {
-        &point[..self.written.variables.len()]
+        self.written().map_or(point, |written| &point[..written.variables.len()])
     }
 
-    /// The point of the stand-in with the same values of the user's variables, and the auxiliary ones at the
+    /// The point of the formulation with the same values of the user's variables, and the auxiliary ones at the
     /// values that those give them.
-    pub fn lifted(&self, point: &[f64]) -> Vec<f64> {
+    pub fn extended(&self, point: &[f64]) -> Vec<f64> {
         let mut point = self.visible(point).to_vec();
-        point.resize(self.problem.variables.len(), 0.0);
-        self.steps.iter().for_each(|step| step(&mut point));
+        point.resize(self.formulation.variables.len(), 0.0);
+        match (&self.frozen, self.written()) {
+            (Some(extend), _) => extend(&mut point),
+            (_, Some(written)) => extension::extend(written, &self.rewriting.auxiliaries, &mut point),
+            _ => {}
+        }
         point
     }
 
-    /// As [`lifted`](Self::lifted), once each function's result has been set to its value.
+    /// As [`extended`](Self::extended), once each function's result has been set to its value.
     pub fn mended(&self, point: &[f64]) -> Vec<f64> {
         let mut point = self.visible(point).to_vec();
-        if let Some(objective) = &self.written.constructs.objective {
-            for (operator, operands) in objective.operators() {
-                if let Operator::Piecewise(points) = operator
-                    && let Node::Variable(j) = objective.nodes[operands[0]]
-                {
-                    onto_jump(points, &mut point[j]);
-                }
+        self.written().into_iter().for_each(|written| extension::set_results(written, &mut point));
+        self.extended(&point)
+    }
+
+    /// Takes back the one double by which a bound has moved out for its rounding.
+    pub fn within_bounds(&self, mut point: Vec<f64>) -> Vec<f64> {
+        for (value, variable) in point.iter_mut().zip(self.written().map_or(&[][..], |it| &it.variables)) {
+            if value.next_up() == variable.lower || value.next_down() == variable.upper {
+                *value = value.max(variable.lower).min(variable.upper);
             }
         }
-        for constraint in &self.written.constructs.constraints {
-            if let Rule::Function { result, function } = &constraint.rule {
-                let value = match function {
-                    Function::Expression(expression) => expression.value(&point),
-                    Function::PiecewiseLinear(x, points) => {
-                        onto_jump(points, &mut point[*x]);
-                        let allowed = piecewise_range(points, Interval::point(point[*x]));
-                        Some(point[*result].max(allowed.lo).min(allowed.hi))
-                    }
-                    Function::PiecewiseLinearWithGaps(x, points) => {
-                        onto_jump(points, &mut point[*x]);
-                        let listed = nearest_point(points, point[*x], point[*result]);
-                        listed.map(|k| points[k].1).or_else(|| function.expression().value(&point))
-                    }
-                    _ => function.expression().value(&point),
-                };
-                point[*result] = value.unwrap_or(point[*result]);
-            }
+        point
+    }
+
+    /// The most by which the user's part of a point misses the model.
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        match self.written() {
+            Some(written) => written.worst_violation(self.visible(point)),
+            None => self.formulation.worst_violation(point),
         }
-        self.lifted(&point)
     }
 
     /// The minimised objective as it was written, if the user's part of `point` is feasible there.
     pub fn value_if_feasible(&self, point: &[f64], tolerance: f64) -> Option<f64> {
-        let (written, point) = (&self.written, self.visible(point));
-        (written.worst_violation(point) <= tolerance)
-            .then(|| written.sense.sign() * written.objective_value(point))
+        (self.violation(point) <= tolerance).then_some(())?;
+        let Some(written) = self.written() else { return Some(self.formulation.objective.value(point)) };
+        Some(written.sense.sign() * written.objective_value(self.visible(point)))
             .filter(|value| value.is_finite())
     }
 }

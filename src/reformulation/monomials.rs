@@ -1,9 +1,10 @@
 //! A monomial of any degree as the product of two variables.
 
 use super::builder::{Builder, Key};
-use super::form::{Form, Monomial, degree};
+use super::form::{Form, degree};
+use crate::proof::format::Monomial;
 
-impl Builder {
+impl Builder<'_> {
     /// Merged, and with no degree above 2.
     pub fn flattened(&mut self, form: Form) -> Form {
         let form = self.merged(form);

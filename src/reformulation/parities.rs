@@ -6,8 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::builder::Builder;
-use super::form::{Form, Monomial, exact};
+use super::form::{Form, exact};
 use crate::model::Interval;
+use crate::proof::format::Monomial;
 
 /// A monomial of this degree has 64 terms in the signs.
 const HIGHEST_DEGREE: usize = 6;
@@ -29,7 +30,7 @@ fn in_signs(terms: &[&(Monomial, f64)]) -> Option<BTreeMap<Vec<usize>, f64>> {
         .collect()
 }
 
-impl Builder {
+impl Builder<'_> {
     /// The same merged form. Its part in binaries is in parities, if that halves the terms beyond the quadratic.
     pub fn with_parities(&mut self, form: Form) -> Form {
         let is_taken = |term: &&(Monomial, f64)| {
@@ -68,9 +69,7 @@ impl Builder {
         let twice = Form::constant(1.0) - self.sign_product(set);
         let parity = self.scaled(twice, 0.5);
         let j = self.variable(parity);
-        let variable = &mut self.problem.variables[j];
-        (variable.lower, variable.upper, variable.integer) = (0.0, 1.0, true);
-        (self.domain.lower[j], self.domain.upper[j]) = (0.0, 1.0);
+        self.make_binary(j);
         j
     }
 }

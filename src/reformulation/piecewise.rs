@@ -1,22 +1,13 @@
 //! A piecewise-linear function as a blend of two neighbouring points.
 
-use super::builder::{Builder, Definition};
+use super::builder::Builder;
 use super::form::Form;
-use crate::model::{Interval, piecewise_range};
+use crate::model::{Interval, Problem, Quadratic, Rule, piecewise_range};
+use crate::proof::format::{Auxiliary, Definition, Fact};
 
 type Point = (f64, f64);
 
 const NEAR_JUMP: f64 = 1e-7;
-
-/// Whether the slopes never fall, and whether they never rise.
-fn curvature(points: &[Point]) -> [bool; 2] {
-    let slope =
-        |pair: &[Point]| (Interval::point(pair[1].1) - pair[0].1) / (Interval::point(pair[1].0) - pair[0].0);
-    let slopes: Vec<Interval> = points.windows(2).map(slope).collect();
-    let has_no_jump = slopes.iter().all(|slope| slope.magnitude().is_finite());
-    [1.0, -1.0]
-        .map(|sign| has_no_jump && slopes.windows(2).all(|pair| ((pair[1] - pair[0]) * sign).lo >= 0.0))
-}
 
 /// The weights of the way beyond the first point, of each point, and of the way beyond the last. At a
 /// jump, they give the value nearest to `y`.
@@ -50,79 +41,125 @@ pub(super) fn nearest_point(points: &[Point], x: f64, y: f64) -> Option<usize> {
     (0..points.len()).filter(|&k| points[k].0 == x).min_by(|&a, &b| miss(a).total_cmp(&miss(b)))
 }
 
-/// As [`weights_at`], where a jump holds only its points.
-fn weights_with_gaps_at(points: &[Point], x: f64, y: f64) -> Vec<f64> {
-    match nearest_point(points, x, y) {
-        Some(k) => (0..points.len() + 2).map(|place| f64::from(place == k + 1)).collect(),
-        None => weights_at(points, x, y),
-    }
-}
-
 /// Moves a value onto a jump that it misses only by rounding error.
 pub(super) fn onto_jump(points: &[Point], x: &mut f64) {
     let mut jumps = points.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0);
     *x = jumps.find(|at| (*x - at).abs() <= NEAR_JUMP).unwrap_or(*x);
 }
 
-impl Builder {
-    /// At a jump, a point takes the value of `result` if there is one, and else the least.
-    pub fn piecewise(&mut self, argument: Form, points: &[Point], result: Option<usize>) -> Form {
-        self.blend(argument, points, result, false)
+/// What the definition of a piecewise-linear variable says.
+pub(super) struct Blend<'a> {
+    argument: Quadratic,
+    points: &'a [Point],
+    /// At a jump, the variable takes the value of this one if there is one, and else the least.
+    result: Option<usize>,
+    has_gaps: bool,
+}
+
+impl<'a> Blend<'a> {
+    pub fn of(written: &'a Problem, definition: &'a Definition) -> Option<Self> {
+        if let Definition::Piecewise(argument, points) = definition {
+            let blend = Self { argument: argument.clone(), points, result: None, has_gaps: false };
+            return (points.len() >= 2).then_some(blend);
+        }
+        let &Definition::Graph(k) = definition else { return None };
+        let Rule::Function { result, function } = &written.constructs.constraints[k].rule else {
+            return None;
+        };
+        let (x, points, has_gaps) = function.as_piecewise()?;
+        Some(Self { argument: Quadratic::new().plus(1.0, x), points, result: Some(*result), has_gaps })
     }
 
-    /// At a jump, a point takes the listed value that is nearest to `result`.
-    pub fn piecewise_with_gaps(&mut self, argument: Form, points: &[Point], result: usize) -> Form {
-        self.blend(argument, points, Some(result), true)
+    /// Whether the slopes never fall, and whether they never rise.
+    pub fn curvature(&self) -> [bool; 2] {
+        let slope = |pair: &[Point]| {
+            (Interval::point(pair[1].1) - pair[0].1) / (Interval::point(pair[1].0) - pair[0].0)
+        };
+        let slopes: Vec<Interval> = self.points.windows(2).map(slope).collect();
+        let has_no_jump = slopes.iter().all(|slope| slope.magnitude().is_finite());
+        [1.0, -1.0]
+            .map(|sign| has_no_jump && slopes.windows(2).all(|pair| ((pair[1] - pair[0]) * sign).lo >= 0.0))
     }
 
-    fn blend(&mut self, argument: Form, points: &[Point], result: Option<usize>, has_gaps: bool) -> Form {
-        let argument = self.flattened(argument);
-        let (range, last) = (self.range(&argument), points.len() - 1);
-        let (mut weights, mut x, mut y) = (Vec::new(), Form::default(), Form::default());
-        let (mut total, mut members) = (Form::default(), Vec::new());
-        for place in 0..points.len() + 2 {
-            let end = [(0, 1, -1.0), (last, last - 1, 1.0)][usize::from(place > 0)];
-            let ((from, inner, outwards), is_point) = (end, (1..=points.len()).contains(&place));
-            let (from, inner) = (points[from], points[inner]);
-            let (coordinates, most) = if is_point {
-                (vec![points[place - 1]], 1.0)
-            } else {
-                let beyond = ((range - from.0) * outwards).hi;
-                if beyond <= 0.0 {
-                    continue;
-                } else if from.0 == inner.0 {
-                    (vec![(outwards, 0.0)], beyond)
-                } else {
-                    let width = (Interval::point(from.0) - inner.0).abs();
-                    (vec![from, (-inner.0, -inner.1)], (Interval::new(0.0, beyond) / width).hi)
-                }
-            };
-            if has_gaps && is_point && place > 1 && points[place - 2].0 == points[place - 1].0 {
-                // With a zero between them in the set, the two points cannot blend.
-                members.push(self.auxiliary(Interval::ZERO, |_| 0.0));
+    /// For the way beyond an end: that end, its neighbour, and the sign of the way. `None` for a point.
+    fn end(&self, place: usize) -> Option<(Point, Point, f64)> {
+        let (points, last) = (self.points, self.points.len() - 1);
+        match place {
+            0 => Some((points[0], points[1], -1.0)),
+            _ => (place > last + 1).then(|| (points[last], points[last - 1], 1.0)),
+        }
+    }
+
+    /// What a unit of a place's weight adds to the argument and to the value, as a sum that is not rounded.
+    fn steps(&self, place: usize) -> Vec<Point> {
+        match self.end(place) {
+            None => vec![self.points[place - 1]],
+            Some((from, inner, outwards)) if from.0 == inner.0 => vec![(outwards, 0.0)],
+            Some((from, inner, _)) => vec![from, (-inner.0, -inner.1)],
+        }
+    }
+
+    /// For each place.
+    pub fn weights_at(&self, point: &[f64]) -> Vec<f64> {
+        let least = || self.points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
+        let (x, y) = (self.argument.value(point), self.result.map_or_else(least, |j| point[j]));
+        match nearest_point(self.points, x, y).filter(|_| self.has_gaps) {
+            Some(k) => (0..self.points.len() + 2).map(|place| f64::from(place == k + 1)).collect(),
+            None => weights_at(self.points, x, y),
+        }
+    }
+
+    pub fn value(&self, weights: &[f64]) -> f64 {
+        let rise = |place: usize| self.steps(place).iter().map(|step| step.1).sum::<f64>();
+        weights.iter().enumerate().filter(|it| *it.1 != 0.0).map(|(place, weight)| weight * rise(place)).sum()
+    }
+
+    /// The weights of variable j, which are the first of the `later` variables. A `None` stands between two
+    /// points that may not blend.
+    pub fn members(&self, j: usize, later: &[Auxiliary]) -> Vec<Option<usize>> {
+        let mut members = Vec::new();
+        for (weight, auxiliary) in (j + 1..).zip(later) {
+            let Definition::Weight(_, place) = auxiliary.definition else { break };
+            let is_jump = |pair: &[Point]| self.has_gaps && pair[0].0 == pair[1].0;
+            if place >= 2 && self.points.get(place - 2..place).is_some_and(is_jump) {
+                members.push(None);
             }
-            let j = self.add_variable(Interval::new(0.0, most), false);
-            weights.push((place, j));
-            members.push(j);
-            total.0.extend(Form::term(f64::from(is_point), j).0);
-            for (a, b) in coordinates {
-                (x, y) = (x + Form::term(a, j), y + Form::term(b, j));
+            members.push(Some(weight));
+        }
+        members
+    }
+}
+
+impl Builder<'_> {
+    /// The variable with this definition, which is of a piecewise-linear function.
+    pub fn piecewise(&mut self, definition: Definition) -> Form {
+        let blend = Blend::of(self.written, &definition).expect("a valid function has two points");
+        let argument = Form::from(&blend.argument);
+        let range = self.range(&argument);
+        let j = self.define(piecewise_range(blend.points, range), definition.clone());
+        let [mut total, mut x, mut y] = [const { Form(Vec::new()) }; 3];
+        for place in 0..blend.points.len() + 2 {
+            let most = blend.end(place).map_or(1.0, |(from, inner, outwards)| {
+                let (beyond, width) =
+                    (((range - from.0) * outwards).hi, (Interval::point(from.0) - inner.0).abs());
+                if from.0 == inner.0 || beyond <= 0.0 {
+                    beyond
+                } else {
+                    (Interval::new(0.0, beyond) / width).hi
+                }
+            });
+            if most > 0.0 {
+                let weight = self.add_variable(Interval::new(0.0, most), Definition::Weight(j, place));
+                total = total + Form::term(f64::from(blend.end(place).is_none()), weight);
+                for (a, b) in blend.steps(place) {
+                    (x, y) = (x + Form::term(a, weight), y + Form::term(b, weight));
+                }
             }
         }
-        let least = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
-        let (at, listed) = (argument.quadratic(), points.to_vec());
-        let weights_at = if has_gaps { weights_with_gaps_at } else { weights_at };
-        self.steps.push(Box::new(move |point| {
-            let values = weights_at(&listed, at.value(point), result.map_or(least, |j| point[j]));
-            weights.iter().for_each(|&(place, j)| point[j] = values[place]);
-        }));
-        self.row(1.0, total, 1.0);
-        self.row(0.0, x - argument, 0.0);
-        let y = self.flattened(y);
-        let value = y.quadratic();
-        let result = self.auxiliary(piecewise_range(points, range), move |point| value.value(point));
-        self.add_row(0.0, (y - Form::variable(result)).quadratic(), 0.0);
-        self.define(result, Definition::Piecewise(members, curvature(points)));
-        Form::variable(result)
+        self.row(Fact::Total(j), 1.0, total, 1.0);
+        self.row(Fact::Argument(j), 0.0, x - argument, 0.0);
+        let excess = self.flattened(Form::variable(j) - y).quadratic();
+        self.add_row(Fact::Definition(j), 0.0, excess, 0.0);
+        Form::variable(j)
     }
 }

@@ -1,16 +1,20 @@
 //! Quotients and roots, each a variable that a product ties to its operands.
 
-use super::builder::{Builder, Definition, Key};
-use super::form::{Form, Monomial, exact};
+use super::builder::{Builder, Key};
+use super::form::{Form, exact};
 use crate::model::{Exponent, Interval};
+use crate::proof::format::{Definition, Fact, Hint, Monomial};
 
 /// A variable that divides this often gets one reciprocal, which can then multiply the numerators' rows.
 const COMMON: usize = 8;
 
 /// The range of `1 / x` where that exists.
-fn reciprocal(x: Interval) -> Interval {
+fn reciprocal(x: Interval, is_whole: bool) -> Interval {
+    let most = if is_whole { 1.0 } else { f64::INFINITY };
     if x.lo == 0.0 && x.hi > 0.0 {
-        Interval::new((Interval::point(1.0) / x.hi).lo.max(0.0), f64::INFINITY)
+        Interval::new((Interval::point(1.0) / x.hi).lo.clamp(0.0, most), most)
+    } else if x.contains(0.0) {
+        Interval::new(-most, most)
     } else {
         Interval::point(1.0) / x
     }
@@ -24,32 +28,33 @@ fn with_remainder(numerator: &Form, denominator: &Form) -> Option<[f64; 2]> {
     Some([whole, exact(Interval::point(constant(numerator)) - constant(&multiple))?])
 }
 
-impl Builder {
+impl Builder<'_> {
     pub fn quotient(&mut self, numerator: Form, denominator: Form) -> Form {
         let (numerator, denominator) = (self.merged(numerator), self.merged(denominator));
-        let divisor = denominator.as_constant().filter(|&divisor| divisor != 0.0);
-        if let Some(divided) = divisor.and_then(|divisor| numerator.mapped(|c| c / divisor)) {
-            return divided;
+        if let Some(divisor) = denominator.as_constant().filter(|&divisor| divisor != 0.0) {
+            return numerator.mapped(|c| c / divisor).unwrap_or_else(|| {
+                Form::term(divisor.signum(), self.ratio(numerator, Form::constant(divisor.abs())))
+            });
         }
         // As `1 - 1 / (x + 1)`, the quotient `x / (x + 1)` shows that it is concave.
-        if let Some([whole, rest]) = with_remainder(&numerator, &denominator) {
-            return Form::constant(whole) + self.quotient(Form::constant(rest), denominator);
-        }
+        let (whole, numerator) = with_remainder(&numerator, &denominator)
+            .map_or((0.0, numerator), |[whole, rest]| (whole, Form::constant(rest)));
         let denominator = self.affine(denominator);
-        let (sign, denominator) =
-            if self.range(&denominator).hi <= 0.0 { (-1.0, -denominator) } else { (1.0, denominator) };
+        let is_negative = self.range(&denominator).hi <= 0.0;
+        let signed = |form: Form| if is_negative { -form } else { form };
+        let denominator = signed(denominator);
         let is_common =
             |term: &(Monomial, f64)| self.divisions.get(term.0[0].0).is_some_and(|&count| count >= COMMON);
-        if denominator.varying().iter().any(is_common) && self.range(&denominator).lo > 0.0 {
-            let reciprocal = Form::term(sign, self.ratio(Form::constant(1.0), denominator));
-            return self.times(numerator, reciprocal);
-        }
+        let has_reciprocal = denominator.varying().iter().any(is_common) && self.range(&denominator).lo > 0.0;
         let (factor, numerator) = match &numerator.0[..] {
-            [] => (0.0, Form::constant(1.0)),
-            [(monomial, c)] if divisor.is_none() => (*c, Form(vec![(monomial.clone(), 1.0)])),
-            _ => (1.0, numerator),
+            _ if has_reciprocal => (numerator, Form::constant(1.0)),
+            [] => (Form::default(), Form::constant(1.0)),
+            [(monomial, c)] => (Form::constant(*c), Form(vec![(monomial.clone(), 1.0)])),
+            _ => (Form::constant(1.0), numerator),
         };
-        Form::term(sign * factor, self.ratio(numerator, denominator))
+        let (factor, ratio) = (signed(factor), self.ratio(numerator, denominator));
+        self.hint(Hint::Division { whole, factor: factor.0.clone(), ratio });
+        Form::constant(whole) + self.times(factor, Form::variable(ratio))
     }
 
     fn ratio(&mut self, numerator: Form, denominator: Form) -> usize {
@@ -62,17 +67,16 @@ impl Builder {
             self.pressure[guard].up |= below.lo < 0.0;
         }
         self.shared(Key::Quotient(numerator.key(), denominator.key()), |builder| {
-            let (a, b) = (numerator.quadratic(), denominator.quadratic());
-            let j =
-                builder.auxiliary(above * reciprocal(below), move |point| a.value(point) / b.value(point));
-            builder.define(j, Definition::Quotient(numerator, denominator));
-            j
+            let (numerator, denominator) = (numerator.quadratic(), denominator.quadratic());
+            let range = above * reciprocal(below, builder.has_whole_values(&denominator));
+            builder.define(range, Definition::Quotient(numerator, denominator))
         })
     }
 
-    pub fn power(&mut self, base: Form, Exponent { numerator, denominator }: Exponent) -> Form {
+    /// `named` is the base as [`base`](Self::base) gives it for the exponent's whole part.
+    pub fn power(&mut self, base: Form, named: Form, Exponent { numerator, denominator }: Exponent) -> Form {
         let (whole, rest) = (numerator.unsigned_abs() / denominator, numerator.unsigned_abs() % denominator);
-        let mut power = self.whole_power(base.clone(), whole);
+        let mut power = self.whole_power(named, whole);
         if rest > 0 {
             let root = Form::variable(self.root(base, rest, denominator));
             power = self.times(power, root);
@@ -83,22 +87,23 @@ impl Builder {
     /// `base^(p / q)` for `0 < p < q`, which have no common divisor.
     fn root(&mut self, base: Form, p: u32, q: u32) -> usize {
         let base = self.flattened(base);
-        self.shared(Key::Root(base.key(), p, q), |builder| {
-            let (range, value) = (builder.range(&base).power(Exponent::new(1, q)), base.quadratic());
-            let least =
-                builder.auxiliary(range, move |point| value.value(point).max(0.0).powf(1.0 / f64::from(q)));
-            if q == 2 {
-                builder.define(least, Definition::SquareRoot(base));
-                return least;
-            }
-            builder.climb(least, base, p, q)
-        })
+        let range = self.range(&base).power(Exponent::new(1, q));
+        let definition = Definition::Root(base.quadratic(), q);
+        let least = self.shared(Key::Root(base.key(), p, q), |builder| {
+            if q == 2 { builder.define(range, definition) } else { builder.add_variable(range, definition) }
+        });
+        self.hint(Hint::Root(least));
+        if q == 2 {
+            least
+        } else {
+            self.shared(Key::Power(least), |builder| builder.chain(least, base, p, q))
+        }
     }
 
     /// Makes `least` the q-th root of `base`, and returns its p-th power. Each exponent on the way is a
     /// remainder of Euclid's algorithm, so that the base is a multiple of that power. Their McCormick
     /// rows then hold the secant.
-    fn climb(&mut self, least: usize, base: Form, p: u32, q: u32) -> usize {
+    fn chain(&mut self, least: usize, base: Form, p: u32, q: u32) -> usize {
         let (mut quotients, mut pair) = (Vec::new(), (q, p));
         while pair.1 > 0 {
             quotients.push(pair.0 / pair.1);
@@ -110,7 +115,7 @@ impl Builder {
             let power = self.whole_power(Form::variable(result), quotient);
             (lower, higher) = (Form::variable(result), self.times(power, lower));
         }
-        self.row(0.0, higher - base, 0.0);
+        self.row(Fact::Definition(least), 0.0, higher - base, 0.0);
         result
     }
 }

@@ -1,29 +1,55 @@
-//! Bounds that the linear rows imply. They tell signs, and how far a row that is switched off can miss.
+//! Bounds that the linear rows imply, and the ranges of forms. They tell signs, bound the auxiliary variables, and
+//! say how far a row that is switched off can miss.
 
-use crate::model::{Domain, Interval, Row};
+use crate::model::{Domain, Interval, Quadratic, Row};
+use crate::proof::format::Limit;
 
 const ROUNDS: usize = 4;
 
-/// A part of `domain` that holds all its feasible points.
-pub(super) fn implied(rows: &[Row], mut domain: Domain) -> Domain {
-    let mut after = Vec::new();
-    for row in (0..ROUNDS).flat_map(|_| rows).filter(|row| row.expression.is_linear()) {
-        let terms = &row.expression.linear;
+/// Shrinks `domain` to a part that holds all its feasible points, and returns each row with the ends that it gave.
+pub(super) fn narrow(rows: &[Row], domain: &mut Domain) -> Vec<(usize, Vec<Limit>)> {
+    let (mut after, mut narrowings) = (Vec::new(), Vec::new());
+    for (index, row) in
+        (0..ROUNDS).flat_map(|_| rows.iter().enumerate()).filter(|it| it.1.expression.is_linear())
+    {
+        let (terms, mut limits) = (&row.expression.linear, Vec::new());
         after.clear();
         after.resize(terms.len() + 1, Interval::ZERO);
         for (k, &(j, c)) in terms.iter().enumerate().rev() {
             after[k] = after[k + 1] + domain.interval(j) * c;
         }
         let mut left = Interval::new(row.lower, row.upper);
-        for (k, &(j, c)) in terms.iter().enumerate() {
-            let range = (left - after[k + 1]) / c;
-            let (lower, upper) = (domain.lower[j].max(range.lo), domain.upper[j].min(range.hi));
+        for (k, &(variable, c)) in terms.iter().enumerate() {
+            let (old, range) = (domain.interval(variable), (left - after[k + 1]) / c);
+            let (lower, upper) = (old.lo.max(range.lo), old.hi.min(range.hi));
             // The search is left to find that there is no point.
             if lower <= upper {
-                (domain.lower[j], domain.upper[j]) = (lower, upper);
+                (domain.lower[variable], domain.upper[variable]) = (lower, upper);
+                limits.extend((lower > old.lo).then_some(Limit { variable, is_upper: false, value: lower }));
+                limits.extend((upper < old.hi).then_some(Limit { variable, is_upper: true, value: upper }));
             }
-            left -= domain.interval(j) * c;
+            left -= old * c;
         }
+        narrowings.extend((!limits.is_empty()).then_some((index, limits)));
     }
-    domain
+    narrowings
+}
+
+/// Term by term, but a square and the linear term of its variable count as one parabola.
+pub(super) fn of(expression: &Quadratic, domain: &Domain) -> Interval {
+    let (mut range, mut is_taken) =
+        (Interval::point(expression.constant), vec![false; expression.linear.len()]);
+    for &(i, j, c) in &expression.products {
+        let term = domain.product(i, j) * c;
+        let place = expression.linear.binary_search_by_key(&j, |term| term.0).ok().filter(|_| i == j);
+        range += place.map_or(term, |place| {
+            let (x, b) = (domain.interval(j), expression.linear[place].1);
+            let shift = Interval::point(b) / c * 0.5;
+            let (apart, completed) = (term + x * b, ((x + shift).square() - shift.square()) * c);
+            is_taken[place] = true;
+            Interval::new(apart.lo.max(completed.lo), apart.hi.min(completed.hi))
+        });
+    }
+    let rest = expression.linear.iter().zip(is_taken).filter(|term| !term.1);
+    range + rest.map(|(&(j, c), _)| domain.interval(j) * c).sum::<Interval>()
 }

@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 
 use super::escaping::printable;
 use crate::model::{Problem, Quadratic, Row, Sense};
+use crate::options::Options;
 use crate::pipeline;
 use crate::presolve::blocks::{self, ProductGraph};
 use crate::presolve::symmetry;
-use crate::reformulation;
+use crate::reformulation::StandIn;
 use crate::relax::Engine;
 use crate::stop::StopSignal;
 use crate::structure::{Model, switches};
@@ -38,7 +39,7 @@ pub(crate) struct Inspection<'a> {
 impl<'a> Inspection<'a> {
     pub fn of(problem: &'a Problem) -> Self {
         let (minimized, searched) =
-            (problem.minimized(), Arc::new(reformulation::quadratic(problem).minimized()));
+            (problem.minimized(), StandIn::of(problem, Options::default().feasibility_tolerance).formulation);
         let model = Arc::new(Model::new(&searched));
         let mut switches = switches(&searched);
         switches.dedup_by_key(|switch| switch.variable);

@@ -5,8 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::frontier::Frontier;
-use crate::encoding::{Decoder, Encode, Encoder, encode_fields, fingerprint};
-use crate::model::Problem;
+use crate::encoding::{Decoder, Encode, Encoder, encode_fields};
 use crate::output;
 
 const MAGIC: &[u8] = b"Saddlebound checkpoint\n";
@@ -14,13 +13,17 @@ const MAGIC: &[u8] = b"Saddlebound checkpoint\n";
 /// A solve at one moment, with the objective minimised.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Checkpoint {
-    /// The fingerprint of the user's problem.
+    /// The fingerprint of the model. Without a rewriting, that of its formulation under the frozen rules.
     pub model: u64,
+    /// As a proof holds it. `None` if the search began under version 1 or 2.
+    pub rewriting: Option<Vec<u8>>,
     /// The number of nodes bounded so far.
     pub nodes: u64,
     /// How much of the proof file leads to these trees.
     pub proof_offset: Option<u64>,
-    /// In the user's variables.
+    /// The CRC-32 of that part. Versions 1 and 2 lack it.
+    pub proof_checksum: Option<u32>,
+    /// In the formulation's variables.
     pub point: Option<Vec<f64>>,
     pub trees: SavedTrees,
 }
@@ -76,21 +79,21 @@ pub(crate) enum Refusal {
 
 impl Checkpoint {
     /// The checkpoint of a search that has not begun.
-    pub fn fresh(problem: &Problem) -> Self {
-        let model = fingerprint(Encoder::default().put(problem));
-        Self { model, nodes: 0, proof_offset: None, point: None, trees: SavedTrees::None }
+    pub fn fresh(model: u64, rewriting: Option<Vec<u8>>) -> Self {
+        let trees = SavedTrees::None;
+        Self { model, rewriting, nodes: 0, proof_offset: None, proof_checksum: None, point: None, trees }
     }
 
-    pub fn load(path: &Path, problem: &Problem) -> Result<Self, Refusal> {
+    pub fn load(path: &Path) -> Result<Self, Refusal> {
         let (mut file, mut bytes) = (File::open(path)?, Vec::new());
         (&mut file).take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
         if bytes == MAGIC {
             file.read_to_end(&mut bytes)?;
         }
-        Self::from_bytes(&bytes, problem)
+        Self::from_bytes(&bytes)
     }
 
-    fn from_bytes(bytes: &[u8], problem: &Problem) -> Result<Self, Refusal> {
+    fn from_bytes(bytes: &[u8]) -> Result<Self, Refusal> {
         if !bytes.starts_with(MAGIC) {
             return Err(if MAGIC.starts_with(bytes) { Refusal::Damaged } else { Refusal::OtherFile });
         }
@@ -100,13 +103,10 @@ impl Checkpoint {
         let checkpoint = match input.take::<u32>().ok_or(Refusal::Damaged)? {
             1 => Self::of_version_1(&mut input),
             2 => Self::of_version_2(&mut input),
+            3 => Self::of_version_3(&mut input),
             other => return Err(Refusal::Newer(other)),
         };
-        let checkpoint = checkpoint.filter(|_| input.0.is_empty()).ok_or(Refusal::Damaged)?;
-        if checkpoint.model != Self::fresh(problem).model {
-            return Err(Refusal::OtherModel);
-        }
-        if checkpoint.fits(problem.variables.len()) { Ok(checkpoint) } else { Err(Refusal::Damaged) }
+        checkpoint.filter(|_| input.0.is_empty()).ok_or(Refusal::Damaged)
     }
 
     fn of_version_1(input: &mut Decoder) -> Option<Self> {
@@ -114,18 +114,33 @@ impl Checkpoint {
         let ((nodes, proof_offset, point), frontier) = input.take()?;
         let trees =
             presolved.map_or(SavedTrees::None, |presolved| SavedTrees::Version1 { presolved, frontier });
-        Some(Self { model, nodes, proof_offset, point, trees })
+        Some(Self { nodes, proof_offset, point, trees, ..Self::fresh(model, None) })
     }
 
     fn of_version_2(input: &mut Decoder) -> Option<Self> {
         let (model, (nodes, proof_offset, point), trees): (_, _, Option<_>) = input.take()?;
         let trees =
             trees.map_or(SavedTrees::None, |(bound, trail, parts)| SavedTrees::Parts { bound, trail, parts });
-        Some(Self { model, nodes, proof_offset, point, trees })
+        Some(Self { nodes, proof_offset, point, trees, ..Self::fresh(model, None) })
+    }
+
+    fn of_version_3(input: &mut Decoder) -> Option<Self> {
+        let earlier = Self::of_version_2(input)?;
+        Some(Self { rewriting: input.take()?, proof_checksum: input.take()?, ..earlier })
+    }
+
+    /// Of the open nodes of all trees.
+    pub fn open_labels(&self) -> impl Iterator<Item = u64> {
+        let trees = match &self.trees {
+            SavedTrees::None => Vec::new(),
+            SavedTrees::Parts { parts, .. } => parts.iter().flat_map(|part| &part.tree).collect(),
+            SavedTrees::Version1 { frontier, .. } => vec![frontier],
+        };
+        trees.into_iter().flat_map(|tree| &tree.open).map(|node| node.label)
     }
 
     /// The parts' sizes are known only once the trail has been replayed.
-    fn fits(&self, variable_count: usize) -> bool {
+    pub fn fits(&self, variable_count: usize) -> bool {
         self.point.as_ref().is_none_or(|point| point.len() == variable_count)
             && match &self.trees {
                 SavedTrees::None => true,
@@ -139,7 +154,7 @@ impl Checkpoint {
         let mut out = Encoder(MAGIC.to_vec());
         match &self.trees {
             SavedTrees::Version1 { presolved, .. } => out.put(&1_u32).put(&self.model).put(&Some(*presolved)),
-            _ => out.put(&2_u32).put(&self.model),
+            _ => out.put(&3_u32).put(&self.model),
         };
         out.put(&self.nodes).put(&self.proof_offset).put(&self.point);
         match &self.trees {
@@ -147,6 +162,9 @@ impl Checkpoint {
             SavedTrees::Parts { bound, trail, parts } => out.put(&true).put(bound).put(trail).put(parts),
             SavedTrees::Version1 { frontier, .. } => out.put(frontier),
         };
+        if !matches!(self.trees, SavedTrees::Version1 { .. }) {
+            out.put(&self.rewriting).put(&self.proof_checksum);
+        }
         crc32fast::hash(&out.0).encode(&mut out);
         out.0
     }
@@ -165,55 +183,39 @@ mod tests {
     use super::*;
     use crate::search::Range;
 
-    fn sample() -> (Problem, Checkpoint) {
-        let mut problem = Problem::new();
-        problem.add_variable("x", 0.0, 1.0);
+    fn sample() -> Checkpoint {
         let mut tree = Frontier::root();
         tree.open[0].ranges.push(Range { variable: 0, lower: 0.25, upper: 0.5 });
         tree.settled.give_up(-1.0, "why".to_owned());
         let parts = vec![SavedPart { bound: -2.0, point: Some(vec![0.25]), tree: Some(tree) }];
         let trees = SavedTrees::Parts { bound: -3.0, trail: vec![1, 2, 3], parts };
-        let checkpoint =
-            Checkpoint { point: Some(vec![0.5]), nodes: 7, trees, ..Checkpoint::fresh(&problem) };
-        (problem, checkpoint)
+        let fresh = Checkpoint::fresh(5, Some(vec![4]));
+        Checkpoint { point: Some(vec![0.5]), nodes: 7, proof_checksum: Some(9), trees, ..fresh }
     }
 
     #[test]
     fn a_file_of_version_1_is_written_back_byte_for_byte() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/runs");
-        let (problem, bytes) = (
-            Problem::read(folder.join("version-1.lp")),
-            std::fs::read(folder.join("version-1.ckpt")).unwrap(),
-        );
-        assert_eq!(Checkpoint::from_bytes(&bytes, &problem.unwrap()).unwrap().to_bytes(), bytes);
+        let bytes =
+            std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/runs/version-1.ckpt")).unwrap();
+        assert_eq!(Checkpoint::from_bytes(&bytes).unwrap().to_bytes(), bytes);
     }
 
     #[test]
     fn every_changed_bit_and_every_cut_is_refused() {
-        let (problem, checkpoint) = sample();
-        let bytes = checkpoint.to_bytes();
-        assert_eq!(Checkpoint::from_bytes(&bytes, &problem).unwrap(), checkpoint);
+        let bytes = sample().to_bytes();
+        assert_eq!(Checkpoint::from_bytes(&bytes).unwrap(), sample());
         for bit in 0..8 * bytes.len() {
             let mut changed = bytes.clone();
             changed[bit / 8] ^= 1 << (bit % 8);
-            assert!(Checkpoint::from_bytes(&changed, &problem).is_err());
-            assert!(matches!(Checkpoint::from_bytes(&bytes[..bit / 8], &problem), Err(Refusal::Damaged)));
+            assert!(Checkpoint::from_bytes(&changed).is_err());
+            assert!(matches!(Checkpoint::from_bytes(&bytes[..bit / 8]), Err(Refusal::Damaged)));
         }
-    }
-
-    #[test]
-    fn a_model_is_known_by_its_numbers_and_not_by_its_names() {
-        let (mut problem, checkpoint) = sample();
-        problem.variables[0].name = "renamed".to_owned();
-        assert!(Checkpoint::from_bytes(&checkpoint.to_bytes(), &problem).is_ok());
-        problem.variables[0].upper = 1.0_f64.next_up();
-        assert!(matches!(Checkpoint::from_bytes(&checkpoint.to_bytes(), &problem), Err(Refusal::OtherModel)));
     }
 
     #[test]
     fn a_later_version_is_named() {
         let mut out = Encoder(MAGIC.to_vec());
-        let sum = crc32fast::hash(&out.put(&3_u32).0);
-        assert!(matches!(Checkpoint::from_bytes(&out.put(&sum).0, &sample().0), Err(Refusal::Newer(3))));
+        let sum = crc32fast::hash(&out.put(&4_u32).0);
+        assert!(matches!(Checkpoint::from_bytes(&out.put(&sum).0), Err(Refusal::Newer(4))));
     }
 }

@@ -33,14 +33,8 @@ pub(super) fn find(
     options: &Options,
     stop: &StopSignal,
 ) -> Vec<Point> {
-    let with_squares = problem.lifted();
-    let stand_in = StandIn::of(with_squares.as_ref().unwrap_or(problem));
-    let searched = stand_in.as_ref().map(|stand_in| &stand_in.problem).or(with_squares.as_ref());
-    let searched = Arc::new(searched.unwrap_or(problem).minimized());
-    let lifted = |point: &[f64]| {
-        let point = problem.lifted_point(point);
-        stand_in.as_ref().map(|stand_in| stand_in.lifted(&point)).unwrap_or(point)
-    };
+    let stand_in = StandIn::of(problem, 0.0);
+    let (searched, extended) = (Arc::clone(&stand_in.formulation), |point: &[f64]| stand_in.extended(point));
     let expressions = searched.rows.iter().map(|row| &row.expression).chain([&searched.objective]);
     let terms: usize = expressions.map(|form| form.linear.len() + form.products.len()).sum();
     let tries = (WORK_PER_POINT / (terms + searched.variables.len() + 1)).max(LEAST_TRIES);
@@ -49,7 +43,7 @@ pub(super) fn find(
         Pool { problem, options, entries: vec![Entry { point: best, is_result: true, is_new: true }] };
     let mut descent = Descent::new(Arc::clone(&searched), options, stop);
     for point in met {
-        pool.offer(descent.from(Some(&lifted(&point.values))));
+        pool.offer(descent.from(Some(&extended(&point.values))));
     }
     let mut idle = 0;
     for _ in 0..options.points.saturating_mul(tries.min(STARTS_PER_POINT)) {
@@ -65,7 +59,7 @@ pub(super) fn find(
             let Variable { lower, upper, .. } = &mut held.variables[j];
             *(if value > centre[j] { lower } else { upper }) = value;
             moved[j] = value;
-            let (start, mut descent) = (lifted(&moved), Descent::new(Arc::new(held), options, stop));
+            let (start, mut descent) = (extended(&moved), Descent::new(Arc::new(held), options, stop));
             // The search may undo what sets the centre apart from a better point.
             if problem.variables.iter().all(|variable| variable.integer) {
                 pool.offer(descent.judged(&start));

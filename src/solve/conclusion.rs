@@ -10,8 +10,9 @@ use super::state::State;
 use crate::heuristics::Candidate;
 use crate::model::Sense;
 use crate::outcome::{Outcome, Status};
-use crate::proof::check::is_exact_ray;
-use crate::proof::format::Path;
+use crate::proof::check::Ray;
+use crate::proof::format::{Path, Rewriting};
+use crate::reformulation::StandIn;
 use crate::search::{Tally, memory};
 use crate::stop::StopReason;
 
@@ -23,7 +24,7 @@ pub(super) enum Conclusion {
     NumericallyOptimal(String),
     Infeasible,
     Unbounded,
-    /// No point is exactly feasible, and those within the tolerance have no bound.
+    /// Unbounded, along a ray that is not one of a part.
     UnboundedAside(Option<Path>),
     Stopped(StopReason),
     Unproven(String),
@@ -45,13 +46,16 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
         && let Some(found) = best.take()
     {
         let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAside);
+        let point = state.points.referee.stand_in.within_bounds(found.point.clone());
+        let found = state.points.referee.value(&point).map_or(found, |value| Candidate { value, point });
         let (exact, gained) = most_exact(run, &state, found, must_close.then_some(bound));
         (bound, best, gain) = (bound.min(exact.value), Some(exact), gained);
     }
-    let has_stand_in = state.points.referee.stand_in.is_some();
+    let (stand_in, is_of_part) =
+        (&state.points.referee.stand_in, matches!(conclusion, Conclusion::Unbounded));
     let is_open = |best: &Candidate| best.value - bound > allowance(run.options, best.value);
     let (mut status, mut reason) = match conclusion {
-        Conclusion::Optimal if has_stand_in && best.as_ref().is_none_or(is_open) => (
+        Conclusion::Optimal if stand_in.has_definitions() && best.as_ref().is_none_or(is_open) => (
             Status::Unproven,
             Some("rounding error in the model's nonlinear terms exceeds the tolerances".to_owned()),
         ),
@@ -79,8 +83,7 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
         Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
     };
     if status == Status::Unbounded
-        && has_stand_in
-        && !ray.as_ref().is_some_and(|ray| is_exact_ray(&state.whole, ray))
+        && !holds(stand_in, ray.as_ref(), is_of_part, run.options.feasibility_tolerance)
     {
         let cause = "the objective seems to improve without limit, but only along a ray that misses the model by rounding error";
         (status, reason, ray, bound) = (Status::Unproven, Some(cause.to_owned()), None, f64::NEG_INFINITY);
@@ -105,4 +108,17 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
     let allocations = state.whole.variables.len() + 3 * state.whole.rows.len();
     memory::discard(state, allocations);
     Answer { outcome, ray, gain }
+}
+
+/// Whether a ray of the formulation shows the model unbounded. An error in an auxiliary variable may grow along it.
+fn holds(stand_in: &StandIn, path: Option<&Path>, is_of_part: bool, tolerance: f64) -> bool {
+    let (Some(written), Some(path)) = (stand_in.written(), path) else { return !stand_in.has_constructs() };
+    let ray = |rewriting| Ray { path, rewriting, doubt: 0.0 };
+    let is_exact = || {
+        Ray { path, rewriting: &Rewriting::default(), doubt: 0.0 }
+            .check(&stand_in.formulation.to_problem(), 0.0)
+            .is_ok()
+    };
+    ray(stand_in.rewriting()).check(written, tolerance).is_ok()
+        && (!(is_of_part && written.has_constructs()) || is_exact())
 }

@@ -4,6 +4,8 @@ use super::gap::{allowance, is_closed};
 use super::run::Run;
 use super::state::State;
 use crate::heuristics::{self, Candidate};
+use crate::reformulation::StandIn;
+use crate::stop::StopSignal;
 
 /// A point that violates nothing by more than this is as exact as the local solver makes them.
 pub(super) const EXACT: f64 = 2e-9;
@@ -23,11 +25,11 @@ pub(super) fn most_exact(
     bound: Option<f64>,
 ) -> (Candidate, Option<Gain>) {
     let (referee, allowed) = (&state.points.referee, allowance(run.options, best.value));
-    let violation = referee.violation(&best.point);
+    let violation = referee.stand_in.violation(&best.point);
     let nearby = (violation > EXACT && !run.stop.has_fired())
-        .then(|| heuristics::onto_rows(&state.whole, &referee.lifted(best.point.clone()), &run.stop))
+        .then(|| onto_rows(&referee.stand_in, &best.point, &run.stop))
         .flatten()
-        .filter(|point| referee.violation(point) <= 0.1 * violation)
+        .filter(|point| referee.stand_in.violation(point) <= 0.1 * violation)
         .and_then(|point| Some(Candidate { value: referee.value(&point)?, point }));
     // A safe bound holds for exact points, so a point below it has gained that much at least.
     let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
@@ -38,4 +40,14 @@ pub(super) fn most_exact(
     }
     let closes = |nearby: &Candidate| bound.is_none_or(|bound| is_closed(run.options, nearby.value, bound));
     (nearby.filter(closes).unwrap_or(best), None)
+}
+
+/// The rows are those that were written, without their slack.
+fn onto_rows(stand_in: &StandIn, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
+    let Some(written) = stand_in.written() else {
+        return heuristics::onto_rows(&stand_in.formulation, point, stop);
+    };
+    let tight = StandIn::of(written, 0.0);
+    let moved = heuristics::onto_rows(&tight.formulation, &tight.extended(stand_in.visible(point)), stop)?;
+    Some(stand_in.extended(&moved))
 }

@@ -9,11 +9,10 @@ use std::time::Instant;
 use super::observer::{Observer, Tree};
 use super::part::Part;
 use super::state::State;
-use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Outcome, SolveError, Status};
-use crate::proof::Writer;
 use crate::proof::format::{self, Claim, Finding};
+use crate::proof::{Mark, Writer};
 use crate::search::checkpoint::{Checkpoint, SavedPart, SavedTrees};
 
 /// Clones share the files, so that another thread can complete them.
@@ -34,28 +33,20 @@ pub(super) fn not_resumed(path: &Path, cause: impl Display) -> SolveError {
     SolveError::File(format!("cannot resume from {}: {cause}", path.display()))
 }
 
-fn unwritten(path: &Path, cause: &io::Error) -> String {
+pub(super) fn unwritten(path: &Path, cause: &io::Error) -> String {
     format!("cannot write {}: {cause}", path.display())
 }
 
 impl RunFiles {
-    /// `None` if the options name no file to write. One that cannot be used is refused now, before any work.
     pub fn open(
-        problem: &Problem,
         options: &Options,
-        resumed: Option<&Checkpoint>,
-    ) -> Result<Option<Self>, SolveError> {
-        if options.proof.is_none() && options.checkpoint.is_none() {
-            return Ok(None);
-        }
+        proof: Option<Writer>,
+        checkpoint: Checkpoint,
+    ) -> Result<Self, SolveError> {
         let mut files = Files {
-            proof: options
-                .proof
-                .as_ref()
-                .map(|path| open_proof(path, problem, options, resumed))
-                .transpose()?,
+            proof,
             options: Options { start: Vec::new(), ..options.clone() },
-            checkpoint: resumed.cloned().unwrap_or_else(|| Checkpoint::fresh(problem)),
+            checkpoint,
             saved_at: Instant::now(),
             proof_fault: None,
             checkpoint_fault: None,
@@ -64,7 +55,7 @@ impl RunFiles {
         files.save();
         match files.proof_fault.take().or(files.checkpoint_fault.take()) {
             Some(fault) => Err(SolveError::File(fault)),
-            None => Ok(Some(Self(Arc::new(Mutex::new(files))))),
+            None => Ok(Self(Arc::new(Mutex::new(files)))),
         }
     }
 
@@ -87,21 +78,6 @@ impl RunFiles {
             .write_errors
             .extend([files.checkpoint_fault.take(), files.proof_fault.take()].into_iter().flatten());
     }
-}
-
-fn open_proof(
-    path: &Path,
-    problem: &Problem,
-    options: &Options,
-    resumed: Option<&Checkpoint>,
-) -> Result<Writer, SolveError> {
-    let Some((checkpoint_path, checkpoint)) = options.resume.as_ref().zip(resumed) else {
-        let writer = Writer::create(path, problem, options.checkpoint.is_some());
-        return writer.map_err(|cause| SolveError::File(unwritten(path, &cause)));
-    };
-    let without = || not_resumed(checkpoint_path, "it was saved without a proof, so none can follow");
-    Writer::resume(path, problem, checkpoint.proof_offset.ok_or_else(without)?)
-        .map_err(|cause| not_resumed(path, cause))
 }
 
 fn claim(outcome: &Outcome, ray: Option<format::Path>, options: &Options) -> Claim {
@@ -132,12 +108,18 @@ impl Files {
     fn give_up_proof(&mut self, cause: &io::Error) {
         log::warn!("the proof is given up: {cause}");
         self.proof_fault = self.options.proof.as_ref().map(|path| unwritten(path, cause));
-        (self.proof, self.checkpoint.proof_offset) = (None, None);
+        self.proof = None;
+        self.mark_proof();
     }
 
     /// Notes that the proof so far leads exactly to the checkpoint.
     fn mark_proof(&mut self) {
-        self.checkpoint.proof_offset = self.proof.as_ref().map(Writer::offset);
+        self.set_mark(self.proof.as_ref().map(|proof| proof.end));
+    }
+
+    fn set_mark(&mut self, mark: Option<Mark>) {
+        (self.checkpoint.proof_offset, self.checkpoint.proof_checksum) =
+            mark.map(|it| (it.offset, it.checksum)).unzip();
     }
 
     fn saves(&self) -> bool {
@@ -179,7 +161,8 @@ impl Observer for RunFiles {
         let mut files = self.lock();
         // The checkpoint goes first, so that at no moment does it point past the end of the proof.
         files.checkpoint.trees = SavedTrees::None;
-        files.checkpoint.proof_offset = files.proof.as_ref().map(|_| Writer::FIRST_OFFSET);
+        let start = files.proof.as_ref().map(|proof| proof.start);
+        files.set_mark(start);
         files.save();
         files.with_proof(Writer::start_again);
     }

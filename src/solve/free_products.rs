@@ -27,12 +27,7 @@ pub(super) fn enclosure(problem: &Problem, cutoff: f64, centre: &[f64], stop: &S
     relaxed.set_domain(&domain);
     let mut objective = std::mem::take(&mut relaxed.objective);
     let upper = (Interval::point(cutoff) - std::mem::take(&mut objective.constant)).hi;
-    relaxed.rows.push(Row {
-        name: "cutoff".to_owned(),
-        expression: objective,
-        lower: f64::NEG_INFINITY,
-        upper,
-    });
+    relaxed.rows.push(Row::plain("cutoff".to_owned(), f64::NEG_INFINITY, objective, upper));
 
     let mut wanted: Vec<usize> =
         products.iter().flat_map(|&(i, j)| [i, j]).chain(problem.variables.len()..domain.len()).collect();
@@ -107,12 +102,7 @@ fn factors_of(
     }
     for (column, &(i, j)) in (domain.len()..).zip(products) {
         let (expression, name) = (Quadratic::new().plus_product(1.0, i, j), "product".to_owned());
-        confined.rows.push(Row {
-            name,
-            expression,
-            lower: relaxed.lower[column],
-            upper: relaxed.upper[column],
-        });
+        confined.rows.push(Row::plain(name, relaxed.lower[column], expression, relaxed.upper[column]));
     }
     (!domain.is_empty()).then_some(())?;
     Propagator::new(&confined).run(&mut domain, f64::INFINITY, stop).ok()?;

@@ -18,6 +18,7 @@ mod journal;
 mod latest;
 mod new_points;
 mod observer;
+mod opening;
 mod part;
 mod phases;
 mod points;
@@ -29,31 +30,29 @@ mod resume;
 mod run;
 mod schedule;
 mod singular;
-mod squares;
 mod start;
 mod state;
 mod tree;
 mod within_tolerance;
+mod written_ray;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use crate::heuristics::Candidate;
-use crate::memory::{self, Footprint, Meter};
+use crate::memory;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Event, Outcome, Progress, SolveError};
-use crate::reformulation::StandIn;
-use crate::search::checkpoint::Checkpoint;
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
 use conclusion::{Answer, Conclusion};
-use files::RunFiles;
 pub(crate) use latest::LatestResult;
 use latest::ResultPublisher;
 use new_points::PointReporter;
 use observer::Observer;
+use opening::Opening;
 use progress::ProgressReporter;
 pub(crate) use ranks::serve;
 use run::Run;
@@ -129,26 +128,13 @@ fn solve_watched(
     let (started, stop) = (Instant::now(), StopSignal::new(options.cancel.clone(), options.time_limit));
     validate(problem, options, link.is_some())?;
     latest.set_variable_count(problem.variables.len());
-    if let Some(lifted) = squares::lifted(problem, options) {
-        let options_for_lifted =
-            Options { time_limit: stop.remaining(), ..squares::options_for(problem, options) };
-        let outcome = solve_watched(link, &lifted, &options_for_lifted, latest, watch)?;
-        return Ok(squares::as_written(outcome, problem, &lifted, options));
-    }
-    let stand_in = match memory::attempt(options.memory_limit, &stop, || stand_in_with_room(problem)) {
-        Ok(stand_in) => stand_in,
+    // Nothing may end the process between the first changes to the two files.
+    let open = || opening::open(problem, options, || latest.withhold());
+    let Opening { stand_in, resumed, mut files } = match memory::attempt(options.memory_limit, &stop, open) {
+        Ok(opening) => opening?,
         Err(reason) => return Ok(Outcome { elapsed: started.elapsed(), ..latest::empty_outcome(reason) }),
     };
-    let searched = stand_in.as_ref().map_or(problem, |stand_in| &stand_in.problem);
-    let load = |path: &std::path::PathBuf| {
-        Checkpoint::load(path, searched).map_err(|cause| files::not_resumed(path, cause))
-    };
-    let resumed = options.resume.as_ref().map(load).transpose()?;
-    if options.proof.is_some() || options.checkpoint.is_some() {
-        // Nothing may end the process between the first changes to the two files.
-        latest.withhold();
-    }
-    let (mut files, sense) = (RunFiles::open(searched, options, resumed.as_ref())?, problem.sense);
+    let sense = problem.sense;
     let mut publisher =
         ResultPublisher { latest, sense, options, files: files.clone(), has_ranks: link.is_some() };
     let mut reporter = ProgressReporter::new(watch.progress, sense, started);
@@ -159,7 +145,7 @@ fn solve_watched(
     observers.extend(files.as_mut().map(|files| files as &mut dyn Observer));
 
     let mut run = Run::new(options, stop, link, observers);
-    let mut state = State::of(problem, stand_in.clone(), options);
+    let mut state = State::of(Arc::clone(&stand_in), options);
     let conclusion = phases::guarded(|| match phases::solve_exactly(&mut run, &mut state, resumed)? {
         Conclusion::Infeasible => within_tolerance::search(&mut run, &mut state),
         Conclusion::NumericallyOptimal(reason) => singular::bound_by_tree(&mut run, &mut state, reason),
@@ -167,24 +153,13 @@ fn solve_watched(
     })?;
     latest.withhold();
     let answer = conclusion::answer(&mut run, state, conclusion, sense);
-    let Answer { mut outcome, ray, .. } = exact_search::settle(&mut run, problem, stand_in.clone(), answer)?;
+    let Answer { mut outcome, ray, .. } = exact_search::settle(&mut run, sense, stand_in, answer)?;
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {
         files.close(&mut outcome, ray);
     }
     outcome.solution.iter_mut().for_each(|point| point.truncate(problem.variables.len()));
     Ok(outcome)
-}
-
-/// Also asks for the memory of the copy that the solve begins with.
-fn stand_in_with_room(problem: &Problem) -> Option<Arc<StandIn>> {
-    if problem.has_constructs() {
-        memory::require(2 * Footprint::COPY.of(problem));
-    }
-    let mut meter = Meter::default();
-    let stand_in = StandIn::watched(problem, move || meter.require(2 * Footprint::COPY.row)).map(Arc::new);
-    memory::require_to_finish(Footprint::COPY.of(stand_in.as_ref().map_or(problem, |it| &it.problem)));
-    stand_in
 }
 
 fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(), SolveError> {

@@ -13,7 +13,7 @@ use crate::search::Tally;
 /// holds only in the stand-in.
 pub(super) fn for_user(problem: &Problem, found: Candidate, tolerance: f64) -> Option<Point> {
     let Candidate { value, point: mut values } = found;
-    if values.len() == problem.variables.len() {
+    if values.len() == problem.variables.len() && problem.sources().next().is_none() {
         return Some(Point { objective: problem.sense.sign() * value + 0.0, values });
     }
     values.truncate(problem.variables.len());

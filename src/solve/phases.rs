@@ -7,7 +7,7 @@ use super::convex_root::{self, Root};
 use super::observer::Observer;
 use super::run::Run;
 use super::state::State;
-use super::{box_bound, first_points, resume, schedule, start};
+use super::{box_bound, first_points, resume, schedule, start, written_ray};
 use crate::model::Sense;
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -74,6 +74,9 @@ pub(super) fn solve_exactly(
     if !run.stop.has_fired() {
         state.trail = trail.bytes().to_vec();
         run.tell(|observer| observer.prepared(state));
+    }
+    if let Some(ray) = written_ray::find(state, &run.stop) {
+        return Ok(Conclusion::UnboundedAside(Some(ray)));
     }
     schedule::search_parts(run, state)
 }

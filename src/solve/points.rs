@@ -98,19 +98,18 @@ impl Points {
                 })
             } else {
                 let plain = Arc::clone(&component.plain);
-                let stand_in = referee.stand_in.filter(|_| components.len() <= MOST_MENDED_PARTS);
-                let own = stand_in
-                    .as_ref()
-                    .map(|stand_in| own_constraints(&stand_in.written, components, component));
+                let stand_in = referee.stand_in;
+                let own = (stand_in.written())
+                    .filter(|_| stand_in.has_constructs() && components.len() <= MOST_MENDED_PARTS)
+                    .map(|written| own_constraints(written, components, component));
                 Box::new(move |point| {
                     let value = value_if_feasible(&plain, &back.unscaled(point), tolerance)?;
-                    let Some((stand_in, own)) = stand_in.as_ref().zip(own.as_ref()) else {
+                    let Some((written, own)) = stand_in.written().zip(own.as_ref()) else {
                         return Some(value);
                     };
                     let holds = |whole: &[f64]| {
-                        own.iter().all(|&k| {
-                            stand_in.written.constructs.constraints[k].rule.miss(whole).size <= tolerance
-                        })
+                        own.iter()
+                            .all(|&k| written.constructs.constraints[k].rule.miss(whole).size <= tolerance)
                     };
                     let whole = postsolve.restore(back.placed(point));
                     let mended = stand_in.mended(&whole);

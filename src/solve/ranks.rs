@@ -13,6 +13,7 @@ pub(super) fn invitation(state: &State, part: usize, options: &Options, stop: &S
     Invitation {
         problem: (*state.whole).clone(),
         variable_names: state.whole.variables.iter().map(|variable| variable.name.clone()).collect(),
+        loosened_equalities: state.whole.rows.iter().map(|row| row.is_loosened_equality).collect(),
         options: Options { time_limit: stop.remaining(), ..options.clone() },
         trail: state.trail.clone(),
         part,
@@ -28,7 +29,8 @@ pub(crate) fn serve(link: &dyn Link, cancel: CancelToken) {
 }
 
 fn task_of(invitation: Invitation, link: &dyn Link, cancel: CancelToken) -> Result<Task, String> {
-    let Invitation { mut problem, variable_names, options, trail, part } = invitation;
+    let Invitation { mut problem, variable_names, loosened_equalities, options, trail, part } = invitation;
+    problem.rows.iter_mut().zip(loosened_equalities).for_each(|(row, flag)| row.is_loosened_equality = flag);
     problem.variables.iter_mut().zip(variable_names).for_each(|(variable, name)| variable.name = name);
     let stop = StopSignal::new(cancel.clone(), options.time_limit);
     let options = Options { seed: options.seed.wrapping_add(link.rank() as u64), cancel, ..options };

@@ -42,10 +42,11 @@ pub(super) fn complete(run: &mut Run, state: &State) -> Option<Vec<f64>> {
     }
     let tolerance = options.feasibility_tolerance;
     let mut fault = variable_fault(whole, &options.start, tolerance);
-    let (written, point) = (state.points.referee.written(), state.points.referee.lifted(point));
-    let is_full = is_given[..written.variables.len()].iter().all(|&given| given);
+    let (referee, stand_in) = (&state.points.referee, &state.points.referee.stand_in);
+    let point = stand_in.extended(&point);
+    let is_full = is_given[..stand_in.visible(&point).len()].iter().all(|&given| given);
     if fault.is_none() && !best.offer(&point) && is_full {
-        fault = Some(row_fault(written, &point[..written.variables.len()]));
+        fault = Some(row_fault(&referee.written(), stand_in.visible(&point)));
     }
     if fault.is_none() && !is_full && !domain.is_empty() {
         let rest = Arc::new(with_fixed(whole, &options.start));

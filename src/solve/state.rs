@@ -38,19 +38,14 @@ pub(super) struct Aside {
 }
 
 impl State {
-    /// For a minimised problem without constructs.
+    /// For a minimised formulation that is its own model.
     pub fn new(whole: Arc<Problem>, options: &Options) -> Self {
-        Self::under(Referee { whole, stand_in: None, tolerance: options.feasibility_tolerance })
+        Self::of(Arc::new(StandIn::itself(whole)), options)
     }
 
-    /// For any problem, with its stand-in if it needs one.
-    pub fn of(problem: &Problem, stand_in: Option<Arc<StandIn>>, options: &Options) -> Self {
-        let whole = Arc::new(stand_in.as_ref().map_or(problem, |stand_in| &stand_in.problem).minimized());
-        Self::under(Referee { whole, stand_in, tolerance: options.feasibility_tolerance })
-    }
-
-    fn under(referee: Referee) -> Self {
-        let (whole, points) = (Arc::clone(&referee.whole), Points::new(referee));
+    pub fn of(stand_in: Arc<StandIn>, options: &Options) -> Self {
+        let whole = Arc::clone(&stand_in.formulation);
+        let points = Points::new(Referee { stand_in, tolerance: options.feasibility_tolerance });
         let aside = Aside { nodes: 0, earlier_nodes: 0, bound: f64::NEG_INFINITY };
         Self { whole, points, parts: Vec::new(), trail: Vec::new(), aside, is_singular: false }
     }
@@ -81,7 +76,7 @@ impl State {
         let as_written = AsWritten {
             objective: &self.whole.objective,
             restore: &restore,
-            needs_exact_origin: self.points.referee.stand_in.is_some(),
+            needs_exact_origin: self.points.referee.stand_in.has_constructs(),
         };
         ray::find(problem, as_written, &self.parts[index].incumbent, effort, options, stop)
     }

@@ -7,7 +7,7 @@ use super::conclusion::{Answer, Conclusion};
 use super::phases::solve_within;
 use super::run::Run;
 use super::state::State;
-use crate::model::{Constraint, Expression, Function, Interval, Problem, Quadratic, Rule, Variable};
+use crate::model::{Constraint, Expression, Interval, Problem, Quadratic, Rule, Variable};
 use crate::options::Options;
 use crate::outcome::{SolveError, Status};
 use crate::reformulation::StandIn;
@@ -29,10 +29,13 @@ fn widened(problem: &Problem, margin: f64) -> Problem {
     };
     let mut wide = problem.clone();
     wide.variables.iter_mut().for_each(|variable| widen(&mut variable.lower, &mut variable.upper));
-    wide.rows.iter_mut().for_each(|row| widen(&mut row.lower, &mut row.upper));
+    for row in &mut wide.rows {
+        widen(&mut row.lower, &mut row.upper);
+        row.source.iter_mut().for_each(|source| widen(&mut source.lower, &mut source.upper));
+    }
     for Constraint { rule, .. } in &mut wide.constructs.constraints {
         if let Rule::Function { result, function } = rule
-            && !matches!(function, Function::PiecewiseLinear(..) | Function::PiecewiseLinearWithGaps(..))
+            && function.as_piecewise().is_none()
         {
             let expression = function.expression() - Expression::variable(*result);
             *rule = Rule::Nonlinear { lower: 0.0, expression, upper: 0.0 };
@@ -69,7 +72,7 @@ fn eased(problem: &Problem, margin: f64) -> Problem {
         .zip(&problem.variables)
         .for_each(|(variable, given)| keep_sign(variable, given));
     for (row, given) in eased.rows.iter_mut().zip(&problem.rows).filter(|(_, row)| row.lower == row.upper) {
-        (row.lower, row.upper) = (given.lower, given.upper);
+        row.clone_from(given);
     }
     eased
 }
@@ -94,7 +97,8 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
     state.forget_parts();
     run.tell(|observer| observer.rearranged(state));
     let (referee, written) = (state.points.referee.clone(), state.points.referee.written().minimized());
-    let mut rows_only = Problem { objective: Quadratic::new(), ..widened(&written, tolerance) };
+    let mut rows_only =
+        Problem { objective: Quadratic::new(), objective_source: None, ..widened(&written, tolerance) };
     // Its domain still counts.
     rows_only.constructs.objective = rows_only.constructs.objective.map(|objective| objective * 0.0);
     if state.points.best.best().is_none()
@@ -106,12 +110,13 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
         let inner_tolerance = 0.5 * tolerance * (1.0 - share);
         let wide = give_way(&written, share * tolerance);
         let Answer { outcome, ray, .. } = solve_aside(run, state, wide, inner_tolerance)?;
-        let has_point = outcome.solution.is_some_and(|point| state.points.best.offer(&referee.lifted(point)));
+        let has_point =
+            outcome.solution.is_some_and(|point| state.points.best.offer(&referee.stand_in.extended(&point)));
         match (outcome.status, stop_of(outcome.status)) {
             (Status::Optimal | Status::NumericallyOptimal, _) if has_point => break,
-            // The ray of another stand-in says nothing in this one.
+            // Along the ray, a construct could magnify what the widening has given.
             (Status::Unbounded, _) => {
-                return Ok(Conclusion::UnboundedAside(ray.filter(|_| referee.stand_in.is_none())));
+                return Ok(Conclusion::UnboundedAside(ray.filter(|_| !written.has_constructs())));
             }
             (_, Some(reason)) => return Ok(Conclusion::Stopped(reason)),
             (Status::Unproven, _) if has_point => {
@@ -131,7 +136,7 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Conclusion, Sol
             None => Conclusion::Unproven(reason.to_owned()),
         });
     };
-    let violation = referee.violation(&best.point);
+    let violation = referee.stand_in.violation(&best.point);
     log::warn!(
         "no point satisfies the model exactly; this one misses by {violation:.1e}, within the tolerance"
     );
@@ -153,7 +158,7 @@ fn solve_aside(
         start: Vec::new(),
         ..run.options.clone()
     };
-    let inner = State::of(&problem, StandIn::of(&problem).map(Arc::new), &options);
+    let inner = State::of(Arc::new(StandIn::of(&problem, tolerance)), &options);
     let answer = solve_within(run, state.total(None), inner, &options)?;
     state.aside.nodes += answer.outcome.nodes;
     Ok(answer)

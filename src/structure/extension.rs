@@ -87,7 +87,7 @@ fn incomplete_multiples(
 
 /// The pairs of inequalities whose product has all its columns, and not too many.
 pub(super) fn row_pairs(problem: &Problem, multiples: &[(usize, usize)]) -> Vec<(usize, usize)> {
-    let is_inequality = |row: &Row| row.lower != row.upper;
+    let is_inequality = |row: &Row| !row.is_equality();
     let mut led_by = vec![Vec::new(); problem.variables.len()];
     for (index, row) in linear_rows(problem).filter(|(_, row)| is_inequality(row)) {
         led_by[row.expression.linear[0].0].push(index);
@@ -125,7 +125,7 @@ pub(super) fn multiples(
 ) -> Vec<(usize, usize)> {
     let (mut multiples, mut terms) = (Vec::new(), 0);
     let mut rows: Vec<_> = linear_rows(problem).collect();
-    rows.sort_by_key(|(_, row)| row.lower != row.upper);
+    rows.sort_by_key(|(_, row)| !row.is_equality());
     for (index, row) in rows {
         if terms > MOST_MULTIPLE_TERMS || stop.has_fired() {
             break;

@@ -7,7 +7,7 @@ use super::convex::{self, Block};
 use super::forms::{Form, Pull, sided_forms};
 use super::switches::{Switch, switches};
 use super::{Conic, Model, extension};
-use crate::lifted::{Coordinates, Direction, Lifting};
+use crate::lifted::{Coordinates, Direction, Lifting, Origin};
 use crate::memory::Footprint;
 use crate::model::{Problem, Quadratic};
 use crate::stop::StopSignal;
@@ -41,6 +41,11 @@ pub(crate) struct Structure {
 }
 
 impl Structure {
+    /// The multiples that are zero, but for their rows' slack.
+    pub fn equality_multiples(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.multiples.iter().copied().filter(|&pair| Origin::has_multiple(&self.model.problem, pair))
+    }
+
     /// Lifts the model's products, then those that only cuts use, then the squares of its convex blocks.
     pub fn new(model: &Arc<Model>, stop: &StopSignal) -> Self {
         Footprint { variable: 48, row: 2, linear_term: 0, product: 200 }.require(&model.problem);

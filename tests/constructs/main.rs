@@ -2,6 +2,7 @@
 
 mod algebra;
 mod choices;
+mod edges;
 mod files;
 
 use saddlebound::{Options, Outcome, Problem, Status, check_point, check_proof};

@@ -142,11 +142,11 @@ fn an_unbounded_model_is_proved_so() {
 #[test]
 fn an_unreadable_file_exits_with_2() {
     let newer = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&newer, b"SBPROOF\n\x03").unwrap();
+    std::fs::write(&newer, b"SBPROOF\n\x04").unwrap();
     let cases = [
         (stored("absent"), "absent"),
         (stored("box.lp"), "not a Saddlebound proof"),
-        (newer.path().into(), "version 3"),
+        (newer.path().into(), "version 4"),
     ];
     for (proof, cause) in cases {
         let (code, text, log) = run("check", "box.lp", &proof, &[]);

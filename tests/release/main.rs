@@ -3,12 +3,13 @@
 //! Each version's folder has a search of `model.lp` that a node limit stopped, without a proof and with one.
 
 mod constructs;
+mod corrected;
 mod program;
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use flate2::read::GzDecoder;
 use serde_json::Value;
@@ -37,11 +38,15 @@ fn copy_of(name: &str) -> TempDir {
     folder
 }
 
+fn output(folder: &TempDir, line: &str) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_saddlebound"));
+    command.args(line.split_whitespace()).arg("--json").current_dir(folder).output().unwrap()
+}
+
 /// The result and the log of a command that succeeds.
 #[track_caller]
 fn run(folder: &TempDir, line: &str) -> (Value, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_saddlebound"));
-    let output = command.args(line.split_whitespace()).arg("--json").current_dir(folder).output().unwrap();
+    let output = output(folder, line);
     assert!(output.status.success(), "{line}: {output:?}");
     (serde_json::from_slice(&output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
 }

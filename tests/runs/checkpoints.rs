@@ -108,3 +108,25 @@ fn a_checkpoint_of_version_1_resumes_under_any_presolve() {
         assert_consistent(&json(&resumed, 0), &whole);
     }
 }
+
+#[test]
+fn a_checkpoint_goes_on_only_with_its_own_undamaged_proof() {
+    let folder = Folder::with_box(22);
+    let solve = |line: &str| folder.run(&format!("solve box.lp --quiet --threads 1 --bound b-mc {line}"));
+    assert!(solve("--node-limit 2 --checkpoint a.ckpt --proof a.proof").status.success());
+    // These runs take the same steps as the first, and more.
+    assert!(solve("--proof whole.proof").status.success());
+    assert!(solve("--checkpoint b.ckpt --proof b.proof").status.success());
+    let mut damaged = std::fs::read(folder.path("a.proof")).unwrap();
+    damaged[60] ^= 1;
+    std::fs::write(folder.path("damaged.proof"), damaged).unwrap();
+    for proof in ["whole.proof", "b.proof", "damaged.proof"] {
+        let files = || [proof, "a.ckpt"].map(|name| std::fs::read(folder.path(name)).unwrap());
+        let (before, refused) =
+            (files(), solve(&format!("--resume a.ckpt --checkpoint a.ckpt --proof {proof}")));
+        assert_eq!(refused.status.code(), Some(2), "{proof}: {refused:?}");
+        assert!(files() == before && String::from_utf8_lossy(&refused.stderr).contains(proof), "{refused:?}");
+    }
+    assert!(solve("--resume a.ckpt --proof a.proof").status.success());
+    assert_eq!(json(&folder.run("check box.lp --proof a.proof --json"), 0)["status"], "optimal");
+}

@@ -24,7 +24,8 @@ pub(crate) struct LinearRow {
 impl LinearRow {
     /// A row's linear part.
     pub fn of(row: &Row) -> Self {
-        Self { lower: row.lower, terms: row.expression.linear.clone(), upper: row.upper }
+        let (lower, upper) = row.target();
+        Self { lower, terms: row.expression.linear.clone(), upper }
     }
 }
 

@@ -59,8 +59,8 @@ impl Scaled {
             }
             if entries.len() > known {
                 origins.push(i);
-                lower.push(row.lower - fixed);
-                upper.push(row.upper - fixed);
+                lower.push(row.target().0 - fixed);
+                upper.push(row.target().1 - fixed);
             }
         }
         let matrix = Symmetric::new(origins.len(), entries.iter().copied());

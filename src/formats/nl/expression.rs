@@ -1,4 +1,4 @@
-//! Expressions in prefix order, multiplied out if they are quadratic.
+//! Expressions in prefix order. A quadratic one is also multiplied out, for the terms that a `Problem` shows.
 //! The stack is on the heap, as they can be nested very deeply.
 
 use rustc_hash::FxHashMap;
@@ -20,7 +20,8 @@ struct Pending {
 
 /// What a row or an objective holds beside its linear terms.
 pub(super) enum Body {
-    Quadratic(Polynomial),
+    /// Normalised, and with its source if it needs one.
+    Quadratic(Polynomial, Option<Expression>),
     Nonlinear(Expression),
 }
 
@@ -29,13 +30,15 @@ pub(super) struct Expander {
     /// The defined variables that are quadratic, multiplied out.
     defined: FxHashMap<usize, Polynomial>,
     budget: Budget,
+    /// For the nodes that are copied out of defined variables.
+    tree_budget: Budget,
     pub trees: Trees,
 }
 
 impl Expander {
     pub fn new(variables: usize, file_size: usize) -> Self {
-        let (budget, trees) = (Budget::for_file_of(file_size), Trees::new(variables));
-        Self { variables, defined: FxHashMap::default(), budget, trees }
+        let [budget, tree_budget] = [file_size; 2].map(Budget::for_file_of);
+        Self { variables, defined: FxHashMap::default(), budget, tree_budget, trees: Trees::new(variables) }
     }
 
     /// A variable of the model, or one that the file has defined.
@@ -67,22 +70,26 @@ impl Expander {
         let whole =
             self.trees.graph.apply(model::Operator::Sum, terms).map_err(|cause| scanner.fault(cause))?;
         self.trees.defined.insert(j, whole);
-        self.defined.extend(sum.map(|sum| (j, sum.normalized())));
+        self.defined.extend(sum.map(|sum| (j, sum.settled())));
         Ok(())
     }
 
     /// `owner` names the row or objective in messages.
     pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: &dyn Fn() -> String) -> Parsed<Body> {
         let (start, kept) = (scanner.clone(), self.trees.graph.nodes.len());
-        if let Some(polynomial) = self.expand(scanner, owner)? {
-            return Ok(Body::Quadratic(polynomial));
-        }
+        let polynomial = match self.expand(scanner, owner)?.map(Polynomial::normalized) {
+            Some(polynomial) if !polynomial.needs_source => return Ok(Body::Quadratic(polynomial, None)),
+            other => other,
+        };
         *scanner = start;
         let root = self.trees.read(scanner, owner)?;
         let expression = self.trees.graph.expression(root);
         self.trees.graph.nodes.truncate(kept);
-        self.budget.spend(expression.nodes.len()).map_err(|cause| scanner.fault(cause))?;
-        Ok(Body::Nonlinear(expression))
+        self.tree_budget.spend(expression.nodes.len()).map_err(|cause| scanner.fault(cause))?;
+        Ok(match polynomial {
+            Some(polynomial) => Body::Quadratic(polynomial, Some(expression)),
+            None => Body::Nonlinear(expression),
+        })
     }
 
     /// `None`, from somewhere inside the expression, if that is not quadratic.

@@ -9,7 +9,8 @@ use crate::model::{Domain, Expression, Quadratic, SumOfSquares};
 pub(super) struct Function {
     /// Zero where the expression is nonlinear.
     pub expression: Option<Quadratic>,
-    /// The expression with its squares as the file wrote them, if it has any.
+    source: Option<Expression>,
+    /// What old files need of the expression's squares, if it has any.
     written: Option<SumOfSquares>,
     pub nonlinear: Option<Expression>,
     pub linear: Vec<(usize, f64)>,
@@ -29,9 +30,9 @@ impl Function {
 
     pub fn set_body(&mut self, body: Body) {
         match body {
-            Body::Quadratic(polynomial) => {
+            Body::Quadratic(polynomial, source) => {
                 let (expanded, written) = polynomial.into_both_forms();
-                (self.expression, self.written) = (Some(expanded), written);
+                (self.expression, self.source, self.written) = (Some(expanded), source, written);
             }
             Body::Nonlinear(expression) => {
                 (self.expression, self.nonlinear) = (Some(Quadratic::new()), Some(expression));
@@ -39,7 +40,14 @@ impl Function {
         }
     }
 
-    /// Its quadratic part multiplied out, and as written if those differ by more than a trifle on `domain`.
+    /// All of it as it was written, if it is quadratic and its terms may differ from that.
+    pub fn take_source(&mut self) -> Option<Expression> {
+        let source = self.source.take()?;
+        let linear = Quadratic { linear: self.linear.clone(), ..Quadratic::new() }.normalized();
+        Some(if linear.linear.is_empty() { source } else { source + linear })
+    }
+
+    /// Its quadratic part multiplied out, and the squares that old files keep of it on `domain`.
     pub fn quadratic(self, domain: &Domain) -> (Quadratic, Option<SumOfSquares>) {
         let mut whole = self.expression.unwrap_or_default();
         let mut written = self.written.filter(|written| !written.is_close_to(&whole, domain));
@@ -48,7 +56,7 @@ impl Function {
         (whole, written)
     }
 
-    /// All of it, as it was written.
+    /// All of it, but with a quadratic expression multiplied out, its squares aside.
     pub fn into_expression(self) -> Expression {
         let plain = || SumOfSquares { rest: self.expression.unwrap_or_default(), squares: Vec::new() };
         let SumOfSquares { mut rest, squares } = self.written.unwrap_or_else(plain);

@@ -1,15 +1,25 @@
 //! Arithmetic on polynomials of degree at most 2, in time that grows with the result only.
 
 use crate::formats::limits::MOST_EXPANDED_TERMS;
-use crate::model::{Quadratic, SumOfSquares};
+use crate::model::{Interval, Quadratic, SumOfSquares, cancels};
 
 /// The sign is kept apart, so that a long chain of subtractions does not rewrite its terms each time.
 #[derive(Clone, Default)]
 pub(super) struct Polynomial {
     terms: Quadratic,
-    /// The same without multiplying out its squares of sums, if it has any.
+    /// The same without multiplying out its squares of sums, if it has any. Only old files need it.
     written: Option<Box<SumOfSquares>>,
     is_negated: bool,
+    /// Whether the terms may not be what was written, or hide that it was a product of sums.
+    pub needs_source: bool,
+}
+
+fn is_rounded(result: Interval) -> bool {
+    result.lo < result.hi
+}
+
+fn sum_needs_source(a: f64, b: f64) -> bool {
+    is_rounded(Interval::point(a) + b) || cancels(a, b)
 }
 
 /// Why an expression is not multiplied out.
@@ -41,7 +51,7 @@ impl Budget {
 
 impl From<Quadratic> for Polynomial {
     fn from(terms: Quadratic) -> Self {
-        Self { terms, written: None, is_negated: false }
+        Self { terms, ..Self::default() }
     }
 }
 
@@ -59,21 +69,23 @@ impl Polynomial {
     }
 
     /// With repeats added up, so that terms which cancel no longer count towards the degree.
-    pub fn into_quadratic(self) -> Quadratic {
-        (if self.is_negated { self.terms.scaled(-1.0) } else { self.terms }).normalized()
-    }
-
-    /// As [`into_quadratic`](Self::into_quadratic), with the form in which the file wrote it if that has squares.
-    pub fn into_both_forms(mut self) -> (Quadratic, Option<SumOfSquares>) {
-        let (sign, mut written) = (self.sign(), self.written.take());
-        written.iter_mut().for_each(|written| written.map(|c| sign * c));
-        (self.into_quadratic(), written.map(|written| *written))
-    }
-
-    /// With repeats added up.
     pub fn normalized(self) -> Self {
-        let (terms, written) = self.into_both_forms();
-        Self { written: written.filter(|_| !terms.is_linear()).map(Box::new), terms, is_negated: false }
+        let (sign, Self { terms, mut written, is_negated, needs_source }) = (self.sign(), self);
+        written.iter_mut().for_each(|written| written.map(|c| sign * c));
+        let terms = (if is_negated { terms.scaled(-1.0) } else { terms }).sorted();
+        let needs_source = needs_source || terms.has_repeats(sum_needs_source);
+        Self { terms: terms.normalized(), written, is_negated: false, needs_source }
+    }
+
+    /// As [`normalized`](Self::normalized), for an operand. Squares that have cancelled are forgotten.
+    pub fn settled(self) -> Self {
+        let normalized = self.normalized();
+        Self { written: normalized.written.filter(|_| !normalized.terms.is_linear()), ..normalized }
+    }
+
+    /// Of a normalised polynomial: its terms, and its squares if it has any.
+    pub fn into_both_forms(self) -> (Quadratic, Option<SumOfSquares>) {
+        (self.terms, self.written.map(|written| *written))
     }
 
     /// The terms that a copy takes.
@@ -86,7 +98,7 @@ impl Polynomial {
     }
 
     fn into_constant(self) -> Option<f64> {
-        Self::from(self.into_quadratic()).as_constant()
+        self.normalized().as_constant()
     }
 
     pub fn negated(self) -> Self {
@@ -103,14 +115,20 @@ impl Polynomial {
             let squares = short.written.into_iter().flat_map(|written| written.squares);
             sum.squares.extend(squares.map(|(weight, form)| (sign * weight, form)));
         }
+        long.needs_source |=
+            short.needs_source || sum_needs_source(long.terms.constant, sign * short.terms.constant);
         long.terms.add_multiple(sign, &short.terms);
         long
     }
 
-    fn mapped(mut self, budget: &mut Budget, change: impl Fn(f64) -> f64) -> Result<Self, Snag> {
+    /// Multiplies it by `factor`, or divides it.
+    fn scaled(mut self, factor: f64, divides: bool, budget: &mut Budget) -> Result<Self, Snag> {
         budget.spend(self.len())?;
-        self.terms.map(&change);
-        self.written.iter_mut().for_each(|written| written.map(&change));
+        let exact = |c: f64| if divides { Interval::point(c) / factor } else { Interval::point(c) * factor };
+        self.needs_source = self.needs_source || self.terms.coefficients().map(exact).any(is_rounded);
+        let change = |c: f64| if divides { c / factor } else { c * factor };
+        self.terms.map(change);
+        self.written.iter_mut().for_each(|written| written.map(change));
         self.checked()
     }
 
@@ -124,14 +142,15 @@ impl Polynomial {
     }
 
     pub fn times(self, other: Self, budget: &mut Budget) -> Result<Self, Snag> {
+        let needs_source = self.needs_source || other.needs_source;
         match (self.as_constant(), other.as_constant()) {
-            (Some(factor), _) => other.mapped(budget, |c| c * factor),
-            (_, Some(factor)) => self.mapped(budget, |c| c * factor),
-            _ => self.normalized().product(other.normalized(), budget),
+            (Some(factor), _) => Self { needs_source, ..other }.scaled(factor, false, budget),
+            (_, Some(factor)) => Self { needs_source, ..self }.scaled(factor, false, budget),
+            _ => self.settled().product(other.settled(), budget),
         }
     }
 
-    /// Both factors are [`normalized`](Self::normalized).
+    /// Both factors are [`settled`](Self::settled).
     fn product(self, other: Self, budget: &mut Budget) -> Result<Self, Snag> {
         let (first, second) = (&self.terms, &other.terms);
         let degree = |f: &Quadratic| if f.is_linear() { usize::from(!f.linear.is_empty()) } else { 2 };
@@ -150,16 +169,23 @@ impl Polynomial {
         for (linear, factor) in [(&first.linear, second.constant), (&second.linear, first.constant)] {
             terms.linear.extend(linear.iter().filter(|_| factor != 0.0).map(|&(j, c)| (j, c * factor)));
         }
-        let is_sum = first.linear.len() > 1 || first.constant != 0.0;
+        let is_sum = |factor: &Quadratic| factor.linear.len() > 1 || factor.constant != 0.0;
+        let rounds = |a: f64| second.coefficients().any(|b| is_rounded(Interval::point(a) * b));
+        let needs_source = self.needs_source
+            || other.needs_source
+            || is_sum(first) && is_sum(second)
+            || first.coefficients().any(rounds);
         let square = || SumOfSquares { rest: Quadratic::new(), squares: vec![(1.0, first.clone())] };
-        let written = (is_sum && first == second).then(square).map(Box::new);
-        Self { terms, written, is_negated: false }.checked()
+        let written = (is_sum(first) && first == second).then(square).map(Box::new);
+        Self { terms, written, is_negated: false, needs_source }.checked()
     }
 
     pub fn over(self, divisor: Self, budget: &mut Budget) -> Result<Self, Snag> {
-        match divisor.checked()?.into_constant() {
+        let divisor = divisor.checked()?.normalized();
+        let needs_source = self.needs_source || divisor.needs_source;
+        match divisor.as_constant() {
             Some(0.0) => Err("division by zero".to_owned().into()),
-            Some(divisor) => self.mapped(budget, |c| c / divisor),
+            Some(divisor) => Self { needs_source, ..self }.scaled(divisor, true, budget),
             None => Err(Snag::NotQuadratic),
         }
     }

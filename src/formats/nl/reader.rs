@@ -1,6 +1,7 @@
 //! The segments of a `.nl` file, which may come in any order.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +16,7 @@ use super::stub::Stub;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
 use crate::formats::{builder, names};
-use crate::model::{Place, Problem, Quadratic, Sense};
+use crate::model::{Place, Problem, Quadratic, Sense, Source};
 
 /// Nothing is allocated for the header's counts: only for what the segments hold.
 struct Reader<'a> {
@@ -244,18 +245,23 @@ impl Reader<'_> {
         self.expander.trees.graph.warn(warnings);
         let mut objective = self.chosen.and_then(|i| self.objectives.remove(&i)).unwrap_or_default();
         let (domain, nonlinear) = (problem.domain(), objective.nonlinear.take());
+        let source = objective.take_source().map(Arc::new);
         let (objective, written) = objective.quadratic(&domain);
         builder::set_objective(&mut problem, self.sense, objective)
             .map_err(|cause| self.scanner.fault(cause))?;
-        problem.constructs.objective = nonlinear;
-        problem.written.extend(written.map(|written| (Place::Objective, written)));
+        (problem.constructs.objective, problem.objective_source) = (nonlinear, source);
+        problem.frozen.squares.extend(written.map(|written| (Place::Objective, written)));
         let mut construct_rows = Vec::new();
         for (i, sides) in self.sides.into_iter().enumerate() {
             limits.step()?;
-            let (row, name) = (self.rows.remove(&i).unwrap_or_default(), self.names.row(i));
+            let (mut row, name) = (self.rows.remove(&i).unwrap_or_default(), self.names.row(i));
+            let source = row.take_source();
             construct_rows.extend((self.partners.contains_key(&i) || row.nonlinear.is_some()).then_some(i));
             if let Some(partner) = self.partners.get(&i) {
-                problem.add_constraint(name, partner.rule(row.into_expression(), &problem));
+                let mut body = row.into_expression();
+                let frozen = source.map(|source| std::mem::replace(&mut body, source));
+                problem.frozen.bodies.extend(frozen.map(|old| (problem.constructs.constraints.len(), old)));
+                problem.add_constraint(name, partner.rule(body, &problem));
             } else if row.nonlinear.is_some() {
                 problem.add_nonlinear_row(name, sides.0, row.into_expression(), sides.1);
             } else {
@@ -263,7 +269,10 @@ impl Reader<'_> {
                     (row.quadratic(&domain), Place::Row(problem.rows.len(), sides.0, sides.1));
                 builder::add_row(&mut problem, name, sides, row)
                     .map_err(|cause| self.scanner.fault(cause))?;
-                problem.written.extend(written.map(|written| (place, written)));
+                problem.frozen.squares.extend(written.map(|written| (place, written)));
+                if let Some((row, source)) = problem.rows.last_mut().zip(source) {
+                    row.source = Some(Box::new(Source::new(sides.0, source, sides.1)));
+                }
             }
         }
         self.suffixes.add_sets(&mut problem);

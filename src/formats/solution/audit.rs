@@ -1,6 +1,5 @@
 //! What a solution file's values make of the model, by name.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use crate::model::{Constraint, Problem, Rule};
@@ -38,12 +37,16 @@ impl<'a> Audit<'a> {
             let missing = lacking.map(|(variable, _)| variable.name.as_str()).collect();
             return Self { missing, objective: None, worst: None, violations: Vec::new() };
         };
-        let (exact, point) = as_written(problem, &point);
-        let mut violations = all_violations(problem, &exact, &point);
+        let mut violations = all_violations(problem, &point);
         violations.sort_by(|a, b| b.size.total_cmp(&a.size));
         let worst = violations.first().copied();
         violations.retain(|violation| violation.size > tolerance);
-        Self { missing: Vec::new(), objective: Some(exact.objective_value(&point) + 0.0), worst, violations }
+        Self {
+            missing: Vec::new(),
+            objective: Some(problem.objective_value(&point) + 0.0),
+            worst,
+            violations,
+        }
     }
 
     pub fn is_feasible(&self) -> bool {
@@ -51,13 +54,7 @@ impl<'a> Audit<'a> {
     }
 }
 
-/// The problem with the squares that its file wrote, and the same point in it.
-pub(super) fn as_written<'a>(problem: &'a Problem, point: &[f64]) -> (Cow<'a, Problem>, Vec<f64>) {
-    (problem.lifted().map_or(Cow::Borrowed(problem), Cow::Owned), problem.lifted_point(point))
-}
-
-/// The rows are those of `exact`. They are enclosed in an interval, so that rounding cannot hide a violation.
-fn all_violations<'a>(problem: &'a Problem, exact: &Problem, point: &[f64]) -> Vec<Violation<'a>> {
+fn all_violations<'a>(problem: &'a Problem, point: &[f64]) -> Vec<Violation<'a>> {
     let of_variables = problem.variables.iter().zip(point).enumerate().flat_map(|(j, (variable, &value))| {
         let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
         [("bound", problem.bound_excess(j, value)), ("integer", fraction)].map(|(kind, size)| Violation {
@@ -67,16 +64,16 @@ fn all_violations<'a>(problem: &'a Problem, exact: &Problem, point: &[f64]) -> V
             size,
         })
     });
-    let of_rows = problem.rows.iter().zip(&exact.rows).map(|(named, row)| {
-        let size = row.expression.enclose(point).excess(row.lower, row.upper);
-        Violation { kind: "row", name: &named.name, value: row.expression.value(point), size }
+    let of_rows = problem.rows.iter().map(|row| {
+        let miss = row.miss(point);
+        Violation { kind: "row", name: &row.name, value: miss.value, size: miss.size }
     });
     let of_constructs = problem.constructs.constraints.iter().map(|Constraint { name, rule }| {
         let miss = rule.miss(point);
         let kind = if matches!(rule, Rule::Nonlinear { .. }) { "row" } else { rule.label() };
         Violation { kind, name, value: miss.value, size: miss.size }
     });
-    let (value, size) = (exact.objective_value(point), exact.objective_excess(point));
+    let (value, size) = (problem.objective_value(point), problem.objective_excess(point));
     let of_objective = Violation { kind: "domain", name: "objective", value, size };
     of_variables
         .chain(of_rows)

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::assignment::{Assignment, keys};
-use super::audit::as_written;
 use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::model::Problem;
 
@@ -17,9 +16,8 @@ const END: &str = "# End";
 const OBJECTIVE: &str = "# Objective value";
 
 pub(super) fn write(out: &mut dyn Write, problem: &Problem, point: &[f64]) -> io::Result<()> {
-    let (exact, lifted_point) = as_written(problem, point);
     writeln!(out, "{HEADING}{VERSION}")?;
-    writeln!(out, "{OBJECTIVE} = {:?}\n{PROMISE}", exact.objective_value(&lifted_point) + 0.0)?;
+    writeln!(out, "{OBJECTIVE} = {:?}\n{PROMISE}", problem.objective_value(point) + 0.0)?;
     for (name, value) in keys(problem).iter().zip(point) {
         let needs_quotes = name.is_empty()
             || name.starts_with(['#', '"'])

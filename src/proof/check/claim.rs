@@ -2,12 +2,12 @@
 
 use super::number::{Exact, Number};
 use super::{Checked, require};
-use crate::model::{Interval, Problem, Quadratic};
+use crate::model::{Formulation, Interval, Problem, Quadratic, Sense};
 use crate::proof::format::{Claim, Finding};
 
 /// `proved` is the trees' bound on the minimised objective, and `holder` says what keeps it there.
-pub(super) fn check_bound(problem: &Problem, claim: &Claim, proved: f64, holder: &str) -> Checked {
-    let sign = problem.sense.sign();
+pub(super) fn check_bound(sense: Sense, claim: &Claim, proved: f64, holder: &str) -> Checked {
+    let sign = sense.sign();
     let shortfall =
         |claimed: String| format!("the claim is {claimed}, but {holder} has the bound {:?}", sign * proved);
     require(claim.finding != Finding::Infeasible || proved == f64::INFINITY, || {
@@ -21,7 +21,7 @@ pub(super) fn check_bound(problem: &Problem, claim: &Claim, proved: f64, holder:
 
 /// An objective in integer variables alone is its constant plus a multiple of its coefficients' greatest
 /// common divisor, so a bound rises to the next such value. The remainder of floats is exact.
-pub(super) fn on_lattice(problem: &Problem, bound: f64) -> f64 {
+pub(super) fn on_lattice(problem: &Formulation, bound: f64) -> f64 {
     let Quadratic { constant, linear, products } = &problem.objective;
     if !bound.is_finite() || !problem.objective.variables().all(|j| problem.variables[j].integer) {
         return bound;
@@ -47,9 +47,10 @@ pub(super) fn check_point(problem: &Problem, count: usize, claim: &Claim) -> Che
     })?;
 
     let (expression, stated) = (&problem.objective, *objective);
-    let agrees = match problem.constructs.objective {
-        Some(_) => (problem.objective_value(point) - stated).abs() <= allowed_error(stated),
-        None => is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated),
+    let agrees = if problem.constructs.objective.is_some() || problem.objective_source.is_some() {
+        (problem.objective_value(point) - stated).abs() <= allowed_error(stated)
+    } else {
+        is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated)
     };
     require(agrees, || {
         format!("the point's objective is {:?}, and not {objective:?}", problem.objective_value(point))

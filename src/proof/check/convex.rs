@@ -11,7 +11,7 @@ const NUDGES: [f64; 6] = [0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11];
 
 pub(super) fn check(model: &Model, domain: &Domain, step: &Convex) -> Checked {
     require(step.unit > 0.0, || "the unit is not positive".to_owned())?;
-    let cube = Cube::new(model, domain, step.equations.iter().map(|equation| equation.0))?;
+    let cube = Cube::new(model, domain, step)?;
     let mut objective = cube.zero();
     cube.add(&mut objective, Interval::point(1.0) / step.unit, &model.problem.objective);
 

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::model::Model;
 use super::{Checked, require};
 use crate::model::{Domain, Interval, Quadratic};
-use crate::proof::format::MOST_CONVEX_COLUMNS;
+use crate::proof::format::{Convex, MOST_CONVEX_COLUMNS};
 
 /// A quadratic on the cube: the coefficient of `s_i s_j`, indexed by the pair in either order.
 #[derive(Clone)]
@@ -38,7 +38,7 @@ impl IndexMut<(usize, usize)> for Form {
     }
 }
 
-/// How a variable or a row's value maps to the cube. Without a column, it is `middle`.
+/// How a variable or a row's value maps to the cube. Without a column, it lies in `middle`.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     pub column: Option<usize>,
@@ -56,12 +56,12 @@ pub(super) struct Column {
 pub(super) struct Cube {
     pub columns: Vec<Column>,
     pub variables: Vec<Axis>,
-    /// One for each of the rows that it was made with.
+    /// One for each of the step's equations.
     pub values: Vec<Axis>,
 }
 
 impl Cube {
-    pub fn new(model: &Model, domain: &Domain, rows: impl Iterator<Item = usize>) -> Checked<Self> {
+    pub fn new(model: &Model, domain: &Domain, step: &Convex) -> Checked<Self> {
         let mut cube = Self { columns: vec![Column::default()], variables: Vec::new(), values: Vec::new() };
         for j in 0..domain.len() {
             require(domain.is_bounded(j), || format!("`{}` has no finite range", model.name(j)))?;
@@ -69,15 +69,21 @@ impl Cube {
             let axis = cube.axis(domain.interval(j), (!domain.is_fixed(j)).then_some(column));
             cube.variables.push(axis);
         }
-        for row in rows.map(|row| &model.problem.rows[row]) {
-            let (range, is_equality) = (row.expression.range(domain), row.lower == row.upper);
+        for &(index, _) in &step.equations {
+            let row = &model.problem.rows[index];
+            let is_equality = row.lower == row.upper || step.narrow_rows.binary_search(&index).is_ok();
+            let range = row.expression.range(domain);
             let within = Interval::new(range.lo.max(row.lower), range.hi.min(row.upper));
-            let within = if is_equality { Interval::point(row.lower) } else { within };
+            let within = if is_equality { Interval::new(row.lower, row.upper) } else { within };
             let is_usable =
                 row.expression.is_linear() && within.lo <= within.hi && within.magnitude().is_finite();
             require(is_usable, || format!("row `{}` is not linear with a finite range", row.name))?;
             let axis = cube.axis(within, (!is_equality).then(Column::default));
-            cube.values.push(axis);
+            cube.values.push(if row.lower < row.upper && is_equality {
+                Axis { middle: within, ..axis }
+            } else {
+                axis
+            });
         }
         require(cube.order() <= MOST_CONVEX_COLUMNS, || {
             format!("the step has over {MOST_CONVEX_COLUMNS} columns")

@@ -197,7 +197,7 @@ fn exchange(model: &mut Model, groups: &[(usize, Vec<usize>)]) -> Checked {
         }
         let sum = partners.iter().fold(Quadratic::new(), |sum, &j| sum.plus_product(1.0, i, j));
         let name = format!("exchange of {}", model.name(i));
-        rows.push(Row { name, expression: sum.normalized(), lower: f64::NEG_INFINITY, upper: 0.0 });
+        rows.push(Row::plain(name, f64::NEG_INFINITY, sum.normalized(), 0.0));
     }
     model.problem.rows.extend(rows);
     Ok(())

@@ -1,6 +1,6 @@
 //! The parts of the model, each with its tree.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::model::Model;
 use super::node::{Node, Work};
@@ -102,6 +102,11 @@ impl Forest {
             tree.open.remove(&label).ok_or_else(|| format!("no open node has the label {label:016x}"))?;
         self.counts.nodes += 1;
         Ok(Record { label, work: Work::new(model, node), tree, counts: &mut self.counts })
+    }
+
+    /// Of the nodes without a record.
+    pub fn open_labels(&self) -> HashSet<u64> {
+        self.parts.iter().flat_map(|part| &part.tree).flat_map(|tree| tree.open.keys().copied()).collect()
     }
 
     /// The bound on the minimised model, and what keeps it there.

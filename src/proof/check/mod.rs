@@ -1,6 +1,7 @@
-//! The checker. It imports only the model, its stand-in and the file format, and believes nothing in the file.
+//! The checker. It shares the written model and the file format with the solver, and believes nothing in the file.
 //!
-//! Edits turn the model into parts whose optima add up to no more than its own, and a tree bounds a part.
+//! The rewriting turns the model into a formulation whose optimum is no greater. Edits turn that into parts whose
+//! optima add up to no more than its own, and a tree bounds a part.
 //!
 //! Suppose that a feasible point beats the proved bound. Call a point *sought* if it is feasible, beats
 //! that bound, and, where the variables that no row holds are all bounded, cannot be improved by changing
@@ -22,19 +23,23 @@ mod model;
 mod node;
 mod number;
 mod polynomial;
+mod range;
 mod ray;
+mod rewriting;
 mod semidefinite;
 mod symmetry;
 mod terms;
 
+use std::collections::HashSet;
 use std::io::Read;
 
-use super::format::{Claim, DecodeError, Decoder, Header, Item};
-use crate::model::Problem;
-use crate::reformulation::StandIn;
+use super::format::{Claim, DecodeError, Decoder, Finding, Header, Item, Rewriting, frozen_fingerprint};
+use crate::frozen::{self, Reading};
+use crate::model::{Formulation, NEGLIGIBLE, Problem, Slack};
 pub(crate) use examiner::Examiner;
 use forest::Forest;
-pub(crate) use ray::is_exact_ray;
+pub(crate) use ray::Ray;
+pub(crate) use rewriting::frozen::objective_error as frozen_objective_error;
 
 /// `Err` holds the reason for a rejection.
 type Checked<T = ()> = Result<T, String>;
@@ -68,65 +73,144 @@ pub(crate) struct Place {
     pub step: Option<(u64, u64)>,
 }
 
-/// Reads a proof to its end, and checks it against `problem`.
-pub(crate) fn verify(problem: &Problem, proof: impl Read) -> Result<Verified, Failure> {
-    let mut decoder = Decoder::new(proof, problem);
-    let rejected = |reason, place| Failure::Rejected { reason, place };
-    let undecoded = |error, place| match error {
+/// How a proof gets from the model to its formulation.
+enum Way {
+    Recorded(Rewriting, Box<Formulation>),
+    Frozen(Box<Reading>),
+}
+
+fn rejected(reason: String, place: Place) -> Failure {
+    Failure::Rejected { reason, place }
+}
+
+fn undecoded(error: DecodeError, place: Place) -> Failure {
+    match error {
         DecodeError::Unreadable(cause) => Failure::Unreadable(cause),
         DecodeError::Malformed(reason) => rejected(reason, place),
-    };
-    let header = decoder.header().map_err(|error| undecoded(error, Place::default()))?;
-    // Where the model's file wrote sums of squares, the proof may keep them.
-    let lifted = problem.lifted();
-    let mut readings = lifted.iter().chain([problem]).map(|written| (written, StandIn::of(written)));
-    let is_named = |(written, stand_in): &(&Problem, Option<StandIn>)| {
-        Header::of(stand_in.as_ref().map_or(written, |stand_in| &stand_in.problem)) == header
-    };
-    let Some((written, stand_in)) = readings.find(is_named) else {
-        return Err(rejected("the proof was written for another model".to_owned(), Place::default()));
-    };
-    let problem = stand_in.as_ref().map_or(written, |stand_in| &stand_in.problem);
-    let mut forest = Forest::new(problem);
-    loop {
-        let place = Place { byte: decoder.offset(), step: None };
-        decoder.turn_to(forest.problem());
-        let taken = match decoder.item().map_err(|error| undecoded(error, place))? {
-            Item::Part(index) => forest.turn_to(index),
-            Item::Edit(edit) => forest.edit(edit),
-            Item::Node(label) => {
-                let mut record = forest.open(label).map_err(|reason| rejected(reason, place))?;
-                loop {
-                    let place = Place { byte: decoder.offset(), step: Some(record.place()) };
-                    match decoder.item().map_err(|error| undecoded(error, place))? {
-                        Item::Step(step) => {
-                            record.work.apply(step).map_err(|reason| rejected(reason, place))?
-                        }
-                        Item::End(end) => break record.end(end).map_err(|reason| rejected(reason, place))?,
-                        _ => return Err(rejected("a node's record has no end".to_owned(), place)),
-                    }
-                }
-                Ok(())
-            }
-            Item::Step(_) | Item::End(_) => Err("a step or an end belongs to no node".to_owned()),
-            Item::Claim(claim) => {
-                return conclude(written, problem, forest, claim).map_err(|reason| rejected(reason, place));
-            }
-        };
-        taken.map_err(|reason| rejected(reason, place))?;
     }
 }
 
-/// `problem` is `written`, or its stand-in.
-fn conclude(written: &Problem, problem: &Problem, mut forest: Forest, claim: Claim) -> Checked<Verified> {
-    let (proved, holder) = forest.conclude();
-    claim::check_bound(problem, &claim, proved, holder)?;
-    let worst_violation = match &claim.ray {
-        // An error in an auxiliary variable may grow along the ray.
-        Some(path) if written.has_constructs() => Some(ray::check(problem, path, 0.0)?),
-        Some(path) => Some(ray::check(problem, path, claim.feasibility_tolerance)?),
-        None => claim::check_point(written, problem.variables.len(), &claim)?,
+/// Reads a proof to its end, and checks it against `problem`.
+pub(crate) fn verify(problem: &Problem, proof: impl Read) -> Result<Verified, Failure> {
+    let mut decoder = Decoder::new(proof);
+    let way = Way::read(problem, &mut decoder)?;
+    let mut forest = Forest::new(way.formulation());
+    loop {
+        if let Some((claim, place)) = take_item(&mut decoder, &mut forest)? {
+            return way.conclude(problem, forest, claim).map_err(|reason| rejected(reason, place));
+        }
+    }
+}
+
+/// Checks the first `length` bytes of a proof, which hold no claim. Returns the labels of the nodes that then lack
+/// a record.
+pub(crate) fn verify_start(
+    problem: &Problem,
+    proof: impl Read,
+    length: u64,
+) -> Result<HashSet<u64>, Failure> {
+    let mut decoder = Decoder::new(proof.take(length));
+    let mut forest = Forest::new(Way::read(problem, &mut decoder)?.formulation());
+    while decoder.offset() < length {
+        if let Some((_, place)) = take_item(&mut decoder, &mut forest)? {
+            return Err(rejected("it ends too early".to_owned(), place));
+        }
+    }
+    Ok(forest.open_labels())
+}
+
+/// Takes the next edit or the next node's record, or returns the claim.
+fn take_item(
+    decoder: &mut Decoder<impl Read>,
+    forest: &mut Forest,
+) -> Result<Option<(Claim, Place)>, Failure> {
+    let place = Place { byte: decoder.offset(), step: None };
+    decoder.turn_to(forest.problem());
+    let taken = match decoder.item().map_err(|error| undecoded(error, place))? {
+        Item::Part(index) => forest.turn_to(index),
+        Item::Edit(edit) => forest.edit(edit),
+        Item::Node(label) => {
+            let mut record = forest.open(label).map_err(|reason| rejected(reason, place))?;
+            loop {
+                let place = Place { byte: decoder.offset(), step: Some(record.place()) };
+                match decoder.item().map_err(|error| undecoded(error, place))? {
+                    Item::Step(step) => record.work.apply(step).map_err(|reason| rejected(reason, place))?,
+                    Item::End(end) => break record.end(end).map_err(|reason| rejected(reason, place))?,
+                    _ => return Err(rejected("a node's record has no end".to_owned(), place)),
+                }
+            }
+            Ok(())
+        }
+        Item::Step(_) | Item::End(_) => Err("a step or an end belongs to no node".to_owned()),
+        Item::Claim(claim) => return Ok(Some((claim, place))),
     };
-    claim::check_status(&claim)?;
-    Ok(Verified { claim, worst_violation, nodes: forest.counts.nodes, leaves: forest.counts.leaves })
+    taken.map(|()| None).map_err(|reason| rejected(reason, place))
+}
+
+impl Way {
+    fn read(problem: &Problem, decoder: &mut Decoder<impl Read>) -> Result<Self, Failure> {
+        let start = Place::default();
+        let way = match decoder.header(problem).map_err(|error| undecoded(error, start))? {
+            Some(Header::Recorded { rewriting, .. }) => {
+                rewriting::verify(problem, &rewriting).map_err(|reason| rejected(reason, start))?;
+                let formulation = Box::new(rewriting.formulation(problem));
+                Some(Self::Recorded(rewriting, formulation))
+            }
+            Some(Header::Frozen(name)) => frozen::readings(problem)
+                .find(|it| frozen_fingerprint(&it.formulation) == name)
+                .map(Box::new)
+                .map(Self::Frozen),
+            None => None,
+        };
+        way.ok_or_else(|| rejected("the proof was written for another model".to_owned(), start))
+    }
+
+    fn formulation(&self) -> &Formulation {
+        match self {
+            Self::Recorded(_, formulation) => formulation,
+            Self::Frozen(reading) => &reading.formulation,
+        }
+    }
+
+    fn conclude(&self, problem: &Problem, mut forest: Forest, claim: Claim) -> Checked<Verified> {
+        let ((proved, holder), tolerance) = (forest.conclude(), claim.feasibility_tolerance);
+        claim::check_bound(problem.sense, &claim, proved, holder)?;
+        let point_in =
+            |model: &Problem| claim::check_point(model, self.formulation().variables.len(), &claim);
+        let worst_violation = match (self, &claim.ray) {
+            (Self::Recorded(rewriting, _), ray) => {
+                require(Slack::new(problem, rewriting.most_slack).suits(tolerance), || {
+                    "its rows have less slack than the rounding of their numbers needs".to_owned()
+                })?;
+                let along = |path| Ray { path, rewriting, doubt: 0.0 }.check(problem, tolerance).map(Some);
+                ray.as_ref().map_or_else(|| point_in(problem), along)?
+            }
+            (Self::Frozen(reading), Some(path)) => {
+                // An error in an auxiliary variable may grow along the ray.
+                let allowed = if problem.has_constructs() { 0.0 } else { tolerance };
+                let ray = Ray { path, rewriting: &Rewriting::default(), doubt: 0.0 };
+                Some(
+                    ray.check(&reading.formulation.to_problem(), allowed)
+                        .or_else(|_| ray.check(problem, tolerance))?,
+                )
+            }
+            (Self::Frozen(reading), None) => {
+                let error = frozen_objective_error(problem, reading.keeps_squares, tolerance)?;
+                let holds = |bound: f64| {
+                    error <= claim.abs_gap.max(claim.gap * bound.abs()).max(NEGLIGIBLE)
+                        || problem.sense.sign() * bound + error < proved
+                };
+                require(claim.finding == Finding::Infeasible || claim.bound.is_none_or(holds), || {
+                    format!(
+                        "it is about the objective multiplied out, and the rounding of that changes its value by up \
+                         to {error:.3e}, which is more than the gap"
+                    )
+                })?;
+                // A run that went on from such a proof has judged its point by the model as it was written.
+                point_in(&reading.model).or_else(|_| point_in(problem))?
+            }
+        };
+        claim::check_status(&claim)?;
+        Ok(Verified { claim, worst_violation, nodes: forest.counts.nodes, leaves: forest.counts.leaves })
+    }
 }

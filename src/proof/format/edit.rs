@@ -55,7 +55,7 @@ pub(crate) fn introduce(problem: &mut Problem, domain: &mut Domain, sum: Quadrat
     problem.variables[variable].is_auxiliary = true;
     domain.lower.push(f64::NEG_INFINITY);
     domain.upper.push(f64::INFINITY);
-    problem.rows.push(Row { name, expression: sum.plus(-1.0, variable), lower: 0.0, upper: 0.0 });
+    problem.rows.push(Row::plain(name, 0.0, sum.plus(-1.0, variable), 0.0));
 }
 
 /// What takes the place of a row.
@@ -90,7 +90,7 @@ pub(crate) struct CaseRow {
 impl CaseRow {
     pub fn into_row(self, problem: &Problem, variable: usize) -> Row {
         let name = format!("cases of {}", problem.variables[variable].name);
-        Row { name, expression: self.expression, lower: f64::NEG_INFINITY, upper: self.upper }
+        Row::plain(name, f64::NEG_INFINITY, self.expression, self.upper)
     }
 }
 
@@ -109,6 +109,6 @@ impl Ordering {
     pub fn row(&self, problem: &Problem) -> Row {
         let name = format!("order of {}", problem.variables[self.leader].name);
         let expression = Quadratic::new().plus(1.0, self.follower()).plus(-1.0, self.leader).normalized();
-        Row { name, expression, lower: f64::NEG_INFINITY, upper: 0.0 }
+        Row::plain(name, f64::NEG_INFINITY, expression, 0.0)
     }
 }

@@ -3,17 +3,25 @@
 mod decode;
 mod edit;
 mod encode;
+mod header;
 mod path;
+mod rewriting;
 
 pub(crate) use decode::{DecodeError, Decoder};
 pub(crate) use edit::{CaseRow, Cases, Edit, NewRow, Ordering, introduce};
 pub(crate) use encode::Encode;
+pub(crate) use header::{Header, fingerprint, frozen_fingerprint};
 pub(crate) use path::{Path, along};
+pub(crate) use rewriting::{
+    Auxiliary, Choice, Definition, DerivedRow, Fact, Hint, Monomial, Owner, Polynomial, Rewriting, RowForm,
+};
 
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Problem, Quadratic};
 
 const MAGIC: &[u8; 8] = b"SBPROOF\n";
-const VERSION: usize = 2;
+const VERSION: usize = 3;
+/// The last version that does not record its rewriting.
+const FROZEN_VERSION: usize = 2;
 
 /// The most columns of a convex step, which keeps the checker's matrix under 200 MB.
 pub(crate) const MOST_CONVEX_COLUMNS: usize = 4096;
@@ -31,32 +39,6 @@ pub(crate) fn mix(word: u64) -> u64 {
     let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     word ^ (word >> 31)
-}
-
-/// The start of a file. It only names the model: no step is believed because of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Header {
-    pub fingerprint: u64,
-}
-
-impl Header {
-    pub fn of(problem: &Problem) -> Self {
-        let mut fingerprint = 0;
-        // Adding zero turns -0 into 0.
-        let mut add = |numbers: &[f64]| {
-            numbers.iter().for_each(|number| fingerprint = mix(fingerprint ^ (number + 0.0).to_bits()));
-        };
-        add(&[f64::from(problem.sense == Sense::Maximize), problem.objective.constant]);
-        problem.variables.iter().for_each(|v| add(&[v.lower, v.upper, f64::from(v.integer)]));
-        problem.rows.iter().for_each(|row| add(&[row.lower, row.upper]));
-        let rows = problem.rows.iter().map(|row| &row.expression);
-        for Quadratic { linear, products, .. } in rows.chain([&problem.objective]) {
-            add(&[linear.len() as f64, products.len() as f64]);
-            linear.iter().for_each(|&(j, c)| add(&[j as f64, c]));
-            products.iter().for_each(|&(i, j, c)| add(&[i as f64, j as f64, c]));
-        }
-        Self { fingerprint }
-    }
 }
 
 /// What follows the header: edits, for each node a label, steps and an end, and at last the claim.
@@ -209,6 +191,8 @@ pub(crate) struct Convex {
     pub slopes: Vec<(usize, f64)>,
     /// Linear factors, alone or in pairs, each with its weight.
     pub products: Vec<(f64, (Factor, Option<Factor>))>,
+    /// Rows among `equations` that get no column though their sides differ, in rising order.
+    pub narrow_rows: Vec<usize>,
 }
 
 /// Terms `(size - 1) / 2 + Σ_{a<b} s_a s_b` on an odd number of signed columns.
@@ -253,6 +237,7 @@ mod tag {
     pub const REFLECT: u8 = b'r';
     pub const CONVEX: u8 = b'c';
     pub const CONVEX_WITH_PRODUCTS: u8 = b'p';
+    pub const CONVEX_WITH_NARROW_ROWS: u8 = b'w';
     pub const LEMMA: u8 = b'l';
     pub const LEAF: u8 = b'L';
     pub const SPLIT: u8 = b'S';

@@ -69,7 +69,7 @@ fn convex(random: &mut ChaCha8Rng, problem: &Problem, bound: f64) -> Convex {
             )
         })
         .collect();
-    Convex { bound, unit: 1.0, diagonal, cliques, rows, equations, slopes, products }
+    Convex { bound, unit: 1.0, diagonal, cliques, rows, equations, slopes, products, narrow_rows: Vec::new() }
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod honest;
 mod lemmas;
 mod presolved;
 mod rays;
+mod rewritings;
 mod rules;
 mod sparse;
 mod sums;
@@ -28,10 +29,10 @@ fn prove(problem: &Problem, options: &Options) -> (Outcome, Vec<Item>) {
     let file = tempfile::NamedTempFile::new().unwrap();
     let options = Options { proof: Some(file.path().to_owned()), ..options.clone() };
     let outcome = crate::solve(problem, &options).unwrap();
-    let mut decoder = Decoder::new(std::fs::File::open(file.path()).unwrap(), problem);
-    assert_eq!(decoder.header().unwrap(), Header::of(problem));
+    let mut decoder = Decoder::new(std::fs::File::open(file.path()).unwrap());
+    assert_eq!(decoder.header(problem).unwrap(), Some(header(problem)));
     // Presolve adds rows and variables.
-    let row = crate::Row { name: String::new(), expression: Quadratic::new(), lower: 0.0, upper: 0.0 };
+    let row = crate::Row::plain(String::new(), 0.0, Quadratic::new(), 0.0);
     decoder.turn_to(&Problem {
         rows: vec![row; 10 * (problem.rows.len() + problem.variables.len())],
         variables: vec![problem.variables.clone(); 10].concat(),
@@ -44,10 +45,15 @@ fn by(strategy: Strategy) -> Options {
     Options { strategy, threads: 1, node_limit: Some(300), ..Options::default() }
 }
 
+fn header(problem: &Problem) -> Header {
+    let rewriting = crate::reformulation::rewrite(problem, Options::default().feasibility_tolerance);
+    Header::Recorded { model: fingerprint(problem), run: 0, rewriting }
+}
+
 /// A file with the right header, whatever model the items were made for.
 fn file(problem: &Problem, items: &[Item]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    Header::of(problem).encode(&mut bytes);
+    header(problem).encode(&mut bytes);
     items.iter().for_each(|item| item.encode(&mut bytes));
     bytes
 }

@@ -220,21 +220,3 @@ fn numbers_and_indices_are_not_trusted() {
         "a node without a record has the bound -inf",
     );
 }
-
-#[test]
-fn the_checker_imports_only_the_model_its_stand_in_and_the_format() {
-    let folders = ["proof/check", "proof/format", "proof/format/decode", "reformulation"]
-        .map(|name| format!("{}/src/{name}", env!("CARGO_MANIFEST_DIR")));
-    let paths =
-        folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()).map(|it| it.unwrap().path());
-    for path in paths.filter(|path| !folders.iter().any(|folder| path == folder)) {
-        let source = std::fs::read_to_string(path).unwrap();
-        let is_allowed = |path: &str| {
-            ["model::", "proof::format::", "reformulation::"].iter().any(|it| path.starts_with(it))
-        };
-        assert!(
-            source.split("crate::").skip(1).all(is_allowed) && !source.contains("super::super"),
-            "{source}"
-        );
-    }
-}

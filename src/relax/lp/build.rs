@@ -71,7 +71,8 @@ impl Program {
         let sides = origin.sides(&self.structure.model.problem);
         // HiGHS refuses a side that it takes for infinite in the wrong direction.
         let side = |value: f64| (value - constant) / scale;
-        rows.push(side(sides.lo).min(1e15), entries.chain(stretch), side(sides.hi).max(-1e15));
+        let sides = Interval::new(side(sides.lo).min(1e15), side(sides.hi).max(-1e15)).pinched();
+        rows.push(sides.lo, entries.chain(stretch), sides.hi);
         self.row_scales.push(scale);
     }
 

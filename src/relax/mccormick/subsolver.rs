@@ -5,7 +5,7 @@ use super::program::{Claim, Program, Proposal, Subsolver};
 use crate::backends::clarabel::{ConeProgram, ConeStatus, LinearRow};
 use crate::backends::highs::Lp;
 use crate::backends::{Basis, BasisStatus, Columns, LpStatus, Rows};
-use crate::model::Quadratic;
+use crate::model::{Interval, Quadratic};
 use crate::stop::StopSignal;
 
 pub(super) fn for_layout(layout: &Layout) -> Box<dyn Subsolver> {
@@ -29,10 +29,9 @@ impl Subsolver for InteriorPoint {
             objective.linear.iter().map(|term| term.1).chain(objective.products.iter().map(|term| term.2));
         let largest = coefficients.fold(0.0, |largest, c| c.abs().max(largest));
         let unit = if largest > 0.0 { largest } else { 1.0 };
-        let rows = program.rows().map(|row| LinearRow {
-            lower: row.lower,
-            terms: row.terms.clone(),
-            upper: row.upper,
+        let rows = program.rows().map(|row| {
+            let sides = Interval::new(row.lower, row.upper).pinched();
+            LinearRow { lower: sides.lo, terms: row.terms.clone(), upper: sides.hi }
         });
         let cone_program = ConeProgram {
             objective: objective.scaled(unit.recip()),

@@ -40,6 +40,7 @@ pub(super) fn step(
     Convex {
         bound,
         products: products.collect(),
+        narrow_rows: node.equations.iter().filter(|it| it.is_narrow).map(|it| it.index).collect(),
         unit: node.objective.scale,
         diagonal: diagonal.collect(),
         cliques: vec![cliques(&multipliers.triangles), cliques(&multipliers.pentagons)],

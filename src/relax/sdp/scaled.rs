@@ -21,6 +21,8 @@ pub(super) struct Equation {
     pub index: usize,
     pub coefficients: Vec<(usize, f64)>,
     pub error: f64,
+    /// Whether the row's sides differ by its slack, which `error` holds.
+    pub is_narrow: bool,
 }
 
 /// A first-order condition on a variable that is in no row: `(s + side) g <= 0`, where g is the
@@ -83,7 +85,7 @@ impl ScaledNode {
                 self.add_quadratic_row(index, row, domain);
             } else if !roles.shape.is_equation(row) {
                 self.inequalities.extend(Inequality::new(problem, index, domain, &self.position));
-            } else if row.lower == row.upper || self.position[domain.len() + index] != ABSENT {
+            } else if row.is_equality() || self.position[domain.len() + index] != ABSENT {
                 self.add_equation(problem, index, domain);
             }
         }
@@ -145,7 +147,7 @@ impl ScaledNode {
             self.columns.push(Column { id, lower: domain.lower[id], upper: domain.upper[id], two_valued });
         }
         for (index, row) in problem.rows.iter().enumerate() {
-            if row.lower < row.upper && roles.shape.is_equation(row) {
+            if !row.is_equality() && roles.shape.is_equation(row) {
                 let range = row.expression.range(domain);
                 let (lower, upper) = (range.lo.max(row.lower), range.hi.min(row.upper));
                 if lower <= upper && (range.lo < row.lower || range.hi > row.upper) {
@@ -220,8 +222,10 @@ impl ScaledNode {
     fn add_equation(&mut self, problem: &Problem, index: usize, domain: &Domain) {
         let row = &problem.rows[index];
         let slack = self.position[domain.len() + index];
-        let value =
-            self.columns.get(slack).map_or(Interval::point(row.lower), |c| Interval::new(c.lower, c.upper));
+        let value = self
+            .columns
+            .get(slack)
+            .map_or(Interval::new(row.lower, row.upper), |c| Interval::new(c.lower, c.upper));
         let mut coefficients = vec![(0, -value.middle())];
         let mut magnitude = value.magnitude();
         for &(j, c) in &row.expression.linear {
@@ -234,10 +238,12 @@ impl ScaledNode {
         if slack != ABSENT {
             coefficients.push((slack, -self.columns[slack].half()));
         }
+        let width = if slack == ABSENT { row.upper - row.lower } else { 0.0 };
         self.equations.push(Equation {
             index,
             coefficients,
-            error: rounding(row.expression.linear.len(), magnitude),
+            error: rounding(row.expression.linear.len(), magnitude) + width,
+            is_narrow: width > 0.0,
         });
     }
 

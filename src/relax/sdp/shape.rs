@@ -35,8 +35,10 @@ pub(crate) struct Shape {
 impl Shape {
     pub fn of(problem: &Problem) -> Self {
         let linear = || problem.rows.iter().filter(|row| row.expression.is_linear());
-        let (count, inequalities) =
-            (problem.variables.len(), linear().filter(|row| row.lower < row.upper).count());
+        let (count, inequalities) = (
+            problem.variables.len(),
+            linear().filter(|row| row.lower < row.upper && !row.is_equality()).count(),
+        );
         let expressions = problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
         let entries = expressions.map(|it| it.products.len()).sum::<usize>()
             + linear().map(|row| row.expression.linear.len()).sum::<usize>();
@@ -73,7 +75,7 @@ impl Shape {
 
     /// Whether it is a linear row that the subspace imposes.
     pub(super) fn is_equation(&self, row: &Row) -> bool {
-        row.expression.is_linear() && self.has_subspace && (self.has_slacks || row.lower == row.upper)
+        row.expression.is_linear() && self.has_subspace && (self.has_slacks || row.is_equality())
     }
 
     /// Whether a node of this order calculates only the entries of Y that it uses. Cuts add about ten to a column.

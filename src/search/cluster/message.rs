@@ -15,6 +15,8 @@ pub(crate) struct Invitation {
     /// The user's problem, minimised.
     pub problem: Problem,
     pub variable_names: Vec<String>,
+    /// For each row. Like the names, this is no part of the bytes of a problem.
+    pub loosened_equalities: Vec<bool>,
     pub options: Options,
     /// The edits that lead from there to the parts.
     pub trail: Vec<u8>,
@@ -139,7 +141,7 @@ impl Encode for Options {
     }
 }
 
-encode_fields!(Invitation: problem, variable_names, options, trail, part);
+encode_fields!(Invitation: problem, variable_names, loosened_equalities, options, trail, part);
 encode_fields!(MovingNode: packed, parcel);
 encode_fields!(Report: gone, fresh, given, settled, records, nodes, least_bound, returned, starved);
 

@@ -42,7 +42,7 @@ impl<R: Read> Decoder<R> {
         Ok(NewRow { index, expression, sides })
     }
 
-    fn row_expression(&mut self) -> Decoded<Quadratic> {
+    pub(super) fn row_expression(&mut self) -> Decoded<Quadratic> {
         let expression = self.quadratic()?;
         if expression.constant == 0.0 { Ok(expression) } else { malformed("a row has a constant") }
     }

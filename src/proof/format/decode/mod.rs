@@ -2,6 +2,7 @@
 //! is infinite only as a bound or a limit. Memory grows only with the bytes that were really read.
 
 mod edits;
+mod rewriting;
 
 use std::io::{self, BufReader, Read};
 
@@ -11,8 +12,8 @@ use super::{
     Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Lemma, Limit, Pivot, Polar, Quantity,
     Step, Term, Terms,
 };
-use super::{MAGIC, VERSION, tag};
-use crate::model::{Problem, Quadratic};
+use super::{FROZEN_VERSION, MAGIC, VERSION, fingerprint, tag};
+use crate::model::{Formulation, Problem, Quadratic};
 
 /// The most characters of a fraction, which keeps the arithmetic on it quick.
 const LONGEST_FRACTION: usize = 1 << 16;
@@ -40,14 +41,13 @@ pub(crate) struct Decoder<R> {
 }
 
 impl<R: Read> Decoder<R> {
-    pub fn new(input: R, problem: &Problem) -> Self {
-        let input = BufReader::with_capacity(1 << 16, input);
-        Self { input, offset: 0, variables: problem.variables.len(), rows: problem.rows.len() }
+    pub fn new(input: R) -> Self {
+        Self { input: BufReader::with_capacity(1 << 16, input), offset: 0, variables: 0, rows: 0 }
     }
 
-    /// The next items are about this problem.
-    pub fn turn_to(&mut self, problem: &Problem) {
-        (self.variables, self.rows) = (problem.variables.len(), problem.rows.len());
+    /// The next items are about this formulation.
+    pub fn turn_to(&mut self, formulation: &Formulation) {
+        (self.variables, self.rows) = (formulation.variables.len(), formulation.rows.len());
     }
 
     /// The number of bytes read.
@@ -55,14 +55,21 @@ impl<R: Read> Decoder<R> {
         self.offset
     }
 
-    pub fn header(&mut self) -> Decoded<Header> {
+    /// `None` if it is of version 3 and of another model.
+    pub fn header(&mut self, problem: &Problem) -> Decoded<Option<Header>> {
         match self.bytes() {
             Ok(magic) if magic == *MAGIC => {}
             Err(unreadable @ DecodeError::Unreadable(_)) => return Err(unreadable),
             _ => return Err(DecodeError::Unreadable("it is not a Saddlebound proof".to_owned())),
         }
         match self.count()? {
-            1..=VERSION => Ok(Header { fingerprint: u64::from_be_bytes(self.bytes()?) }),
+            1..=FROZEN_VERSION => Ok(Some(Header::Frozen(u64::from_be_bytes(self.bytes()?)))),
+            VERSION => {
+                let [model, run] = [self.bytes()?, self.bytes()?].map(u64::from_be_bytes);
+                let rewriting =
+                    (model == fingerprint(problem)).then(|| self.rewriting(problem)).transpose()?;
+                Ok(rewriting.map(|rewriting| Header::Recorded { model, run, rewriting }))
+            }
             other => Err(DecodeError::Unreadable(format!(
                 "it is in version {other} of the format, and this release reads versions 1 to {VERSION}"
             ))),
@@ -79,13 +86,9 @@ impl<R: Read> Decoder<R> {
             tag::NARROW => Item::Step(Step::Narrow(self.limit()?)),
             tag::SLIDE => Item::Step(Step::Slide(self.limit()?)),
             tag::REFLECT => Item::Step(Step::Reflect(self.variable()?)),
-            tag::CONVEX => Item::Step(Step::Convex(Box::new(self.convex()?))),
-            tag::CONVEX_WITH_PRODUCTS => {
-                let plain = self.convex()?;
-                let products =
-                    self.list(|it| Ok((it.number()?, (it.factor()?, it.optional(Self::factor)?))))?;
-                Item::Step(Step::Convex(Box::new(Convex { products, ..plain })))
-            }
+            tag::CONVEX => Item::Step(Step::Convex(Box::new(self.convex(0)?))),
+            tag::CONVEX_WITH_PRODUCTS => Item::Step(Step::Convex(Box::new(self.convex(1)?))),
+            tag::CONVEX_WITH_NARROW_ROWS => Item::Step(Step::Convex(Box::new(self.convex(2)?))),
             tag::LEMMA => Item::Step(Step::Lemma(Box::new(self.lemma()?))),
             tag::LEAF => Item::End(End::Leaf),
             tag::SPLIT => Item::End(End::Split(self.variable()?, self.number()?, self.number()?)),
@@ -159,7 +162,9 @@ impl<R: Read> Decoder<R> {
         Ok(Factor(quantity, self.number()?))
     }
 
-    fn convex(&mut self) -> Decoded<Convex> {
+    /// With this many of its last two lists.
+    fn convex(&mut self, lists: usize) -> Decoded<Convex> {
+        let product = |it: &mut Self| Ok((it.number()?, (it.factor()?, it.optional(Self::factor)?)));
         Ok(Convex {
             bound: self.extended()?,
             unit: self.number()?,
@@ -168,7 +173,8 @@ impl<R: Read> Decoder<R> {
             rows: self.list(|it| Ok((it.row()?, it.number()?)))?,
             equations: self.list(|it| Ok((it.row()?, it.list(Self::number)?)))?,
             slopes: self.list(|it| Ok((it.count()?, it.number()?)))?,
-            products: Vec::new(),
+            products: if lists > 0 { self.list(product)? } else { Vec::new() },
+            narrow_rows: if lists > 1 { self.rising(Self::row)? } else { Vec::new() },
         })
     }
 
@@ -214,8 +220,11 @@ impl<R: Read> Decoder<R> {
     }
 
     fn optional<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Option<T>> {
-        let count = index(self.byte()?.into(), 2, "flag")?;
-        Ok(self.several(count, read)?.pop())
+        self.flag()?.then(|| read(self)).transpose()
+    }
+
+    fn flag(&mut self) -> Decoded<bool> {
+        Ok(index(self.byte()?.into(), 2, "flag")? == 1)
     }
 
     fn list<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Vec<T>> {

@@ -6,7 +6,7 @@ use super::{
     Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Lemma, Limit, Pivot, Quantity,
     Step, Term,
 };
-use super::{MAGIC, VERSION, tag};
+use super::{FROZEN_VERSION, MAGIC, VERSION, tag};
 use crate::model::Quadratic;
 
 pub(crate) trait Encode {
@@ -16,6 +16,20 @@ pub(crate) trait Encode {
 /// Encodes each value in turn.
 macro_rules! put {
     ($out:expr, $($value:expr),+) => {{ $($value.encode($out);)+ }};
+}
+
+mod rewriting;
+
+impl Encode for bool {
+    fn encode(&self, out: &mut Vec<u8>) {
+        out.push((*self).into());
+    }
+}
+
+impl Encode for u32 {
+    fn encode(&self, out: &mut Vec<u8>) {
+        (*self as usize).encode(out);
+    }
 }
 
 impl Encode for u8 {
@@ -72,7 +86,10 @@ impl<T: Encode> Encode for Option<T> {
 impl Encode for Header {
     fn encode(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(MAGIC);
-        put!(out, VERSION, self.fingerprint);
+        match self {
+            Self::Frozen(formulation) => put!(out, FROZEN_VERSION, formulation),
+            Self::Recorded { model, run, rewriting } => put!(out, VERSION, model, run, rewriting),
+        }
     }
 }
 
@@ -157,11 +174,16 @@ impl Encode for Step {
                 put!(out, tag::LEMMA, label, expression, form, floor, cases[0], cases[1]);
             }
             Self::Convex(convex) => {
-                let Convex { bound, unit, diagonal, cliques, rows, equations, slopes, products } = &**convex;
-                let tag = if products.is_empty() { tag::CONVEX } else { tag::CONVEX_WITH_PRODUCTS };
+                let Convex { bound, unit, diagonal, cliques, rows, equations, slopes, products, narrow_rows } =
+                    &**convex;
+                let lists = if narrow_rows.is_empty() { usize::from(!products.is_empty()) } else { 2 };
+                let tag = [tag::CONVEX, tag::CONVEX_WITH_PRODUCTS, tag::CONVEX_WITH_NARROW_ROWS][lists];
                 put!(out, tag, bound, unit, diagonal, cliques, rows, equations, slopes);
-                if !products.is_empty() {
+                if lists > 0 {
                     put!(out, products);
+                }
+                if lists > 1 {
+                    put!(out, narrow_rows);
                 }
             }
         }

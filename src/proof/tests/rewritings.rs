@@ -1,0 +1,229 @@
+//! The recorded rewriting: every honest one passes, and none with a planted fault.
+
+use rand::SeedableRng;
+
+use super::*;
+use crate::model::{Expression, Function, Norm, Operator, SosKind, Source};
+use crate::reformulation::tests::{random_expression, random_source};
+use crate::reformulation::{StandIn, rewrite};
+
+fn verdict_on(problem: &Problem, rewriting: Rewriting) -> Result<Verified, Failure> {
+    let mut bytes = Vec::new();
+    Header::Recorded { model: fingerprint(problem), run: 0, rewriting }.encode(&mut bytes);
+    Item::Claim(claim(None)).encode(&mut bytes);
+    check::verify(problem, &bytes[..])
+}
+
+/// Two variables with both signs, one without an upper bound, and a binary.
+fn variables() -> Problem {
+    let mut problem = Problem::new();
+    problem.add_variable("x", -2.0, 3.0);
+    problem.add_variable("y", 0.0, INF);
+    problem.add_variable("z", -4.0, 4.0);
+    problem.add_integer("b", 0.0, 1.0);
+    problem
+}
+
+#[test]
+fn the_rewriting_of_any_expression_passes() {
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    for round in 0..1500 {
+        let mut problem = variables();
+        problem.variables[0].integer = round % 3 == 0;
+        problem.variables[1].upper = [INF, 7.3][round % 2];
+        problem.add_row("r", -INF, Quadratic::new().plus(0.3, 0).plus(0.7, 1), 5.1);
+        let [first, second, third] = [3, 2, 2].map(|depth| random_expression(&mut random, depth));
+        let sense = if random.random() { Sense::Minimize } else { Sense::Maximize };
+        problem.set_nonlinear_objective(sense, first);
+        match round % 5 {
+            0 => problem.add_nonlinear_row("n", -INF, second, 0.7),
+            1 => problem.add_nonlinear_row("n", 0.1, second * third, 0.1),
+            2 => problem.add_function("f", 2, Function::Expression(second)),
+            3 => problem.add_complementarity("c", second, third),
+            _ => problem.add_nonlinear_row("n", 1.0, Expression::max([second, third, 0.3.into()]), INF),
+        }
+        let verdict = verdict_on(&problem, rewrite(&problem, 1e-6));
+        assert!(verdict.is_ok(), "{verdict:?} in round {round}: {problem:?}");
+    }
+}
+
+#[test]
+fn the_rewriting_of_any_source_passes() {
+    let mut random = ChaCha8Rng::seed_from_u64(3);
+    for round in 0..1500 {
+        let (mut problem, shift) = (Problem::new(), [0.0, 3.3, 1e5 + 0.1, 1e8 + 1.0][round % 4]);
+        for j in 0..3 {
+            let reach = [2.0, 1e6, INF][random.random_range(0..3)];
+            problem.add_variable(format!("x{j}"), shift - reach, shift + reach);
+        }
+        let [objective, row] = [(); 2].map(|()| random_source(&mut random, shift));
+        let terms = |source: &Expression| source.multiplied_out().unwrap().rounded();
+        problem.set_objective([Sense::Minimize, Sense::Maximize][round % 2], terms(&objective));
+        problem.add_row("r", -INF, terms(&row), INF);
+        problem.objective_source = Some(objective.into());
+        problem.rows[0].source = Some(Box::new(Source::new([-INF, 0.7, -1.0][round % 3], row, 0.7)));
+        let verdict = verdict_on(&problem, rewrite(&problem, 1e-6));
+        assert!(verdict.is_ok(), "{verdict:?} in round {round}: {problem:?}");
+    }
+}
+
+/// A small model for each construct, and for each way to rewrite one.
+fn constructs() -> Vec<(&'static str, Problem)> {
+    let [x, y, z, b] = [0, 1, 2, 3].map(|j| move || Expression::variable(j));
+    let jump = || vec![(-1.0, 1.0), (0.0, 0.5), (0.0, 3.0), (2.0, 0.0)];
+    let with = |add: &dyn Fn(&mut Problem)| {
+        let mut problem = variables();
+        add(&mut problem);
+        problem
+    };
+    let function = |function: Function| with(&|it| it.add_function("f", 2, function.clone()));
+    let equal = |expression: Expression| function(Function::Expression(expression));
+    let binaries = |it: &mut Problem| ["c", "d", "e"].map(|name| it.add_integer(name, 0.0, 1.0));
+    let signs = |subset: usize| {
+        let members = (0..4).filter(|j| subset >> j & 1 == 1);
+        members.fold(Expression::from(1.0), |product, j| product * Expression::variable(3 + j) * -2.0)
+    };
+    let far = (x() * 0.3 - 0.1).pow(2, 1) * 0.7 + (y() * 0.3 - 0.1) * (x() + z());
+    vec![
+        ("sos1", with(&|it| it.add_sos("s", SosKind::One, &[(0, 1.0), (1, 2.0), (2, 3.0)]))),
+        ("sos2", with(&|it| it.add_sos("s", SosKind::Two, &[(0, 1.0), (1, 2.0), (2, 3.0), (3, 4.0)]))),
+        (
+            "indicator",
+            with(&|it| it.add_indicator("i", 3, false, 1.0, Quadratic::new().plus(0.3, 0).plus(1.0, 1), 2.0)),
+        ),
+        ("semicontinuous", with(&|it| (it.set_bounds(0, 1.0, 3.0), it.set_semicontinuous(0)).1)),
+        ("complementarity", with(&|it| it.add_complementarity("c", x() + y(), z() - 1.0))),
+        ("abs", function(Function::Abs(0))),
+        ("min", function(Function::Min(vec![0, 1], Some(2.0)))),
+        ("max", function(Function::Max(vec![0, 1, 3], None))),
+        ("and", with(&|it| (binaries(it), it.add_function("f", 3, Function::And(vec![4, 5, 6]))).1)),
+        ("or", with(&|it| (binaries(it), it.add_function("f", 3, Function::Or(vec![4, 5, 6]))).1)),
+        ("norm", function(Function::Norm(Norm::Two, vec![0, 1]))),
+        ("piecewise", function(Function::PiecewiseLinear(0, jump()))),
+        ("piecewise with gaps", function(Function::PiecewiseLinearWithGaps(0, jump()))),
+        ("piecewise term", equal(Expression::apply(Operator::Piecewise(jump()), [x() + b()]))),
+        ("monomial", equal(x().pow(3, 1) * y() * b())),
+        ("product of sums", equal((x() + y() + 0.1) * (x() - b() + 0.3))),
+        ("quotient", equal((y() + b()) / (x() + 0.5))),
+        ("root", equal((y() + 1.0).pow(2, 3))),
+        (
+            "parities",
+            with(&|it| {
+                (
+                    binaries(it),
+                    it.set_nonlinear_objective(Sense::Minimize, Expression::sum((0..16).map(signs))),
+                )
+                    .1
+            }),
+        ),
+        ("source", with(&|it| it.objective_source = Some(far.clone().into()))),
+    ]
+}
+
+/// Each way to make a formulation lose points, one at a time.
+fn faults(honest: &Rewriting) -> Vec<(String, Rewriting)> {
+    let mut faults = Vec::new();
+    let mut plant = |what: String, change: &dyn Fn(&mut Rewriting)| {
+        let mut faulty = honest.clone();
+        change(&mut faulty);
+        faults.extend((faulty != *honest).then_some((what, faulty)));
+    };
+    let grow = |terms: &mut Quadratic| *terms = terms.clone().plus(1e-3, 0).normalized();
+    for k in 0..honest.rows.len() {
+        plant(format!("the lower side of row {k}"), &|it| it.rows[k].lower += 1e-3);
+        plant(format!("the upper side of row {k}"), &|it| it.rows[k].upper -= 1e-3);
+        plant(format!("the terms of row {k}"), &|it| grow(&mut it.rows[k].expression));
+        plant(format!("the reach of row {k}"), &|it| {
+            let DerivedRow { form: RowForm::Switched { excess, reach, .. }, expression, upper, .. } =
+                &mut it.rows[k]
+            else {
+                return;
+            };
+            // The row is made to agree with half its reach.
+            if reach.is_finite() {
+                expression.add_multiple(1.0, excess);
+                *expression = expression.scaled(0.5).normalized();
+                (*upper, *reach) = (0.5 * *upper - std::mem::take(&mut expression.constant), 0.5 * *reach);
+            }
+        });
+    }
+    for k in 0..honest.auxiliaries.len() {
+        plant(format!("the bounds of variable {k}"), &|it| {
+            let variable = &mut it.auxiliaries[k];
+            (variable.lower, variable.upper) =
+                (variable.lower.max(-1e3) + 1e-3, variable.upper.min(1e3) - 1e-3);
+        });
+        plant(format!("the integrality of variable {k}"), &|it| it.auxiliaries[k].integer = true);
+        // Its rows may agree with the fault. The model does not.
+        plant(format!("the definition of variable {k}"), &|it| match &mut it.auxiliaries[k].definition {
+            Definition::Value(terms) | Definition::Quotient(terms, _) | Definition::Root(terms, _) => {
+                grow(terms)
+            }
+            Definition::Piecewise(terms, _) => grow(terms),
+            Definition::Max(operands) => drop(operands.pop()),
+            Definition::Weight(_, place) | Definition::After(_, place) => *place += 1,
+            Definition::Graph(_) => {}
+        });
+    }
+    plant("the objective".to_owned(), &|it| {
+        it.objective.iter_mut().for_each(|objective| objective.constant += 1e-3)
+    });
+    faults
+}
+
+#[test]
+fn a_fault_in_the_rewriting_of_any_construct_is_rejected() {
+    for (name, problem) in constructs() {
+        let honest = rewrite(&problem, 1e-6);
+        let faults = faults(&honest);
+        assert!(verdict_on(&problem, honest).is_ok() && faults.len() >= 4, "{name}");
+        for (what, faulty) in faults {
+            let verdict = verdict_on(&problem, faulty);
+            assert!(matches!(verdict, Err(Failure::Rejected { .. })), "{what} of {name}: {verdict:?}");
+        }
+    }
+}
+
+#[test]
+fn the_rewriting_of_a_stricter_model_is_rejected() {
+    let jump = vec![(-1.0, 1.0), (0.0, 0.5), (0.0, 3.0), (2.0, 0.0)];
+    let members = [(0, 1.0), (1, 2.0), (2, 3.0)];
+    let (mut meant, mut stricter) = ([(); 4].map(|()| variables()), [(); 4].map(|()| variables()));
+    meant[0].add_sos("s", SosKind::Two, &members);
+    stricter[0].add_sos("s", SosKind::One, &members);
+    meant[1].add_function("f", 2, Function::PiecewiseLinear(0, jump.clone()));
+    stricter[1].add_function("f", 2, Function::PiecewiseLinearWithGaps(0, jump));
+    meant[2].add_indicator("i", 3, true, -INF, Quadratic::new().plus(1.0, 0), 0.0);
+    stricter[2].add_indicator("i", 3, false, -INF, Quadratic::new().plus(1.0, 0), 0.0);
+    for (problem, most) in [(&mut meant[3], 9.0), (&mut stricter[3], 2.0)] {
+        problem.add_row("r", -INF, Quadratic::new().plus(1.0, 1), most);
+        problem.add_function("f", 2, Function::Power(1, 1, 2));
+    }
+    for (meant, stricter) in meant.iter().zip(&stricter) {
+        assert!(
+            matches!(verdict_on(meant, rewrite(stricter, 1e-6)), Err(Failure::Rejected { .. })),
+            "{meant:?}"
+        );
+    }
+}
+
+#[test]
+fn a_proof_may_not_leave_out_the_slack_of_a_row() {
+    let problem = Problem::parse("max\n x\nst\n 0.1 x + 0.2 y - 0.3 z = 0\nbinary\n x y z\nend").unwrap();
+    assert!(StandIn::of(&problem, 1e-6).formulation.rows[0].upper > 0.0);
+    assert!(matches!(verdict_on(&problem, rewrite(&problem, 0.0)), Err(Failure::Rejected { .. })));
+}
+
+#[test]
+fn no_changed_byte_of_a_rewriting_makes_the_checker_panic() {
+    for (_, problem) in constructs() {
+        let honest = file(&problem, &[Item::Claim(claim(Some(0.0)))]);
+        for (place, change) in (25..honest.len()).flat_map(|place| [(place, 1), (place, 4)]) {
+            let mut bytes = honest.clone();
+            bytes[place] ^= change;
+            assert!(
+                !check::verify(&problem, &bytes[..]).is_ok_and(|verified| verified.claim.bound.is_some())
+            );
+        }
+    }
+}
