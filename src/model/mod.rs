@@ -35,6 +35,6 @@ pub(crate) use piecewise::range as piecewise_range;
 pub(crate) use problem::{Formulation, INFINITE_BOUND};
 pub use problem::{InvalidModel, Problem, Row, Sense, Variable};
 pub use quadratic::Quadratic;
-pub(crate) use slack::{Slack, cancels, loosened_sides, most_slack};
+pub(crate) use slack::{Slack, cancels, doubt, loosened_sides, most_slack};
 pub(crate) use source::{Enclosure, FACTOR_ROUNDING, NEGLIGIBLE, Source};
 pub(crate) use violation::best_window;

@@ -37,7 +37,7 @@ pub(crate) fn cancels(a: f64, b: f64) -> bool {
     a != -b && (a + b).abs() < 0.5 * a.abs().max(b.abs()) && !(is_exact(a) && is_exact(b))
 }
 
-fn doubt(number: f64) -> f64 {
+pub(crate) fn doubt(number: f64) -> f64 {
     if is_exact(number) { 0.0 } else { DOUBT * number.abs() }
 }
 

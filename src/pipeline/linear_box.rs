@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::linalg::{ExactSolution, exact, minimize_exactly};
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::model::{Domain, Interval, Problem, Quadratic, Row, doubt};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict};
 use crate::proof::format::{self, Factor, Quantity, Term, Terms};
 
@@ -76,9 +76,19 @@ fn solve(state: &NodeState) -> Option<ExactSolution> {
         let coefficients = on_box(&row.expression, domain);
         entries += coefficients.len();
         (has_values && entries <= MOST_ENTRIES && !state.stop().has_fired()).then_some(())?;
-        rows.push((coefficients, Interval::new(row.lower, row.upper)));
+        rows.push((coefficients, sides_as_written(row, domain)));
     }
     minimize_exactly(on_box(&problem.objective, domain), bounds.collect(), rows, state.stop())
+}
+
+/// The sides, moved out by what the rounding of the row's numbers can change on the box. A row's own slack has a
+/// limit, and exact arithmetic would rule out points beyond it that meet the row in the decimals as written.
+fn sides_as_written(Row { expression, lower, upper, .. }: &Row, domain: &Domain) -> Interval {
+    let size = |j: usize| domain.interval(j).magnitude();
+    let linear = expression.linear.iter().map(|&(j, c)| doubt(c) * size(j));
+    let products = expression.products.iter().map(|&(i, j, c)| doubt(c) * size(i) * size(j));
+    let of_terms: f64 = linear.chain(products).filter(|error| error.is_finite()).sum();
+    Interval::new(lower - (of_terms + doubt(*lower)), upper + (of_terms + doubt(*upper)))
 }
 
 /// The coefficients, once the fixed variables have their values.

@@ -41,3 +41,12 @@ fn free_variables_whose_multipliers_no_double_holds() {
         " a: -5.5 x + 1.5 y + 0.8 k >= 4.2\n b: 1.5 x + 5 y - 5.6 k >= -5.7\n c: 5.3 x - 3.1 y - 5.2 k >= 4";
     assert_solved(&model("2 x + 2 y", rows), None);
 }
+
+#[test]
+fn exact_arithmetic_rules_out_no_point_that_meets_its_rows_in_decimals() {
+    // (1, 1, 1) is worth -20. Its doubles miss the row by 7.6e-6, which is more than any row's slack.
+    let row = "203940565124.9 z - 84828635442.2 x - 70285920531.6 y + [ -48826009151.1 x * y ] = 0";
+    let text = format!("min\n -7 x - 6 y - 7 z\nst\n {row}\nbounds\n y <= 2\nbinary\n x z\ngeneral\n y\nend");
+    let outcome = solve(&Problem::parse(text).unwrap(), &options()).unwrap();
+    assert!(outcome.bound.is_some_and(|bound| bound <= -20.0), "{outcome}");
+}
