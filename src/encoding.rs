@@ -2,7 +2,7 @@
 //!
 //! Checkpoints on users' disks depend on every byte here: add encodings, and never change one.
 
-use crate::model::{Problem, Quadratic, Row, Sense, Variable};
+use crate::model::{Formulation, Quadratic, Row, Sense, Variable};
 
 /// A value with a byte form.
 pub(crate) trait Encode: Sized {
@@ -160,4 +160,4 @@ impl Encode for Sense {
 encode_fields!(Quadratic: constant, linear, products);
 encode_fields!(Variable: lower, upper, integer; without name, is_auxiliary);
 encode_fields!(Row: expression, lower, upper; without name, source, is_loosened_equality);
-encode_fields!(Problem: sense, variables, objective, rows; without name, objective_source, frozen, constructs);
+encode_fields!(Formulation: sense, variables, objective, rows);

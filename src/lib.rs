@@ -26,6 +26,7 @@
 #[doc = include_str!("../docs/rust.md")]
 mod manual {}
 
+mod analysis;
 mod api;
 mod backends;
 mod branch;

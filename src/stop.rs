@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::memory::Abandoned;
 use crate::outcome::Status;
 
 /// Stops a running solve from any thread. Clones share one flag.
@@ -33,6 +32,9 @@ pub(crate) enum StopReason {
     /// An internal failure, with its description.
     Failure(String),
 }
+
+/// What a thread unwinds with when it may not have the memory that it needs, or has been stopped.
+pub(crate) struct Abandoned(pub StopReason);
 
 impl StopReason {
     pub fn panicked(culprit: &str, panic: &(dyn Any + Send)) -> Self {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Run, Step};
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::pipeline;
@@ -15,7 +15,7 @@ pub(super) fn stop_signal(options: &Options) -> StopSignal {
 }
 
 /// Bounds a minimised problem, and reports in the sense that `sign` gives.
-pub(super) fn run(problem: &Arc<Problem>, sign: f64, options: &Options) -> Run {
+pub(super) fn run(problem: &Arc<Formulation>, sign: f64, options: &Options) -> Run {
     let (started, stop) = (Instant::now(), stop_signal(options));
     let (mut trace, mut best, mut count) = (Vec::new(), f64::NEG_INFINITY, 0);
     let result = bound_root(problem, options, &stop, &mut |cuts, bound| {
@@ -48,7 +48,7 @@ pub(super) fn run(problem: &Arc<Problem>, sign: f64, options: &Options) -> Run {
 }
 
 fn bound_root(
-    problem: &Arc<Problem>,
+    problem: &Arc<Formulation>,
     options: &Options,
     stop: &StopSignal,
     watch: &mut dyn FnMut(usize, f64),

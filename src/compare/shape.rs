@@ -4,8 +4,8 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::Problem;
-use crate::presolve::blocks::{self, ProductGraph};
+use crate::analysis::blocks::{self, ProductGraph};
+use crate::model::Formulation;
 use crate::stop::StopSignal;
 
 /// The largest block whose rank is taken.
@@ -36,7 +36,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub fn of(minimized: &Problem, stop: &StopSignal) -> Self {
+    pub fn of(minimized: &Formulation, stop: &StopSignal) -> Self {
         Self::of_bilinear(minimized, stop).unwrap_or_else(|| {
             let expressions = minimized.rows.iter().map(|row| &row.expression).chain([&minimized.objective]);
             let pairs: FxHashSet<_> =
@@ -47,7 +47,7 @@ impl Shape {
     }
 
     /// If the objective is convex in `x` and in `y`, and the model has no other variable in a product.
-    fn of_bilinear(problem: &Problem, stop: &StopSignal) -> Option<Self> {
+    fn of_bilinear(problem: &Formulation, stop: &StopSignal) -> Option<Self> {
         let (terms, count) = (&problem.objective.products, problem.variables.len());
         let (graph, blocks) =
             (ProductGraph::new(terms.iter().copied()), blocks::convex_blocks(&problem.objective, stop));
@@ -88,7 +88,7 @@ mod tests {
 
     #[test]
     fn the_shape_of_a_draw_is_read_back() {
-        let shape_of = |problem: Problem| Shape::of(&problem.minimized(), &StopSignal::default());
+        let shape_of = |problem: crate::Problem| Shape::of(&problem.minimized(), &StopSignal::default());
         for (density, rank) in [(50, 25), (100, 75), (100, 0)] {
             let expected =
                 Shape { size: Size { n: 20, m: Some(8) }, density: density.into(), rank: Some(rank.into()) };

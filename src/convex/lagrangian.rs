@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use super::model::ConvexModel;
 use super::stationarity::{Enclosure, Stationarity};
+use crate::analysis::convexity::strict_curvature;
 use crate::backends::clarabel::ConeProgram;
 use crate::model::{Domain, Interval, Quadratic, Row};
-use crate::presolve::convexity::strict_curvature;
 use crate::stop::StopSignal;
 
 /// How often the set of variables that need an exactly zero slope may grow.
@@ -186,12 +186,12 @@ mod tests {
     use rand::{Rng, SeedableRng};
 
     use super::*;
-    use crate::model::{Problem, Sense};
+    use crate::model::{Formulation, Sense};
 
     #[test]
     fn any_point_and_multipliers_give_a_finite_and_valid_bound_on_free_variables() {
         // The optimum is 1, at x = 1 and y = 0, with the multiplier -2.
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, f64::NEG_INFINITY, f64::INFINITY));
         problem.add_row("sum", 1.0, Quadratic::new().plus(1.0, x).plus(0.1, y), f64::INFINITY);
         problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(1.0, x, x).plus(0.2, y));

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::analysis::blocks::eigenpairs;
+use crate::analysis::convexity::{Convexity, LocalForm, may_be_convex};
 use crate::backends::clarabel::{Affine, ConeProgram, ConeSolution, LinearRow};
 use crate::memory::Footprint;
-use crate::model::{Domain, Problem, Quadratic, Row};
-use crate::presolve::blocks::eigenpairs;
-use crate::presolve::convexity::{Convexity, LocalForm, may_be_convex};
+use crate::model::{Constraints, Domain, Formulation, Quadratic, Row};
 use crate::stop::StopSignal;
 
 /// An interior-point method loses accuracy to bounds beyond this size, so it does not see them.
@@ -19,7 +19,7 @@ const PROOF: Footprint = Footprint { variable: 32, row: 48, linear_term: 0, prod
 
 /// A problem that is proved convex but for its integers.
 pub(crate) struct ConvexModel {
-    pub problem: Arc<Problem>,
+    pub problem: Arc<Formulation>,
     /// For each row times its [`convex_sign`], then for the objective.
     pub convexity: Vec<Convexity>,
     cones: Vec<Vec<Affine>>,
@@ -40,30 +40,35 @@ fn balance(row: &Row) -> f64 {
 }
 
 impl ConvexModel {
-    pub fn new(problem: &Arc<Problem>) -> Option<Self> {
+    pub fn new(problem: &Arc<Formulation>) -> Option<Self> {
         Self::proved_by(problem, Convexity::of)
     }
 
     /// As [`new`](Self::new), but an unbounded variable may lack a rounding error of curvature. No bound
     /// is then finite.
-    pub(super) fn within_rounding(problem: &Arc<Problem>, stop: &StopSignal) -> Option<Self> {
+    pub(super) fn within_rounding(problem: &Arc<Formulation>, stop: &StopSignal) -> Option<Self> {
         Self::proved_by(problem, |form, sign, domain| Convexity::within_rounding(form, sign, domain, stop))
     }
 
     /// A problem with linear rows, whose objective may lack `allowed(j, c)` in each square `c x_j^2`.
-    pub(super) fn with_deficits(problem: &Arc<Problem>, allowed: impl Fn(usize, f64) -> f64) -> Option<Self> {
+    pub(super) fn with_deficits(
+        problem: &Arc<Formulation>,
+        allowed: impl Fn(usize, f64) -> f64,
+    ) -> Option<Self> {
         let linear = |row: &Row| row.expression.is_linear().then(Convexity::default);
-        let mut convexity: Vec<_> = problem.rows.iter().map(linear).collect::<Option<_>>()?;
+        let Constraints { rows } = problem.constraints();
+        let mut convexity: Vec<_> = rows.iter().map(linear).collect::<Option<_>>()?;
         PROOF.require(problem);
         convexity.push(Convexity::with_deficits(&problem.objective, allowed)?);
         Some(Self { problem: Arc::clone(problem), convexity, cones: Vec::new() })
     }
 
     fn proved_by(
-        problem: &Arc<Problem>,
+        problem: &Arc<Formulation>,
         prove: impl Fn(&Quadratic, f64, &Domain) -> Option<Convexity>,
     ) -> Option<Self> {
-        let curved = || problem.rows.iter().filter(|row| !row.expression.is_linear());
+        let Constraints { rows } = problem.constraints();
+        let curved = || rows.iter().filter(|row| !row.expression.is_linear());
         let promising = |row: &Row| convex_sign(row).is_some_and(|sign| may_be_convex(&row.expression, sign));
         if !may_be_convex(&problem.objective, 1.0) || !curved().all(promising) {
             return None;

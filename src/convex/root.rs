@@ -7,7 +7,7 @@ use super::lagrangian::Lagrangian;
 use super::model::{ConvexModel, moderate, within};
 use super::optimality::meets_conditions;
 use crate::backends::clarabel::{ConeProgram, ConeStatus};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::presolve::enclose::finite_box;
 use crate::stop::StopSignal;
 
@@ -36,7 +36,7 @@ pub(crate) struct Root {
 
 /// `None` unless the minimised `problem` is continuous, and convex or very nearly so. A linear one is left to
 /// the simplex method, unless it has a free variable: only the bound here can do without a limit on that.
-pub(crate) fn solve_root(problem: &Arc<Problem>, goal: &Goal, stop: &StopSignal) -> Option<Root> {
+pub(crate) fn solve_root(problem: &Arc<Formulation>, goal: &Goal, stop: &StopSignal) -> Option<Root> {
     let has_linear_rows = problem.rows.iter().all(|row| row.expression.is_linear());
     let domain = problem.domain();
     let is_linear = has_linear_rows && problem.objective.is_linear();

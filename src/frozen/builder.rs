@@ -6,7 +6,7 @@ use super::form::{Form, FormKey, exact};
 use super::ranges;
 use crate::model::{
     Domain, Formulation, Function, INFINITE_BOUND, Interval, Node, Operator, Problem, Quadratic, Row, Rule,
-    Variable, slopes,
+    Variable,
 };
 
 /// Sets some auxiliary variables of a point from the variables before them.
@@ -55,6 +55,14 @@ pub(super) struct Builder {
     pub pressure: Vec<Pressure>,
     /// For each of the user's variables, how often it is a whole denominator.
     pub divisions: Vec<usize>,
+}
+
+/// Each term's derivative in each of its variables, up to a positive factor.
+fn slopes(expression: &Quadratic, domain: &Domain) -> impl Iterator<Item = (usize, Interval)> {
+    let signed = |j: usize, c: f64| if c > 0.0 { domain.interval(j) } else { -domain.interval(j) };
+    let products =
+        expression.products.iter().flat_map(move |&(i, j, c)| [(i, signed(j, c)), (j, signed(i, c))]);
+    expression.linear.iter().map(|&(j, c)| (j, Interval::point(c))).chain(products)
 }
 
 fn divisions(written: &Problem) -> Vec<usize> {

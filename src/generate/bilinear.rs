@@ -71,7 +71,7 @@ fn gram_terms(size: usize, columns: usize, random: &mut ChaCha8Rng) -> Vec<(usiz
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::presolve::blocks::ProductGraph;
+    use crate::analysis::blocks::ProductGraph;
 
     #[test]
     fn a_draw_has_its_density_and_rank_and_repeats_with_its_seed() {

@@ -13,10 +13,10 @@ use super::projection::project;
 use super::terms::{Evaluation, Terms};
 use super::walk::Links;
 use super::{clearly_below, inside, row_action};
+use crate::analysis::propagate::Propagator;
 use crate::heuristics::Incumbent;
 use crate::memory::Footprint;
-use crate::model::{Domain, Problem};
-use crate::presolve::propagate::Propagator;
+use crate::model::{Domain, Formulation};
 use crate::stop::StopSignal;
 
 /// First barrier weights: to stay by a feasible point, to stay near a relaxed one, and to roam.
@@ -32,7 +32,7 @@ const MOST_ALTERNATIONS: usize = 3;
 
 /// What the workers share of a problem with rows.
 pub(super) struct RowModel {
-    pub problem: Arc<Problem>,
+    pub problem: Arc<Formulation>,
     pub terms: Terms,
     pub domain: Domain,
     pub integers: Vec<usize>,
@@ -47,7 +47,7 @@ pub(super) struct RowModel {
 }
 
 impl RowModel {
-    pub fn new(problem: &Arc<Problem>, tolerance: f64) -> Self {
+    pub fn new(problem: &Arc<Formulation>, tolerance: f64) -> Self {
         let terms = Terms::new(problem);
         Footprint { variable: 48, row: 0, linear_term: 0, product: 8 }.require(problem);
         let mut in_row = vec![false; terms.pairs.len()];

@@ -1,7 +1,7 @@
 //! Exact coordinate descent, for problems without rows.
 
 use super::flips::Flips;
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::stop::StopSignal;
 
 const MOST_PASSES: usize = 300;
@@ -19,7 +19,7 @@ pub(super) struct CoordinateDescent {
 }
 
 impl CoordinateDescent {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Formulation) -> Self {
         let count = problem.variables.len();
         let (mut linear, mut squares, mut partners) =
             (vec![0.0; count], vec![0.0; count], vec![Vec::new(); count]);

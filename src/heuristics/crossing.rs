@@ -41,12 +41,12 @@ impl CoordinateDescent {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Problem, Quadratic, Sense};
+    use crate::model::{Formulation, Quadratic, Sense};
 
     #[test]
     fn each_region_takes_the_better_of_its_two_states() {
         // Two pairs that want to be 1, each tied to a middle variable on which the points agree.
-        let (mut problem, mut cost) = (Problem::new(), Quadratic::new().plus_product(9.0, 2, 2));
+        let (mut problem, mut cost) = (Formulation::new(), Quadratic::new().plus_product(9.0, 2, 2));
         (0..5).for_each(|_| _ = problem.add_variable("", 0.0, 1.0));
         for (i, j) in [(0, 1), (4, 3)] {
             cost = cost.plus(1.0, i).plus(1.0, j).plus_product(-3.0, i, j).plus_product(1.0, j, 2);

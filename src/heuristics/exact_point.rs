@@ -5,13 +5,13 @@ use super::inside;
 use super::newton::Newton;
 use super::projection::project;
 use super::terms::Terms;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::stop::StopSignal;
 
 const ACCURACY: f64 = 1e-10;
 
 /// `point` moved into the box and onto the rows, with whole integers. `None` if the problem is too large.
-pub(crate) fn onto_rows(problem: &Problem, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
+pub(crate) fn onto_rows(problem: &Formulation, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
     let (terms, mut domain) = (Terms::new(problem), problem.domain());
     for j in (0..point.len()).filter(|&j| problem.variables[j].integer) {
         fix(&mut domain, j, point[j].round());

@@ -6,8 +6,8 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use super::attempt::{Attempt, NEAR, WIDE, fix};
 use super::inside;
 use super::walk::Walk;
+use crate::analysis::propagate::{Shrinkable, Source};
 use crate::model::{Domain, Interval};
-use crate::presolve::propagate::{Shrinkable, Source};
 
 /// A dive solves the continuous problem at most this many times.
 const DIVE_ROUNDS: usize = 6;

@@ -4,14 +4,14 @@ use rustc_hash::FxHashMap;
 
 use crate::backends::highs::Mip;
 use crate::lifted::Lifting;
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic};
 
 /// A square gets tangents at these shares of the way from the reference point to each of its ends.
 const TANGENT_SHARES: [f64; 3] = [0.03, 0.15, 0.5];
 
 /// The programme, and the constant that its costs leave out. A product is exact where a factor is fixed or
 /// binary. The others are relaxed, squares most tightly around `reference`.
-pub(super) fn linearized(problem: &Problem, domain: &Domain, reference: &[f64]) -> (Mip, f64) {
+pub(super) fn linearized(problem: &Formulation, domain: &Domain, reference: &[f64]) -> (Mip, f64) {
     let (mut mip, mut lifting) = (Mip::default(), Lifting::new(domain.len()));
     let mut terms_of = |expression: &Quadratic| {
         let mut sums = FxHashMap::<usize, f64>::default();
@@ -60,7 +60,7 @@ mod tests {
 
     #[test]
     fn products_with_a_binary_or_a_fixed_factor_are_exact() {
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, 1.0, 5.0));
         let [b, n] = [1.0, 9.0].map(|upper| problem.add_integer("whole", 0.0, upper));
         problem.add_row("load", 0.0, Quadratic::new().plus_product(1.0, y, n).plus(1.0, x), 12.0);

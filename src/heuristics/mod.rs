@@ -29,7 +29,7 @@ use std::sync::{Arc, OnceLock};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::options::Options;
 use crate::stop::StopSignal;
 use attempt::RowModel;
@@ -49,20 +49,20 @@ pub(crate) const REWARD: f64 = 3.0;
 
 /// What the workers' local searches share. Its parts are built on first use.
 pub(crate) struct Heuristics {
-    problem: Arc<Problem>,
+    problem: Arc<Formulation>,
     tolerance: f64,
     descent: OnceLock<Arc<CoordinateDescent>>,
     rows: OnceLock<Arc<RowModel>>,
 }
 
 impl Heuristics {
-    pub fn new(problem: &Arc<Problem>, options: &Options) -> Self {
+    pub fn new(problem: &Arc<Formulation>, options: &Options) -> Self {
         let (problem, tolerance) = (Arc::clone(problem), options.feasibility_tolerance);
         Self { problem, tolerance, descent: OnceLock::new(), rows: OnceLock::new() }
     }
 
     fn search(&self) -> Search {
-        if self.problem.rows.is_empty() {
+        if self.problem.is_box() {
             let descent = self.descent.get_or_init(|| Arc::new(CoordinateDescent::new(&self.problem)));
             Search::Box(BoxSearch::new(Arc::clone(descent)))
         } else {
@@ -191,7 +191,7 @@ mod tests {
     use crate::model::{Quadratic, Sense};
 
     /// The best value that random starts find among points that are feasible to 1e-9.
-    fn best_of(problem: Problem, starts: usize) -> f64 {
+    fn best_of(problem: Formulation, starts: usize) -> f64 {
         let problem = Arc::new(problem);
         let mut search = LocalSearch::new(Arc::new(Heuristics::new(&problem, &Options::default())), 0);
         let best = Incumbent::new(Box::new(move |point| {
@@ -205,7 +205,7 @@ mod tests {
 
     #[test]
     fn the_local_solver_meets_dependent_nonconvex_equalities() {
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         let [x, y, z] = ["x", "y", "z"].map(|name| problem.add_variable(name, -10.0, f64::INFINITY));
         let circle = Quadratic::new().plus_product(1.0, x, x).plus_product(1.0, y, y);
         problem.add_row("circle", 2.0, circle.clone(), 2.0);
@@ -218,7 +218,7 @@ mod tests {
     #[test]
     fn chains_of_flips_find_the_best_assignment() {
         // Neighbours in a line belong side by side.
-        let (mut problem, mut cost, n) = (Problem::new(), Quadratic::new(), 9);
+        let (mut problem, mut cost, n) = (Formulation::new(), Quadratic::new(), 9);
         (0..n * n).for_each(|j| _ = problem.add_integer(format!("x{j}"), 0.0, 1.0));
         for i in 0..n {
             for (start, step) in [(i * n, 1), (i, n)] {
@@ -239,7 +239,7 @@ mod tests {
 
     #[test]
     fn swaps_pick_the_best_binaries_under_a_cardinality_row() {
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         let (mut count, mut cost) = (Quadratic::new(), Quadratic::new());
         for j in 0..30 {
             problem.add_integer(format!("b{j}"), 0.0, 1.0);

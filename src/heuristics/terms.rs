@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::memory::Footprint;
-use crate::model::{Domain, Problem, Quadratic, Row};
+use crate::model::{Domain, Formulation, Quadratic, Row};
 
 /// `coefficient` times the variables of two entries of one expression.
 pub(super) struct Product {
@@ -49,7 +49,7 @@ impl Evaluation {
 }
 
 impl Terms {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Formulation) -> Self {
         Footprint { variable: 100, row: 48, linear_term: 24, product: 100 }.require(problem);
         let variables = problem.variables.len();
         let expressions = || problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);

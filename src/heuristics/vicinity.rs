@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::attempt::fix;
 use crate::memory::Footprint;
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 
 /// Which integers are the first to be set free.
 #[derive(Clone, Copy, Debug)]
@@ -23,14 +23,14 @@ pub(crate) enum Vicinity {
 }
 
 pub(crate) struct Vicinities {
-    problem: Arc<Problem>,
+    problem: Arc<Formulation>,
     integers: Vec<usize>,
     rows_of: Vec<Vec<usize>>,
     random: ChaCha8Rng,
 }
 
 impl Vicinities {
-    pub fn new(problem: &Arc<Problem>, seed: u64) -> Self {
+    pub fn new(problem: &Arc<Formulation>, seed: u64) -> Self {
         Footprint { variable: 80, row: 0, linear_term: 8, product: 16 }.require(problem);
         let mut rows_of = vec![Vec::new(); problem.variables.len()];
         for (index, row) in problem.rows.iter().enumerate() {
@@ -63,7 +63,7 @@ impl Vicinities {
 
     /// Frees `count` integers by breadth-first searches through the rows, each of which ends after `size`.
     fn spread(&mut self, mut count: usize, size: usize, is_free: &mut [bool]) {
-        let Problem { variables, rows, .. } = &*self.problem;
+        let Formulation { variables, rows, .. } = &*self.problem;
         let (mut is_visited, mut members) = (vec![false; rows.len()], Vec::new());
         for &integer in &self.integers {
             let own_rows = &self.rows_of[integer];
@@ -102,7 +102,7 @@ mod tests {
 
     /// The free ones among 40 binaries in a line, each in a row with the next.
     fn free_ones(kind: Vicinity, seed: u64) -> Vec<usize> {
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         (0..40).for_each(|j| _ = problem.add_integer(format!("b{j}"), 0.0, 1.0));
         (1..40).for_each(|j| problem.add_row("", 0.0, Quadratic::new().plus(1.0, j - 1).plus(1.0, j), 1.0));
         let best: Vec<f64> = (0..40).map(|j| f64::from(j % 2)).collect();

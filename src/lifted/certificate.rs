@@ -5,8 +5,8 @@
 //! minimised together.
 
 use super::{Coordinates, Expansion, Lifting, Origin, SafeBound};
-use crate::model::{Domain, Interval, Problem};
-use crate::presolve::propagate::{quadratic_range, solutions};
+use crate::analysis::propagate::{quadratic_range, solutions};
+use crate::model::{Domain, Formulation, Interval};
 
 /// The function that a certificate bounds from below.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,7 +72,7 @@ impl Certificate {
     pub fn new(
         goal: Goal,
         mut multipliers: Vec<(Origin, f64)>,
-        problem: &Problem,
+        problem: &Formulation,
         lifting: &Lifting,
         domain: &Domain,
     ) -> Self {

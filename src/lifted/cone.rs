@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 
 use super::Factor;
 use crate::linalg::{Definiteness, SymmetricEntry};
-use crate::model::{Interval, Problem};
+use crate::model::{Formulation, Interval};
 
 /// `P` keeps this share of its diagonal to spare, so that any sound test accepts it.
 const SPARE: f64 = 1e-9;
@@ -48,7 +48,7 @@ pub(crate) struct Polar {
 
 impl Cone {
     /// The side's form, with no `u` yet.
-    pub fn of_side(problem: &Problem, row: usize, is_upper: bool) -> Self {
+    pub fn of_side(problem: &Formulation, row: usize, is_upper: bool) -> Self {
         let (expression, sign) = (&problem.rows[row].expression, if is_upper { -1.0 } else { 1.0 });
         let side = if is_upper { problem.rows[row].upper } else { problem.rows[row].lower };
         let mut variables: Vec<usize> = expression.variables().collect();
@@ -84,7 +84,7 @@ impl Cone {
     }
 
     /// A factor's coefficients by coordinate. `None` if it holds another variable.
-    pub fn coefficients(&self, problem: &Problem, factor: Factor) -> Option<Vec<(usize, f64)>> {
+    pub fn coefficients(&self, problem: &Formulation, factor: Factor) -> Option<Vec<(usize, f64)>> {
         let (sign, terms, less) = match factor {
             Factor::Lower { variable, value } => (1.0, &[(variable, 1.0)][..], value),
             Factor::Upper { variable, value } => (-1.0, &[(variable, 1.0)][..], value),
@@ -102,7 +102,7 @@ impl Cone {
     }
 
     /// Takes `u`, if `P` is then shown to be semidefinite. The factors must hold on the model's box.
-    pub fn verified(self, problem: &Problem, factors: Vec<(f64, Factor)>, offset: f64) -> Option<Self> {
+    pub fn verified(self, problem: &Formulation, factors: Vec<(f64, Factor)>, offset: f64) -> Option<Self> {
         let last = self.variables.len();
         let mut axis = vec![Interval::ZERO; last + 1];
         axis[last] = offset.into();

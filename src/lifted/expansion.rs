@@ -5,12 +5,12 @@ use std::ops::{Add, AddAssign, Div, Mul, Sub};
 use rustc_hash::FxHashMap;
 
 use super::{CycleStep, Factor, Lifting, Origin, Polar};
-use crate::model::{Problem, Quadratic};
+use crate::model::{Formulation, Quadratic};
 
 /// The columns of a problem's products, with the point that they are measured from.
 #[derive(Clone, Copy)]
 pub(crate) struct Coordinates<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a Formulation,
     pub lifting: &'a Lifting,
     pub anchor: &'a [f64],
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Polar, SplitCut};
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 
 /// An affine function that is nonnegative at the node's feasible points.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,12 +124,12 @@ impl Factor {
 
 impl Origin {
     /// Whether a row and a variable give a [`Multiple`](Self::Multiple) with finite sides.
-    pub fn has_multiple(problem: &Problem, (row, variable): (usize, usize)) -> bool {
+    pub fn has_multiple(problem: &Formulation, (row, variable): (usize, usize)) -> bool {
         let (row, x) = (&problem.rows[row], &problem.variables[variable]);
         row.lower == row.upper || row.is_equality() && (x.upper - x.lower).is_finite()
     }
 
-    pub fn sides(&self, problem: &Problem) -> Interval {
+    pub fn sides(&self, problem: &Formulation) -> Interval {
         match *self {
             Self::Row(row) => Interval::new(problem.rows[row].lower, problem.rows[row].upper),
             Self::Cutoff(cutoff) => Interval::new(f64::NEG_INFINITY, cutoff),

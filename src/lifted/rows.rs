@@ -1,7 +1,7 @@
 //! Rows on the lifted columns that are valid in exact arithmetic.
 
 use super::{Coordinates, Expansion, Inequality, Lifting, Origin};
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 
 /// `lower <= terms <= upper`, which holds exactly at every lifted feasible point of its box.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +20,7 @@ impl Lifting {
 
     /// The row that an origin gives. Its rounding, and each product that has no column, is charged
     /// against the box.
-    pub fn row_of(&self, origin: &Origin, problem: &Problem, domain: &Domain) -> LiftedRow {
+    pub fn row_of(&self, origin: &Origin, problem: &Formulation, domain: &Domain) -> LiftedRow {
         let mut sum = Expansion::<Interval>::new(self.len());
         sum.add(
             1.0.into(),

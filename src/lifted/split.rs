@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::expansion::Coordinates;
 use super::{Expansion, Lifting, Origin, anchor_of};
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::model::{Domain, Formulation, Interval, Quadratic};
 
 /// The share of the size of its terms that a cut gives up, so that any sound calculation confirms it.
 const SLIVER: f64 = 1e-11;
@@ -41,7 +41,7 @@ impl PartialEq for SplitCut {
 
 /// The safe calculation for split cuts on one box.
 pub(crate) struct SplitProver<'a> {
-    problem: &'a Problem,
+    problem: &'a Formulation,
     lifting: &'a Lifting,
     domain: &'a Domain,
     anchor: Vec<f64>,
@@ -49,7 +49,7 @@ pub(crate) struct SplitProver<'a> {
 }
 
 impl<'a> SplitProver<'a> {
-    pub fn new(problem: &'a Problem, lifting: &'a Lifting, domain: &'a Domain) -> Self {
+    pub fn new(problem: &'a Formulation, lifting: &'a Lifting, domain: &'a Domain) -> Self {
         Self { problem, lifting, domain, anchor: anchor_of(domain), rest: Expansion::new(lifting.len()) }
     }
 

@@ -11,8 +11,8 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::model::{Problem, Row, Variable};
-use crate::stop::{StopReason, StopSignal};
+use crate::model::{Formulation, Problem, Quadratic, Row, Variable};
+use crate::stop::{Abandoned, StopReason, StopSignal};
 use system::{Gauge, Usage};
 
 /// The system is asked only about this much at once, since that takes some microseconds.
@@ -35,9 +35,6 @@ struct Budget {
     limit: Option<usize>,
     stop: StopSignal,
 }
-
-/// What a thread unwinds with when [`require`] fails.
-pub(crate) struct Abandoned(pub StopReason);
 
 /// Does `work` under the user's `limit`. The caller must catch a panic.
 pub(crate) fn within<T>(limit: Option<usize>, stop: &StopSignal, work: impl FnOnce() -> T) -> T {
@@ -80,16 +77,23 @@ impl Footprint {
         product: 24,
     };
 
-    pub fn of(self, problem: &Problem) -> usize {
-        let expressions = problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
-        let of_terms =
-            expressions.map(|it| self.linear_term * it.linear.len() + self.product * it.products.len());
-        // A construct counts as two rows.
-        let rows = problem.rows.len() + 2 * problem.constructs.constraints.len();
-        self.variable * problem.variables.len() + self.row * rows + of_terms.sum::<usize>()
+    pub fn of(self, Formulation { variables, objective, rows, .. }: &Formulation) -> usize {
+        self.of_parts(variables, objective, rows)
     }
 
-    pub fn require(self, problem: &Problem) {
+    /// A construct counts as two rows.
+    pub fn of_model(self, Problem { variables, objective, rows, constructs, .. }: &Problem) -> usize {
+        self.of_parts(variables, objective, rows) + 2 * self.row * constructs.constraints.len()
+    }
+
+    fn of_parts(self, variables: &[Variable], objective: &Quadratic, rows: &[Row]) -> usize {
+        let expressions = rows.iter().map(|row| &row.expression).chain([objective]);
+        let of_terms =
+            expressions.map(|it| self.linear_term * it.linear.len() + self.product * it.products.len());
+        self.variable * variables.len() + self.row * rows.len() + of_terms.sum::<usize>()
+    }
+
+    pub fn require(self, problem: &Formulation) {
         require(self.of(problem));
     }
 }

@@ -1,4 +1,4 @@
-use super::Interval;
+use super::{Interval, Variable};
 
 /// A box: one interval for each variable. Ends may be infinite.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,6 +8,15 @@ pub(crate) struct Domain {
 }
 
 impl Domain {
+    /// With the bounds of integers rounded inwards.
+    pub fn of(variables: &[Variable]) -> Self {
+        let ends = |it: &Variable| {
+            if it.integer { (it.lower.ceil(), it.upper.floor()) } else { (it.lower, it.upper) }
+        };
+        let (lower, upper) = variables.iter().map(ends).unzip();
+        Self { lower, upper }
+    }
+
     pub fn len(&self) -> usize {
         self.lower.len()
     }

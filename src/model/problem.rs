@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Constructs, Domain, Expression, FrozenReading, Place, Quadratic, Source, cancels};
+use super::{Constructs, Domain, Expression, Formulation, FrozenReading, Place, Quadratic, Source, cancels};
 
 /// Bounds of this magnitude or more mean "no bound", as in every model format.
 pub(crate) const INFINITE_BOUND: f64 = 1e20;
@@ -43,6 +43,10 @@ pub struct Variable {
 }
 
 impl Variable {
+    pub(super) fn continuous(name: String, lower: f64, upper: f64) -> Self {
+        Self { name, lower: widened(lower), upper: widened(upper), integer: false, is_auxiliary: false }
+    }
+
     /// How a message speaks of it.
     pub(crate) fn described(&self) -> String {
         if self.is_auxiliary { self.name.clone() } else { format!("variable `{}`", self.name) }
@@ -131,11 +135,8 @@ pub struct Problem {
     /// The quadratic objective as it was written, if its terms may differ from that by rounding.
     pub(crate) objective_source: Option<Arc<Expression>>,
     pub(crate) frozen: FrozenReading,
-    /// The search takes no problem that has any.
     pub(crate) constructs: Constructs,
 }
-
-pub(crate) type Formulation = Problem;
 
 /// Turns a huge bound into an infinite one.
 pub(super) fn widened(bound: f64) -> f64 {
@@ -150,14 +151,7 @@ impl Problem {
 
     /// Adds a continuous variable and returns its index. Magnitudes from 1e20 up are infinite.
     pub fn add_variable(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
-        let (lower, upper) = (widened(lower), widened(upper));
-        self.variables.push(Variable {
-            name: name.into(),
-            lower,
-            upper,
-            integer: false,
-            is_auxiliary: false,
-        });
+        self.variables.push(Variable::continuous(name.into(), lower, upper));
         self.variables.len() - 1
     }
 
@@ -204,11 +198,7 @@ impl Problem {
 
     /// The variables' box, with the bounds of integers rounded inwards. A semicontinuous one's holds zero.
     pub(crate) fn domain(&self) -> Domain {
-        let ends = self.variables.iter().map(|variable| {
-            let Variable { lower, upper, integer, .. } = *variable;
-            if integer { (lower.ceil(), upper.floor()) } else { (lower, upper) }
-        });
-        let (mut lower, mut upper): (Vec<f64>, Vec<f64>) = ends.unzip();
+        let Domain { mut lower, mut upper } = Domain::of(&self.variables);
         for &j in &self.constructs.semicontinuous {
             (lower[j], upper[j]) = (lower[j].min(0.0), upper[j].max(0.0));
         }
@@ -216,7 +206,7 @@ impl Problem {
     }
 
     /// The same problem as a minimisation: the objective times the sense's sign.
-    pub(crate) fn minimized(&self) -> Self {
+    pub(crate) fn as_minimization(&self) -> Self {
         let mut minimized = Self {
             sense: Sense::Minimize,
             objective: self.objective.scaled(self.sense.sign()),
@@ -229,17 +219,6 @@ impl Problem {
         minimized
     }
 
-    pub(crate) fn to_problem(&self) -> Problem {
-        self.clone()
-    }
-
-    /// As [`minimized`](Self::minimized), for a formulation.
-    pub(crate) fn into_minimized(mut self) -> Self {
-        let sign = std::mem::take(&mut self.sense).sign();
-        self.objective.map(|c| sign * c);
-        self
-    }
-
     /// Its variables, and the terms of its quadratic rows and objective. All else is left out.
     pub(crate) fn quadratic_part(&self) -> Formulation {
         let plain = |row: &Row| Row::plain(row.name.clone(), row.lower, row.expression.clone(), row.upper);
@@ -248,7 +227,6 @@ impl Problem {
             variables: self.variables.clone(),
             objective: self.objective.clone(),
             rows: self.rows.iter().map(plain).collect(),
-            ..Formulation::default()
         }
     }
 

@@ -18,9 +18,10 @@ const LARGE_SLACK: f64 = 1e-9;
 
 const USUAL_TOLERANCE: f64 = 1e-6;
 
-/// The most slack under a feasibility tolerance. A point that needs more would not be accepted.
+/// The most slack under a feasibility tolerance. A point that needs more than all of that is not accepted, and one
+/// that uses up the slack needs a little room for its own error.
 pub(crate) fn most_slack(tolerance: f64) -> f64 {
-    0.9 * tolerance
+    0.96 * tolerance
 }
 
 /// Whether the double is surely the number that was meant: a whole one, or one of at most 15 decimal digits.
@@ -101,6 +102,14 @@ impl<'a> Slack<'a> {
             }
         }
         formulation
+    }
+
+    /// A row that gets slack, and has a number whose own rounding may be more than that can be.
+    pub fn coarse_row(&self) -> Option<&'a Row> {
+        let is_coarse = |number: f64| 0.25 * doubt(number) > self.most;
+        let has_coarse_number =
+            |row: &&Row| row.expression.coefficients().chain([row.lower, row.upper]).any(is_coarse);
+        self.problem.rows.iter().filter(has_coarse_number).find(|row| self.of_terms(row).is_some())
     }
 
     /// Whether any bound or plain row gives way.

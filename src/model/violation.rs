@@ -2,7 +2,7 @@
 
 use super::constructs::Rule;
 use super::evaluation::Evaluation;
-use super::{Expression, Function, Interval, Problem, Quadratic, Row, Sense, SosKind, piecewise};
+use super::{Expression, Function, Interval, Problem, Quadratic, Row, Sense, SosKind, Variable, piecewise};
 
 /// A nonlinear objective that rounding leaves less sure than this, relative, counts with its worst value.
 const SURE: f64 = 1e-10;
@@ -43,13 +43,25 @@ pub(crate) fn best_window(kind: SosKind, values: &[f64]) -> (usize, f64) {
     best
 }
 
+impl Variable {
+    /// How far `value` is outside its bounds.
+    pub(super) fn excess(&self, value: f64) -> f64 {
+        excess(self.lower, value, self.upper)
+    }
+
+    /// How far the `value` of an integer is from a whole number.
+    pub(crate) fn fraction(&self, value: f64) -> f64 {
+        if self.integer { (value - value.round()).abs() } else { 0.0 }
+    }
+}
+
 impl Row {
     pub(crate) fn miss(&self, point: &[f64]) -> Miss {
         Miss { size: self.excess(point), value: self.expression.value(point) }
     }
 
     /// It is enclosed in an interval, so that rounding cannot hide a violation.
-    fn excess(&self, point: &[f64]) -> f64 {
+    pub(super) fn excess(&self, point: &[f64]) -> f64 {
         match &self.source {
             Some(source) => miss_of(source.lower, &source.expression, source.upper, point).size,
             None => row_excess(self.lower, &self.expression, self.upper, point),
@@ -102,7 +114,7 @@ impl Rule {
 impl Problem {
     /// How far `value` is from the values that the variable's bounds allow.
     pub(crate) fn bound_excess(&self, j: usize, value: f64) -> f64 {
-        let outside = excess(self.variables[j].lower, value, self.variables[j].upper);
+        let outside = self.variables[j].excess(value);
         if outside > 0.0 && self.is_semicontinuous(j) {
             outside.min(excess(0.0, value, 0.0))
         } else {
@@ -117,10 +129,12 @@ impl Problem {
 
     /// The largest absolute violation of a bound, an integer, a row or a construct at `point`.
     pub(crate) fn worst_violation(&self, point: &[f64]) -> f64 {
-        let of_variables = self.variables.iter().zip(point).enumerate().map(|(j, (variable, &value))| {
-            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
-            self.bound_excess(j, value).max(fraction)
-        });
+        let of_variables = self
+            .variables
+            .iter()
+            .zip(point)
+            .enumerate()
+            .map(|(j, (variable, &value))| self.bound_excess(j, value).max(variable.fraction(value)));
         let of_rows = self.rows.iter().map(|row| row.excess(point));
         let of_constraints = self.constructs.constraints.iter().map(|it| it.rule.miss(point).size);
         of_variables.chain(of_rows).chain(of_constraints).fold(self.objective_excess(point), f64::max)

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use crate::analysis::propagate::{Empty, Source};
 use crate::lifted::{Certificate, Origin};
-use crate::presolve::propagate::{Empty, Source};
 use crate::proof::format::{Convex, Term};
 
 /// Why a variable's interval may shrink, given the box at that moment. An integer's ends are then rounded.

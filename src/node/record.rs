@@ -4,9 +4,9 @@
 //! arithmetic. That is slow, so a recorded run gives up slivers that let intervals decide nearly every step.
 
 use super::{Evidence, Reason};
+use crate::analysis::propagate::{Empty, Source};
 use crate::lifted::{Certificate, Cone, CycleStep, Factor, Goal, Origin, SplitCut};
-use crate::model::{Interval, Problem};
-use crate::presolve::propagate::{Empty, Source};
+use crate::model::{Formulation, Interval};
 use crate::proof::format::{self, Corner, Lemma, Limit, Quantity, Step, Term, Terms};
 use crate::proof::{Recorder, eased};
 
@@ -39,7 +39,7 @@ pub(super) fn limits(variable: usize, old: Interval, new: Interval) -> impl Iter
 }
 
 /// `None` for a reason that is not a sum of terms.
-fn of_reason(problem: &Problem, reason: Reason) -> Option<Terms> {
+fn of_reason(problem: &Formulation, reason: Reason) -> Option<Terms> {
     match reason {
         Reason::Propagation(source) => Some(vec![of_source(problem, source)]),
         Reason::Optimization(certificate) => Some(of_certificate(problem, certificate)),
@@ -52,7 +52,7 @@ fn of_reason(problem: &Problem, reason: Reason) -> Option<Terms> {
     }
 }
 
-pub(super) fn narrowing(proof: &mut Recorder, problem: &Problem, limit: Limit, reason: Reason) {
+pub(super) fn narrowing(proof: &mut Recorder, problem: &Formulation, limit: Limit, reason: Reason) {
     match (of_reason(problem, reason), reason) {
         (Some(terms), _) => proof.narrow(terms, limit),
         (None, Reason::Derivative { .. }) => proof.slide(limit),
@@ -63,7 +63,7 @@ pub(super) fn narrowing(proof: &mut Recorder, problem: &Problem, limit: Limit, r
 
 /// The steps that a certificate's narrowing would record.
 pub(super) fn narrowing_steps(
-    problem: &Problem,
+    problem: &Formulation,
     limits: impl Iterator<Item = Limit>,
     reason: Reason,
 ) -> Vec<Step> {
@@ -73,12 +73,12 @@ pub(super) fn narrowing_steps(
 }
 
 /// The steps that a certificate's bound would record.
-pub(super) fn rising_steps(problem: &Problem, bound: f64, certificate: &Certificate) -> Vec<Step> {
+pub(super) fn rising_steps(problem: &Formulation, bound: f64, certificate: &Certificate) -> Vec<Step> {
     vec![Step::Terms(of_certificate(problem, certificate)), Step::Bound(bound)]
 }
 
 /// The node's bound rose to `bound`.
-pub(super) fn rise(proof: &mut Recorder, problem: &Problem, bound: f64, evidence: Evidence) {
+pub(super) fn rise(proof: &mut Recorder, problem: &Formulation, bound: f64, evidence: Evidence) {
     match evidence {
         // No value reaches an infinite side, and the checker sees that for itself.
         Evidence::Propagation(Empty { source: Source::Side { row, .. }, .. })
@@ -99,7 +99,7 @@ pub(super) fn rise(proof: &mut Recorder, problem: &Problem, bound: f64, evidence
     }
 }
 
-fn of_source(problem: &Problem, source: Source) -> (f64, Term) {
+fn of_source(problem: &Formulation, source: Source) -> (f64, Term) {
     match source {
         Source::Side { row, is_upper } => Term::of_row(problem, if is_upper { -1.0 } else { 1.0 }, row),
         Source::Cutoff(cutoff) => of_cutoff(-1.0, cutoff),
@@ -111,7 +111,7 @@ fn of_cutoff(weight: f64, cutoff: f64) -> (f64, Term) {
     (weight, Term::Single(format::Factor(Quantity::Objective, cutoff)))
 }
 
-pub(super) fn lemma(problem: &Problem, SplitCut { label, expression, split, .. }: &SplitCut) -> Lemma {
+pub(super) fn lemma(problem: &Formulation, SplitCut { label, expression, split, .. }: &SplitCut) -> Lemma {
     let cases =
         split.cases.each_ref().map(|(weight, multipliers)| (*weight, of_multipliers(problem, multipliers)));
     Lemma {
@@ -123,11 +123,11 @@ pub(super) fn lemma(problem: &Problem, SplitCut { label, expression, split, .. }
     }
 }
 
-fn of_certificate(problem: &Problem, certificate: &Certificate) -> Terms {
+fn of_certificate(problem: &Formulation, certificate: &Certificate) -> Terms {
     of_multipliers(problem, certificate.multipliers.as_deref().unwrap_or_default())
 }
 
-fn of_multipliers(problem: &Problem, multipliers: &[(Origin, f64)]) -> Terms {
+fn of_multipliers(problem: &Formulation, multipliers: &[(Origin, f64)]) -> Terms {
     let mut terms = Terms::new();
     for (origin, weight) in multipliers {
         match origin {
@@ -147,7 +147,7 @@ fn of_multipliers(problem: &Problem, multipliers: &[(Origin, f64)]) -> Terms {
     terms
 }
 
-fn of_origin(problem: &Problem, weight: f64, origin: &Origin) -> Option<(f64, Term)> {
+fn of_origin(problem: &Formulation, weight: f64, origin: &Origin) -> Option<(f64, Term)> {
     let variable_less = |variable, value| format::Factor(Quantity::Variable(variable), value);
     let signed = |factor| match factor {
         Factor::Lower { variable, value } => (1.0, variable_less(variable, value)),

@@ -6,9 +6,9 @@
 use std::sync::atomic::Ordering;
 
 use super::{Context, Evidence, Node, Reason, Step, Verdict, Warm, record};
+use crate::analysis::propagate::{Shrinkable, Source, worthwhile};
 use crate::lifted::{Certificate, Origin};
 use crate::model::{Domain, Interval};
-use crate::presolve::propagate::{Shrinkable, Source, worthwhile};
 use crate::proof::format;
 use crate::stop::StopSignal;
 use crate::structure::Model;

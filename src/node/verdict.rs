@@ -1,7 +1,7 @@
 //! How the work on a node ends.
 
 use super::Split;
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 
 /// `Err` ends the work on a node.
 pub(crate) type Step<T = ()> = Result<T, Verdict>;
@@ -31,7 +31,7 @@ pub(crate) enum Impasse {
 impl Impasse {
     /// The message for the user. Whatever the cause, it names a variable that the node's box leaves
     /// unbounded, since a bound on that is the likeliest cure.
-    pub fn describe(self, problem: &Problem, domain: &Domain) -> String {
+    pub fn describe(self, problem: &Formulation, domain: &Domain) -> String {
         let no_bound_on = |j: usize| {
             let side = if domain.upper[j].is_infinite() { "upper" } else { "lower" };
             format!("{} has no finite {side} bound", problem.variables[j].described())

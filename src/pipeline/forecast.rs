@@ -43,7 +43,7 @@ pub(super) struct Contender {
 /// The model's block, if it is a box with so few y's that a tree over them costs less than a semidefinite
 /// root, whose work grows far faster with the x's.
 pub(super) fn narrow_block(model: &Model, find: impl FnOnce() -> Option<Block>) -> Option<Block> {
-    let is_box = model.problem.rows.is_empty() && model.integers.is_empty();
+    let is_box = model.problem.is_box() && model.integers.is_empty();
     let is_narrow =
         |Block { x, y, .. }: &Block| y.len() <= MOST_Y && x.len() >= LEAST_SIDE + SIDE_PER_Y * y.len();
     // The search for convex blocks is dear, so the squares come first.
@@ -79,7 +79,7 @@ pub(super) fn contenders(model: &Model, chordal: Option<&SharedChordal>) -> Opti
     if in_objective + in_rows == 0.0 || (in_objective == 0.0 && model.cones().len() == quadratic_rows) {
         return None;
     }
-    let is_box = problem.rows.is_empty();
+    let is_box = problem.is_box();
     let semidefinite = Contender {
         forecast: chordal.map(SharedChordal::forecast).or_else(|| of_low_rank(model, quadratic_rows))?,
         trials: Limits { least: LEAST_SHARE, most: if chordal.is_some() { 0.5 } else { 0.125 } },
@@ -105,7 +105,7 @@ pub(super) fn contenders(model: &Model, chordal: Option<&SharedChordal>) -> Opti
 
 fn of_low_rank(model: &Model, quadratic_rows: usize) -> Option<f64> {
     let shape = sdp::Shape::of(&model.problem);
-    let (order, is_box) = (shape.order as f64, model.problem.rows.is_empty());
+    let (order, is_box) = (shape.order as f64, model.problem.is_box());
     let entries = order * order;
     (shape.order <= sdp::MOST_COLUMNS && quadratic_rows as f64 * entries <= MOST_ENTRIES).then_some(())?;
     (shape.order <= sdp::ORDER_TO_FILL || has_affordable_factor(model)).then_some(())?;

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::linalg::{ExactSolution, exact, minimize_exactly};
-use crate::model::{Domain, Interval, Problem, Quadratic, Row, doubt};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row, doubt};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict};
 use crate::proof::format::{self, Factor, Quantity, Term, Terms};
 
@@ -124,7 +124,7 @@ fn parts(mut rest: BigRational) -> impl Iterator<Item = f64> {
 
 /// Each row comes once for each part of its scaled multiplier.
 fn terms(
-    problem: &Problem,
+    problem: &Formulation,
     multipliers: &BTreeMap<usize, BigRational>,
     scale: &BigRational,
     most_parts: usize,

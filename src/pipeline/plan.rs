@@ -6,7 +6,7 @@ use super::NodeSolverFactory;
 use super::forecast::{chordal, contenders, narrow_block};
 use super::selector::Selector;
 use super::solver::Pipeline;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::relax::chordal::SharedChordal;
@@ -28,7 +28,7 @@ pub(crate) fn first_engine(model: &Arc<Model>) -> Engine {
 
 /// The work on nodes that `options.strategy` names, for a minimised problem.
 pub(crate) fn factory(
-    problem: &Arc<Problem>,
+    problem: &Arc<Formulation>,
     options: &Options,
 ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
     let (model, strategy) = (Arc::new(Model::new(problem)), options.strategy);
@@ -50,7 +50,7 @@ pub(crate) fn factory(
     }))
 }
 
-pub(super) fn block(problem: &Problem, options: &Options) -> Option<Block> {
+pub(super) fn block(problem: &Formulation, options: &Options) -> Option<Block> {
     Block::find(problem, &stop_of(options))
 }
 
@@ -83,15 +83,14 @@ fn on_block(model: &Arc<Model>, block: Block, options: &Options) -> Pipeline {
 fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveError> {
     let (problem, strategy) = (&model.problem, options.strategy);
     let (last, cuts): (Arc<dyn SharedRelaxation>, _) =
-        if strategy == Strategy::BMc && (options.proof.is_some() || !problem.rows.is_empty()) {
+        if strategy == Strategy::BMc && (options.proof.is_some() || !problem.is_box()) {
             (Arc::new(SharedLp::new(model)), None)
         } else {
             let paper = Arc::new(SharedMcCormick::new(problem, options)?);
             (Arc::clone(&paper) as _, (strategy != Strategy::BMc).then_some(paper))
         };
     let keeps_blocks = !matches!(strategy, Strategy::SMc | Strategy::SMcDisj | Strategy::Dc);
-    let block =
-        (keeps_blocks && (problem.rows.is_empty() || cuts.is_some())).then(|| block(problem, options));
+    let block = (keeps_blocks && (problem.is_box() || cuts.is_some())).then(|| block(problem, options));
     let first = block
         .flatten()
         .filter(|block| block.within_y.is_empty())

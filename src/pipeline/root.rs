@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::plan::{block, factory};
 use super::rounds::Rounds;
 use crate::cuts::Schedule;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::node::{FixedCutoff, Node, NodeState};
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -23,7 +23,7 @@ const WHILE_CUTS_LAST: Schedule = Schedule { rounds: u32::MAX, least_gain: 0.0, 
 
 /// Bounds a minimised problem. `watch` gets the number of disjunctive cuts and the safe bound as they grow.
 pub(crate) fn bound_root(
-    problem: &Arc<Problem>,
+    problem: &Arc<Formulation>,
     options: &Options,
     stop: &StopSignal,
     watch: &mut dyn FnMut(usize, f64),
@@ -40,8 +40,7 @@ pub(crate) fn bound_root(
         let exact = SharedMcCormick::new(problem, options)?;
         let block = (options.strategy == Strategy::BMcPlus).then(|| block(problem, options)).flatten();
         // Rows can keep the first-order method far from its limit, and it has no cuts within a side.
-        let suffices =
-            problem.rows.is_empty() && block.as_ref().is_some_and(|block| block.within_y.is_empty());
+        let suffices = problem.is_box() && block.as_ref().is_some_and(|block| block.within_y.is_empty());
         if let Some(block) = block {
             root.relax(&SharedFirstOrder::plus(&Arc::new(Model::new(problem)), block, options).thorough());
         }

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::defined::{Pivot, difference, form};
 use super::editor::Editor;
-use super::propagate::{Shrinkable, Source};
 use super::stage::exactly;
 use super::tighten::WHOLE_MARGIN;
-use crate::model::{Interval, Locks, Problem, Quadratic};
+use crate::analysis::Locks;
+use crate::analysis::propagate::{Shrinkable, Source};
+use crate::model::{Formulation, Interval, Quadratic};
 use crate::proof::format::Edit;
 
 /// A greater ratio of the two coefficients would magnify the tolerance of the variable that stays.
@@ -81,7 +82,11 @@ fn pivots(editor: &Editor) -> Vec<Pivot> {
 }
 
 /// The terms and the constant. `None` if nothing is replaced or a coefficient needs rounding.
-fn substituted(problem: &Problem, expression: &Quadratic, pivots: &[Pivot]) -> Option<(Quadratic, Interval)> {
+fn substituted(
+    problem: &Formulation,
+    expression: &Quadratic,
+    pivots: &[Pivot],
+) -> Option<(Quadratic, Interval)> {
     expression.variables().find(|&j| pivots[j].is_some())?;
     let (of, mut terms) = (|j: usize| form(problem, j, pivots[j]), BTreeMap::<_, (Interval, f64)>::new());
     let mut add = |factors, c: Interval| {

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::convexity::{Convexity, may_be_convex};
 use super::editor::Editor;
-use crate::model::{Domain, Interval, Locks, Problem, Quadratic};
+use crate::analysis::Locks;
+use crate::analysis::convexity::{Convexity, may_be_convex};
+use crate::model::{Domain, Formulation, Interval, Quadratic};
 use crate::proof::check::Examiner;
 use crate::proof::format::{Edit, Factor, Quantity, Term, Terms};
 use crate::stop::StopSignal;
@@ -43,7 +44,7 @@ pub(super) fn run(editor: &mut Editor) {
     editor.apply(Edit::Objective(convex, terms));
 }
 
-fn convex_objective(problem: &Problem, pivots: &[Pivot], stop: &StopSignal) -> Option<Quadratic> {
+fn convex_objective(problem: &Formulation, pivots: &[Pivot], stop: &StopSignal) -> Option<Quadratic> {
     pivots.iter().find(|pivot| pivot.is_some())?;
     let objective = &problem.objective;
     let forms: Vec<Affine> = pivots.iter().enumerate().map(|(j, &pivot)| form(problem, j, pivot)).collect();
@@ -69,7 +70,7 @@ fn convex_objective(problem: &Problem, pivots: &[Pivot], stop: &StopSignal) -> O
 }
 
 /// An equality defines a variable if that is its only one that is a factor and in no other row.
-fn pivots(problem: &Problem) -> Vec<Pivot> {
+fn pivots(problem: &Formulation) -> Vec<Pivot> {
     let (locks, count) = (Locks::of(problem), problem.variables.len());
     let (mut pivots, mut is_factor) = (vec![None; count], vec![false; count]);
     problem.objective.products.iter().for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
@@ -84,7 +85,7 @@ fn pivots(problem: &Problem) -> Vec<Pivot> {
 }
 
 /// A variable as its equality defines it, or else as itself.
-pub(super) fn form(problem: &Problem, j: usize, pivot: Pivot) -> Affine {
+pub(super) fn form(problem: &Formulation, j: usize, pivot: Pivot) -> Affine {
     let Some((index, pivot)) = pivot else { return vec![(Some(j), Interval::point(1.0))] };
     let row = &problem.rows[index];
     let others = row.expression.linear.iter().filter(|term| term.0 != j);
@@ -93,7 +94,7 @@ pub(super) fn form(problem: &Problem, j: usize, pivot: Pivot) -> Affine {
 }
 
 /// The expression less what substitution makes of it. With `e = x - form`, a product loses `e x' + x e' - e e'`.
-pub(super) fn difference(problem: &Problem, expression: &Quadratic, pivots: &[Pivot]) -> Terms {
+pub(super) fn difference(problem: &Formulation, expression: &Quadratic, pivots: &[Pivot]) -> Terms {
     let parts = |j: usize| {
         let excess =
             pivots[j].map(|(row, pivot)| (-1.0 / pivot, Factor(Quantity::Row(row), problem.rows[row].upper)));

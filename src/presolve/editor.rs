@@ -1,9 +1,9 @@
 //! The only way in which a reduction changes a problem: by an edit, which goes onto the trail.
 
-use super::propagate::{Empty, Propagator, Shrinkable, Source};
 use super::stage::Stage;
 use super::trail::Trail;
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::analysis::propagate::{Empty, Propagator, Shrinkable, Source};
+use crate::model::{Domain, Formulation, Interval, Quadratic};
 use crate::proof::format::{Edit, Factor, Limit, NewRow, Quantity, Term, Terms};
 use crate::proof::{End, ROOT_LABEL, Recorder, eased};
 use crate::stop::StopSignal;
@@ -25,7 +25,7 @@ pub(super) struct Editor<'a> {
 }
 
 impl Editor<'_> {
-    pub fn problem(&self) -> &Problem {
+    pub fn problem(&self) -> &Formulation {
         &self.stage.problem
     }
 
@@ -49,7 +49,7 @@ impl Editor<'_> {
     }
 
     /// The reason for an edit, which only a proof asks for.
-    pub fn reason(&self, terms: impl FnOnce(&Problem) -> Terms) -> Terms {
+    pub fn reason(&self, terms: impl FnOnce(&Formulation) -> Terms) -> Terms {
         if self.trail.is_proved() { terms(self.problem()) } else { Vec::new() }
     }
 

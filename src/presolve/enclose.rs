@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::convexity::strict_curvature;
 use super::editor::Editor;
-use super::propagate::{Propagator, Shrinkable};
 use super::stage::Stage;
 use super::trail::{Purpose, Trail};
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use crate::analysis::convexity::strict_curvature;
+use crate::analysis::propagate::{Propagator, Shrinkable};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 use crate::proof::check::Examiner;
 use crate::proof::elimination_order;
 use crate::proof::format::{Edit, Factor, Limit, Pivot, Quantity, Step, Term, Terms};
@@ -29,7 +29,12 @@ const PROVED_RADIUS: f64 = 1.25;
 const MOST_CHECKED_TERMS: usize = 4_000_000;
 
 /// The box that [`run`] would give the problem.
-pub(crate) fn finite_box(problem: &Arc<Problem>, cutoff: f64, centre: &[f64], stop: &StopSignal) -> Domain {
+pub(crate) fn finite_box(
+    problem: &Arc<Formulation>,
+    cutoff: f64,
+    centre: &[f64],
+    stop: &StopSignal,
+) -> Domain {
     let mut stage = Stage::new(Arc::clone(problem), None);
     run(&mut Editor { stage: &mut stage, trail: &mut Trail::new(Purpose::None), stop }, cutoff, centre);
     stage.domain
@@ -88,7 +93,7 @@ fn accepted(editor: &Editor, examiner: &Examiner, terms: &Terms, mut limits: Vec
 
 /// Inequalities that follow from the rows and the cutoff, and that may be strictly convex.
 fn candidates<'a>(
-    problem: &'a Problem,
+    problem: &'a Formulation,
     cutoff: f64,
     domain: &'a Domain,
 ) -> impl Iterator<Item = Inequality> + 'a {
@@ -163,7 +168,7 @@ impl Inequality {
         }
     }
 
-    fn add_row(&mut self, problem: &Problem, index: usize, sign: f64) {
+    fn add_row(&mut self, problem: &Formulation, index: usize, sign: f64) {
         let row = &problem.rows[index];
         self.add(Quantity::Row(index), &row.expression, if sign > 0.0 { row.upper } else { row.lower }, sign);
     }

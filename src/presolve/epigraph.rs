@@ -6,7 +6,8 @@ use super::defined::LARGEST_LOSS;
 use super::editor::Editor;
 use super::postsolve::Definition;
 use super::stage::exactly;
-use crate::model::{Domain, Interval, Locks, Problem, Quadratic, Row};
+use crate::analysis::Locks;
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 use crate::proof::format::{Edit, Factor, NewRow, Quantity, Term};
 
 /// One variable may be defined through another, to this depth.
@@ -83,8 +84,8 @@ fn row_for_bounds(editor: &Editor, index: usize, definition: Definition) -> NewR
 }
 
 /// Variables with a cost that are in one row and in no product, each with its row. At most one a row.
-fn candidates(problem: &Problem, domain: &Domain) -> Vec<(usize, usize)> {
-    if problem.rows.is_empty() {
+fn candidates(problem: &Formulation, domain: &Domain) -> Vec<(usize, usize)> {
+    if problem.is_box() {
         return Vec::new();
     }
     let locks = Locks::of(problem);

@@ -5,15 +5,16 @@
 //! one of the two ends. Each such trade zeroes a variable, so an optimum with the fewest nonzero
 //! variables has `x_i x_j = 0` for all these pairs at once.
 
-use super::convexity::Convexity;
 use super::editor::Editor;
-use crate::model::{Domain, Interval, Locks, Problem};
+use crate::analysis::Locks;
+use crate::analysis::convexity::Convexity;
+use crate::model::{Domain, Formulation, Interval};
 use crate::proof::format::Edit;
 
 /// Adds the rows `x_i * (the sum of its partners) <= 0`. None for a convex objective, which they would spoil.
 pub(super) fn run(editor: &mut Editor) {
     let (problem, domain) = (editor.problem(), &editor.stage.domain);
-    if problem.rows.is_empty() {
+    if problem.is_box() {
         return;
     }
     let homes = homes(problem, domain);
@@ -38,7 +39,7 @@ pub(super) fn run(editor: &mut Editor) {
 
 /// For each variable that can trade, its row and its coefficient there. Its lower bound is zero, and
 /// its upper bound follows from the row, so that it never ends a trade.
-fn homes(problem: &Problem, domain: &Domain) -> Vec<Option<(usize, f64)>> {
+fn homes(problem: &Formulation, domain: &Domain) -> Vec<Option<(usize, f64)>> {
     let locks = Locks::of(problem);
     let mut homes = vec![None; domain.len()];
     for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.expression.is_linear()) {

@@ -1,7 +1,7 @@
 //! Takes out the binaries of a sparse objective whose partners decide their value.
 
 use super::editor::Editor;
-use crate::model::{Elimination, Locks};
+use crate::analysis::{Elimination, Locks};
 use crate::proof::format::Edit;
 
 /// With more products for each variable, hardly any has a rule that applies.

@@ -3,7 +3,7 @@
 //! A load that is written as `f >= the sum of the flows` then gets the flows' upper limits too.
 
 use super::editor::Editor;
-use crate::model::Locks;
+use crate::analysis::Locks;
 use crate::proof::format::Edit;
 
 /// Says whether it has changed any row.

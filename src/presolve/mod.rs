@@ -7,9 +7,6 @@
 //! rounded outwards and the objective's constant downwards, so a bound on the result is one on the original.
 
 mod aggregate;
-pub(crate) mod blocks;
-mod components;
-pub(crate) mod convexity;
 mod defined;
 mod editor;
 pub(crate) mod enclose;
@@ -20,18 +17,18 @@ mod lean;
 mod parallel;
 mod postsolve;
 mod probing;
-pub(crate) mod propagate;
 mod scaling;
 mod stage;
 mod substitute;
 mod sums;
-pub(crate) mod symmetry;
+mod symmetry;
 mod tighten;
 mod trail;
 
 use std::sync::Arc;
 
-use crate::model::{Domain, Problem, Quadratic};
+use crate::analysis::components;
+use crate::model::{Domain, Formulation, Quadratic};
 use crate::proof::format::{Decoder, Edit, Item};
 use crate::stop::StopSignal;
 use editor::Editor;
@@ -63,16 +60,16 @@ pub(crate) struct Component {
     /// For each variable but the introduced ones, its index in the whole.
     pub variables: Vec<usize>,
     /// As it was split off: unscaled, with the whole's own rows and objective.
-    pub plain: Arc<Problem>,
+    pub plain: Arc<Formulation>,
     stage: Stage,
 }
 
 impl Whole {
-    pub fn new(problem: &Arc<Problem>) -> Self {
+    pub fn new(problem: &Arc<Formulation>) -> Self {
         Self(Stage::new(Arc::clone(problem), None))
     }
 
-    pub fn problem(&self) -> &Arc<Problem> {
+    pub fn problem(&self) -> &Arc<Formulation> {
         &self.0.problem
     }
 
@@ -129,7 +126,7 @@ impl Whole {
     }
 
     fn split(self, lists: Vec<Vec<usize>>) -> Division {
-        let component = |(index, (problem, variables)): (usize, (Problem, Vec<usize>))| {
+        let component = |(index, (problem, variables)): (usize, (Formulation, Vec<usize>))| {
             let plain = Arc::new(problem);
             Component { variables, stage: Stage::new(Arc::clone(&plain), Some(index)), plain }
         };
@@ -153,9 +150,9 @@ fn simplify(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible> {
 
 impl Division {
     /// Repeats a trail, whatever reductions made it. `None` if it is no trail of this problem.
-    pub fn replay(problem: &Arc<Problem>, bytes: &[u8], purpose: Purpose) -> Option<(Self, Trail)> {
+    pub fn replay(problem: &Arc<Formulation>, bytes: &[u8], purpose: Purpose) -> Option<(Self, Trail)> {
         let (mut decoder, mut whole) = (Decoder::new(bytes), Whole::new(problem));
-        let mut next = |problem: &Problem| {
+        let mut next = |problem: &Formulation| {
             decoder.turn_to(problem);
             (decoder.offset() < bytes.len() as u64).then(|| decoder.item().ok())
         };
@@ -182,7 +179,7 @@ impl Division {
 
 impl Component {
     /// What the search gets.
-    pub fn problem(&self) -> &Arc<Problem> {
+    pub fn problem(&self) -> &Arc<Formulation> {
         &self.stage.problem
     }
 

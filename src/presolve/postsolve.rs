@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 use crate::proof::format::{Path, along};
 
 /// A variable that was removed: at an optimum, `coefficient * x[variable] + rest = side`.
@@ -20,7 +20,7 @@ pub(super) struct Definition {
 
 impl Definition {
     /// `None` unless the variable has a cost that presses it towards a finite side of the row.
-    pub fn new(problem: &Problem, domain: &Domain, variable: usize, row: usize) -> Option<Self> {
+    pub fn new(problem: &Formulation, domain: &Domain, variable: usize, row: usize) -> Option<Self> {
         let row = &problem.rows[row];
         let (cost, coefficient) =
             (problem.objective.coefficient(variable)?, row.expression.coefficient(variable)?);

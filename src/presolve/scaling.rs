@@ -3,7 +3,7 @@
 use super::editor::Editor;
 use super::stage;
 use crate::memory::Footprint;
-use crate::model::{Problem, Quadratic};
+use crate::model::{Formulation, Quadratic};
 use crate::proof::format::Edit;
 
 /// Sizes below this, or above its inverse, are out of scale.
@@ -33,7 +33,7 @@ pub(super) fn run(editor: &mut Editor) {
 }
 
 /// A tiny box is blown up. So are the coefficients of a variable with a large box, if all are tiny.
-fn units(problem: &Problem) -> Vec<f64> {
+fn units(problem: &Formulation) -> Vec<f64> {
     let mut largest = vec![0.0_f64; problem.variables.len()];
     for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
         for &(j, c) in &expression.linear {

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::postsolve::{Definition, Recovery};
+use crate::analysis::{Elimination, Locks};
 use crate::memory::Footprint;
-use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
+use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, introduce};
 
 /// The whole problem or one part, as the edits so far have left it.
 #[derive(Clone)]
 pub(super) struct Stage {
-    pub problem: Arc<Problem>,
+    pub problem: Arc<Formulation>,
     /// The problem's own box.
     pub domain: Domain,
     /// The variables that edits have taken out, oldest first.
@@ -25,7 +26,7 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new(problem: Arc<Problem>, part: Option<usize>) -> Self {
+    pub fn new(problem: Arc<Formulation>, part: Option<usize>) -> Self {
         let (domain, units) = (problem.domain(), vec![1.0; problem.variables.len()]);
         Self {
             problem,
@@ -142,9 +143,9 @@ impl Stage {
 
     /// The parts with these variables. The last gets the objective's constant, and the first any row
     /// without a variable.
-    pub fn split(&self, lists: &[Vec<usize>]) -> Vec<Problem> {
+    pub fn split(&self, lists: &[Vec<usize>]) -> Vec<Formulation> {
         Footprint::COPY.require(&self.problem);
-        let (whole, mut parts) = (&*self.problem, vec![Problem::new(); lists.len()]);
+        let (whole, mut parts) = (&*self.problem, vec![Formulation::new(); lists.len()]);
         let (mut owner, mut place) = (vec![0; self.domain.len()], vec![0; self.domain.len()]);
         for (index, list) in lists.iter().enumerate() {
             for (position, &j) in list.iter().enumerate() {
@@ -159,10 +160,11 @@ impl Stage {
         }
         whole.objective.linear.iter().for_each(|&term| parts[owner[term.0]].objective.linear.push(term));
         whole.objective.products.iter().for_each(|&term| parts[owner[term.0]].objective.products.push(term));
-        for row in &whole.rows {
+        let Constraints { rows } = whole.constraints();
+        for row in rows {
             parts[row.expression.variables().next().map_or(0, |j| owner[j])].rows.push(row.clone());
         }
-        for expression in parts.iter_mut().flat_map(Problem::expressions_mut) {
+        for expression in parts.iter_mut().flat_map(Formulation::expressions_mut) {
             expression.linear.iter_mut().for_each(|(j, _)| *j = place[*j]);
             expression.products.iter_mut().for_each(|(i, j, _)| (*i, *j) = (place[*i], place[*j]));
         }
@@ -172,7 +174,7 @@ impl Stage {
 }
 
 /// Presolve states only limits that move an end, and whole ones for an integer.
-fn set_end(problem: &mut Problem, domain: &mut Domain, Limit { variable: j, is_upper, value }: Limit) {
+fn set_end(problem: &mut Formulation, domain: &mut Domain, Limit { variable: j, is_upper, value }: Limit) {
     if is_upper {
         (domain.upper[j], problem.variables[j].upper) = (value, value);
     } else {
@@ -181,8 +183,9 @@ fn set_end(problem: &mut Problem, domain: &mut Domain, Limit { variable: j, is_u
 }
 
 /// `None` on overflow or underflow, and the problem is then spoilt.
-pub(super) fn scale(problem: &mut Problem, units: &[f64], factors: &[f64]) -> Option<()> {
-    (units.len() == problem.variables.len() && factors.len() == problem.rows.len()).then_some(())?;
+pub(super) fn scale(problem: &mut Formulation, units: &[f64], factors: &[f64]) -> Option<()> {
+    let Constraints { rows } = problem.constraints();
+    (units.len() == problem.variables.len() && factors.len() == rows.len()).then_some(())?;
     let multiply = |value: &mut f64, factor: f64| {
         if value.is_finite() {
             *value = exactly(Interval::point(*value) * factor)?;
@@ -212,13 +215,7 @@ pub(super) fn exactly(result: Interval) -> Option<f64> {
     (result.lo == result.hi).then_some(result.lo)
 }
 
-impl Problem {
-    pub(crate) fn set_domain(&mut self, domain: &Domain) {
-        for (j, variable) in self.variables.iter_mut().enumerate() {
-            (variable.lower, variable.upper) = (domain.lower[j], domain.upper[j]);
-        }
-    }
-
+impl Formulation {
     /// The rows' expressions, and then the objective.
     fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Quadratic> {
         self.rows.iter_mut().map(|row| &mut row.expression).chain([&mut self.objective])

@@ -1,8 +1,9 @@
 //! Smaller boxes and fewer rows.
 
 use super::editor::{Editor, Infeasible};
-use super::propagate::{Empty, Propagator, Shrinkable, Source};
-use crate::model::{Interval, Locks};
+use crate::analysis::Locks;
+use crate::analysis::propagate::{Empty, Propagator, Shrinkable, Source};
+use crate::model::Interval;
 use crate::proof::format::Edit;
 
 /// The bound of an integer reaches a whole value that its row misses by rounding error.
@@ -11,7 +12,7 @@ pub(super) const WHOLE_MARGIN: f64 = 1e-9;
 pub(super) const SLIVER: f64 = 1.0 / 256.0;
 
 pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible> {
-    if editor.problem().rows.is_empty() {
+    if editor.problem().is_box() {
         return Ok(());
     }
     let (stop, mut needless) = (editor.stop, Vec::new());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::check::Examiner;
 use super::format::{Factor, Pivot, Quantity, Term, Terms};
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic};
 
 /// The shares of its square that a bounded and an unbounded variable keep, in the order in which they are
 /// tried. A positive one pays for the error in a slope. A singular form needs a negative one, for rounding.
@@ -15,12 +15,12 @@ const MOST_PENALTY_TERMS: usize = 200_000;
 
 /// Turns multipliers and a point of one minimised problem into steps of a proof.
 pub(crate) struct Tangents {
-    problem: Arc<Problem>,
+    problem: Arc<Formulation>,
     examiner: Examiner,
 }
 
 impl Tangents {
-    pub fn new(problem: &Arc<Problem>) -> Self {
+    pub fn new(problem: &Arc<Formulation>) -> Self {
         Self { problem: Arc::clone(problem), examiner: Examiner::new(problem) }
     }
 
@@ -102,7 +102,7 @@ impl Sum<'_> {
 
     /// Adds the squares of the linear equalities on unbounded variables. They are zero at each feasible
     /// point, and give curvature to variables that have none. `None` if there are none, or too many.
-    fn add_penalties(&mut self, problem: &Problem) -> Option<()> {
+    fn add_penalties(&mut self, problem: &Formulation) -> Option<()> {
         let is_open = |j: usize| !self.domain.is_bounded(j);
         let equalities: Vec<_> = (problem.rows.iter().enumerate())
             .filter(|(_, row)| {

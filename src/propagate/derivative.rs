@@ -1,9 +1,9 @@
 //! A loose variable moves downhill for free, so the sign of its derivative can shrink its interval.
 
 use super::Propagator;
+use crate::analysis::propagate::worthwhile;
 use crate::model::{Domain, Interval};
 use crate::node::{NodeState, Reason, Step};
-use crate::presolve::propagate::worthwhile;
 use crate::structure::Model;
 
 const MOST_PASSES: usize = 8;

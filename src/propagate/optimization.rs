@@ -1,9 +1,9 @@
 //! Bounds from minimising and maximising a variable over the relaxation.
 
+use crate::analysis::propagate::worthwhile;
 use crate::lifted::{Certificate, Goal};
 use crate::model::Interval;
 use crate::node::{NodeState, Reason, Step};
-use crate::presolve::propagate::worthwhile;
 use crate::relax::Reoptimizer;
 
 /// A side is optimised if the variable could lose this share of its width there.

@@ -1,9 +1,9 @@
 //! Removes the values at which a variable's residual alone lifts the bound to the cutoff.
 
 use super::Propagator;
+use crate::analysis::propagate::worthwhile;
 use crate::lifted::Certificate;
 use crate::node::{NodeState, Reason, Step};
-use crate::presolve::propagate::worthwhile;
 
 pub(super) struct ReducedCosts;
 

@@ -29,7 +29,7 @@ impl Propagator for Reflection {
 /// Whether each point of the root box is as feasible and as good as its reflection in the centre.
 fn is_symmetric(Model { problem, root, locks, .. }: &Model) -> bool {
     // A proof's rule asks for no rows at all, and a row without variables locks nothing.
-    if !problem.rows.is_empty() || !(0..root.len()).all(|j| locks.is_loose(j) && root.is_bounded(j)) {
+    if !problem.is_box() || !(0..root.len()).all(|j| locks.is_loose(j) && root.is_bounded(j)) {
         return false;
     }
     let twice_the_centre = |k: usize| Interval::point(root.lower[k]) + root.upper[k];

@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use super::Propagator;
+use crate::analysis::propagate;
 use crate::node::{Evidence, NodeState, Step};
-use crate::presolve::propagate;
 
 /// Built on first use, which a box without rows may never make.
 #[derive(Default)]
@@ -13,7 +13,7 @@ pub(super) struct Rows(OnceLock<propagate::Propagator>);
 impl Propagator for Rows {
     fn on_box(&self, state: &mut NodeState, cutoff: f64) -> Step {
         let (problem, moved) = (&state.model().problem, state.take_moved());
-        if problem.rows.is_empty() && cutoff == f64::INFINITY {
+        if problem.is_box() && cutoff == f64::INFINITY {
             return Ok(());
         }
         let (rows, stop) = (self.0.get_or_init(|| propagate::Propagator::new(problem)), state.stop().clone());

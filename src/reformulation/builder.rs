@@ -4,10 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::form::{Form, FormKey, exact};
 use super::ranges;
-use crate::memory::{Footprint, Meter};
+use crate::analysis::slopes;
+use crate::memory::{self, Footprint, Meter};
 use crate::model::{
     Domain, Function, INFINITE_BOUND, Interval, Node, Operator, Problem, Quadratic, Rule, Slack,
-    loosened_sides, slopes,
+    loosened_sides,
 };
 use crate::proof::format::{Auxiliary, Definition, DerivedRow, Fact, Hint, Owner, Rewriting, RowForm};
 
@@ -76,7 +77,7 @@ fn divisions(written: &Problem) -> Vec<usize> {
 
 impl<'a> Builder<'a> {
     pub fn new(written: &'a Problem, most_slack: f64) -> Self {
-        Footprint::COPY.require(written);
+        memory::require(Footprint::COPY.of_model(written));
         let slack = Slack::new(written, most_slack);
         let plain = slack.formulation();
         let (declared, mut domain) = (plain.domain(), plain.domain());

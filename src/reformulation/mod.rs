@@ -59,7 +59,7 @@ impl StandIn {
     pub fn recorded(written: &Problem, rewriting: Rewriting) -> Self {
         let differs = !written.is_plain() || Slack::new(written, rewriting.most_slack).changes_anything();
         let added = Footprint::COPY.row * (rewriting.auxiliaries.len() + 2 * rewriting.rows.len());
-        memory::require_to_finish((1 + usize::from(differs)) * Footprint::COPY.of(written) + added);
+        memory::require_to_finish((1 + usize::from(differs)) * Footprint::COPY.of_model(written) + added);
         let formulation = Arc::new(rewriting.formulation(written).into_minimized());
         let rewriting =
             Rewriting { auxiliaries: rewriting.auxiliaries, hints: rewriting.hints, ..Default::default() };

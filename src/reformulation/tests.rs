@@ -68,7 +68,7 @@ fn every_point_extends_to_one_of_the_stand_in_with_the_same_objective() {
         let stand_in = StandIn::of(&problem, 1e-6);
         let extended = stand_in.extended(&point);
         let allowed = 1e-9 * extended.iter().fold(value.abs().max(1.0), |most, x| x.abs().max(most)).powi(2);
-        stand_in.formulation.validate().unwrap();
+        stand_in.formulation.to_problem().validate().unwrap();
         assert!(stand_in.formulation.worst_violation(&extended) <= allowed, "{objective:?} at {point:?}");
         let error = (stand_in.formulation.objective.value(&extended) - sense.sign() * value).abs();
         assert!(error <= allowed, "{objective:?} at {point:?}");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus};
 use crate::convex::{ActiveSet, ConvexModel, Lagrangian, moderate};
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic};
 use crate::node::{Evidence, NodeState, Step, Warm};
 use crate::proof::Tangents;
 use crate::stop::StopSignal;
@@ -39,7 +39,7 @@ impl SharedConic {
 /// A few tangents stand in well for a lone square, and a tree of warm LPs then beats one of cold cone programs.
 /// On/off variables need the LP for their perspective cuts.
 fn suits_tangents(model: &Arc<Model>, stop: &StopSignal) -> bool {
-    let Problem { rows, objective, .. } = &*model.problem;
+    let Formulation { rows, objective, .. } = &*model.problem;
     let mut products =
         rows.iter().map(|row| &row.expression).chain([objective]).flat_map(|form| &form.products);
     let has_perspectives =
@@ -47,7 +47,7 @@ fn suits_tangents(model: &Arc<Model>, stop: &StopSignal) -> bool {
     !model.integers.is_empty() && (products.all(|&(i, j, _)| i == j) || has_perspectives())
 }
 
-fn is_mostly_binary(problem: &Problem) -> bool {
+fn is_mostly_binary(problem: &Formulation) -> bool {
     let is_binary = |j: usize| {
         let variable = &problem.variables[j];
         variable.integer && variable.upper - variable.lower <= 1.0

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::escaping::printable;
+use crate::analysis::blocks::{self, ProductGraph};
+use crate::analysis::symmetry;
 use crate::model::{Problem, Quadratic, Row, Sense};
 use crate::options::Options;
 use crate::pipeline;
-use crate::presolve::blocks::{self, ProductGraph};
-use crate::presolve::symmetry;
 use crate::reformulation::StandIn;
 use crate::relax::Engine;
 use crate::stop::StopSignal;
@@ -38,8 +38,10 @@ pub(crate) struct Inspection<'a> {
 
 impl<'a> Inspection<'a> {
     pub fn of(problem: &'a Problem) -> Self {
-        let (minimized, searched) =
-            (problem.minimized(), StandIn::of(problem, Options::default().feasibility_tolerance).formulation);
+        let (minimized, searched) = (
+            problem.quadratic_part().into_minimized(),
+            StandIn::of(problem, Options::default().feasibility_tolerance).formulation,
+        );
         let model = Arc::new(Model::new(&searched));
         let mut switches = switches(&searched);
         switches.dedup_by_key(|switch| switch.variable);

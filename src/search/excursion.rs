@@ -34,14 +34,12 @@ impl Excursions {
     /// `None` for a model without integers under rows.
     pub fn new(shared: &Shared, seed: u64) -> Option<Self> {
         let problem = &shared.task.problem;
-        (!problem.rows.is_empty() && problem.variables.iter().any(|variable| variable.integer)).then(|| {
-            Self {
-                vicinities: Vicinities::new(problem, seed),
-                free_shares: [FIRST_FREE_SHARE; KINDS.len()],
-                rivals: Rivals::new([1.0; KINDS.len()], REWARD),
-                account: Account::default(),
-                relaxed: Vec::new(),
-            }
+        (!problem.is_box() && problem.variables.iter().any(|variable| variable.integer)).then(|| Self {
+            vicinities: Vicinities::new(problem, seed),
+            free_shares: [FIRST_FREE_SHARE; KINDS.len()],
+            rivals: Rivals::new([1.0; KINDS.len()], REWARD),
+            account: Account::default(),
+            relaxed: Vec::new(),
         })
     }
 
@@ -145,7 +143,7 @@ mod tests {
 
     use super::*;
     use crate::heuristics::{Heuristics, Incumbent};
-    use crate::model::{Problem, Quadratic, Sense};
+    use crate::model::{Formulation, Quadratic, Sense};
     use crate::options::Options;
     use crate::search::pool::Pool;
     use crate::search::{Frontier, GapTolerance, Task};
@@ -154,7 +152,7 @@ mod tests {
 
     #[test]
     fn excursions_lead_from_a_poor_point_to_the_optimum_and_leave_the_tree_alone() {
-        let (mut problem, mut sizes, mut gains) = (Problem::new(), Quadratic::new(), Quadratic::new());
+        let (mut problem, mut sizes, mut gains) = (Formulation::new(), Quadratic::new(), Quadratic::new());
         for item in 0..ITEMS {
             let (x, size) = (problem.add_integer("x", 0.0, 1.0), (11 + item * 7 % 19) as f64);
             (sizes, gains) = (sizes.plus(size, x), gains.plus(-size - (item * 5 % 7) as f64, x));

@@ -1,7 +1,7 @@
 //! How much memory the process holds, and what the search does about it.
 
 use crate::memory::{self, Footprint};
-use crate::model::Problem;
+use crate::model::Formulation;
 
 /// A worker's relaxation and heuristics take about this many times the problem's own memory.
 const WORKER_COPIES: usize = 8;
@@ -41,7 +41,7 @@ impl Pressure {
 }
 
 /// How many workers may join the first.
-pub(super) fn further_workers(problem: &Problem, limit: Option<usize>) -> usize {
+pub(super) fn further_workers(problem: &Formulation, limit: Option<usize>) -> usize {
     let bytes = LEAST_WORKER_BYTES + WORKER_COPIES * Footprint::COPY.of(problem);
     let cores = || std::thread::available_parallelism().map_or(usize::MAX, usize::from);
     let most = if bytes < HEAVY_WORKER_BYTES { usize::MAX } else { cores() - 1 };

@@ -20,14 +20,14 @@ pub(crate) use monitor::{GRACE, Search, run};
 pub(crate) use tolerance::GapTolerance;
 
 use crate::heuristics::Incumbent;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::options::Options;
 use crate::pipeline::NodeSolverFactory;
 use crate::stop::{StopReason, StopSignal};
 
 /// Everything that one search needs.
 pub(crate) struct Task {
-    pub problem: Arc<Problem>,
+    pub problem: Arc<Formulation>,
     pub relaxation: Arc<dyn NodeSolverFactory>,
     /// It may already hold a point, and holds the best one afterwards.
     pub incumbent: Arc<Incumbent>,

@@ -14,7 +14,7 @@ use crate::strategy::Strategy;
 
 /// Bounds a box by interval arithmetic alone, which takes many nodes, and panics at a given one.
 struct Bisection {
-    problem: Arc<Problem>,
+    problem: Arc<Formulation>,
     nodes_to_panic: AtomicU64,
 }
 
@@ -52,7 +52,7 @@ impl NodeSolver for Arc<Bisection> {
 const OPTIMUM: f64 = -4.0 / 3.0;
 
 fn task(options: Options, nodes_to_panic: u64) -> Task {
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, -1.0, 2.0));
     let squares = Quadratic::new().plus_product(1.0, x, x).plus_product(1.0, y, y);
     problem.set_objective(Sense::Minimize, squares.plus_product(-1.0, x, y).plus(-2.0, x));

@@ -1,6 +1,6 @@
 //! When a bound is good enough.
 
-use crate::model::{Interval, Problem};
+use crate::model::{Formulation, Interval};
 use crate::options::Options;
 
 /// Keeps the reported gap inside the limit in spite of rounding.
@@ -21,7 +21,7 @@ struct Lattice {
 }
 
 impl GapTolerance {
-    pub fn new(problem: &Problem, options: &Options) -> Self {
+    pub fn new(problem: &Formulation, options: &Options) -> Self {
         Self { relative: options.gap, absolute: options.abs_gap, lattice: Lattice::of(problem) }
     }
 
@@ -57,7 +57,7 @@ impl Lattice {
     /// Coefficients are tried as whole multiples of this power of two.
     const UNIT: f64 = 1.0 / 64.0;
 
-    fn of(problem: &Problem) -> Option<Self> {
+    fn of(problem: &Formulation) -> Option<Self> {
         let objective = &problem.objective;
         if !objective.variables().all(|j| problem.variables[j].integer) {
             return None;
@@ -84,7 +84,7 @@ mod tests {
 
     #[test]
     fn an_integral_objective_closes_a_step_early() {
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         let (x, y) = (problem.add_integer("x", 0.0, 9.0), problem.add_integer("y", 0.0, 9.0));
         let objective = Quadratic::new().plus(4.0, x).plus_product(-6.0, x, y).plus_constant(0.5);
         problem.set_objective(Sense::Minimize, objective);

@@ -2,8 +2,8 @@
 
 use super::part::Part;
 use super::run::Run;
-use crate::model::{Problem, Quadratic};
-use crate::presolve::propagate::quadratic_range;
+use crate::analysis::propagate::quadratic_range;
+use crate::model::{Formulation, Quadratic};
 use crate::proof::check::Examiner;
 use crate::proof::{self, Recorder};
 
@@ -21,7 +21,7 @@ pub(super) fn raise(run: &mut Run, part: &mut Part) {
     }
 }
 
-pub(super) fn least(problem: &Problem) -> f64 {
+pub(super) fn least(problem: &Formulation) -> f64 {
     let (objective, domain) = (&problem.objective, problem.domain());
     if domain.len() != 1 {
         return objective.range(&domain).lo;

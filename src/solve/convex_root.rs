@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::conclusion::Conclusion;
 use super::gap::{allowance, is_closed};
 use super::points::incumbent_of;
 use super::ray::{self, AsWritten, Effort};
 use super::run::Run;
 use super::state::State;
+use super::verdict::Conclusion;
 use crate::convex;
 use crate::presolve::Whole;
 use crate::proof::{self, Recorder, Tangents};

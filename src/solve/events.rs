@@ -4,8 +4,11 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use super::new_points::for_user;
-use super::{LatestResult, Watchers, alternatives, solve_watched};
+use super::LatestResult;
+use super::Watchers;
+use super::observers::new_points::for_user;
+use super::points::alternatives;
+use super::solve_watched;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Event, Outcome, Point, Progress, SolveError};

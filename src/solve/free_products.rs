@@ -6,19 +6,24 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use crate::analysis::propagate::Propagator;
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 use crate::node::{FixedCutoff, Node};
 use crate::options::Options;
 use crate::pipeline;
 use crate::presolve::enclose::finite_box;
-use crate::presolve::propagate::Propagator;
 use crate::stop::StopSignal;
 
 /// Each product and each of its factors takes two convex solves.
 const MOST_PRODUCTS: usize = 24;
 
 /// A box around the feasible points whose objective is below `cutoff`. `centre` should be near them.
-pub(super) fn enclosure(problem: &Problem, cutoff: f64, centre: &[f64], stop: &StopSignal) -> Option<Domain> {
+pub(super) fn enclosure(
+    problem: &Formulation,
+    cutoff: f64,
+    centre: &[f64],
+    stop: &StopSignal,
+) -> Option<Domain> {
     let (mut relaxed, products) = with_free_products(problem)?;
     let of_products = products.iter().map(|&(i, j)| centre[i] * centre[j]);
     let centre: Vec<f64> = centre.iter().copied().chain(of_products).collect();
@@ -42,7 +47,7 @@ pub(super) fn enclosure(problem: &Problem, cutoff: f64, centre: &[f64], stop: &S
 
 /// The relaxed problem, and the product that each new variable stands for. A factor that is left in no term
 /// is fixed, so that it does not count as unbounded.
-fn with_free_products(problem: &Problem) -> Option<(Problem, Vec<(usize, usize)>)> {
+fn with_free_products(problem: &Formulation) -> Option<(Formulation, Vec<(usize, usize)>)> {
     let (domain, mut relaxed, mut columns) = (problem.domain(), problem.clone(), BTreeMap::new());
     for Quadratic { linear, products, .. } in relaxed.rows.iter_mut().map(|row| &mut row.expression) {
         products.retain(|&(i, j, c)| {
@@ -70,7 +75,7 @@ fn with_free_products(problem: &Problem) -> Option<(Problem, Vec<(usize, usize)>
     Some((relaxed, products))
 }
 
-fn used(problem: &Problem) -> Vec<bool> {
+fn used(problem: &Formulation) -> Vec<bool> {
     let mut is_used = vec![false; problem.variables.len()];
     let expressions = problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
     expressions.flat_map(Quadratic::variables).for_each(|j| is_used[j] = true);
@@ -78,8 +83,9 @@ fn used(problem: &Problem) -> Vec<bool> {
 }
 
 /// A safe bound on `sign * x`, from the root alone.
-fn least(relaxed: &Problem, variable: usize, sign: f64, stop: &StopSignal) -> Option<f64> {
-    let problem = Arc::new(Problem { objective: Quadratic::new().plus(sign, variable), ..relaxed.clone() });
+fn least(relaxed: &Formulation, variable: usize, sign: f64, stop: &StopSignal) -> Option<f64> {
+    let problem =
+        Arc::new(Formulation { objective: Quadratic::new().plus(sign, variable), ..relaxed.clone() });
     let mut node = Node::root(problem.domain());
     pipeline::factory(&problem, &Options::default())
         .ok()?
@@ -90,7 +96,7 @@ fn least(relaxed: &Problem, variable: usize, sign: f64, stop: &StopSignal) -> Op
 
 /// The problem's own box, as the relaxed variables and the products' ranges confine it.
 fn factors_of(
-    problem: &Problem,
+    problem: &Formulation,
     products: &[(usize, usize)],
     relaxed: Domain,
     stop: &StopSignal,
@@ -117,7 +123,7 @@ mod tests {
     #[test]
     fn the_factors_of_a_regression_get_bounds_that_keep_its_optimum() {
         // y = (a + b t)(1 + c u), with a = 1, b = 2 and c = 0.5, and noise of 0.01.
-        let (mut problem, mut squares) = (Problem::new(), Quadratic::new());
+        let (mut problem, mut squares) = (Formulation::new(), Quadratic::new());
         let [a, b, c] =
             ["a", "b", "c"].map(|name| problem.add_variable(name, f64::NEG_INFINITY, f64::INFINITY));
         let mut truth = vec![1.0, 2.0, 0.5];

@@ -1,42 +1,33 @@
 //! From the user's problem to an outcome: presolve, search, and the way back.
 //!
+//! 1. `opening` rewrites the model, or takes the rewriting from a checkpoint.
+//! 2. `phases` presolves, finds first points and searches the parts.
+//! 3. `retries` takes a second look where that has left something open.
+//! 4. `verdict` turns what is known into a status.
+//!
 //! The phases are functions of a `Run`, which they work under, and a `State`, which they add to.
-//! Files and reports are observers of the run.
+//! Files and reports are `observers` of the run.
 
-mod alternatives;
 mod box_bound;
-mod conclusion;
 mod convex_root;
 mod events;
-mod exact_point;
-mod exact_search;
-mod files;
-mod first_points;
 mod free_products;
 mod gap;
-mod journal;
-mod latest;
-mod new_points;
-mod observer;
+mod observers;
 mod opening;
 mod part;
 mod phases;
 mod points;
-mod progress;
 mod ranks;
 mod ray;
-mod referee;
 mod resume;
+mod retries;
 mod run;
 mod schedule;
-mod singular;
-mod start;
 mod state;
 mod tree;
-mod within_tolerance;
-mod written_ray;
+mod verdict;
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use crate::heuristics::Candidate;
@@ -47,18 +38,18 @@ use crate::outcome::{Event, Outcome, Progress, SolveError};
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
-use conclusion::{Answer, Conclusion};
-pub(crate) use latest::LatestResult;
-use latest::ResultPublisher;
-use new_points::PointReporter;
-use observer::Observer;
+use observers::Observer;
+pub(crate) use observers::latest::LatestResult;
+use observers::latest::ResultPublisher;
+use observers::new_points::PointReporter;
+use observers::progress::ProgressReporter;
 use opening::Opening;
-use progress::ProgressReporter;
 pub(crate) use ranks::serve;
 use run::Run;
 #[cfg(feature = "python")]
 pub(crate) use run::meanwhile;
 use state::State;
+use verdict::Answer;
 
 /// Finds and proves the global optimum of `problem`.
 ///
@@ -132,7 +123,9 @@ fn solve_watched(
     let open = || opening::open(problem, options, || latest.withhold());
     let Opening { stand_in, resumed, mut files } = match memory::attempt(options.memory_limit, &stop, open) {
         Ok(opening) => opening?,
-        Err(reason) => return Ok(Outcome { elapsed: started.elapsed(), ..latest::empty_outcome(reason) }),
+        Err(reason) => {
+            return Ok(Outcome { elapsed: started.elapsed(), ..observers::latest::empty_outcome(reason) });
+        }
     };
     let sense = problem.sense;
     let mut publisher =
@@ -145,15 +138,14 @@ fn solve_watched(
     observers.extend(files.as_mut().map(|files| files as &mut dyn Observer));
 
     let mut run = Run::new(options, stop, link, observers);
-    let mut state = State::of(Arc::clone(&stand_in), options);
-    let conclusion = phases::guarded(|| match phases::solve_exactly(&mut run, &mut state, resumed)? {
-        Conclusion::Infeasible => within_tolerance::search(&mut run, &mut state),
-        Conclusion::NumericallyOptimal(reason) => singular::bound_by_tree(&mut run, &mut state, reason),
-        conclusion => Ok(conclusion),
+    let mut state = State::of(stand_in, options);
+    let conclusion = phases::guarded(|| {
+        let conclusion = phases::solve_exactly(&mut run, &mut state, resumed)?;
+        retries::run(&mut run, &mut state, conclusion)
     })?;
     latest.withhold();
-    let answer = conclusion::answer(&mut run, state, conclusion, sense);
-    let Answer { mut outcome, ray, .. } = exact_search::settle(&mut run, sense, stand_in, answer)?;
+    let Answer { mut outcome, ray, gain } = verdict::answer(&mut run, state, conclusion, sense);
+    gain.iter().for_each(|gain| log::warn!("{gain}"));
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {
         files.close(&mut outcome, ray);
@@ -165,7 +157,7 @@ fn solve_watched(
 fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(), SolveError> {
     options.validate()?;
     problem.validate()?;
-    start::validate(problem, &options.start)?;
+    points::start::validate(problem, &options.start)?;
     let nodes_travel = has_ranks || options.checkpoint.is_some() || options.resume.is_some();
     if nodes_travel && options.strategy == Strategy::Dc && options.proof.is_none() {
         return Err(SolveError::Unsupported(

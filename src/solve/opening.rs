@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::files::{RunFiles, not_resumed, unwritten};
 use super::gap::allowance;
+use super::observers::files::{RunFiles, not_resumed, unwritten};
 use crate::encoding::{self, Encoder};
 use crate::frozen::{self, Reading};
-use crate::model::{NEGLIGIBLE, Problem, Rule, Slack};
+use crate::model::{NEGLIGIBLE, Problem, Rule, Slack, most_slack};
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::proof::check::{self, Failure, frozen_objective_error};
@@ -50,6 +50,15 @@ pub(super) fn open(
             }
         },
     };
+    if options.feasibility_tolerance > 0.0
+        && let Some(row) = Slack::new(problem, most_slack(options.feasibility_tolerance)).coarse_row()
+    {
+        log::warn!(
+            "row `{}` has numbers that a double holds less exactly than the feasibility tolerance, so a point that \
+             satisfies it as written may be missed: scale the row down, or raise the tolerance",
+            row.name
+        );
+    }
     let writes = options.proof.is_some() || options.checkpoint.is_some();
     let start = (writes || point.is_some()).then(|| way.start_of_files(problem, options));
     let stand_in = Arc::new(match way {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ray::Ray;
 use crate::heuristics::Incumbent;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::pipeline::{self, NodeSolverFactory};
@@ -50,7 +50,7 @@ impl Part {
     }
 
     /// What the search gets.
-    pub fn problem(&self) -> &Arc<Problem> {
+    pub fn problem(&self) -> &Arc<Formulation> {
         self.component.problem()
     }
 
@@ -78,7 +78,7 @@ impl Part {
     /// Its relaxation, which is made on this thread if it has none yet.
     pub fn relaxation(
         &mut self,
-        whole: &Arc<Problem>,
+        whole: &Arc<Formulation>,
         options: &Options,
     ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
         if let Some(relaxation) = &self.relaxation {
@@ -92,8 +92,8 @@ impl Part {
 /// A strategy that the user named must take the `whole` problem. Where it cannot take the `part` that presolve
 /// made of that, `auto` stands in.
 pub(super) fn relaxation_of(
-    part: &Arc<Problem>,
-    whole: &Arc<Problem>,
+    part: &Arc<Formulation>,
+    whole: &Arc<Formulation>,
     options: &Options,
 ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
     pipeline::factory(part, options).or_else(|error| {

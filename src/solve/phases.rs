@@ -2,12 +2,17 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::conclusion::{self, Answer, Conclusion};
+use super::box_bound;
 use super::convex_root::{self, Root};
-use super::observer::Observer;
+use super::observers::Observer;
+use super::points::first_points;
+use super::points::start;
+use super::ray;
+use super::resume;
 use super::run::Run;
+use super::schedule;
 use super::state::State;
-use super::{box_bound, first_points, resume, schedule, start, written_ray};
+use super::verdict::{self, Answer, Conclusion};
 use crate::model::Sense;
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -39,7 +44,7 @@ pub(super) fn solve_within(
     });
     let mut run = Run::new(&options, stop, None, vec![&mut watcher]);
     let conclusion = guarded(|| solve_exactly(&mut run, &mut state, None))?;
-    Ok(conclusion::answer(&mut run, state, conclusion, Sense::Minimize))
+    Ok(verdict::answer(&mut run, state, conclusion, Sense::Minimize))
 }
 
 /// A panic in `work` ends the solve with its best point and the bound that it had.
@@ -75,7 +80,7 @@ pub(super) fn solve_exactly(
         state.trail = trail.bytes().to_vec();
         run.tell(|observer| observer.prepared(state));
     }
-    if let Some(ray) = written_ray::find(state, &run.stop) {
+    if let Some(ray) = ray::written::find(state, &run.stop) {
         return Ok(Conclusion::UnboundedAside(Some(ray)));
     }
     schedule::search_parts(run, state)
@@ -150,7 +155,7 @@ mod tests {
                 }
                 panic!("planted fault")
             });
-            let outcome = conclusion::answer(&mut run, state, conclusion.unwrap(), problem.sense).outcome;
+            let outcome = verdict::answer(&mut run, state, conclusion.unwrap(), problem.sense).outcome;
             assert_eq!((outcome.status, outcome.objective), (Status::Unproven, Some(1.0)));
             assert_eq!(outcome.bound, has_parts.then_some(4.0));
             assert!(outcome.reason.unwrap().contains("planted fault"));
@@ -185,7 +190,7 @@ mod tests {
             let state = State::new(Arc::new(problem.clone()), &options);
             solve_within(outer, state.total(None), state, &options).unwrap().outcome
         };
-        let alone = crate::solve(&problem, &Options::default()).unwrap();
+        let alone = crate::solve(&problem.to_problem(), &Options::default()).unwrap();
         assert_eq!(solve(&mut outer).objective, alone.objective);
         assert!(folder.path().read_dir().unwrap().next().is_none());
         outer.stop.fire(StopReason::Interrupted);

@@ -1,7 +1,7 @@
 //! From a checkpoint back to the parts and their trees.
 
-use super::files::not_resumed;
 use super::gap::allowance;
+use super::observers::files::not_resumed;
 use super::run::Run;
 use super::state::State;
 use crate::encoding::{Encoder, fingerprint};

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, RecvTimeoutError};
 
-use super::observer::Observer;
+use super::observers::Observer;
 use super::state::State;
 use crate::memory;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::options::Options;
 use crate::presolve::Purpose;
 use crate::search::cluster::Link;
@@ -81,7 +81,7 @@ impl<'a> Run<'a> {
     pub fn attend<T: Send>(
         &mut self,
         state: &State,
-        problem: &Problem,
+        problem: &Formulation,
         work: impl FnOnce() -> T + Send,
     ) -> T {
         self.tick(state);
@@ -94,7 +94,7 @@ impl<'a> Run<'a> {
     pub fn attend_until_stop<T: Send + 'static>(
         &mut self,
         state: &State,
-        problem: &Problem,
+        problem: &Formulation,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, StopReason> {
         self.tick(state);
@@ -122,7 +122,7 @@ impl<'a> Run<'a> {
     }
 }
 
-fn is_small(problem: &Problem) -> bool {
+fn is_small(problem: &Formulation) -> bool {
     problem.variables.len() + problem.rows.len() < LARGE
 }
 

@@ -1,12 +1,12 @@
 //! The searches of the parts, under one gap and one node limit.
 
 use super::box_bound;
-use super::conclusion::Conclusion;
 use super::gap::{allowance, is_closed};
 use super::part::{Obstacle, Part};
 use super::run::Run;
 use super::state::State;
 use super::tree::{self, Ranks};
+use super::verdict::Conclusion;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::search::Ending;

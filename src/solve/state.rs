@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::part::Part;
 use super::points::Points;
+use super::points::referee::Referee;
 use super::ray::{self, AsWritten, Effort, Ray};
-use super::referee::Referee;
-use crate::model::{Interval, Problem};
+use crate::model::{Formulation, Interval};
 use crate::options::Options;
 use crate::presolve::Division;
 use crate::reformulation::StandIn;
@@ -16,7 +16,7 @@ use crate::strategy::Strategy;
 
 pub(super) struct State {
     /// Minimised.
-    pub whole: Arc<Problem>,
+    pub whole: Arc<Formulation>,
     pub points: Points,
     /// Smallest first. There are none before presolve.
     pub parts: Vec<Part>,
@@ -39,7 +39,7 @@ pub(super) struct Aside {
 
 impl State {
     /// For a minimised formulation that is its own model.
-    pub fn new(whole: Arc<Problem>, options: &Options) -> Self {
+    pub fn new(whole: Arc<Formulation>, options: &Options) -> Self {
         Self::of(Arc::new(StandIn::itself(whole)), options)
     }
 
@@ -67,7 +67,7 @@ impl State {
     pub fn find_ray(
         &self,
         index: usize,
-        problem: &Arc<Problem>,
+        problem: &Arc<Formulation>,
         effort: Effort,
         options: &Options,
         stop: &StopSignal,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::observer::Tree;
+use super::observers::Tree;
 use super::part::{Obstacle, relaxation_of};
 use super::ranks;
 use super::ray::Effort;

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 
 use crate::lifted::{Cone, Factor};
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic};
 
 /// The most coordinates that are more than a negative square.
 const LARGEST_CORE: usize = 24;
@@ -23,7 +23,7 @@ pub(crate) struct Conic {
 }
 
 /// The sides that are cones and are not convex as they stand, by row.
-pub(super) fn cones(problem: &Problem, domain: &Domain) -> Vec<Conic> {
+pub(super) fn cones(problem: &Formulation, domain: &Domain) -> Vec<Conic> {
     let mut short_rows: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
     let rows = || problem.rows.iter().enumerate();
     if rows().all(|(_, row)| row.expression.is_linear()) {
@@ -103,7 +103,7 @@ impl Core {
 
 /// A sum of two nonnegative forms tells the two cones apart if the inverse form is positive on it.
 fn conic(
-    problem: &Problem,
+    problem: &Formulation,
     domain: &Domain,
     short_rows: &FxHashMap<usize, Vec<usize>>,
     cone: Cone,

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::Switch;
 use super::forms::{Form, Term, sided_forms};
+use crate::analysis::blocks::{ProductGraph, convex_blocks};
 use crate::lifted::{Direction, Lifting};
 use crate::linalg::pivoted_cholesky;
-use crate::model::{Problem, Quadratic};
-use crate::presolve::blocks::{ProductGraph, convex_blocks};
+use crate::model::{Formulation, Quadratic};
 use crate::stop::StopSignal;
 
 /// A larger component of a form is left to the cuts on its small cliques.
@@ -32,7 +32,7 @@ pub(crate) struct Block {
 
 /// The convex blocks of the objective and the rows, and their terms marked accordingly.
 pub(super) fn split(
-    problem: &Problem,
+    problem: &Formulation,
     lifting: &Lifting,
     switches: &[Switch],
     stop: &StopSignal,

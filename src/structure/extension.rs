@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::lifted::Lifting;
-use crate::model::{Problem, Row};
+use crate::model::{Formulation, Row};
 use crate::stop::StopSignal;
 
 /// The most terms that one round of products of rows with bounds may have to look at.
@@ -16,7 +16,7 @@ const MOST_EXTRA: usize = 5000;
 const DENSEST_ROW_PRODUCT: usize = 400;
 const LARGEST_CLIQUE: usize = 8;
 
-fn linear_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
+fn linear_rows(problem: &Formulation) -> impl Iterator<Item = (usize, &Row)> {
     let rows = problem.rows.iter().enumerate();
     rows.filter(|(_, row)| row.expression.is_linear() && row.expression.linear.len() > 1)
 }
@@ -24,7 +24,7 @@ fn linear_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
 /// Adds the columns that products of rows with variables lack, where those are few for what they bring.
 pub(super) fn extend(
     lifting: &mut Lifting,
-    problem: &Problem,
+    problem: &Formulation,
     partners: &[Vec<(usize, usize)>],
     stop: &StopSignal,
 ) {
@@ -61,7 +61,7 @@ pub(super) fn extend(
 
 /// Rows and variables whose product has most of its columns, with the share that it lacks, least first.
 fn incomplete_multiples(
-    problem: &Problem,
+    problem: &Formulation,
     partners: &[Vec<(usize, usize)>],
     stop: &StopSignal,
 ) -> Vec<(f64, usize, usize)> {
@@ -86,7 +86,7 @@ fn incomplete_multiples(
 }
 
 /// The pairs of inequalities whose product has all its columns, and not too many.
-pub(super) fn row_pairs(problem: &Problem, multiples: &[(usize, usize)]) -> Vec<(usize, usize)> {
+pub(super) fn row_pairs(problem: &Formulation, multiples: &[(usize, usize)]) -> Vec<(usize, usize)> {
     let is_inequality = |row: &Row| !row.is_equality();
     let mut led_by = vec![Vec::new(); problem.variables.len()];
     for (index, row) in linear_rows(problem).filter(|(_, row)| is_inequality(row)) {
@@ -119,7 +119,7 @@ pub(super) fn row_pairs(problem: &Problem, multiples: &[(usize, usize)]) -> Vec<
 /// Each linear row with each variable that has a product with all of the row's variables.
 pub(super) fn multiples(
     lifting: &Lifting,
-    problem: &Problem,
+    problem: &Formulation,
     partners: &[Vec<(usize, usize)>],
     stop: &StopSignal,
 ) -> Vec<(usize, usize)> {

@@ -1,6 +1,6 @@
 //! The products of the objective and of each row.
 
-use crate::model::{Problem, Quadratic};
+use crate::model::{Formulation, Quadratic};
 
 /// A product's term in the objective or in a row.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub(crate) struct Pull {
 }
 
 /// The objective and each row with products, and the way in which each limits its value.
-pub(super) fn sided_forms(problem: &Problem) -> impl Iterator<Item = (Option<usize>, &Quadratic, Pull)> {
+pub(super) fn sided_forms(problem: &Formulation) -> impl Iterator<Item = (Option<usize>, &Quadratic, Pull)> {
     let rows = problem.rows.iter().enumerate().map(|(index, row)| {
         (Some(index), &row.expression, Pull { down: row.upper.is_finite(), up: row.lower.is_finite() })
     });

@@ -3,7 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::cones::{Conic, cones};
-use crate::model::{Domain, Locks, Problem};
+use crate::analysis::Locks;
+use crate::model::{Domain, Formulation};
 use crate::proof::check::Examiner;
 
 /// A relaxed value this near to a whole number counts as whole.
@@ -14,7 +15,7 @@ pub(crate) const FARTHEST_SPLIT: f64 = 1e10;
 const RESOLUTION: f64 = 1e-12;
 
 pub(crate) struct Model {
-    pub problem: Arc<Problem>,
+    pub problem: Arc<Formulation>,
     /// The variables that the search knows. Any others are a relaxation's own.
     pub visible: usize,
     pub root: Domain,
@@ -31,12 +32,12 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub fn new(problem: &Arc<Problem>) -> Self {
+    pub fn new(problem: &Arc<Formulation>) -> Self {
         Self::extended(problem, problem.variables.len())
     }
 
     /// A problem whose variables from `visible` on are a relaxation's own.
-    pub fn extended(problem: &Arc<Problem>, visible: usize) -> Self {
+    pub fn extended(problem: &Arc<Formulation>, visible: usize) -> Self {
         let (count, locks) = (problem.variables.len(), Locks::of(problem));
         let mut is_factor = vec![false; count];
         for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {

@@ -9,7 +9,7 @@ use super::switches::{Switch, switches};
 use super::{Conic, Model, extension};
 use crate::lifted::{Coordinates, Direction, Lifting, Origin};
 use crate::memory::Footprint;
-use crate::model::{Problem, Quadratic};
+use crate::model::{Formulation, Quadratic};
 use crate::stop::StopSignal;
 
 /// A cone on more variables needs too many tangents, and gains from the columns of its squares.
@@ -146,7 +146,7 @@ fn partners(lifting: &Lifting) -> Vec<Vec<(usize, usize)>> {
     partners
 }
 
-fn pulls(problem: &Problem, lifting: &Lifting) -> Vec<Pull> {
+fn pulls(problem: &Formulation, lifting: &Lifting) -> Vec<Pull> {
     let mut pulls = vec![Pull::default(); lifting.len()];
     for (_, expression, pull) in sided_forms(problem) {
         for (column, c) in lifting.terms(expression).unwrap_or_default() {

@@ -2,7 +2,7 @@
 
 use super::forms::sided_forms;
 use crate::lifted::Factor;
-use crate::model::{Domain, Problem, Row};
+use crate::model::{Domain, Formulation, Row};
 
 /// A row may miss the bound by this share of the variable's reach. Cuts stay valid whatever it misses by.
 const SLACK: f64 = 1e-9;
@@ -26,7 +26,7 @@ pub(crate) struct Switch {
 }
 
 /// Ordered by variable. Only a square that the model presses down gains from one.
-pub(crate) fn switches(problem: &Problem) -> Vec<Switch> {
+pub(crate) fn switches(problem: &Formulation) -> Vec<Switch> {
     let (domain, mut is_squared) = (problem.domain(), vec![false; problem.variables.len()]);
     let mut has_partner = is_squared.clone();
     for (_, expression, pull) in sided_forms(problem) {

@@ -62,6 +62,16 @@ fn a_row_that_holds_in_decimals_holds_however_it_is_given() {
 }
 
 #[test]
+fn a_row_gets_slack_for_a_miss_of_nearly_the_whole_tolerance() {
+    // The doubles miss by 2^-20, which is 9.5e-7.
+    let (mut problem, [x, y, z]) = binaries();
+    let balance =
+        Quadratic::new().plus(7_157_606_129.0, x).plus(2_638_340_153.7, y).plus(-9_795_946_282.7, z);
+    problem.add_row("r", 0.0, balance, 0.0);
+    assert_optimum(&problem, 3.0);
+}
+
+#[test]
 fn bounds_that_meet_in_decimals_meet() {
     // With b = 1, x + y <= z holds only with each at its bound.
     for is_fixed in [false, true] {

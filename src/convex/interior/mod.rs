@@ -9,7 +9,7 @@ mod newton;
 mod scaled;
 
 use crate::memory::{self, Footprint};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::stop::StopSignal;
 use iterate::Iterate;
 use scaled::Scaled;
@@ -33,7 +33,7 @@ pub(super) struct Proposal {
 
 /// Some of the last iterates, most accurate first. The earlier ones keep further from the dual constraints,
 /// which a safe bound may need.
-pub(super) fn solve(problem: &Problem, domain: &Domain, stop: &StopSignal) -> Vec<Proposal> {
+pub(super) fn solve(problem: &Formulation, domain: &Domain, stop: &StopSignal) -> Vec<Proposal> {
     let Some(_memory) = memory::reserve(FOOTPRINT.of(problem)) else { return Vec::new() };
     let scaled = Scaled::new(problem, domain);
     let Some(mut iterate) = Iterate::start(&scaled, stop) else { return Vec::new() };

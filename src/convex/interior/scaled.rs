@@ -1,7 +1,7 @@
 //! A quadratic program with linear rows, scaled and without its fixed variables.
 
 use crate::linalg::{Symmetric, largest, power_of_two_near};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 
 const SCALING_PASSES: usize = 6;
 /// The objective is scaled until its largest terms lie between one and this.
@@ -25,7 +25,7 @@ pub(super) struct Scaled {
 }
 
 impl Scaled {
-    pub fn new(problem: &Problem, domain: &Domain) -> Self {
+    pub fn new(problem: &Formulation, domain: &Domain) -> Self {
         let mut origins: Vec<usize> = (0..domain.len()).filter(|&j| !domain.is_fixed(j)).collect();
         let mut places = vec![None; domain.len()];
         origins.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
@@ -127,7 +127,7 @@ impl Scaled {
     }
 
     /// The problem's point and multipliers, from the variables' values and the rows' multipliers here.
-    pub fn unscale(&self, values: &[f64], problem: &Problem, domain: &Domain) -> (Vec<f64>, Vec<f64>) {
+    pub fn unscale(&self, values: &[f64], problem: &Formulation, domain: &Domain) -> (Vec<f64>, Vec<f64>) {
         let (mut point, mut multipliers) = (domain.lower.clone(), vec![0.0; problem.rows.len()]);
         for (k, &origin) in self.origins.iter().enumerate() {
             if k < self.variables() {

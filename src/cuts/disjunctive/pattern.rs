@@ -4,9 +4,9 @@ use nalgebra::DMatrix;
 use rustc_hash::FxHashSet;
 
 use super::Relaxed;
+use crate::analysis::blocks::{ProductGraph, eigenpairs};
 use crate::lifted::Lifting;
 use crate::model::Interval;
-use crate::presolve::blocks::{ProductGraph, eigenpairs};
 
 /// Errors below this share of the largest product's size are noise.
 const LEAST_ERROR: f64 = 1e-7;

@@ -109,7 +109,7 @@ impl Separator for DisjunctiveCuts {
             problem.rows.iter().filter_map(|row| lifting.model_row(row)).chain(of_cuts).collect();
         let relaxed = Relaxed { lifting, domain, rows: &rows.iter().collect::<Vec<_>>(), point: &values };
         // Without rows the centre is a true point, so a cut on the way there also removes the relaxed one.
-        let inner = (is_rough && problem.rows.is_empty()).then(|| towards_centre(relaxed));
+        let inner = (is_rough && problem.is_box()).then(|| towards_centre(relaxed));
         let found = |point: &Vec<f64>| self.generator.separate(Relaxed { point, ..relaxed }, most, stop);
         let cuts = inner.iter().chain([&values]).map(found).find(|cuts| !cuts.is_empty()).unwrap_or_default();
         if cuts.is_empty() || stop.has_fired() {

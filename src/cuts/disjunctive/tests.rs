@@ -6,10 +6,10 @@ use super::cglp::Cglp;
 use super::disjunction::{Form, q_ranges};
 use super::ranges::Ranges;
 use super::*;
+use crate::analysis::blocks::ProductGraph;
 use crate::lifted::{LiftedRow, Lifting};
-use crate::model::{Domain, Interval, Problem};
+use crate::model::{Domain, Formulation, Interval};
 use crate::options::{CglpMethod, CutOptions, EtaRule, RangeRule};
-use crate::presolve::blocks::ProductGraph;
 use crate::stop::StopSignal;
 
 const FAMILIES: [Family; 3] = [Family::Secant, Family::McCormick, Family::Mixed];
@@ -97,7 +97,7 @@ fn every_cut_holds_at_true_points_and_cuts_off_its_own() {
     for seed in 0..12 {
         let case = Case::new(seed, seed % 4 == 3);
         let squares = PatternSquares::new(&case.lifting, std::slice::from_ref(&case.pattern));
-        let row = |origin| case.lifting.row_of(&origin, &Problem::new(), &case.domain);
+        let row = |origin| case.lifting.row_of(&origin, &Formulation::new(), &case.domain);
         let mut cuts: Vec<_> = squares.find(case.relaxed(&[]), &stop).into_iter().map(row).collect();
         for options in [&plain, &other] {
             let earlier: Vec<_> = cuts.iter().take(2).collect();

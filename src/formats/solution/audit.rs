@@ -56,13 +56,8 @@ impl<'a> Audit<'a> {
 
 fn all_violations<'a>(problem: &'a Problem, point: &[f64]) -> Vec<Violation<'a>> {
     let of_variables = problem.variables.iter().zip(point).enumerate().flat_map(|(j, (variable, &value))| {
-        let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
-        [("bound", problem.bound_excess(j, value)), ("integer", fraction)].map(|(kind, size)| Violation {
-            kind,
-            name: &variable.name,
-            value,
-            size,
-        })
+        [("bound", problem.bound_excess(j, value)), ("integer", variable.fraction(value))]
+            .map(|(kind, size)| Violation { kind, name: &variable.name, value, size })
     });
     let of_rows = problem.rows.iter().map(|row| {
         let miss = row.miss(point);

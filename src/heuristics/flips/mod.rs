@@ -6,8 +6,9 @@ mod sweeps;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::analysis::Locks;
 use crate::memory::Footprint;
-use crate::model::{Domain, Locks, Problem};
+use crate::model::{Domain, Formulation};
 
 /// The last temperature, as a share of the mean cost of a move from a local minimum. It is lower
 /// where a run would not cool by `LEAST_COOLING`.
@@ -58,7 +59,7 @@ struct Corner {
 }
 
 impl Flips {
-    pub fn suit(problem: &Problem) -> bool {
+    pub fn suit(problem: &Formulation) -> bool {
         let (domain, locks) = (problem.domain(), Locks::of(problem));
         let mut is_at_an_end: Vec<bool> =
             (0..domain.len()).map(|j| locks.is_loose(j) && domain.is_bounded(j)).collect();
@@ -69,7 +70,7 @@ impl Flips {
     }
 
     /// The problem must [`suit`](Self::suit).
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Formulation) -> Self {
         Footprint { variable: 48, row: 24, linear_term: 80, product: 112 }.require(problem);
         let domain = problem.domain();
         let (mut linear, mut pairs) = (vec![0.0; domain.len()], Vec::new());

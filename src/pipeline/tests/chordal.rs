@@ -2,7 +2,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::solver_with;
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Formulation, Quadratic, Sense};
 use crate::node::{FixedCutoff, Node};
 use crate::options::Options;
 use crate::pipeline::{NodeSolver, factory};
@@ -16,8 +16,8 @@ use crate::structure::Model;
 const POINTS: usize = 21;
 
 /// A ring of unit vectors, each as far from its neighbours as can be. An odd ring cannot alternate.
-fn ring() -> Arc<Problem> {
-    let (mut problem, mut total) = (Problem::new(), Quadratic::new());
+fn ring() -> Arc<Formulation> {
+    let (mut problem, mut total) = (Formulation::new(), Quadratic::new());
     let points = [(); POINTS].map(|()| ["x", "y"].map(|name| problem.add_variable(name, -1.0, 1.0)));
     for (k, &[x, y]) in points.iter().enumerate() {
         let ([u, v], cosine) = (points[(k + 1) % POINTS], problem.add_variable("cosine", -1.0, 1.0));

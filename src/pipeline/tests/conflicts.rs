@@ -3,7 +3,7 @@ use std::sync::Arc;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::model::{Domain, Problem, Quadratic, Sense};
+use crate::model::{Domain, Formulation, Quadratic, Sense};
 use crate::node::{FixedCutoff, Node, NodeState};
 use crate::pipeline::rounds::Rounds;
 use crate::relax::lp::SharedLp;
@@ -19,8 +19,8 @@ fn below_the_root(domain: &Domain) -> Node {
 }
 
 /// Knapsack rows, and gains for single items and for a few pairs.
-fn knapsacks(random: &mut ChaCha8Rng) -> Problem {
-    let mut problem = Problem::new();
+fn knapsacks(random: &mut ChaCha8Rng) -> Formulation {
+    let mut problem = Formulation::new();
     (0..BINARIES).for_each(|_| _ = problem.add_integer("x", 0.0, 1.0));
     let mut weights =
         || (0..BINARIES).fold(Quadratic::new(), |sum, j| sum.plus(random.random_range(1..20).into(), j));
@@ -76,7 +76,7 @@ fn conflicts_close_and_narrow_other_nodes_and_lose_no_better_point() {
 /// row that rests on the node's bound.
 #[test]
 fn a_conflict_keeps_no_bound_that_only_its_own_node_has() {
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let (share, trucks) = (problem.add_variable("share", 0.0, 1.0), problem.add_integer("trucks", 0.0, INF));
     let (mut load, mut gain) = (Quadratic::new().plus(-1.0, trucks), Quadratic::new().plus(-6.0, share));
     for _ in 0..6 {

@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::heuristics::Incumbent;
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Formulation, Quadratic, Sense};
 use crate::options::Options;
 use crate::pipeline::selector::Selector;
 use crate::pipeline::solver::Pipeline;
@@ -20,7 +20,7 @@ const INF: f64 = f64::INFINITY;
 
 /// Searches with no presolve, and asserts that the search ends with a proof.
 #[track_caller]
-fn proved(problem: &Problem, sabotage: Option<Saboteur>) -> Tally {
+fn proved(problem: &Formulation, sabotage: Option<Saboteur>) -> Tally {
     let (problem, judged) = (Arc::new(problem.clone()), problem.clone());
     let mut lp = SharedLp::new(&Arc::new(Model::new(&problem)));
     lp.sabotage = sabotage;
@@ -39,13 +39,13 @@ fn proved(problem: &Problem, sabotage: Option<Saboteur>) -> Tally {
 }
 
 /// Three integers and four continuous variables. Rows bound those that have no bounds of their own.
-fn mixed(random: &mut ChaCha8Rng) -> Problem {
-    let mut problem = Problem::new();
+fn mixed(random: &mut ChaCha8Rng) -> Formulation {
+    let mut problem = Formulation::new();
     (0..3).for_each(|_| _ = problem.add_integer("k", -1.0, 2.0));
     for _ in 0..4 {
         let x = problem.add_variable("x", -3.0, 5.0);
         if random.random_bool(0.3) {
-            problem.set_bounds(x, -INF, INF);
+            (problem.variables[x].lower, problem.variables[x].upper) = (-INF, INF);
             problem.add_row("reach", -9.0, Quadratic::new().plus(3.0, x).plus(1.0, 0), 9.0);
         }
     }
@@ -79,7 +79,7 @@ fn a_mixed_integer_model_is_settled_without_any_lp() {
 #[test]
 fn free_variables_are_settled_by_multipliers_that_no_double_holds() {
     // The multipliers of the optimum, -11/58, are 5/29 and 2/29. No row bounds a variable by itself.
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, -INF, INF));
     let form = |a, b| Quadratic::new().plus(a, x).plus(b, y);
     problem.add_row("first", -0.5, form(5.0, 2.0), INF);
@@ -94,7 +94,7 @@ fn free_variables_are_settled_by_multipliers_that_no_double_holds() {
 #[test]
 fn a_nonlinear_model_is_split_for_as_long_as_that_takes() {
     // The least of x + y with x y >= 2 is the root of 8. Intervals need far more than ten splits to show it.
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, 0.0, 1e6));
     problem.add_row("area", 2.0, Quadratic::new().plus_product(1.0, x, y), INF);
     problem.add_row("same", 0.0, Quadratic::new().plus_product(1.0, x, x).plus_product(-1.0, x, y), INF);

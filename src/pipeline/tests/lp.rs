@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::solver_with;
 use crate::lifted::{Certificate, CycleStep, Expansion, Goal, Origin};
-use crate::model::{Domain, Interval, Problem, Quadratic, Sense};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Sense};
 use crate::node::{Context, Node, Verdict, warm_as};
 use crate::pipeline::NodeSolver;
 use crate::pipeline::stages::Inheritance;
@@ -53,7 +53,7 @@ impl Context for Bench {
     }
 }
 
-fn solver_for(problem: &Problem, sabotage: Option<u64>) -> (Box<dyn NodeSolver>, Arc<Structure>) {
+fn solver_for(problem: &Formulation, sabotage: Option<u64>) -> (Box<dyn NodeSolver>, Arc<Structure>) {
     let mut shared = SharedLp::new(&Arc::new(Model::new(&Arc::new(problem.clone()))));
     shared.sabotage = sabotage.map(Saboteur::new);
     let structure = Arc::clone(shared.structure(&StopSignal::default()));
@@ -85,8 +85,8 @@ fn random_form(random: &mut ChaCha8Rng, count: usize, products: usize) -> Quadra
 }
 
 /// A model with every variable in a row, and a point that is exactly feasible in it.
-fn planted(random: &mut ChaCha8Rng) -> (Problem, Vec<f64>) {
-    let (mut problem, count) = (Problem::new(), random.random_range(2..7));
+fn planted(random: &mut ChaCha8Rng) -> (Formulation, Vec<f64>) {
+    let (mut problem, count) = (Formulation::new(), random.random_range(2..7));
     let point: Vec<f64> = (0..count).map(|_| f64::from(random.random_range(-6..=6)) / 2.0).collect();
     let reaches = &[0.0, 0.3, 1.0, 2.0, 40.0, INF][..random.random_range(4..=6)];
     for &value in &point {
@@ -115,7 +115,7 @@ fn planted(random: &mut ChaCha8Rng) -> (Problem, Vec<f64>) {
 }
 
 /// Follows the planted point down the tree, and returns every LP row met on the way.
-fn follow(problem: &Problem, sabotage: Option<u64>, point: &[f64], bench: &mut Bench) -> Vec<Origin> {
+fn follow(problem: &Formulation, sabotage: Option<u64>, point: &[f64], bench: &mut Bench) -> Vec<Origin> {
     let (mut solver, structure) = solver_for(problem, sabotage);
     let (mut node, mut origins) = (Node::root(problem.domain()), Vec::new());
     for _ in 0..6 {
@@ -140,7 +140,7 @@ fn follow(problem: &Problem, sabotage: Option<u64>, point: &[f64], bench: &mut B
     origins
 }
 
-fn cutoff_above(problem: &Problem, point: &[f64], random: &mut ChaCha8Rng) -> f64 {
+fn cutoff_above(problem: &Formulation, point: &[f64], random: &mut ChaCha8Rng) -> f64 {
     problem.objective.enclose(point).hi + [1e-9, 0.5, INF][random.random_range(0..3)]
 }
 
@@ -198,7 +198,7 @@ fn any_multipliers_give_a_valid_certificate() {
 }
 
 /// The least bound over the leaves of the tree for a fixed cutoff, or the first that is stuck, with its reason.
-fn exhaust(problem: &Problem, cutoff: f64) -> (f64, Option<String>) {
+fn exhaust(problem: &Formulation, cutoff: f64) -> (f64, Option<String>) {
     let (mut solver, mut bench) = (solver_for(problem, None).0, Bench::new(cutoff, usize::MAX));
     let (mut open, mut least) = (vec![Node::root(problem.domain())], INF);
     while let Some(mut node) = open.pop() {
@@ -223,7 +223,7 @@ fn exhaust(problem: &Problem, cutoff: f64) -> (f64, Option<String>) {
 fn box_problems_are_closed_exactly_below_their_best_corner() {
     let mut random = ChaCha8Rng::seed_from_u64(4);
     for _ in 0..30 {
-        let mut problem = Problem::new();
+        let mut problem = Formulation::new();
         for _ in 0..9 {
             problem.add_variable("x", random.random_range(-2.0..0.5), random.random_range(0.6..2.0));
         }
@@ -243,7 +243,7 @@ fn box_problems_are_closed_exactly_below_their_best_corner() {
 #[test]
 fn free_variables_get_joint_bounds_from_inexact_rows() {
     // A tilted square around the origin, in which no single row bounds a variable.
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let (x, y) = (problem.add_variable("x", -INF, INF), problem.add_variable("y", -INF, INF));
     problem.add_row("a", -1.0, Quadratic::new().plus(0.3, x).plus(0.7, y), 1.0);
     problem.add_row("b", -1.0, Quadratic::new().plus(0.7, x).plus(-0.3, y), 1.0);
@@ -256,7 +256,7 @@ fn free_variables_get_joint_bounds_from_inexact_rows() {
 
 #[test]
 fn a_variable_that_nothing_bounds_is_named() {
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let (x, y) = (problem.add_variable("x", 1.0, 2.0), problem.add_variable("far", 0.0, INF));
     problem.add_row("r", 0.0, Quadratic::new().plus(1.0, y).plus(-1.0, x), INF);
     problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(-1.0, x, y));

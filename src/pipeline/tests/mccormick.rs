@@ -5,12 +5,12 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::solver_with;
+use crate::analysis::blocks::ProductGraph;
 use crate::generate::Bilinear;
-use crate::model::{Domain, Problem, Quadratic, Sense};
+use crate::model::{Domain, Formulation, Quadratic, Sense};
 use crate::node::{FixedCutoff, Node, Verdict};
 use crate::options::{DcSplit, Options};
 use crate::pipeline::bound_root;
-use crate::presolve::blocks::ProductGraph;
 use crate::relax::mccormick::{Fault, SharedMcCormick};
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
@@ -20,7 +20,7 @@ fn strategies() -> impl Iterator<Item = Strategy> {
 }
 
 /// A small problem of the paper's kind. Odd seeds make `R` nonconvex, and every third adds an integer.
-fn small_problem(seed: u64) -> Problem {
+fn small_problem(seed: u64) -> Formulation {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut problem = Bilinear { n: 3, m: 2, density: 100, rank: 50 }.draw(seed);
     let mut objective = problem.objective.scaled(1.0).plus_constant(0.3);
@@ -34,11 +34,11 @@ fn small_problem(seed: u64) -> Problem {
             (-2.0, 1.0, true);
     }
     problem.set_objective(Sense::Minimize, objective);
-    problem
+    problem.minimized()
 }
 
 /// The least value on the box, from the stationary point of each face.
-fn true_minimum(problem: &Problem, domain: &Domain) -> f64 {
+fn true_minimum(problem: &Formulation, domain: &Domain) -> f64 {
     let count = problem.variables.len();
     let hessian = ProductGraph::new(problem.objective.products.iter().copied())
         .matrix(&(0..count).collect::<Vec<_>>())
@@ -73,7 +73,7 @@ fn options(strategy: Strategy, dc_split: DcSplit) -> Options {
     options
 }
 
-fn root_bound(problem: &Problem, strategy: Strategy) -> f64 {
+fn root_bound(problem: &Formulation, strategy: Strategy) -> f64 {
     let (problem, options, mut last) =
         (Arc::new(problem.clone()), options(strategy, DcSplit::Whole), f64::NAN);
     bound_root(&problem, &options, &StopSignal::default(), &mut |_, bound| last = bound).unwrap();
@@ -144,7 +144,7 @@ fn the_search_proves_the_true_minimum() {
         let minimum = true_minimum(&problem, &problem.domain());
         for strategy in strategies() {
             let options = Options { strategy, threads: [1, 4][seed as usize / 2], ..Options::default() };
-            let outcome = crate::solve(&problem, &options).unwrap();
+            let outcome = crate::solve(&problem.to_problem(), &options).unwrap();
             assert_eq!(outcome.status, crate::Status::Optimal, "{strategy}, seed {seed}");
             assert!(
                 outcome.bound.unwrap() <= minimum
@@ -157,7 +157,7 @@ fn the_search_proves_the_true_minimum() {
 #[test]
 fn s_mc_equals_b_mc_when_q_and_r_vanish_and_cuts_beat_both() {
     for seed in 0..4 {
-        let problem = Bilinear { n: 8, m: 6, density: 100, rank: 0 }.draw(seed);
+        let problem = Bilinear { n: 8, m: 6, density: 100, rank: 0 }.draw(seed).minimized();
         let [symmetric, bilinear, cut] =
             [Strategy::SMc, Strategy::BMc, Strategy::BMcExtDisj].map(|s| root_bound(&problem, s));
         assert!((symmetric - bilinear).abs() < 1e-7 * bilinear.abs(), "{symmetric} and {bilinear}");
@@ -167,7 +167,7 @@ fn s_mc_equals_b_mc_when_q_and_r_vanish_and_cuts_beat_both() {
 
 #[test]
 fn a_square_is_kept_by_b_mc_and_has_only_its_end_tangents_in_s_mc() {
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let x = problem.add_variable("x", -1.0, 3.0);
     problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(1.0, x, x));
     assert!(root_bound(&problem, Strategy::BMc).abs() < 1e-7);
@@ -177,7 +177,7 @@ fn a_square_is_kept_by_b_mc_and_has_only_its_end_tangents_in_s_mc() {
 #[test]
 fn semidefinite_cuts_tighten_a_nonconvex_rest() {
     // The McCormick rows alone give -3, and the semidefinite relaxation -1.5. The optimum is -1.
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let [x, y, z] = ["x", "y", "z"].map(|name| problem.add_variable(name, -1.0, 1.0));
     problem.set_objective(
         Sense::Minimize,
@@ -191,7 +191,7 @@ fn semidefinite_cuts_tighten_a_nonconvex_rest() {
 
 #[test]
 fn an_epigraph_variable_without_an_upper_bound_still_gives_a_bound() {
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let (x, y) = (problem.add_variable("x", 0.0, 1.0), problem.add_variable("y", 0.0, 1.0));
     let t = problem.add_variable("t", f64::NEG_INFINITY, f64::INFINITY);
     problem.add_row("above", f64::NEG_INFINITY, Quadratic::new().plus_product(-1.0, x, y).plus(-0.3, t), 0.0);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::cuts::disjunctive::{DisjunctiveCuts, Family, Generator, Pattern};
 use crate::cuts::{self, Schedule, Separator, Stage};
-use crate::model::{Interval, Problem, Quadratic, Sense};
+use crate::model::{Formulation, Interval, Quadratic, Sense};
 use crate::node::{Context, Evidence, FixedCutoff, Node, NodeState, Reason};
 use crate::options::{CutOptions, Options};
 use crate::pipeline::rounds::Rounds;
@@ -18,8 +18,8 @@ use crate::strategy::Strategy;
 use crate::structure::Model;
 
 /// A frustrated cycle on a box away from zero. McCormick rows give -4, and the optimum is -2.
-fn frustrated_cycle() -> Arc<Problem> {
-    let (mut problem, mut objective) = (Problem::new(), Quadratic::new());
+fn frustrated_cycle() -> Arc<Formulation> {
+    let (mut problem, mut objective) = (Formulation::new(), Quadratic::new());
     for name in ["x0", "x1", "y0", "y1"] {
         problem.add_variable(name, 1.0, 3.0);
     }
@@ -105,7 +105,7 @@ fn a_change_that_a_proof_has_no_rule_for_is_made_only_without_a_proof() {
 #[test]
 fn the_conic_bound_holds_for_free_variables_in_a_proof() {
     // The optimum is 1.5, at x = y = 0.5 and z = 1.
-    let mut problem = Problem::new();
+    let mut problem = Formulation::new();
     let [x, y] = ["x", "y"].map(|name| problem.add_variable(name, f64::NEG_INFINITY, f64::INFINITY));
     let z = problem.add_integer("z", 1.0, 3.0);
     problem.add_row("sum", 0.0, Quadratic::new().plus(1.0, x).plus(1.0, y).plus(-1.0, z), f64::INFINITY);

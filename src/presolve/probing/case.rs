@@ -1,8 +1,8 @@
 //! The box that propagation leaves when a binary takes one of its values.
 
+use crate::analysis::propagate::{Empty, Propagator, Shrinkable, Source};
 use crate::model::{Domain, Interval};
 use crate::presolve::editor::{Editor, inner_limits};
-use crate::presolve::propagate::{Empty, Propagator, Shrinkable, Source};
 use crate::proof::format::{Limit, Terms};
 
 pub(super) struct Case {

@@ -4,8 +4,8 @@ mod case;
 mod rows;
 
 use super::editor::Editor;
-use super::propagate::{Propagator, Shrinkable, worthwhile};
 use super::tighten::SLIVER;
+use crate::analysis::propagate::{Propagator, Shrinkable, worthwhile};
 use crate::memory;
 use crate::model::Interval;
 use crate::proof::format::{Cases, Edit, Limit};
@@ -22,7 +22,7 @@ pub(super) fn run(editor: &mut Editor) -> bool {
         editor.problem().variables[j].integer && editor.domain().interval(j) == Interval::new(0.0, 1.0)
     };
     let mut binaries: Vec<usize> = (0..editor.domain().len()).filter(|&j| is_binary(editor, j)).collect();
-    if binaries.is_empty() || editor.problem().rows.is_empty() {
+    if binaries.is_empty() || editor.problem().is_box() {
         return false;
     }
     let (propagator, mut rows) = (Propagator::new(editor.problem()), Rows::new(editor.problem()));

@@ -1,10 +1,10 @@
 //! The rows that the two cases of a binary give: tighter coefficients, and switches of on/off variables.
 
 use super::case::Case;
+use crate::analysis::propagate::Shrinkable;
 use crate::memory::Footprint;
-use crate::model::{Interval, Problem, Quadratic};
+use crate::model::{Formulation, Interval, Quadratic};
 use crate::presolve::editor::Editor;
-use crate::presolve::propagate::Shrinkable;
 use crate::proof::format::{CaseRow, Term, Terms};
 use crate::structure::switches;
 
@@ -28,7 +28,7 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Formulation) -> Self {
         Footprint { variable: 88, row: 8, linear_term: 4, product: 0 }.require(problem);
         let (mut of_variable, mut lacks_switch) =
             (vec![Vec::new(); problem.variables.len()], vec![false; problem.variables.len()]);

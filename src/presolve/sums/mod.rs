@@ -10,9 +10,9 @@ use std::collections::BTreeSet;
 use shapes::{Shape, Sum, shapes};
 
 use super::editor::Editor;
-use super::propagate::Source;
 use super::tighten;
-use crate::model::{Domain, Interval, Problem, Quadratic};
+use crate::analysis::propagate::Source;
+use crate::model::{Domain, Formulation, Interval, Quadratic};
 use crate::proof::format::{Edit, Factor, Quantity, Term, Terms};
 
 /// Beyond this many new variables, the local solver would lose more than the tree can gain.
@@ -37,7 +37,7 @@ pub(super) fn run(editor: &mut Editor) {
 }
 
 /// For each variable, whether it is in exactly one product, and that with another.
-fn single_factors(problem: &Problem) -> Vec<bool> {
+fn single_factors(problem: &Formulation) -> Vec<bool> {
     let mut counts = vec![0_usize; problem.variables.len()];
     for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
         expression.products.iter().flat_map(|&(i, j, _)| [i, j]).for_each(|j| counts[j] += 1);
@@ -49,7 +49,7 @@ fn single_factors(problem: &Problem) -> Vec<bool> {
 ///
 /// One with a variable that is also squared elsewhere is left out, as the relaxations gain from the products
 /// that the two squares share.
-fn wanted_sums(problem: &Problem, domain: &Domain, is_single: &[bool]) -> Vec<Sum> {
+fn wanted_sums(problem: &Formulation, domain: &Domain, is_single: &[bool]) -> Vec<Sum> {
     let mut is_barred: Vec<bool> =
         (0..domain.len()).map(|j| problem.variables[j].integer || !domain.is_bounded(j)).collect();
     problem.objective.products.iter().for_each(|&(i, j, _)| is_barred[j] |= i == j);

@@ -3,10 +3,11 @@
 //! Each keeps this true: **for each feasible point that beats the cutoffs, the new problem has a feasible
 //! point whose objective is no greater.** Of the model's facts they use only the problem and its box.
 
+use super::holds::{Holds, objections};
 use super::model::Model;
 use super::node::{Node, Work};
-use super::{Checked, cases, require, symmetry};
-use crate::model::{Domain, Elimination, Interval, Locks, Problem, Quadratic, Row};
+use super::{Checked, cases, eliminate, require, symmetry};
+use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, Step, introduce};
 
 pub(super) struct Effect {
@@ -21,15 +22,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
     match edit {
         Edit::Restart | Edit::Split(_) | Edit::Define(_) => {}
         Edit::Cases(cases) => effect.cutoff = cases::apply(model, *cases, is_empty)?,
-        Edit::Eliminate(variables) => {
-            let mut graph = Elimination::new(&model.problem, &model.root);
-            for j in variables {
-                graph
-                    .eliminate(j)
-                    .ok_or_else(|| format!("the partners of `{}` do not decide it", model.name(j)))?;
-            }
-            model.problem.objective = graph.objective();
-        }
+        Edit::Eliminate(variables) => eliminate::apply(model, &variables)?,
         Edit::Lean(pairs) => lean(model, &pairs)?,
         Edit::Introduce(sum) => introduce(&mut model.problem, &mut model.root, sum),
         Edit::Order(orderings) => symmetry::order(model, &orderings)?,
@@ -86,7 +79,7 @@ fn widen(model: &mut Model, Limit { variable: j, is_upper, value }: Limit) {
 }
 
 fn fix(model: &mut Model, moves: &[(usize, bool)]) -> Checked {
-    let objections = Locks::objections(&model.problem, &model.root);
+    let objections = objections(&model.problem, &model.root);
     for &(j, up) in moves {
         let end = if up { model.root.upper[j] } else { model.root.lower[j] };
         require(objections[j][usize::from(up)] == 0 && end.is_finite(), || {
@@ -103,7 +96,7 @@ fn coefficient(expression: &Quadratic, j: usize) -> f64 {
 
 /// The variable moves the way that lowers the objective, and meets the row's side no later than its bound.
 fn press(model: &mut Model, variables: &[usize]) -> Checked {
-    let locks = Locks::of(&model.problem);
+    let holds = Holds::of(&model.problem);
     let mut is_factor = vec![false; model.root.len()];
     model
         .problem
@@ -112,7 +105,7 @@ fn press(model: &mut Model, variables: &[usize]) -> Checked {
         .iter()
         .for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
     for &j in variables {
-        let pressed = locks.sole_row(j).filter(|_| !is_factor[j] && !model.is_integer(j)).and_then(|index| {
+        let pressed = holds.sole_row(j).filter(|_| !is_factor[j] && !model.is_integer(j)).and_then(|index| {
             let (row, cost) = (&model.problem.rows[index], coefficient(&model.problem.objective, j));
             let (mut rest, a) = (row.expression.clone(), coefficient(&row.expression, j));
             rest.linear.retain(|term| term.0 != j);
@@ -129,16 +122,30 @@ fn press(model: &mut Model, variables: &[usize]) -> Checked {
     Ok(())
 }
 
+/// The only side of a linear row, and whether the variable rises towards it. `None` unless it gets there within its bound.
+fn reachable_side(model: &Model, j: usize, row: &Row) -> Option<(f64, bool)> {
+    let (mut rest, a) = (row.expression.clone(), coefficient(&row.expression, j));
+    rest.linear.retain(|term| term.0 != j);
+    let (side, rises) = match (row.lower.is_finite(), row.upper.is_finite()) {
+        (false, true) => (row.upper, a > 0.0),
+        (true, false) => (row.lower, a < 0.0),
+        _ => return None,
+    };
+    let (reach, own) = ((Interval::point(side) - rest.range(&model.root)) / a, model.root.interval(j));
+    let arrives = if rises { reach.hi <= own.hi } else { reach.lo >= own.lo };
+    (arrives && a != 0.0 && rest.is_linear() && !model.is_integer(j)).then_some((side, rises))
+}
+
 /// Each variable moves until its row is tight. Only that row objects, so none of the others' rows holds it.
 fn lean(model: &mut Model, pairs: &[(usize, usize)]) -> Checked {
     let mut moves = Vec::new();
     for &(j, row) in pairs {
-        let (side, rises) = Locks::reachable_side(&model.problem, &model.root, j, row)
+        let (side, rises) = reachable_side(model, j, &model.problem.rows[row])
             .ok_or_else(|| format!("`{}` does not reach the side of its row", model.name(j)))?;
         (model.problem.rows[row].lower, model.problem.rows[row].upper) = (side, side);
         moves.push((j, rises));
     }
-    let objections = Locks::objections(&model.problem, &model.root);
+    let objections = objections(&model.problem, &model.root);
     moves.into_iter().try_for_each(|(j, rises)| {
         require(objections[j][usize::from(rises)] == 1, || {
             format!("more than its row holds `{}` back", model.name(j))
@@ -168,11 +175,11 @@ fn replace_row(
 /// Trading one of a pair for the other keeps their row's value. The objective is concave along the trade,
 /// so it does not rise towards one of its ends, where one variable fewer is nonzero.
 fn exchange(model: &mut Model, groups: &[(usize, Vec<usize>)]) -> Checked {
-    let (problem, root, locks) = (&model.problem, &model.root, Locks::of(&model.problem));
+    let (problem, root, holds) = (&model.problem, &model.root, Holds::of(&model.problem));
     let ranges: Vec<Interval> = problem.rows.iter().map(|row| row.expression.range(root)).collect();
     // A variable's row and its coefficient there, if no trade can take it past its upper bound.
     let home = |j: usize| {
-        let index = locks.sole_row(j).filter(|_| !model.is_integer(j) && root.lower[j] == 0.0)?;
+        let index = holds.sole_row(j).filter(|_| !model.is_integer(j) && root.lower[j] == 0.0)?;
         let (row, range) = (&problem.rows[index], ranges[index]);
         let a = coefficient(&row.expression, j);
         let (side, rest) = if a > 0.0 { (row.upper, range.lo) } else { (-row.lower, -range.hi) };
@@ -204,7 +211,8 @@ fn exchange(model: &mut Model, groups: &[(usize, Vec<usize>)]) -> Checked {
 }
 
 fn scale(model: &mut Model, units: &[f64], factors: &[f64]) -> Option<()> {
-    (units.len() == model.root.len() && factors.len() == model.problem.rows.len()).then_some(())?;
+    let Constraints { rows } = model.problem.constraints();
+    (units.len() == model.root.len() && factors.len() == rows.len()).then_some(())?;
     let set = |value: &mut f64, exact: Interval| {
         (value.is_infinite() || exact.lo == exact.hi)
             .then(|| *value = if value.is_finite() { exact.lo } else { *value })
@@ -231,7 +239,7 @@ fn scale(model: &mut Model, units: &[f64], factors: &[f64]) -> Option<()> {
 /// The parts. The last gets the objective's constant, and the first any row without a variable.
 pub(super) fn split(model: &Model, lists: &[Vec<usize>]) -> Checked<Vec<Model>> {
     require(!lists.is_empty(), || "a split has no parts".to_owned())?;
-    let mut parts = vec![(Problem::new(), Domain::default()); lists.len()];
+    let mut parts = vec![(Formulation::new(), Domain::default()); lists.len()];
     let mut homes = vec![None; model.root.len()];
     for (index, list) in lists.iter().enumerate() {
         let (problem, root) = &mut parts[index];
@@ -259,7 +267,8 @@ pub(super) fn split(model: &Model, lists: &[Vec<usize>]) -> Checked<Vec<Model>> 
         let (index, i) = home(i)?;
         parts[index].0.objective.products.push((i, place(j, index)?, c));
     }
-    for mut row in model.problem.rows.iter().cloned() {
+    let Constraints { rows } = model.problem.constraints();
+    for mut row in rows.iter().cloned() {
         let index = row.expression.variables().next().map_or(Ok((0, 0)), home)?.0;
         let Quadratic { linear, products, .. } = &mut row.expression;
         for j in linear.iter_mut().map(|(j, _)| j).chain(products.iter_mut().flat_map(|(i, j, _)| [i, j])) {

@@ -3,13 +3,13 @@
 use super::model::Model;
 use super::node::{Node, Work};
 use super::terms;
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic};
 use crate::proof::format::{Step, Term};
 
 pub(crate) struct Examiner(Model);
 
 impl Examiner {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Formulation) -> Self {
         Self(Model::new(problem))
     }
 

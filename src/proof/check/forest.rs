@@ -6,7 +6,7 @@ use super::model::Model;
 use super::node::{Node, Work};
 use super::number::{Exact, Number};
 use super::{Checked, claim, edit, require};
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::proof::format::{Edit, End, ROOT_LABEL, child_label};
 
 #[derive(Default)]
@@ -64,11 +64,11 @@ pub(super) struct Forest {
 }
 
 impl Forest {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Formulation) -> Self {
         Self { parts: vec![Part::new(Model::new(problem))], current: 0, counts: Counts::default() }
     }
 
-    pub fn problem(&self) -> &Problem {
+    pub fn problem(&self) -> &Formulation {
         &self.parts[self.current].model.problem
     }
 

@@ -1,14 +1,15 @@
 //! The facts about the model that the rules ask for.
 
-use crate::model::{Domain, Locks, Problem, Quadratic};
+use super::holds::Holds;
+use crate::model::{Domain, Formulation, Quadratic};
 
 pub(super) struct Model {
     /// A minimisation: the user's problem, or what edits have made of it or of a part.
-    pub problem: Problem,
+    pub problem: Formulation,
     /// -1 if the user maximises, else 1.
     pub sign: f64,
     pub root: Domain,
-    pub locks: Locks,
+    pub holds: Holds,
     /// The objective's derivative in each variable. A variable may occur twice in one.
     pub slopes: Vec<Quadratic>,
     is_convex_in: Vec<bool>,
@@ -17,13 +18,13 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn new(user: &Problem) -> Self {
-        Self::of(user.minimized(), user.domain(), user.sense.sign())
+    pub fn new(user: &Formulation) -> Self {
+        Self::of(user.clone().into_minimized(), user.domain(), user.sense.sign())
     }
 
     /// `root` counts, and not the bounds in `problem`.
-    pub fn of(problem: Problem, root: Domain, sign: f64) -> Self {
-        let locks = Locks::of(&problem);
+    pub fn of(problem: Formulation, root: Domain, sign: f64) -> Self {
+        let holds = Holds::of(&problem);
         let mut slopes = vec![Quadratic::new(); root.len()];
         let mut is_convex_in = vec![false; root.len()];
         for &(j, c) in &problem.objective.linear {
@@ -34,8 +35,8 @@ impl Model {
             slopes[j].linear.push((i, c));
             is_convex_in[i] |= i == j && c > 0.0;
         }
-        let has_minimiser = (0..root.len()).all(|j| !locks.is_loose(j) || root.is_bounded(j));
-        Self { problem, sign, root, locks, slopes, is_convex_in, has_minimiser }
+        let has_minimiser = (0..root.len()).all(|j| !holds.is_loose(j) || root.is_bounded(j));
+        Self { problem, sign, root, holds, slopes, is_convex_in, has_minimiser }
     }
 
     /// Derives the facts again, which edits leave behind.
@@ -59,11 +60,11 @@ impl Model {
     /// Whether a box that holds a sought point holds one with all such variables at an end.
     pub fn is_two_valued(&self, j: usize, domain: &Domain) -> bool {
         let is_binary = self.is_integer(j) && domain.width(j) == 1.0;
-        is_binary || (self.locks.is_loose(j) && !self.is_convex_in[j] && domain.is_bounded(j))
+        is_binary || (self.holds.is_loose(j) && !self.is_convex_in[j] && domain.is_bounded(j))
     }
 
     /// Whether, at each sought point, the objective can fall only out of the variable's own bounds.
     pub fn is_stationary(&self, j: usize) -> bool {
-        self.has_minimiser && self.locks.is_loose(j) && !self.is_integer(j)
+        self.has_minimiser && self.holds.is_loose(j) && !self.is_integer(j)
     }
 }

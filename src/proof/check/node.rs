@@ -148,7 +148,7 @@ impl<'a> Work<'a> {
     /// A point in the part cut off moves to the limit. No row notices, and the objective does not rise.
     fn slide(&mut self, limit: Limit) -> Checked {
         let (model, Limit { variable: j, is_upper, value }) = (self.model, limit);
-        require(model.locks.is_loose(j), || format!("`{}` is in a row, so it cannot slide", model.name(j)))?;
+        require(model.holds.is_loose(j), || format!("`{}` is in a row, so it cannot slide", model.name(j)))?;
         // An infinite limit stands for the box's other end.
         let value = self.node.domain.clamp(j, value);
         let limit = Limit { value, ..limit };
@@ -170,7 +170,7 @@ impl<'a> Work<'a> {
                 || is_zero_at_centre::<Interval>(slope, domain)
                 || is_zero_at_centre::<Exact>(slope, domain)
         };
-        let holds = model.problem.rows.is_empty()
+        let holds = model.problem.is_box()
             && (0..domain.len()).all(|k| domain.is_bounded(k))
             && (0..domain.len()).all(is_flat);
         require(holds, || "the model is not symmetric about the centre of the box".to_owned())?;

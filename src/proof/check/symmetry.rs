@@ -1,9 +1,11 @@
 //! The rules that keep one of each set of symmetric points.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::model::Model;
 use super::{Checked, require};
-use crate::model::symmetry::image;
-use crate::proof::format::Ordering;
+use crate::model::{Constraints, Interval, Quadratic};
+use crate::proof::format::{Ordering, image};
 
 /// Of a point's images under the symmetries, take the one with the greatest first leader, among those the
 /// one with the greatest second, and so on. A follower above its leader would give a greater one.
@@ -11,8 +13,7 @@ pub(super) fn order(model: &mut Model, orderings: &[Ordering]) -> Checked {
     let mut earlier = Vec::new();
     for group in orderings.chunk_by(|a, b| a.leader == b.leader) {
         for Ordering { leader, symmetry } in group {
-            let holds = model.problem.is_symmetric_under(&model.root, symmetry)
-                && earlier.iter().all(|&j| image(symmetry, j) == j);
+            let holds = is_symmetry(model, symmetry) && earlier.iter().all(|&j| image(symmetry, j) == j);
             require(holds, || format!("no symmetry lets `{}` lead", model.name(*leader)))?;
         }
         earlier.push(group[0].leader);
@@ -23,13 +24,81 @@ pub(super) fn order(model: &mut Model, orderings: &[Ordering]) -> Checked {
     Ok(())
 }
 
+/// Whether `moves` is a permutation that leaves the box, the objective and the set of the rows' sides as they are.
+fn is_symmetry(model: &Model, moves: &[(usize, usize)]) -> bool {
+    let Constraints { rows } = model.problem.constraints();
+    let (moved, images): (BTreeSet<usize>, BTreeSet<usize>) = moves.iter().copied().unzip();
+    let kind = |j: usize| (model.root.interval(j), model.is_integer(j));
+    // Only the terms with a variable that moves can change, but a row is known by all of its own.
+    let terms = |expression: &Quadratic, sign: f64, moves: &[(usize, usize)]| {
+        let linear = expression.linear.iter().map(|&(j, c)| (None, Some(j), c));
+        let all = linear.chain(expression.products.iter().map(|&(i, j, c)| (Some(i), Some(j), c)));
+        let placed = |(i, j, c): (Option<usize>, Option<usize>, f64)| {
+            let [i, j] = [i, j].map(|j| j.map(|j| image(moves, j)));
+            (i.min(j), i.max(j), (sign * c).to_bits())
+        };
+        all.map(placed).collect::<BTreeSet<_>>()
+    };
+    let sides = |moves: &[(usize, usize)]| {
+        let touched = rows.iter().filter(|row| row.expression.variables().any(|j| moved.contains(&j)));
+        let sides = touched.flat_map(|row| [(row, 1.0, row.upper), (row, -1.0, -row.lower)]);
+        let finite = sides.filter(|side| side.2 < f64::INFINITY);
+        finite
+            .map(|(row, sign, side)| (terms(&row.expression, sign, moves), (side + 0.0).to_bits()))
+            .collect::<BTreeSet<_>>()
+    };
+    moves.is_sorted_by(|a, b| a.0 < b.0)
+        && moved == images
+        && moves.iter().all(|&(j, k)| kind(j) == kind(k))
+        && terms(&model.problem.objective, 1.0, moves) == terms(&model.problem.objective, 1.0, &[])
+        && sides(moves) == sides(&[])
+}
+
+/// Mirroring a variable about the box's centre changes nothing if all that is tied to it is mirrored too: its
+/// partners in products, and each linear row that has a slope in it, which must be balanced about the centre.
 pub(super) fn mirror(model: &mut Model, variables: &[usize]) -> Checked {
-    let mut sets = model.problem.reflections(&model.root);
+    let (Constraints { rows }, root) = (model.problem.constraints(), &model.root);
+    let middle = |j: usize| (Interval::point(root.lower[j]) + root.upper[j]) * 0.5;
+    let has_centre = |j: usize| root.is_bounded(j) && middle(j).lo == middle(j).hi;
+    let centre = Vec::from_iter(
+        (0..root.len()).map(|j| if has_centre(j) { middle(j).lo } else { root.clamp(j, 0.0) }),
+    );
+    // The variables, the rows and the objective, each with whether it can be mirrored and with its ties.
+    let mut is_free = Vec::from_iter((0..root.len()).map(|j| has_centre(j) && !root.is_fixed(j)));
+    is_free.extend(rows.iter().map(|row| {
+        row.expression.is_linear()
+            && (row.upper - row.lower).is_finite()
+            && row.expression.enclose(&centre) * 2.0 - row.lower - row.upper == Interval::ZERO
+    }));
+    is_free.push(false);
+    let mut ties = vec![Vec::new(); is_free.len()];
+    let mut tie =
+        |a: usize, b: usize| [(a, b), (b, a)].into_iter().for_each(|(own, other)| ties[own].push(other));
+    let expressions = rows.iter().map(|row| &row.expression).chain([&model.problem.objective]);
+    for (own, expression) in (root.len()..).zip(expressions) {
+        let mut slopes = BTreeMap::from_iter(expression.linear.iter().map(|&(j, c)| (j, Interval::point(c))));
+        for &(i, j, c) in &expression.products {
+            *slopes.entry(i).or_default() += Interval::point(c) * centre[j];
+            *slopes.entry(j).or_default() += Interval::point(c) * centre[i];
+            if !root.is_fixed(i) && !root.is_fixed(j) {
+                tie(i, j);
+            }
+        }
+        slopes
+            .into_iter()
+            .filter(|&(j, slope)| slope != Interval::ZERO && !root.is_fixed(j))
+            .for_each(|(j, _)| tie(j, own));
+    }
     for &j in variables {
-        let set = sets.iter().position(|set| set.binary_search(&j).is_ok());
-        sets.swap_remove(set.ok_or_else(|| format!("`{}` cannot be mirrored", model.name(j)))?);
-        let centre = model.root.centre(j);
-        model.root.lower[j] = if model.is_integer(j) { centre.ceil() } else { centre };
+        let (mut set, mut waiting) = (BTreeSet::from([j]), vec![j]);
+        while let Some(member) = waiting.pop() {
+            // A set is mirrored for one variable only.
+            require(std::mem::take(&mut is_free[member]), || {
+                format!("`{}` cannot be mirrored", model.name(j))
+            })?;
+            waiting.extend(ties[member].iter().filter(|&&other| set.insert(other)));
+        }
+        model.root.lower[j] = if model.is_integer(j) { centre[j].ceil() } else { centre[j] };
     }
     Ok(())
 }

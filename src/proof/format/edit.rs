@@ -1,8 +1,7 @@
 //! The steps of presolve, as proofs and checkpoints hold them.
 
 use super::{Limit, Terms};
-use crate::model::symmetry::{Moves, image};
-use crate::model::{Domain, Problem, Quadratic, Row};
+use crate::model::{Domain, Formulation, Quadratic, Row};
 
 /// A change to a minimised problem that does not raise its optimum. Each states its result, so that it can
 /// be repeated without the reasoning that found it. Only a proof needs the terms.
@@ -48,7 +47,7 @@ pub(crate) enum Edit {
 }
 
 /// What [`Edit::Introduce`] does.
-pub(crate) fn introduce(problem: &mut Problem, domain: &mut Domain, sum: Quadratic) {
+pub(crate) fn introduce(problem: &mut Formulation, domain: &mut Domain, sum: Quadratic) {
     let names: Vec<&str> = sum.variables().take(2).map(|j| &*problem.variables[j].name).collect();
     let name = format!("the sum that holds `{}`", names.join("` and `"));
     let variable = problem.add_variable(name.clone(), f64::NEG_INFINITY, f64::INFINITY);
@@ -88,10 +87,17 @@ pub(crate) struct CaseRow {
 }
 
 impl CaseRow {
-    pub fn into_row(self, problem: &Problem, variable: usize) -> Row {
+    pub fn into_row(self, problem: &Formulation, variable: usize) -> Row {
         let name = format!("cases of {}", problem.variables[variable].name);
         Row::plain(name, f64::NEG_INFINITY, self.expression, self.upper)
     }
+}
+
+/// A permutation of the variables: each one that moves with its image, in rising order.
+pub(crate) type Moves = Vec<(usize, usize)>;
+
+pub(crate) fn image(moves: &[(usize, usize)], j: usize) -> usize {
+    moves.binary_search_by_key(&j, |pair| pair.0).map_or(j, |place| moves[place].1)
 }
 
 /// The row `follower <= leader`. The symmetry takes the leader to the follower, and no earlier leader anywhere.
@@ -106,7 +112,7 @@ impl Ordering {
         image(&self.symmetry, self.leader)
     }
 
-    pub fn row(&self, problem: &Problem) -> Row {
+    pub fn row(&self, problem: &Formulation) -> Row {
         let name = format!("order of {}", problem.variables[self.leader].name);
         let expression = Quadratic::new().plus(1.0, self.follower()).plus(-1.0, self.leader).normalized();
         Row::plain(name, f64::NEG_INFINITY, expression, 0.0)

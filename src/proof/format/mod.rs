@@ -8,7 +8,7 @@ mod path;
 mod rewriting;
 
 pub(crate) use decode::{DecodeError, Decoder};
-pub(crate) use edit::{CaseRow, Cases, Edit, NewRow, Ordering, introduce};
+pub(crate) use edit::{CaseRow, Cases, Edit, Moves, NewRow, Ordering, image, introduce};
 pub(crate) use encode::Encode;
 pub(crate) use header::{Header, fingerprint, frozen_fingerprint};
 pub(crate) use path::{Path, along};
@@ -16,7 +16,7 @@ pub(crate) use rewriting::{
     Auxiliary, Choice, Definition, DerivedRow, Fact, Hint, Monomial, Owner, Polynomial, Rewriting, RowForm,
 };
 
-use crate::model::{Problem, Quadratic};
+use crate::model::{Formulation, Quadratic};
 
 const MAGIC: &[u8; 8] = b"SBPROOF\n";
 const VERSION: usize = 3;
@@ -146,7 +146,7 @@ pub(crate) struct Polar {
 
 impl Term {
     /// `weight` times a row less its lower side if that is positive, or else less its upper.
-    pub fn of_row(problem: &Problem, weight: f64, row: usize) -> (f64, Self) {
+    pub fn of_row(problem: &Formulation, weight: f64, row: usize) -> (f64, Self) {
         let side = if weight > 0.0 { problem.rows[row].lower } else { problem.rows[row].upper };
         (weight, Self::Single(Factor(Quantity::Row(row), side)))
     }

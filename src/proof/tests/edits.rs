@@ -201,7 +201,7 @@ fn forged_edits_never_raise_the_optimum() {
 
 /// Whether `bound` follows after the edits from the box, or from the box and one side of a row.
 fn proves_with_a_row(problem: &Problem, edits: &[Edit], bound: f64) -> bool {
-    let sides = [1.0, -1.0, 4.0, -4.0].map(|weight| Term::of_row(problem, weight, 0));
+    let sides = [1.0, -1.0, 4.0, -4.0].map(|weight| Term::of_row(&problem.minimized(), weight, 0));
     let usable = sides
         .into_iter()
         .filter(|(_, term)| matches!(term, Term::Single(Factor(_, side)) if side.is_finite()));

@@ -7,6 +7,7 @@ mod edits;
 mod forged;
 mod honest;
 mod lemmas;
+mod planted;
 mod presolved;
 mod rays;
 mod rewritings;
@@ -33,10 +34,10 @@ fn prove(problem: &Problem, options: &Options) -> (Outcome, Vec<Item>) {
     assert_eq!(decoder.header(problem).unwrap(), Some(header(problem)));
     // Presolve adds rows and variables.
     let row = crate::Row::plain(String::new(), 0.0, Quadratic::new(), 0.0);
-    decoder.turn_to(&Problem {
+    decoder.turn_to(&crate::model::Formulation {
         rows: vec![row; 10 * (problem.rows.len() + problem.variables.len())],
         variables: vec![problem.variables.clone(); 10].concat(),
-        ..problem.clone()
+        ..Default::default()
     });
     (outcome, std::iter::from_fn(|| decoder.item().ok()).collect())
 }

@@ -50,7 +50,7 @@ fn a_new_variable_is_free_and_only_its_row_says_what_it_is() {
     let rewritten = |upper| {
         let own = Factor(Quantity::Variable(2), 0.0);
         let terms = vec![
-            Term::of_row(&problem, -1.0, 0),
+            Term::of_row(&problem.minimized(), -1.0, 0),
             (-1.0, Term::Product(excess, excess)),
             (-2.0, Term::Product(excess, own)),
         ];

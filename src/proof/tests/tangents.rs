@@ -66,7 +66,7 @@ fn inexact_multipliers_give_a_close_bound_on_free_variables() {
     problem.add_row("tie", -2.0, Quadratic::new().plus(1.0, z).plus(-1.0, x), -2.0);
     let objective = times(1.0, x, x).plus_product(1.0, x, y).plus_product(1.0, y, y).plus(1.0, z);
     problem.set_objective(Sense::Minimize, objective);
-    let (domain, tangents) = (problem.domain(), Tangents::new(&Arc::new(problem.clone())));
+    let (domain, tangents) = (problem.domain(), Tangents::new(&Arc::new(problem.minimized())));
     let (terms, bound) =
         tangents.bound(&domain, 1.0, &[-3.5 + 1e-9, -1.0 - 1e-9], &[0.5, 1.5 + 1e-9, -1.5]).unwrap();
     assert!((1.75 - 1e-7..=1.75).contains(&bound), "{bound}");

@@ -11,12 +11,12 @@ use lorentz::Lorentz;
 
 use super::conic::{ACCURACY, ITERATION_LIMIT};
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
+use crate::analysis::propagate::Propagator;
 use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus, LinearRow};
 use crate::convex::moderate;
 use crate::lifted::{Certificate, Goal, Lifting, Origin};
 use crate::model::{Domain, Row};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict, Warm};
-use crate::presolve::propagate::Propagator;
 use crate::stop::StopSignal;
 use crate::structure::Model;
 

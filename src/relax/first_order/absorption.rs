@@ -6,8 +6,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::Block;
+use crate::analysis::blocks::convexifying_diagonal;
 use crate::linalg::pivoted_cholesky;
-use crate::presolve::blocks::convexifying_diagonal;
 
 /// Past this order, the factorisations take too long between two looks at the clock.
 const MOST_ABSORBING: usize = 600;

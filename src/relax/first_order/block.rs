@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use crate::model::Problem;
-use crate::presolve::blocks::{self, ConvexBlock, ProductGraph};
+use crate::analysis::blocks::{self, ConvexBlock, ProductGraph};
+use crate::model::Formulation;
 use crate::stop::StopSignal;
 
 /// The objective is held as a dense matrix, and so is a proof's step.
@@ -36,7 +36,7 @@ pub(crate) struct Block {
 
 impl Block {
     /// `None` if the problem has no such sides, or they are too large.
-    pub fn find(problem: &Problem, stop: &StopSignal) -> Option<Self> {
+    pub fn find(problem: &Formulation, stop: &StopSignal) -> Option<Self> {
         let count = problem.variables.len();
         (count <= MOST_VARIABLES).then_some(())?;
         let convex = blocks::convex_blocks(&problem.objective, stop);

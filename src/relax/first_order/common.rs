@@ -20,6 +20,6 @@ pub(super) struct Common {
 impl Common {
     /// Every relaxed point is then feasible.
     pub fn is_plain_box(&self) -> bool {
-        self.model.problem.rows.is_empty() && self.model.integers.is_empty()
+        self.model.problem.is_box() && self.model.integers.is_empty()
     }
 }

@@ -238,7 +238,7 @@ impl Relaxation for FirstOrder {
         let has_split = total >= LEAST_EXPLAINED * gap || model.fractional(&x, 0.0).next().is_some();
         // The method cannot prove a box empty, and stalls on one.
         let may_be_empty = ending == Ending::Stalled
-            && !model.problem.rows.is_empty()
+            && !model.problem.is_box()
             && (total < gap || state.cutoff().is_infinite());
         let is_imprecise = estimate - safe.bound > gap || !safe.bound.is_finite();
         if !self.is_thorough && (may_be_empty || !has_split || is_imprecise) {

@@ -53,7 +53,7 @@ impl SharedRelaxation for SharedFirstOrder {
     fn profile(&self) -> Profile {
         Profile {
             engine: Engine::FirstOrder,
-            propagation: if self.common.model.problem.rows.is_empty() {
+            propagation: if self.common.model.problem.is_box() {
                 Propagation::WithoutCutoff
             } else {
                 Propagation::WithCutoff

@@ -14,7 +14,7 @@ use super::scaled::Scaled;
 use super::warm::Inherited;
 use crate::cuts::Pool;
 use crate::generate::Bilinear;
-use crate::model::{Domain, Problem, Quadratic, Sense};
+use crate::model::{Domain, Formulation, Quadratic, Sense};
 use crate::options::Options;
 use crate::proof::format::Step;
 use crate::stop::StopSignal;
@@ -25,7 +25,7 @@ const N: usize = 6;
 const M: usize = 4;
 
 /// Odd seeds add rows that zero satisfies, every third a binary, and every fifth spoils the convexity of `R`.
-fn problem(seed: u64) -> Problem {
+fn problem(seed: u64) -> Formulation {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut problem =
         Bilinear { n: N, m: M, density: 100, rank: [50, 100][seed as usize / 2 % 2] }.draw(seed);
@@ -48,7 +48,7 @@ fn problem(seed: u64) -> Problem {
         (binary.lower, binary.upper, binary.integer) = (0.0, 1.0, true);
     }
     problem.set_objective(Sense::Minimize, objective);
-    problem
+    problem.minimized()
 }
 
 struct Case {
@@ -245,7 +245,7 @@ fn a_bound_on_a_face_holds_for_the_minimiser() {
     for seed in 0..30 {
         let mut case = Case::new(seed);
         let options = Options { strategy: Strategy::Sdp, gap: 1e-7, threads: 1, ..Options::default() };
-        let best = crate::solve(&case.model.problem, &options).unwrap();
+        let best = crate::solve(&case.model.problem.to_problem(), &options).unwrap();
         let point = best.solution.unwrap();
         // Around other points there may be no minimiser, and only the checker has a say.
         case.shrink_around(if seed < 20 { &point } else { &[0.0; N + M + 1] });
@@ -286,8 +286,8 @@ fn a_child_starts_from_its_parent_s_bound() {
 #[test]
 fn a_block_needs_every_product_of_a_row_between_its_sides() {
     let sides =
-        |problem: &Problem| Block::find(problem, &StopSignal::default()).map(|block| (block.x, block.y));
-    let mut problem = Bilinear { n: 8, m: 4, density: 100, rank: 25 }.draw(1);
+        |problem: &Formulation| Block::find(problem, &StopSignal::default()).map(|block| (block.x, block.y));
+    let mut problem = Bilinear { n: 8, m: 4, density: 100, rank: 25 }.draw(1).minimized();
     assert_eq!(sides(&problem), Some(((0..8).collect(), (8..12).collect())));
     problem.add_row("within", 0.0, Quadratic::new().plus_product(1.0, 0, 1), 1.0);
     assert_eq!(sides(&problem), None);

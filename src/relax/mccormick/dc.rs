@@ -9,16 +9,16 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::layout::Layout;
-use crate::model::{Domain, Interval, Problem, Quadratic, Sense};
+use crate::analysis::blocks::{self, ConvexBlock, ProductGraph};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Sense};
 use crate::options::DcSplit;
 use crate::outcome::SolveError;
-use crate::presolve::blocks::{self, ConvexBlock, ProductGraph};
 use crate::stop::StopSignal;
 
 /// The most connected variables whose eigenvalues are taken.
 const LARGEST_COMPONENT: usize = 1000;
 
-pub(super) fn check_size(problem: &Problem) -> Result<(), SolveError> {
+pub(super) fn check_size(problem: &Formulation) -> Result<(), SolveError> {
     let graph = ProductGraph::new(problem.objective.products.iter().copied());
     match graph.components().iter().map(Vec::len).find(|&size| size > LARGEST_COMPONENT) {
         Some(size) => Err(SolveError::Unsupported(format!(
@@ -28,7 +28,7 @@ pub(super) fn check_size(problem: &Problem) -> Result<(), SolveError> {
     }
 }
 
-pub(super) fn layout(problem: &Problem, domain: &Domain, split: DcSplit, stop: &StopSignal) -> Layout {
+pub(super) fn layout(problem: &Formulation, domain: &Domain, split: DcSplit, stop: &StopSignal) -> Layout {
     let graph = ProductGraph::new(problem.objective.products.iter().copied());
     let extended = Extended::new(problem, domain, &graph, split, stop);
     Layout::new(Arc::new(extended.problem), extended.domain, &extended.blocks)
@@ -36,7 +36,7 @@ pub(super) fn layout(problem: &Problem, domain: &Domain, split: DcSplit, stop: &
 
 /// The problem with the `z`. On the box, its objective is the true one less a rounding allowance.
 struct Extended {
-    problem: Problem,
+    problem: Formulation,
     domain: Domain,
     objective: Quadratic,
     blocks: Vec<ConvexBlock>,
@@ -44,7 +44,7 @@ struct Extended {
 
 impl Extended {
     fn new(
-        problem: &Problem,
+        problem: &Formulation,
         domain: &Domain,
         graph: &ProductGraph,
         split: DcSplit,

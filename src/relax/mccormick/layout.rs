@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::analysis::blocks::{self, ConvexBlock, ProductGraph};
 use crate::cuts::disjunctive::{Family, Generator, Pattern, PatternSquares};
 use crate::lifted::{LiftedRow, Lifting};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::options::CutOptions;
-use crate::presolve::blocks::{self, ConvexBlock, ProductGraph};
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
 
@@ -18,7 +18,7 @@ const MOST_COMPLETED: usize = 20_000;
 const MOST_SIMPLEX_COLUMNS: usize = 2500;
 
 pub(super) struct Layout {
-    pub problem: Arc<Problem>,
+    pub problem: Arc<Formulation>,
     /// The root's box.
     pub domain: Domain,
     pub uses_simplex: bool,
@@ -36,7 +36,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn of_strategy(
-        problem: &Arc<Problem>,
+        problem: &Arc<Formulation>,
         domain: &Domain,
         strategy: Strategy,
         options: &CutOptions,
@@ -65,7 +65,7 @@ impl Layout {
     }
 
     /// Keeps `blocks` of the objective, and lifts every other product, with tangents on the squares.
-    pub fn new(problem: Arc<Problem>, domain: Domain, blocks: &[ConvexBlock]) -> Self {
+    pub fn new(problem: Arc<Formulation>, domain: Domain, blocks: &[ConvexBlock]) -> Self {
         let (kept, lifting) = lift(&problem, blocks);
         let mut costs = problem.objective.linear.clone();
         let is_lifted = |term: &&(usize, usize, f64)| {
@@ -91,7 +91,7 @@ impl Layout {
 }
 
 /// The objective's products within `blocks`, and columns for all other products.
-fn lift(problem: &Problem, blocks: &[ConvexBlock]) -> (Vec<(usize, usize, f64)>, Lifting) {
+fn lift(problem: &Formulation, blocks: &[ConvexBlock]) -> (Vec<(usize, usize, f64)>, Lifting) {
     let owner = blocks::membership(blocks, problem.variables.len());
     let (mut kept, mut lifting) = (Vec::new(), Lifting::new(owner.len()));
     for &(i, j, c) in &problem.objective.products {
@@ -109,7 +109,7 @@ fn lift(problem: &Problem, blocks: &[ConvexBlock]) -> (Vec<(usize, usize, f64)>,
 ///
 /// A small block among nonconvex terms is lifted with them: semidefinite cuts then do its work and more.
 fn choose_patterns(
-    problem: &Problem,
+    problem: &Formulation,
     blocks: Vec<ConvexBlock>,
     is_symmetric: bool,
 ) -> (Vec<ConvexBlock>, Vec<Pattern>) {

@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 use super::layout::Layout;
 use super::relaxation::McCormick;
 use super::{dc, subsolver};
+use crate::analysis::propagate::Propagator;
 use crate::cuts::disjunctive::DisjunctiveCuts;
 use crate::cuts::{self, Schedule, Separator, Stage};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::options::{CutOptions, EtaRule, Options};
 use crate::outcome::SolveError;
-use crate::presolve::propagate::Propagator;
 use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
@@ -19,7 +19,7 @@ use crate::structure::{Model, Structure};
 const WHILE_PAYING: Schedule = Schedule { rounds: 20, least_gain: 0.05, patience: 1 };
 
 pub(crate) struct SharedMcCormick {
-    problem: Arc<Problem>,
+    problem: Arc<Formulation>,
     domain: Domain,
     strategy: Strategy,
     options: CutOptions,
@@ -31,7 +31,7 @@ pub(crate) struct SharedMcCormick {
 
 impl SharedMcCormick {
     /// The relaxation that `options.strategy` names, for a minimised problem.
-    pub fn new(problem: &Arc<Problem>, options: &Options) -> Result<Self, SolveError> {
+    pub fn new(problem: &Arc<Formulation>, options: &Options) -> Result<Self, SolveError> {
         let domain = bounded_domain(problem, options)?;
         if options.strategy == Strategy::Dc {
             dc::check_size(problem)?;
@@ -78,7 +78,7 @@ impl SharedMcCormick {
 }
 
 /// The box that the rows imply, if every factor of a product is bounded in it or it is empty.
-fn bounded_domain(problem: &Problem, options: &Options) -> Result<Domain, SolveError> {
+fn bounded_domain(problem: &Formulation, options: &Options) -> Result<Domain, SolveError> {
     let (mut domain, stop) = (problem.domain(), StopSignal::new(options.cancel.clone(), options.time_limit));
     if domain.is_empty() || Propagator::new(problem).run(&mut domain, f64::INFINITY, &stop).is_err() {
         return Ok(Domain { lower: vec![1.0; domain.len()], upper: vec![0.0; domain.len()] });

@@ -2,7 +2,7 @@
 
 use super::column::{ABSENT, Column};
 use super::form::{Form, rounding};
-use crate::model::{Domain, Interval, Problem};
+use crate::model::{Domain, Formulation, Interval};
 use crate::proof::format::{Factor, Quantity};
 
 /// A longer row's product with itself has too many entries.
@@ -58,7 +58,7 @@ pub(super) fn sign(is_upper: bool) -> f64 {
 
 impl Inequality {
     /// `None` if the row holds on the whole box, or has no variable left to move.
-    pub fn new(problem: &Problem, index: usize, domain: &Domain, position: &[usize]) -> Option<Self> {
+    pub fn new(problem: &Formulation, index: usize, domain: &Domain, position: &[usize]) -> Option<Self> {
         let row = &problem.rows[index];
         let (linear, range) = (&row.expression.linear, row.expression.range(domain));
         let binds = [range.lo < row.lower, range.hi > row.upper];

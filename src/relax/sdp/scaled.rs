@@ -6,7 +6,7 @@ use super::form::{Form, rounding};
 use super::inequality::{Inequality, RowCut};
 use super::matrix::Matrix;
 use super::roles::{Role, Roles};
-use crate::model::{Domain, Interval, Problem, Quadratic, Row};
+use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
 
 /// `lower <= form <= upper`, with the form's constant moved into the sides.
 pub(super) struct QuadraticRow {
@@ -219,7 +219,7 @@ impl ScaledNode {
         }
     }
 
-    fn add_equation(&mut self, problem: &Problem, index: usize, domain: &Domain) {
+    fn add_equation(&mut self, problem: &Formulation, index: usize, domain: &Domain) {
         let row = &problem.rows[index];
         let slack = self.position[domain.len() + index];
         let value = self

@@ -6,7 +6,7 @@ use super::gram::Gram;
 use super::multipliers::Multipliers;
 use super::rounds::Workspace;
 use super::scaled::ScaledNode;
-use crate::model::Problem;
+use crate::model::Formulation;
 use crate::relax::Score;
 
 /// An interval this narrow, relative to its middle, is beyond this relaxation's precision.
@@ -33,7 +33,7 @@ impl<'a> Solution<'a> {
     }
 
     /// Worst first.
-    pub fn scores(&self, problem: &Problem) -> Vec<Score> {
+    pub fn scores(&self, problem: &Formulation) -> Vec<Score> {
         let node = self.node;
         let (mut errors, mut weights) =
             (vec![0.0; node.order()], vec![f64::from(node.has_rows()); node.order()]);

@@ -1,7 +1,7 @@
 //! How a model is laid out for the semidefinite bound: which rows get columns, and whether Y is dense.
 
 use super::kernels;
-use crate::model::{Problem, Row};
+use crate::model::{Formulation, Row};
 
 /// The most columns of a dense Y.
 pub(crate) const MOST_DENSE_COLUMNS: usize = kernels::MOST_COLUMNS;
@@ -33,7 +33,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub fn of(problem: &Problem) -> Self {
+    pub fn of(problem: &Formulation) -> Self {
         let linear = || problem.rows.iter().filter(|row| row.expression.is_linear());
         let (count, inequalities) = (
             problem.variables.len(),

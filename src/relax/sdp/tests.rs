@@ -9,7 +9,7 @@ use super::certifier::{Certifier, Proposal};
 use super::clique::{Clique, Member};
 use super::relaxation::Semidefinite;
 use super::rounds::Workspace;
-use crate::model::{Problem, Quadratic, Sense};
+use crate::model::{Formulation, Quadratic, Sense};
 use crate::node::{Context, Node, NodeState, Verdict};
 use crate::options::Options;
 use crate::pipeline::{self, NodeSolver};
@@ -62,8 +62,8 @@ fn random_quadratic(count: usize, random: &mut ChaCha8Rng) -> Quadratic {
     sum
 }
 
-fn random_box_problem(count: usize, random: &mut ChaCha8Rng) -> Problem {
-    let mut problem = Problem::new();
+fn random_box_problem(count: usize, random: &mut ChaCha8Rng) -> Formulation {
+    let mut problem = Formulation::new();
     for j in 0..count {
         let lower = random.random_range(-2.0..1.0);
         problem.add_variable(format!("x{j}"), lower, lower + random.random_range(0.1..3.0));
@@ -73,7 +73,7 @@ fn random_box_problem(count: usize, random: &mut ChaCha8Rng) -> Problem {
 }
 
 /// The best point of a box problem, by solving for the stationary point of every face.
-fn minimiser(problem: &Problem) -> Vec<f64> {
+fn minimiser(problem: &Formulation) -> Vec<f64> {
     let (domain, count) = (problem.domain(), problem.variables.len());
     let on_face = |face: usize| {
         let mut matrix = nalgebra::DMatrix::<f64>::zeros(count, count);
@@ -96,7 +96,7 @@ fn minimiser(problem: &Problem) -> Vec<f64> {
     (0..3usize.pow(count as u32)).filter_map(on_face).min_by(|a, b| value(a).total_cmp(&value(b))).unwrap()
 }
 
-fn relaxation(problem: &Problem) -> Box<dyn NodeSolver> {
+fn relaxation(problem: &Formulation) -> Box<dyn NodeSolver> {
     let options = Options { strategy: Strategy::Sdp, ..Options::default() };
     pipeline::factory(&Arc::new(problem.clone()), &options).unwrap().create(0)
 }
@@ -144,7 +144,7 @@ fn no_node_on_the_way_to_the_minimiser_is_bounded_above_it() {
 }
 
 /// Adds an equation, an inequality and a quadratic row that hold at `point`.
-fn plant(problem: &mut Problem, point: &[f64], random: &mut ChaCha8Rng) {
+fn plant(problem: &mut Formulation, point: &[f64], random: &mut ChaCha8Rng) {
     for (name, below, above) in [("equation", 0.0, 0.0), ("inequality", f64::INFINITY, 0.1)] {
         let terms = (0..point.len()).map(|j| (j, f64::from(random.random_range(-4..=4)))).collect();
         let sum = Quadratic { linear: terms, ..Quadratic::new() };

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::encoding::{Decoder, Encode, Encoder, encode_fields};
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::node::{Node, Parcel};
 use crate::options::{Form, Options, Setting, TABLE};
 use crate::search::frontier::{PackedNode, Settled};
@@ -13,7 +13,7 @@ use crate::stop::StopReason;
 /// All that a rank needs to arrive at the problem that rank 0 searches.
 pub(crate) struct Invitation {
     /// The user's problem, minimised.
-    pub problem: Problem,
+    pub problem: Formulation,
     pub variable_names: Vec<String>,
     /// For each row. Like the names, this is no part of the bytes of a problem.
     pub loosened_equalities: Vec<bool>,

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
 use crate::linalg::{Equation, exact, solve_exactly};
-use crate::model::{Problem, Quadratic, Row};
+use crate::model::{Formulation, Quadratic, Row};
 use crate::stop::StopSignal;
 
 /// A row or a bound this close to binding is taken to bind.
@@ -40,7 +40,7 @@ pub(crate) struct Ray {
 
 /// The start of a ray.
 pub(super) struct Origin<'a> {
-    problem: &'a Problem,
+    problem: &'a Formulation,
     point: Vec<BigRational>,
     /// If the rows hold only within the tolerance, no slope may depend on a continuous value.
     pub is_exactly_feasible: bool,
@@ -48,7 +48,7 @@ pub(super) struct Origin<'a> {
 
 impl<'a> Origin<'a> {
     /// `point` must be feasible within the tolerance.
-    pub fn near(problem: &'a Problem, point: &[f64], stop: &StopSignal) -> Self {
+    pub fn near(problem: &'a Formulation, point: &[f64], stop: &StopSignal) -> Self {
         let domain = problem.domain();
         let tidy = |j: usize| {
             domain.clamp(j, if problem.variables[j].integer { point[j].round() } else { point[j] })
@@ -82,7 +82,7 @@ impl<'a> Origin<'a> {
     }
 
     /// A ray whose direction is near `step`, a point of `directions`.
-    pub fn ray_near(&self, directions: &Problem, step: &[f64], stop: &StopSignal) -> Option<Ray> {
+    pub fn ray_near(&self, directions: &Formulation, step: &[f64], stop: &StopSignal) -> Option<Ray> {
         let largest = step.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
         let step: Vec<f64> = step
             .iter()
@@ -165,7 +165,7 @@ impl<'a> Origin<'a> {
 /// `point`, changed in variables that `may_move` so as to meet its binding rows exactly, as far as
 /// that is a linear task. The caller checks the result.
 fn onto_rows(
-    problem: &Problem,
+    problem: &Formulation,
     point: &[f64],
     may_move: impl Fn(usize) -> bool,
     stop: &StopSignal,

@@ -5,16 +5,17 @@
 //! which that rests is exactly zero, or keeps its sign when the data change by a relative 1e-12.
 
 mod exact;
+pub(super) mod written;
 
 use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
 use super::points::incumbent_of;
+use crate::analysis::convexity::may_be_convex;
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
-use crate::model::{Domain, Problem, Quadratic};
+use crate::model::{Constraints, Domain, Formulation, Quadratic};
 use crate::options::Options;
-use crate::presolve::convexity::may_be_convex;
 use crate::stop::StopSignal;
 pub(super) use exact::Ray;
 
@@ -66,7 +67,7 @@ const DIRECTION_TOLERANCE: f64 = 1e-7;
 
 /// If there is a ray, `best` holds a point.
 pub(super) fn find(
-    problem: &Arc<Problem>,
+    problem: &Arc<Formulation>,
     as_written: AsWritten,
     best: &Incumbent,
     effort: Effort,
@@ -95,14 +96,14 @@ pub(super) fn find(
     }
     // Without an objective, local search does not drift off to where rounding breaks the rows.
     let others = if effort == Effort::Thorough { OTHER_POINTS } else { u64::from(known.is_none()) };
-    let rows_only = Arc::new(Problem { objective: Quadratic::new(), ..Problem::clone(problem) });
+    let rows_only = Arc::new(Formulation { objective: Quadratic::new(), ..Formulation::clone(problem) });
     let mut points = local_minima(&rows_only, options.feasibility_tolerance, others, options, stop);
     points.find_map(|point| ray_from(&point).filter(|_| best.offer(&point)))
 }
 
 /// The feasible points that independent starts reach.
 fn local_minima<'a>(
-    problem: &'a Arc<Problem>,
+    problem: &'a Arc<Formulation>,
     tolerance: f64,
     starts: u64,
     options: &Options,
@@ -117,16 +118,17 @@ fn local_minima<'a>(
 }
 
 /// Problems whose points with a negative objective are likely to be directions of rays from `point`.
-fn direction_problems(problem: &Problem, point: &[f64]) -> Vec<Problem> {
+fn direction_problems(problem: &Formulation, point: &[f64]) -> Vec<Formulation> {
     let domain = problem.domain();
-    let mut strict = Problem::new();
+    let mut strict = Formulation::new();
     for j in 0..domain.len() {
         let reach = |end: f64| if end.is_finite() { 0.0 } else { end.signum() };
         strict.add_variable("", reach(domain.lower[j]), reach(domain.upper[j]));
     }
     // Where a row curves away from its side, its slope does not matter.
     let mut lenient = strict.clone();
-    for row in &problem.rows {
+    let Constraints { rows } = problem.constraints();
+    for row in rows {
         let homogeneous = |side: f64| if side.is_finite() { 0.0 } else { side };
         let (lower, upper) = (homogeneous(row.lower), homogeneous(row.upper));
         let trend = Trend::of(&row.expression, lower, upper, point, &domain);
@@ -143,11 +145,11 @@ fn direction_problems(problem: &Problem, point: &[f64]) -> Vec<Problem> {
     for mut cone in [strict].into_iter().chain(lenient) {
         cone.rows.retain(|row| row.expression.variables().next().is_some());
         if !trend.is_flat {
-            problems.push(Problem { objective: trend.curve.clone(), ..cone.clone() });
+            problems.push(Formulation { objective: trend.curve.clone(), ..cone.clone() });
         }
         if !trend.slope.linear.is_empty() {
             trend.restrict_curve(&mut cone, f64::NEG_INFINITY, 0.0);
-            problems.push(Problem { objective: trend.slope.clone(), ..cone });
+            problems.push(Formulation { objective: trend.slope.clone(), ..cone });
         }
     }
     problems
@@ -178,7 +180,7 @@ impl Trend {
         Self { slope: Quadratic { linear, ..Quadratic::new() }.normalized(), curve, is_flat }
     }
 
-    fn restrict_curve(&self, directions: &mut Problem, lower: f64, upper: f64) {
+    fn restrict_curve(&self, directions: &mut Formulation, lower: f64, upper: f64) {
         if !self.is_flat {
             return directions.add_row("", lower, self.curve.clone(), upper);
         }

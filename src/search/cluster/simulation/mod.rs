@@ -18,7 +18,7 @@ fn scaling() {
     let problem =
         Problem::read(std::env::var("SADDLEBOUND_MODEL").expect("SADDLEBOUND_MODEL is not set")).unwrap();
     let node_limit = std::env::var("SADDLEBOUND_NODES").ok().map(|limit| limit.parse().unwrap());
-    let mut tree = Tree::record(&problem, node_limit);
+    let mut tree = Tree::record(&problem.minimized(), node_limit);
     let (count, bytes) =
         (tree.nodes.len() as f64, tree.nodes.iter().map(|node| node.moving_bytes).sum::<usize>());
     println!(

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::encoding::Encoder;
 use crate::heuristics::Incumbent;
-use crate::model::{Domain, Problem};
+use crate::model::{Domain, Formulation};
 use crate::node::{Context, Node, Verdict};
 use crate::options::Options;
 use crate::pipeline::{self, NodeSolver, NodeSolverFactory};
@@ -107,7 +107,7 @@ impl NodeSolver for (Box<dyn NodeSolver>, Arc<Stopwatch>) {
 }
 
 impl Tree {
-    pub fn record(problem: &Problem, node_limit: Option<u64>) -> Self {
+    pub fn record(problem: &Formulation, node_limit: Option<u64>) -> Self {
         let (problem, options) =
             (Arc::new(problem.minimized()), Options { threads: 1, node_limit, ..Options::default() });
         let timed = pipeline::factory(&problem, &options).unwrap();

@@ -1,0 +1,109 @@
+//! The problem that is searched. The rewriting makes one of a [`Problem`], which is the model as it was written.
+
+use super::{Domain, Problem, Quadratic, Row, Sense, Variable};
+
+/// Quadratic rows and a quadratic objective, over a box with integers.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Formulation {
+    /// The search takes only a minimisation.
+    pub sense: Sense,
+    pub variables: Vec<Variable>,
+    pub objective: Quadratic,
+    pub rows: Vec<Row>,
+}
+
+/// Every constraint of a formulation, by kind.
+///
+/// Code that is wrong if it overlooks a constraint takes this apart without `..`. A new kind of constraint then
+/// does not compile until each such place has answered for it.
+#[derive(Clone, Copy)]
+pub(crate) struct Constraints<'a> {
+    pub rows: &'a [Row],
+}
+
+impl Formulation {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn constraints(&self) -> Constraints<'_> {
+        let Self { sense: _, variables: _, objective: _, rows } = self;
+        Constraints { rows }
+    }
+
+    /// Whether nothing but its bounds and its integers holds a point.
+    pub fn is_box(&self) -> bool {
+        let Constraints { rows } = self.constraints();
+        rows.is_empty()
+    }
+
+    pub fn add_variable(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
+        self.variables.push(Variable::continuous(name.into(), lower, upper));
+        self.variables.len() - 1
+    }
+
+    /// A constant in `expression` moves to the sides.
+    pub fn add_row(&mut self, name: impl Into<String>, lower: f64, expression: Quadratic, upper: f64) {
+        self.rows.push(Row { source: None, ..Row::new(name.into(), lower, expression, upper) });
+    }
+
+    pub fn set_objective(&mut self, sense: Sense, objective: Quadratic) {
+        (self.sense, self.objective) = (sense, objective.normalized());
+    }
+
+    /// The variables' box, with the bounds of integers rounded inwards.
+    pub fn domain(&self) -> Domain {
+        Domain::of(&self.variables)
+    }
+
+    pub fn set_domain(&mut self, domain: &Domain) {
+        for (j, variable) in self.variables.iter_mut().enumerate() {
+            (variable.lower, variable.upper) = (domain.lower[j], domain.upper[j]);
+        }
+    }
+
+    /// The same as a minimisation: the objective times the sense's sign.
+    #[must_use]
+    pub fn into_minimized(mut self) -> Self {
+        let sign = std::mem::take(&mut self.sense).sign();
+        self.objective.map(|c| sign * c);
+        self
+    }
+
+    /// The largest absolute violation of a bound, an integer or a row at `point`.
+    pub fn worst_violation(&self, point: &[f64]) -> f64 {
+        let Constraints { rows } = self.constraints();
+        let of_variable =
+            |(variable, &value): (&Variable, &f64)| variable.excess(value).max(variable.fraction(value));
+        let of_rows = rows.iter().map(|row| row.excess(point));
+        self.variables.iter().zip(point).map(of_variable).chain(of_rows).fold(0.0, f64::max)
+    }
+
+    /// The model that says just this.
+    pub fn to_problem(&self) -> Problem {
+        let Self { sense, variables, objective, rows } = self.clone();
+        Problem { sense, variables, objective, rows, ..Problem::new() }
+    }
+}
+
+#[cfg(test)]
+impl Formulation {
+    pub fn add_integer(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
+        let index = self.add_variable(name, lower, upper);
+        self.variables[index].integer = true;
+        index
+    }
+
+    pub fn minimized(&self) -> Self {
+        self.clone().into_minimized()
+    }
+}
+
+#[cfg(test)]
+impl Problem {
+    /// The minimised formulation of a plain model, without any slack.
+    pub(crate) fn minimized(&self) -> Formulation {
+        assert!(self.is_plain());
+        self.quadratic_part().into_minimized()
+    }
+}

@@ -1,0 +1,67 @@
+//! The last look at the best point: what does it owe to the feasibility tolerance?
+
+use std::fmt;
+
+use crate::heuristics::{self, Candidate};
+use crate::reformulation::StandIn;
+use crate::solve::gap::{allowance, is_closed};
+use crate::solve::run::Run;
+use crate::solve::state::State;
+use crate::stop::StopSignal;
+
+/// A point that violates nothing by more than this is as exact as the local solver makes them.
+pub(in crate::solve) const EXACT: f64 = 2e-9;
+
+/// What a point gains from the tolerance, where that is more than the gap.
+pub(in crate::solve) struct Gain {
+    pub violation: f64,
+    pub worth: f64,
+}
+
+impl fmt::Display for Gain {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "the point violates the model by {:.1e}, which is within the tolerance but worth about {:.3e} \
+             of the objective, more than the gap. The exact optimum may be that much worse: lower the \
+             feasibility tolerance, or scale the rows",
+            self.violation, self.worth
+        )
+    }
+}
+
+/// `best`, or a more exact point beside it that is as good within the gap and still closes it against
+/// `bound`, if that is given.
+pub(in crate::solve) fn most_exact(
+    run: &Run,
+    state: &State,
+    best: Candidate,
+    bound: Option<f64>,
+) -> (Candidate, Option<Gain>) {
+    let (referee, allowed) = (&state.points.referee, allowance(run.options, best.value));
+    let violation = referee.stand_in.violation(&best.point);
+    let nearby = (violation > EXACT && !run.stop.has_fired())
+        .then(|| onto_rows(&referee.stand_in, &best.point, &run.stop))
+        .flatten()
+        .filter(|point| referee.stand_in.violation(point) <= 0.1 * violation)
+        .and_then(|point| Some(Candidate { value: referee.value(&point)?, point }));
+    // A safe bound holds for exact points, so a point below it has gained that much at least.
+    let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
+    let proved = Some(state.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
+    let worth = exact_value.max(proved) - best.value;
+    if worth > allowed {
+        return (best, Some(Gain { violation, worth }));
+    }
+    let closes = |nearby: &Candidate| bound.is_none_or(|bound| is_closed(run.options, nearby.value, bound));
+    (nearby.filter(closes).unwrap_or(best), None)
+}
+
+/// The rows are those that were written, without their slack.
+fn onto_rows(stand_in: &StandIn, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
+    let Some(written) = stand_in.written() else {
+        return heuristics::onto_rows(&stand_in.formulation, point, stop);
+    };
+    let tight = StandIn::of(written, 0.0);
+    let moved = heuristics::onto_rows(&tight.formulation, &tight.extended(stand_in.visible(point)), stop)?;
+    Some(stand_in.extended(&moved))
+}

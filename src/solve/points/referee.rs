@@ -1,0 +1,50 @@
+//! What a point of the formulation is worth: it is judged by the model as it was written.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::model::{Formulation, Problem};
+use crate::presolve::Postsolve;
+use crate::reformulation::StandIn;
+
+pub(in crate::solve) fn value_if_feasible(
+    problem: &Formulation,
+    point: &[f64],
+    tolerance: f64,
+) -> Option<f64> {
+    (problem.worst_violation(point) <= tolerance).then(|| problem.objective.value(point))
+}
+
+#[derive(Clone)]
+pub(in crate::solve) struct Referee {
+    pub stand_in: Arc<StandIn>,
+    pub tolerance: f64,
+}
+
+impl Referee {
+    /// The minimised objective, if the point is feasible.
+    pub fn value(&self, point: &[f64]) -> Option<f64> {
+        self.stand_in.value_if_feasible(point, self.tolerance)
+    }
+
+    /// The user's own variables and constraints.
+    pub fn written(&self) -> Cow<'_, Problem> {
+        self.stand_in
+            .written()
+            .map_or_else(|| Cow::Owned(self.stand_in.formulation.to_problem()), Cow::Borrowed)
+    }
+
+    /// The point of the formulation that takes the parts' values, and its value. Variables that others define are
+    /// set from the user's own, where that is better.
+    pub fn restored(
+        &self,
+        postsolve: &Postsolve,
+        values: impl IntoIterator<Item = (usize, f64)>,
+    ) -> Option<(f64, Vec<f64>)> {
+        let point = postsolve.restore(values);
+        let mended = (self.stand_in.has_definitions())
+            .then(|| postsolve.restore(self.stand_in.mended(&point).into_iter().enumerate()));
+        let points = mended.into_iter().chain([point]).map(|point| self.stand_in.within_bounds(point));
+        points.filter_map(|point| Some((self.value(&point)?, point))).min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+}
