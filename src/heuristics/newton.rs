@@ -1,7 +1,7 @@
 //! The linear system of a Newton step: `[H + D, J'; J, -E]` over the variables, then the rows.
 
 use super::terms::{Evaluation, Terms};
-use crate::linalg::{Ldl, Symmetric};
+use crate::linalg::{QuasiDefinite, Symmetric};
 
 /// Larger systems, and dearer factorisations, could overrun a time limit.
 const LARGEST_ORDER: usize = 20_000;
@@ -9,9 +9,7 @@ const DEAREST_FACTORISATION: usize = 150_000_000;
 
 pub(super) struct Newton {
     /// There is no pivoting, so its diagonal must be regularised.
-    matrix: Symmetric,
-    factors: Ldl,
-    diagonal: Vec<f64>,
+    system: QuasiDefinite,
     residual: Vec<f64>,
     variables: usize,
     /// The diagonal of `H`.
@@ -37,12 +35,10 @@ impl Newton {
         // The matrix keeps its entries in the order of the pattern, which `load` relies on.
         debug_assert!(pattern.is_sorted_by_key(|&(i, j)| (j, i)));
         let matrix = Symmetric::new(order, pattern.iter().map(|&(i, j)| (i, j, 0.0)));
-        let factors = Ldl::analyse(&matrix)?;
-        let factor_cost = factors.effort() as usize;
+        let system = QuasiDefinite::new(matrix, terms.variables)?;
+        let factor_cost = system.factors.effort() as usize;
         (factor_cost <= DEAREST_FACTORISATION).then(|| Self {
-            matrix,
-            factors,
-            diagonal: vec![0.0; order],
+            system,
             residual: vec![0.0; order],
             variables: terms.variables,
             curvature: vec![0.0; order],
@@ -58,7 +54,7 @@ impl Newton {
     /// Sets `J`, and `H` as the sum of the expressions' Hessians times `weights`. Variables and rows
     /// that are `left_out` get no entry off the diagonal.
     pub fn load(&mut self, terms: &Terms, at: &Evaluation, weights: &[f64], left_out: &[bool]) {
-        let values = self.matrix.values_mut();
+        let values = self.system.matrix.values_mut();
         values.fill(0.0);
         for (k, &weight) in weights.iter().enumerate() {
             for product in terms.products_of(k) {
@@ -83,21 +79,13 @@ impl Newton {
     /// Factors with `D` and `-E` from `diagonal`. True if `H + D + J'J/E` is positive definite.
     pub fn factor(&mut self, diagonal: impl Fn(usize) -> f64) -> bool {
         self.work += self.step_cost;
-        for (j, curvature) in self.curvature.iter().enumerate() {
-            self.diagonal[j] = curvature + diagonal(j);
-            self.matrix.set_diagonal(j, self.diagonal[j]);
-        }
-        self.factors.factor(&self.matrix, None) && self.factors.positive_pivots() == self.variables
+        self.system.factor(|j, _, _| [self.curvature[j] + diagonal(j); 2], None)
+            && self.system.factors.positive_pivots() == self.variables
     }
 
     /// Replaces the right-hand side by the solution, refined once. False if that is not finite.
     pub fn solve(&mut self, vector: &mut [f64]) -> bool {
-        let side = vector.to_vec();
-        self.factors.solve(vector);
-        self.matrix.multiply(&self.diagonal, vector, &mut self.residual);
-        self.residual.iter_mut().zip(side).for_each(|(residual, side)| *residual = side - *residual);
-        self.factors.solve(&mut self.residual);
-        vector.iter_mut().zip(&self.residual).for_each(|(value, correction)| *value += correction);
+        self.system.solve_roughly(vector, &mut self.residual);
         vector.iter().all(|value| value.is_finite())
     }
 }

@@ -2,21 +2,17 @@
 
 use super::block::Square;
 use super::program::Program;
-use crate::linalg::{Ldl, PivotRepair, Symmetric, refine};
+use crate::linalg::{QuasiDefinite, Refinement, Symmetric};
 
 /// What keeps every pivot away from zero. Refinement takes it out again.
 const REGULARIZATION: f64 = 1e-9;
 
 pub(super) struct Newton {
-    matrix: Symmetric,
+    system: QuasiDefinite,
     /// The values with no block's part in them.
     plain: Vec<f64>,
     /// Where each of the blocks' curvatures goes among the values, in their order.
     places: Vec<u32>,
-    /// Without regularisation.
-    diagonal: Vec<f64>,
-    signs: Vec<i8>,
-    ldl: Ldl,
 }
 
 impl Newton {
@@ -41,18 +37,15 @@ impl Newton {
         let entries = distinct.iter().map(|&(i, j)| (i, j, 0.0)).chain(of_lines);
         let mut matrix = Symmetric::new(count + program.lines.len(), entries);
         Some(Self {
-            ldl: Ldl::analyse(&matrix)?,
             plain: matrix.values_mut().to_vec(),
             places: pairs().map(|(i, j)| matrix.place(i, j) as u32).collect(),
-            diagonal: Vec::new(),
-            signs: (0..matrix.order()).map(|k| if k < count { 1 } else { -1 }).collect(),
-            matrix,
+            system: QuasiDefinite::new(matrix, count)?,
         })
     }
 
     /// The operations of one iteration.
     pub fn effort(&self) -> f64 {
-        self.ldl.effort() + 40.0 * self.plain.len() as f64
+        self.system.factors.effort() + 40.0 * self.plain.len() as f64
     }
 
     /// Takes each block's multiplier with its matrix's inverse, and each line's slack over its multiplier.
@@ -60,27 +53,24 @@ impl Newton {
         &mut self,
         program: &Program,
         blocks: [&[Square]; 2],
-        ratios: impl Iterator<Item = f64>,
+        mut ratios: impl Iterator<Item = f64>,
     ) -> bool {
-        let (values, mut places) = (self.matrix.values_mut(), self.places.iter());
+        let (values, mut places) = (self.system.matrix.values_mut(), self.places.iter());
         values.copy_from_slice(&self.plain);
         for (block, (multiplier, inverse)) in program.blocks.iter().zip(blocks[0].iter().zip(blocks[1])) {
             block.for_each_curvature(multiplier, inverse, |curvature| {
                 places.next().into_iter().for_each(|&place| values[place as usize] += curvature);
             });
         }
-        let of_unknowns = (0..program.costs.len()).map(|j| self.matrix.diagonal(j));
-        self.diagonal = of_unknowns.chain(ratios.map(|ratio| -ratio)).collect();
-        for (k, (entry, &sign)) in self.diagonal.iter().zip(&self.signs).enumerate() {
-            self.matrix.set_diagonal(k, entry * (1.0 + 1e-14) + REGULARIZATION * f64::from(sign));
-        }
-        let repair = PivotRepair { signs: &self.signs, threshold: 1e-13, replacement: 1e-6 };
-        self.ldl.factor(&self.matrix, Some(repair))
+        let diagonal = |_, sign: f64, entry: f64| {
+            let entry = if sign > 0.0 { entry } else { -ratios.next().unwrap_or_default() };
+            [entry, entry * (1.0 + 1e-14) + REGULARIZATION * sign]
+        };
+        self.system.factor(diagonal, Some(1e-13))
     }
 
     /// Replaces the right-hand side by the solution.
     pub fn solve(&mut self, vector: &mut [f64]) {
-        let Self { matrix, diagonal, ldl, .. } = self;
-        refine(vector, |x, image| matrix.multiply(diagonal, x, image), |x| ldl.solve(x), 1e-11, 6);
+        self.system.solve(vector, Refinement { accuracy: 1e-11, most_steps: 6, is_weighted: false });
     }
 }
