@@ -13,7 +13,9 @@ const DOUBT: f64 = 1e-12;
 /// A coordinate of the best point beyond this shows where local search was heading.
 const FAR: f64 = 1e3;
 /// The directions that are tried, times the size of the formulation.
-const MOST_WORK: usize = 1_000_000;
+const MOST_WORK: usize = 200_000;
+/// Of those that pass in floats, this many are tested in exact arithmetic, which is dear.
+const MOST_TESTS: usize = 4;
 
 /// Tries each axis, and the way to the best point, from that point and from the one nearest to zero.
 pub(in crate::solve) fn find(state: &State, stop: &StopSignal) -> Option<Path> {
@@ -30,23 +32,27 @@ pub(in crate::solve) fn find(state: &State, stop: &StopSignal) -> Option<Path> {
         best.iter().copied().enumerate().filter(|it| it.1.abs() > FAR).filter(is_open).collect();
     let signs = far.iter().map(|&(j, value)| (j, value.signum())).collect();
     let axes = (0..count).flat_map(|j| [(j, -1.0), (j, 1.0)]).filter(is_open).map(|axis| vec![axis]);
-    let size =
-        whole.variables.len() + whole.rows.iter().map(|row| row.expression.term_count()).sum::<usize>();
-    let mut directions =
+    let expressions = whole.rows.iter().map(|row| &row.expression).chain([&whole.objective]);
+    let size = whole.variables.len() + expressions.map(|it| it.term_count()).sum::<usize>();
+    let directions =
         [signs, far].into_iter().chain(axes).take(2 + MOST_WORK / size).take_while(|_| !stop.has_fired());
-    directions.find_map(|steps| {
-        [&best, &near_zero].into_iter().find_map(|origin| verified(written, origin, &steps))
-    })
+    let rays = directions.flat_map(|steps| [&best, &near_zero].map(|origin| (origin, steps.clone())));
+    let mut likely = rays.filter(|(origin, steps)| is_likely(written, origin, steps)).take(MOST_TESTS);
+    likely.find_map(|(origin, steps)| verified(written, origin, &steps))
+}
+
+/// Whether, far out, the objective still falls and the model holds but for rounding.
+fn is_likely(written: &Problem, origin: &[f64], steps: &[(usize, f64)]) -> bool {
+    let [near, far] = [1e6, 2e6].map(|t| {
+        let mut point = origin.to_vec();
+        steps.iter().for_each(|&(j, step)| point[j] += t * step);
+        point
+    });
+    written.sense.sign() * (written.objective_value(&far) - written.objective_value(&near)) < 0.0
+        && written.worst_violation(&far) <= 1e-3
 }
 
 fn verified(written: &Problem, origin: &[f64], steps: &[(usize, f64)]) -> Option<Path> {
-    // Exact arithmetic is dear, so floats go first.
-    let value_at = |t: f64| {
-        let mut point = origin.to_vec();
-        steps.iter().for_each(|&(j, step)| point[j] += t * step);
-        written.sense.sign() * written.objective_value(&point)
-    };
-    (value_at(2e6) < value_at(1e6)).then_some(())?;
     let course =
         |&start: &f64| Some([BigRational::from_float(start)?, Default::default(), Default::default()]);
     let mut path: Path = origin.iter().map(course).collect::<Option<_>>()?;
