@@ -1,6 +1,7 @@
 //! Functions of variables, which a constraint sets equal to a result.
 
 use super::expression::{Expression, Operator};
+use super::piecewise::Point;
 
 /// A way to measure a vector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +74,7 @@ impl Function {
     }
 
     /// The variable, the points, and whether a jump holds only its points.
-    pub(crate) fn as_piecewise(&self) -> Option<(usize, &[(f64, f64)], bool)> {
+    pub(crate) fn as_piecewise(&self) -> Option<(usize, &[Point], bool)> {
         match self {
             Self::PiecewiseLinear(x, points) => Some((*x, points, false)),
             Self::PiecewiseLinearWithGaps(x, points) => Some((*x, points, true)),

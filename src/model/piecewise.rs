@@ -3,7 +3,7 @@
 
 use super::Interval;
 
-pub(super) type Point = (f64, f64);
+pub(crate) type Point = (f64, f64);
 
 pub(super) fn fault(points: &[Point]) -> Option<&'static str> {
     if points.len() < 2 {

@@ -26,11 +26,15 @@ pub(crate) fn most_slack(tolerance: f64) -> f64 {
 
 /// Whether the double is surely the number that was meant: a whole one, or one of at most 15 decimal digits.
 pub(crate) fn is_exact(number: f64) -> bool {
-    let (mut doubled, mut digits) = (number.abs(), number.abs());
-    while doubled.fract() > 0.0 && digits < 1e15 {
-        (doubled, digits) = (2.0 * doubled, 10.0 * digits);
+    let bits = number.to_bits();
+    // A number has as many decimal places as binary ones.
+    let places = 1075 - (bits >> 52 & 0x7ff) as i32 - (bits | 1 << 52).trailing_zeros() as i32;
+    match places {
+        _ if number == 0.0 || number.is_infinite() => true,
+        ..=0 => number.abs() < 2_f64.powi(53),
+        1..=21 => number.abs() * 10_f64.powi(places) < 1e15,
+        _ => false,
     }
-    digits < 1e15 || number.is_infinite() || number.fract() == 0.0 && number.abs() < 2_f64.powi(53)
 }
 
 /// Whether adding two numbers leaves a sum so much smaller that it no longer shows their rounding errors.
