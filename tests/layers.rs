@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each module may import only those before it.
-const ORDER: [&str; 36] = [
+const ORDER: [&str; 35] = [
     "model",
     "strategy",
     "outcome",
@@ -40,7 +40,6 @@ const ORDER: [&str; 36] = [
     "reading",
     "api",
     "cli",
-    "python",
 ];
 
 fn source(module: &str) -> PathBuf {
@@ -70,14 +69,14 @@ fn each_module_imports_only_those_before_it() {
     for entry in fs::read_dir(source("")).unwrap() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();
-        if ["lib", "main"].contains(&module) {
+        // These may import anything.
+        if ["lib", "main", "python"].contains(&module) {
             continue;
         }
         let place = ORDER.iter().position(|&known| known == module).expect(module);
         for (file, import) in imports(&path) {
             let target = import.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
-            // The callers at the top may also use what the crate exports.
-            let is_allowed = ORDER[..=place].contains(&target) || module == "python";
+            let is_allowed = ORDER[..=place].contains(&target);
             assert!(is_allowed, "{} imports crate::{import}", file.display());
         }
     }

@@ -108,6 +108,12 @@ impl Quadratic {
         linear.chain(products).sum::<Interval>() + self.constant
     }
 
+    /// As [`enclose`](Self::enclose). It is dearer, and as narrow as the value is small, however large the terms are.
+    pub(crate) fn enclose_closely(&self, point: &[f64]) -> Interval {
+        let value = self.careful_value(point, self.factors(point).map(|(c, x, y)| (c * x * y).abs()).sum());
+        Interval::new(-2e-13, 2e-13) * value.abs().max(1.0) + value
+    }
+
     /// An interval that holds every value on `domain`, term by term.
     pub(crate) fn range(&self, domain: &Domain) -> Interval {
         let linear = self.linear.iter().map(|&(j, c)| domain.interval(j) * c);

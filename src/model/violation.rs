@@ -7,6 +7,9 @@ use super::{Expression, Function, Interval, Problem, Quadratic, Row, Sense, SosK
 /// A nonlinear objective that rounding leaves less sure than this, relative, counts with its worst value.
 const SURE: f64 = 1e-10;
 
+/// A row's value that rounding leaves less sure than this is worked out again with more care.
+const BLURRED: f64 = 1e-7;
+
 /// How far a point misses a constraint. A size of zero or less is no miss.
 #[derive(Clone, Copy)]
 pub(crate) struct Miss {
@@ -20,7 +23,14 @@ fn excess(lower: f64, value: f64, upper: f64) -> f64 {
 }
 
 fn row_excess(lower: f64, expression: &Quadratic, upper: f64, point: &[f64]) -> f64 {
-    expression.enclose(point).excess(lower, upper)
+    let range = expression.enclose(point);
+    let excess = range.excess(lower, upper);
+    // Where large terms cancel, the width of the interval would pass for a violation.
+    if excess > 0.0 && excess <= 2.0 * (range.hi - range.lo) && range.hi - range.lo > BLURRED {
+        excess.min(expression.enclose_closely(point).excess(lower, upper))
+    } else {
+        excess
+    }
 }
 
 fn miss_of(lower: f64, expression: &Expression, upper: f64, point: &[f64]) -> Miss {

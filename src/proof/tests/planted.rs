@@ -23,7 +23,7 @@ fn a_fault_in_the_locks_or_the_symmetry_test_gives_a_rejected_proof() {
         ),
         (
             Fault::Reflection,
-            "min\n [ -2 x * y ] / 2\nst\n x + 2 y <= -1\nbounds\n -2 <= x <= 2\n -2 <= y <= 2\nend",
+            "min\n [ -2 x * y - 4 y * z ] / 2\nst\n x + y + z <= -1\nbounds\n -2 <= x <= 2\n -2 <= y <= 2\n -2 <= z <= 2\nend",
         ),
     ];
     for (fault, model) in cases {

@@ -123,7 +123,7 @@ impl Div for Germ {
     type Output = Self;
     /// The divisor is not zero.
     fn div(self, Self { above, below }: Self) -> Self {
-        let unit = [above[above.len() - 1].recip()];
+        let unit = Vec::from_iter(above.last().map(Exact::recip));
         self.mul(Self { above: product(&below, &unit), below: product(&above, &unit) })
     }
 }

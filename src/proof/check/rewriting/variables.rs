@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Knowledge;
 use super::algebra::Polynomial;
-use crate::model::{Quadratic, Row, Rule};
+use crate::model::{Interval, Quadratic, Row, Rule};
 use crate::proof::check::number::{Exact, Number};
 use crate::proof::check::range::{End, Range};
 use crate::proof::check::{Checked, require};
@@ -168,9 +168,16 @@ impl<'a> Knowledge<'a> {
             }
             &Definition::Root(ref base, degree) => {
                 require(degree >= 2 && *upper >= 0.0, || "a root is malformed".to_owned())?;
-                // The power rises with the root, so it is enough to compare the powers.
-                claimed = claimed.max(Range::of(0.0)).raised(degree);
-                self.range(&base.into()).max(Range::of(0.0))
+                // The power rises with the root, so it is enough to compare the powers. Exact ones can be long.
+                let base = self.range(&base.into()).max(Range::of(0.0));
+                let power = |end: f64| Interval::point(end.max(0.0)).whole_power(degree);
+                let sure = Range::between(
+                    power(*lower).hi,
+                    if upper.is_finite() { power(*upper).lo } else { *upper },
+                );
+                claimed =
+                    if sure.contains(&base) { sure } else { claimed.max(Range::of(0.0)).raised(degree) };
+                base
             }
             Definition::Max(operands) => {
                 let operands: Vec<Polynomial> = operands.iter().map(Polynomial::from).collect();
