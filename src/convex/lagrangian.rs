@@ -58,7 +58,7 @@ fn weighted_excess(row: &Row, value: Interval, weight: Interval) -> f64 {
 
 impl<'a> Lagrangian<'a> {
     pub fn new(model: &'a ConvexModel, objective_weight: f64, multipliers: &[f64]) -> Self {
-        let usable = |(row, &weight): (&crate::Row, &f64)| {
+        let usable = |(row, &weight): (&crate::model::Row, &f64)| {
             let side = if weight > 0.0 { row.upper } else { row.lower };
             if side.is_finite() && weight.is_finite() { weight } else { 0.0 }
         };

@@ -62,7 +62,7 @@ impl<'a> Stationarity<'a> {
         for (k, expression) in self.model.expressions().enumerate() {
             let weight = self.guess[count + k];
             let is_affine = expression.products.iter().all(|&(i, j, _)| !level[i] && !level[j]);
-            let may_change = |row: &crate::Row| is_affine && (weight != 0.0 || row.lower == row.upper);
+            let may_change = |row: &crate::model::Row| is_affine && (weight != 0.0 || row.lower == row.upper);
             let linear = expression.linear.iter().filter(|term| level[term.0]);
             if self.model.problem.rows.get(k).is_some_and(may_change) {
                 linear.for_each(|&(j, c)| slopes[j].push((Some(count + k), c, 1.0)));

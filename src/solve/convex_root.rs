@@ -21,7 +21,10 @@ pub(super) enum Root {
 
 pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
     let (options, stop, problem) = (run.options, run.stop.clone(), whole.problem());
-    if options.strategy != crate::Strategy::Auto || options.node_limit == Some(0) || state.is_singular {
+    if options.strategy != crate::strategy::Strategy::Auto
+        || options.node_limit == Some(0)
+        || state.is_singular
+    {
         return Root::NotConvex;
     }
     let solve_root = {

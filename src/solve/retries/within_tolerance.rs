@@ -154,7 +154,7 @@ fn solve_aside(
     let options = Options {
         node_limit: state.nodes_left(run.options),
         feasibility_tolerance: tolerance,
-        strategy: crate::Strategy::Auto,
+        strategy: crate::strategy::Strategy::Auto,
         start: Vec::new(),
         ..run.options.clone()
     };
