@@ -108,6 +108,9 @@ impl Expression {
 
     /// The node as a weighted sum of nodes that are neither sums nor multiples, the last of them first.
     pub(crate) fn summands(&self, root: usize) -> Vec<(usize, Interval)> {
+        if self.as_leaf(root).is_some() {
+            return vec![(root, Interval::point(1.0))];
+        }
         let (mut waiting, mut summands) = (BTreeMap::from([(root, Interval::point(1.0))]), Vec::new());
         while let Some((place, weight)) = waiting.pop_last() {
             match (self.as_multiple(place), &self.nodes[place]) {
@@ -132,6 +135,12 @@ impl Expression {
 
     /// `None` unless it is a sum of multiples of leaves and of products of two affine factors.
     pub(crate) fn multiplied_out(&self) -> Option<Enclosure> {
+        self.multiplied_out_unless(|_| false)
+    }
+
+    /// As [`multiplied_out`](Self::multiplied_out), but it gives up once a sum times a sum is rounded in a term
+    /// with a variable that `is_open`. No rounded terms can then stand for it.
+    pub(crate) fn multiplied_out_unless(&self, is_open: impl Fn(usize) -> bool) -> Option<Enclosure> {
         let affine = |root: usize| -> Option<Vec<_>> {
             let term = |(k, weight): (usize, Interval)| self.as_leaf(k).map(|(j, c)| (j, weight * c));
             self.summands(root).into_iter().map(term).collect()
@@ -146,7 +155,12 @@ impl Expression {
             let (first, second) = (first?, second?);
             sum.multiplies_sums |= first.len().min(second.len()) > 1;
             for &(i, a) in &first {
-                second.iter().for_each(|&(j, b)| sum.add([i, j], a * b * weight));
+                for &(j, b) in &second {
+                    let c = a * b * weight;
+                    let is_hopeless =
+                        sum.multiplies_sums && c.lo < c.hi && [i, j].into_iter().flatten().any(&is_open);
+                    (!is_hopeless).then(|| sum.add([i, j], c))?;
+                }
             }
         }
         Some(sum)

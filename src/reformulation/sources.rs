@@ -7,7 +7,7 @@
 //! 3. The translation of any other expression, which rounds nothing.
 
 use super::builder::Builder;
-use super::form::{Form, exact};
+use super::form::{Form, degree, exact};
 use crate::model::{Enclosure, Expression, Interval, NEGLIGIBLE, Quadratic, Sense, Source};
 use crate::proof::format::{Fact, Hint, RowForm};
 
@@ -72,11 +72,14 @@ impl Builder<'_> {
                 rest,
             })
         };
-        near(source.multiplied_out()?, Quadratic { constant: 0.0, ..terms.clone() }, self).or_else(|| {
-            let exact = self.with_named_sums(source)?;
-            let terms = exact.rounded();
-            near(exact, terms, self)
-        })
+        let expanded = source.multiplied_out_unless(|j| !self.declared.is_bounded(j));
+        expanded.and_then(|exact| near(exact, Quadratic { constant: 0.0, ..terms.clone() }, self)).or_else(
+            || {
+                let exact = self.with_named_sums(source)?;
+                let terms = exact.rounded();
+                near(exact, terms, self)
+            },
+        )
     }
 
     /// Each factor becomes a multiple of one variable. Multiples of one sum share that, so that a convex form stays one.
@@ -100,10 +103,13 @@ impl Builder<'_> {
                 terms.push(self.scaled(named, multiple));
             }
             let term = |form: &Form| match &form.0[..] {
-                [(monomial, c)] => Some((monomial.first().map(|factor| factor.0), *c)),
+                [] => Some((None, 0.0)),
+                [(monomial, c)] if degree(monomial) <= 1 => {
+                    Some((monomial.first().map(|factor| factor.0), *c))
+                }
                 _ => None,
             };
-            let [(i, a), (j, b)] = [0, 1].map(|k| term(&terms[k]).unwrap_or_default());
+            let ((i, a), (j, b)) = (term(&terms[0])?, term(&terms[1])?);
             sum.add([i, j], Interval::point(a) * b * weight);
             terms.truncate(source.operands(place).len());
             self.hints.push((place, Hint::Operands(terms.into_iter().map(|form| form.0).collect())));
