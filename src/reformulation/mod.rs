@@ -66,14 +66,13 @@ impl StandIn {
         Self { formulation, written: differs.then(|| written.clone()), rewriting, frozen: None }
     }
 
-    pub fn frozen(written: &Problem, reading: Reading) -> Self {
+    pub fn frozen(written: &Problem, mut reading: Reading) -> Self {
+        // A saved tree was closed against the last digit of its point's value, so that is judged as it was then.
+        let judged = if reading.keeps_squares { written.clone() } else { std::mem::take(&mut reading.model) };
         let (formulation, extension) = reading.extension();
         let plain = Self::itself(Arc::new(formulation.into_minimized()));
-        Self {
-            written: (!written.is_plain()).then(|| written.clone()),
-            frozen: Some(Box::new(extension)),
-            ..plain
-        }
+        let differs = !judged.is_plain() || judged.variables.len() < plain.formulation.variables.len();
+        Self { written: differs.then_some(judged), frozen: Some(Box::new(extension)), ..plain }
     }
 
     /// For a minimised formulation that is its own model.

@@ -57,9 +57,10 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
     }
     let (stand_in, is_of_part) =
         (&state.points.referee.stand_in, matches!(conclusion, Conclusion::Unbounded));
+    let is_rewritten = stand_in.written().is_some_and(|written| !written.is_plain());
     let is_open = |best: &Candidate| best.value - bound > allowance(run.options, best.value);
     let (mut status, mut reason) = match conclusion {
-        Conclusion::Optimal if stand_in.has_definitions() && best.as_ref().is_none_or(is_open) => (
+        Conclusion::Optimal if is_rewritten && best.as_ref().is_none_or(is_open) => (
             Status::Unproven,
             Some("rounding error in the model's nonlinear terms exceeds the tolerances".to_owned()),
         ),
