@@ -116,9 +116,13 @@ def run(
     emit_warnings(stacklevel=3)
     for message in answer["write_errors"]:
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    best = [] if answer["point"] is None else [(answer["objective"], answer["point"])]
-    result = shape(_result(answer, "max" if model.is_maximized() else "min", names))
-    vars(result)["_points"] = tuple(_point(names, *found) for found in answer["points"] or best)
+    plain = _result(answer, "max" if model.is_maximized() else "min", names)
+    points = [_point(names, *found) for found in answer["points"]]
+    if not points and plain.x is not None and plain.solution is not None:
+        # A copy is far quicker than a second dict of a large point, which would overrun the time limit.
+        points = [Point(answer["objective"], plain.x.copy(), plain.solution.copy())]
+    result = shape(plain)
+    vars(result)["_points"] = tuple(points)
     return _unless(raised, result)
 
 

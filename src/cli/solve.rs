@@ -84,11 +84,7 @@ impl Job for Arguments {
         let failures = outcome.write_errors.iter().chain(&unwritten).map(Failure::failed);
         // Last, because a reader of the pipe may never come, or may end this process once it has the result.
         let printed = if self.json {
-            let mut object = result::as_json(known, outcome);
-            if problem.is_none() {
-                object["sense"] = serde_json::Value::Null;
-            }
-            console::print(object)
+            console::print(result::as_json(problem, outcome))
         } else {
             console::print(result::as_text(known, outcome))
         };

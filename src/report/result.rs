@@ -2,39 +2,56 @@
 
 use std::fmt;
 
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
 
 use super::progress_log::percent;
-use crate::model::{Problem, Sense};
+use crate::model::{Problem, Sense, Variable};
 use crate::outcome::Outcome;
 
 /// Longer points are left to `--solution` and `--json`.
 const MOST_VALUES_SHOWN: usize = 20;
 
-pub(crate) fn as_json(problem: &Problem, outcome: &Outcome) -> Value {
-    let named = |point: &Vec<f64>| -> Map<String, Value> {
-        problem
-            .variables
-            .iter()
-            .zip(point)
-            .map(|(variable, value)| (variable.name.clone(), json!(value)))
-            .collect()
-    };
-    let mut result = json!({
-        "status": outcome.status.name(),
-        "sense": if problem.sense == Sense::Minimize { "min" } else { "max" },
-        "objective": outcome.objective,
-        "bound": outcome.bound,
-        "gap": outcome.gap(),
-        "nodes": outcome.nodes,
-        "seconds": outcome.elapsed.as_secs_f64(),
-        "strategy": outcome.strategy.name(),
-        "solution": outcome.solution.as_ref().map(named),
-    });
-    if let Some(reason) = &outcome.reason {
-        result["reason"] = json!(reason);
+#[derive(Serialize)]
+struct Json<'a> {
+    status: &'a str,
+    sense: Option<&'a str>,
+    objective: Option<f64>,
+    bound: Option<f64>,
+    gap: Option<f64>,
+    nodes: u64,
+    seconds: f64,
+    strategy: &'a str,
+    solution: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+}
+
+/// It is written as it goes, since building a map of a large point would overrun the time limit.
+struct Named<'a>(&'a [Variable], &'a [f64]);
+
+impl Serialize for Named<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|variable| &variable.name).zip(self.1))
     }
-    result
+}
+
+/// There is no `problem` if the run was stopped while that was being read.
+pub(crate) fn as_json(problem: Option<&Problem>, outcome: &Outcome) -> String {
+    let json = Json {
+        status: outcome.status.name(),
+        sense: problem.map(|problem| if problem.sense == Sense::Minimize { "min" } else { "max" }),
+        objective: outcome.objective,
+        bound: outcome.bound,
+        gap: outcome.gap(),
+        nodes: outcome.nodes,
+        seconds: outcome.elapsed.as_secs_f64(),
+        strategy: outcome.strategy.name(),
+        solution: problem
+            .zip(outcome.solution.as_ref())
+            .map(|(problem, point)| Named(&problem.variables, point)),
+        reason: outcome.reason.as_deref(),
+    };
+    serde_json::to_string(&json).expect("every key is a string")
 }
 
 /// The text of `saddlebound solve`, without the point.

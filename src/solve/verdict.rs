@@ -51,7 +51,8 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
     {
         let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAside);
         let point = state.points.referee.stand_in.within_bounds(found.point.clone());
-        let found = state.points.referee.value(&point).map_or(found, |value| Candidate { value, point });
+        let value = (point != found.point).then(|| state.points.referee.value(&point)).flatten();
+        let found = value.map_or(found, |value| Candidate { value, point });
         let (exact, gained) = most_exact(run, &state, found, must_close.then_some(bound));
         (bound, best, gain) = (bound.min(exact.value), Some(exact), gained);
     }
