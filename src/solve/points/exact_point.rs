@@ -1,5 +1,6 @@
 //! The last look at the best point: what does it owe to the feasibility tolerance?
 
+use std::cell::LazyCell;
 use std::fmt;
 
 use crate::heuristics::{self, Candidate};
@@ -39,18 +40,20 @@ pub(in crate::solve) fn most_exact(
     bound: Option<f64>,
 ) -> (Candidate, Option<Gain>) {
     let (referee, allowed) = (&state.points.referee, allowance(run.options, best.value));
-    let violation = referee.stand_in.violation(&best.point);
-    let nearby = (violation > EXACT && !run.stop.has_fired())
+    // After a stop it is seldom needed, and a large model has no time for it.
+    let violation = LazyCell::new(|| referee.stand_in.violation(&best.point));
+    let nearby = (!run.stop.has_fired() && *violation > EXACT)
         .then(|| onto_rows(&referee.stand_in, &best.point, &run.stop))
         .flatten()
-        .filter(|point| referee.stand_in.violation(point) <= 0.1 * violation)
+        .filter(|point| referee.stand_in.violation(point) <= 0.1 * *violation)
         .and_then(|point| Some(Candidate { value: referee.value(&point)?, point }));
     // A safe bound holds for exact points, so a point below it has gained that much at least.
     let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
     let proved = Some(state.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
     let worth = exact_value.max(proved) - best.value;
     if worth > allowed {
-        return (best, Some(Gain { violation, worth }));
+        let gain = Gain { violation: *violation, worth };
+        return (best, Some(gain));
     }
     let closes = |nearby: &Candidate| bound.is_none_or(|bound| is_closed(run.options, nearby.value, bound));
     (nearby.filter(closes).unwrap_or(best), None)

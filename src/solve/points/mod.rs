@@ -161,9 +161,9 @@ impl Points {
         let placed =
             self.parts.iter().map(|(incumbent, placement)| Some(placement.placed(&incumbent.best()?.point)));
         let values = placed.collect::<Option<Vec<_>>>().zip(self.postsolve.as_ref());
-        let restored = values
-            .and_then(|(values, postsolve)| self.referee.restored(postsolve, values.into_iter().flatten()));
-        restored.is_some_and(|(_, point)| self.best.offer(&point))
+        let Some((values, postsolve)) = values else { return false };
+        let candidates = self.referee.candidates(postsolve, values.into_iter().flatten());
+        candidates.filter(|point| self.best.offer(point)).count() > 0
     }
 
     /// A ray of one part as a path of the whole, on which the other parts rest at their best points.

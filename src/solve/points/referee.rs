@@ -34,17 +34,28 @@ impl Referee {
             .map_or_else(|| Cow::Owned(self.stand_in.formulation.to_problem()), Cow::Borrowed)
     }
 
-    /// The point of the formulation that takes the parts' values, and its value. Variables that others define are
-    /// set from the user's own, where that is better.
+    /// The point of the formulation that takes the parts' values. Where some variables define others, that with
+    /// those set from the user's own comes first.
+    pub fn candidates(
+        &self,
+        postsolve: &Postsolve,
+        values: impl IntoIterator<Item = (usize, f64)>,
+    ) -> impl Iterator<Item = Vec<f64>> {
+        let point = postsolve.restore(values);
+        let mended = (self.stand_in.has_definitions())
+            .then(|| postsolve.restore(self.stand_in.mended(&point).into_iter().enumerate()))
+            .filter(|mended| *mended != point);
+        mended.into_iter().chain([point]).map(|point| self.stand_in.within_bounds(point))
+    }
+
+    /// The best of the [`candidates`](Self::candidates), and its value.
     pub fn restored(
         &self,
         postsolve: &Postsolve,
         values: impl IntoIterator<Item = (usize, f64)>,
     ) -> Option<(f64, Vec<f64>)> {
-        let point = postsolve.restore(values);
-        let mended = (self.stand_in.has_definitions())
-            .then(|| postsolve.restore(self.stand_in.mended(&point).into_iter().enumerate()));
-        let points = mended.into_iter().chain([point]).map(|point| self.stand_in.within_bounds(point));
-        points.filter_map(|point| Some((self.value(&point)?, point))).min_by(|a, b| a.0.total_cmp(&b.0))
+        let judged =
+            self.candidates(postsolve, values).filter_map(|point| Some((self.value(&point)?, point)));
+        judged.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }
