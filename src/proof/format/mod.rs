@@ -4,6 +4,7 @@ mod decode;
 mod edit;
 mod encode;
 mod header;
+mod layout;
 mod path;
 mod rewriting;
 

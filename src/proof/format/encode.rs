@@ -1,13 +1,9 @@
-//! From items to bytes.
+//! From items to bytes: the plain values, and the records that [`layout`](super::layout) cannot list.
 
 use num_rational::BigRational;
 
-use super::{
-    Claim, Cliques, Convex, Corner, Edit, End, Factor, Finding, Header, Item, Lemma, Limit, Pivot, Quantity,
-    Step, Term,
-};
+use super::{Claim, Cliques, Corner, End, Factor, Finding, Header, Item, Limit, Quantity, Step};
 use super::{FROZEN_VERSION, MAGIC, VERSION, tag};
-use crate::model::Quadratic;
 
 pub(crate) trait Encode {
     fn encode(&self, out: &mut Vec<u8>);
@@ -17,8 +13,6 @@ pub(crate) trait Encode {
 macro_rules! put {
     ($out:expr, $($value:expr),+) => {{ $($value.encode($out);)+ }};
 }
-
-mod rewriting;
 
 impl Encode for bool {
     fn encode(&self, out: &mut Vec<u8>) {
@@ -69,6 +63,18 @@ impl<A: Encode, B: Encode> Encode for (A, B) {
     }
 }
 
+impl<A: Encode, B: Encode, C: Encode> Encode for (A, B, C) {
+    fn encode(&self, out: &mut Vec<u8>) {
+        put!(out, self.0, self.1, self.2);
+    }
+}
+
+impl<T: Encode, const N: usize> Encode for [T; N] {
+    fn encode(&self, out: &mut Vec<u8>) {
+        self.iter().for_each(|item| item.encode(out));
+    }
+}
+
 impl<T: Encode> Encode for Vec<T> {
     fn encode(&self, out: &mut Vec<u8>) {
         self.len().encode(out);
@@ -108,59 +114,6 @@ impl Encode for Item {
     }
 }
 
-impl Encode for Edit {
-    fn encode(&self, out: &mut Vec<u8>) {
-        out.push(tag::EDIT);
-        match self {
-            Self::Restart => put!(out, 0u8),
-            Self::Narrow(terms, limits) => put!(out, 1u8, terms, limits),
-            Self::Widen(limits) => put!(out, 2u8, limits),
-            Self::Fix(moves) => {
-                let codes: Vec<usize> = moves.iter().map(|&(j, up)| 2 * j + usize::from(up)).collect();
-                put!(out, 3u8, codes);
-            }
-            Self::Drop(rows) => put!(out, 4u8, rows),
-            Self::Press(variables) => put!(out, 5u8, variables),
-            Self::Row(row) => put!(out, 6u8, row.index, row.expression, row.sides[0], row.sides[1]),
-            Self::Objective(objective, terms) => put!(out, 7u8, objective, terms),
-            Self::Exchange(groups) => put!(out, 8u8, groups),
-            Self::Scale { units, factors } => put!(out, 9u8, units, factors),
-            Self::Split(parts) => put!(out, 10u8, parts),
-            Self::Cases(cases) => {
-                put!(
-                    out,
-                    11u8,
-                    cases.variable,
-                    cases.steps[0],
-                    cases.steps[1],
-                    cases.limits,
-                    cases.rows.len()
-                );
-                cases
-                    .rows
-                    .iter()
-                    .for_each(|row| put!(out, row.expression, row.upper, row.terms[0], row.terms[1]));
-            }
-            Self::Define(pairs) => put!(out, 12u8, pairs),
-            Self::Order(orderings) => {
-                put!(out, 13u8, orderings.len());
-                orderings.iter().for_each(|ordering| put!(out, ordering.leader, ordering.symmetry));
-            }
-            Self::Mirror(variables) => put!(out, 14u8, variables),
-            Self::Eliminate(variables) => put!(out, 15u8, variables),
-            Self::Lean(pairs) => put!(out, 16u8, pairs),
-            Self::Introduce(sum) => put!(out, 17u8, sum),
-        }
-    }
-}
-
-impl Encode for Quadratic {
-    fn encode(&self, out: &mut Vec<u8>) {
-        put!(out, self.constant, self.linear, self.products.len());
-        self.products.iter().for_each(|(i, j, c)| put!(out, i, j, c));
-    }
-}
-
 impl Encode for Step {
     fn encode(&self, out: &mut Vec<u8>) {
         match self {
@@ -169,21 +122,16 @@ impl Encode for Step {
             Self::Narrow(limit) => put!(out, tag::NARROW, limit),
             Self::Slide(limit) => put!(out, tag::SLIDE, limit),
             Self::Reflect(variable) => put!(out, tag::REFLECT, variable),
-            Self::Lemma(lemma) => {
-                let Lemma { label, expression, form, floor, cases } = &**lemma;
-                put!(out, tag::LEMMA, label, expression, form, floor, cases[0], cases[1]);
-            }
-            Self::Convex(convex) => {
-                let Convex { bound, unit, diagonal, cliques, rows, equations, slopes, products, narrow_rows } =
-                    &**convex;
-                let lists = if narrow_rows.is_empty() { usize::from(!products.is_empty()) } else { 2 };
+            Self::Lemma(lemma) => put!(out, tag::LEMMA, lemma),
+            Self::Convex(it) => {
+                let lists = if it.narrow_rows.is_empty() { usize::from(!it.products.is_empty()) } else { 2 };
                 let tag = [tag::CONVEX, tag::CONVEX_WITH_PRODUCTS, tag::CONVEX_WITH_NARROW_ROWS][lists];
-                put!(out, tag, bound, unit, diagonal, cliques, rows, equations, slopes);
+                put!(out, tag, it.bound, it.unit, it.diagonal, it.cliques, it.rows, it.equations, it.slopes);
                 if lists > 0 {
-                    put!(out, products);
+                    put!(out, it.products);
                 }
                 if lists > 1 {
-                    put!(out, narrow_rows);
+                    put!(out, it.narrow_rows);
                 }
             }
         }
@@ -207,29 +155,9 @@ impl Encode for Factor {
     }
 }
 
-impl Encode for Term {
+impl Encode for BigRational {
     fn encode(&self, out: &mut Vec<u8>) {
-        match self {
-            Self::Single(factor) => put!(out, 0u8, factor),
-            Self::Product(first, second) => put!(out, 1u8, first, second),
-            Self::Square(form, at) => put!(out, 2u8, form, at),
-            Self::Cycle(corners) => put!(out, 3u8, corners),
-            Self::Tangent(pivots) => put!(out, 4u8, pivots),
-            Self::Polar(it) => put!(out, 5u8, it.side, it.axis, it.offset, it.variables, it.pole),
-            Self::Lemma(label) => put!(out, 6u8, label),
-        }
-    }
-}
-
-impl Encode for Pivot {
-    fn encode(&self, out: &mut Vec<u8>) {
-        put!(out, self.variable, self.at, self.curvature);
-    }
-}
-
-impl Encode for [BigRational; 3] {
-    fn encode(&self, out: &mut Vec<u8>) {
-        self.iter().for_each(|fraction| fraction.to_string().into_bytes().encode(out));
+        self.to_string().into_bytes().encode(out);
     }
 }
 

@@ -1,19 +1,16 @@
 //! From bytes to items. No item holds NaN or names a variable or row that the model lacks, and a number
 //! is infinite only as a bound or a limit. Memory grows only with the bytes that were really read.
 
-mod edits;
-mod rewriting;
-
 use std::io::{self, BufReader, Read};
 
 use num_rational::BigRational;
 
 use super::{
-    Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Lemma, Limit, Pivot, Polar, Quantity,
-    Step, Term, Terms,
+    Auxiliary, Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Limit, Polynomial,
+    Quantity, Rewriting, Step, Terms,
 };
 use super::{FROZEN_VERSION, MAGIC, VERSION, fingerprint, tag};
-use crate::model::{Formulation, Problem, Quadratic};
+use crate::model::{Exponent, Formulation, Problem, Quadratic};
 
 /// The most characters of a fraction, which keeps the arithmetic on it quick.
 const LONGEST_FRACTION: usize = 1 << 16;
@@ -27,9 +24,9 @@ pub(crate) enum DecodeError {
     Malformed(String),
 }
 
-type Decoded<T> = Result<T, DecodeError>;
+pub(super) type Decoded<T> = Result<T, DecodeError>;
 
-fn malformed<T>(cause: impl Into<String>) -> Decoded<T> {
+pub(super) fn malformed<T>(cause: impl Into<String>) -> Decoded<T> {
     Err(DecodeError::Malformed(cause.into()))
 }
 
@@ -38,11 +35,15 @@ pub(crate) struct Decoder<R> {
     offset: u64,
     variables: usize,
     rows: usize,
+    /// The counts of the model as it was written, which only a rewriting names.
+    own_variables: usize,
+    constraints: usize,
 }
 
 impl<R: Read> Decoder<R> {
     pub fn new(input: R) -> Self {
-        Self { input: BufReader::with_capacity(1 << 16, input), offset: 0, variables: 0, rows: 0 }
+        let input = BufReader::with_capacity(1 << 16, input);
+        Self { input, offset: 0, variables: 0, rows: 0, own_variables: 0, constraints: 0 }
     }
 
     /// The next items are about this formulation.
@@ -63,9 +64,9 @@ impl<R: Read> Decoder<R> {
             _ => return Err(DecodeError::Unreadable("it is not a Saddlebound proof".to_owned())),
         }
         match self.count()? {
-            1..=FROZEN_VERSION => Ok(Some(Header::Frozen(u64::from_be_bytes(self.bytes()?)))),
+            1..=FROZEN_VERSION => Ok(Some(Header::Frozen(self.word()?))),
             VERSION => {
-                let [model, run] = [self.bytes()?, self.bytes()?].map(u64::from_be_bytes);
+                let (model, run) = (self.word()?, self.word()?);
                 let rewriting =
                     (model == fingerprint(problem)).then(|| self.rewriting(problem)).transpose()?;
                 Ok(rewriting.map(|rewriting| Header::Recorded { model, run, rewriting }))
@@ -76,11 +77,17 @@ impl<R: Read> Decoder<R> {
         }
     }
 
+    pub fn rewriting(&mut self, problem: &Problem) -> Decoded<Rewriting> {
+        (self.variables, self.rows) = (problem.variables.len(), problem.rows.len());
+        (self.own_variables, self.constraints) = (self.variables, problem.constructs.constraints.len());
+        self.rewriting_fields()
+    }
+
     pub fn item(&mut self) -> Decoded<Item> {
         Ok(match self.byte()? {
             tag::PART => Item::Part(self.count()?),
             tag::EDIT => Item::Edit(self.edit()?),
-            tag::NODE => Item::Node(u64::from_be_bytes(self.bytes()?)),
+            tag::NODE => Item::Node(self.word()?),
             tag::TERMS => Item::Step(Step::Terms(self.terms()?)),
             tag::BOUND => Item::Step(Step::Bound(self.extended()?)),
             tag::NARROW => Item::Step(Step::Narrow(self.limit()?)),
@@ -98,62 +105,43 @@ impl<R: Read> Decoder<R> {
         })
     }
 
-    fn quadratic(&mut self) -> Decoded<Quadratic> {
-        let expression = Quadratic {
-            constant: self.number()?,
-            linear: self.list(|it| Ok((it.variable()?, it.number()?)))?,
-            products: self.list(|it| Ok((it.variable()?, it.variable()?, it.number()?)))?,
-        };
+    /// A definition names only variables before its own.
+    pub(super) fn next_auxiliary(&mut self) -> Decoded<Auxiliary> {
+        self.auxiliary().inspect(|_| self.variables += 1)
+    }
+
+    pub(super) fn quadratic(&mut self) -> Decoded<Quadratic> {
+        let expression = self.unchecked_quadratic()?;
         if expression.clone().normalized() != expression {
             return malformed("an expression's terms are not sorted, distinct and nonzero");
         }
         Ok(expression)
     }
 
-    fn terms(&mut self) -> Decoded<Terms> {
+    pub(super) fn row_expression(&mut self) -> Decoded<Quadratic> {
+        let expression = self.quadratic()?;
+        if expression.constant == 0.0 { Ok(expression) } else { malformed("a row has a constant") }
+    }
+
+    pub(super) fn polynomial(&mut self) -> Decoded<Polynomial> {
+        self.list(|it| Ok((it.list(|it| Ok((it.variable()?, it.count()? as u32)))?, it.number()?)))
+    }
+
+    pub(super) fn terms(&mut self) -> Decoded<Terms> {
         self.list(|it| Ok((it.number()?, it.term()?)))
     }
 
-    fn limit(&mut self) -> Decoded<Limit> {
+    pub(super) fn limit(&mut self) -> Decoded<Limit> {
         let (variable, is_upper) = self.flagged_variable()?;
         Ok(Limit { variable, is_upper, value: self.extended()? })
     }
 
-    fn term(&mut self) -> Decoded<Term> {
-        Ok(match self.byte()? {
-            0 => Term::Single(self.factor()?),
-            1 => Term::Product(self.factor()?, self.factor()?),
-            2 => Term::Square(self.list(|it| Ok((it.variable()?, it.number()?)))?, self.number()?),
-            3 => Term::Cycle(self.list(|it| {
-                let (variable, flipped) = it.flagged_variable()?;
-                Ok(Corner { variable, flipped, lower: it.number()?, upper: it.number()? })
-            })?),
-            4 => Term::Tangent(self.list(|it| {
-                Ok(Pivot { variable: it.variable()?, at: it.number()?, curvature: it.number()? })
-            })?),
-            5 => Term::Polar(Box::new(Polar {
-                side: self.factor()?,
-                axis: self.list(|it| Ok((it.number()?, it.factor()?)))?,
-                offset: self.number()?,
-                variables: self.rising(Self::variable)?,
-                pole: self.list(Self::number)?,
-            })),
-            6 => Term::Lemma(u64::from_be_bytes(self.bytes()?)),
-            other => return malformed(format!("there is no term of kind {other}")),
-        })
+    pub(super) fn corner(&mut self) -> Decoded<Corner> {
+        let (variable, flipped) = self.flagged_variable()?;
+        Ok(Corner { variable, flipped, lower: self.number()?, upper: self.number()? })
     }
 
-    fn lemma(&mut self) -> Decoded<Lemma> {
-        Ok(Lemma {
-            label: u64::from_be_bytes(self.bytes()?),
-            expression: self.quadratic()?,
-            form: self.list(|it| Ok((it.variable()?, it.number()?)))?,
-            floor: self.number()?,
-            cases: [(self.number()?, self.terms()?), (self.number()?, self.terms()?)],
-        })
-    }
-
-    fn factor(&mut self) -> Decoded<Factor> {
+    pub(super) fn factor(&mut self) -> Decoded<Factor> {
         let quantity = match self.count()? {
             0 => Quantity::Objective,
             code if code % 2 == 1 => Quantity::Variable(index(code / 2, self.variables, "variable")?),
@@ -214,20 +202,20 @@ impl<R: Read> Decoder<R> {
         text.and_then(|text| text.parse().ok()).map_or_else(|| malformed("a fraction is not one"), Ok)
     }
 
-    fn rising(&mut self, read: impl Fn(&mut Self) -> Decoded<usize>) -> Decoded<Vec<usize>> {
+    pub(super) fn rising(&mut self, read: impl Fn(&mut Self) -> Decoded<usize>) -> Decoded<Vec<usize>> {
         let list = self.list(read)?;
         if list.is_sorted_by(|a, b| a < b) { Ok(list) } else { malformed("a list is not in rising order") }
     }
 
-    fn optional<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Option<T>> {
+    pub(super) fn optional<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Option<T>> {
         self.flag()?.then(|| read(self)).transpose()
     }
 
-    fn flag(&mut self) -> Decoded<bool> {
+    pub(super) fn flag(&mut self) -> Decoded<bool> {
         Ok(index(self.byte()?.into(), 2, "flag")? == 1)
     }
 
-    fn list<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Vec<T>> {
+    pub(super) fn list<T>(&mut self, read: impl Fn(&mut Self) -> Decoded<T>) -> Decoded<Vec<T>> {
         let count = self.count()?;
         self.several(count, read)
     }
@@ -240,26 +228,48 @@ impl<R: Read> Decoder<R> {
         Ok(items)
     }
 
-    fn variable(&mut self) -> Decoded<usize> {
+    pub(super) fn variable(&mut self) -> Decoded<usize> {
         index(self.count()?, self.variables, "variable")
     }
 
-    fn flagged_variable(&mut self) -> Decoded<(usize, bool)> {
+    pub(super) fn flagged_variable(&mut self) -> Decoded<(usize, bool)> {
         let code = self.count()?;
         Ok((index(code / 2, self.variables, "variable")?, code % 2 == 1))
     }
 
-    fn row(&mut self) -> Decoded<usize> {
+    pub(super) fn row(&mut self) -> Decoded<usize> {
         index(self.count()?, self.rows, "row")
     }
 
-    fn number(&mut self) -> Decoded<f64> {
+    pub(super) fn own_variable(&mut self) -> Decoded<usize> {
+        index(self.count()?, self.own_variables, "variable")
+    }
+
+    pub(super) fn constraint(&mut self) -> Decoded<usize> {
+        index(self.count()?, self.constraints, "constraint")
+    }
+
+    pub(super) fn degree(&mut self) -> Decoded<u32> {
+        Ok(index(self.count()?, Exponent::LARGEST as usize + 1, "root of degree")? as u32)
+    }
+
+    pub(super) fn most_slack(&mut self) -> Decoded<f64> {
+        let slack = self.extended()?;
+        if slack >= 0.0 { Ok(slack) } else { malformed("the most slack is negative") }
+    }
+
+    pub(super) fn scale(&mut self) -> Decoded<f64> {
+        let scale = self.number()?;
+        if scale > 0.0 { Ok(scale) } else { malformed("a number of a scaling is not positive") }
+    }
+
+    pub(super) fn number(&mut self) -> Decoded<f64> {
         let number = self.extended()?;
         if number.is_finite() { Ok(number) } else { malformed("a number is infinite") }
     }
 
     /// A number that may be infinite.
-    fn extended(&mut self) -> Decoded<f64> {
+    pub(super) fn extended(&mut self) -> Decoded<f64> {
         let mut bytes = [0; 8];
         for place in 0..index(self.byte()?.into(), 9, "number of length")? {
             bytes[place] = self.byte()?;
@@ -268,7 +278,7 @@ impl<R: Read> Decoder<R> {
         if number.is_nan() { malformed("a number is NaN") } else { Ok(number) }
     }
 
-    fn count(&mut self) -> Decoded<usize> {
+    pub(super) fn count(&mut self) -> Decoded<usize> {
         let mut count = 0u64;
         for shift in [0, 7, 14, 21, 28] {
             let byte = self.byte()?;
@@ -283,8 +293,12 @@ impl<R: Read> Decoder<R> {
         malformed("a count is too large")
     }
 
+    pub(super) fn word(&mut self) -> Decoded<u64> {
+        self.bytes().map(u64::from_be_bytes)
+    }
+
     #[inline]
-    fn byte(&mut self) -> Decoded<u8> {
+    pub(super) fn byte(&mut self) -> Decoded<u8> {
         self.bytes().map(|[byte]| byte)
     }
 
