@@ -26,10 +26,8 @@ pub(crate) fn eased(range: Interval) -> Interval {
 /// What comes before the records of a search: its part, if the problem is split, and the end of that
 /// part's last tree, if this one `is_new`.
 pub(crate) fn tree_heading(part: Option<usize>, is_new: bool) -> Vec<u8> {
-    let mut bytes = Vec::new();
     let items = part.map(Item::Part).into_iter().chain(is_new.then_some(Item::Edit(Edit::Restart)));
-    items.for_each(|item| item.encode(&mut bytes));
-    bytes
+    items.flat_map(|item| item.to_bytes()).collect()
 }
 
 /// Collects the steps of one node.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::check::Examiner;
 use super::format::{Factor, Pivot, Quantity, Term, Terms};
-use crate::model::{Domain, Formulation, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic, Row};
 
 /// The shares of its square that a bounded and an unbounded variable keep, in the order in which they are
 /// tried. A positive one pays for the error in a slope. A singular form needs a negative one, for rounding.
@@ -40,10 +40,8 @@ impl Tangents {
         let mut sum = Sum { domain, terms: Vec::new(), squares: vec![0.0; domain.len()], pairs: Vec::new() };
         sum.add_products(objective_weight, problem.objective.products.iter().copied());
         for (index, (row, &weight)) in problem.rows.iter().zip(row_weights).enumerate() {
-            if weight != 0.0
-                && weight.is_finite()
-                && (if weight > 0.0 { row.upper } else { row.lower }).is_finite()
-            {
+            let side = if weight > 0.0 { row.upper } else { row.lower };
+            if weight != 0.0 && weight.is_finite() && side.is_finite() {
                 sum.terms.push(Term::of_row(problem, -weight, index));
                 sum.add_products(weight, row.expression.products.iter().copied());
             }
@@ -104,13 +102,10 @@ impl Sum<'_> {
     /// point, and give curvature to variables that have none. `None` if there are none, or too many.
     fn add_penalties(&mut self, problem: &Formulation) -> Option<()> {
         let is_open = |j: usize| !self.domain.is_bounded(j);
-        let equalities: Vec<_> = (problem.rows.iter().enumerate())
-            .filter(|(_, row)| {
-                row.lower == row.upper
-                    && row.expression.is_linear()
-                    && row.expression.variables().any(is_open)
-            })
-            .collect();
+        let is_taken = |row: &Row| {
+            row.lower == row.upper && row.expression.is_linear() && row.expression.variables().any(is_open)
+        };
+        let equalities: Vec<_> = problem.rows.iter().enumerate().filter(|(_, row)| is_taken(row)).collect();
         let size: usize = equalities.iter().map(|(_, row)| row.expression.linear.len().pow(2)).sum();
         (1..=MOST_PENALTY_TERMS).contains(&size).then_some(())?;
         let scale = self.squares.iter().copied().reduce(f64::max).filter(|&most| most > 0.0).unwrap_or(1.0);
@@ -119,10 +114,8 @@ impl Sum<'_> {
             let weight = Some(scale / form.iter().map(|term| term.1 * term.1).sum::<f64>())
                 .filter(|w| w.is_finite())?;
             self.terms.push((-weight, Term::Product(excess, excess)));
-            self.add_products(
-                weight,
-                form.iter().flat_map(|&(i, a)| form.iter().map(move |&(j, b)| (i, j, a * b))),
-            );
+            let square = form.iter().flat_map(|&(i, a)| form.iter().map(move |&(j, b)| (i, j, a * b)));
+            self.add_products(weight, square);
         }
         Some(())
     }

@@ -1,7 +1,7 @@
 //! The proof file.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::format::{Claim, Encode, Header, Item};
@@ -16,17 +16,11 @@ pub(crate) struct Mark {
 
 impl Mark {
     pub fn of(proof: impl Read, offset: u64) -> io::Result<Self> {
-        let (mut input, mut mark) = (BufReader::with_capacity(1 << 16, proof.take(offset)), Self::default());
-        while mark.offset < offset {
-            let bytes = input.fill_buf()?;
-            let count = bytes.len();
-            if count == 0 {
-                return Err(io::Error::other("it lacks nodes that the checkpoint has behind it"));
-            }
-            mark.pass(bytes);
-            input.consume(count);
+        let mut input = flate2::CrcReader::new(BufReader::with_capacity(1 << 16, proof.take(offset)));
+        if io::copy(&mut input, &mut io::sink())? < offset {
+            return Err(io::Error::other("it lacks nodes that the checkpoint has behind it"));
         }
-        Ok(mark)
+        Ok(Self { offset, checksum: input.crc().sum() })
     }
 
     fn pass(&mut self, bytes: &[u8]) {
@@ -57,15 +51,9 @@ impl Sink {
     }
 }
 
-fn bytes(value: &impl Encode) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    value.encode(&mut bytes);
-    bytes
-}
-
 impl Writer {
     pub fn create(path: &Path, header: &Header, is_resumable: bool) -> io::Result<Self> {
-        let (mut draft, header, mut start) = (Draft::create(path)?, bytes(header), Mark::default());
+        let (mut draft, header, mut start) = (Draft::create(path)?, header.to_bytes(), Mark::default());
         draft.write_all(&header)?;
         start.pass(&header);
         let sink = if is_resumable { Sink::in_place(draft.commit()?) } else { Sink::Draft(draft) };
@@ -78,10 +66,10 @@ impl Writer {
         let mut file = OpenOptions::new().read(true).write(true).open(path)?;
         // It may be of version 1, which the items to come need not keep to.
         if matches!(header, Header::Frozen(_)) {
-            file.write_all(&bytes(header))?;
+            file.write_all(&header.to_bytes())?;
         }
         let mut mark = |offset: u64| file.rewind().and_then(|()| Mark::of(&file, offset));
-        let (start, end) = (mark(bytes(header).len() as u64)?, mark(offset)?);
+        let (start, end) = (mark(header.to_bytes().len() as u64)?, mark(offset)?);
         file.set_len(offset)?;
         file.seek(SeekFrom::End(0))?;
         Ok(Self { sink: Sink::in_place(file), start, end })
@@ -118,7 +106,7 @@ impl Writer {
     }
 
     pub fn finish(mut self, claim: Claim) -> io::Result<()> {
-        self.append(&bytes(&Item::Claim(claim)))?;
+        self.append(&Item::Claim(claim).to_bytes())?;
         match self.sink {
             Sink::Draft(draft) => draft.commit().map(drop),
             Sink::InPlace(mut file) => file.flush(),

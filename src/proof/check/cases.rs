@@ -6,15 +6,11 @@ use super::{Checked, require};
 use crate::proof::format::{Cases, Limit, Step};
 
 /// Returns the least cutoff that the cases assume.
-pub(super) fn apply(
-    model: &mut Model,
-    Cases { variable, steps, limits, mut rows }: Cases,
-    is_empty: bool,
-) -> Checked<f64> {
-    let (mut whole, lower) = (Node::on(model.root.clone()).bounded(is_empty), model.root.lower[variable]);
-    require(model.is_integer(variable) && lower.is_finite(), || {
-        format!("`{}` is no integer with a lower bound", model.name(variable))
-    })?;
+pub(super) fn apply(model: &mut Model, cases: Cases, is_empty: bool) -> Checked<f64> {
+    let Cases { variable, steps, limits, mut rows } = cases;
+    let (mut whole, lower) = (Node::on(model.root.clone(), is_empty), model.root.lower[variable]);
+    let has_cases = model.is_integer(variable) && lower.is_finite();
+    require!(has_cases, "`{}` is no integer with a lower bound", model.name(variable))?;
     let (nodes, mut cutoff) =
         (Work::new(model, whole.clone()).split(variable, lower, lower + 1.0)?, f64::INFINITY);
     for (case, (node, steps)) in nodes.into_iter().zip(steps).enumerate() {
@@ -24,16 +20,14 @@ pub(super) fn apply(
             work.apply(limit.map_or(Step::Bound(f64::INFINITY), Step::Narrow))?;
         }
         for &Limit { variable: j, is_upper, value } in &limits {
-            let range = work.node.domain.interval(j);
+            let (range, is_empty) = (work.node.domain.interval(j), work.node.bound == f64::INFINITY);
             let holds = if is_upper { range.hi <= value } else { range.lo >= value };
-            require(holds || work.node.bound == f64::INFINITY, || {
-                format!("a case lets `{}` pass {value:?}", model.name(j))
-            })?;
+            require!(holds || is_empty, "a case lets `{}` pass {value:?}", model.name(j))?;
         }
         for row in &mut rows {
             let holds =
                 work.follows(&[(-1.0, &row.expression, row.upper)], std::mem::take(&mut row.terms[case]))?;
-            require(holds, || "a case does not support a new row".to_owned())?;
+            require!(holds, "a case does not support a new row")?;
         }
         cutoff = cutoff.min(work.least_cutoff);
     }

@@ -8,15 +8,11 @@ use crate::proof::format::{Claim, Finding};
 /// `proved` is the trees' bound on the minimised objective, and `holder` says what keeps it there.
 pub(super) fn check_bound(sense: Sense, claim: &Claim, proved: f64, holder: &str) -> Checked {
     let sign = sense.sign();
-    let shortfall =
-        |claimed: String| format!("the claim is {claimed}, but {holder} has the bound {:?}", sign * proved);
-    require(claim.finding != Finding::Infeasible || proved == f64::INFINITY, || {
-        shortfall("infeasible".to_owned())
-    })?;
-    match claim.bound {
-        Some(bound) => require(sign * bound <= proved, || shortfall(format!("a bound of {bound:?}"))),
-        None => Ok(()),
-    }
+    let shortfall = format!("but {holder} has the bound {:?}", sign * proved);
+    let holds = claim.finding != Finding::Infeasible || proved == f64::INFINITY;
+    require!(holds, "the claim is infeasible, {shortfall}")?;
+    let Some(bound) = claim.bound else { return Ok(()) };
+    require!(sign * bound <= proved, "the claim is a bound of {bound:?}, {shortfall}")
 }
 
 /// An objective in integer variables alone is its constant plus a multiple of its coefficients' greatest
@@ -39,12 +35,10 @@ pub(super) fn on_lattice(problem: &Formulation, bound: f64) -> f64 {
 /// Returns the point's worst violation, if there is a point. It has `count` values, the model's own first.
 pub(super) fn check_point(problem: &Problem, count: usize, claim: &Claim) -> Checked<Option<f64>> {
     let Some((objective, point)) = &claim.point else { return Ok(None) };
-    require(point.len() == count, || "the point does not have one value for each variable".to_owned())?;
+    require!(point.len() == count, "the point does not have one value for each variable")?;
     let point = &point[..problem.variables.len()];
     let (worst, allowed) = (problem.worst_violation(point), claim.feasibility_tolerance);
-    require(worst <= allowed, || {
-        format!("the point is infeasible by {worst:e}, with a tolerance of {allowed:e}")
-    })?;
+    require!(worst <= allowed, "the point is infeasible by {worst:e}, with a tolerance of {allowed:e}")?;
 
     let (expression, stated) = (&problem.objective, *objective);
     let agrees = if problem.constructs.objective.is_some() || problem.objective_source.is_some() {
@@ -52,9 +46,7 @@ pub(super) fn check_point(problem: &Problem, count: usize, claim: &Claim) -> Che
     } else {
         is_near::<Interval>(expression, point, stated) || is_near::<Exact>(expression, point, stated)
     };
-    require(agrees, || {
-        format!("the point's objective is {:?}, and not {objective:?}", problem.objective_value(point))
-    })?;
+    require!(agrees, "the point's objective is {:?}, and not {objective:?}", problem.objective_value(point))?;
     Ok(Some(worst))
 }
 
@@ -78,9 +70,7 @@ pub(super) fn check_status(claim: &Claim) -> Checked {
         (Finding::Optimal, Some((objective, _)), Some(bound)) => {
             let distance = (objective - bound).abs();
             let is_closed = distance <= claim.abs_gap || distance / objective.abs().max(1e-10) <= claim.gap;
-            require(is_closed, || {
-                format!("the claim is optimal, but {objective:?} is not within the gap of {bound:?}")
-            })
+            require!(is_closed, "the claim is optimal, but {objective:?} is not within the gap of {bound:?}")
         }
         (Finding::Optimal, ..) => Err("the claim is optimal, but lacks a point or a bound".to_owned()),
         (Finding::Infeasible, ..) => Err("the claim is infeasible, but has a point or a bound".to_owned()),

@@ -10,13 +10,13 @@ use crate::proof::format::{Cliques, Convex, Factor, Quantity};
 const NUDGES: [f64; 6] = [0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11];
 
 pub(super) fn check(model: &Model, domain: &Domain, step: &Convex) -> Checked {
-    require(step.unit > 0.0, || "the unit is not positive".to_owned())?;
+    require!(step.unit > 0.0, "the unit is not positive")?;
     let cube = Cube::new(model, domain, step)?;
     let mut objective = cube.zero();
     cube.add(&mut objective, Interval::point(1.0) / step.unit, &model.problem.objective);
 
     // Constants are summed apart from the objective's, which may be far larger.
-    let mut rest = Rest { cube: &cube, form: objective.clone(), constant: Interval::ZERO };
+    let mut rest = Rest { model, domain, cube: &cube, form: objective.clone(), constant: Interval::ZERO };
     rest.form[(0, 0)] = Interval::ZERO;
     rest.subtract_diagonal(&step.diagonal)?;
     for cliques in &step.cliques {
@@ -29,10 +29,10 @@ pub(super) fn check(model: &Model, domain: &Domain, step: &Convex) -> Checked {
         rest.subtract_equation(&model.problem.rows[*row], value, factor)?;
     }
     for &(code, weight) in &step.slopes {
-        rest.subtract_slope(model, domain, &objective, code, weight)?;
+        rest.subtract_slope(&objective, code, weight)?;
     }
-    for &(weight, factors) in &step.products {
-        rest.subtract_product(model, domain, weight, factors)?;
+    for &(weight, (first, second)) in &step.products {
+        rest.subtract_product(weight, first, second)?;
     }
 
     let mut best = f64::NEG_INFINITY;
@@ -43,12 +43,14 @@ pub(super) fn check(model: &Model, domain: &Domain, step: &Convex) -> Checked {
             return Ok(());
         }
     }
-    require(best.is_finite(), || "the terms do not leave the objective convex".to_owned())?;
+    require!(best.is_finite(), "the terms do not leave the objective convex")?;
     Err(format!("the terms support the bound {:?}, and not {:?}", model.sign * best, model.sign * step.bound))
 }
 
 /// The objective less the terms so far.
 struct Rest<'a> {
+    model: &'a Model,
+    domain: &'a Domain,
     cube: &'a Cube,
     form: Form,
     constant: Interval,
@@ -57,12 +59,10 @@ struct Rest<'a> {
 impl Rest<'_> {
     fn subtract_diagonal(&mut self, weights: &[f64]) -> Checked {
         let order = self.cube.order();
-        require(weights.len() + 1 == order, || {
-            format!("the diagonal does not fit the box's {order} columns")
-        })?;
+        require!(weights.len() + 1 == order, "the diagonal does not fit the box's {order} columns")?;
         for (i, &weight) in (1..).zip(weights) {
             let holds = weight >= 0.0 || self.cube.columns[i].two_valued;
-            require(holds, || format!("column {i} is not two-valued, and its weight is negative"))?;
+            require!(holds, "column {i} is not two-valued, and its weight is negative")?;
             self.form[(i, i)] += weight;
             self.constant -= weight;
         }
@@ -73,11 +73,9 @@ impl Rest<'_> {
     /// each member, so what holds at the corners holds on the cube.
     fn subtract_cliques(&mut self, Cliques { size, weights, members }: &Cliques) -> Checked {
         let order = self.cube.order();
-        require(size % 2 == 1 && *size <= order.max(5), || format!("a clique cannot have {size} members"))?;
-        require(members.iter().all(|member| member / 2 < order), || {
-            "a clique's column is missing".to_owned()
-        })?;
-        require(weights.iter().all(|&weight| weight >= 0.0), || "a clique's weight is negative".to_owned())?;
+        require!(size % 2 == 1 && *size <= order.max(5), "a clique cannot have {size} members")?;
+        require!(members.iter().all(|member| member / 2 < order), "a clique's column is missing")?;
+        require!(weights.iter().all(|&weight| weight >= 0.0), "a clique's weight is negative")?;
         let mut total = Interval::ZERO;
         for (clique, &weight) in members.chunks(*size).zip(weights) {
             let weight = f64::from(weight);
@@ -94,24 +92,17 @@ impl Rest<'_> {
 
     fn subtract_row(&mut self, row: &Row, weight: f64) -> Checked {
         let side = if weight > 0.0 { row.lower } else { row.upper };
-        require(side.is_finite(), || format!("row `{}` lacks the side that its weight asks for", row.name))?;
+        require!(side.is_finite(), "row `{}` lacks the side that its weight asks for", row.name)?;
         self.cube.add(&mut self.form, Interval::point(-weight), &row.expression);
         self.constant += Interval::point(side) * weight;
         Ok(())
     }
 
-    fn subtract_product(
-        &mut self,
-        model: &Model,
-        domain: &Domain,
-        weight: f64,
-        (first, second): (Factor, Option<Factor>),
-    ) -> Checked {
-        require(terms::product_holds(model, domain, weight, first, second), || {
-            "a product of factors may be negative on the box".to_owned()
-        })?;
-        let second = second.map_or_else(|| vec![(0, 1.0.into())], |factor| self.on_cube(model, factor));
-        for (i, a) in self.on_cube(model, first) {
+    fn subtract_product(&mut self, weight: f64, first: Factor, second: Option<Factor>) -> Checked {
+        let holds = terms::product_holds(self.model, self.domain, weight, first, second);
+        require!(holds, "a product of factors may be negative on the box")?;
+        let second = second.map_or_else(|| vec![(0, 1.0.into())], |factor| self.on_cube(factor));
+        for (i, a) in self.on_cube(first) {
             for &(j, b) in &second {
                 if i == j && (i == 0 || self.cube.columns[i].two_valued) {
                     self.constant -= a * b * weight;
@@ -124,10 +115,10 @@ impl Rest<'_> {
     }
 
     /// The coefficients of a linear factor's columns.
-    fn on_cube(&self, model: &Model, Factor(quantity, value): Factor) -> Vec<(usize, Interval)> {
+    fn on_cube(&self, Factor(quantity, value): Factor) -> Vec<(usize, Interval)> {
         let linear = match quantity {
             Quantity::Variable(j) => &[(j, 1.0)][..],
-            Quantity::Row(row) => &model.problem.rows[row].expression.linear,
+            Quantity::Row(row) => &self.model.problem.rows[row].expression.linear,
             Quantity::Objective => &[],
         };
         let mut coefficients = vec![(0, Interval::point(-value))];
@@ -141,7 +132,7 @@ impl Rest<'_> {
     /// A linear row less its value is zero, and so is any multiple.
     fn subtract_equation(&mut self, row: &Row, value: &Axis, factor: &[f64]) -> Checked {
         let fits = factor.len() == self.cube.order();
-        require(fits, || format!("the factor of row `{}` does not fit the box's columns", row.name))?;
+        require!(fits, "the factor of row `{}` does not fit the box's columns", row.name)?;
         let mut subtract = |i: usize, c: Interval| {
             factor.iter().enumerate().for_each(|(j, &z)| self.form[(i, j)] -= c * z);
         };
@@ -159,14 +150,8 @@ impl Rest<'_> {
 
     /// At a sought point the objective does not fall towards `end`, so `(end - s) * slope >= 0`. If the
     /// variable can also move away from `end` on the whole box, the product is zero.
-    fn subtract_slope(
-        &mut self,
-        model: &Model,
-        domain: &Domain,
-        objective: &Form,
-        code: usize,
-        weight: f64,
-    ) -> Checked {
+    fn subtract_slope(&mut self, objective: &Form, code: usize, weight: f64) -> Checked {
+        let Self { model, domain, .. } = *self;
         let (i, end) = (code / 2, if code % 2 == 1 { 1.0 } else { -1.0 });
         let holds = self.cube.columns.get(i).is_some_and(|column| {
             column.variable.is_some_and(|j| {
@@ -176,7 +161,7 @@ impl Rest<'_> {
                 model.is_stationary(j) && !column.two_valued && (weight >= 0.0 || can_retreat)
             })
         });
-        require(holds, || format!("the first-order condition on column {i} does not hold"))?;
+        require!(holds, "the first-order condition on column {i} does not hold")?;
         for j in 0..self.cube.order() {
             let part = objective[(i, j)] * weight * if i == j { 2.0 } else { 1.0 };
             self.form[(i, j)] += part;

@@ -64,7 +64,7 @@ impl Cube {
     pub fn new(model: &Model, domain: &Domain, step: &Convex) -> Checked<Self> {
         let mut cube = Self { columns: vec![Column::default()], variables: Vec::new(), values: Vec::new() };
         for j in 0..domain.len() {
-            require(domain.is_bounded(j), || format!("`{}` has no finite range", model.name(j)))?;
+            require!(domain.is_bounded(j), "`{}` has no finite range", model.name(j))?;
             let column = Column { variable: Some(j), two_valued: model.is_two_valued(j, domain) };
             let axis = cube.axis(domain.interval(j), (!domain.is_fixed(j)).then_some(column));
             cube.variables.push(axis);
@@ -77,17 +77,12 @@ impl Cube {
             let within = if is_equality { Interval::new(row.lower, row.upper) } else { within };
             let is_usable =
                 row.expression.is_linear() && within.lo <= within.hi && within.magnitude().is_finite();
-            require(is_usable, || format!("row `{}` is not linear with a finite range", row.name))?;
+            require!(is_usable, "row `{}` is not linear with a finite range", row.name)?;
             let axis = cube.axis(within, (!is_equality).then(Column::default));
-            cube.values.push(if row.lower < row.upper && is_equality {
-                Axis { middle: within, ..axis }
-            } else {
-                axis
-            });
+            let is_narrow = row.lower < row.upper && is_equality;
+            cube.values.push(if is_narrow { Axis { middle: within, ..axis } } else { axis });
         }
-        require(cube.order() <= MOST_CONVEX_COLUMNS, || {
-            format!("the step has over {MOST_CONVEX_COLUMNS} columns")
-        })?;
+        require!(cube.order() <= MOST_CONVEX_COLUMNS, "the step has over {MOST_CONVEX_COLUMNS} columns")?;
         Ok(cube)
     }
 

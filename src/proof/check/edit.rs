@@ -34,11 +34,8 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         Edit::Widen(limits) => limits.into_iter().for_each(|limit| widen(model, limit)),
         Edit::Fix(moves) => fix(model, &moves)?,
         Edit::Drop(rows) => {
-            let mut indices = 0..;
-            model
-                .problem
-                .rows
-                .retain(|_| indices.next().is_some_and(|row| rows.binary_search(&row).is_err()));
+            let mut is_kept = (0..).map(|row| rows.binary_search(&row).is_err());
+            model.problem.rows.retain(|_| is_kept.next() == Some(true));
         }
         Edit::Press(variables) => press(model, &variables)?,
         Edit::Row(new) => replace_row(model, &mut effect, *new)?,
@@ -46,7 +43,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
             derive(model, &mut effect, |work| {
                 let holds =
                     work.follows(&[(1.0, &work.model.problem.objective, 0.0), (-1.0, &new, 0.0)], terms)?;
-                require(holds, || "the new objective may exceed the old one".to_owned())
+                require!(holds, "the new objective may exceed the old one")
             })?;
             model.problem.objective = new;
         }
@@ -61,7 +58,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
 
 /// Takes steps on the problem's own box.
 fn derive(model: &mut Model, effect: &mut Effect, steps: impl FnOnce(&mut Work) -> Checked) -> Checked {
-    let node = Node::on(std::mem::take(&mut model.root)).bounded(effect.is_empty);
+    let node = Node::on(std::mem::take(&mut model.root), effect.is_empty);
     let mut work = Work::new(model, node);
     steps(&mut work)?;
     *effect = Effect { cutoff: work.least_cutoff, is_empty: work.node.bound == f64::INFINITY };
@@ -82,9 +79,8 @@ fn fix(model: &mut Model, moves: &[(usize, bool)]) -> Checked {
     let objections = objections(&model.problem, &model.root);
     for &(j, up) in moves {
         let end = if up { model.root.upper[j] } else { model.root.lower[j] };
-        require(objections[j][usize::from(up)] == 0 && end.is_finite(), || {
-            format!("`{}` is not free to move to {end:?}", model.name(j))
-        })?;
+        let is_free = objections[j][usize::from(up)] == 0 && end.is_finite();
+        require!(is_free, "`{}` is not free to move to {end:?}", model.name(j))?;
         (model.root.lower[j], model.root.upper[j]) = (end, end);
     }
     Ok(())
@@ -94,29 +90,28 @@ fn coefficient(expression: &Quadratic, j: usize) -> f64 {
     expression.coefficient(j).unwrap_or(0.0)
 }
 
+/// Whether the variable, on its way up or down, takes the row to `side` no later than it meets its own bound.
+fn arrives(model: &Model, j: usize, rises: bool, row: &Row, side: f64) -> bool {
+    let mut rest = row.expression.clone();
+    rest.linear.retain(|term| term.0 != j);
+    let reach = (Interval::point(side) - rest.range(&model.root)) / coefficient(&row.expression, j);
+    if rises { reach.hi <= model.root.upper[j] } else { reach.lo >= model.root.lower[j] }
+}
+
 /// The variable moves the way that lowers the objective, and meets the row's side no later than its bound.
 fn press(model: &mut Model, variables: &[usize]) -> Checked {
-    let holds = Holds::of(&model.problem);
-    let mut is_factor = vec![false; model.root.len()];
-    model
-        .problem
-        .objective
-        .products
-        .iter()
-        .for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
+    let (holds, mut is_factor) = (Holds::of(&model.problem), vec![false; model.root.len()]);
+    for &(i, j, _) in &model.problem.objective.products {
+        (is_factor[i], is_factor[j]) = (true, true);
+    }
     for &j in variables {
-        let pressed = holds.sole_row(j).filter(|_| !is_factor[j] && !model.is_integer(j)).and_then(|index| {
-            let (row, cost) = (&model.problem.rows[index], coefficient(&model.problem.objective, j));
-            let (mut rest, a) = (row.expression.clone(), coefficient(&row.expression, j));
-            rest.linear.retain(|term| term.0 != j);
-            let side = if (cost > 0.0) == (a > 0.0) { row.lower } else { row.upper };
-            let (reach, own) =
-                ((Interval::point(side) - rest.range(&model.root)) / a, model.root.interval(j));
-            let arrives = if cost > 0.0 { reach.lo >= own.lo } else { reach.hi <= own.hi };
-            (side.is_finite() && (arrives || row.lower == row.upper)).then_some((index, side))
+        let binding = holds.sole_row(j).filter(|_| !is_factor[j] && !model.is_integer(j)).and_then(|index| {
+            let (row, falls) = (&model.problem.rows[index], coefficient(&model.problem.objective, j) > 0.0);
+            let side = if falls == (coefficient(&row.expression, j) > 0.0) { row.lower } else { row.upper };
+            let binds = side.is_finite() && (row.lower == row.upper || arrives(model, j, !falls, row, side));
+            binds.then_some((index, side))
         });
-        let (index, side) =
-            pressed.ok_or_else(|| format!("`{}` is not pressed against a row", model.name(j)))?;
+        let (index, side) = binding.ok_or_else(|| format!("`{}` does not make a row bind", model.name(j)))?;
         (model.problem.rows[index].lower, model.problem.rows[index].upper) = (side, side);
     }
     Ok(())
@@ -124,16 +119,14 @@ fn press(model: &mut Model, variables: &[usize]) -> Checked {
 
 /// The only side of a linear row, and whether the variable rises towards it. `None` unless it gets there within its bound.
 fn reachable_side(model: &Model, j: usize, row: &Row) -> Option<(f64, bool)> {
-    let (mut rest, a) = (row.expression.clone(), coefficient(&row.expression, j));
-    rest.linear.retain(|term| term.0 != j);
+    let a = coefficient(&row.expression, j);
     let (side, rises) = match (row.lower.is_finite(), row.upper.is_finite()) {
         (false, true) => (row.upper, a > 0.0),
         (true, false) => (row.lower, a < 0.0),
         _ => return None,
     };
-    let (reach, own) = ((Interval::point(side) - rest.range(&model.root)) / a, model.root.interval(j));
-    let arrives = if rises { reach.hi <= own.hi } else { reach.lo >= own.lo };
-    (arrives && a != 0.0 && rest.is_linear() && !model.is_integer(j)).then_some((side, rises))
+    let can_move = a != 0.0 && row.expression.is_linear() && !model.is_integer(j);
+    (can_move && arrives(model, j, rises, row, side)).then_some((side, rises))
 }
 
 /// Each variable moves until its row is tight. Only that row objects, so none of the others' rows holds it.
@@ -147,23 +140,18 @@ fn lean(model: &mut Model, pairs: &[(usize, usize)]) -> Checked {
     }
     let objections = objections(&model.problem, &model.root);
     moves.into_iter().try_for_each(|(j, rises)| {
-        require(objections[j][usize::from(rises)] == 1, || {
-            format!("more than its row holds `{}` back", model.name(j))
-        })
+        require!(objections[j][usize::from(rises)] == 1, "more than its row holds `{}` back", model.name(j))
     })
 }
 
-fn replace_row(
-    model: &mut Model,
-    effect: &mut Effect,
-    NewRow { index, expression, sides }: NewRow,
-) -> Checked {
+fn replace_row(model: &mut Model, effect: &mut Effect, new: NewRow) -> Checked {
+    let NewRow { index, expression, sides } = new;
     let (lower, upper) = (sides[0].0, sides[1].0);
     derive(model, effect, |work| {
         for (sign, (side, terms)) in [1.0, -1.0].into_iter().zip(sides) {
             let holds = sign * side == f64::NEG_INFINITY
                 || (side.is_finite() && work.follows(&[(sign, &expression, side)], terms)?);
-            require(holds, || format!("the terms do not support the side {side:?} of a new row"))?;
+            require!(holds, "the terms do not support the side {side:?} of a new row")?;
         }
         Ok(())
     })?;
@@ -200,7 +188,7 @@ fn exchange(model: &mut Model, groups: &[(usize, Vec<usize>)]) -> Checked {
                     b.square() * product(i, i) + a.square() * product(j, j) - a * b * product(i, j);
                 i != j && row == other_row && (a * b).lo > 0.0 && curvature.hi <= 0.0
             });
-            require(holds, || format!("`{}` and `{}` cannot be traded", model.name(i), model.name(j)))?;
+            require!(holds, "`{}` and `{}` cannot be traded", model.name(i), model.name(j))?;
         }
         let sum = partners.iter().fold(Quadratic::new(), |sum, &j| sum.plus_product(1.0, i, j));
         let name = format!("exchange of {}", model.name(i));
@@ -238,15 +226,13 @@ fn scale(model: &mut Model, units: &[f64], factors: &[f64]) -> Option<()> {
 
 /// The parts. The last gets the objective's constant, and the first any row without a variable.
 pub(super) fn split(model: &Model, lists: &[Vec<usize>]) -> Checked<Vec<Model>> {
-    require(!lists.is_empty(), || "a split has no parts".to_owned())?;
+    require!(!lists.is_empty(), "a split has no parts")?;
     let mut parts = vec![(Formulation::new(), Domain::default()); lists.len()];
     let mut homes = vec![None; model.root.len()];
     for (index, list) in lists.iter().enumerate() {
         let (problem, root) = &mut parts[index];
         for (place, &j) in list.iter().enumerate() {
-            require(homes[j].replace((index, place)).is_none(), || {
-                format!("`{}` is in two parts", model.name(j))
-            })?;
+            require!(homes[j].replace((index, place)).is_none(), "`{}` is in two parts", model.name(j))?;
             problem.variables.push(model.problem.variables[j].clone());
             root.lower.push(model.root.lower[j]);
             root.upper.push(model.root.upper[j]);
@@ -255,7 +241,7 @@ pub(super) fn split(model: &Model, lists: &[Vec<usize>]) -> Checked<Vec<Model>> 
     let home = |j: usize| homes[j].ok_or_else(|| format!("`{}` is in a term and in no part", model.name(j)));
     let place = |j: usize, index: usize| {
         let (own, place) = home(j)?;
-        require(own == index, || format!("`{}` ties two parts together", model.name(j))).map(|()| place)
+        require!(own == index, "`{}` ties two parts together", model.name(j)).map(|()| place)
     };
     let objective = &model.problem.objective;
     parts[lists.len() - 1].0.objective.constant = objective.constant;

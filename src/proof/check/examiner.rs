@@ -14,7 +14,7 @@ impl Examiner {
     }
 
     pub fn accepts(&self, domain: &Domain, steps: impl IntoIterator<Item = Step>) -> bool {
-        let mut work = Work::new(&self.0, Node::on(domain.clone()));
+        let mut work = self.work(domain);
         steps.into_iter().all(|step| work.apply(step).is_ok())
     }
 
@@ -26,10 +26,10 @@ impl Examiner {
         let leads = [(weight, &self.0.problem.objective, 0.0), (-1.0, less, 0.0)];
         let is_bounded = (0..domain.len()).all(|j| domain.is_bounded(j));
         let enough = if is_bounded { f64::MIN } else { f64::INFINITY };
-        Work::new(&self.0, Node::on(domain.clone())).floor(
-            &leads[usize::from(weight == 0.0)..],
-            terms,
-            enough,
-        )
+        self.work(domain).floor(&leads[usize::from(weight == 0.0)..], terms, enough)
+    }
+
+    fn work(&self, domain: &Domain) -> Work<'_> {
+        Work::new(&self.0, Node::on(domain.clone(), false))
     }
 }

@@ -73,7 +73,7 @@ impl Forest {
     }
 
     pub fn turn_to(&mut self, index: usize) -> Checked {
-        require(index + 1 < self.parts.len(), || format!("there is no part {index}"))?;
+        require!(index + 1 < self.parts.len(), "there is no part {index}")?;
         self.current = index + 1;
         Ok(())
     }
@@ -86,7 +86,7 @@ impl Forest {
             (part.cutoff, part.is_empty) = (part.cutoff.min(effect.cutoff), effect.is_empty);
             return Ok(());
         };
-        require(self.current == 0, || "a part cannot be split again".to_owned())?;
+        require!(self.current == 0, "a part cannot be split again")?;
         let models = edit::split(&part.model, &lists)?;
         self.parts.extend(models.into_iter().map(Part::new));
         self.turn_to(0)
@@ -162,7 +162,7 @@ impl Record<'_> {
         };
         for (index, child) in children.into_iter().enumerate() {
             let is_new = tree.open.insert(child_label(label, index), child).is_none();
-            require(is_new, || "two open nodes have the same label".to_owned())?;
+            require!(is_new, "two open nodes have the same label")?;
         }
         Ok(())
     }

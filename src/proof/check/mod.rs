@@ -35,7 +35,8 @@ mod terms;
 use std::collections::HashSet;
 use std::io::Read;
 
-use super::format::{Claim, DecodeError, Decoder, Finding, Header, Item, Rewriting, frozen_fingerprint};
+use super::format::{Claim, DecodeError, Decoded, Decoder, Finding, Header, Item, Rewriting};
+use super::format::{frozen_fingerprint, malformed};
 use crate::frozen::{self, Reading};
 use crate::model::{Formulation, NEGLIGIBLE, Problem, Slack};
 pub(crate) use examiner::Examiner;
@@ -46,9 +47,13 @@ pub(crate) use rewriting::frozen::objective_error as frozen_objective_error;
 /// `Err` holds the reason for a rejection.
 type Checked<T = ()> = Result<T, String>;
 
-fn require(holds: bool, reason: impl FnOnce() -> String) -> Checked {
-    if holds { Ok(()) } else { Err(reason()) }
+/// A [`Checked`] that fails unless the condition holds. Only then is its reason formatted.
+macro_rules! require {
+    ($holds:expr, $($reason:tt)+) => {
+        if $holds { Ok(()) } else { Err(format!($($reason)+)) }
+    };
 }
+use require;
 
 /// A claim that holds.
 #[derive(Debug)]
@@ -81,27 +86,33 @@ enum Way {
     Frozen(Box<Reading>),
 }
 
-fn rejected(reason: String, place: Place) -> Failure {
-    Failure::Rejected { reason, place }
+impl From<String> for DecodeError {
+    fn from(reason: String) -> Self {
+        Self::Malformed(reason)
+    }
 }
 
-fn undecoded(error: DecodeError, place: Place) -> Failure {
-    match error {
+/// Runs a check that keeps the place of the item in hand up to date, and gives that place to its fault.
+fn located<T>(check: impl FnOnce(&mut Place) -> Decoded<T>) -> Result<T, Failure> {
+    let mut place = Place::default();
+    check(&mut place).map_err(|error| match error {
         DecodeError::Unreadable(cause) => Failure::Unreadable(cause),
-        DecodeError::Malformed(reason) => rejected(reason, place),
-    }
+        DecodeError::Malformed(reason) => Failure::Rejected { reason, place },
+    })
 }
 
 /// Reads a proof to its end, and checks it against `problem`.
 pub(crate) fn verify(problem: &Problem, proof: impl Read) -> Result<Verified, Failure> {
-    let mut decoder = Decoder::new(proof);
-    let way = Way::read(problem, &mut decoder)?;
-    let mut forest = Forest::new(way.formulation());
-    loop {
-        if let Some((claim, place)) = take_item(&mut decoder, &mut forest)? {
-            return way.conclude(problem, forest, claim).map_err(|reason| rejected(reason, place));
+    located(|place| {
+        let mut decoder = Decoder::new(proof);
+        let way = Way::read(problem, &mut decoder)?;
+        let mut forest = Forest::new(way.formulation());
+        loop {
+            if let Some(claim) = take_item(&mut decoder, &mut forest, place)? {
+                return Ok(way.conclude(problem, forest, claim)?);
+            }
         }
-    }
+    })
 }
 
 /// Checks the first `length` bytes of a proof, which hold no claim. Returns the labels of the nodes that then lack
@@ -111,60 +122,58 @@ pub(crate) fn verify_start(
     proof: impl Read,
     length: u64,
 ) -> Result<HashSet<u64>, Failure> {
-    let mut decoder = Decoder::new(proof.take(length));
-    let mut forest = Forest::new(Way::read(problem, &mut decoder)?.formulation());
-    while decoder.offset() < length {
-        if let Some((_, place)) = take_item(&mut decoder, &mut forest)? {
-            return Err(rejected("it ends too early".to_owned(), place));
+    located(|place| {
+        let mut decoder = Decoder::new(proof.take(length));
+        let mut forest = Forest::new(Way::read(problem, &mut decoder)?.formulation());
+        while decoder.offset() < length {
+            require!(take_item(&mut decoder, &mut forest, place)?.is_none(), "it ends too early")?;
         }
-    }
-    Ok(forest.open_labels())
+        Ok(forest.open_labels())
+    })
 }
 
 /// Takes the next edit or the next node's record, or returns the claim.
 fn take_item(
-    decoder: &mut Decoder<impl Read>,
+    input: &mut Decoder<impl Read>,
     forest: &mut Forest,
-) -> Result<Option<(Claim, Place)>, Failure> {
-    let place = Place { byte: decoder.offset(), step: None };
-    decoder.turn_to(forest.problem());
-    let taken = match decoder.item().map_err(|error| undecoded(error, place))? {
-        Item::Part(index) => forest.turn_to(index),
-        Item::Edit(edit) => forest.edit(edit),
+    place: &mut Place,
+) -> Decoded<Option<Claim>> {
+    *place = Place { byte: input.offset(), step: None };
+    input.turn_to(forest.problem());
+    match input.item()? {
+        Item::Part(index) => forest.turn_to(index)?,
+        Item::Edit(edit) => forest.edit(edit)?,
         Item::Node(label) => {
-            let mut record = forest.open(label).map_err(|reason| rejected(reason, place))?;
+            let mut record = forest.open(label)?;
             loop {
-                let place = Place { byte: decoder.offset(), step: Some(record.place()) };
-                match decoder.item().map_err(|error| undecoded(error, place))? {
-                    Item::Step(step) => record.work.apply(step).map_err(|reason| rejected(reason, place))?,
-                    Item::End(end) => break record.end(end).map_err(|reason| rejected(reason, place))?,
-                    _ => return Err(rejected("a node's record has no end".to_owned(), place)),
+                *place = Place { byte: input.offset(), step: Some(record.place()) };
+                match input.item()? {
+                    Item::Step(step) => record.work.apply(step)?,
+                    Item::End(end) => break record.end(end)?,
+                    _ => return malformed("a node's record has no end"),
                 }
             }
-            Ok(())
         }
-        Item::Step(_) | Item::End(_) => Err("a step or an end belongs to no node".to_owned()),
-        Item::Claim(claim) => return Ok(Some((claim, place))),
-    };
-    taken.map(|()| None).map_err(|reason| rejected(reason, place))
+        Item::Step(_) | Item::End(_) => return malformed("a step or an end belongs to no node"),
+        Item::Claim(claim) => return Ok(Some(claim)),
+    }
+    Ok(None)
 }
 
 impl Way {
-    fn read(problem: &Problem, decoder: &mut Decoder<impl Read>) -> Result<Self, Failure> {
-        let start = Place::default();
-        let way = match decoder.header(problem).map_err(|error| undecoded(error, start))? {
+    fn read(problem: &Problem, decoder: &mut Decoder<impl Read>) -> Decoded<Self> {
+        let way = match decoder.header(problem)? {
             Some(Header::Recorded { rewriting, .. }) => {
-                rewriting::verify(problem, &rewriting).map_err(|reason| rejected(reason, start))?;
+                rewriting::verify(problem, &rewriting)?;
                 let formulation = Box::new(rewriting.formulation(problem));
                 Some(Self::Recorded(rewriting, formulation))
             }
             Some(Header::Frozen(name)) => frozen::readings(problem)
                 .find(|it| frozen_fingerprint(&it.formulation) == name)
-                .map(Box::new)
-                .map(Self::Frozen),
+                .map(|reading| Self::Frozen(Box::new(reading))),
             None => None,
         };
-        way.ok_or_else(|| rejected("the proof was written for another model".to_owned(), start))
+        way.map_or_else(|| malformed("the proof was written for another model"), Ok)
     }
 
     fn formulation(&self) -> &Formulation {
@@ -180,21 +189,18 @@ impl Way {
         let point_in =
             |model: &Problem| claim::check_point(model, self.formulation().variables.len(), &claim);
         let worst_violation = match (self, &claim.ray) {
-            (Self::Recorded(rewriting, _), ray) => {
-                require(Slack::new(problem, rewriting.most_slack).suits(tolerance), || {
-                    "its rows have less slack than the rounding of their numbers needs".to_owned()
-                })?;
-                let along = |path| Ray { path, rewriting, doubt: 0.0 }.check(problem, tolerance).map(Some);
+            (Self::Recorded(Rewriting { most_slack, hints, .. }, _), ray) => {
+                let suits = Slack::new(problem, *most_slack).suits(tolerance);
+                require!(suits, "its rows have less slack than the rounding of their numbers needs")?;
+                let along = |path| Ray { path, hints, doubt: 0.0 }.check(problem, tolerance).map(Some);
                 ray.as_ref().map_or_else(|| point_in(problem), along)?
             }
             (Self::Frozen(reading), Some(path)) => {
                 // An error in an auxiliary variable may grow along the ray.
                 let allowed = if problem.has_constructs() { 0.0 } else { tolerance };
-                let ray = Ray { path, rewriting: &Rewriting::default(), doubt: 0.0 };
-                Some(
-                    ray.check(&reading.formulation.to_problem(), allowed)
-                        .or_else(|_| ray.check(problem, tolerance))?,
-                )
+                let ray = Ray { path, hints: &[], doubt: 0.0 };
+                let in_formulation = ray.check(&reading.formulation.to_problem(), allowed);
+                Some(in_formulation.or_else(|_| ray.check(problem, tolerance))?)
             }
             (Self::Frozen(reading), None) => {
                 let error = frozen_objective_error(problem, reading.keeps_squares, tolerance)?;
@@ -202,12 +208,11 @@ impl Way {
                     error <= claim.abs_gap.max(claim.gap * bound.abs()).max(NEGLIGIBLE)
                         || problem.sense.sign() * bound + error < proved
                 };
-                require(claim.finding == Finding::Infeasible || claim.bound.is_none_or(holds), || {
-                    format!(
-                        "it is about the objective multiplied out, and the rounding of that changes its value by up \
-                         to {error:.3e}, which is more than the gap"
-                    )
-                })?;
+                require!(
+                    claim.finding == Finding::Infeasible || claim.bound.is_none_or(holds),
+                    "it is about the objective multiplied out, and the rounding of that changes its value by up \
+                     to {error:.3e}, which is more than the gap"
+                )?;
                 // A run that went on from such a proof has judged its point by the model as it was written.
                 point_in(&reading.model).or_else(|_| point_in(problem))?
             }

@@ -24,16 +24,13 @@ impl Node {
     pub fn root(model: &Model) -> Self {
         let is_empty =
             model.root.is_empty() || model.problem.rows.iter().any(|row| is_empty(row.lower, row.upper));
-        Self::on(model.root.clone()).bounded(is_empty)
-    }
-
-    pub fn on(domain: Domain) -> Self {
-        Self { domain, bound: f64::NEG_INFINITY, lemmas: Rc::default() }
+        Self::on(model.root.clone(), is_empty)
     }
 
     /// With the bound that is known before any step.
-    pub fn bounded(self, is_empty: bool) -> Self {
-        Self { bound: if is_empty { f64::INFINITY } else { f64::NEG_INFINITY }, ..self }
+    pub fn on(domain: Domain, is_empty: bool) -> Self {
+        let bound = if is_empty { f64::INFINITY } else { f64::NEG_INFINITY };
+        Self { domain, bound, lemmas: Rc::default() }
     }
 
     pub fn restrict(&mut self, model: &Model, Limit { variable: j, is_upper, value }: Limit) {
@@ -88,13 +85,13 @@ impl<'a> Work<'a> {
 
     fn raise(&mut self, bound: f64) -> Checked {
         if bound == f64::INFINITY {
-            require(self.refutes(None, None)?, || "the terms do not show that the box is empty".to_owned())?;
+            require!(self.refutes(None, None)?, "the terms do not show that the box is empty")?;
         } else if bound > f64::NEG_INFINITY {
             self.assume_terms()?;
             let objective = &self.model.problem.objective;
             let holds = self.floor(&[(1.0, objective, 0.0)], &self.terms, bound) >= bound
                 || self.shows(&[(1.0, objective, bound)], &self.terms, NONNEGATIVE);
-            require(holds, || format!("the terms do not support the bound {:?}", self.model.sign * bound))?;
+            require!(holds, "the terms do not support the bound {:?}", self.model.sign * bound)?;
         }
         self.node.bound = self.node.bound.max(bound);
         Ok(())
@@ -112,16 +109,14 @@ impl<'a> Work<'a> {
 
     /// A whole multiple of integers cannot lie between two neighbouring whole numbers.
     fn lemma(&mut self, Lemma { label, expression, form, floor, cases }: Lemma) -> Checked {
-        let is_whole = self.model.is_whole(&form);
         let next = Interval::point(floor) + 1.0;
-        require(is_whole && floor.fract() == 0.0 && next.lo == next.hi, || {
-            "the lemma's cases leave a gap".to_owned()
-        })?;
+        let covers = self.model.is_whole(&form) && floor.fract() == 0.0 && next.lo == next.hi;
+        require!(covers, "the lemma's cases leave a gap")?;
         let form = Quadratic { linear: form, ..Quadratic::new() };
         for ((weight, terms), (sign, end)) in cases.into_iter().zip([(1.0, floor), (-1.0, next.lo)]) {
             let holds = weight >= 0.0
                 && self.follows(&[(1.0, &expression, 0.0), (sign * weight, &form, end)], terms)?;
-            require(holds, || "the terms do not support a case of the lemma".to_owned())?;
+            require!(holds, "the terms do not support a case of the lemma")?;
         }
         Rc::make_mut(&mut self.node.lemmas).insert(label, Rc::new(expression));
         Ok(())
@@ -140,7 +135,7 @@ impl<'a> Work<'a> {
         let holds = self.on_part(Limit { value: start, ..limit }, |work| {
             work.refutes(Some(j), (!is_whole).then_some(value))
         })?;
-        require(holds, || format!("the terms do not show that {}", self.describe(limit)))?;
+        require!(holds, "the terms do not show that {}", self.describe(limit))?;
         self.node.restrict(self.model, limit);
         Ok(())
     }
@@ -148,7 +143,7 @@ impl<'a> Work<'a> {
     /// A point in the part cut off moves to the limit. No row notices, and the objective does not rise.
     fn slide(&mut self, limit: Limit) -> Checked {
         let (model, Limit { variable: j, is_upper, value }) = (self.model, limit);
-        require(model.holds.is_loose(j), || format!("`{}` is in a row, so it cannot slide", model.name(j)))?;
+        require!(model.holds.is_loose(j), "`{}` is in a row, so it cannot slide", model.name(j))?;
         // An infinite limit stands for the box's other end.
         let value = self.node.domain.clamp(j, value);
         let limit = Limit { value, ..limit };
@@ -156,7 +151,7 @@ impl<'a> Work<'a> {
         let holds = value.is_finite()
             && (!model.is_integer(j) || value.fract() == 0.0)
             && self.on_part(limit, |work| work.shows(&[slope], &[], NONNEGATIVE));
-        require(holds, || format!("the objective's slope does not justify {}", self.describe(limit)))?;
+        require!(holds, "the objective's slope does not justify {}", self.describe(limit))?;
         self.node.restrict(model, limit);
         Ok(())
     }
@@ -173,7 +168,7 @@ impl<'a> Work<'a> {
         let holds = model.problem.is_box()
             && (0..domain.len()).all(|k| domain.is_bounded(k))
             && (0..domain.len()).all(is_flat);
-        require(holds, || "the model is not symmetric about the centre of the box".to_owned())?;
+        require!(holds, "the model is not symmetric about the centre of the box")?;
         let middle = (Interval::point(domain.lower[j]) * 0.5 + Interval::point(domain.upper[j]) * 0.5).lo;
         let value = if model.is_two_valued(j, domain) { domain.upper[j] } else { middle };
         self.node.restrict(model, Limit { variable: j, is_upper: false, value });
@@ -186,7 +181,7 @@ impl<'a> Work<'a> {
             || (model.is_integer(j) && (Interval::point(up.ceil()) - down.floor()).hi <= 1.0)
             || (model.is_two_valued(j, domain) && domain.lower[j] <= down && up <= domain.upper[j])
             || self.node.bound == f64::INFINITY;
-        require(covers, || format!("the split leaves out `{}` between {down:?} and {up:?}", model.name(j)))?;
+        require!(covers, "the split leaves out `{}` between {down:?} and {up:?}", model.name(j))?;
         let mut children = [self.node.clone(), self.node];
         children[0].restrict(model, Limit { variable: j, is_upper: true, value: down });
         children[1].restrict(model, Limit { variable: j, is_upper: false, value: up });

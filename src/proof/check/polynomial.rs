@@ -151,14 +151,11 @@ impl<'a, T: Number> Polynomial<'a, T> {
             return Some(if goal.strict { rest.is_above_zero() } else { rest.is_at_least_zero() });
         };
         let is_open = |value: f64| goal.open_end == Some(value);
-        let [up, down] = [0, 1].map(|d| {
-            Some(self.parabola(j, &part, d)?.stays_above(
-                &rest,
-                is_open(self.anchor(j)),
-                is_open(self.end(j, d)),
-            ))
-        });
-        Some(up? && down?)
+        let stays_above = |d| {
+            let parabola = self.parabola(j, &part, d)?;
+            Some(parabola.stays_above(&rest, is_open(self.anchor(j)), is_open(self.end(j, d))))
+        };
+        Some(stays_above(0)? && stays_above(1)?)
     }
 
     /// Parabolas whose sum is at most the polynomial less its constant. With `squares_first`, a product

@@ -50,13 +50,8 @@ impl<T: Field> End<T> {
         match (self, other) {
             (Self::At(a), Self::At(b)) => Self::At(a + b),
             (Self::At(_), infinite) | (infinite, Self::At(_)) => infinite,
-            (a, b) => {
-                if a == b {
-                    a
-                } else {
-                    unknown
-                }
-            }
+            (a, b) if a == b => a,
+            _ => unknown,
         }
     }
 
@@ -116,6 +111,10 @@ impl<T: Field> Range<T> {
         self.lo <= other.lo && other.hi <= self.hi
     }
 
+    pub fn is_bounded(&self) -> bool {
+        self.lo != End::Below && self.hi != End::Above
+    }
+
     /// The range of the greater of two values.
     pub fn max(self, other: Self) -> Self {
         Self { lo: self.lo.max(other.lo), hi: self.hi.max(other.hi) }
@@ -161,13 +160,9 @@ impl<T: Field> Range<T> {
             x.clone().plus(End::At(-x0), End::Above).times(&End::At(slope)).plus(End::At(y0), End::Above)
         };
         let inner = &points[first..after];
-        let mut values: Vec<End<T>> = inner.iter().map(|point| End::of(point.1)).collect();
-        values.extend(
-            inner.first().is_none_or(|it| End::of(it.0) > self.lo).then(|| on_piece(first, &self.lo)),
-        );
-        values
-            .extend(inner.last().is_none_or(|it| End::of(it.0) < self.hi).then(|| on_piece(after, &self.hi)));
-        Self::hull(&values)
+        let left = inner.first().is_none_or(|it| End::of(it.0) > self.lo).then(|| on_piece(first, &self.lo));
+        let right = inner.last().is_none_or(|it| End::of(it.0) < self.hi).then(|| on_piece(after, &self.hi));
+        Self::hull(&Vec::from_iter(inner.iter().map(|point| End::of(point.1)).chain(left).chain(right)))
     }
 
     fn hull(values: &[End<T>]) -> Self {

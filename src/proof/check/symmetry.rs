@@ -14,7 +14,7 @@ pub(super) fn order(model: &mut Model, orderings: &[Ordering]) -> Checked {
     for group in orderings.chunk_by(|a, b| a.leader == b.leader) {
         for Ordering { leader, symmetry } in group {
             let holds = is_symmetry(model, symmetry) && earlier.iter().all(|&j| image(symmetry, j) == j);
-            require(holds, || format!("no symmetry lets `{}` lead", model.name(*leader)))?;
+            require!(holds, "no symmetry lets `{}` lead", model.name(*leader))?;
         }
         earlier.push(group[0].leader);
     }
@@ -93,9 +93,7 @@ pub(super) fn mirror(model: &mut Model, variables: &[usize]) -> Checked {
         let (mut set, mut waiting) = (BTreeSet::from([j]), vec![j]);
         while let Some(member) = waiting.pop() {
             // A set is mirrored for one variable only.
-            require(std::mem::take(&mut is_free[member]), || {
-                format!("`{}` cannot be mirrored", model.name(j))
-            })?;
+            require!(std::mem::take(&mut is_free[member]), "`{}` cannot be mirrored", model.name(j))?;
             waiting.extend(ties[member].iter().filter(|&&other| set.insert(other)));
         }
         model.root.lower[j] = if model.is_integer(j) { centre[j].ceil() } else { centre[j] };

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::model::Model;
 use super::number::Number;
-use super::polynomial::Polynomial;
+use super::polynomial::{Affine, Polynomial};
 use super::{Checked, cone, require};
 use crate::model::{Domain, Interval, Quadratic};
 use crate::proof::format::{Corner, Factor, Quantity, Term};
@@ -34,18 +34,15 @@ pub(super) fn check_signs(
             Term::Square(..) => weight >= 0.0,
             Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
             Term::Polar(ref polar) => {
-                polar
-                    .axis
-                    .iter()
-                    .chain([&(weight, polar.side)])
-                    .all(|&(weight, factor)| agrees(weight, factor))
+                polar.axis.iter().all(|&(weight, factor)| agrees(weight, factor))
+                    && agrees(weight, polar.side)
                     && cone::has_sign(model, polar, weight.signum()) == Some(true)
             }
             Term::Lemma(label) => weight >= 0.0 && lemmas.contains_key(&label),
             // Its sign depends on the terms before it, and is tested as it is subtracted.
             Term::Tangent(_) => weight == 1.0,
         };
-        require(holds, || format!("term {} may be negative on the box", place + 1))?;
+        require!(holds, "term {} may be negative on the box", place + 1)?;
     }
     Ok(cutoff)
 }
@@ -153,13 +150,10 @@ fn add_cycle<T: Number>(sum: &mut Polynomial<T>, weight: &T, corners: &[Corner])
     sum.constant += weight.times(corners.iter().filter(|corner| corner.flipped).count() as f64 - 1.0);
     for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         let edge = weight.times(if from.flipped { -1.0 } else { 1.0 });
-        let (first, second) = ([(from.variable, 1.0)], [(to.variable, 1.0)]);
-        sum.add_affine(&(edge.clone() / width(from)), (&first, from.lower));
-        sum.add_affine(&(edge.clone() / width(to)), (&second, to.lower));
-        sum.add_product(
-            &(edge.times(-2.0) / width(from) / width(to)),
-            (&first, from.lower),
-            (&second, to.lower),
-        );
+        let first: Affine = (&[(from.variable, 1.0)], from.lower);
+        let second: Affine = (&[(to.variable, 1.0)], to.lower);
+        sum.add_affine(&(edge.clone() / width(from)), first);
+        sum.add_affine(&(edge.clone() / width(to)), second);
+        sum.add_product(&(edge.times(-2.0) / width(from) / width(to)), first, second);
     }
 }

@@ -20,13 +20,14 @@ pub(crate) enum DecodeError {
     /// The file cannot be read, or is no proof of a known version.
     #[error("{0}")]
     Unreadable(String),
+    /// The reason to reject it.
     #[error("{0}")]
     Malformed(String),
 }
 
-pub(super) type Decoded<T> = Result<T, DecodeError>;
+pub(crate) type Decoded<T> = Result<T, DecodeError>;
 
-pub(super) fn malformed<T>(cause: impl Into<String>) -> Decoded<T> {
+pub(crate) fn malformed<T>(cause: impl Into<String>) -> Decoded<T> {
     Err(DecodeError::Malformed(cause.into()))
 }
 

@@ -7,6 +7,12 @@ use super::{FROZEN_VERSION, MAGIC, VERSION, tag};
 
 pub(crate) trait Encode {
     fn encode(&self, out: &mut Vec<u8>);
+
+    fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.encode(&mut bytes);
+        bytes
+    }
 }
 
 /// Encodes each value in turn.

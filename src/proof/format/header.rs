@@ -118,11 +118,8 @@ pub(crate) fn fingerprint(problem: &Problem) -> u64 {
         fingerprint.add(&[i as f64, source.lower, source.upper]);
         fingerprint.add_expression(&source.expression);
     }
-    objective_source
-        .as_deref()
-        .into_iter()
-        .chain(&constructs.objective)
-        .for_each(|it| fingerprint.add_expression(it));
+    let objectives = objective_source.as_deref().into_iter().chain(&constructs.objective);
+    objectives.for_each(|it| fingerprint.add_expression(it));
     constructs.semicontinuous.iter().for_each(|&j| fingerprint.add(&[-1.0, j as f64]));
     constructs.constraints.iter().for_each(|Constraint { rule, .. }| fingerprint.add_rule(rule));
     fingerprint.0

@@ -12,7 +12,6 @@
 
 use std::io::Read;
 
-use super::decode::{Decoded, malformed};
 use super::*;
 
 macro_rules! read {

@@ -8,7 +8,7 @@ mod layout;
 mod path;
 mod rewriting;
 
-pub(crate) use decode::{DecodeError, Decoder};
+pub(crate) use decode::{DecodeError, Decoded, Decoder, malformed};
 pub(crate) use edit::{CaseRow, Cases, Edit, Moves, NewRow, Ordering, image, introduce};
 pub(crate) use encode::Encode;
 pub(crate) use header::{Header, fingerprint, frozen_fingerprint};

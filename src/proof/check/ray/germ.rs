@@ -53,13 +53,8 @@ impl Germ {
         match self.above.len().cmp(&self.below.len()) {
             Ordering::Less => f64::from(last.is_positive()) * f64::MIN_POSITIVE,
             Ordering::Equal => last.enclosure().hi,
-            Ordering::Greater => {
-                if last.is_positive() {
-                    f64::INFINITY
-                } else {
-                    f64::NEG_INFINITY
-                }
-            }
+            Ordering::Greater if last.is_positive() => f64::INFINITY,
+            Ordering::Greater => f64::NEG_INFINITY,
         }
     }
 }
@@ -93,11 +88,8 @@ impl Add for Germ {
         let (mut sum, rest, below) = if self.below == other.below {
             (self.above, other.above, self.below)
         } else {
-            (
-                product(&self.above, &other.below),
-                product(&other.above, &self.below),
-                product(&self.below, &other.below),
-            )
+            let below = product(&self.below, &other.below);
+            (product(&self.above, &other.below), product(&other.above, &self.below), below)
         };
         sum.resize(sum.len().max(rest.len()), Exact::zero());
         sum.iter_mut().zip(rest).for_each(|(a, b)| *a += b);

@@ -12,7 +12,7 @@ use super::{Checked, require};
 use crate::model::{
     Exponent, Expression, Interval, Node, Operator, Problem, Quadratic, Rule, Sense, best_window,
 };
-use crate::proof::format::{Hint, Owner, Path, Rewriting, along};
+use crate::proof::format::{Hint, Owner, Path, along};
 use germ::Germ;
 
 /// The most bits of a coefficient, and the highest degree, which keep the arithmetic quick.
@@ -24,8 +24,8 @@ type Course = Range<Germ>;
 pub(crate) struct Ray<'a> {
     /// The model's own variables come first. Of the others, only those that are roots are looked at.
     pub path: &'a Path,
-    /// It says which those are.
-    pub rewriting: &'a Rewriting,
+    /// Those of the rewriting, which say which variables are roots.
+    pub hints: &'a [(Owner, Vec<(usize, Hint)>)],
     /// The relative change in each decimal of a nonlinear expression under which the verdict must still hold.
     pub doubt: f64,
 }
@@ -45,23 +45,16 @@ impl Ray<'_> {
     pub fn check(&self, problem: &Problem, tolerance: f64) -> Checked<f64> {
         let Problem { name: _, sense, variables, objective, rows, objective_source, frozen: _, constructs } =
             problem;
-        require(self.path.len() >= variables.len(), || {
-            "the ray does not have one entry for each variable".to_owned()
-        })?;
+        require!(self.path.len() >= variables.len(), "the ray does not have one entry for each variable")?;
         let mut worst = 0.0_f64;
         let mut keep = |name: &str, excess: f64| {
             worst = worst.max(excess);
-            require(excess.is_finite() && excess <= tolerance, || {
-                format!("the ray violates `{name}` by {excess:e}")
-            })
+            require!(excess.is_finite() && excess <= tolerance, "the ray violates `{name}` by {excess:e}")
         };
         for (j, (variable, [start, ..])) in variables.iter().zip(self.path).enumerate() {
-            let off = if problem.is_semicontinuous(j) {
-                excess(&self.variable(j), 0.0, 0.0)
-            } else {
-                f64::INFINITY
-            };
-            keep(&variable.name, excess(&self.variable(j), variable.lower, variable.upper).min(off))?;
+            let course = self.variable(j);
+            let off = if problem.is_semicontinuous(j) { excess(&course, 0.0, 0.0) } else { f64::INFINITY };
+            keep(&variable.name, excess(&course, variable.lower, variable.upper).min(off))?;
             if variable.integer {
                 keep(&variable.name, (start - start.round()).abs().enclosure().hi)?;
             }
@@ -85,7 +78,7 @@ impl Ray<'_> {
         };
         let worst_value = if *sense == Sense::Minimize { value.hi } else { -value.lo };
         let improves = matches!(worst_value, End::At(germ) if germ.limit() == f64::NEG_INFINITY);
-        require(improves, || "the objective does not improve without limit along the ray".to_owned())?;
+        require!(improves, "the objective does not improve without limit along the ray")?;
         Ok(worst)
     }
 
@@ -157,8 +150,8 @@ impl Ray<'_> {
         at: (Owner, usize),
     ) -> Checked<Course> {
         let reciprocal = |course: Course| {
-            require(!course.contains(&Range::of(0.0)), || "the ray may divide by zero".to_owned())
-                .map(|()| course.reciprocal())
+            require!(!course.contains(&Range::of(0.0)), "the ray may divide by zero")?;
+            Checked::Ok(course.reciprocal())
         };
         let first = operands.next().unwrap_or(Range::of(0.0));
         Ok(match operator {
@@ -184,7 +177,7 @@ impl Ray<'_> {
 
     /// The course of the root's own variable is an end where its power shows that.
     fn root(&self, base: Course, degree: u32, (owner, place): (Owner, usize)) -> Checked<Course> {
-        require(base.lo >= End::of(0.0), || "the ray may take the root of a negative number".to_owned())?;
+        require!(base.lo >= End::of(0.0), "the ray may take the root of a negative number")?;
         let mut root = match (&base.lo, &base.hi) {
             (End::At(lo), End::At(hi)) if lo.is_constant() && hi.is_constant() => {
                 let root = Interval::new(-(-lo.clone()).limit(), hi.limit()).power(Exponent::new(1, degree));
@@ -192,12 +185,11 @@ impl Ray<'_> {
             }
             _ => Range { lo: base.lo.clone().min(End::of(1.0)), hi: base.hi.clone().max(End::of(1.0)) },
         };
-        let hints = self.rewriting.hints.iter().filter(|hints| hints.0 == owner).flat_map(|hints| &hints.1);
+        let hints = self.hints.iter().filter(|hints| hints.0 == owner).flat_map(|hints| &hints.1);
         for (_, hint) in hints.filter(|hint| hint.0 == place) {
-            let &Hint::Root(j) = hint else { continue };
-            let Some(own) = self.path.get(j).map(|course| Range::point(Germ::polynomial(course)).abs())
-            else {
-                continue;
+            let own = match *hint {
+                Hint::Root(j) if j < self.path.len() => self.variable(j).abs(),
+                _ => continue,
             };
             is_small(&own, degree)?;
             let power = own.lo.raised(degree);
@@ -214,7 +206,5 @@ fn is_small(course: &Course, power: u32) -> Checked {
         let (bits, degree) = if let End::At(germ) = end { germ.size() } else { (0, 0) };
         bits * u64::from(power) <= LARGEST.0 && degree * power as usize <= LARGEST.1
     };
-    require(fits(&course.lo) && fits(&course.hi), || {
-        "a value along the ray is too long to work out".to_owned()
-    })
+    require!(fits(&course.lo) && fits(&course.hi), "a value along the ray is too long to work out")
 }

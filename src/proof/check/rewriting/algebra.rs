@@ -80,7 +80,7 @@ impl Polynomial {
     pub fn times(&self, other: &Self) -> Checked<Self> {
         let is_low = |it: &Self| it.0.keys().flatten().all(|factor| factor.1 < 1 << 126);
         let fits = self.0.len().saturating_mul(other.0.len()) <= MOST_TERMS && is_low(self) && is_low(other);
-        require(fits, || TOO_LARGE.to_owned())?;
+        require!(fits, "{TOO_LARGE}")?;
         let mut product = Self::default();
         for (first, a) in &self.0 {
             for (second, b) in &other.0 {
@@ -92,7 +92,7 @@ impl Polynomial {
 
     pub fn raised(&self, exponent: u128) -> Checked<Self> {
         let bits = self.0.values().map(|c| c.numer().bits() + c.denom().bits() - 2).max().unwrap_or_default();
-        require(u128::from(bits).saturating_mul(exponent) <= MOST_BITS.into(), || TOO_LARGE.to_owned())?;
+        require!(u128::from(bits).saturating_mul(exponent) <= MOST_BITS.into(), "{TOO_LARGE}")?;
         match exponent {
             0 => Ok(Self::constant(1.0)),
             1 => Ok(self.clone()),

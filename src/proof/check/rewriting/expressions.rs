@@ -72,9 +72,7 @@ impl<'a> Knowledge<'a> {
         if let Some(Hint::Operands(stated)) = hints.next_if(|hint| matches!(hint, Hint::Operands(_))) {
             for (operand, stated) in operands.iter_mut().zip(stated) {
                 let old = std::mem::replace(operand, stated.into());
-                require(self.are_equal(old, operand.clone())?, || {
-                    "an operand is not what it is said to be".to_owned()
-                })?;
+                require!(self.are_equal(old, operand.clone())?, "an operand is not what it is said to be")?;
             }
         }
         let mut last = || operands.pop().unwrap_or_default();
@@ -113,8 +111,7 @@ impl<'a> Knowledge<'a> {
                     }
                     _ => false,
                 };
-                require(holds, || "a variable is not the piecewise-linear function".to_owned())
-                    .map(|()| value)
+                require!(holds, "a variable is not the piecewise-linear function").map(|()| value)
             }
         }
     }
@@ -140,7 +137,7 @@ impl<'a> Knowledge<'a> {
                 || self.are_equal(denominator.clone().scaled(&sign), below.clone())?
                     && self.are_equal(rest.clone().scaled(&sign), multiple.clone())?;
         }
-        require(holds, || "a variable is not the quotient".to_owned())?;
+        require!(holds, "a variable is not the quotient")?;
         self.nonzero.insert(below);
         Ok(Polynomial::constant(*whole) + factor.times(&Polynomial::variable(*ratio))?)
     }
@@ -167,14 +164,11 @@ impl<'a> Knowledge<'a> {
         let holds = suffice(BTreeSet::from([value.clone()]))
             || matches!(value.as_variable().map(|j| self.definition(j)), Some(Ok(Definition::Max(kept)))
                 if suffice(kept.iter().map(Polynomial::from).collect()));
-        require(holds, || "a maximum is not what it is said to be".to_owned()).map(|()| value)
+        require!(holds, "a maximum is not what it is said to be").map(|()| value)
     }
 }
 
 fn stated_value(hint: Option<&Hint>) -> Checked<Polynomial> {
-    if let Some(Hint::Value(value)) = hint {
-        Ok(value.into())
-    } else {
-        Err("a function lacks its value".to_owned())
-    }
+    let Some(Hint::Value(value)) = hint else { return Err("a function lacks its value".to_owned()) };
+    Ok(value.into())
 }

@@ -2,8 +2,9 @@
 
 use super::Knowledge;
 use super::algebra::Polynomial;
+use super::variables::Blend;
 use crate::model::Rule;
-use crate::proof::check::number::Exact;
+use crate::proof::check::number::{Exact, Number};
 use crate::proof::check::range::{End, Range};
 use crate::proof::check::{Checked, require};
 use crate::proof::format::{Choice, Definition, Fact, Owner};
@@ -47,29 +48,18 @@ impl Knowledge<'_> {
                 let Definition::Max(operands) = self.definition(j)? else { return no_such_fact() };
                 let operands: Vec<Polynomial> = operands.iter().map(Polynomial::from).collect();
                 let holds = operands.iter().all(|operand| self.range(operand).lo >= End::of(floor));
-                require(holds, || "an operand may lie below the floor".to_owned())?;
+                require!(holds, "an operand may lie below the floor")?;
                 let above = |value: Polynomial| value - Polynomial::constant(floor);
-                always(
-                    0.0,
-                    operands.into_iter().map(above).sum::<Polynomial>() - above(variable(j)),
-                    INFINITY,
-                )
+                let total: Polynomial = operands.into_iter().map(above).sum();
+                always(0.0, total - above(variable(j)), INFINITY)
             }
             Fact::Total(j) => {
-                let blend = self.blend(j)?;
-                always(
-                    1.0,
-                    self.blended(j, |place| Exact::from_integer(u8::from(blend.is_point(place)).into()))?,
-                    1.0,
-                )
+                let is_point = |blend: &Blend, place| Exact::of(blend.is_point(place).into());
+                always(1.0, self.blended(j, is_point)?, 1.0)
             }
             Fact::Argument(j) => {
-                let blend = self.blend(j)?;
-                always(
-                    0.0,
-                    self.blended(j, |place| blend.step(place)[0].clone())? - blend.argument.as_ref().into(),
-                    0.0,
-                )
+                let blended = self.blended(j, |blend, place| blend.step(place)[0].clone())?;
+                always(0.0, blended - self.blend(j)?.argument.as_ref().into(), 0.0)
             }
             Fact::Order(choice, k) => {
                 always(0.0, self.binary(choice, k)? - self.binary(choice, k + 1)?, INFINITY)
@@ -125,28 +115,26 @@ impl Knowledge<'_> {
             Definition::Quotient(numerator, denominator) => {
                 let denominator = Polynomial::from(denominator);
                 let holds = self.values[j].is_some() || self.nonzero.contains(&denominator);
-                require(holds, || "a denominator may be zero".to_owned())?;
+                require!(holds, "a denominator may be zero")?;
                 Ok(variable.times(&denominator)? - numerator.into())
             }
             Definition::Root(base, degree) => {
-                require(self.nonnegative.contains(&base.into()), || {
-                    "a root's base may be negative".to_owned()
-                })?;
+                require!(self.nonnegative.contains(&base.into()), "a root's base may be negative")?;
                 Ok(variable.raised((*degree).into())? - base.into())
             }
             Definition::Piecewise(..) | Definition::Graph(_) => {
-                let blend = self.blend(j)?;
-                Ok(variable - self.blended(j, |place| blend.step(place)[1].clone())?)
+                Ok(variable - self.blended(j, |blend, place| blend.step(place)[1].clone())?)
             }
             Definition::Max(_) | Definition::Weight(..) | Definition::After(..) => no_such_fact(),
         }
     }
 
     /// The sum of a piecewise-linear variable's weights, each with the coefficient of its place.
-    fn blended(&self, j: usize, coefficient: impl Fn(usize) -> Exact) -> Checked<Polynomial> {
-        let term =
-            |place| Some(Polynomial::variable(*self.weights.get(&(j, place))?).scaled(&coefficient(place)));
-        Ok((0..self.blend(j)?.points.len() + 2).filter_map(term).sum())
+    fn blended(&self, j: usize, coefficient: impl Fn(&Blend, usize) -> Exact) -> Checked<Polynomial> {
+        let blend = self.blend(j)?;
+        let weight = |place| self.weights.get(&(j, place)).copied().map(Polynomial::variable);
+        let term = |place| Some(weight(place)?.scaled(&coefficient(&blend, place)));
+        Ok((0..blend.points.len() + 2).filter_map(term).sum())
     }
 
     /// A maximum less one of its operands.
@@ -186,13 +174,10 @@ impl Knowledge<'_> {
             let is_in = self.among(choice, count - width + 1, place.saturating_sub(width - 1), place)?;
             Ok(Statement { switch: Polynomial::constant(1.0) - is_in, ..always(0.0, variable(member), 0.0) })
         };
-        let of_list = |mut list: Vec<Statement>| {
+        let of_list = |list: Vec<Statement>| {
             let switch = self.among(choice, list.len(), place, place)?;
-            if place < list.len() {
-                Ok(Statement { switch, ..list.swap_remove(place) })
-            } else {
-                no_such_fact()
-            }
+            let Some(statement) = list.into_iter().nth(place) else { return no_such_fact() };
+            Ok(Statement { switch, ..statement })
         };
         match choice {
             Choice::Set(k) => {

@@ -11,7 +11,7 @@ use crate::proof::check::{Checked, require};
 use crate::proof::format::{Owner, Rewriting};
 
 /// The most by which the objective differs on the box. It is an error if a constraint differs by more than
-/// `tolerance`. Terms without bounds are left aside, as they were.
+/// `tolerance`. Terms without bounds are left out, as they were.
 pub(crate) fn objective_error(problem: &Problem, keeps_squares: bool, tolerance: f64) -> Checked<f64> {
     if problem.sources().next().is_none() && problem.frozen.bodies.is_empty() {
         return Ok(0.0);
@@ -28,11 +28,10 @@ pub(crate) fn objective_error(problem: &Problem, keeps_squares: bool, tolerance:
         })
     };
     let is_faithful = |name: &str, error: f64| {
-        require(error <= tolerance.max(NEGLIGIBLE), || {
-            format!(
-                "it is about `{name}` multiplied out, and the rounding of that changes the row by up to {error:.3e}"
-            )
-        })
+        require!(
+            error <= tolerance.max(NEGLIGIBLE),
+            "it is about `{name}` multiplied out, and the rounding of that changes the row by up to {error:.3e}"
+        )
     };
     let squares = || problem.frozen.squares.iter().filter(|_| keeps_squares);
     let mut of_rows = squares().filter(|kept| kept.0 != Place::Objective).peekable();

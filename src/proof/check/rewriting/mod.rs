@@ -149,12 +149,9 @@ impl<'a> Knowledge<'a> {
     fn rounding(&self, new: &Polynomial, old: Polynomial) -> Range {
         let mut difference = new.clone() - old;
         difference.0.retain(|monomial, error| {
-            let is_open = |&(j, _): &(usize, u128)| {
-                self.declared[j].lo == End::Below || self.declared[j].hi == End::Above
-            };
             let is_tiny =
                 || new.0.get(monomial).is_some_and(|c| error.abs() <= c.abs().times(FACTOR_ROUNDING));
-            !(monomial.iter().any(is_open) && is_tiny())
+            monomial.iter().all(|factor| self.declared[factor.0].is_bounded()) || !is_tiny()
         });
         difference.range(&self.declared)
     }
@@ -168,34 +165,27 @@ impl<'a> Knowledge<'a> {
             RowForm::Rounded if is_always => {
                 let Fact::Source(i) = row.fact else { return Err("only a source may be rounded".to_owned()) };
                 if self.slack_of_source(i).is_none() {
-                    sides = Range {
-                        lo: (sides.clone() + Range::of(NEGLIGIBLE)).lo,
-                        hi: (sides - Range::of(NEGLIGIBLE)).hi,
-                    };
+                    let moved = |by: f64| sides.clone() + Range::of(by);
+                    sides = Range { lo: moved(NEGLIGIBLE).lo, hi: moved(-NEGLIGIBLE).hi };
                 }
                 return follows(row, sides + self.rounding(&new, polynomial));
             }
             RowForm::Switched { is_upper, excess, reach } => {
                 let (side, polynomial) =
                     if *is_upper { (sides.hi, polynomial) } else { (-sides.lo, -polynomial) };
-                let (excess, stated) = match side {
-                    End::At(side) => {
-                        (polynomial - Polynomial::term(Vec::new(), side), Polynomial::from(excess))
-                    }
-                    End::Below => (Polynomial::constant(1.0), excess.into()),
+                let stated = Polynomial::from(excess);
+                let excess = match side {
+                    End::At(side) => polynomial - Polynomial::term(Vec::new(), side),
+                    End::Below => Polynomial::constant(1.0),
                     End::Above => return Err("a switched row holds a side that its fact lacks".to_owned()),
                 };
-                require(self.are_equal(excess, stated.clone())?, || {
-                    "a switched row has another excess".to_owned()
-                })?;
+                require!(self.are_equal(excess, stated.clone())?, "a switched row has another excess")?;
                 sides = Range::between(f64::NEG_INFINITY, 0.0);
                 if reach.is_finite() {
                     let is_within = |most: End<Exact>| most <= End::of(*reach);
                     let holds =
                         is_within(self.range(&stated).hi) || *is_upper && is_within(self.most_lead(row.fact));
-                    require(holds, || {
-                        "a row that is switched off may miss by more than its reach".to_owned()
-                    })?;
+                    require!(holds, "a row that is switched off may miss by more than its reach")?;
                     stated - (Polynomial::constant(1.0) - switch).scaled(&Exact::of(*reach))
                 } else {
                     switch.times(&stated)?
@@ -217,13 +207,11 @@ impl<'a> Knowledge<'a> {
             |rise: Range| (if problem.sense == Sense::Minimize { rise } else { -rise }).hi <= End::of(0.0);
         let holds = problem.objective_source.is_some() && is_no_worse(self.rounding(&new, old.clone()))
             || self.constant(new - old)?.map(Range::point).is_some_and(is_no_worse);
-        require(holds, || "the new objective may be worse".to_owned())
+        require!(holds, "the new objective may be worse")
     }
 }
 
 /// `range` holds the value of the row's expression.
 fn follows(row: &DerivedRow, range: Range) -> Checked {
-    require(Range::between(row.lower, row.upper).contains(&range), || {
-        "a row's sides do not follow".to_owned()
-    })
+    require!(Range::between(row.lower, row.upper).contains(&range), "a row's sides do not follow")
 }

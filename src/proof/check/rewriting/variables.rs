@@ -55,7 +55,7 @@ impl<'a> Knowledge<'a> {
             let (left, unit) = (if terms[k].1 > 0.0 { left } else { -left }, Range::of(terms[k].1.abs()));
             let (most, range) = ((Range::of(value) * unit).lo, &mut self.ranges[variable]);
             let holds = if is_upper { left.hi <= most } else { most <= left.lo };
-            require(holds, || format!("the row does not imply the bound {value:?}"))?;
+            require!(holds, "the row does not imply the bound {value:?}")?;
             *(if is_upper { &mut range.hi } else { &mut range.lo }) = End::of(value);
         }
         Ok(())
@@ -113,12 +113,9 @@ impl<'a> Knowledge<'a> {
         for place in 0..blend.points.len() + 2 {
             let weight = self.weights.get(&(j, place)).copied();
             let is_needless = || Ok::<_, String>(self.weight_range(j, place)? == Range::of(0.0));
-            require(weight.is_some() || is_needless()?, || "a weight is missing".to_owned())?;
-            if blend.has_gaps
-                && place > 1
-                && blend.is_point(place)
-                && blend.points[place - 2].0 == blend.points[place - 1].0
-            {
+            require!(weight.is_some() || is_needless()?, "a weight is missing")?;
+            let is_jump = |pair: &[(f64, f64)]| blend.has_gaps && pair[0].0 == pair[1].0;
+            if place > 1 && blend.points.get(place - 2..place).is_some_and(is_jump) {
                 members.push(None);
             }
             members.extend(weight.map(Some));
@@ -128,17 +125,13 @@ impl<'a> Knowledge<'a> {
     }
 
     fn has_whole_values(&self, polynomial: &Polynomial) -> bool {
-        polynomial
-            .0
-            .iter()
-            .all(|(monomial, c)| c.is_integer() && monomial.iter().all(|it| self.is_whole[it.0]))
+        let is_whole = |factor: &(usize, u128)| self.is_whole[factor.0];
+        polynomial.0.iter().all(|(monomial, c)| c.is_integer() && monomial.iter().all(is_whole))
     }
 
     /// Takes in the next auxiliary variable.
-    pub(super) fn add(
-        &mut self,
-        Auxiliary { lower, upper, integer, definition, .. }: &'a Auxiliary,
-    ) -> Checked {
+    pub(super) fn add(&mut self, auxiliary: &'a Auxiliary) -> Checked {
+        let Auxiliary { lower, upper, integer, definition, .. } = auxiliary;
         let (j, stated) = (self.ranges.len(), Range::between(*lower, *upper));
         let (mut claimed, mut value, mut is_binary) = (stated.clone(), None, false);
         let range = match definition {
@@ -167,25 +160,20 @@ impl<'a> Knowledge<'a> {
                 self.range(&numerator) * reciprocal
             }
             &Definition::Root(ref base, degree) => {
-                require(degree >= 2 && *upper >= 0.0, || "a root is malformed".to_owned())?;
+                require!(degree >= 2 && *upper >= 0.0, "a root is malformed")?;
                 // The power rises with the root, so it is enough to compare the powers. Exact ones can be long.
                 let base = self.range(&base.into()).max(Range::of(0.0));
                 let power = |end: f64| Interval::point(end.max(0.0)).whole_power(degree);
-                let sure = Range::between(
-                    power(*lower).hi,
-                    if upper.is_finite() { power(*upper).lo } else { *upper },
-                );
+                let most = if upper.is_finite() { power(*upper).lo } else { *upper };
+                let sure = Range::between(power(*lower).hi, most);
                 claimed =
                     if sure.contains(&base) { sure } else { claimed.max(Range::of(0.0)).raised(degree) };
                 base
             }
             Definition::Max(operands) => {
                 let operands: Vec<Polynomial> = operands.iter().map(Polynomial::from).collect();
-                let range = operands
-                    .iter()
-                    .map(|it| self.range(it))
-                    .reduce(Range::max)
-                    .ok_or("a maximum is empty")?;
+                let ranges = operands.iter().map(|it| self.range(it));
+                let range = ranges.reduce(Range::max).ok_or("a maximum is empty")?;
                 let is_abs = matches!(&operands[..], [first, second] if *first == -second.clone());
                 if is_abs { range.max(Range::of(0.0)) } else { range }
             }
@@ -208,14 +196,10 @@ impl<'a> Knowledge<'a> {
                 Range::between(0.0, 1.0)
             }
         };
-        require(is_binary || !integer, || "a variable need not be whole".to_owned())?;
-        require(
-            claimed.contains(&range)
-                && lower <= upper
-                && *lower < f64::INFINITY
-                && *upper > f64::NEG_INFINITY,
-            || format!("a variable may leave its bounds {lower:?} and {upper:?}"),
-        )?;
+        require!(is_binary || !integer, "a variable need not be whole")?;
+        let has_value = lower <= upper && *lower < f64::INFINITY && *upper > f64::NEG_INFINITY;
+        let holds = claimed.contains(&range) && has_value;
+        require!(holds, "a variable may leave its bounds {lower:?} and {upper:?}")?;
         self.is_whole.push(is_binary || value.as_ref().is_some_and(|value| self.has_whole_values(value)));
         self.is_binary.push(is_binary);
         self.values.push(value);
