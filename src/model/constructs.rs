@@ -147,10 +147,8 @@ impl Problem {
         expression: Quadratic,
         upper: f64,
     ) {
-        self.add_constraint(
-            name,
-            Rule::indicator(binary, value, Row::new(String::new(), lower, expression, upper)),
-        );
+        let row = Row::new(String::new(), lower, expression, upper);
+        self.add_constraint(name, Rule::indicator(binary, value, row));
     }
 
     /// Lets a variable be zero, as well as between its bounds. An integer becomes semi-integer.
@@ -187,10 +185,8 @@ impl Problem {
         expression: Expression,
         upper: f64,
     ) {
-        self.add_constraint(
-            name,
-            Rule::Nonlinear { lower: widened(lower), expression, upper: widened(upper) },
-        );
+        let (lower, upper) = (widened(lower), widened(upper));
+        self.add_constraint(name, Rule::Nonlinear { lower, expression, upper });
     }
 
     /// Sets the objective and its sense. The quadratic [`objective`](Self::objective) becomes zero.

@@ -37,6 +37,15 @@ impl Formulation {
         rows.is_empty()
     }
 
+    /// Those of the rows, and then the objective.
+    pub fn expressions(&self) -> impl Iterator<Item = &Quadratic> + Clone {
+        self.rows.iter().map(|row| &row.expression).chain([&self.objective])
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.expressions().map(Quadratic::term_count).sum()
+    }
+
     pub fn add_variable(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
         self.variables.push(Variable::continuous(name.into(), lower, upper));
         self.variables.len() - 1
@@ -79,31 +88,14 @@ impl Formulation {
         self.variables.iter().zip(point).map(of_variable).chain(of_rows).fold(0.0, f64::max)
     }
 
+    /// The objective at `point`, if that is feasible within the tolerance.
+    pub fn value_if_feasible(&self, point: &[f64], tolerance: f64) -> Option<f64> {
+        (self.worst_violation(point) <= tolerance).then(|| self.objective.value(point))
+    }
+
     /// The model that says just this.
     pub fn to_problem(&self) -> Problem {
         let Self { sense, variables, objective, rows } = self.clone();
         Problem { sense, variables, objective, rows, ..Problem::new() }
-    }
-}
-
-#[cfg(test)]
-impl Formulation {
-    pub fn add_integer(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
-        let index = self.add_variable(name, lower, upper);
-        self.variables[index].integer = true;
-        index
-    }
-
-    pub fn minimized(&self) -> Self {
-        self.clone().into_minimized()
-    }
-}
-
-#[cfg(test)]
-impl Problem {
-    /// The minimised formulation of a plain model, without any slack.
-    pub(crate) fn minimized(&self) -> Formulation {
-        assert!(self.is_plain());
-        self.quadratic_part().into_minimized()
     }
 }

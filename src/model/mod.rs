@@ -14,6 +14,8 @@ mod problem;
 mod quadratic;
 mod slack;
 mod source;
+#[cfg(test)]
+mod tests;
 mod validation;
 mod violation;
 

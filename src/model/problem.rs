@@ -207,12 +207,9 @@ impl Problem {
 
     /// The same problem as a minimisation: the objective times the sense's sign.
     pub(crate) fn as_minimization(&self) -> Self {
-        let mut minimized = Self {
-            sense: Sense::Minimize,
-            objective: self.objective.scaled(self.sense.sign()),
-            ..self.clone()
-        };
+        let mut minimized = Self { sense: Sense::Minimize, ..self.clone() };
         if self.sense == Sense::Maximize {
+            minimized.objective.map(|c| -c);
             minimized.constructs.objective = minimized.constructs.objective.map(|objective| -objective);
             minimized.objective_source = self.objective_source.as_deref().map(|it| Arc::new(-it.clone()));
         }

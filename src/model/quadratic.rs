@@ -80,11 +80,8 @@ impl Quadratic {
         let exact = |(c, x, y)| {
             Some(BigRational::from_float(c)? * BigRational::from_float(x)? * BigRational::from_float(y)?)
         };
-        self.factors(point)
-            .map(exact)
-            .sum::<Option<BigRational>>()
-            .and_then(|sum| sum.to_f64())
-            .unwrap_or(value)
+        let sum: Option<BigRational> = self.factors(point).map(exact).sum();
+        sum.and_then(|sum| sum.to_f64()).unwrap_or(value)
     }
 
     /// The value as if summed in twice the precision: every rounding error is collected and added back.

@@ -72,10 +72,8 @@ impl<'a> Slack<'a> {
         }
         // Signs matter under a root or in a denominator, and a choice copies the bounds.
         let constructs = &problem.constructs;
-        constructs
-            .variables()
-            .chain(constructs.semicontinuous.iter().copied())
-            .for_each(|j| may_move[j] = false);
+        let held = constructs.variables().chain(constructs.semicontinuous.iter().copied());
+        held.for_each(|j| may_move[j] = false);
         let mut strays = vec![0.0; domain.len()];
         for (j, variable) in problem.variables.iter().enumerate().filter(|(_, variable)| !variable.integer) {
             let (lower, upper) = (variable.lower, variable.upper);
@@ -206,11 +204,8 @@ impl<'a> Slack<'a> {
             negative -= (range * c).lo.min(0.0);
         }
         // Where the row is tight, its positive terms balance the negative ones and the side.
-        let side = [row.lower, row.upper]
-            .into_iter()
-            .filter(|side| side.is_finite())
-            .map(f64::abs)
-            .reduce(f64::max)?;
+        let sides = [row.lower, row.upper].map(f64::abs);
+        let side = sides.into_iter().filter(|side| side.is_finite()).reduce(f64::max)?;
         let of_numbers = f64::min(of_numbers, DOUBT * (side + 2.0 * negative.min(positive)));
         Some(of_numbers + of_strays + doubt(row.lower).max(doubt(row.upper)))
     }

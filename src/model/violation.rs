@@ -139,12 +139,8 @@ impl Problem {
 
     /// The largest absolute violation of a bound, an integer, a row or a construct at `point`.
     pub(crate) fn worst_violation(&self, point: &[f64]) -> f64 {
-        let of_variables = self
-            .variables
-            .iter()
-            .zip(point)
-            .enumerate()
-            .map(|(j, (variable, &value))| self.bound_excess(j, value).max(variable.fraction(value)));
+        let of_variable = |j: usize| self.bound_excess(j, point[j]).max(self.variables[j].fraction(point[j]));
+        let of_variables = (0..self.variables.len().min(point.len())).map(of_variable);
         let of_rows = self.rows.iter().map(|row| row.excess(point));
         let of_constraints = self.constructs.constraints.iter().map(|it| it.rule.miss(point).size);
         of_variables.chain(of_rows).chain(of_constraints).fold(self.objective_excess(point), f64::max)
@@ -157,12 +153,9 @@ impl Problem {
             (_, Some(nonlinear)) => nonlinear.evaluate(point).value + self.objective.value(point),
             _ => return self.objective.value(point),
         };
+        let is_narrow = value.hi - value.lo <= SURE * value.middle().abs().max(1.0);
         match self.sense {
-            _ if value.hi - value.lo <= SURE * value.middle().abs().max(1.0)
-                && value.magnitude().is_finite() =>
-            {
-                value.middle()
-            }
+            _ if is_narrow && value.magnitude().is_finite() => value.middle(),
             Sense::Minimize => value.hi,
             Sense::Maximize => value.lo,
         }

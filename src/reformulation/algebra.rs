@@ -123,7 +123,7 @@ impl Builder<'_> {
     }
 
     /// Whether the terms of the product would be so much larger than their sum that doubles lose it, as those of
-    /// `(x - 1e8) (y - 1e8)` are on a small box. Terms without bounds are left aside.
+    /// `(x - 1e8) (y - 1e8)` are on a small box. Terms without bounds are left out.
     fn would_cancel(&self, first: &Form, second: &Form) -> bool {
         let sizes = |form: &Form| {
             let range = |(monomial, c): &(Monomial, f64)| {

@@ -24,7 +24,8 @@ pub(super) enum Key {
     Max(Vec<FormKey>),
 }
 
-/// The ways in which the rows and the objective would gain from a wrong value of a variable.
+/// The *pressure* on a variable: the directions in which the rows and the objective would gain from a wrong value
+/// of it. To *press* an expression is to pass the directions in which it would gain on to its variables.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pressure {
     pub down: bool,

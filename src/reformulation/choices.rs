@@ -28,12 +28,8 @@ impl Builder<'_> {
         let binary = |k: usize| self.add_variable(Interval::new(0.0, 1.0), Definition::After(choice, k));
         let binaries: Vec<usize> = (0..count - 1).map(binary).collect();
         for (k, pair) in binaries.windows(2).enumerate() {
-            self.row(
-                Fact::Order(choice, k),
-                0.0,
-                Form::variable(pair[0]) - Form::variable(pair[1]),
-                f64::INFINITY,
-            );
+            let step = Form::variable(pair[0]) - Form::variable(pair[1]);
+            self.row(Fact::Order(choice, k), 0.0, step, f64::INFINITY);
         }
         Binaries(binaries)
     }
@@ -89,10 +85,8 @@ impl Builder<'_> {
 
     pub fn semicontinuous(&mut self, j: usize, lower: f64, upper: f64) {
         if lower > 0.0 || upper < 0.0 {
-            self.either(
-                Choice::Semicontinuous(j),
-                [(0.0, Form::variable(j), 0.0), (lower, Form::variable(j), upper)],
-            );
+            let (off, on) = ((0.0, Form::variable(j), 0.0), (lower, Form::variable(j), upper));
+            self.either(Choice::Semicontinuous(j), [off, on]);
         }
     }
 

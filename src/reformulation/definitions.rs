@@ -1,6 +1,6 @@
 //! The rows that tie each auxiliary variable to what it stands for.
 //!
-//! A variable that is only pressed down needs only to be held up. Where that side is convex, the other
+//! A variable whose [`Pressure`] is only downwards needs only to be held up. Where that side is convex, the other
 //! is left out. So a norm becomes a cone, and a maximum that is minimised needs no binaries.
 
 use super::builder::{Builder, Pressure};

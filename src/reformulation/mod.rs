@@ -47,7 +47,7 @@ pub(crate) struct StandIn {
     pub formulation: Arc<Formulation>,
     written: Option<Problem>,
     /// Its definitions and hints.
-    rewriting: Rewriting,
+    pub rewriting: Rewriting,
     frozen: Option<FrozenExtension>,
 }
 
@@ -83,10 +83,6 @@ impl StandIn {
     /// The model, unless the formulation is just that.
     pub fn written(&self) -> Option<&Problem> {
         self.written.as_ref()
-    }
-
-    pub fn rewriting(&self) -> &Rewriting {
-        &self.rewriting
     }
 
     pub fn has_constructs(&self) -> bool {

@@ -64,22 +64,19 @@ impl Builder<'_> {
     }
 
     fn rounded(&mut self, source: &Expression, terms: &Quadratic) -> Option<Rounded> {
-        let near = |exact: Enclosure, terms: Quadratic, builder: &Self| {
-            let rest = exact.excess_over(&terms, &builder.declared)? + exact.constant();
-            terms.has_finite_coefficients().then(|| Rounded {
-                terms,
-                constant: exact.constant().middle(),
-                rest,
-            })
-        };
-        let expanded = source.multiplied_out_unless(|j| !self.declared.is_bounded(j));
-        expanded.and_then(|exact| near(exact, Quadratic { constant: 0.0, ..terms.clone() }, self)).or_else(
-            || {
-                let exact = self.with_named_sums(source)?;
-                let terms = exact.rounded();
-                near(exact, terms, self)
-            },
-        )
+        if let Some(exact) = source.multiplied_out_unless(|j| !self.declared.is_bounded(j))
+            && let Some(rounded) = self.if_near(&exact, Quadratic { constant: 0.0, ..terms.clone() })
+        {
+            return Some(rounded);
+        }
+        let exact = self.with_named_sums(source)?;
+        self.if_near(&exact, exact.rounded())
+    }
+
+    fn if_near(&self, exact: &Enclosure, terms: Quadratic) -> Option<Rounded> {
+        let rest = exact.excess_over(&terms, &self.declared)? + exact.constant();
+        let constant = exact.constant().middle();
+        terms.has_finite_coefficients().then_some(Rounded { terms, constant, rest })
     }
 
     /// Each factor becomes a multiple of one variable. Multiples of one sum share that, so that a convex form stays one.

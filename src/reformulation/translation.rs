@@ -8,9 +8,8 @@ use crate::proof::format::{Choice, Definition, Fact, Hint, Owner};
 impl Builder<'_> {
     pub fn translate(&mut self) {
         let written = self.written;
-        for (i, source) in
-            written.rows.iter().enumerate().filter_map(|(i, row)| Some((i, row.source.as_ref()?)))
-        {
+        for (i, row) in written.rows.iter().enumerate() {
+            let Some(source) = &row.source else { continue };
             self.owner = Owner::Row(i);
             self.source_row(i, source);
         }
