@@ -12,7 +12,7 @@ pub(crate) mod mpi;
 mod pieces;
 mod policy;
 #[cfg(test)]
-mod simulation;
+mod tests;
 mod worker_rank;
 
 pub(crate) use coordinator::{dismiss_workers, run};
