@@ -11,6 +11,7 @@ use super::verdict::Conclusion;
 use crate::convex;
 use crate::presolve::Whole;
 use crate::proof::{self, Recorder, Tangents};
+use crate::strategy::Strategy;
 
 pub(super) enum Root {
     NotConvex,
@@ -21,10 +22,7 @@ pub(super) enum Root {
 
 pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
     let (options, stop, problem) = (run.options, run.stop.clone(), whole.problem());
-    if options.strategy != crate::strategy::Strategy::Auto
-        || options.node_limit == Some(0)
-        || state.is_singular
-    {
+    if options.strategy != Strategy::Auto || options.node_limit == Some(0) || state.is_singular {
         return Root::NotConvex;
     }
     let solve_root = {
@@ -41,25 +39,23 @@ pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
     let has_point = root.point.as_ref().is_some_and(|point| state.points.best.offer(&restore(point)));
     let bound =
         if run.is_proved() { proved_bound(run, state, whole, root.tangent.as_ref()) } else { root.bound };
-    state.aside.bound = state.aside.bound.max(bound);
-    let conclusion = if is_closed(options, state.points.best.value(), state.aside.bound) {
-        Conclusion::OptimalAside
+    state.bound = state.bound.max(bound);
+    let conclusion = if is_closed(options, state.points.best.value(), state.bound) {
+        Conclusion::OptimalAsWhole
     } else if let Some(reason) = root.singularity.filter(|_| has_point) {
         let known = incumbent_of(problem, options.feasibility_tolerance);
         root.point.iter().for_each(|point| _ = known.offer(point));
         let as_written =
             AsWritten { objective: &state.whole.objective, restore: &restore, needs_exact_origin: false };
-        if run
-            .attend(state, problem, || ray::find(problem, as_written, &known, Effort::Brief, options, &stop))
-            .is_some()
-        {
+        let find_ray = || ray::find(problem, as_written, &known, Effort::Brief, options, &stop);
+        if run.attend(state, problem, find_ray).is_some() {
             return Root::Open;
         }
         Conclusion::NumericallyOptimal(reason)
     } else {
         return Root::Open;
     };
-    state.aside.nodes += 1;
+    state.other_nodes += 1;
     Root::Settled(conclusion)
 }
 

@@ -77,8 +77,7 @@ fn with_free_products(problem: &Formulation) -> Option<(Formulation, Vec<(usize,
 
 fn used(problem: &Formulation) -> Vec<bool> {
     let mut is_used = vec![false; problem.variables.len()];
-    let expressions = problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
-    expressions.flat_map(Quadratic::variables).for_each(|j| is_used[j] = true);
+    problem.expressions().flat_map(Quadratic::variables).for_each(|j| is_used[j] = true);
     is_used
 }
 
@@ -87,10 +86,8 @@ fn least(relaxed: &Formulation, variable: usize, sign: f64, stop: &StopSignal) -
     let problem =
         Arc::new(Formulation { objective: Quadratic::new().plus(sign, variable), ..relaxed.clone() });
     let mut node = Node::root(problem.domain());
-    pipeline::factory(&problem, &Options::default())
-        .ok()?
-        .create(0)
-        .bound(&mut node, &mut FixedCutoff::new(f64::INFINITY, stop));
+    let relaxation = pipeline::factory(&problem, &Options::default()).ok()?;
+    relaxation.create(0).bound(&mut node, &mut FixedCutoff::new(f64::INFINITY, stop));
     (node.bound < f64::INFINITY && !stop.has_fired()).then_some(node.bound)
 }
 

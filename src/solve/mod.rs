@@ -28,9 +28,6 @@ mod state;
 mod tree;
 mod verdict;
 
-use std::time::Instant;
-
-use crate::heuristics::Candidate;
 use crate::memory;
 use crate::model::Problem;
 use crate::options::Options;
@@ -38,11 +35,11 @@ use crate::outcome::{Event, Outcome, Progress, SolveError};
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
+pub use events::solve_with_events;
 use observers::Observer;
 pub(crate) use observers::latest::LatestResult;
 use observers::latest::ResultPublisher;
-use observers::new_points::PointReporter;
-use observers::progress::ProgressReporter;
+use observers::reporter::Reporter;
 use opening::Opening;
 pub(crate) use ranks::serve;
 use run::Run;
@@ -72,30 +69,15 @@ pub fn solve_with_progress(
     if options.points == 1 {
         return solve_on(None, problem, options, &LatestResult::default(), &mut watch);
     }
-    solve_with_events(problem, options, |event| {
+    solve_with_events(problem, options, progress_only(watch))
+}
+
+fn progress_only(mut watch: impl FnMut(&Progress)) -> impl FnMut(Event<'_>) {
+    move |event| {
         if let Event::Progress(progress) = event {
             watch(progress);
         }
-    })
-}
-
-/// As [`solve_with_progress`], and also shows `watch` each point that is better than all before it.
-///
-/// # Errors
-/// As [`solve`].
-pub fn solve_with_events(
-    problem: &Problem,
-    options: &Options,
-    mut watch: impl FnMut(Event<'_>),
-) -> Result<Outcome, SolveError> {
-    events::solve(problem, options, &mut watch)
-}
-
-/// The caller's functions.
-struct Watchers<'a> {
-    progress: &'a mut dyn FnMut(&Progress),
-    /// It gets each better point of the minimised problem, or of its stand-in.
-    point: Option<&'a mut dyn FnMut(Candidate)>,
+    }
 }
 
 /// As [`solve_with_progress`], with the ranks behind `link`. `latest` is kept ready to give a result.
@@ -106,7 +88,7 @@ pub(crate) fn solve_on(
     latest: &LatestResult,
     watch: &mut dyn FnMut(&Progress),
 ) -> Result<Outcome, SolveError> {
-    solve_watched(link, problem, options, latest, Watchers { progress: watch, point: None })
+    solve_watched(link, problem, options, latest, Reporter::new(problem, false, &mut progress_only(watch)))
 }
 
 fn solve_watched(
@@ -114,11 +96,10 @@ fn solve_watched(
     problem: &Problem,
     options: &Options,
     latest: &LatestResult,
-    watch: Watchers<'_>,
+    mut reporter: Reporter<'_>,
 ) -> Result<Outcome, SolveError> {
-    let (started, stop) = (Instant::now(), StopSignal::new(options.cancel.clone(), options.time_limit));
+    let (started, stop) = (reporter.started, StopSignal::new(options.cancel.clone(), options.time_limit));
     validate(problem, options, link.is_some())?;
-    latest.set_variable_count(problem.variables.len());
     // Nothing may end the process between the first changes to the two files.
     let open = || opening::open(problem, options, || latest.withhold());
     let Opening { stand_in, resumed, mut files } = match memory::attempt(options.memory_limit, &stop, open) {
@@ -127,14 +108,9 @@ fn solve_watched(
             return Ok(Outcome { elapsed: started.elapsed(), ..observers::latest::empty_outcome(reason) });
         }
     };
-    let sense = problem.sense;
     let mut publisher =
-        ResultPublisher { latest, sense, options, files: files.clone(), has_ranks: link.is_some() };
-    let mut reporter = ProgressReporter::new(watch.progress, sense, started);
-    let mut new_points = watch.point.map(PointReporter::new);
-    let mut observers: Vec<&mut dyn Observer> = vec![&mut publisher];
-    observers.extend(new_points.as_mut().map(|points| points as &mut dyn Observer));
-    observers.push(&mut reporter);
+        ResultPublisher { latest, problem, options, files: files.clone(), has_ranks: link.is_some() };
+    let mut observers: Vec<&mut dyn Observer> = vec![&mut publisher, &mut reporter];
     observers.extend(files.as_mut().map(|files| files as &mut dyn Observer));
 
     let mut run = Run::new(options, stop, link, observers);
@@ -144,7 +120,7 @@ fn solve_watched(
         retries::run(&mut run, &mut state, conclusion)
     })?;
     latest.withhold();
-    let Answer { mut outcome, ray, gain } = verdict::answer(&mut run, state, conclusion, sense);
+    let Answer { mut outcome, ray, gain } = verdict::answer(&mut run, state, conclusion, problem.sense);
     gain.iter().for_each(|gain| log::warn!("{gain}"));
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {

@@ -179,14 +179,11 @@ impl Way {
                 Checkpoint::fresh(frozen_name(reading), None),
             ),
             Self::Recorded(rewriting) => {
-                let (model, mut bytes) = (fingerprint(problem), Vec::new());
-                rewriting.encode(&mut bytes);
+                let model = fingerprint(problem);
                 let run =
                     options.checkpoint.as_ref().map_or(0, |_| RandomState::new().hash_one(SystemTime::now()));
-                (
-                    Header::Recorded { model, run, rewriting: rewriting.clone() },
-                    Checkpoint::fresh(model, Some(bytes)),
-                )
+                let header = Header::Recorded { model, run, rewriting: rewriting.clone() };
+                (header, Checkpoint::fresh(model, Some(rewriting.to_bytes())))
             }
         }
     }

@@ -74,19 +74,6 @@ impl Part {
     pub fn strategy(&self) -> Option<Strategy> {
         self.relaxation.as_ref().map(|relaxation| relaxation.strategy())
     }
-
-    /// Its relaxation, which is made on this thread if it has none yet.
-    pub fn relaxation(
-        &mut self,
-        whole: &Arc<Formulation>,
-        options: &Options,
-    ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
-        if let Some(relaxation) = &self.relaxation {
-            return Ok(Arc::clone(relaxation));
-        }
-        let relaxation = relaxation_of(self.problem(), whole, options)?;
-        Ok(Arc::clone(self.relaxation.insert(relaxation)))
-    }
 }
 
 /// A strategy that the user named must take the `whole` problem. Where it cannot take the `part` that presolve

@@ -22,12 +22,12 @@ use crate::search::Tally;
 use crate::search::checkpoint::Checkpoint;
 use crate::stop::StopReason;
 
-/// Solves the problem of a new `state` on behalf of `outer`, whose stop signal ends it too. It uses no
-/// files and no other ranks, whatever the options name. Its nodes are reported on top of `before`.
+/// Solves the problem of `inner`, a new state, on behalf of `outer`, whose stop signal ends it too. It uses no
+/// files and no other ranks, whatever the options name. Its nodes count for the outer `state`.
 pub(super) fn solve_within(
     outer: &mut Run,
-    before: Tally,
-    mut state: State,
+    state: &mut State,
+    mut inner: State,
     options: &Options,
 ) -> Result<Answer, SolveError> {
     struct Watcher<F>(F);
@@ -38,13 +38,15 @@ pub(super) fn solve_within(
     }
 
     let options = Options { proof: None, checkpoint: None, resume: None, ..options.clone() };
-    let stop = outer.stop.clone();
+    let (stop, before) = (outer.stop.clone(), state.total(None));
     let mut watcher = Watcher(|now: &Tally| {
         outer.report(&Tally { nodes: before.nodes + now.nodes, open_nodes: now.open_nodes, ..before })
     });
     let mut run = Run::new(&options, stop, None, vec![&mut watcher]);
-    let conclusion = guarded(|| solve_exactly(&mut run, &mut state, None))?;
-    Ok(verdict::answer(&mut run, state, conclusion, Sense::Minimize))
+    let conclusion = guarded(|| solve_exactly(&mut run, &mut inner, None))?;
+    let answer = verdict::answer(&mut run, inner, conclusion, Sense::Minimize);
+    state.other_nodes += answer.outcome.nodes;
+    Ok(answer)
 }
 
 /// A panic in `work` ends the solve with its best point and the bound that it had.
@@ -81,7 +83,7 @@ pub(super) fn solve_exactly(
         run.tell(|observer| observer.prepared(state));
     }
     if let Some(ray) = ray::written::find(state, &run.stop) {
-        return Ok(Conclusion::UnboundedAside(Some(ray)));
+        return Ok(Conclusion::UnboundedAsWhole(Some(ray)));
     }
     schedule::search_parts(run, state)
 }
@@ -124,7 +126,7 @@ fn presolve(run: &mut Run, state: &mut State) -> Result<Trail, Conclusion> {
 /// A stop that leaves no parts still leaves the bound of the box.
 fn cut_short(run: &Run, state: &mut State, reason: StopReason) -> Conclusion {
     if !run.is_proved() {
-        state.aside.bound = state.aside.bound.max(box_bound::least(&state.whole));
+        state.bound = state.bound.max(box_bound::least(&state.whole));
     }
     Conclusion::Stopped(reason)
 }
@@ -187,8 +189,8 @@ mod tests {
         let options = Options { proof: Some(folder.path().join("proof")), ..Options::default() };
         let mut outer = Run::new(&options, StopSignal::default(), None, Vec::new());
         let solve = |outer: &mut Run| {
-            let state = State::new(Arc::new(problem.clone()), &options);
-            solve_within(outer, state.total(None), state, &options).unwrap().outcome
+            let state = || State::new(Arc::new(problem.clone()), &options);
+            solve_within(outer, &mut state(), state(), &options).unwrap().outcome
         };
         let alone = crate::solve(&problem.to_problem(), &Options::default()).unwrap();
         assert_eq!(solve(&mut outer).objective, alone.objective);

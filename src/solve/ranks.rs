@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::part::relaxation_of;
 use super::state::State;
 use crate::options::Options;
 use crate::presolve::{Division, Purpose};
@@ -37,8 +38,8 @@ fn task_of(invitation: Invitation, link: &dyn Link, cancel: CancelToken) -> Resu
     let mut state = State::new(Arc::new(problem), &options);
     let replayed = Division::replay(&state.whole, &trail, Purpose::None);
     state.divide(replayed.ok_or("it cannot repeat the presolve of rank 0")?.0);
-    let mut part = state.parts.swap_remove(part);
-    let relaxation = part.relaxation(&state.whole, &options).map_err(|error| error.to_string())?;
+    let part = state.parts.swap_remove(part);
+    let relaxation = relaxation_of(part.problem(), &state.whole, &options).map_err(|it| it.to_string())?;
     Ok(Task { problem: Arc::clone(part.problem()), relaxation, incumbent: part.incumbent, options, stop })
 }
 

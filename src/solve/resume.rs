@@ -14,7 +14,7 @@ use crate::search::{Frontier, GapTolerance, Range};
 
 /// Takes over the checkpoint's count of nodes and its point, and returns the best point if it had one.
 pub(super) fn recall_point(state: &mut State, checkpoint: &Checkpoint) -> Option<Vec<f64>> {
-    state.aside.earlier_nodes = checkpoint.nodes;
+    state.earlier_nodes = checkpoint.nodes;
     let point = checkpoint.point.clone()?;
     if !state.points.best.offer(&point) {
         log::warn!("the checkpoint's point misses the feasibility tolerance");
@@ -39,7 +39,7 @@ pub(super) fn recall_parts(
             };
             let replayed = Division::replay(&state.whole, &trail, run.purpose()).filter(|pair| fits(&pair.0));
             let (division, trail) = replayed.ok_or_else(|| not_resumed(path, Refusal::Damaged))?;
-            state.aside.bound = bound;
+            state.bound = bound;
             (division, trail, parts)
         }
     };

@@ -5,7 +5,7 @@ use super::gap::{allowance, is_closed};
 use super::part::{Obstacle, Part};
 use super::run::Run;
 use super::state::State;
-use super::tree::{self, Ranks};
+use super::tree;
 use super::verdict::Conclusion;
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -41,7 +41,7 @@ fn search_lone_part(run: &mut Run, state: &mut State) -> Result<Conclusion, Solv
         return Ok(Conclusion::Unbounded);
     }
     let options = Options { node_limit: state.nodes_left(run.options), ..run.options.clone() };
-    let ending = tree::search(run, state, 0, options, Ranks::All)?;
+    let ending = tree::search(run, state, 0, options, run.link)?;
     Ok(verdict(state, run.options).unwrap_or_else(|| match ending {
         Ending::Proved => Conclusion::Optimal,
         Ending::Stopped(reason) => Conclusion::Stopped(reason),
@@ -69,10 +69,10 @@ fn search_in_rounds(run: &mut Run, state: &mut State) -> Result<Conclusion, Solv
                 others_closed = false;
                 continue;
             }
-            let (node_limit, ranks) = if root_only { (Some(1), Ranks::OnlyThis) } else { (left, Ranks::All) };
+            let (node_limit, link) = if root_only { (Some(1), None) } else { (left, run.link) };
             let options =
                 Options { node_limit, threads: if small { 1 } else { shares.threads }, ..shares.clone() };
-            match tree::search(run, state, index, options, ranks)? {
+            match tree::search(run, state, index, options, link)? {
                 Ending::Stopped(StopReason::NodeLimit) if root_only => others_closed = false,
                 Ending::Stopped(reason) => {
                     return Ok(verdict(state, run.options).unwrap_or(Conclusion::Stopped(reason)));

@@ -22,19 +22,14 @@ pub(super) struct State {
     pub parts: Vec<Part>,
     /// The edits that lead from the whole to the parts, where a checkpoint or another rank needs them.
     pub trail: Vec<u8>,
-    pub aside: Aside,
-    /// The convex root is known to give no proof, so only a tree is tried.
-    pub is_singular: bool,
-}
-
-/// What was done outside the parts' trees of this run.
-#[derive(Clone, Copy)]
-pub(super) struct Aside {
-    pub nodes: u64,
+    /// A safe bound on the whole, from anything but the parts' trees.
+    pub bound: f64,
+    /// The nodes of this run outside those trees.
+    pub other_nodes: u64,
     /// The nodes of earlier runs, which no limit counts.
     pub earlier_nodes: u64,
-    /// A safe bound on the whole.
-    pub bound: f64,
+    /// The convex root is known to give no proof, so only a tree is tried.
+    pub is_singular: bool,
 }
 
 impl State {
@@ -46,8 +41,8 @@ impl State {
     pub fn of(stand_in: Arc<StandIn>, options: &Options) -> Self {
         let whole = Arc::clone(&stand_in.formulation);
         let points = Points::new(Referee { stand_in, tolerance: options.feasibility_tolerance });
-        let aside = Aside { nodes: 0, earlier_nodes: 0, bound: f64::NEG_INFINITY };
-        Self { whole, points, parts: Vec::new(), trail: Vec::new(), aside, is_singular: false }
+        let (parts, trail, bound) = (Vec::new(), Vec::new(), f64::NEG_INFINITY);
+        Self { whole, points, parts, trail, bound, other_nodes: 0, earlier_nodes: 0, is_singular: false }
     }
 
     pub fn divide(&mut self, Division { components, postsolve }: Division) {
@@ -58,8 +53,8 @@ impl State {
 
     /// Keeps of the parts only their count of nodes and the point that they make.
     pub fn forget_parts(&mut self) {
-        self.aside.nodes += self.parts.drain(..).map(|part| part.nodes).sum::<u64>();
-        self.aside.bound = f64::NEG_INFINITY;
+        self.other_nodes += self.parts.drain(..).map(|part| part.nodes).sum::<u64>();
+        self.bound = f64::NEG_INFINITY;
         self.points.forget_parts();
     }
 
@@ -83,7 +78,7 @@ impl State {
 
     /// The sum over the parts, with `running` in place of the last known state of one of them.
     pub fn total(&self, running: Option<(usize, &Tally)>) -> Tally {
-        let mut nodes = self.aside.earlier_nodes + self.aside.nodes;
+        let mut nodes = self.earlier_nodes + self.other_nodes;
         let (mut open_nodes, mut objective, mut bound) = (0, 0.0, Interval::ZERO);
         for (index, part) in self.parts.iter().enumerate() {
             let now = running.filter(|running| running.0 == index).map(|running| running.1);
@@ -98,14 +93,12 @@ impl State {
             (objective, bound) = (f64::INFINITY, Interval::WHOLE);
         }
         let objective = self.points.best.value().min(objective);
-        Tally { nodes, open_nodes, objective, bound: bound.lo.max(self.aside.bound).min(objective) }
+        Tally { nodes, open_nodes, objective, bound: bound.lo.max(self.bound).min(objective) }
     }
 
     /// What is left of the node limit.
     pub fn nodes_left(&self, options: &Options) -> Option<u64> {
-        options
-            .node_limit
-            .map(|limit| limit.saturating_sub(self.total(None).nodes - self.aside.earlier_nodes))
+        options.node_limit.map(|limit| limit.saturating_sub(self.total(None).nodes - self.earlier_nodes))
     }
 
     /// That of the largest part that needed a search.

@@ -11,40 +11,40 @@ use super::state::State;
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::proof;
-use crate::search::{self, Ending, Frontier, Search, Task, cluster};
+use crate::search::cluster::{self, Link};
+use crate::search::{self, Ending, Frontier, Search, Task};
 use crate::stop::StopReason;
 
 /// A search without a finite bound looks for a ray after this many nodes, then after 16 times as many.
 const FIRST_RAY_NODES: u64 = 64;
 
-/// Who takes part in a search.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ranks {
-    OnlyThis,
-    All,
-}
-
+/// The ranks behind `link` take part.
 pub(super) fn search(
     run: &mut Run,
     state: &mut State,
     index: usize,
     options: Options,
-    ranks: Ranks,
+    link: Option<&dyn Link>,
 ) -> Result<Ending, SolveError> {
     if let Some(reason) = run.stop.reason() {
         return Ok(Ending::Stopped(reason.clone()));
     }
-    if state.parts[index].relaxation.is_none() {
-        let (problem, whole) = (state.parts[index].problem(), Arc::clone(&state.whole));
-        let own = Arc::clone(problem);
-        let options = Options { time_limit: run.stop.remaining(), start: Vec::new(), ..run.options.clone() };
-        match run.attend_until_stop(state, problem, move || relaxation_of(&own, &whole, &options)) {
-            Ok(relaxation) => state.parts[index].relaxation = Some(relaxation?),
-            Err(reason) => return Ok(Ending::Stopped(reason)),
+    let relaxation = match state.parts[index].relaxation.clone() {
+        Some(relaxation) => relaxation,
+        None => {
+            let (problem, whole) = (state.parts[index].problem(), Arc::clone(&state.whole));
+            let own = Arc::clone(problem);
+            let options =
+                Options { time_limit: run.stop.remaining(), start: Vec::new(), ..run.options.clone() };
+            match run.attend_until_stop(state, problem, move || relaxation_of(&own, &whole, &options)) {
+                Ok(relaxation) => relaxation?,
+                Err(reason) => return Ok(Ending::Stopped(reason)),
+            }
         }
-    }
+    };
     let part = &mut state.parts[index];
-    let (relaxation, resumed) = (part.relaxation(&state.whole, run.options)?, part.resumed_tree.take());
+    part.relaxation = Some(Arc::clone(&relaxation));
+    let resumed = part.resumed_tree.take();
     let (problem, incumbent) = (Arc::clone(part.problem()), Arc::clone(&part.incumbent));
     let (may_be_unbounded, is_resumed) = (part.has_unbounded_variable(), resumed.is_some());
     run.prove(&proof::tree_heading(part.component.number(), !is_resumed));
@@ -57,10 +57,7 @@ pub(super) fn search(
             .then(|| state.find_ray(index, &problem, Effort::Thorough, user_options, &stop))
             .flatten()
     };
-    let others = run
-        .link
-        .filter(|_| ranks == Ranks::All)
-        .map(|link| (link, ranks::invitation(state, index, &options, &stop)));
+    let others = link.map(|link| (link, ranks::invitation(state, index, &options, &stop)));
     let task = Task { problem: Arc::clone(&problem), relaxation, incumbent, options, stop: stop.clone() };
     let (mut ray, mut next_look) = (None, FIRST_RAY_NODES);
     let mut observe = |search: &Search| {

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use super::gap::allowance;
-use super::observers::progress::shown;
+use super::observers::reporter::shown;
 use super::points::exact_point::{Gain, most_exact};
 use super::run::Run;
 use super::state::State;
 use crate::heuristics::Candidate;
-use crate::model::Sense;
+use crate::model::{Problem, Sense};
 use crate::outcome::{Outcome, Status};
 use crate::proof::check::Ray;
-use crate::proof::format::{Path, Rewriting};
+use crate::proof::format::Path;
 use crate::reformulation::StandIn;
 use crate::search::{Tally, memory};
 use crate::stop::StopReason;
@@ -19,15 +19,15 @@ use crate::stop::StopReason;
 /// How the work on all parts ended.
 pub(super) enum Conclusion {
     Optimal,
-    /// Optimal, on the evidence of [`Aside`](super::state::Aside) and not of the parts.
-    OptimalAside,
+    /// Optimal, by the bound of the [`State`] itself and not by those of the parts.
+    OptimalAsWhole,
     /// Optimal at this point and with this bound, though one that owes more to the tolerance is better.
     OptimalAt(Candidate, f64),
     NumericallyOptimal(String),
     Infeasible,
     Unbounded,
     /// Unbounded, along a ray that is not one of a part.
-    UnboundedAside(Option<Path>),
+    UnboundedAsWhole(Option<Path>),
     Stopped(StopReason),
     Unproven(String),
 }
@@ -46,10 +46,10 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
     let (mut bound, mut gain) = (total.bound.min(state.points.best.value()), None);
     if let Conclusion::OptimalAt(exact, its_bound) = &conclusion {
         (best, bound) = (Some(exact.clone()), *its_bound);
-    } else if !matches!(conclusion, Conclusion::Unbounded | Conclusion::UnboundedAside(_))
+    } else if !matches!(conclusion, Conclusion::Unbounded | Conclusion::UnboundedAsWhole(_))
         && let Some(found) = best.take()
     {
-        let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAside);
+        let must_close = matches!(conclusion, Conclusion::Optimal | Conclusion::OptimalAsWhole);
         let point = state.points.referee.stand_in.within_bounds(found.point.clone());
         let value = (point != found.point).then(|| state.points.referee.value(&point)).flatten();
         let found = value.map_or(found, |value| Candidate { value, point });
@@ -69,7 +69,9 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
             let cause = "the presolved model's point misses a row of the original by rounding error";
             (Status::Unproven, Some(cause.to_owned()))
         }
-        Conclusion::Optimal | Conclusion::OptimalAside | Conclusion::OptimalAt(..) => (Status::Optimal, None),
+        Conclusion::Optimal | Conclusion::OptimalAsWhole | Conclusion::OptimalAt(..) => {
+            (Status::Optimal, None)
+        }
         Conclusion::NumericallyOptimal(reason) => (Status::NumericallyOptimal, Some(reason)),
         Conclusion::Infeasible => {
             // A start may hold within the tolerance where no point holds exactly.
@@ -81,7 +83,7 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
             ray = found.and_then(|(index, ray)| state.points.path(index, &ray.origin, &ray.direction));
             (Status::Unbounded, None)
         }
-        Conclusion::UnboundedAside(path) => {
+        Conclusion::UnboundedAsWhole(path) => {
             ray = path;
             (Status::Unbounded, None)
         }
@@ -119,12 +121,8 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
 /// Whether a ray of the formulation shows the model unbounded. An error in an auxiliary variable may grow along it.
 fn holds(stand_in: &StandIn, path: Option<&Path>, is_of_part: bool, tolerance: f64) -> bool {
     let (Some(written), Some(path)) = (stand_in.written(), path) else { return !stand_in.has_constructs() };
-    let ray = |rewriting| Ray { path, rewriting, doubt: 0.0 };
-    let is_exact = || {
-        Ray { path, rewriting: &Rewriting::default(), doubt: 0.0 }
-            .check(&stand_in.formulation.to_problem(), 0.0)
-            .is_ok()
-    };
-    ray(stand_in.rewriting()).check(written, tolerance).is_ok()
-        && (!(is_of_part && written.has_constructs()) || is_exact())
+    let passes =
+        |hints, model: &Problem, allowed| Ray { path, hints, doubt: 0.0 }.check(model, allowed).is_ok();
+    passes(&stand_in.rewriting.hints, written, tolerance)
+        && (!(is_of_part && written.has_constructs()) || passes(&[], &stand_in.formulation.to_problem(), 0.0))
 }

@@ -171,7 +171,7 @@ impl Observer for RunFiles {
         let mut files = self.lock();
         if files.saves() {
             let (trail, parts) = (state.trail.clone(), state.parts.iter().map(saved).collect());
-            files.checkpoint.trees = SavedTrees::Parts { bound: state.aside.bound, trail, parts };
+            files.checkpoint.trees = SavedTrees::Parts { bound: state.bound, trail, parts };
             files.checkpoint.nodes = state.total(None).nodes;
             files.mark_proof();
         }

@@ -1,15 +1,15 @@
 //! A result for the case that a solve is too deep in one calculation to stop in time.
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::model::Sense;
+use crate::model::{Problem, Sense};
 use crate::options::Options;
 use crate::outcome::{Outcome, Progress};
 use crate::relax::Engine;
 use crate::solve::observers::Observer;
 use crate::solve::observers::files::RunFiles;
-use crate::solve::observers::progress::shown;
+use crate::solve::observers::reporter::shown;
 use crate::solve::points::Points;
 use crate::solve::state::State;
 use crate::stop::StopReason;
@@ -17,11 +17,7 @@ use crate::strategy::Strategy;
 
 /// Lets another thread end a solve. That thread must then end the process.
 #[derive(Default)]
-pub(crate) struct LatestResult {
-    slot: Mutex<Slot>,
-    /// The number of the user's variables, to which a solve may append its own.
-    variable_count: OnceLock<usize>,
-}
+pub(crate) struct LatestResult(Mutex<Slot>);
 
 #[derive(Default)]
 enum Slot {
@@ -36,6 +32,8 @@ enum Slot {
 /// Where the solve's points and files are.
 struct Sources {
     sense: Sense,
+    /// The number of the user's variables, to which a solve may append its own.
+    variable_count: usize,
     strategy: Strategy,
     points: Points,
     files: Option<RunFiles>,
@@ -43,7 +41,7 @@ struct Sources {
 
 impl LatestResult {
     fn lock(&self) -> MutexGuard<'_, Slot> {
-        self.slot.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The result as of `last`, with the files completed. `None` if the solve will finish by itself.
@@ -57,9 +55,6 @@ impl LatestResult {
         let held = std::mem::replace(&mut *slot, Slot::TakenOver);
         if let Slot::Ready(sources) = &held {
             sources.complete(&mut outcome);
-        }
-        if let Some((point, &count)) = outcome.solution.as_mut().zip(self.variable_count.get()) {
-            point.truncate(count);
         }
         std::mem::forget(held);
         Some(outcome)
@@ -76,11 +71,6 @@ impl LatestResult {
         loop {
             std::thread::park();
         }
-    }
-
-    /// Only the first call counts.
-    pub(in crate::solve) fn set_variable_count(&self, count: usize) {
-        self.variable_count.get_or_init(|| count);
     }
 
     pub(in crate::solve) fn withhold(&self) {
@@ -119,13 +109,14 @@ impl Sources {
         if let Some(files) = &self.files {
             files.close(outcome, None);
         }
+        outcome.solution.iter_mut().for_each(|point| point.truncate(self.variable_count));
     }
 }
 
 /// The observer that keeps a [`LatestResult`] ready.
 pub(in crate::solve) struct ResultPublisher<'a> {
     pub latest: &'a LatestResult,
-    pub sense: Sense,
+    pub problem: &'a Problem,
     pub options: &'a Options,
     pub files: Option<RunFiles>,
     pub has_ranks: bool,
@@ -133,11 +124,11 @@ pub(in crate::solve) struct ResultPublisher<'a> {
 
 impl Observer for ResultPublisher<'_> {
     fn rearranged(&mut self, state: &State) {
-        let (strategy, points) = (state.strategy(self.options), state.points.clone());
         self.latest.set(Slot::Ready(Sources {
-            sense: self.sense,
-            strategy,
-            points,
+            sense: self.problem.sense,
+            variable_count: self.problem.variables.len(),
+            strategy: state.strategy(self.options),
+            points: state.points.clone(),
             files: self.files.clone(),
         }));
     }

@@ -2,8 +2,7 @@
 
 pub(super) mod files;
 pub(super) mod latest;
-pub(super) mod new_points;
-pub(super) mod progress;
+pub(super) mod reporter;
 
 use super::state::State;
 use crate::relax::Engine;

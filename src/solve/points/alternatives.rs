@@ -11,7 +11,7 @@ use crate::model::{Formulation, Problem, Variable};
 use crate::options::Options;
 use crate::outcome::Point;
 use crate::reformulation::StandIn;
-use crate::solve::observers::new_points::for_user;
+use crate::solve::observers::reporter::for_user;
 use crate::solve::points::incumbent_of;
 use crate::stop::StopSignal;
 
@@ -35,9 +35,7 @@ pub(in crate::solve) fn find(
 ) -> Vec<Point> {
     let stand_in = StandIn::of(problem, 0.0);
     let (searched, extended) = (Arc::clone(&stand_in.formulation), |point: &[f64]| stand_in.extended(point));
-    let expressions = searched.rows.iter().map(|row| &row.expression).chain([&searched.objective]);
-    let terms: usize = expressions.map(|form| form.linear.len() + form.products.len()).sum();
-    let tries = (WORK_PER_POINT / (terms + searched.variables.len() + 1)).max(LEAST_TRIES);
+    let tries = (WORK_PER_POINT / (searched.term_count() + searched.variables.len() + 1)).max(LEAST_TRIES);
 
     let mut pool =
         Pool { problem, options, entries: vec![Entry { point: best, is_result: true, is_new: true }] };

@@ -49,7 +49,7 @@ pub(in crate::solve) fn most_exact(
         .and_then(|point| Some(Candidate { value: referee.value(&point)?, point }));
     // A safe bound holds for exact points, so a point below it has gained that much at least.
     let exact_value = nearby.as_ref().map_or(f64::NEG_INFINITY, |nearby| nearby.value);
-    let proved = Some(state.aside.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
+    let proved = Some(state.bound).filter(|bound| bound.is_finite()).unwrap_or(exact_value);
     let worth = exact_value.max(proved) - best.value;
     if worth > allowed {
         let gain = Gain { violation: *violation, worth };

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use num_rational::BigRational;
 
 use super::points::journal::Journal;
-use super::points::referee::{Referee, value_if_feasible};
+use super::points::referee::Referee;
 use crate::heuristics::{Incumbent, Judge};
 use crate::model::{Domain, Formulation, Problem, Quadratic, Rule};
 use crate::presolve::{Component, Postsolve};
@@ -24,7 +24,7 @@ const MOST_MENDED_PARTS: usize = 300;
 /// An incumbent that judges points in `problem` itself.
 pub(super) fn incumbent_of(problem: &Arc<Formulation>, tolerance: f64) -> Incumbent {
     let problem = Arc::clone(problem);
-    Incumbent::new(Box::new(move |point| value_if_feasible(&problem, point, tolerance)))
+    Incumbent::new(Box::new(move |point| problem.value_if_feasible(point, tolerance)))
 }
 
 /// The places of the constructs whose variables lie in this component and in no other.
@@ -110,7 +110,7 @@ impl Points {
                     .filter(|_| stand_in.has_constructs() && components.len() <= MOST_MENDED_PARTS)
                     .map(|written| own_constraints(written, components, component));
                 Box::new(move |point| {
-                    let value = value_if_feasible(&plain, &back.unscaled(point), tolerance)?;
+                    let value = plain.value_if_feasible(&back.unscaled(point), tolerance)?;
                     let Some((written, own)) = stand_in.written().zip(own.as_ref()) else {
                         return Some(value);
                     };
@@ -121,7 +121,7 @@ impl Points {
                     let whole = postsolve.restore(back.placed(point));
                     let mended = stand_in.mended(&whole);
                     let share: Vec<f64> = back.variables.iter().map(|&j| mended[j]).collect();
-                    let of_mended = value_if_feasible(&plain, &share, tolerance).filter(|_| holds(&mended));
+                    let of_mended = plain.value_if_feasible(&share, tolerance).filter(|_| holds(&mended));
                     of_mended.or_else(|| holds(&whole).then_some(value))
                 })
             };

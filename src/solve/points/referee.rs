@@ -3,17 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::{Formulation, Problem};
+use crate::model::Problem;
 use crate::presolve::Postsolve;
 use crate::reformulation::StandIn;
-
-pub(in crate::solve) fn value_if_feasible(
-    problem: &Formulation,
-    point: &[f64],
-    tolerance: f64,
-) -> Option<f64> {
-    (problem.worst_violation(point) <= tolerance).then(|| problem.objective.value(point))
-}
 
 #[derive(Clone)]
 pub(in crate::solve) struct Referee {

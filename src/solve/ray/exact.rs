@@ -55,11 +55,9 @@ impl<'a> Origin<'a> {
         };
         let point: Vec<f64> = (0..point.len()).map(tidy).collect();
         let holds = |point: &Vec<BigRational>| {
+            let row_holds = |row: &Row| lies_within(row.lower, &value_of(&row.expression, point), row.upper);
             (0..point.len()).all(|j| lies_within(domain.lower[j], &point[j], domain.upper[j]))
-                && problem
-                    .rows
-                    .iter()
-                    .all(|row| lies_within(row.lower, &value_of(&row.expression, point), row.upper))
+                && problem.rows.iter().all(row_holds)
         };
         let given: Vec<_> = point.iter().copied().map(exact).collect();
         let is_inside = |j: usize| {
@@ -109,16 +107,10 @@ impl<'a> Origin<'a> {
         let zero = BigRational::zero();
         let row_holds = |row: &Row| {
             let is_free = row.lower == f64::NEG_INFINITY && row.upper == f64::INFINITY;
-            is_free
-                || self
-                    .heading(&row.expression, step)
-                    .is_some_and(|heading| is_open(row.lower, heading, row.upper))
+            is_free || self.heading(&row.expression, step).is_some_and(|it| is_open(row.lower, it, row.upper))
         };
-        self.problem
-            .variables
-            .iter()
-            .zip(step)
-            .all(|(variable, entry)| is_open(variable.lower, entry.cmp(&zero), variable.upper))
+        let mut entries = self.problem.variables.iter().zip(step);
+        entries.all(|(variable, entry)| is_open(variable.lower, entry.cmp(&zero), variable.upper))
             && self.heading(&self.problem.objective, step) == Some(Ordering::Less)
             && self.problem.rows.iter().all(row_holds)
     }

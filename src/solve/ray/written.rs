@@ -4,7 +4,7 @@ use num_rational::BigRational;
 
 use crate::model::Problem;
 use crate::proof::check::Ray;
-use crate::proof::format::{Path, Rewriting};
+use crate::proof::format::Path;
 use crate::solve::state::State;
 use crate::stop::StopSignal;
 
@@ -32,8 +32,7 @@ pub(in crate::solve) fn find(state: &State, stop: &StopSignal) -> Option<Path> {
         best.iter().copied().enumerate().filter(|it| it.1.abs() > FAR).filter(is_open).collect();
     let signs = far.iter().map(|&(j, value)| (j, value.signum())).collect();
     let axes = (0..count).flat_map(|j| [(j, -1.0), (j, 1.0)]).filter(is_open).map(|axis| vec![axis]);
-    let expressions = whole.rows.iter().map(|row| &row.expression).chain([&whole.objective]);
-    let size = whole.variables.len() + expressions.map(|it| it.term_count()).sum::<usize>();
+    let size = whole.variables.len() + whole.term_count();
     let directions =
         [signs, far].into_iter().chain(axes).take(2 + MOST_WORK / size).take_while(|_| !stop.has_fired());
     let rays = directions.flat_map(|steps| [&best, &near_zero].map(|origin| (origin, steps.clone())));
@@ -57,6 +56,6 @@ fn verified(written: &Problem, origin: &[f64], steps: &[(usize, f64)]) -> Option
         |&start: &f64| Some([BigRational::from_float(start)?, Default::default(), Default::default()]);
     let mut path: Path = origin.iter().map(course).collect::<Option<_>>()?;
     steps.iter().try_for_each(|&(j, step)| BigRational::from_float(step).map(|step| path[j][1] = step))?;
-    Ray { path: &path, rewriting: &Rewriting::default(), doubt: DOUBT }.check(written, 0.0).ok()?;
+    Ray { path: &path, hints: &[], doubt: DOUBT }.check(written, 0.0).ok()?;
     Some(path)
 }

@@ -25,18 +25,12 @@ pub(super) fn search(run: &mut Run, state: &mut State) -> Result<Option<Conclusi
         return Ok(None);
     }
     log::info!("The point owes more than the gap to the tolerance. Looking for a more exact one");
-    let first = state.total(None);
-    let options = Options {
-        feasibility_tolerance: 0.5 * EXACT,
-        node_limit: Some(
-            state.nodes_left(run.options).unwrap_or(u64::MAX).min(LEAST_NODES.max(2 * first.nodes)),
-        ),
-        start: Vec::new(),
-        ..run.options.clone()
-    };
+    let nodes = LEAST_NODES.max(2 * state.total(None).nodes);
+    let node_limit = Some(nodes.min(state.nodes_left(run.options).unwrap_or(nodes)));
+    let options =
+        Options { feasibility_tolerance: 0.5 * EXACT, node_limit, start: Vec::new(), ..run.options.clone() };
     let inner = State::of(Arc::clone(&state.points.referee.stand_in), &options);
-    let second = solve_within(run, first, inner, &options)?.outcome;
-    state.aside.nodes += second.nodes;
+    let second = solve_within(run, state, inner, &options)?.outcome;
     let best = second.objective.zip(second.solution).map(|(value, point)| Candidate { value, point });
     let proved = best.zip(second.bound).filter(|_| second.status == Status::Optimal);
     Ok(proved.map(|(best, bound)| Conclusion::OptimalAt(best, bound)))

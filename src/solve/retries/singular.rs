@@ -18,10 +18,8 @@ const MOST_WORK: usize = 200;
 /// Only the tree's bound is taken: its points may lie far out along a direction that rounding has bent.
 pub(super) fn bound_by_tree(run: &mut Run, state: &mut State) -> Result<Option<Conclusion>, SolveError> {
     let whole = &state.whole;
-    let size = whole.rows.iter().map(|row| &row.expression).chain([&whole.objective]);
-    let size: usize = size.map(|form| form.products.len() + form.linear.len()).sum();
     let has_bounds = whole.variables.iter().any(|x| x.lower.is_finite() || x.upper.is_finite());
-    let nodes = if has_bounds { MOST_NODES.min(MOST_WORK / size.max(1)) as u64 } else { 0 };
+    let nodes = if has_bounds { MOST_NODES.min(MOST_WORK / whole.term_count().max(1)) as u64 } else { 0 };
     let nodes = nodes.min(state.nodes_left(run.options).unwrap_or(nodes));
     // The proof would not hold the inner tree.
     let Some(best) = state.points.best.best().filter(|_| nodes > 0 && !run.is_proved()) else {
@@ -30,8 +28,7 @@ pub(super) fn bound_by_tree(run: &mut Run, state: &mut State) -> Result<Option<C
     let start = best.point.into_iter().enumerate().collect();
     let options = Options { node_limit: Some(nodes), threads: 1, start, ..run.options.clone() };
     let inner = State { is_singular: true, ..State::new(Arc::clone(whole), &options) };
-    let outcome = solve_within(run, state.total(None), inner, &options)?.outcome;
-    state.aside.nodes += outcome.nodes;
-    state.aside.bound = state.aside.bound.max(outcome.bound.unwrap_or(f64::NEG_INFINITY));
-    Ok(is_closed(run.options, best.value, state.aside.bound).then_some(Conclusion::OptimalAside))
+    let outcome = solve_within(run, state, inner, &options)?.outcome;
+    state.bound = state.bound.max(outcome.bound.unwrap_or(f64::NEG_INFINITY));
+    Ok(is_closed(run.options, best.value, state.bound).then_some(Conclusion::OptimalAsWhole))
 }

@@ -66,11 +66,9 @@ fn keep_sign(variable: &mut Variable, given: &Variable) {
 /// As [`widened`], but equalities and signs stay, on which presolve and the bounds of products rely.
 fn eased(problem: &Problem, margin: f64) -> Problem {
     let mut eased = widened(problem, margin);
-    eased
-        .variables
-        .iter_mut()
-        .zip(&problem.variables)
-        .for_each(|(variable, given)| keep_sign(variable, given));
+    for (variable, given) in eased.variables.iter_mut().zip(&problem.variables) {
+        keep_sign(variable, given);
+    }
     for (row, given) in eased.rows.iter_mut().zip(&problem.rows).filter(|(_, row)| row.lower == row.upper) {
         row.clone_from(given);
     }
@@ -102,21 +100,21 @@ pub(in crate::solve) fn search(run: &mut Run, state: &mut State) -> Result<Concl
     // Its domain still counts.
     rows_only.constructs.objective = rows_only.constructs.objective.map(|objective| objective * 0.0);
     if state.points.best.best().is_none()
-        && solve_aside(run, state, rows_only.clone(), tolerance)?.outcome.status == Status::Infeasible
+        && solve_widened(run, state, rows_only.clone(), tolerance)?.outcome.status == Status::Infeasible
     {
         return Ok(Conclusion::Infeasible);
     }
     for (give_way, share) in STEPS {
         let inner_tolerance = 0.5 * tolerance * (1.0 - share);
         let wide = give_way(&written, share * tolerance);
-        let Answer { outcome, ray, .. } = solve_aside(run, state, wide, inner_tolerance)?;
+        let Answer { outcome, ray, .. } = solve_widened(run, state, wide, inner_tolerance)?;
         let has_point =
             outcome.solution.is_some_and(|point| state.points.best.offer(&referee.stand_in.extended(&point)));
         match (outcome.status, stop_of(outcome.status)) {
             (Status::Optimal | Status::NumericallyOptimal, _) if has_point => break,
             // Along the ray, a construct could magnify what the widening has given.
             (Status::Unbounded, _) => {
-                return Ok(Conclusion::UnboundedAside(ray.filter(|_| !written.has_constructs())));
+                return Ok(Conclusion::UnboundedAsWhole(ray.filter(|_| !written.has_constructs())));
             }
             (_, Some(reason)) => return Ok(Conclusion::Stopped(reason)),
             (Status::Unproven, _) if has_point => {
@@ -127,7 +125,7 @@ pub(in crate::solve) fn search(run: &mut Run, state: &mut State) -> Result<Concl
     }
     let Some(best) = state.points.best.best() else {
         // The first look may have taken a point that misses by up to twice the tolerance.
-        let status = solve_aside(run, state, rows_only, 1e-4 * tolerance)?.outcome.status;
+        let status = solve_widened(run, state, rows_only, 1e-4 * tolerance)?.outcome.status;
         let reason = "no point is exactly feasible, and one within the tolerance was neither found nor \
                       ruled out; a smaller or a larger feasibility tolerance will decide";
         return Ok(match stop_of(status) {
@@ -140,12 +138,12 @@ pub(in crate::solve) fn search(run: &mut Run, state: &mut State) -> Result<Concl
     log::warn!(
         "no point satisfies the model exactly; this one misses by {violation:.1e}, within the tolerance"
     );
-    state.aside.bound = best.value;
-    Ok(Conclusion::OptimalAside)
+    state.bound = best.value;
+    Ok(Conclusion::OptimalAsWhole)
 }
 
 /// Solves another minimised problem under what is left of the limits.
-fn solve_aside(
+fn solve_widened(
     run: &mut Run,
     state: &mut State,
     problem: Problem,
@@ -159,7 +157,5 @@ fn solve_aside(
         ..run.options.clone()
     };
     let inner = State::of(Arc::new(StandIn::of(&problem, tolerance)), &options);
-    let answer = solve_within(run, state.total(None), inner, &options)?;
-    state.aside.nodes += answer.outcome.nodes;
-    Ok(answer)
+    solve_within(run, state, inner, &options)
 }
