@@ -40,7 +40,7 @@ pub(super) fn run(editor: &mut Editor) {
             );
         }
         let Some(terms) = terms.filter(|_| !removed.is_empty()) else { break };
-        editor.apply(Edit::Press(removed.iter().map(|(_, _, definition)| definition.variable).collect()));
+        editor.apply(Edit::BindSole(removed.iter().map(|(_, _, definition)| definition.variable).collect()));
         let reason = editor.reason(|problem| {
             removed.iter().map(|&(index, ratio, _)| Term::of_row(problem, ratio, index)).collect()
         });

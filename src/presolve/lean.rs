@@ -38,6 +38,6 @@ pub(super) fn run(editor: &mut Editor) -> bool {
         }
     }
     let has_changed = !pairs.is_empty();
-    editor.apply(Edit::Lean(pairs));
+    editor.apply(Edit::BindShared(pairs));
     has_changed
 }

@@ -63,7 +63,7 @@ impl Stage {
                 let mut indices = 0..;
                 problem.rows.retain(|_| indices.next().is_some_and(|row| rows.binary_search(&row).is_err()));
             }
-            Edit::Press(variables) => {
+            Edit::BindSole(variables) => {
                 let locks = Locks::of(problem);
                 for variable in variables {
                     let index = locks.sole_row(variable)?;
@@ -110,7 +110,7 @@ impl Stage {
                 }
                 problem.objective = graph.objective();
             }
-            Edit::Lean(pairs) => {
+            Edit::BindShared(pairs) => {
                 for (variable, row) in pairs {
                     let (side, _) = Locks::reachable_side(problem, domain, variable, row)?;
                     (problem.rows[row].lower, problem.rows[row].upper) = (side, side);

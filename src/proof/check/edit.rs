@@ -23,7 +23,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         Edit::Restart | Edit::Split(_) | Edit::Define(_) => {}
         Edit::Cases(cases) => effect.cutoff = cases::apply(model, *cases, is_empty)?,
         Edit::Eliminate(variables) => eliminate::apply(model, &variables)?,
-        Edit::Lean(pairs) => lean(model, &pairs)?,
+        Edit::BindShared(pairs) => bind_shared(model, &pairs)?,
         Edit::Introduce(sum) => introduce(&mut model.problem, &mut model.root, sum),
         Edit::Order(orderings) => symmetry::order(model, &orderings)?,
         Edit::Mirror(variables) => symmetry::mirror(model, &variables)?,
@@ -37,7 +37,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
             let mut is_kept = (0..).map(|row| rows.binary_search(&row).is_err());
             model.problem.rows.retain(|_| is_kept.next() == Some(true));
         }
-        Edit::Press(variables) => press(model, &variables)?,
+        Edit::BindSole(variables) => bind_sole(model, &variables)?,
         Edit::Row(new) => replace_row(model, &mut effect, *new)?,
         Edit::Objective(new, terms) => {
             derive(model, &mut effect, |work| {
@@ -99,7 +99,7 @@ fn arrives(model: &Model, j: usize, rises: bool, row: &Row, side: f64) -> bool {
 }
 
 /// The variable moves the way that lowers the objective, and meets the row's side no later than its bound.
-fn press(model: &mut Model, variables: &[usize]) -> Checked {
+fn bind_sole(model: &mut Model, variables: &[usize]) -> Checked {
     let (holds, mut is_factor) = (Holds::of(&model.problem), vec![false; model.root.len()]);
     for &(i, j, _) in &model.problem.objective.products {
         (is_factor[i], is_factor[j]) = (true, true);
@@ -130,7 +130,7 @@ fn reachable_side(model: &Model, j: usize, row: &Row) -> Option<(f64, bool)> {
 }
 
 /// Each variable moves until its row is tight. Only that row objects, so none of the others' rows holds it.
-fn lean(model: &mut Model, pairs: &[(usize, usize)]) -> Checked {
+fn bind_shared(model: &mut Model, pairs: &[(usize, usize)]) -> Checked {
     let mut moves = Vec::new();
     for &(j, row) in pairs {
         let (side, rises) = reachable_side(model, j, &model.problem.rows[row])

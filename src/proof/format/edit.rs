@@ -15,8 +15,8 @@ pub(crate) enum Edit {
     Fix(Vec<(usize, bool)>),
     /// These rows go, in rising order. The others close ranks.
     Drop(Vec<usize>),
-    /// The objective presses each variable against a side of its only row, which becomes an equality.
-    Press(Vec<usize>),
+    /// The objective moves each variable until its only row binds, so the row becomes an equality.
+    BindSole(Vec<usize>),
     Row(Box<NewRow>),
     /// A new objective. The old one exceeds it by at least the terms' sum.
     Objective(Quadratic, Terms),
@@ -36,8 +36,8 @@ pub(crate) enum Edit {
     Mirror(Vec<usize>),
     /// These binaries leave the objective in turn, each for the best that it can add.
     Eliminate(Vec<usize>),
-    /// Only its row keeps each variable from moving on, so the row becomes an equality.
-    Lean(Vec<(usize, usize)>),
+    /// Of the rows that share each variable, only this one keeps it from moving on, so it becomes an equality.
+    BindShared(Vec<(usize, usize)>),
     /// A new free variable, with a new row that makes it this sum. Its constant is zero.
     Introduce(Quadratic),
     /// The problem falls into parts with these variables, each list in rising order.

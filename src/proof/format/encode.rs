@@ -183,13 +183,8 @@ impl Encode for Cliques {
 
 impl Encode for Claim {
     fn encode(&self, out: &mut Vec<u8>) {
-        let finding: u8 = match self.finding {
-            Finding::Bounded => 0,
-            Finding::Optimal => 1,
-            Finding::Infeasible => 2,
-            Finding::Unbounded => 3 + u8::from(self.ray.is_some()),
-        };
-        put!(out, finding, self.gap, self.abs_gap, self.feasibility_tolerance, self.bound, self.point);
+        let status = self.finding as u8 + u8::from(self.finding == Finding::Unbounded && self.ray.is_some());
+        put!(out, status, self.gap, self.abs_gap, self.feasibility_tolerance, self.bound, self.point);
         self.ray.iter().for_each(|ray| ray.encode(out));
     }
 }

@@ -124,7 +124,7 @@ enums! {
         2 => Widen(limits: [limit]),
         3 => Fix(moves as flagged_codes: [flagged_variable]),
         4 => Drop(rows: [rising row]),
-        5 => Press(variables: [variable]),
+        5 => BindSole(variables: [variable]),
         6 => Row(row: (boxed new_row)),
         7 => Objective(objective: quadratic, terms: terms),
         8 => Exchange(groups: [(variable, [rising variable])]),
@@ -135,7 +135,7 @@ enums! {
         13 => Order(orderings: [ordering]),
         14 => Mirror(variables: [variable]),
         15 => Eliminate(variables: [variable]),
-        16 => Lean(pairs: [(variable, row)]),
+        16 => BindShared(pairs: [(variable, row)]),
         17 => Introduce(sum: row_expression),
     }
     owner = Owner, "owner" {

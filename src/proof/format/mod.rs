@@ -208,10 +208,10 @@ pub(crate) struct Cliques {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Finding {
     /// No more than the bound and the point: the run stopped early.
-    Bounded,
-    Optimal,
-    Infeasible,
-    Unbounded,
+    Bounded = 0,
+    Optimal = 1,
+    Infeasible = 2,
+    Unbounded = 3,
 }
 
 /// What the run reported, in the model's own sense.

@@ -115,15 +115,15 @@ fn a_binary_is_eliminated_only_if_its_partners_decide_it() {
 #[test]
 fn a_row_becomes_an_equality_only_for_a_variable_that_nothing_else_holds_back() {
     let above = |c: f64| with_row(square(x()), sum([(0, -1.0), (1, c)]), 0.0);
-    let lean = [Edit::Lean(vec![(0, 0)])];
-    assert!(allows(&above(1.0), &lean) && allows(&with_row(above(1.0), x(), 0.5), &lean));
-    assert!(!allows(&above(1.5), &lean), "its bound comes first");
-    assert!(!allows(&with_integer_x(above(1.0)), &lean));
-    assert!(!allows(&with_row(above(1.0), times(1.0, 0, 1), 0.5), &lean));
-    assert!(!allows(&Problem { objective: x().scaled(-1.0), ..above(1.0) }, &lean));
+    let bind = [Edit::BindShared(vec![(0, 0)])];
+    assert!(allows(&above(1.0), &bind) && allows(&with_row(above(1.0), x(), 0.5), &bind));
+    assert!(!allows(&above(1.5), &bind), "its bound comes first");
+    assert!(!allows(&with_integer_x(above(1.0)), &bind));
+    assert!(!allows(&with_row(above(1.0), times(1.0, 0, 1), 0.5), &bind));
+    assert!(!allows(&Problem { objective: x().scaled(-1.0), ..above(1.0) }, &bind));
     let both =
         with_row(Problem { objective: Quadratic::new(), ..above(0.5) }, sum([(0, 0.5), (1, -1.0)]), 0.0);
-    assert!(allows(&both, &lean) && !allows(&both, &[Edit::Lean(vec![(0, 0), (1, 1)])]));
+    assert!(allows(&both, &bind) && !allows(&both, &[Edit::BindShared(vec![(0, 0), (1, 1)])]));
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn a_delay_in_perspective_form_is_found_to_be_a_cone() {
     problem.set_objective(Sense::Minimize, cost);
     let (_, items) = assert_verifies(&problem, &by(Strategy::Auto));
     let is_polar = |term: &(f64, Term)| matches!(term.1, Term::Polar(_));
-    assert!(items.iter().any(|item| matches!(item, Item::Edit(Edit::Lean(_)))));
+    assert!(items.iter().any(|item| matches!(item, Item::Edit(Edit::BindShared(_)))));
     assert!(
         items.iter().any(|item| matches!(item, Item::Step(Step::Terms(terms)) if terms.iter().any(is_polar)))
     );

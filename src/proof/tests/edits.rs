@@ -60,17 +60,17 @@ fn a_variable_is_fixed_only_where_nothing_objects() {
 #[test]
 fn a_variable_is_pressed_only_against_a_row_that_it_reaches() {
     let above = |c: f64| with_row(square(x()), times(c, 1, 1).plus(-1.0, 0), 0.0);
-    let press = [Edit::Press(vec![0])];
-    assert!(allows(&above(-1.0), &press));
-    assert!(!allows(&above(-1.5), &press), "its bound comes first");
-    assert!(!allows(&with_integer_x(above(1.0)), &press));
-    assert!(!allows(&with_row(above(1.0), x(), 0.5), &press), "a second row holds it");
-    assert!(!allows(&Problem { objective: x().scaled(-1.0), ..above(1.0) }, &press));
-    assert!(!allows(&Problem { objective: x().plus_product(1.0, 0, 1), ..above(1.0) }, &press));
+    let bind = [Edit::BindSole(vec![0])];
+    assert!(allows(&above(-1.0), &bind));
+    assert!(!allows(&above(-1.5), &bind), "its bound comes first");
+    assert!(!allows(&with_integer_x(above(1.0)), &bind));
+    assert!(!allows(&with_row(above(1.0), x(), 0.5), &bind), "a second row holds it");
+    assert!(!allows(&Problem { objective: x().scaled(-1.0), ..above(1.0) }, &bind));
+    assert!(!allows(&Problem { objective: x().plus_product(1.0, 0, 1), ..above(1.0) }, &bind));
 
     // Only an equality can be taken with either sign.
     let reversed = Edit::Narrow(by_row(1.0, 0.0), vec![x_at_most(0.5)]);
-    assert!(allows(&above(0.5), &[press[0].clone(), reversed.clone()]));
+    assert!(allows(&above(0.5), &[bind[0].clone(), reversed.clone()]));
     assert!(!allows(&above(0.5), &[reversed]));
 }
 
@@ -157,7 +157,7 @@ fn draw_edit(random: &mut ChaCha8Rng, problem: &Problem, kind: usize) -> Edit {
     match kind {
         0 => Edit::Narrow(first, vec![limit]),
         1 => Edit::Fix(vec![(j, random.random())]),
-        2 => Edit::Press(vec![j]),
+        2 => Edit::BindSole(vec![j]),
         3 => {
             let sides = [(small(random, 20) - 10.0, first), (small(random, 20) + 10.0, second)];
             Edit::Row(Box::new(NewRow {

@@ -6,7 +6,7 @@ use crate::analysis::fault::{Fault, PLANTED};
 #[test]
 fn a_fault_in_the_locks_or_the_symmetry_test_gives_a_rejected_proof() {
     let cases = [
-        // Alone in the first row, x would be pressed up against it. The last row holds it down.
+        // Alone in the first row, x would rise until it binds. The last row holds it down.
         (
             Fault::Locks,
             "min\n - x + [ -2 y * z ] / 2\nst\n x + [ y * z ] <= 9\n x + y + z <= 3\nbounds\n x free\n y <= 2\n z <= 2\nend",
