@@ -5,6 +5,8 @@ use std::io::Write;
 
 use log::{Level, LevelFilter};
 
+use crate::{Outcome, Status};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Exit {
     Success = 0,
@@ -39,6 +41,13 @@ impl Failure {
         let _ = writeln!(std::io::stderr(), "error: {}", self.message);
         self.exit
     }
+}
+
+/// Reports each output of a solve that failed, and gives the exit code.
+pub(super) fn exit_after(outcome: &Outcome, unwritten: Vec<String>, printed: Result<(), Failure>) -> Exit {
+    let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
+    let failures = outcome.write_errors.iter().chain(&unwritten).map(Failure::failed).chain(printed.err());
+    failures.fold(unharmed, |_, failure| failure.report())
 }
 
 /// Sends the log to standard error. `quiet` keeps the warnings, and `RUST_LOG` overrides both.

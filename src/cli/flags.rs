@@ -80,6 +80,6 @@ impl TypedValueParser for SettingParser {
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
         let Form::Choice(_, choices) = self.0.form() else { return None };
-        Some(Box::new(choices.into_iter()))
+        Some(Box::new(choices().into_iter()))
     }
 }

@@ -12,7 +12,7 @@ use crate::output::{self, RunFile};
 use crate::report::history::History;
 use crate::report::outputs::Outputs;
 use crate::report::result;
-use crate::{Options, Outcome, Problem, Status};
+use crate::{Options, Outcome, Problem};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -81,14 +81,9 @@ impl Job for Arguments {
         let unread = Problem::new();
         let known = problem.unwrap_or(&unread);
         let unwritten = self.outputs.write(known, outcome, history);
-        let failures = outcome.write_errors.iter().chain(&unwritten).map(Failure::failed);
         // Last, because a reader of the pipe may never come, or may end this process once it has the result.
-        let printed = if self.json {
-            console::print(result::as_json(problem, outcome))
-        } else {
-            console::print(result::as_text(known, outcome))
-        };
-        let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
-        failures.chain(printed.err()).fold(unharmed, |_, failure| failure.report())
+        let text =
+            if self.json { result::as_json(problem, outcome) } else { result::as_text(known, outcome) };
+        console::exit_after(outcome, unwritten, console::print(text))
     }
 }

@@ -59,7 +59,8 @@ impl Problem {
     /// # Errors
     /// With the line and cause.
     pub fn parse(contents: impl Into<Vec<u8>>) -> Result<Self, ReadError> {
-        parse_problem(contents.into(), &StopSignal::default())
+        let (path, stop) = (Path::new(""), StopSignal::default());
+        reporting(path, |warnings| Ok(parse(contents.into(), path, None, &stop, warnings)?.problem))
     }
 
     /// Writes an `.lp`, `.mps` or `.qplib` file, as the extension says, packed if `.gz`, `.bz2` or `.xz`
@@ -111,12 +112,6 @@ pub(crate) fn read_problem(path: &Path, stop: &StopSignal) -> Result<Problem, Re
     read_ampl_stub(path, None, stop).map(|stub| stub.problem)
 }
 
-/// As [`Problem::parse`], until `stop` fires.
-pub(crate) fn parse_problem(contents: Vec<u8>, stop: &StopSignal) -> Result<Problem, ReadError> {
-    let path = Path::new("");
-    reporting(path, |warnings| Ok(parse(contents, path, None, stop, warnings)?.problem))
-}
-
 /// As [`read_problem`], with the starting point and options that a `.nl` file holds.
 ///
 /// `objective` chooses among the objectives of a `.nl` file as AMPL's `objno` does: from 1, and 0 for none.
@@ -148,7 +143,7 @@ fn parse(
         Format::Qplib => qplib::read(&text, limits, warnings)?,
         Format::BoxQp => boxqp::read(&text, limits)?,
     };
-    Ok(Stub { problem, ..Stub::default() })
+    Ok(Stub { frame: nl::sol::Frame::of(&problem), problem, start: Vec::new() })
 }
 
 fn choose_format(text: &str, path: &Path, warnings: &mut Warnings) -> Parsed<Format> {

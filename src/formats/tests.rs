@@ -18,6 +18,11 @@ fn nl_file(objectives: usize, segments: &str) -> Vec<u8> {
     format!("{header}|{segments}|b|3|3|").replace('|', "\n").into()
 }
 
+fn parse_problem(contents: Vec<u8>, stop: &StopSignal) -> Result<Problem, ReadError> {
+    let path = Path::new("");
+    reporting(path, |warnings| Ok(parse(contents, path, None, stop, warnings)?.problem))
+}
+
 fn stub(bytes: Vec<u8>, objective: Option<usize>) -> Parsed<Stub> {
     parse(bytes, Path::new(""), objective, &StopSignal::default(), &mut Warnings::default())
 }
@@ -96,10 +101,7 @@ fn the_header_alone_frames_an_answer() {
         let path = folder.path().join(name);
         file::create(&path, |out| out.write_all(&nl_file(2, "O0 0|v0|O1 1|v1"))).unwrap();
         let frame = nl::sol::Frame::read(&path, Some(2)).unwrap();
-        assert_eq!(
-            frame,
-            nl::sol::Frame::of(&read_ampl_stub(&path, Some(2), &StopSignal::default()).unwrap())
-        );
+        assert_eq!(frame, read_ampl_stub(&path, Some(2), &StopSignal::default()).unwrap().frame);
         let answer = folder.path().join("m.sol");
         nl::sol::write(&answer, &frame, "stopped", &[], None, 472).unwrap();
         assert!(std::fs::read_to_string(answer).unwrap().ends_with("0\n0\n2\n0\nobjno 1 472\n"));

@@ -1,8 +1,6 @@
 //! The kinds of value that options take: their ranges, and their form as text.
 
 use std::ffi::OsStr;
-use std::fmt::Display;
-use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
@@ -14,36 +12,78 @@ use crate::output::Role;
 use crate::strategy::Strategy;
 
 /// What a caller needs to know to pass a value. Each text stands for the value in the command's help.
+#[derive(Clone, Copy)]
 pub(crate) enum Form {
     Whole,
     Real(&'static str),
     Switch,
-    Choice(&'static str, Vec<PossibleValue>),
+    Choice(&'static str, fn() -> Vec<PossibleValue>),
     File(Role),
 }
 
-pub(super) trait Kind {
-    type Value;
-
-    fn form(&self) -> Form;
-
-    fn parse(&self, text: &OsStr) -> Result<Self::Value, String>;
-
-    /// A text that parses to the very same value, or `None` for an option that is not set.
-    fn show(&self, value: &Self::Value) -> Option<String>;
-
+/// It serves a field of the type `T` or `Option<T>`.
+pub(super) struct Kind<T> {
+    pub form: Form,
+    pub parse: fn(&OsStr) -> Result<T, String>,
+    /// A text that parses to the very same value.
+    pub show: fn(&T) -> String,
     /// Refuses a value that no solve can run with, however it was set.
-    fn check(&self, _value: &Self::Value) -> Result<(), String> {
-        Ok(())
+    pub check: fn(&T) -> Result<(), String>,
+    pub path: fn(&T) -> Option<&Path>,
+}
+
+impl<T> Kind<T> {
+    const fn new(form: Form, parse: fn(&OsStr) -> Result<T, String>, show: fn(&T) -> String) -> Self {
+        Self { form, parse, show, check: |_| Ok(()), path: |_| None }
     }
 
-    fn describe_default(&self, value: &Self::Value) -> Option<String> {
-        self.show(value)
+    /// The value of such a field, if it is set.
+    pub fn value<'a>(&self, field: impl Into<Option<&'a T>>) -> Option<&'a T> {
+        field.into()
     }
+}
 
-    fn path<'a>(&self, _value: &'a Self::Value) -> Option<&'a Path> {
-        None
+const MEGABYTE: f64 = (1 << 20) as f64;
+const MOST_THREADS: usize = 4096;
+
+pub(super) const SECONDS: Kind<Duration> =
+    Kind::new(Form::Real("SECONDS"), seconds, |time| time.as_secs_f64().to_string());
+/// Held in bytes.
+pub(super) const MEGABYTES: Kind<usize> =
+    Kind::new(Form::Real("MB"), megabytes, |&bytes| (bytes as f64 / MEGABYTE).to_string());
+pub(super) const WHOLE: Kind<u64> = Kind::new(Form::Whole, whole, u64::to_string);
+pub(super) const COUNT: Kind<usize> = Kind::new(Form::Whole, whole, usize::to_string);
+pub(super) const POSITIVE_COUNT: Kind<usize> = Kind { parse: positive_count, ..COUNT };
+pub(super) const THREADS: Kind<usize> = Kind { check: thread_count, ..COUNT };
+/// A switch that turns off a field that is true by default.
+pub(super) const TURNS_OFF: Kind<bool> =
+    Kind::new(Form::Switch, |text| Ok(!switch(text)?), |is_on| u8::from(!is_on).to_string());
+pub(super) const STRATEGY: Kind<Strategy> = Kind::new(
+    Form::Choice("NAME", || Strategy::all().map(|strategy| strategy.name().into()).collect()),
+    |text| text.to_string_lossy().parse().map_err(|error| format!("{error}")),
+    Strategy::to_string,
+);
+
+const REAL: Kind<f64> = Kind::new(
+    Form::Real("T"),
+    |text| real(text).ok_or_else(|| "expected a number".to_owned()),
+    |value| format!("{value:e}"),
+);
+pub(super) const GAP: Kind<f64> = Kind { check: |&value| tolerance("gap", value), ..REAL };
+pub(super) const ABS_GAP: Kind<f64> = Kind { check: |&value| tolerance("absolute gap", value), ..REAL };
+pub(super) const FEASIBILITY: Kind<f64> =
+    Kind { check: |&value| tolerance("feasibility tolerance", value), ..REAL };
+
+pub(super) const fn file(role: Role) -> Kind<PathBuf> {
+    Kind {
+        path: |path| Some(path),
+        ..Kind::new(Form::File(role), file_name, |path| path.display().to_string())
     }
+}
+
+/// A variant of an enum, with the word that stands for it in the help.
+pub(super) const fn one_of<T: ValueEnum>(placeholder: &'static str) -> Kind<T> {
+    Kind::new(Form::Choice(placeholder, choices::<T>), choice, name_of)
 }
 
 fn real(text: &OsStr) -> Option<f64> {
@@ -73,243 +113,47 @@ pub(crate) fn seconds(text: &OsStr) -> Result<Duration, String> {
     }
 }
 
-pub(super) struct Optional<K>(pub K);
-
-impl<K: Kind> Kind for Optional<K> {
-    type Value = Option<K::Value>;
-
-    fn form(&self) -> Form {
-        self.0.form()
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<Self::Value, String> {
-        self.0.parse(text).map(Some)
-    }
-
-    fn show(&self, value: &Self::Value) -> Option<String> {
-        self.0.show(value.as_ref()?)
-    }
-
-    fn check(&self, value: &Self::Value) -> Result<(), String> {
-        value.iter().try_for_each(|value| self.0.check(value))
-    }
-
-    fn path<'a>(&self, value: &'a Self::Value) -> Option<&'a Path> {
-        self.0.path(value.as_ref()?)
+fn megabytes(text: &OsStr) -> Result<usize, String> {
+    match real(text) {
+        Some(megabytes @ 0.0..) => Ok((megabytes * MEGABYTE).ceil() as usize),
+        _ => Err("expected a number of megabytes, above 0".to_owned()),
     }
 }
 
-pub(super) struct Seconds;
-
-impl Kind for Seconds {
-    type Value = Duration;
-
-    fn form(&self) -> Form {
-        Form::Real("SECONDS")
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<Duration, String> {
-        seconds(text)
-    }
-
-    fn show(&self, value: &Duration) -> Option<String> {
-        Some(value.as_secs_f64().to_string())
-    }
+fn positive_count(text: &OsStr) -> Result<usize, String> {
+    whole(text)
+        .ok()
+        .filter(|&count| count > 0)
+        .ok_or_else(|| "expected a whole number, at least 1".to_owned())
 }
 
-/// Held in bytes.
-pub(super) struct Megabytes;
-
-impl Megabytes {
-    const BYTES: f64 = (1 << 20) as f64;
+fn file_name(text: &OsStr) -> Result<PathBuf, String> {
+    if text.is_empty() { Err("expected a file's name".to_owned()) } else { Ok(text.into()) }
 }
 
-impl Kind for Megabytes {
-    type Value = usize;
-
-    fn form(&self) -> Form {
-        Form::Real("MB")
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<usize, String> {
-        match real(text) {
-            Some(megabytes @ 0.0..) => Ok((megabytes * Self::BYTES).ceil() as usize),
-            _ => Err("expected a number of megabytes, above 0".to_owned()),
-        }
-    }
-
-    fn show(&self, value: &usize) -> Option<String> {
-        Some((*value as f64 / Self::BYTES).to_string())
-    }
+fn choices<T: ValueEnum>() -> Vec<PossibleValue> {
+    T::value_variants().iter().filter_map(T::to_possible_value).collect()
 }
 
-/// A finite number from 0 up, with its name in messages.
-pub(super) struct Tolerance(pub &'static str);
-
-impl Kind for Tolerance {
-    type Value = f64;
-
-    fn form(&self) -> Form {
-        Form::Real("T")
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<f64, String> {
-        real(text).ok_or_else(|| "expected a number".to_owned())
-    }
-
-    fn show(&self, value: &f64) -> Option<String> {
-        Some(format!("{value:e}"))
-    }
-
-    fn check(&self, value: &f64) -> Result<(), String> {
-        if value.is_finite() && *value >= 0.0 {
-            return Ok(());
-        }
-        Err(format!("the {} must be finite and at least 0, not {value}", self.0))
-    }
+fn name_of<T: ValueEnum>(value: &T) -> String {
+    value.to_possible_value().map(|choice| choice.get_name().to_owned()).unwrap_or_default()
 }
 
-/// A whole number from the given one up.
-pub(super) struct AtLeast<T>(pub T);
-
-impl<T: FromStr + Display + Ord> Kind for AtLeast<T> {
-    type Value = T;
-
-    fn form(&self) -> Form {
-        Form::Whole
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<T, String> {
-        let value = whole(text).ok().filter(|value| *value >= self.0);
-        value.ok_or_else(|| format!("expected a whole number, at least {}", self.0))
-    }
-
-    fn show(&self, value: &T) -> Option<String> {
-        Some(value.to_string())
-    }
+fn choice<T: ValueEnum>(text: &OsStr) -> Result<T, String> {
+    let names: Vec<_> = T::value_variants().iter().map(name_of).collect();
+    T::from_str(&text.to_string_lossy(), false).map_err(|_| format!("expected one of {}", names.join(", ")))
 }
 
-/// A thread count up to the given one.
-pub(super) struct Threads(pub usize);
-
-impl Kind for Threads {
-    type Value = usize;
-
-    fn form(&self) -> Form {
-        Form::Whole
+fn tolerance(name: &str, value: f64) -> Result<(), String> {
+    if value.is_finite() && value >= 0.0 {
+        return Ok(());
     }
-
-    fn parse(&self, text: &OsStr) -> Result<usize, String> {
-        whole(text)
-    }
-
-    fn show(&self, value: &usize) -> Option<String> {
-        Some(value.to_string())
-    }
-
-    fn check(&self, value: &usize) -> Result<(), String> {
-        if (1..=self.0).contains(value) {
-            return Ok(());
-        }
-        Err(format!("the thread count must be from 1 to {}, not {value}", self.0))
-    }
-
-    fn describe_default(&self, _value: &usize) -> Option<String> {
-        Some("all cores".to_owned())
-    }
+    Err(format!("the {name} must be finite and at least 0, not {value}"))
 }
 
-/// A switch that turns off a field that is true by default.
-pub(super) struct TurnsOff;
-
-impl Kind for TurnsOff {
-    type Value = bool;
-
-    fn form(&self) -> Form {
-        Form::Switch
+fn thread_count(count: &usize) -> Result<(), String> {
+    if (1..=MOST_THREADS).contains(count) {
+        return Ok(());
     }
-
-    fn parse(&self, text: &OsStr) -> Result<bool, String> {
-        switch(text).map(|is_given| !is_given)
-    }
-
-    fn show(&self, value: &bool) -> Option<String> {
-        Some(u8::from(!value).to_string())
-    }
-
-    fn describe_default(&self, _value: &bool) -> Option<String> {
-        None
-    }
-}
-
-pub(super) struct OneOf<T>(&'static str, PhantomData<T>);
-
-/// A variant of an enum, with the word that stands for it in the help.
-pub(super) fn one_of<T>(placeholder: &'static str) -> OneOf<T> {
-    OneOf(placeholder, PhantomData)
-}
-
-impl<T: ValueEnum> OneOf<T> {
-    fn choices() -> Vec<PossibleValue> {
-        T::value_variants().iter().filter_map(T::to_possible_value).collect()
-    }
-}
-
-impl<T: ValueEnum> Kind for OneOf<T> {
-    type Value = T;
-
-    fn form(&self) -> Form {
-        Form::Choice(self.0, Self::choices())
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<T, String> {
-        T::from_str(&text.to_string_lossy(), false).map_err(|_| {
-            let names: Vec<_> = Self::choices().iter().map(|choice| choice.get_name().to_owned()).collect();
-            format!("expected one of {}", names.join(", "))
-        })
-    }
-
-    fn show(&self, value: &T) -> Option<String> {
-        Some(value.to_possible_value()?.get_name().to_owned())
-    }
-}
-
-pub(super) struct StrategyName;
-
-impl Kind for StrategyName {
-    type Value = Strategy;
-
-    fn form(&self) -> Form {
-        Form::Choice("NAME", Strategy::all().map(|strategy| strategy.name().into()).collect())
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<Strategy, String> {
-        text.to_string_lossy().parse().map_err(|error| format!("{error}"))
-    }
-
-    fn show(&self, value: &Strategy) -> Option<String> {
-        Some(value.name().to_owned())
-    }
-}
-
-pub(super) struct File(pub Role);
-
-impl Kind for File {
-    type Value = PathBuf;
-
-    fn form(&self) -> Form {
-        Form::File(self.0)
-    }
-
-    fn parse(&self, text: &OsStr) -> Result<PathBuf, String> {
-        if text.is_empty() { Err("expected a file's name".to_owned()) } else { Ok(text.into()) }
-    }
-
-    fn show(&self, value: &PathBuf) -> Option<String> {
-        Some(value.display().to_string())
-    }
-
-    fn path<'a>(&self, value: &'a PathBuf) -> Option<&'a Path> {
-        Some(value)
-    }
+    Err(format!("the thread count must be from 1 to {MOST_THREADS}, not {count}"))
 }

@@ -5,10 +5,7 @@ use std::path::Path;
 
 use super::cuts::{CglpMethod, DcSplit, EtaRule, RangeRule};
 use super::fields::Options;
-use super::kinds::{
-    AtLeast, File, Form, Kind, Megabytes, Optional, Seconds, StrategyName, Threads, Tolerance, TurnsOff,
-    one_of,
-};
+use super::kinds::{self, Form, one_of};
 use crate::outcome::SolveError;
 use crate::output::{Contents, Role, RunFile};
 
@@ -31,25 +28,23 @@ pub(crate) enum Scope {
     Cuts,
 }
 
-/// A field of [`Options`] and its [`Kind`], with the type of the value erased.
+/// A field of [`Options`] and its [`Kind`](kinds::Kind), with the type of the value erased.
 struct Field {
-    form: fn() -> Form,
+    form: Form,
     set: fn(&mut Options, &OsStr) -> Result<(), String>,
     get: fn(&Options) -> Option<String>,
     check: fn(&Options) -> Result<(), String>,
-    default: fn(&Options) -> Option<String>,
     path: fn(&Options) -> Option<&Path>,
 }
 
 macro_rules! field {
     ($($name:ident).+: $kind:expr) => {
         Field {
-            form: || $kind.form(),
-            set: |options, text| $kind.parse(text).map(|value| options.$($name).+ = value),
-            get: |options| $kind.show(&options.$($name).+),
-            check: |options| $kind.check(&options.$($name).+),
-            default: |options| $kind.describe_default(&options.$($name).+),
-            path: |options| $kind.path(&options.$($name).+),
+            form: $kind.form,
+            set: |options, text| ($kind.parse)(text).map(|value| options.$($name).+ = value.into()),
+            get: |options| $kind.value(&options.$($name).+).map($kind.show),
+            check: |options| $kind.value(&options.$($name).+).map_or(Ok(()), $kind.check),
+            path: |options| $kind.value(&options.$($name).+).and_then($kind.path),
         }
     };
 }
@@ -60,105 +55,105 @@ pub(crate) static TABLE: &[Setting] = &[
         aliases: &["timelim", "timlim", "maxtime", "lim:time"],
         scope: Scope::Shared,
         help: "Stop after this many seconds of wall-clock time, reading included",
-        field: field!(time_limit: Optional(Seconds)),
+        field: field!(time_limit: kinds::SECONDS),
     },
     Setting {
         name: "node-limit",
         aliases: &["nodelim", "lim:nodes"],
         scope: Scope::Solve,
         help: "Stop after this many nodes",
-        field: field!(node_limit: Optional(AtLeast(0_u64))),
+        field: field!(node_limit: kinds::WHOLE),
     },
     Setting {
         name: "memory-limit",
         aliases: &["memlimit", "lim:mem"],
         scope: Scope::Solve,
         help: "Keep the process under this many megabytes, and stop if that cannot be done",
-        field: field!(memory_limit: Optional(Megabytes)),
+        field: field!(memory_limit: kinds::MEGABYTES),
     },
     Setting {
         name: "gap",
         aliases: &["mipgap"],
         scope: Scope::Solve,
         help: "Stop at this relative gap",
-        field: field!(gap: Tolerance("gap")),
+        field: field!(gap: kinds::GAP),
     },
     Setting {
         name: "abs-gap",
         aliases: &["mipgapabs", "absmipgap"],
         scope: Scope::Solve,
         help: "Stop at this absolute gap",
-        field: field!(abs_gap: Tolerance("absolute gap")),
+        field: field!(abs_gap: kinds::ABS_GAP),
     },
     Setting {
         name: "feasibility-tolerance",
         aliases: &["feastol", "alg:feastol"],
         scope: Scope::Solve,
         help: "The absolute violation allowed on rows, bounds and integers",
-        field: field!(feasibility_tolerance: Tolerance("feasibility tolerance")),
+        field: field!(feasibility_tolerance: kinds::FEASIBILITY),
     },
     Setting {
         name: "threads",
         aliases: &[],
         scope: Scope::Solve,
-        help: "Worker threads",
-        field: field!(threads: Threads(4096)),
+        help: "Worker threads [default: all cores]",
+        field: field!(threads: kinds::THREADS),
     },
     Setting {
         name: "bound",
         aliases: &[],
         scope: Scope::Solve,
         help: "The node bound",
-        field: field!(strategy: StrategyName),
+        field: field!(strategy: kinds::STRATEGY),
     },
     Setting {
         name: "seed",
         aliases: &[],
         scope: Scope::Shared,
         help: "One thread with the same seed repeats a run exactly",
-        field: field!(seed: AtLeast(0_u64)),
+        field: field!(seed: kinds::WHOLE),
     },
     Setting {
         name: "proof",
         aliases: &[],
         scope: Scope::Solve,
         help: "Write a proof of the bound, for `saddlebound check`",
-        field: field!(proof: Optional(File(Role::Writes(Contents::Proof)))),
+        field: field!(proof: kinds::file(Role::Writes(Contents::Proof))),
     },
     Setting {
         name: "checkpoint",
         aliases: &[],
         scope: Scope::Solve,
         help: "Save the search at intervals and at any stop",
-        field: field!(checkpoint: Optional(File(Role::Writes(Contents::Checkpoint)))),
+        field: field!(checkpoint: kinds::file(Role::Writes(Contents::Checkpoint))),
     },
     Setting {
         name: "checkpoint-interval",
         aliases: &[],
         scope: Scope::Solve,
         help: "The seconds between two checkpoints",
-        field: field!(checkpoint_interval: Seconds),
+        field: field!(checkpoint_interval: kinds::SECONDS),
     },
     Setting {
         name: "resume",
         aliases: &[],
         scope: Scope::Solve,
         help: "Go on from a checkpoint of the same model",
-        field: field!(resume: Optional(File(Role::Reads(Contents::Checkpoint)))),
+        field: field!(resume: kinds::file(Role::Reads(Contents::Checkpoint))),
     },
     Setting {
         name: "max-cuts",
         aliases: &[],
         scope: Scope::Cuts,
         help: "The most disjunctive cuts at one node",
-        field: field!(cuts.max_cuts: AtLeast(0_usize)),
+        field: field!(cuts.max_cuts: kinds::COUNT),
     },
     Setting {
         name: "cuts-per-round",
         aliases: &[],
         scope: Scope::Cuts,
         help: "The most disjunctive cuts between two solves",
-        field: field!(cuts.cuts_per_round: AtLeast(1_usize)),
+        field: field!(cuts.cuts_per_round: kinds::POSITIVE_COUNT),
     },
     Setting {
         name: "eta",
@@ -179,7 +174,7 @@ pub(crate) static TABLE: &[Setting] = &[
         aliases: &[],
         scope: Scope::Cuts,
         help: "Leave the unit-vector rows out of b-mc-disj and b-mc-mixed",
-        field: field!(cuts.unit_rows: TurnsOff),
+        field: field!(cuts.unit_rows: kinds::TURNS_OFF),
     },
     Setting {
         name: "cglp",
@@ -209,7 +204,7 @@ impl Setting {
     }
 
     pub fn form(&self) -> Form {
-        (self.field.form)()
+        self.field.form
     }
 
     /// An error says what was expected.
@@ -223,10 +218,13 @@ impl Setting {
         (self.field.get)(options)
     }
 
-    /// The help, with the value that it has in `defaults`.
+    /// The help, with the option's value in `defaults` unless it names a default itself.
     pub fn describe(&self, defaults: &Options) -> String {
-        let default = (self.field.default)(defaults).map(|default| format!(" [default: {default}]"));
-        format!("{}{}", self.help, default.unwrap_or_default())
+        let needs_default = !matches!(self.form(), Form::Switch) && !self.help.contains("[default:");
+        match self.get(defaults) {
+            Some(default) if needs_default => format!("{} [default: {default}]", self.help),
+            _ => self.help.to_owned(),
+        }
     }
 }
 
@@ -257,7 +255,7 @@ mod tests {
             Form::Whole => "1237".to_owned(),
             Form::Real(_) => "0.3125".to_owned(),
             Form::Switch => "1".to_owned(),
-            Form::Choice(_, choices) => choices.last().unwrap().get_name().to_owned(),
+            Form::Choice(_, choices) => choices().last().unwrap().get_name().to_owned(),
             Form::File(_) => "a file".to_owned(),
         }
     }

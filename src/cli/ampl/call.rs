@@ -3,7 +3,10 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-pub(super) const USAGE: &str = "\
+use super::job::BANNER;
+use super::keywords;
+
+const USAGE: &str = "\
 usage: saddlebound [flags] STUB [-AMPL] [key=value ...]
 
   -AMPL    write STUB.sol, for AMPL or Pyomo to read
@@ -21,10 +24,7 @@ const NO_STUB: &str = "usage: saddlebound [flags] STUB [-AMPL] [key=value ...]; 
 
 pub(super) enum Request {
     Solve(Call),
-    Keywords,
-    Usage,
-    Version,
-    Functions,
+    Print(String),
 }
 
 pub(super) struct Call {
@@ -88,10 +88,10 @@ impl Request {
                 _ if !is_flag && stub.is_none() => stub = Some(word),
                 _ if !is_flag => phrases.push(text.into_owned()),
                 "--" => takes_flags = false,
-                "-=" => return Ok(Self::Keywords),
-                "-?" | "-h" | "--help" => return Ok(Self::Usage),
-                "-v" | "-V" | "--version" => return Ok(Self::Version),
-                "-u" => return Ok(Self::Functions),
+                "-=" => return Ok(Self::Print(keywords::listing())),
+                "-?" | "-h" | "--help" => return Ok(Self::Print(USAGE.to_owned())),
+                "-v" | "-V" | "--version" => return Ok(Self::Print(BANNER.to_owned())),
+                "-u" => return Ok(Self::Print("Saddlebound takes no imported functions.".to_owned())),
                 "-s" => wants_answer = true,
                 "-e" => echoes = false,
                 "-o" => answer = Some(words.next().ok_or("`-o` needs a file")?.into()),

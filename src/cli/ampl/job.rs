@@ -60,10 +60,6 @@ impl StubJob {
         Self { call, driver, started, time_limit, read: OnceLock::new() }
     }
 
-    pub fn model_file(&self) -> &Path {
-        &self.call.model
-    }
-
     pub fn answer_file(&self) -> Option<&Path> {
         self.wants(WRITE_ANSWER).then_some(&self.call.answer)
     }
@@ -94,35 +90,23 @@ impl StubJob {
     }
 
     fn write_answer(&self, path: &Path, outcome: &Outcome, duals: &[f64]) -> Result<(), Failure> {
-        let write = |frame: &sol::Frame| {
-            sol::write(
-                path,
-                frame,
-                &message(outcome),
-                duals,
-                outcome.solution.as_deref(),
-                result_code(outcome),
-            )
-            .map_err(|error| Failure::unwritable(path.display(), error))
-        };
-        match self.read.get() {
-            Some((frame, _)) => write(frame),
+        let frame = match self.read.get() {
+            Some((frame, _)) => frame,
             None if self.call.model.is_file() => {
-                write(&sol::Frame::read(&self.call.model, self.driver.objective).map_err(Failure::bad_input)?)
+                &sol::Frame::read(&self.call.model, self.driver.objective).map_err(Failure::bad_input)?
             }
             // A pipe cannot be read again.
-            None => Err(Failure::unwritable(path.display(), "the model's size is not known")),
-        }
+            None => return Err(Failure::unwritable(path.display(), "the model's size is not known")),
+        };
+        sol::write(path, frame, &message(outcome), duals, outcome.solution.as_deref(), result_code(outcome))
+            .map_err(|error| Failure::unwritable(path.display(), error))
     }
 
     fn times(&self, outcome: &Outcome) -> String {
         let input = self.read.get().map_or(outcome.elapsed, |read| read.1);
-        let [input, solve, output] = [
-            input,
-            outcome.elapsed.saturating_sub(input),
-            self.started.elapsed().saturating_sub(outcome.elapsed),
-        ]
-        .map(|time| time.as_secs_f64());
+        let solve = outcome.elapsed.saturating_sub(input);
+        let output = self.started.elapsed().saturating_sub(outcome.elapsed);
+        let [input, solve, output] = [input, solve, output].map(|time| time.as_secs_f64());
         format!("seconds: input {input:.3}, solve {solve:.3}, output {output:.3}")
     }
 
@@ -135,11 +119,8 @@ impl StubJob {
         }
         if let Some(problem) = problem.filter(|_| self.wants(PRINT_DUALS) && !duals.is_empty()) {
             let others = problem.constructs.constraints.iter().map(|constraint| &constraint.name);
-            lines.extend(table(
-                ["row", "dual"],
-                problem.rows.iter().map(|row| &row.name).chain(others),
-                duals,
-            ));
+            let names = problem.rows.iter().map(|row| &row.name).chain(others);
+            lines.extend(table(["row", "dual"], names, duals));
         }
         lines.extend((self.driver.timing & TO_OUTPUT != 0).then(|| self.times(outcome)));
         lines
@@ -155,7 +136,7 @@ impl Job for StubJob {
         // The watchdog ends a read that takes too long.
         let stub = formats::read_ampl_stub(&self.call.model, self.driver.objective, &StopSignal::default())
             .map_err(Failure::bad_input)?;
-        self.read.get_or_init(|| (sol::Frame::of(&stub), self.started.elapsed()));
+        self.read.get_or_init(|| (stub.frame, self.started.elapsed()));
         options.start = stub.start;
         Ok(stub.problem)
     }
@@ -168,9 +149,7 @@ impl Job for StubJob {
         }
         let lines = self.lines_to_print(problem, outcome, &duals);
         let printed = if lines.is_empty() { Ok(()) } else { console::print(lines.join("\n")) };
-        let unharmed = if outcome.status == Status::Interrupted { Exit::Interrupted } else { Exit::Success };
-        let failures = outcome.write_errors.iter().map(Failure::failed).chain(printed.err());
-        let exit = failures.fold(unharmed, |_, failure| failure.report());
+        let exit = console::exit_after(outcome, Vec::new(), printed);
         match answered {
             Err(failure) => failure.report(),
             // Pyomo reads the answer only after exit code 0, whatever the status.

@@ -11,42 +11,49 @@ struct DriverKeyword {
     name: &'static str,
     help: &'static str,
     set: fn(&mut Driver, &OsStr) -> Result<(), String>,
-    get: fn(&Driver) -> usize,
+    get: fn(&Driver) -> String,
 }
 
-static DRIVER_KEYWORDS: [DriverKeyword; 5] = [
+static DRIVER_KEYWORDS: [DriverKeyword; 6] = [
     DriverKeyword {
         name: "objno",
         help: "The objective to use, counted from 1; 0 for none [default: 1]",
         set: |driver, text| kinds::whole(text).map(|number| driver.objective = Some(number)),
-        get: |driver| driver.objective.unwrap_or(1),
+        get: |driver| driver.objective.unwrap_or(1).to_string(),
     },
     DriverKeyword {
         name: "outlev",
         help: "0 for no progress log [default: 1]",
         set: |driver, text| kinds::whole(text).map(|level: u32| driver.quiet = level == 0),
-        get: |driver| usize::from(!driver.quiet),
+        get: |driver| u8::from(!driver.quiet).to_string(),
     },
     DriverKeyword {
         name: "quiet",
         help: "1 for no progress log",
         set: |driver, text| kinds::switch(text).map(|quiet| driver.quiet = quiet),
-        get: |driver| usize::from(driver.quiet),
+        get: |driver| u8::from(driver.quiet).to_string(),
     },
     DriverKeyword {
         name: "timing",
         help: "Report the times: 1 on standard output, 2 on standard error, 3 on both",
         set: |driver, text| sum_of_bits(text, 3).map(|bits| driver.timing = bits),
-        get: |driver| driver.timing.into(),
+        get: |driver| driver.timing.to_string(),
     },
     DriverKeyword {
         name: "wantsol",
         help: "Without -AMPL, a sum: 1 writes the .sol file, 2 prints the values, 4 the duals, 8 no message",
         set: |driver, text| sum_of_bits(text, 15).map(|bits| driver.wantsol = bits),
-        get: |driver| driver.wantsol.into(),
+        get: |driver| driver.wantsol.to_string(),
+    },
+    DriverKeyword {
+        name: VERSION,
+        help: "Print the version before the solve; it takes no value",
+        set: |driver, text| kinds::whole(text).map(|level: u32| driver.shows_version = level > 0),
+        get: |_| env!("CARGO_PKG_VERSION").to_owned(),
     },
 ];
 
+/// It stands alone, or with 0 or 1.
 const VERSION: &str = "version";
 
 fn sum_of_bits(text: &OsStr, most: u8) -> Result<u8, String> {
@@ -58,20 +65,17 @@ fn sum_of_bits(text: &OsStr, most: u8) -> Result<u8, String> {
 enum Keyword {
     Solver(&'static Setting),
     Driver(&'static DriverKeyword),
-    /// It stands alone, or with 0 or 1.
-    Version,
 }
 
 impl Keyword {
     fn all() -> impl Iterator<Item = Self> {
-        TABLE.iter().map(Self::Solver).chain(DRIVER_KEYWORDS.iter().map(Self::Driver)).chain([Self::Version])
+        TABLE.iter().map(Self::Solver).chain(DRIVER_KEYWORDS.iter().map(Self::Driver))
     }
 
     fn name(self) -> String {
         match self {
             Self::Solver(setting) => setting.keyword(),
             Self::Driver(keyword) => keyword.name.to_owned(),
-            Self::Version => VERSION.to_owned(),
         }
     }
 
@@ -101,13 +105,12 @@ pub(super) fn listing() -> String {
         let help = match keyword {
             Keyword::Solver(setting) => match setting.form() {
                 Form::Choice(_, choices) => {
-                    let names: Vec<_> = choices.iter().map(|choice| choice.get_name()).collect();
+                    let names: Vec<_> = choices().iter().map(|choice| choice.get_name().to_owned()).collect();
                     format!("{} [one of: {}]", setting.describe(&defaults), names.join(", "))
                 }
                 _ => setting.describe(&defaults),
             },
             Keyword::Driver(keyword) => keyword.help.to_owned(),
-            Keyword::Version => "Print the version before the solve; it takes no value".to_owned(),
         };
         format!("{:22} {help}", keyword.name())
     };
@@ -151,15 +154,13 @@ impl Keywords {
         match keyword {
             Keyword::Solver(setting) => setting.set(&mut self.options, text),
             Keyword::Driver(keyword) => (keyword.set)(&mut self.driver, text),
-            Keyword::Version => kinds::whole(text).map(|level: u32| self.driver.shows_version = level > 0),
         }
     }
 
     fn get(&self, keyword: Keyword) -> String {
         match keyword {
             Keyword::Solver(setting) => setting.get(&self.options).unwrap_or_else(|| "none".to_owned()),
-            Keyword::Driver(keyword) => (keyword.get)(&self.driver).to_string(),
-            Keyword::Version => env!("CARGO_PKG_VERSION").to_owned(),
+            Keyword::Driver(keyword) => (keyword.get)(&self.driver),
         }
     }
 }
@@ -175,10 +176,8 @@ fn pair(words: Vec<String>) -> Result<Vec<Assignment>, String> {
     let (mut words, mut assignments) = (words.into_iter().peekable(), Vec::new());
     while let Some(key) = words.next() {
         let keyword = Keyword::find(&key)?;
-        let value = match keyword {
-            Keyword::Version => {
-                words.next_if(|word| word.parse::<u32>().is_ok()).unwrap_or_else(|| "1".to_owned())
-            }
+        let value = match keyword.name().as_str() {
+            VERSION => words.next_if(|word| word.parse::<u32>().is_ok()).unwrap_or_else(|| "1".to_owned()),
             _ => words.next().ok_or_else(|| format!("the option `{key}` needs a value"))?,
         };
         assignments.push(Assignment { key, keyword, value });

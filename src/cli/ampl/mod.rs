@@ -9,7 +9,8 @@ use std::ffi::OsString;
 use std::time::Instant;
 
 use super::console::{self, Exit, Failure};
-use super::{process, watchdog};
+use super::process;
+use super::watchdog::{self, Job};
 use crate::options::{Options, Setting};
 use crate::output::{self, Contents, Role, RunFile};
 pub(super) use call::is_called;
@@ -21,14 +22,10 @@ const OPTIONS_VARIABLE: &str = "saddlebound_options";
 
 pub(super) fn run(words: &[OsString]) -> Result<Exit, Failure> {
     let started = Instant::now();
-    let answer = match Request::parse(words).map_err(Failure::bad_input)? {
-        Request::Solve(call) => return solve(call, started),
-        Request::Keywords => keywords::listing(),
-        Request::Usage => call::USAGE.to_owned(),
-        Request::Version => job::BANNER.to_owned(),
-        Request::Functions => "Saddlebound takes no imported functions.".to_owned(),
-    };
-    console::print(answer).map(|()| Exit::Success)
+    match Request::parse(words).map_err(Failure::bad_input)? {
+        Request::Solve(call) => solve(call, started),
+        Request::Print(text) => console::print(text).map(|()| Exit::Success),
+    }
 }
 
 fn solve(call: Call, started: Instant) -> Result<Exit, Failure> {
@@ -45,9 +42,9 @@ fn solve(call: Call, started: Instant) -> Result<Exit, Failure> {
     let job = StubJob::new(call, driver, started, options.time_limit);
     let answer =
         job.answer_file().map(|path| RunFile::new("the answer", path, Role::Writes(Contents::Point)));
-    let files = std::iter::once(RunFile::model(job.model_file())).chain(options.files(Setting::keyword));
+    let files = std::iter::once(RunFile::model(job.file())).chain(options.files(Setting::keyword));
     // A missing model is the first thing to tell, though its folder takes no answer either.
-    let answer = answer.filter(|_| job.model_file().exists());
+    let answer = answer.filter(|_| job.file().exists());
     output::check(&files.chain(answer).collect::<Vec<_>>()).map_err(Failure::bad_input)?;
     Err(watchdog::run(job, Options { cancel: process::cancel_on_signal(), ..options }, started))
 }

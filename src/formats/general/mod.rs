@@ -6,5 +6,5 @@ mod tree;
 mod writing;
 
 pub(super) use reading::{Collected, Point, function, with_slopes};
-pub(super) use tree::{Tree, TreeReader};
+pub(super) use tree::Tree;
 pub(super) use writing::{Call, Plan, with_one_objective};

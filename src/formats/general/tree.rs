@@ -32,18 +32,14 @@ enum Entry {
 #[derive(Default)]
 pub(in crate::formats) struct Tree(Vec<(Entry, Option<usize>)>);
 
-/// A tree that is being read.
-#[derive(Default)]
-pub(in crate::formats) struct TreeReader(Tree);
-
-impl TreeReader {
+impl Tree {
     /// An entry that is refused changes nothing.
     pub fn add(
         &mut self,
         [operator, datum, parent]: [&str; 3],
         variable: impl FnOnce() -> Result<usize, String>,
     ) -> Result<(), String> {
-        let entries = &mut self.0.0;
+        let entries = &mut self.0;
         let place = parent.parse::<usize>().ok();
         let has_parent = matches!(place.and_then(|k| entries.get(k)), Some((Entry::Operator(_), _)));
         if !(has_parent || entries.is_empty() && parent == "-1") {
@@ -60,7 +56,7 @@ impl TreeReader {
     }
 
     pub fn finish(self, warnings: &mut Warnings) -> Result<Expression, String> {
-        let (Tree(entries), mut graph) = (self.0, Graph::default());
+        let (entries, mut graph) = (self.0, Graph::default());
         let (mut children, mut root) = (vec![Vec::new(); entries.len()], None);
         for (place, (entry, parent)) in entries.into_iter().enumerate().rev() {
             let mut operands = std::mem::take(&mut children[place]);

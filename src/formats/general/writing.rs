@@ -1,4 +1,4 @@
-//! A problem's constructs as the sections of Gurobi's files hold them. Indicators go with the rows.
+//! A problem as the sections of Gurobi's LP and MPS files hold it.
 
 use std::borrow::Cow;
 use std::io;
@@ -7,8 +7,9 @@ use super::reading::Point;
 use super::tree::Tree;
 use crate::formats::builder::RANGE_SUFFIXES;
 use crate::formats::error::Quoted;
+use crate::formats::invalid_input;
 use crate::formats::names::{self, Renamings};
-use crate::formats::sides::{Comparison, as_single};
+use crate::formats::sides::{self, Comparison, Side, as_single};
 use crate::model::{
     Constraint, Expression, Function, Node, Norm, Operator, Problem, Quadratic, Rule, SosKind,
 };
@@ -28,10 +29,15 @@ type Members = [(usize, f64)];
 
 #[derive(Default)]
 pub(in crate::formats) struct Plan<'a> {
+    /// Of the variables.
+    pub names: Vec<Cow<'a, str>>,
+    pub renamings: Renamings,
+    /// With the indicators.
+    pub rows: Vec<Side<'a>>,
     pub sets: Vec<(Cow<'a, str>, SosKind, &'a Members)>,
     /// Each with its result.
     pub functions: Vec<(Cow<'a, str>, usize, Call<'a>)>,
-    pub rows: Vec<(String, Tree, Comparison, f64)>,
+    pub nonlinear_rows: Vec<(String, Tree, Comparison, f64)>,
     pub objective: Option<Tree>,
     /// Each piecewise-linear cost with its variable.
     pub costs: Vec<(usize, Vec<Point>)>,
@@ -92,28 +98,22 @@ fn call(function: &Function) -> Result<Call<'_>, String> {
 
 impl<'a> Plan<'a> {
     /// The names are distinct, and made legal by `mend`. The error names what the formats cannot hold.
-    pub fn of(
-        problem: &'a Problem,
-        mend: fn(&str) -> Option<String>,
-        renamings: &mut Renamings,
-    ) -> io::Result<Self> {
-        let refusal = |owner: String, fault: String| {
-            io::Error::new(
-                io::ErrorKind::InvalidInput,
-                format!("{owner} {fault}, which LP and MPS files cannot hold"),
-            )
+    pub fn of(problem: &'a Problem, with_ranges: bool, mend: fn(&str) -> Option<String>) -> io::Result<Self> {
+        let refusal = |owner: &str, fault: String| {
+            invalid_input(format!("{owner} {fault}, which LP and MPS files cannot hold"))
         };
         let mut plan = Self { costs: costs(problem).unwrap_or_default(), ..Self::default() };
-        let objective = problem.constructs.objective.as_ref().filter(|_| plan.costs.is_empty());
-        plan.objective = objective
-            .map(Tree::of)
-            .transpose()
-            .map_err(|fault| refusal("the objective".to_owned(), fault))?;
+        plan.names = names::of_variables(problem, mend, &mut plan.renamings);
+        plan.rows = sides::of(problem, with_ranges, mend, &mut plan.renamings);
+        if let Some(objective) = problem.constructs.objective.as_ref().filter(|_| plan.costs.is_empty()) {
+            plan.objective = Some(Tree::of(objective).map_err(|fault| refusal("the objective", fault))?);
+        }
         let constraints =
             || problem.constructs.constraints.iter().filter(|it| !matches!(it.rule, Rule::Indicator { .. }));
-        let names = names::distinct(constraints().map(|it| it.name.as_str()), "constraint", mend, renamings);
+        let names = constraints().map(|it| it.name.as_str());
+        let names = names::distinct(names, "constraint", mend, &mut plan.renamings);
         for (Constraint { name: own, rule }, name) in constraints().zip(names) {
-            plan.add(name, rule).map_err(|fault| refusal(format!("constraint {}", Quoted(own)), fault))?;
+            plan.add(name, rule).map_err(|fault| refusal(&format!("constraint {}", Quoted(own)), fault))?;
         }
         Ok(plan)
     }
@@ -137,7 +137,7 @@ impl<'a> Plan<'a> {
             None => vec![(left, Comparison::AtLeast, lower), (right, Comparison::AtMost, upper)],
         };
         for (suffix, comparison, side) in sides {
-            self.rows.push((format!("{name}{suffix}"), Tree::of(expression)?, comparison, side));
+            self.nonlinear_rows.push((format!("{name}{suffix}"), Tree::of(expression)?, comparison, side));
         }
         Ok(())
     }

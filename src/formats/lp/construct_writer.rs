@@ -1,9 +1,9 @@
 //! Writes the sections that hold constructs, as Gurobi does.
 
-use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 
+use super::writer::Writer;
 use crate::formats::general::{Call, Plan, Point, Tree, disguise};
 use crate::formats::number::Exact;
 use crate::model::Problem;
@@ -11,44 +11,34 @@ use crate::model::Problem;
 /// Items in one line.
 const LINE_ITEMS: usize = 4;
 
-struct Writer<'a> {
-    out: &'a mut dyn Write,
-    names: &'a [Cow<'a, str>],
-}
-
-pub(super) fn write(
-    problem: &Problem,
-    plan: &Plan<'_>,
-    names: &[Cow<'_, str>],
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let mut writer = Writer { out, names };
-    let semicontinuous =
-        problem.constructs.semicontinuous.iter().filter(|&&j| disguise::has_threshold(problem, j));
-    writer.section("Semi-continuous", semicontinuous, |to, &j| write!(to.out, " {}", names[j]))?;
-    writer.section("SOS", &plan.sets, |to, (name, kind, members)| {
-        write!(to.out, " {name}: S{} ::", kind.width())?;
-        to.list(members.iter().map(|&(j, weight)| format!("{}:{}", names[j], Exact(weight))), "")
-    })?;
-    writer.section("PWLObj", &plan.costs, |to, (j, points)| {
-        write!(to.out, " {}:", names[*j])?;
-        to.points(points)
-    })?;
-    writer.section("Nonlinear Objective", &plan.objective, Writer::tree)?;
-    writer.section("Nonlinear Constraints", &plan.rows, |to, (name, tree, comparison, side)| {
-        write!(to.out, " {name}:")?;
-        to.tree(tree)?;
-        write!(to.out, " {} {}", comparison.spellings().0, Exact(*side))
-    })?;
-    writer.section("General Constraints", &plan.functions, |to, (name, result, call)| {
-        write!(to.out, " {name}: {} = ", names[*result])?;
-        to.call(call)
-    })
-}
-
 impl Writer<'_> {
+    pub(super) fn constructs(&mut self, problem: &Problem, plan: &Plan<'_>) -> io::Result<()> {
+        let names = self.names;
+        let semicontinuous =
+            problem.constructs.semicontinuous.iter().filter(|&&j| disguise::has_threshold(problem, j));
+        self.section("Semi-continuous", semicontinuous, |to, &j| write!(to.out, " {}", names[j]))?;
+        self.section("SOS", &plan.sets, |to, (name, kind, members)| {
+            write!(to.out, " {name}: S{} ::", kind.width())?;
+            to.list(members.iter().map(|&(j, weight)| format!("{}:{}", names[j], Exact(weight))), "")
+        })?;
+        self.section("PWLObj", &plan.costs, |to, (j, points)| {
+            write!(to.out, " {}:", names[*j])?;
+            to.points(points)
+        })?;
+        self.section("Nonlinear Objective", &plan.objective, Self::tree)?;
+        self.section("Nonlinear Constraints", &plan.nonlinear_rows, |to, (name, tree, comparison, side)| {
+            write!(to.out, " {name}:")?;
+            to.tree(tree)?;
+            write!(to.out, " {} {}", comparison.spellings().0, Exact(*side))
+        })?;
+        self.section("General Constraints", &plan.functions, |to, (name, result, call)| {
+            write!(to.out, " {name}: {} = ", names[*result])?;
+            to.call(call)
+        })
+    }
+
     /// Nothing, if there is no item.
-    fn section<T>(
+    pub(super) fn section<T>(
         &mut self,
         heading: &str,
         items: impl IntoIterator<Item = T>,

@@ -4,7 +4,7 @@ use super::lexer::{Kind, Lexer, Token};
 use super::parser::Parser;
 use super::words::Words;
 use crate::formats::error::{Fault, Parsed, Quoted};
-use crate::formats::general::{self, TreeReader};
+use crate::formats::general::{self, Tree};
 use crate::formats::number;
 use crate::formats::origin::Origin;
 use crate::model::{Expression, Function, Rule, SosKind};
@@ -201,7 +201,7 @@ impl<'a> Parser<'a> {
     /// Entries such as `( VARIABLE , x , 0 )`.
     fn tree(&mut self, words: &mut Words<'a>, owner: &str) -> Parsed<Expression> {
         let (mut tree, fault) =
-            (TreeReader::default(), |at: &Words<'_>, cause| at.fault(format!("in {owner}: {cause}")));
+            (Tree::default(), |at: &Words<'_>, cause| at.fault(format!("in {owner}: {cause}")));
         words.expect("(")?;
         loop {
             self.builder.limits.step()?;

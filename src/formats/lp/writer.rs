@@ -1,26 +1,26 @@
 //! Writes LP files that read back as the same problem, in the same order.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write as _};
+use std::fmt;
 use std::io::{self, Write};
 
+use super::comments;
 use super::spelling::portable;
-use super::{comments, construct_writer};
 use crate::formats::error::Warnings;
 use crate::formats::general::{Plan, disguise};
-use crate::formats::names::{self, Renamings};
+use crate::formats::names;
 use crate::formats::number::{Exact, doubled};
-use crate::formats::sides::{self, Side};
+use crate::formats::sides::Side;
 use crate::model::{Problem, Sense, Variable};
 
 /// A line is broken once it is this long. Some readers take no more than 255 characters.
 const LINE_LENGTH: usize = 80;
 
-struct Writer<'a> {
-    out: &'a mut dyn Write,
+pub(super) struct Writer<'a> {
+    pub out: &'a mut dyn Write,
     /// The variables' names, and last that of the objective's constant if it has one.
-    names: Vec<Cow<'a, str>>,
-    line: String,
+    pub names: &'a [Cow<'a, str>],
+    line: Vec<u8>,
 }
 
 pub(in crate::formats) fn write(
@@ -28,27 +28,22 @@ pub(in crate::formats) fn write(
     out: &mut dyn Write,
     warnings: &mut Warnings,
 ) -> io::Result<()> {
-    let mut renamings = Renamings::default();
-    let names = names::of_variables(problem, portable, &mut renamings);
-    let rows = sides::of(problem, false, portable, &mut renamings);
-    let plan = Plan::of(problem, portable, &mut renamings)?;
-    let mut writer = Writer { out, names, line: String::new() };
-    writeln!(writer.out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
-    disguise::write_comments(problem, &writer.names, '\\', writer.out)?;
+    let mut plan = Plan::of(problem, false, portable)?;
+    writeln!(out, "\\ {} {}", comments::NAME, names::of_problem(problem))?;
+    disguise::write_comments(problem, &plan.names, '\\', out)?;
     if problem.objective.constant != 0.0 {
-        let name = names::unused("Constant", writer.names.iter().map(|name| &**name));
-        writeln!(writer.out, "\\ {} {name}", comments::CONSTANT)?;
-        writer.names.push(name.into());
+        let name = names::unused("Constant", plan.names.iter().map(|name| &**name));
+        writeln!(out, "\\ {} {name}", comments::CONSTANT)?;
+        plan.names.push(name.into());
     }
-    renamings.report(writer.out, '\\', warnings)?;
-    writer.objective(problem, &plan, &names::unused("obj", rows.iter().map(|row| &*row.name)))?;
+    plan.renamings.report(out, '\\', warnings)?;
+    let mut writer = Writer { out, names: &plan.names, line: Vec::new() };
+    writer.objective(problem, &plan, &names::unused("obj", plan.rows.iter().map(|row| &*row.name)))?;
     writeln!(writer.out, "Subject To")?;
-    for row in &rows {
-        writer.row(row)?;
-    }
+    plan.rows.iter().try_for_each(|row| writer.row(row))?;
     writer.bounds(&problem.variables)?;
     writer.integers(&problem.variables)?;
-    construct_writer::write(problem, &plan, &writer.names, writer.out)?;
+    writer.constructs(problem, &plan)?;
     writeln!(writer.out, "End")
 }
 
@@ -68,43 +63,38 @@ impl Writer<'_> {
     }
 
     fn end_line(&mut self) -> io::Result<()> {
-        self.line.push('\n');
-        self.out.write_all(self.line.as_bytes())?;
+        self.line.push(b'\n');
+        self.out.write_all(&self.line)?;
         self.line.clear();
         Ok(())
-    }
-
-    fn put(&mut self, text: impl fmt::Display) -> io::Result<()> {
-        write!(self.line, " {text}").map_err(io::Error::other)
     }
 
     fn linear(&mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> io::Result<()> {
         for (j, value) in terms {
             self.wrap()?;
-            write!(self.line, " {} {}", Signed(value), self.names[j]).map_err(io::Error::other)?;
+            write!(self.line, " {} {}", Signed(value), self.names[j])?;
         }
         Ok(())
     }
 
     fn bracket(&mut self, terms: impl Iterator<Item = (usize, usize, f64)>) -> io::Result<()> {
-        self.put("+ [")?;
+        write!(self.line, " + [")?;
         for (i, j, value) in terms {
             self.wrap()?;
             let (value, first, second) = (Signed(value), &self.names[i], &self.names[j]);
-            let written = if i == j {
-                write!(self.line, " {value} {first} ^2")
+            if i == j {
+                write!(self.line, " {value} {first} ^2")?;
             } else {
-                write!(self.line, " {value} {first} * {second}")
-            };
-            written.map_err(io::Error::other)?;
+                write!(self.line, " {value} {first} * {second}")?;
+            }
         }
-        self.put("]")
+        write!(self.line, " ]")
     }
 
     fn objective(&mut self, problem: &Problem, plan: &Plan<'_>, label: &str) -> io::Result<()> {
         let objective = &problem.objective;
         writeln!(self.out, "{}", if problem.sense == Sense::Minimize { "Minimize" } else { "Maximize" })?;
-        self.put(format_args!("{label}:"))?;
+        write!(self.line, " {label}:")?;
         // Readers number the variables as they first appear, so all are listed here, zeros too.
         let mut costs = vec![0.0; problem.variables.len()];
         costs.resize(self.names.len(), objective.constant);
@@ -114,22 +104,21 @@ impl Writer<'_> {
         self.linear(costs.into_iter().enumerate())?;
         for &(j, _) in &plan.costs {
             self.wrap()?;
-            write!(self.line, " + __pwl({})", self.names[j]).map_err(io::Error::other)?;
+            write!(self.line, " + __pwl({})", self.names[j])?;
         }
         if !objective.is_linear() {
             self.bracket(
                 objective.products.iter().flat_map(|&(i, j, c)| doubled(c).map(move |c| (i, j, c))),
             )?;
-            self.put("/ 2")?;
+            write!(self.line, " / 2")?;
         }
         self.end_line()
     }
 
     fn row(&mut self, row: &Side<'_>) -> io::Result<()> {
-        self.put(format_args!("{}:", row.name))?;
+        write!(self.line, " {}:", row.name)?;
         if let Some((binary, value)) = row.condition {
-            write!(self.line, " {} = {} ->", self.names[binary], u8::from(value))
-                .map_err(io::Error::other)?;
+            write!(self.line, " {} = {} ->", self.names[binary], u8::from(value))?;
         }
         self.linear(row.expression.linear.iter().copied())?;
         if !row.expression.is_linear() {
@@ -137,7 +126,7 @@ impl Writer<'_> {
         } else if row.expression.linear.is_empty() && !self.names.is_empty() {
             self.linear([(0, 0.0)])?;
         }
-        self.put(format_args!("{} {}", row.comparison.spellings().0, Exact(row.value)))?;
+        write!(self.line, " {} {}", row.comparison.spellings().0, Exact(row.value))?;
         self.end_line()
     }
 
@@ -146,7 +135,7 @@ impl Writer<'_> {
         if let Some(constant) = self.names.get(variables.len()) {
             writeln!(self.out, " {constant} = 1")?;
         }
-        for (variable, name) in variables.iter().zip(&self.names) {
+        for (variable, name) in variables.iter().zip(self.names) {
             let (lower, upper) = (Exact(variable.lower), Exact(variable.upper));
             match (variable.lower, variable.upper) {
                 (0.0, f64::INFINITY) => {}
@@ -163,14 +152,9 @@ impl Writer<'_> {
     fn integers(&mut self, variables: &[Variable]) -> io::Result<()> {
         let is_binary = |variable: &Variable| (variable.lower, variable.upper) == (0.0, 1.0);
         for (heading, binary) in [("Binaries", true), ("Generals", false)] {
-            let named = variables.iter().zip(&self.names);
-            let mut listed = named.filter(|(v, _)| v.integer && is_binary(v) == binary).peekable();
-            if listed.peek().is_some() {
-                writeln!(self.out, "{heading}")?;
-            }
-            for (_, name) in listed {
-                writeln!(self.out, " {name}")?;
-            }
+            let named = variables.iter().zip(self.names);
+            let listed = named.filter(|(v, _)| v.integer && is_binary(v) == binary);
+            self.section(heading, listed, |to, (_, name)| write!(to.out, " {name}"))?;
         }
         Ok(())
     }

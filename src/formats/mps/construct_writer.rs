@@ -1,18 +1,12 @@
 //! Writes the sections that hold constructs, as Gurobi does.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::formats::general::{Call, Plan, Tree};
 use crate::formats::number::Exact;
-use crate::formats::sides::Side;
 
-pub(super) fn write(
-    plan: &Plan<'_>,
-    rows: &[Side<'_>],
-    names: &[Cow<'_, str>],
-    out: &mut dyn Write,
-) -> io::Result<()> {
+pub(super) fn write(plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let names = &plan.names;
     let heading = |out: &mut dyn Write, k: usize, heading: &str| {
         if k == 0 { writeln!(out, "{heading}") } else { Ok(()) }
     };
@@ -22,46 +16,40 @@ pub(super) fn write(
         writeln!(out, " S{} {}{name}", kind.width(), if name.parse::<f64>().is_ok() { "_" } else { "" })?;
         members.iter().try_for_each(|&(j, weight)| writeln!(out, "    {:8}  {}", names[j], Exact(weight)))?;
     }
-    for (k, (name, (binary, value))) in
-        rows.iter().filter_map(|row| Some((&row.name, row.condition?))).enumerate()
-    {
+    let indicators = plan.rows.iter().filter_map(|row| Some((&row.name, row.condition?)));
+    for (k, (name, (binary, value))) in indicators.enumerate() {
         heading(out, k, "INDICATORS")?;
         writeln!(out, " IF {name:8}  {:8}  {}", names[binary], u8::from(value))?;
     }
     for (k, (j, points)) in plan.costs.iter().enumerate() {
         heading(out, k, "PWLOBJ")?;
-        points
-            .iter()
-            .try_for_each(|&(x, y)| writeln!(out, "    {:8}  {}  {}", names[*j], Exact(x), Exact(y)))?;
+        for &(x, y) in points {
+            writeln!(out, "    {:8}  {}  {}", names[*j], Exact(x), Exact(y))?;
+        }
     }
     if let Some(objective) = &plan.objective {
         writeln!(out, "NLOBJ")?;
-        tree(objective, names, out)?;
+        tree(objective, plan, out)?;
     }
-    for (k, (name, expression, comparison, side)) in plan.rows.iter().enumerate() {
+    for (k, (name, expression, comparison, side)) in plan.nonlinear_rows.iter().enumerate() {
         heading(out, k, "NLCONS")?;
         writeln!(out, " {name} {} {}", comparison.spellings().1, Exact(*side))?;
-        tree(expression, names, out)?;
+        tree(expression, plan, out)?;
     }
     for (k, (name, result, call)) in plan.functions.iter().enumerate() {
         heading(out, k, "GENCONS")?;
-        function(name, &names[*result], call, names, out)?;
+        function(name, *result, call, plan, out)?;
     }
     Ok(())
 }
 
-fn tree(tree: &Tree, names: &[Cow<'_, str>], out: &mut dyn Write) -> io::Result<()> {
-    tree.fields(names)
+fn tree(tree: &Tree, plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()> {
+    tree.fields(&plan.names)
         .try_for_each(|[operator, datum, parent]| writeln!(out, "    {operator:12}  {datum:10}  {parent}"))
 }
 
-fn function(
-    name: &str,
-    result: &str,
-    call: &Call<'_>,
-    names: &[Cow<'_, str>],
-    out: &mut dyn Write,
-) -> io::Result<()> {
+fn function(name: &str, y: usize, call: &Call<'_>, plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let (names, result) = (&plan.names, &plan.names[y]);
     let (head, variables, constant) = match call {
         Call::Listed(keyword, variables, constant) => ((*keyword).to_owned(), variables, *constant),
         Call::Norm(order, variables) => (format!("NORM {order}"), variables, None),
@@ -71,7 +59,7 @@ fn function(
         }
         Call::Tree(expression) => {
             writeln!(out, " NL {name}\n    {result}")?;
-            return tree(expression, names, out);
+            return tree(expression, plan, out);
         }
     };
     writeln!(out, " {head} {name}\n    {result}")?;

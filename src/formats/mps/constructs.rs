@@ -3,9 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::columns::Columns;
-use super::cursor::Cursor;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
-use crate::formats::general::{self, Collected, TreeReader};
+use crate::formats::general::{self, Collected, Tree};
 use crate::formats::graph::unsupported;
 use crate::formats::number;
 use crate::formats::origin::Origin;
@@ -28,11 +27,12 @@ pub(super) enum Section {
 const SUPPORTED: [&str; 10] = ["ABS", "MIN", "MAX", "AND", "OR", "NORM", "PWL", "POW", "POLY", "NL"];
 const REFUSED: [&str; 8] = ["EXP", "EXPA", "LOG", "LOGA", "LOGISTIC", "SIN", "COS", "TAN"];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
     Set(SosKind),
     Function(&'static str),
     Row(f64, f64),
+    #[default]
     Objective,
     Cost,
     /// With the slopes at either end.
@@ -40,13 +40,14 @@ enum Kind {
 }
 
 /// One construct, with the variables, numbers and tree entries of its lines.
+#[derive(Default)]
 struct Block<'a> {
     line: usize,
     name: Option<&'a str>,
     kind: Kind,
     variables: Vec<usize>,
     numbers: Vec<f64>,
-    tree: TreeReader,
+    tree: Tree,
 }
 
 #[derive(Default)]
@@ -66,29 +67,8 @@ impl<'a> Blocks<'a> {
         self.start = self.blocks.len();
     }
 
-    fn open(
-        &mut self,
-        line: usize,
-        name: Option<&'a str>,
-        kind: Kind,
-        variables: Vec<usize>,
-        numbers: Vec<f64>,
-    ) {
-        self.blocks.push(Block { line, name, kind, variables, numbers, tree: TreeReader::default() });
-    }
-
     /// A line that fails changes nothing.
     pub fn add(
-        &mut self,
-        section: Section,
-        fields: &[&'a str],
-        columns: &Columns<'_>,
-        at: &Cursor<'_>,
-    ) -> Parsed<()> {
-        self.try_add(section, fields, columns, at.line).map_err(|cause| at.fault(cause))
-    }
-
-    fn try_add(
         &mut self,
         section: Section,
         fields: &[&'a str],
@@ -96,6 +76,7 @@ impl<'a> Blocks<'a> {
         line: usize,
     ) -> Result<(), String> {
         let column = |name: &str| columns.index(name);
+        let new = |name, kind| Block { line, name, kind, ..Block::default() };
         let current = self.blocks[self.start..].last_mut();
         let has_operands = current.as_ref().is_none_or(|block| !block.variables.is_empty());
         let function = SUPPORTED.iter().chain(&REFUSED).find(|known| fields.first() == Some(known));
@@ -105,7 +86,7 @@ impl<'a> Blocks<'a> {
             {
                 let name = if let ["SOS", name, ..] | [name, ..] = rest { Some(*name) } else { None };
                 let kind = if kind == "S1" { SosKind::One } else { SosKind::Two };
-                self.open(line, name, Kind::Set(kind), Vec::new(), Vec::new());
+                self.blocks.push(new(name, Kind::Set(kind)));
             }
             (Section::Sets, &[.., name, weight], Some(set)) if fields.len() <= 3 => {
                 let (j, weight) = (column(name)?, number::finite(weight)?);
@@ -114,10 +95,11 @@ impl<'a> Blocks<'a> {
             }
             (Section::Sets, &[member], Some(_)) if member.contains(':') => {
                 let (name, weight) = member.rsplit_once(':').unwrap_or_default();
-                return self.try_add(section, &[name, weight], columns, line);
+                return self.add(section, &[name, weight], columns, line);
             }
             (Section::Functions, &["NORM", order, name], _) => {
-                self.open(line, Some(name), Kind::Function("NORM"), Vec::new(), vec![number::real(order)?]);
+                let numbers = vec![number::real(order)?];
+                self.blocks.push(Block { numbers, ..new(Some(name), Kind::Function("NORM")) });
             }
             (Section::Functions, &[keyword, name], _)
                 if function.is_some() && (has_operands || column(keyword).is_err()) =>
@@ -125,26 +107,23 @@ impl<'a> Blocks<'a> {
                 let keyword = function.filter(|keyword| SUPPORTED.contains(keyword));
                 let refusal =
                     || format!("in {}: {}", owner(Some(name)), unsupported(&fields[0].to_lowercase()));
-                self.open(
-                    line,
-                    Some(name),
-                    Kind::Function(keyword.ok_or_else(refusal)?),
-                    Vec::new(),
-                    Vec::new(),
-                );
+                self.blocks.push(new(Some(name), Kind::Function(keyword.ok_or_else(refusal)?)));
             }
+            // A variable may be named like a row's type.
             (Section::NonlinearRows, &[name, kind @ ("L" | "G" | "E"), side], _)
-                if number::real(side).is_ok() && !is_entry(fields) =>
+                if number::real(side).is_ok() && name != "VARIABLE" =>
             {
-                let comparisons = [Comparison::AtMost, Comparison::AtLeast, Comparison::Equal];
-                let comparison = comparisons.into_iter().find(|it| kind.starts_with(it.spellings().1));
-                let (lower, upper) =
-                    comparison.unwrap_or(Comparison::Equal).sides(number::widened(number::real(side)?));
-                self.open(line, Some(name), Kind::Row(lower, upper), Vec::new(), Vec::new());
+                let comparison = match kind {
+                    "L" => Comparison::AtMost,
+                    "G" => Comparison::AtLeast,
+                    _ => Comparison::Equal,
+                };
+                let sides = comparison.sides(number::widened(number::real(side)?));
+                self.blocks.push(new(Some(name), Kind::Row(sides.0, sides.1)));
             }
             (Section::NonlinearObjective, [_, _, _], None) => {
-                self.open(line, None, Kind::Objective, Vec::new(), Vec::new());
-                return self.try_add(section, fields, columns, line).inspect_err(|_| _ = self.blocks.pop());
+                self.blocks.push(new(None, Kind::Objective));
+                return self.add(section, fields, columns, line).inspect_err(|_| _ = self.blocks.pop());
             }
             (
                 Section::Functions | Section::NonlinearRows | Section::NonlinearObjective,
@@ -158,22 +137,21 @@ impl<'a> Blocks<'a> {
             (Section::Functions, ["Options", _, _, ..], Some(_)) => {}
             (Section::Functions, [_] | [_, _], Some(block)) => block.add_operands(fields, columns)?,
             (Section::Costs, &[name, x, y], current) => {
-                let (j, point) = (column(name)?, [number::finite(x)?, number::finite(y)?]);
-                match current.filter(|cost| cost.variables == [j]) {
-                    Some(cost) => cost.numbers.extend(point),
-                    None => self.open(line, None, Kind::Cost, vec![j], point.into()),
+                let (variables, numbers) =
+                    (vec![column(name)?], vec![number::finite(x)?, number::finite(y)?]);
+                match current.filter(|cost| cost.variables == variables) {
+                    Some(cost) => cost.numbers.extend(numbers),
+                    None => self.blocks.push(Block { variables, numbers, ..new(None, Kind::Cost) }),
                 }
             }
             (Section::PiecewiseHeads, &[name, y, x, before, after], _) => {
                 let kind = Kind::Piecewise(number::finite(before)?, number::finite(after)?);
-                self.open(line, Some(name), kind, vec![column(y)?, column(x)?], Vec::new());
+                self.blocks.push(Block { variables: vec![column(y)?, column(x)?], ..new(Some(name), kind) });
                 self.piecewise.insert(name, self.blocks.len() - 1);
             }
             (Section::PiecewisePoints, &[name, x, y], _) => {
-                let place = self
-                    .piecewise
-                    .get(name)
-                    .ok_or_else(|| format!("{} is not declared in PWLNAM", Quoted(name)))?;
+                let undeclared = || format!("{} is not declared in PWLNAM", Quoted(name));
+                let place = self.piecewise.get(name).ok_or_else(undeclared)?;
                 self.blocks[*place].numbers.extend([number::finite(x)?, number::finite(y)?]);
             }
             _ => return Err(format!("expected {}, found {}", section.expected(), Quoted(&fields.join(" ")))),
@@ -190,11 +168,6 @@ impl<'a> Blocks<'a> {
         }
         Ok(())
     }
-}
-
-/// A variable may be named like a row's type.
-fn is_entry(fields: &[&str]) -> bool {
-    fields[0] == "VARIABLE"
 }
 
 impl Section {
@@ -254,17 +227,16 @@ impl Block<'_> {
                 Rule::Function { result: variables[0], function }
             }
             Kind::Function(_) if variables.is_empty() => return Err("the result is missing".to_owned()),
-            Kind::Function("NL") if variables.len() == 1 && numbers.is_empty() => Rule::Function {
-                result: variables[0],
-                function: Function::Expression(tree.finish(warnings)?),
-            },
-            Kind::Function("NL") => return Err("`NL` takes one result and an expression".to_owned()),
             Kind::Function(keyword) => {
                 let result = variables.remove(0);
-                Rule::Function {
-                    result,
-                    function: general::function(keyword, variables, &numbers, origin, line, warnings)?,
-                }
+                let function = match keyword {
+                    "NL" if variables.is_empty() && numbers.is_empty() => {
+                        Function::Expression(tree.finish(warnings)?)
+                    }
+                    "NL" => return Err("`NL` takes one result and an expression".to_owned()),
+                    _ => general::function(keyword, variables, &numbers, origin, line, warnings)?,
+                };
+                Rule::Function { result, function }
             }
         };
         collected.add(line, name, rule);

@@ -277,10 +277,12 @@ impl<'a> Reader<'a> {
             (Section::Ranges, _) => self.rows.set_sides(fields, true, at),
             (Section::Bounds, _) => self.columns.add_bound(fields, at),
             (Section::Indicators, _) => self.rows.add_condition(fields, |name| self.columns.index(name), at),
-            (Section::Constructs(section), _) => self.blocks.add(section, fields, &self.columns, at),
+            (Section::Constructs(section), _) => {
+                self.blocks.add(section, fields, &self.columns, at.line).map_err(|cause| at.fault(cause))
+            }
             (Section::Sense, _) => self.sense(fields),
             (Section::ObjectiveName, &[name]) => {
-                self.rows.name_objective(name, at.line);
+                self.rows.wanted_objective = Some((name, at.line));
                 Ok(())
             }
             (Section::ObjectiveName, _) => Err(self.at.wrong_fields("the objective's name", fields)),

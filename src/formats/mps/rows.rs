@@ -5,21 +5,15 @@ use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::formats::general::Collected;
 use crate::formats::limits::Limits;
 use crate::formats::name_table::NameTable;
+use crate::formats::sides::Comparison;
 use crate::formats::{builder, number};
 use crate::model::{Problem, Quadratic, Rule, Sense};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Free,
-    AtMost,
-    AtLeast,
-    Equal,
-}
 
 struct DeclaredRow<'a> {
     name: &'a str,
     line: usize,
-    kind: Kind,
+    /// `None` for an N row.
+    kind: Option<Comparison>,
     side: Option<f64>,
     range: Option<f64>,
     /// Of an indicator: its binary, the value that switches it on, and the line that says so.
@@ -33,7 +27,7 @@ pub(super) struct Rows<'a> {
     index_of: NameTable<'a>,
     pub objective: Option<usize>,
     /// From OBJNAME, with its line.
-    wanted_objective: Option<(&'a str, usize)>,
+    pub wanted_objective: Option<(&'a str, usize)>,
 }
 
 /// One or two pairs of a row and a value.
@@ -44,8 +38,8 @@ impl DeclaredRow<'_> {
         let side = number::widened(self.side.unwrap_or(0.0));
         let reach = |range: f64| if range.is_infinite() { range } else { side + range };
         match (self.kind, self.range.map(number::widened)) {
-            (Kind::AtMost, range) => (reach(-range.map_or(f64::INFINITY, f64::abs)), side),
-            (Kind::AtLeast, range) => (side, reach(range.map_or(f64::INFINITY, f64::abs))),
+            (Some(Comparison::AtMost), range) => (reach(-range.map_or(f64::INFINITY, f64::abs)), side),
+            (Some(Comparison::AtLeast), range) => (side, reach(range.map_or(f64::INFINITY, f64::abs))),
             (_, Some(range)) if range > 0.0 => (side, reach(range)),
             (_, range) => (reach(range.unwrap_or(0.0)), side),
         }
@@ -62,20 +56,16 @@ impl<'a> Rows<'a> {
         Quoted(self.declared[i].name)
     }
 
+    fn push(&mut self, name: &'a str, kind: Option<Comparison>, line: usize) -> usize {
+        self.declared.push(DeclaredRow { name, line, kind, side: None, range: None, condition: None });
+        self.expressions.push(Quadratic::new());
+        self.declared.len() - 1
+    }
+
     /// The objective's index. A file with no N row gets one, for its QUADOBJ section.
     pub fn objective_or_new(&mut self, line: usize) -> usize {
-        *self.objective.get_or_insert_with(|| {
-            self.declared.push(DeclaredRow {
-                name: "",
-                line,
-                kind: Kind::Free,
-                side: None,
-                range: None,
-                condition: None,
-            });
-            self.expressions.push(Quadratic::new());
-            self.declared.len() - 1
-        })
+        let i = self.objective.unwrap_or_else(|| self.push("", None, line));
+        *self.objective.insert(i)
     }
 
     pub fn move_into(
@@ -97,7 +87,7 @@ impl<'a> Rows<'a> {
             limits.step()?;
             let added = if self.objective == Some(i) {
                 builder::set_objective(problem, sense, expression.plus_constant(-row.side.unwrap_or(0.0)))
-            } else if row.kind == Kind::Free {
+            } else if row.kind.is_none() {
                 Ok(())
             } else {
                 builder::add_row(problem, row.name.to_owned(), row.sides(), expression)
@@ -127,42 +117,29 @@ impl<'a> Rows<'a> {
         let (i, binary) = (self.index(row, at)?, column(binary).map_err(|cause| at.fault(cause))?);
         let value = value.filter(|value| [0.0, 1.0].contains(value));
         let value = value.ok_or_else(|| at.wrong_fields("the value 0 or 1", &fields[3..]))?;
-        if self.declared[i].kind == Kind::Free || self.declared[i].condition.is_some() {
+        if self.declared[i].kind.is_none() || self.declared[i].condition.is_some() {
             return Err(at.fault(format!("row {} is an N row, or has an indicator already", self.name(i))));
         }
         self.declared[i].condition = Some((binary, value == 1.0, at.line));
         Ok(())
     }
 
-    pub fn name_objective(&mut self, name: &'a str, line: usize) {
-        self.wanted_objective = Some((name, line));
-    }
-
     pub fn declare(&mut self, fields: &[&'a str], at: &mut Cursor<'a>) -> Parsed<()> {
         let (kind, name) = match *fields {
-            ["N" | "n", name] => (Kind::Free, name),
-            ["L" | "l", name] => (Kind::AtMost, name),
-            ["G" | "g", name] => (Kind::AtLeast, name),
-            ["E" | "e", name] => (Kind::Equal, name),
+            ["N" | "n", name] => (None, name),
+            ["L" | "l", name] => (Some(Comparison::AtMost), name),
+            ["G" | "g", name] => (Some(Comparison::AtLeast), name),
+            ["E" | "e", name] => (Some(Comparison::Equal), name),
             ["N", _, _, _, _, _] => return Err(at.fault("multi-objective models are not supported")),
             _ => return Err(at.wrong_fields("a row type (N, L, G or E) and a name", fields)),
         };
-        let i = self.declared.len();
-        at.limits.check_count(i, "rows").map_err(|cause| at.fault(cause))?;
+        at.limits.check_count(self.declared.len(), "rows").map_err(|cause| at.fault(cause))?;
         if self.find(name).is_some() {
             return Err(at.fault(format!("row {} is declared twice", Quoted(name))));
         }
+        let i = self.push(name, kind, at.line);
         self.index_of.insert(name, i);
-        self.declared.push(DeclaredRow {
-            name,
-            line: at.line,
-            kind,
-            side: None,
-            range: None,
-            condition: None,
-        });
-        self.expressions.push(Quadratic::new());
-        if kind == Kind::Free {
+        if kind.is_none() {
             let is_wanted = self.wanted_objective.is_none_or(|(wanted, _)| wanted == name);
             if self.objective.is_none() && is_wanted {
                 self.objective = Some(i);

@@ -6,15 +6,15 @@ use std::io::{self, Write};
 use super::construct_writer;
 use crate::formats::error::{Quoted, Warnings};
 use crate::formats::general::{Plan, disguise};
-use crate::formats::names::{self, Renamings};
+use crate::formats::names;
 use crate::formats::number::{Exact, doubled};
-use crate::formats::sides::{self, Side};
+use crate::formats::sides::Side;
 use crate::model::{Problem, Sense, Variable};
 
 struct Writer<'a> {
     out: &'a mut dyn Write,
     problem: &'a Problem,
-    columns: Vec<Cow<'a, str>>,
+    columns: &'a [Cow<'a, str>],
     rows: &'a [Side<'a>],
     /// The rows' names, and last the objective's.
     labels: Vec<&'a str>,
@@ -25,21 +25,19 @@ pub(in crate::formats) fn write(
     out: &mut dyn Write,
     warnings: &mut Warnings,
 ) -> io::Result<()> {
-    let mut renamings = Renamings::default();
-    let columns = names::of_variables(problem, portable, &mut renamings);
-    let rows = sides::of(problem, true, portable, &mut renamings);
-    let plan = Plan::of(problem, portable, &mut renamings)?;
-    disguise::write_comments(problem, &columns, '*', out)?;
-    renamings.report(out, '*', warnings)?;
+    let plan = Plan::of(problem, true, portable)?;
+    let (columns, rows) = (&plan.names, &plan.rows);
+    disguise::write_comments(problem, columns, '*', out)?;
+    plan.renamings.report(out, '*', warnings)?;
     let objective = names::unused("obj", rows.iter().map(|row| &*row.name));
     let labels = rows.iter().map(|row| &*row.name).chain([&*objective]).collect();
-    let mut writer = Writer { out, problem, columns, rows: &rows, labels };
+    let mut writer = Writer { out, problem, columns, rows, labels };
     writer.rows()?;
     writer.columns()?;
     writer.sides()?;
     writeln!(writer.out, "BOUNDS")?;
     let set = names::unused("BND", writer.columns.iter().map(|name| &**name));
-    for (j, (variable, name)) in problem.variables.iter().zip(&writer.columns).enumerate() {
+    for (j, (variable, name)) in problem.variables.iter().zip(columns).enumerate() {
         if disguise::has_threshold(problem, j) {
             // HiGHS knows only the bound type `SI` for this, and CPLEX refuses that.
             if variable.integer {
@@ -57,7 +55,7 @@ pub(in crate::formats) fn write(
         }
     }
     writer.products()?;
-    construct_writer::write(&plan, &rows, &writer.columns, writer.out)?;
+    construct_writer::write(&plan, writer.out)?;
     writeln!(writer.out, "ENDATA")
 }
 
@@ -122,26 +120,24 @@ impl Writer<'_> {
         // CPLEX takes a marker that is named like a column for that column.
         let marker = names::unused("MARKER", self.columns.iter().map(|name| &**name));
         let mut inside_markers = false;
+        let mut switch_markers = |out: &mut dyn Write, integer: bool| {
+            let kind = if integer { "INTORG" } else { "INTEND" };
+            let is_change = std::mem::replace(&mut inside_markers, integer) != integer;
+            if is_change {
+                writeln!(out, "    {marker:8}  'MARKER'                 '{kind}'")
+            } else {
+                Ok(())
+            }
+        };
         for (j, variable) in self.problem.variables.iter().enumerate() {
-            self.switch_markers(&marker, &mut inside_markers, variable.integer)?;
+            switch_markers(self.out, variable.integer)?;
             // A column exists only through an entry.
             let placeholder = entries[j].is_empty().then_some((objective, 0.0));
             for &(i, value) in entries[j].iter().chain(&placeholder) {
                 entry(self.out, &self.columns[j], self.labels[i], value)?;
             }
         }
-        self.switch_markers(&marker, &mut inside_markers, false)
-    }
-
-    fn switch_markers(&mut self, name: &str, inside: &mut bool, integer: bool) -> io::Result<()> {
-        if std::mem::replace(inside, integer) == integer {
-            return Ok(());
-        }
-        writeln!(
-            self.out,
-            "    {name:8}  'MARKER'                 '{}'",
-            if integer { "INTORG" } else { "INTEND" }
-        )
+        switch_markers(self.out, false)
     }
 
     fn sides(&mut self) -> io::Result<()> {
@@ -164,7 +160,7 @@ impl Writer<'_> {
     }
 
     fn products(&mut self) -> io::Result<()> {
-        let (out, columns) = (&mut *self.out, &self.columns);
+        let (out, columns) = (&mut *self.out, self.columns);
         if !self.problem.objective.is_linear() {
             writeln!(out, "QUADOBJ")?;
         }

@@ -3,26 +3,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::opcodes::{Operator, operator};
+use super::function::Function;
+use super::opcodes::{Item, Operator};
 use super::polynomial::{Budget, Polynomial, Snag};
 use super::scanner::Scanner;
-use super::tree::Trees;
+use super::tree::{Owner, Trees};
 use crate::formats::error::Parsed;
-use crate::formats::limits::MOST_NESTING;
-use crate::model::{self, Expression, Quadratic};
+use crate::model::{self, Quadratic};
 
 /// An operator that still waits for operands.
 struct Pending {
     operator: Operator,
     missing: usize,
     so_far: Option<Polynomial>,
-}
-
-/// What a row or an objective holds beside its linear terms.
-pub(super) enum Body {
-    /// Normalised, and with its source if it needs one.
-    Quadratic(Polynomial, Option<Expression>),
-    Nonlinear(Expression),
 }
 
 pub(super) struct Expander {
@@ -74,56 +67,40 @@ impl Expander {
         Ok(())
     }
 
-    /// `owner` names the row or objective in messages.
-    pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: &dyn Fn() -> String) -> Parsed<Body> {
+    /// Reads the expression of `function`.
+    pub fn read(&mut self, function: &mut Function, scanner: &mut Scanner<'_>, owner: Owner) -> Parsed<()> {
         let (start, kept) = (scanner.clone(), self.trees.graph.nodes.len());
-        let polynomial = match self.expand(scanner, owner)?.map(Polynomial::normalized) {
-            Some(polynomial) if !polynomial.needs_source => return Ok(Body::Quadratic(polynomial, None)),
-            other => other,
-        };
-        *scanner = start;
-        let root = self.trees.read(scanner, owner)?;
-        let expression = self.trees.graph.expression(root);
-        self.trees.graph.nodes.truncate(kept);
-        self.tree_budget.spend(expression.nodes.len()).map_err(|cause| scanner.fault(cause))?;
-        Ok(match polynomial {
-            Some(polynomial) => Body::Quadratic(polynomial, Some(expression)),
-            None => Body::Nonlinear(expression),
-        })
+        let polynomial = self.expand(scanner, owner)?.map(Polynomial::normalized);
+        if polynomial.as_ref().is_none_or(|polynomial| polynomial.needs_source) {
+            *scanner = start;
+            let root = self.trees.read(scanner, owner)?;
+            let tree = self.trees.graph.expression(root);
+            self.trees.graph.nodes.truncate(kept);
+            self.tree_budget.spend(tree.nodes.len()).map_err(|cause| scanner.fault(cause))?;
+            *(if polynomial.is_some() { &mut function.source } else { &mut function.nonlinear }) = Some(tree);
+        }
+        let (expanded, written) = polynomial.unwrap_or_default().into_both_forms();
+        (function.expression, function.written) = (Some(expanded), written);
+        Ok(())
     }
 
     /// `None`, from somewhere inside the expression, if that is not quadratic.
-    fn expand(
-        &mut self,
-        scanner: &mut Scanner<'_>,
-        owner: &dyn Fn() -> String,
-    ) -> Parsed<Option<Polynomial>> {
+    fn expand(&mut self, scanner: &mut Scanner<'_>, owner: Owner) -> Parsed<Option<Polynomial>> {
+        use Operator::{Abs, Max, Min, Piecewise, SquareRoot};
         let mut stack = Vec::new();
         loop {
-            let operand = match scanner.letter()? {
-                letter @ (b'n' | b's' | b'l') => Ok(Polynomial::constant(scanner.finite(letter)?)),
-                b'v' => self.variable(scanner.count()?),
-                b'o' if stack.len() < MOST_NESTING => {
-                    let Ok((operator, arity)) = operator(scanner.count()?) else { return Ok(None) };
-                    let missing =
-                        arity.map_or_else(|| scanner.record().and_then(|()| scanner.count()), Ok)?;
-                    match operator {
-                        Operator::SquareRoot
-                        | Operator::Abs
-                        | Operator::Min
-                        | Operator::Max
-                        | Operator::Piecewise => {
-                            return Ok(None);
-                        }
-                        _ if missing == 0 => Ok(Polynomial::default()),
-                        _ => {
-                            stack.push(Pending { operator, missing, so_far: None });
-                            continue;
-                        }
-                    }
-                }
+            let operand = match Item::read(scanner, stack.len())? {
+                Item::Constant(value) => Ok(Polynomial::constant(value)),
+                Item::Variable(j) => self.variable(j),
                 // The reader of trees says what is wrong.
-                _ => return Ok(None),
+                Item::Refused(_) | Item::Apply(SquareRoot | Abs | Min | Max | Piecewise, _) => {
+                    return Ok(None);
+                }
+                Item::Apply(_, 0) => Ok(Polynomial::default()),
+                Item::Apply(operator, missing) => {
+                    stack.push(Pending { operator, missing, so_far: None });
+                    continue;
+                }
             };
             match operand.and_then(|operand| self.hand_up(&mut stack, operand)) {
                 Ok(None) => {}

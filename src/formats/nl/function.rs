@@ -2,16 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::expression::Body;
 use crate::model::{Domain, Expression, Quadratic, SumOfSquares};
 
 #[derive(Default)]
 pub(super) struct Function {
     /// Zero where the expression is nonlinear.
     pub expression: Option<Quadratic>,
-    source: Option<Expression>,
+    pub source: Option<Expression>,
     /// What old files need of the expression's squares, if it has any.
-    written: Option<SumOfSquares>,
+    pub written: Option<SumOfSquares>,
     pub nonlinear: Option<Expression>,
     pub linear: Vec<(usize, f64)>,
 }
@@ -25,18 +24,6 @@ impl Function {
                 expression.variables().chain(nonlinear).collect::<FxHashSet<_>>().len()
             }
             _ => self.linear.len(),
-        }
-    }
-
-    pub fn set_body(&mut self, body: Body) {
-        match body {
-            Body::Quadratic(polynomial, source) => {
-                let (expanded, written) = polynomial.into_both_forms();
-                (self.expression, self.source, self.written) = (Some(expanded), source, written);
-            }
-            Body::Nonlinear(expression) => {
-                (self.expression, self.nonlinear) = (Some(Quadratic::new()), Some(expression));
-            }
         }
     }
 

@@ -9,11 +9,9 @@ mod opcodes;
 mod polynomial;
 mod reader;
 mod scanner;
-mod skip;
 pub(crate) mod sol;
-mod stub;
 mod tree;
 
 pub(super) use header::recognises;
+pub(crate) use reader::Stub;
 pub(super) use reader::read;
-pub(crate) use stub::Stub;

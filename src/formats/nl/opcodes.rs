@@ -1,6 +1,18 @@
-//! The operators of a `.nl` file.
+//! The items of a `.nl` expression: numbers, variables and operators.
 
+use super::scanner::Scanner;
+use crate::formats::error::Parsed;
 use crate::formats::graph::unsupported;
+use crate::formats::limits::MOST_NESTING;
+
+pub(super) enum Item {
+    Constant(f64),
+    Variable(usize),
+    /// With its number of operands.
+    Apply(Operator, usize),
+    /// With the reason.
+    Refused(String),
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Operator {
@@ -15,28 +27,83 @@ pub(super) enum Operator {
     Abs,
     Min,
     Max,
-    /// Its count is that of its slopes. Breakpoints stand between them, and its argument after them.
+    /// Its operands are its slopes with the breakpoints between them, and then its argument.
     Piecewise,
 }
 
-/// The operator, and its number of operands unless the file gives that.
-pub(super) fn operator(code: usize) -> Result<(Operator, Option<usize>), String> {
-    Ok(match code {
-        0 => (Operator::Sum, Some(2)),
-        1 => (Operator::Difference, Some(2)),
-        2 => (Operator::Product, Some(2)),
-        3 => (Operator::Quotient, Some(2)),
-        5 | 76 | 78 => (Operator::Power, Some(2)),
-        11 => (Operator::Min, None),
-        12 => (Operator::Max, None),
-        15 => (Operator::Abs, Some(1)),
-        16 => (Operator::Negation, Some(1)),
-        39 => (Operator::SquareRoot, Some(1)),
-        54 => (Operator::Sum, None),
-        64 => (Operator::Piecewise, None),
-        77 => (Operator::Square, Some(1)),
-        _ => return Err(format!("{} (found o{code})", unsupported(unsupported_name(code)))),
+impl Item {
+    /// The next item, which stands inside `depth` operators.
+    #[inline]
+    pub fn read(scanner: &mut Scanner<'_>, depth: usize) -> Parsed<Self> {
+        Ok(match scanner.letter()? {
+            letter @ (b'n' | b's' | b'l') => Self::Constant(scanner.finite(letter)?),
+            b'v' => Self::Variable(scanner.count()?),
+            b'o' if depth == MOST_NESTING => {
+                Self::Refused(format!("the nesting is deeper than the limit of {MOST_NESTING}"))
+            }
+            b'o' => {
+                let code = scanner.count()?;
+                match operator(code) {
+                    Some(operator) => Self::Apply(operator, operands(code, scanner)?),
+                    None => Self::Refused(format!("{} (found o{code})", unsupported(unsupported_name(code)))),
+                }
+            }
+            letter => Self::Refused(objection_to(letter)),
+        })
+    }
+}
+
+/// Passes over an expression that is not used, whatever its operators. Returns how often it names a variable.
+pub(super) fn skip_expression(scanner: &mut Scanner<'_>) -> Parsed<usize> {
+    let (mut missing, mut mentions) = (1_usize, 0);
+    while missing > 0 {
+        missing -= 1;
+        match scanner.letter()? {
+            letter @ (b'n' | b's' | b'l') => _ = scanner.number(letter)?,
+            b'v' => mentions += scanner.count().map(|_| 1)?,
+            b'o' => missing = missing.saturating_add(operands(scanner.count()?, scanner)?),
+            letter => return Err(scanner.fault(objection_to(letter))),
+        }
+    }
+    Ok(mentions)
+}
+
+fn objection_to(letter: u8) -> String {
+    match letter {
+        b'f' | b'h' => "imported functions and strings are not supported".to_owned(),
+        _ => format!("expected an expression, found `{}`", letter.escape_ascii()),
+    }
+}
+
+fn operator(code: usize) -> Option<Operator> {
+    Some(match code {
+        0 | 54 => Operator::Sum,
+        1 => Operator::Difference,
+        2 => Operator::Product,
+        3 => Operator::Quotient,
+        5 | 76 | 78 => Operator::Power,
+        11 => Operator::Min,
+        12 => Operator::Max,
+        15 => Operator::Abs,
+        16 => Operator::Negation,
+        39 => Operator::SquareRoot,
+        64 => Operator::Piecewise,
+        77 => Operator::Square,
+        _ => return None,
     })
+}
+
+/// How many follow this operator. For some, the file gives that number.
+fn operands(code: usize, scanner: &mut Scanner<'_>) -> Parsed<usize> {
+    let mut listed = || scanner.record().and_then(|()| scanner.count());
+    match code {
+        13..=16 | 34 | 37..=47 | 49..=53 | 77 => Ok(1),
+        0..=6 | 20..=24 | 28..=30 | 48 | 55..=58 | 62 | 63 | 66..=69 | 73 | 76 | 78 => Ok(2),
+        35 | 65 | 72 => Ok(3),
+        11 | 12 | 54 | 59..=61 | 70 | 71 | 74 | 75 => listed(),
+        64 => listed().map(|slopes| slopes.saturating_mul(2)),
+        _ => Err(scanner.fault(format!("unknown operator o{code}"))),
+    }
 }
 
 fn unsupported_name(code: usize) -> &'static str {

@@ -10,13 +10,22 @@ use super::expression::Expander;
 use super::function::Function;
 use super::header::Header;
 use super::name_files::Names;
+use super::opcodes::skip_expression;
 use super::scanner::Scanner;
-use super::skip;
-use super::stub::Stub;
+use super::sol::Frame;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::limits::Limits;
 use crate::formats::{builder, names};
 use crate::model::{Place, Problem, Quadratic, Sense, Source};
+
+/// A model, with what a `.nl` file says beyond it. AMPL calls that file a stub.
+#[derive(Debug)]
+pub(crate) struct Stub {
+    pub problem: Problem,
+    /// Pairs of variable index and value.
+    pub start: Vec<(usize, f64)>,
+    pub frame: Frame,
+}
 
 /// Nothing is allocated for the header's counts: only for what the segments hold.
 struct Reader<'a> {
@@ -77,7 +86,7 @@ pub(in crate::formats) fn read(
         reader.segment()?;
     }
     reader.check_complete()?;
-    Ok(Stub { objective, ..reader.finish(warnings)? })
+    reader.finish(objective, warnings)
 }
 
 impl Reader<'_> {
@@ -88,20 +97,19 @@ impl Reader<'_> {
             b'O' => self.objective_expression()?,
             b'V' => self.defined_variable()?,
             b'J' => {
-                let i = self.scanner.index("row", rows)?;
-                let terms = self.pairs("variable", variables)?;
+                let (i, terms) = (self.scanner.index("row", rows)?, self.terms()?);
                 self.rows.entry(i).or_default().linear.extend(terms);
             }
             b'G' => {
-                let i = self.scanner.index("objective", objectives)?;
-                let terms = self.pairs("variable", variables)?;
+                let (i, terms) = (self.scanner.index("objective", objectives)?, self.terms()?);
                 self.objectives.entry(i).or_default().linear.extend(terms);
             }
             b'r' => self.sides = (0..rows).map(|i| self.interval(Some(i))).collect::<Parsed<_>>()?,
             b'b' => self.bounds = (0..variables).map(|_| self.interval(None)).collect::<Parsed<_>>()?,
             b'x' => self.start = self.initial_values("variable", variables)?,
             b'd' => drop(self.initial_values("row", rows)?),
-            b'k' | b'K' => self.skip_column_counts()?,
+            // The counts of the columns' entries, which we do not need.
+            b'k' | b'K' => drop(self.scanner.count().and_then(|n| self.scanner.records(n, Scanner::count))?),
             b'S' => self.suffixes.read(&mut self.scanner, variables)?,
             b'F' => return Err(self.scanner.fault("imported functions are not supported")),
             b'L' => return Err(self.scanner.fault("logical constraints are not supported")),
@@ -117,8 +125,7 @@ impl Reader<'_> {
         if row.expression.is_some() {
             return Err(self.scanner.fault(format!("{} has a second expression", owner())));
         }
-        row.set_body(self.expander.read(&mut self.scanner, &owner)?);
-        Ok(())
+        self.expander.read(row, &mut self.scanner, &owner)
     }
 
     fn objective_expression(&mut self) -> Parsed<()> {
@@ -130,15 +137,13 @@ impl Reader<'_> {
         }
         if self.chosen != Some(i) {
             objective.expression = Some(Quadratic::new());
-            self.skipped_mentions.insert(i, skip::expression(&mut self.scanner)?);
+            self.skipped_mentions.insert(i, skip_expression(&mut self.scanner)?);
             return Ok(());
         }
         if is_maximized {
             self.sense = Sense::Maximize;
         }
-        let expression = self.expander.read(&mut self.scanner, &|| "the objective".to_owned())?;
-        objective.set_body(expression);
-        Ok(())
+        self.expander.read(objective, &mut self.scanner, &|| "the objective".to_owned())
     }
 
     fn defined_variable(&mut self) -> Parsed<()> {
@@ -146,30 +151,21 @@ impl Reader<'_> {
         if j < self.header.variables || self.expander.trees.defined.contains_key(&j) {
             return Err(self.scanner.fault(format!("variable {j} is defined twice")));
         }
-        let scanner = &mut self.scanner;
-        let term = |_| scanner.record().and_then(|()| Ok((scanner.count()?, scanner.finite(b'n')?)));
-        let linear: Vec<_> = (0..count).map(term).collect::<Parsed<_>>()?;
-        self.expander.define(j, &linear, scanner)
+        let linear = self.scanner.records(count, |term| Ok((term.count()?, term.finite(b'n')?)))?;
+        self.expander.define(j, &linear, &mut self.scanner)
     }
 
-    /// A count, and that many pairs of an index and a value.
-    fn pairs(&mut self, what: &str, size: usize) -> Parsed<Vec<(usize, f64)>> {
-        let scanner = &mut self.scanner;
-        let count = scanner.count()?;
-        (0..count)
-            .map(|_| scanner.record().and_then(|()| Ok((scanner.index(what, size)?, scanner.finite(b'n')?))))
-            .collect()
+    /// A count, and that many pairs of a variable and its coefficient.
+    fn terms(&mut self) -> Parsed<Vec<(usize, f64)>> {
+        let (count, variables) = (self.scanner.count()?, self.header.variables);
+        self.scanner.records(count, |term| Ok((term.index("variable", variables)?, term.finite(b'n')?)))
     }
 
-    /// As [`pairs`](Self::pairs). A value that is NaN or infinite is no value: Pyomo passes on missing data so.
+    /// A value that is NaN or infinite is no value: Pyomo passes on missing data so.
     fn initial_values(&mut self, what: &str, size: usize) -> Parsed<Vec<(usize, f64)>> {
-        let mut values = Vec::new();
-        for _ in 0..self.scanner.count()? {
-            self.scanner.record()?;
-            let (index, value) = (self.scanner.index(what, size)?, self.scanner.real_or_nan()?);
-            values.extend(value.is_finite().then_some((index, value)));
-        }
-        Ok(values)
+        let count = self.scanner.count()?;
+        let pairs = self.scanner.records(count, |pair| Ok((pair.index(what, size)?, pair.real_or_nan()?)))?;
+        Ok(pairs.into_iter().filter(|(_, value)| value.is_finite()).collect())
     }
 
     /// Of a row, or else of a variable.
@@ -188,14 +184,6 @@ impl Reader<'_> {
             letter => Err(scanner
                 .fault(format!("expected a bound type from 0 to 4, found `{}`", letter.escape_ascii()))),
         }
-    }
-
-    fn skip_column_counts(&mut self) -> Parsed<()> {
-        for _ in 0..self.scanner.count()? {
-            self.scanner.record()?;
-            self.scanner.count()?;
-        }
-        Ok(())
     }
 
     /// The format has no end mark, so only the header's counts show that a file is cut off.
@@ -225,7 +213,7 @@ impl Reader<'_> {
         }
     }
 
-    fn finish(mut self, warnings: &mut Warnings) -> Parsed<Stub> {
+    fn finish(mut self, objno: Option<usize>, warnings: &mut Warnings) -> Parsed<Stub> {
         let (header, limits) = (self.header, self.scanner.limits);
         let mut problem = Problem::new();
         for (j, (lower, upper)) in self.bounds.into_iter().enumerate() {
@@ -279,13 +267,6 @@ impl Reader<'_> {
         if problem.has_constructs() {
             problem.validate().map_err(|cause| self.scanner.fault(cause))?;
         }
-        Ok(Stub {
-            problem,
-            rows: header.rows,
-            construct_rows,
-            start: self.start,
-            options: header.options,
-            objective: None,
-        })
+        Ok(Stub { problem, start: self.start, frame: Frame::of_header(header, construct_rows, objno) })
     }
 }

@@ -82,6 +82,11 @@ impl<'a> Scanner<'a> {
         if self.next_record()? { Ok(()) } else { Err(self.cut_off()) }
     }
 
+    /// What `read` makes of each of the next `count` records.
+    pub fn records<T>(&mut self, count: usize, read: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        (0..count).map(|_| self.record().and_then(|()| read(self))).collect()
+    }
+
     /// The character that starts the next record.
     pub fn letter(&mut self) -> Parsed<u8> {
         self.record()?;

@@ -5,34 +5,40 @@ use std::path::Path;
 
 use super::header::Header;
 use super::scanner::Scanner;
-use super::stub::Stub;
 use crate::formats::error::ReadError;
 use crate::formats::file;
 use crate::formats::limits::Limits;
+use crate::model::Problem;
 
 /// What a `.sol` file repeats of the `.nl` file that it answers.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Frame {
+    /// Those of the first line.
     options: Vec<usize>,
     rows: usize,
+    /// The places of the rows that became constructs. They are the problem's first constraints.
     construct_rows: Vec<usize>,
     variables: usize,
+    /// The objective that the caller chose, if any: counted from 1, and 0 for none.
     objective: Option<usize>,
 }
 
 impl Frame {
-    pub fn of(stub: &Stub) -> Self {
-        let (rows, variables) = (stub.rows.max(stub.problem.rows.len()), stub.problem.variables.len());
-        let (options, construct_rows) = (stub.options.clone(), stub.construct_rows.clone());
-        Self { options, rows, construct_rows, variables, objective: stub.objective }
+    /// For a model in another format.
+    pub fn of(problem: &Problem) -> Self {
+        Self { rows: problem.rows.len(), variables: problem.variables.len(), ..Self::default() }
+    }
+
+    pub(super) fn of_header(header: Header, construct_rows: Vec<usize>, objective: Option<usize>) -> Self {
+        let Header { options, rows, variables, .. } = header;
+        Self { options, rows, construct_rows, variables, objective }
     }
 
     /// From the header alone, for a run that was stopped while it read the rest.
     pub fn read(path: &Path, objective: Option<usize>) -> Result<Self, ReadError> {
         let header =
             file::load_head(path).and_then(|head| Header::read(&mut Scanner::new(&head, &Limits::none())));
-        let Header { options, rows, variables, .. } = header.map_err(|fault| fault.in_file(path))?;
-        Ok(Self { options, rows, construct_rows: Vec::new(), variables, objective })
+        Ok(Self::of_header(header.map_err(|fault| fault.in_file(path))?, Vec::new(), objective))
     }
 
     /// From the values of the problem's rows, followed by those of its constraints.

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::opcodes::{Operator as Code, operator};
+use super::opcodes::{Item, Operator as Code};
 use super::scanner::Scanner;
 use crate::formats::error::Parsed;
 use crate::formats::graph::Graph;
-use crate::formats::limits::MOST_NESTING;
 use crate::model::{Node, Operator};
+
+/// Names a row or an objective in messages.
+pub(super) type Owner<'a> = &'a dyn Fn() -> String;
 
 pub(super) struct Trees {
     variables: usize,
@@ -28,49 +30,23 @@ impl Trees {
         self.defined.get(&j).copied().ok_or_else(|| format!("variable {j} is not defined"))
     }
 
-    /// Returns the node of the whole. `owner` names the row or objective in messages.
-    pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: &dyn Fn() -> String) -> Parsed<usize> {
-        let fault = |scanner: &Scanner<'_>, cause: String| scanner.fault(format!("in {}: {cause}", owner()));
+    /// Returns the node of the whole.
+    pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: Owner) -> Parsed<usize> {
         // Each operator that waits, with where its operands start and how many it takes.
         let (mut waiting, mut operands) = (Vec::<(Code, usize, usize)>::new(), Vec::new());
         loop {
-            match scanner.letter()? {
-                letter @ (b'n' | b's' | b'l') => {
-                    operands.push(self.graph.push(Node::Constant(scanner.finite(letter)?)))
-                }
-                b'v' => {
-                    operands.push(self.variable(scanner.count()?).map_err(|cause| fault(scanner, cause))?)
-                }
-                b'o' if waiting.len() == MOST_NESTING => {
-                    return Err(fault(
-                        scanner,
-                        format!("the nesting is deeper than the limit of {MOST_NESTING}"),
-                    ));
-                }
-                b'o' => {
-                    let (code, arity) = operator(scanner.count()?).map_err(|cause| fault(scanner, cause))?;
-                    let count = arity.map_or_else(|| scanner.record().and_then(|()| scanner.count()), Ok)?;
-                    let count = if code == Code::Piecewise { count.saturating_mul(2) } else { count };
-                    waiting.push((code, operands.len(), count));
-                }
-                b'f' | b'h' => {
-                    return Err(fault(
-                        scanner,
-                        "imported functions and strings are not supported".to_owned(),
-                    ));
-                }
-                letter => {
-                    return Err(fault(
-                        scanner,
-                        format!("expected an expression, found `{}`", letter.escape_ascii()),
-                    ));
-                }
+            let item = Item::read(scanner, waiting.len())?;
+            let fault = |cause: String| scanner.fault(format!("in {}: {cause}", owner()));
+            match item {
+                Item::Constant(value) => operands.push(self.graph.push(Node::Constant(value))),
+                Item::Variable(j) => operands.push(self.variable(j).map_err(fault)?),
+                Item::Apply(code, count) => waiting.push((code, operands.len(), count)),
+                Item::Refused(cause) => return Err(fault(cause)),
             }
             while let Some((code, start, _)) =
-                waiting.pop_if(|&mut (_, start, count)| operands.len() - start == count)
+                waiting.pop_if(|(_, start, count)| operands.len() - *start == *count)
             {
-                let node =
-                    self.apply(code, operands.split_off(start)).map_err(|cause| fault(scanner, cause))?;
+                let node = self.apply(code, operands.split_off(start)).map_err(fault)?;
                 operands.push(node);
             }
             if waiting.is_empty() {

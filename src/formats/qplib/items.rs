@@ -1,5 +1,6 @@
 //! The lines of a QPLIB file: one item each, and then any comment.
 
+use std::fmt::Display;
 use std::str::Lines;
 
 use crate::formats::error::{Fault, Parsed, Quoted};
@@ -15,6 +16,7 @@ pub(super) struct Items<'a> {
 }
 
 /// A default and its exceptions. It stays sparse until the whole file has been read.
+#[derive(Default)]
 pub(super) struct Vector {
     pub default: f64,
     pub exceptions: Vec<(usize, f64)>,
@@ -55,8 +57,12 @@ impl<'a> Items<'a> {
         Self { lines: self.lines.clone(), ..*self }.next_line().is_none()
     }
 
-    pub fn fault(&self, what: &str, cause: impl std::fmt::Display) -> Fault {
+    pub fn fault(&self, what: &str, cause: impl Display) -> Fault {
         Fault::at(self.line.max(1), format!("{what}: {cause}"))
+    }
+
+    pub fn unexpected(&self, what: &str, expected: impl Display, found: &str) -> Fault {
+        self.fault(what, format!("expected {expected}, found {}", Quoted(found)))
     }
 
     pub fn fields<const N: usize>(&mut self, what: &str) -> Parsed<[&'a str; N]> {
@@ -65,7 +71,7 @@ impl<'a> Items<'a> {
         let mut words = line.split_ascii_whitespace();
         let fields: [&str; N] = std::array::from_fn(|_| words.next().unwrap_or(""));
         if fields.contains(&"") {
-            return Err(self.fault(what, format!("expected {N} fields, found {}", Quoted(line))));
+            return Err(self.unexpected(what, format!("{N} fields"), line));
         }
         Ok(fields)
     }
@@ -103,7 +109,7 @@ impl<'a> Items<'a> {
         self.indices += 1;
         match word.parse::<usize>() {
             Ok(index) if (1..=size).contains(&index) => Ok(index - 1),
-            _ => Err(self.fault(what, format!("expected an index from 1 to {size}, found {}", Quoted(word)))),
+            _ => Err(self.unexpected(what, format!("an index from 1 to {size}"), word)),
         }
     }
 

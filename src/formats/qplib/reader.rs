@@ -6,13 +6,7 @@ use crate::formats::limits::{ITEM_ALLOWANCE, Limits};
 use crate::formats::{builder, names, number};
 use crate::model::{Problem, Quadratic, Sense};
 
-struct Header<'a> {
-    name: &'a str,
-    /// The letters for the objective, the variables and the constraints.
-    kind: [u8; 3],
-    sense: Sense,
-}
-
+#[derive(Default)]
 struct Contents<'a> {
     n: usize,
     m: usize,
@@ -37,8 +31,8 @@ pub(in crate::formats) fn recognises(text: &str) -> bool {
 
 pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warnings) -> Parsed<Problem> {
     let mut items = Items::new(text, limits);
-    let header = header(&mut items)?;
-    let contents = contents(&mut items, header.kind)?;
+    let (mut problem, kind) = header(&mut items)?;
+    let contents = contents(&mut items, kind)?;
     if let Some(line) = items.next_line() {
         return Err(Fault::at(items.line, format!("expected the end of the file, found {}", Quoted(line))));
     }
@@ -50,92 +44,68 @@ pub(in crate::formats) fn read(text: &str, limits: &Limits, warnings: &mut Warni
             return Err(Fault::of_file(cause));
         }
     }
-    let mut problem = Problem { name: header.name.to_owned(), sense: header.sense, ..Problem::new() };
     contents.add_variables(&mut problem, limits, warnings)?;
     contents.add_functions(&mut problem, limits)?;
     Ok(problem)
 }
 
-fn header<'a>(items: &mut Items<'a>) -> Parsed<Header<'a>> {
+/// An empty problem with its name and sense, and the letters for the objective, the variables and the rows.
+fn header(items: &mut Items<'_>) -> Parsed<(Problem, [u8; 3])> {
     let [name] = items.fields("the name")?;
     let [word] = items.fields("the type")?;
     let kind = match *word.to_ascii_uppercase().as_bytes() {
         [o, v, c] if b"LDCQ".contains(&o) && b"CBMIG".contains(&v) && b"NBLDCQ".contains(&c) => [o, v, c],
-        _ => {
-            return Err(
-                items.fault("the type", format!("expected letters such as QCL, found {}", Quoted(word)))
-            );
-        }
+        _ => return Err(items.unexpected("the type", "letters such as QCL", word)),
     };
     let [word] = items.fields("the sense")?;
     let sense = match word.to_ascii_lowercase().as_str() {
         "minimize" | "minimise" => Sense::Minimize,
         "maximize" | "maximise" => Sense::Maximize,
-        _ => {
-            return Err(
-                items.fault("the sense", format!("expected minimize or maximize, found {}", Quoted(word)))
-            );
-        }
+        _ => return Err(items.unexpected("the sense", "minimize or maximize", word)),
     };
-    Ok(Header { name, kind, sense })
+    Ok((Problem { name: name.to_owned(), sense, ..Problem::new() }, kind))
 }
 
-fn contents<'a>(items: &mut Items<'a>, [objective_kind, variables, rows]: [u8; 3]) -> Parsed<Contents<'a>> {
+fn contents<'a>(items: &mut Items<'a>, [objective, variables, rows]: [u8; 3]) -> Parsed<Contents<'a>> {
     let has_rows = !matches!(rows, b'N' | b'B');
     let n = items.size("variables")?;
     let m = if has_rows { items.size("rows")? } else { 0 };
-    let (mut objective, mut row_products, mut row_terms) = (Quadratic::new(), Vec::new(), Vec::new());
-    if objective_kind != b'L' {
-        let take = |&[i, j, _]: &[usize; 3], value: f64| objective.products.push((i, j, value / 2.0));
+    let mut file = Contents { n, m, ..Contents::default() };
+    if objective != b'L' {
+        let take = |&[i, j, _]: &[usize; 3], value: f64| file.objective.products.push((i, j, value / 2.0));
         items.entries("the objective's products", &[n, n], number::finite, take)?;
     }
-    let costs = items.vector("the objective's linear terms", n, number::finite)?;
-    objective.constant = items.value("the objective's constant", number::finite)?;
+    file.costs = items.vector("the objective's linear terms", n, number::finite)?;
+    file.objective.constant = items.value("the objective's constant", number::finite)?;
     if has_rows && rows != b'L' {
-        let take = |&[row, i, j, _]: &[usize; 4], value: f64| row_products.push((row, (i, j, value / 2.0)));
+        let take = |&[row, i, j, _]: &[usize; 4], c: f64| file.row_products.push((row, (i, j, c / 2.0)));
         items.entries("the rows' products", &[m, n, n], number::finite, take)?;
     }
     if has_rows {
-        let take = |&[row, j, _]: &[usize; 3], value| row_terms.push((row, (j, value)));
+        let take = |&[row, j, _]: &[usize; 3], value| file.row_terms.push((row, (j, value)));
         items.entries("the rows' linear terms", &[m, n], number::finite, take)?;
     }
-    let infinity = items.value("the value for infinity", positive)?;
-    let mut vector = |is_present: bool, what: &str, length: usize, otherwise: f64| {
-        if is_present { items.vector(what, length, number::real) } else { Ok(Vector::constant(otherwise)) }
+    file.infinity = items.value("the value for infinity", positive)?;
+    let mut vector = |what: &str, length: usize| items.vector(what, length, number::real);
+    if has_rows {
+        file.sides = [vector("the lower sides", m)?, vector("the upper sides", m)?];
+    }
+    file.bounds = match variables {
+        b'B' => [0.0, 1.0].map(Vector::constant),
+        _ => [vector("the lower bounds", n)?, vector("the upper bounds", n)?],
     };
-    let sides = [vector(has_rows, "the lower sides", m, 0.0)?, vector(has_rows, "the upper sides", m, 0.0)?];
-    let has_bounds = variables != b'B';
-    let bounds =
-        [vector(has_bounds, "the lower bounds", n, 0.0)?, vector(has_bounds, "the upper bounds", n, 1.0)?];
-    let types = match variables {
+    file.types = match variables {
         b'M' | b'G' => items.vector("the variables' types", n, variable_type)?,
         _ => Vector::constant(if variables == b'C' { 0.0 } else { INTEGER }),
     };
-    skip_starts(items, n, has_rows.then_some(m))?;
-    let variable_names = items.names("the variables' names", n)?;
-    let row_names =
-        if has_rows || !items.is_at_end() { items.names("the rows' names", m)? } else { Vec::new() };
-    Ok(Contents {
-        n,
-        m,
-        objective,
-        costs,
-        row_products,
-        row_terms,
-        infinity,
-        sides,
-        bounds,
-        types,
-        variable_names,
-        row_names,
-    })
-}
-
-fn skip_starts(items: &mut Items<'_>, n: usize, m: Option<usize>) -> Parsed<()> {
-    for length in [Some(n), m, Some(n)].into_iter().flatten() {
+    for length in [Some(n), has_rows.then_some(m), Some(n)].into_iter().flatten() {
         items.vector("the starting values", length, number::real)?;
     }
-    Ok(())
+    file.variable_names = items.names("the variables' names", n)?;
+    if has_rows || !items.is_at_end() {
+        file.row_names = items.names("the rows' names", m)?;
+    }
+    Ok(file)
 }
 
 fn positive(word: &str) -> Result<f64, String> {

@@ -25,6 +25,10 @@ pub(super) fn keys(problem: &Problem) -> Vec<Cow<'_, str>> {
     names::of_variables(problem, |_| None, &mut Renamings::default())
 }
 
+pub(super) fn not_a_pair(line: usize, text: &str) -> Fault {
+    Fault::at(line, format!("expected a name and a value, found {}", Quoted(text)))
+}
+
 impl<'a> Assignment<'a> {
     pub fn new(problem: &'a Problem, limits: &'a Limits, warnings: &'a mut Warnings) -> Self {
         let (index_of, values) =
@@ -49,9 +53,7 @@ impl<'a> Assignment<'a> {
                 return Err(Fault::at(line, format!("{} has a second, different value", Quoted(name))));
             }
             Some(_) => {}
-            None => {
-                self.warnings.at(line, format_args!("the model has no variable {}", Quoted(name)));
-            }
+            None => self.warnings.at(line, format_args!("the model has no variable {}", Quoted(name))),
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! HiGHS's solution files, in its default style and its sparse one.
 
-use super::assignment::Assignment;
+use super::assignment::{Assignment, not_a_pair};
 use crate::formats::error::{Fault, Parsed, Quoted};
 
 const COLUMNS: &str = "# Columns ";
@@ -26,9 +26,7 @@ pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
         };
         line = next_line;
         let pair = if is_sparse { text.rsplit_once(' ').map_or("", |(pair, _)| pair) } else { text };
-        let (name, value) = pair
-            .rsplit_once(' ')
-            .ok_or_else(|| Fault::at(line, format!("expected a name and a value, found {}", Quoted(text))))?;
+        let (name, value) = pair.rsplit_once(' ').ok_or_else(|| not_a_pair(line, text))?;
         assignment.set(name, value, line)?;
     }
     if primal.next().is_none() && !text.ends_with('\n') {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::assignment::{Assignment, keys};
+use super::assignment::{Assignment, keys, not_a_pair};
 use crate::formats::error::{Fault, Parsed, Quoted};
 use crate::model::Problem;
 
@@ -48,10 +48,8 @@ pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
             awaits_end |= text == PROMISE;
             has_end |= text == END;
         } else if !text.is_empty() {
-            let (name, word) =
-                split(text, |name| assignment.knows(&unquoted(name, assignment))).ok_or_else(|| {
-                    Fault::at(line, format!("expected a name and a value, found {}", Quoted(text)))
-                })?;
+            let pair = split(text, |name| assignment.knows(&unquoted(name, assignment)));
+            let (name, word) = pair.ok_or_else(|| not_a_pair(line, text))?;
             assignment.set(&unquoted(name, assignment), word, line)?;
         }
     }

@@ -24,17 +24,8 @@ use crate::stop::StopSignal;
 
 /// Pairs of variable index and value, sorted. The file may leave variables out.
 pub(crate) fn read(path: &Path, problem: &Problem) -> Result<Vec<(usize, f64)>, ReadError> {
-    read_until(path, problem, &StopSignal::default())
-}
-
-/// As [`read`], until `stop` fires.
-pub(crate) fn read_until(
-    path: &Path,
-    problem: &Problem,
-    stop: &StopSignal,
-) -> Result<Vec<(usize, f64)>, ReadError> {
     reporting(path, |warnings| {
-        let (text, limits) = file::load_text(path, stop, warnings)?;
+        let (text, limits) = file::load_text(path, &StopSignal::default(), warnings)?;
         parse(&text, problem, &limits, warnings)
     })
 }

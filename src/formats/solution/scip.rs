@@ -1,7 +1,7 @@
 //! SCIP's solution files, and MIPLIB's, which SCIP reads too. Both leave out the zeros.
 
-use super::assignment::Assignment;
-use crate::formats::error::{Fault, Parsed, Quoted};
+use super::assignment::{Assignment, not_a_pair};
+use crate::formats::error::{Fault, Parsed};
 
 const HEADINGS: [&str; 3] = ["solution status:", "objective value:", "=obj="];
 const COST: &str = "(obj:";
@@ -32,9 +32,7 @@ pub(super) fn read(text: &str, assignment: &mut Assignment<'_>) -> Parsed<()> {
         match pair.rsplit_once([' ', '\t']) {
             Some((_, "unknown")) => is_partial = true,
             Some((name, value)) => assignment.set(name.trim_end(), value, line)?,
-            None => {
-                return Err(Fault::at(line, format!("expected a name and a value, found {}", Quoted(text))));
-            }
+            None => return Err(not_a_pair(line, text)),
         }
     }
     if !text.ends_with('\n') {
