@@ -65,9 +65,8 @@ mod stop;
 mod strategy;
 mod structure;
 
-pub use api::{
-    Inspection, PointCheck, ProofCheck, RootBound, Violation, check_point, check_proof, compare, inspect,
-};
+pub use api::{Inspection, PointCheck, ProofCheck, Violation, check_point, check_proof, compare, inspect};
+pub use compare::RootBound;
 pub use formats::ReadError;
 pub use generate::{Family, generate};
 pub use model::{

@@ -12,7 +12,6 @@ use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{SolveError, Status};
 use crate::proof::check::{self, Failure};
-use crate::proof::format::Finding;
 use crate::report::{point_check, proof_check};
 
 /// What [`check_point`] found. It displays as the text of `saddlebound check`.
@@ -76,9 +75,12 @@ fn validate(problem: &Problem, feasibility_tolerance: f64) -> Result<(), SolveEr
     Ok(problem.validate()?)
 }
 
-fn length_fault(problem: &Problem, point: &[f64]) -> Option<String> {
+fn check_length(problem: &Problem, point: &[f64]) -> Result<(), String> {
     let (given, needed) = (point.len(), problem.variables.len());
-    (given != needed).then(|| format!("the point has {given} values, but there are {needed} variables"))
+    if given == needed {
+        return Ok(());
+    }
+    Err(format!("the point has {given} values, but there are {needed} variables"))
 }
 
 /// Evaluates `point`, which has one value for each variable. NaN stands for a missing value.
@@ -87,10 +89,9 @@ fn length_fault(problem: &Problem, point: &[f64]) -> Option<String> {
 /// If the problem or the tolerance is invalid, or the point has the wrong length or an infinite value.
 pub fn check_point(problem: &Problem, point: &[f64], tolerance: f64) -> Result<PointCheck, SolveError> {
     validate(problem, tolerance)?;
-    let infinite = problem.variables.iter().zip(point).find(|(_, value)| value.is_infinite());
-    let infinite = infinite.map(|(x, value)| format!("the point gives `{}` the value {value}", x.name));
-    if let Some(fault) = length_fault(problem, point).or(infinite) {
-        return Err(SolveError::InvalidOption(fault));
+    check_length(problem, point).map_err(SolveError::InvalidOption)?;
+    if let Some((x, value)) = problem.variables.iter().zip(point).find(|(_, value)| value.is_infinite()) {
+        return Err(SolveError::InvalidOption(format!("the point gives `{}` the value {value}", x.name)));
     }
     let given: Vec<_> = point.iter().copied().enumerate().filter(|(_, value)| !value.is_nan()).collect();
     let audit = Audit::new(problem, &given, tolerance);
@@ -143,12 +144,7 @@ pub fn check_proof(
     Ok(ProofCheck {
         verified: true,
         reason: None,
-        status: match verified.claim.finding {
-            Finding::Optimal => Some(Status::Optimal),
-            Finding::Infeasible => Some(Status::Infeasible),
-            Finding::Unbounded => Some(Status::Unbounded),
-            Finding::Bounded => None,
-        },
+        status: proof_check::status(&verified.claim),
         objective: proof_check::objective(&verified.claim),
         bound: verified.claim.bound,
         json: proof_check::as_json(problem, &verified),
@@ -173,17 +169,12 @@ impl Problem {
     /// [`io::ErrorKind::InvalidInput`] unless the problem is valid and each variable has a finite value, or
     /// the file system's error.
     pub fn write_point(&self, path: impl AsRef<Path>, point: &[f64]) -> io::Result<()> {
-        let not_finite =
-            point.iter().any(|value| !value.is_finite()).then(|| "a value is not finite".to_owned());
-        match self
-            .validate()
-            .err()
-            .map(|fault| fault.to_string())
-            .or(length_fault(self, point))
-            .or(not_finite)
-        {
-            Some(fault) => Err(io::Error::new(io::ErrorKind::InvalidInput, fault)),
-            None => solution::write(path.as_ref(), self, point),
+        let invalid = |fault: String| io::Error::new(io::ErrorKind::InvalidInput, fault);
+        self.validate().map_err(|fault| invalid(fault.to_string()))?;
+        check_length(self, point).map_err(invalid)?;
+        if !point.iter().all(|value| value.is_finite()) {
+            return Err(invalid("a value is not finite".to_owned()));
         }
+        solution::write(path.as_ref(), self, point)
     }
 }

@@ -5,5 +5,5 @@ mod compare;
 mod inspect;
 
 pub use check::{PointCheck, ProofCheck, Violation, check_point, check_proof};
-pub use compare::{RootBound, compare};
+pub use compare::compare;
 pub use inspect::{Inspection, inspect};

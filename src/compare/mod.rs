@@ -10,4 +10,5 @@ pub(crate) mod summary;
 
 pub(crate) use batch::{Batch, CompareError};
 pub(crate) use model::{CompareOptions, compare_model, named_strategy, with_root_bound};
-pub(crate) use results::{Comparison, Run, Step};
+pub use results::RootBound;
+pub(crate) use results::{Comparison, Step};

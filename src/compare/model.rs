@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::results::{Comparison, Run};
+use super::results::{Comparison, RootBound};
 use super::root;
 use super::shape::Shape;
 use crate::model::Problem;
@@ -60,11 +60,12 @@ pub(crate) fn compare_model(
     let (sign, minimized) =
         (problem.sense.sign(), StandIn::of(problem, settings.options.feasibility_tolerance).formulation);
     let run = |strategy| root::run(&minimized, sign, &Options { strategy, ..settings.options.clone() });
-    let mut runs: Vec<Run> = settings.strategies.iter().copied().map(run).collect();
+    let mut runs: Vec<RootBound> = settings.strategies.iter().copied().map(run).collect();
     let best = reference.or_else(|| search(problem, settings));
     let listed = runs.iter().find(|run| run.strategy == Strategy::BMc).map(|run| run.bound);
     let base = listed.unwrap_or_else(|| best.and_then(|_| run(Strategy::BMc).bound));
     for run in &mut runs {
+        run.best = best;
         let (Some(best), Some(bound)) = (best, run.bound) else { continue };
         run.gap_percent = Some(100.0 * sign * (best - bound) / best.abs()).filter(|gap| gap.is_finite());
         let base = base.filter(|base| sign * (best - base) > CLOSED_GAP * best.abs().max(1.0));

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Run, Step};
+use super::{RootBound, Step};
 use crate::model::Formulation;
 use crate::options::Options;
-use crate::outcome::SolveError;
 use crate::pipeline;
 use crate::stop::{StopReason, StopSignal};
 
@@ -15,19 +14,24 @@ pub(super) fn stop_signal(options: &Options) -> StopSignal {
 }
 
 /// Bounds a minimised problem, and reports in the sense that `sign` gives.
-pub(super) fn run(problem: &Arc<Formulation>, sign: f64, options: &Options) -> Run {
+pub(super) fn run(problem: &Arc<Formulation>, sign: f64, options: &Options) -> RootBound {
     let (started, stop) = (Instant::now(), stop_signal(options));
     let (mut trace, mut best, mut count) = (Vec::new(), f64::NEG_INFINITY, 0);
-    let result = bound_root(problem, options, &stop, &mut |cuts, bound| {
+    let mut watch = |cuts, bound: f64| {
         if bound.is_finite() && (bound > best || cuts > count) {
-            trace.push(Step {
-                cuts,
-                seconds: started.elapsed().as_secs_f64(),
-                bound: sign * bound.max(best) + 0.0,
-            });
+            let seconds = started.elapsed().as_secs_f64();
+            trace.push(Step { cuts, seconds, bound: sign * bound.max(best) + 0.0 });
         }
         (best, count) = (best.max(bound), cuts);
-    });
+    };
+    let result = if stop.has_fired() {
+        Ok(())
+    } else if problem.domain().is_empty() {
+        watch(0, f64::INFINITY);
+        Ok(())
+    } else {
+        pipeline::bound_root(problem, options, &stop, &mut watch)
+    };
     let note = match (result, stop.reason()) {
         (Err(refusal), _) => Some(refusal.to_string()),
         _ if best == f64::INFINITY => Some("infeasible".to_owned()),
@@ -35,30 +39,15 @@ pub(super) fn run(problem: &Arc<Formulation>, sign: f64, options: &Options) -> R
         (_, Some(_)) => Some("interrupted".to_owned()),
         _ => (best == f64::NEG_INFINITY).then(|| "the relaxation gives no finite bound".to_owned()),
     };
-    Run {
+    RootBound {
         strategy: options.strategy,
         bound: best.is_finite().then_some(sign * best + 0.0),
+        best: None,
         gap_percent: None,
         closed_percent: None,
         cuts: count,
-        seconds: started.elapsed().as_secs_f64(),
+        elapsed: started.elapsed(),
         note,
         trace,
     }
-}
-
-fn bound_root(
-    problem: &Arc<Formulation>,
-    options: &Options,
-    stop: &StopSignal,
-    watch: &mut dyn FnMut(usize, f64),
-) -> Result<(), SolveError> {
-    if stop.has_fired() {
-        return Ok(());
-    }
-    if !problem.domain().is_empty() {
-        return pipeline::bound_root(problem, options, stop, watch);
-    }
-    watch(0, f64::INFINITY);
-    Ok(())
 }

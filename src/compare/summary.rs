@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::results::{Comparison, Run};
+use super::results::{Comparison, RootBound};
 use super::shape::Size;
-use crate::strategy::Strategy;
 
 /// What splits the models of one size further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,27 +25,28 @@ impl Grouping {
     }
 }
 
-pub(crate) struct Group {
+pub(crate) struct Group<'a> {
     pub size: Size,
     /// The density or rank, in percent.
     pub level: Option<usize>,
-    pub models: usize,
-    pub averages: Vec<Average>,
+    /// At least one.
+    pub members: Vec<&'a Comparison>,
 }
 
-/// Each figure is over the group's models that have it.
-pub(crate) struct Average {
-    pub strategy: Strategy,
-    /// The number of models with a gap.
-    pub gaps: usize,
-    pub gap_percent: Option<f64>,
-    pub closed_percent: Option<f64>,
-    pub cuts: Option<f64>,
-    pub seconds: Option<f64>,
+impl Group<'_> {
+    /// A figure of the `k`th strategy, for each model that has it.
+    pub fn figures(&self, k: usize, figure: fn(&RootBound) -> Option<f64>) -> impl Iterator<Item = f64> {
+        self.members.iter().filter_map(move |member| figure(&member.runs[k]))
+    }
+
+    pub fn mean(&self, k: usize, figure: fn(&RootBound) -> Option<f64>) -> Option<f64> {
+        let count = self.figures(k, figure).count();
+        (count > 0).then(|| self.figures(k, figure).sum::<f64>() / count as f64)
+    }
 }
 
 /// The groups in rising order. All comparisons list the same strategies.
-pub(crate) fn groups(comparisons: &[Comparison], grouping: Grouping) -> Vec<Group> {
+pub(crate) fn groups(comparisons: &[Comparison], grouping: Grouping) -> Vec<Group<'_>> {
     let mut members: BTreeMap<_, Vec<&Comparison>> = BTreeMap::new();
     for comparison in comparisons {
         let level = match (grouping, comparison.shape.rank) {
@@ -57,29 +57,5 @@ pub(crate) fn groups(comparisons: &[Comparison], grouping: Grouping) -> Vec<Grou
         };
         members.entry((comparison.shape.size, level)).or_default().push(comparison);
     }
-    let group = |((size, level), members): (_, Vec<&Comparison>)| {
-        let average = |k: usize| average(&members.iter().map(|member| &member.runs[k]).collect::<Vec<_>>());
-        Group {
-            size,
-            level,
-            models: members.len(),
-            averages: (0..members[0].runs.len()).map(average).collect(),
-        }
-    };
-    members.into_iter().map(group).collect()
-}
-
-fn average(runs: &[&Run]) -> Average {
-    let mean = |figure: fn(&Run) -> Option<f64>| {
-        let values: Vec<f64> = runs.iter().filter_map(|run| figure(run)).collect();
-        (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
-    };
-    Average {
-        strategy: runs[0].strategy,
-        gaps: runs.iter().filter(|run| run.gap_percent.is_some()).count(),
-        gap_percent: mean(|run| run.gap_percent),
-        closed_percent: mean(|run| run.closed_percent),
-        cuts: mean(|run| run.bound.map(|_| run.cuts as f64)),
-        seconds: mean(|run| run.bound.map(|_| run.seconds)),
-    }
+    members.into_iter().map(|((size, level), members)| Group { size, level, members }).collect()
 }

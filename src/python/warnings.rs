@@ -59,11 +59,8 @@ impl Verbose {
         (level > 0).then(|| {
             let mut kept = kept();
             kept.readers += 1;
-            log::set_max_level(log::max_level().max(if level == 1 {
-                LevelFilter::Info
-            } else {
-                LevelFilter::Debug
-            }));
+            let wanted = if level == 1 { LevelFilter::Info } else { LevelFilter::Debug };
+            log::set_max_level(log::max_level().max(wanted));
             Self(())
         })
     }

@@ -2,61 +2,48 @@
 
 use serde_json::{Value, json};
 
+use super::table::Align::{Left, Right};
 use super::table::{Align, Table, decimals, significant};
-use crate::compare::summary::{self, Average, Group, Grouping};
-use crate::compare::{Comparison, Run};
+use crate::compare::summary::{self, Group, Grouping};
+use crate::compare::{Comparison, RootBound};
 
+const NAMES: [(&str, Align); 4] = [("instance", Left), ("strategy", Left), ("bound", Right), ("best", Right)];
 const FIGURES: [(&str, Align); 4] =
-    [("gap %", Align::Right), ("closed %", Align::Right), ("cuts", Align::Right), ("seconds", Align::Right)];
+    [("gap %", Right), ("closed %", Right), ("cuts", Right), ("seconds", Right)];
 
-fn each_run(comparisons: &[Comparison]) -> impl Iterator<Item = (&Comparison, &Run)> {
+fn each_run(comparisons: &[Comparison]) -> impl Iterator<Item = (&Comparison, &RootBound)> {
     comparisons.iter().flat_map(|comparison| comparison.runs.iter().map(move |run| (comparison, run)))
 }
 
-/// The keys of JSON and the columns of CSV.
-const KEYS: [&str; 13] = [
-    "instance",
-    "strategy",
-    "bound",
-    "best",
-    "gap_percent",
-    "closed_percent",
-    "cuts",
-    "seconds",
-    "n",
-    "m",
-    "density_percent",
-    "rank_percent",
-    "note",
-];
+type Column = (&'static str, fn(&Comparison, &RootBound) -> Value);
 
-fn values((comparison, run): (&Comparison, &Run)) -> [Value; KEYS.len()] {
-    let shape = comparison.shape;
-    [
-        json!(comparison.instance),
-        json!(run.strategy.name()),
-        json!(run.bound),
-        json!(comparison.best),
-        json!(run.gap_percent),
-        json!(run.closed_percent),
-        json!(run.cuts),
-        json!(run.seconds),
-        json!(shape.size.n),
-        json!(shape.size.m),
-        json!(shape.density),
-        json!(shape.rank),
-        json!(run.note),
-    ]
-}
+/// The keys of JSON and the columns of CSV.
+const COLUMNS: [Column; 13] = [
+    ("instance", |model, _| json!(model.instance)),
+    ("strategy", |_, run| json!(run.strategy.name())),
+    ("bound", |_, run| json!(run.bound)),
+    ("best", |_, run| json!(run.best)),
+    ("gap_percent", |_, run| json!(run.gap_percent)),
+    ("closed_percent", |_, run| json!(run.closed_percent)),
+    ("cuts", |_, run| json!(run.cuts)),
+    ("seconds", |_, run| json!(run.elapsed.as_secs_f64())),
+    ("n", |model, _| json!(model.shape.size.n)),
+    ("m", |model, _| json!(model.shape.size.m)),
+    ("density_percent", |model, _| json!(model.shape.density)),
+    ("rank_percent", |model, _| json!(model.shape.rank)),
+    ("note", |_, run| json!(run.note)),
+];
 
 /// An array with one object for each model and strategy.
 pub(crate) fn as_json(comparisons: &[Comparison]) -> Value {
-    each_run(comparisons).map(|run| KEYS.into_iter().zip(values(run)).collect::<Value>()).collect()
+    let object = |(model, run)| Value::from_iter(COLUMNS.map(|(key, value)| (key, value(model, run))));
+    each_run(comparisons).map(object).collect()
 }
 
 pub(crate) fn as_csv(comparisons: &[Comparison]) -> String {
-    let lines = each_run(comparisons).map(|run| values(run).map(csv_field).join(","));
-    std::iter::once(KEYS.join(",")).chain(lines).collect::<Vec<_>>().join("\n")
+    let line = |(model, run)| COLUMNS.map(|(_, value)| csv_field(value(model, run))).join(",");
+    let heading = COLUMNS.map(|(key, _)| key).join(",");
+    std::iter::once(heading).chain(each_run(comparisons).map(line)).collect::<Vec<_>>().join("\n")
 }
 
 /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
@@ -84,7 +71,7 @@ pub(crate) fn as_text(comparisons: &[Comparison]) -> String {
 }
 
 pub(super) fn runs_table(comparisons: &[Comparison]) -> Table {
-    let row = |(comparison, run): (&Comparison, &Run)| {
+    let row = |(comparison, run): (&Comparison, &RootBound)| {
         vec![
             comparison.instance.clone(),
             run.strategy.to_string(),
@@ -93,18 +80,12 @@ pub(super) fn runs_table(comparisons: &[Comparison]) -> Table {
             decimals(run.gap_percent, 2),
             decimals(run.closed_percent, 1),
             run.cuts.to_string(),
-            decimals(Some(run.seconds), 3),
+            decimals(Some(run.elapsed.as_secs_f64()), 3),
             run.note.clone().unwrap_or_default(),
         ]
     };
-    let first = [
-        ("instance", Align::Left),
-        ("strategy", Align::Left),
-        ("bound", Align::Right),
-        ("best", Align::Right),
-    ];
-    let note = each_run(comparisons).any(|(_, run)| run.note.is_some()).then_some(("note", Align::Left));
-    let columns: Vec<_> = first.into_iter().chain(FIGURES).chain(note).collect();
+    let note = each_run(comparisons).any(|(_, run)| run.note.is_some()).then_some(("note", Left));
+    let columns: Vec<_> = NAMES.into_iter().chain(FIGURES).chain(note).collect();
     Table { rows: each_run(comparisons).map(|run| row(run)[..columns.len()].to_vec()).collect(), columns }
 }
 
@@ -114,34 +95,30 @@ pub(super) fn averages(comparisons: &[Comparison]) -> impl Iterator<Item = (Grou
     Grouping::ALL.into_iter().filter_map(move |grouping| {
         let groups = summary::groups(comparisons, grouping);
         let is_new = grouping == Grouping::Size || groups.len() != sizes;
-        (is_new && groups.iter().any(|group| group.models > 1))
+        (is_new && groups.iter().any(|group| group.members.len() > 1))
             .then(|| (grouping, averages_table(&groups, grouping)))
     })
 }
 
 fn averages_table(groups: &[Group], grouping: Grouping) -> Table {
-    let row = |group: &Group, average: &Average| {
-        let figures = [
-            average.strategy.to_string(),
-            if average.gaps == group.models {
-                group.models.to_string()
-            } else {
-                format!("{} of {}", average.gaps, group.models)
-            },
-            decimals(average.gap_percent, 2),
-            decimals(average.closed_percent, 1),
-            decimals(average.cuts, 1),
-            decimals(average.seconds, 3),
-        ];
-        std::iter::once(group.size.to_string())
-            .chain(group.level.map(|level| format!("{level}%")))
-            .chain(figures)
-            .collect()
+    let row = |group: &Group, k: usize| {
+        let (models, gaps) = (group.members.len(), group.figures(k, |run| run.gap_percent).count());
+        let mut row = vec![group.size.to_string()];
+        row.extend(group.level.map(|level| format!("{level}%")));
+        row.extend([
+            group.members[0].runs[k].strategy.to_string(),
+            if gaps == models { models.to_string() } else { format!("{gaps} of {models}") },
+            decimals(group.mean(k, |run| run.gap_percent), 2),
+            decimals(group.mean(k, |run| run.closed_percent), 1),
+            decimals(group.mean(k, |run| run.bound.map(|_| run.cuts as f64)), 1),
+            decimals(group.mean(k, |run| run.bound.map(|_| run.elapsed.as_secs_f64())), 3),
+        ]);
+        row
     };
-    let mut columns = vec![("size", Align::Left)];
-    columns.extend((grouping != Grouping::Size).then_some((grouping.name(), Align::Right)));
-    columns.extend([("strategy", Align::Left), ("models", Align::Right)].into_iter().chain(FIGURES));
-    let rows = groups.iter().flat_map(|group| group.averages.iter().map(move |average| row(group, average)));
+    let mut columns = vec![("size", Left)];
+    columns.extend((grouping != Grouping::Size).then_some((grouping.name(), Right)));
+    columns.extend([("strategy", Left), ("models", Right)].into_iter().chain(FIGURES));
+    let rows = groups.iter().flat_map(|group| (0..group.members[0].runs.len()).map(move |k| row(group, k)));
     Table { columns, rows: rows.collect() }
 }
 

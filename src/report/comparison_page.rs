@@ -47,12 +47,9 @@ fn series(strategy: Strategy, points: Vec<(f64, f64)>) -> Series {
 fn gap_plot(groups: &[Group], grouping: Grouping) -> Option<String> {
     let categories: Vec<String> =
         groups.iter().filter_map(|group| Some(format!("{}%", group.level?))).collect();
-    let bars = groups.first()?.averages.iter().enumerate().map(|(k, average)| {
-        let gaps = groups
-            .iter()
-            .enumerate()
-            .filter_map(|(x, group)| Some((x as f64, group.averages[k].gap_percent?)));
-        series(average.strategy, gaps.collect())
+    let bars = groups.first()?.members[0].runs.iter().enumerate().map(|(k, run)| {
+        let gap = |(x, group): (usize, &Group)| Some((x as f64, group.mean(k, |run| run.gap_percent)?));
+        series(run.strategy, groups.iter().enumerate().filter_map(gap).collect())
     });
     plot::bars(bars.collect(), &categories, [grouping.name(), "mean gap (%)"])
 }

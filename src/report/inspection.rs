@@ -38,10 +38,8 @@ pub(crate) struct Inspection<'a> {
 
 impl<'a> Inspection<'a> {
     pub fn of(problem: &'a Problem) -> Self {
-        let (minimized, searched) = (
-            problem.quadratic_part().into_minimized(),
-            StandIn::of(problem, Options::default().feasibility_tolerance).formulation,
-        );
+        let minimized = problem.quadratic_part().into_minimized();
+        let searched = StandIn::of(problem, Options::default().feasibility_tolerance).formulation;
         let model = Arc::new(Model::new(&searched));
         let mut switches = switches(&searched);
         switches.dedup_by_key(|switch| switch.variable);
@@ -123,14 +121,12 @@ impl<'a> Inspection<'a> {
     /// The least and greatest size of the nonzero, finite numbers of each kind.
     fn ranges(&self) -> [(&'static str, Option<[f64; 2]>); 6] {
         let Problem { variables, objective, rows, .. } = self.problem;
+        let expressions = || rows.iter().map(|row| &row.expression);
         [
             ("objective_linear", size_range(objective.linear.iter().map(|term| term.1))),
             ("objective_quadratic", size_range(objective.products.iter().map(|term| term.2))),
-            ("row_linear", size_range(rows.iter().flat_map(|row| &row.expression.linear).map(|term| term.1))),
-            (
-                "row_quadratic",
-                size_range(rows.iter().flat_map(|row| &row.expression.products).map(|term| term.2)),
-            ),
+            ("row_linear", size_range(expressions().flat_map(|it| &it.linear).map(|term| term.1))),
+            ("row_quadratic", size_range(expressions().flat_map(|it| &it.products).map(|term| term.2))),
             ("row_sides", size_range(rows.iter().flat_map(|row| [row.lower, row.upper]))),
             ("bounds", size_range(variables.iter().flat_map(|variable| [variable.lower, variable.upper]))),
         ]
@@ -159,56 +155,46 @@ impl<'a> Inspection<'a> {
 
     pub fn as_text(&self) -> String {
         let counts = self.counts();
-        let Counts { variables, integers, binaries, unbounded, rows, quadratic_rows, equalities, .. } =
-            counts;
-        let negated = if self.problem.sense == Sense::Maximize { " (of the negated objective)" } else { "" };
-        let eigenvalues =
-            self.negative_eigenvalues.map_or("too large to count".to_owned(), |count| count.to_string());
-        let kept =
-            format!("{} of the objective's {} products", self.products_in_blocks, counts.objective_products);
-        let mut lines = vec![
-            ("class".to_owned(), self.class()),
-            ("sense".to_owned(), self.sense().to_owned()),
-            (
-                "variables".to_owned(),
-                format!(
-                    "{variables} ({integers} integer, {binaries} of them binary; {unbounded} with an infinite bound)"
-                ),
-            ),
-            ("rows".to_owned(), format!("{rows} ({quadratic_rows} quadratic, {equalities} equalities)")),
-            (
-                "products".to_owned(),
-                format!("{} in the objective, {} in rows", counts.objective_products, counts.row_products),
-            ),
-            ("negative eigenvalues".to_owned(), eigenvalues + negated),
-            ("convex blocks".to_owned(), format!("{}, with {kept}", self.blocks.len())),
-        ];
+        let Counts { variables, integers, binaries, unbounded, .. } = counts;
+        let Counts { rows, quadratic_rows, equalities, objective_products, row_products, .. } = counts;
+        let mut lines = Vec::new();
+        let mut add =
+            |name: &str, value: &str| lines.push(format!("{name:<23}{value}").trim_end().to_owned());
+        add("class", &self.class());
+        add("sense", self.sense());
+        let kinds =
+            format!("{integers} integer, {binaries} of them binary; {unbounded} with an infinite bound");
+        add("variables", &format!("{variables} ({kinds})"));
+        add("rows", &format!("{rows} ({quadratic_rows} quadratic, {equalities} equalities)"));
         let constructs: Vec<_> =
             self.constructs().iter().map(|(label, count)| format!("{count} {label}")).collect();
         if !constructs.is_empty() {
-            lines.insert(4, ("constructs".to_owned(), constructs.join(", ")));
+            add("constructs", &constructs.join(", "));
         }
-        let blocks = self.blocks.iter().take(MOST_BLOCKS_SHOWN);
-        lines.extend(blocks.map(|names| (format!("  size {}", names.len()), abridged(names))));
+        add("products", &format!("{objective_products} in the objective, {row_products} in rows"));
+        let negated = if self.problem.sense == Sense::Maximize { " (of the negated objective)" } else { "" };
+        let count = self.negative_eigenvalues.map_or("too large to count".to_owned(), |n| n.to_string());
+        add("negative eigenvalues", &(count + negated));
+        let kept = format!("{} of the objective's {objective_products} products", self.products_in_blocks);
+        add("convex blocks", &format!("{}, with {kept}", self.blocks.len()));
+        for names in self.blocks.iter().take(MOST_BLOCKS_SHOWN) {
+            add(&format!("  size {}", names.len()), &abridged(names));
+        }
         if self.blocks.len() > MOST_BLOCKS_SHOWN {
-            lines.push(("  ...".to_owned(), "--json lists them all".to_owned()));
+            add("  ...", "--json lists them all");
         }
-        lines.push(("second-order cones".to_owned(), self.cones.to_string()));
-        lines.push(("on/off variables".to_owned(), self.on_off_variables.to_string()));
-        lines.push((
-            "symmetry".to_owned(),
-            format!("{} ordered pairs, {} reflections", self.symmetry[0], self.symmetry[1]),
-        ));
-        lines.push(("coefficient ranges".to_owned(), String::new()));
-        lines.extend(self.ranges().into_iter().filter_map(|(name, range)| {
-            range.map(|[least, most]| {
-                (format!("  {}", name.replace('_', " ")), format!("{least:.1e} to {most:.1e}"))
-            })
-        }));
-        lines.push(("auto picks".to_owned(), self.engine.strategy().to_string()));
-        lines.push(("engine".to_owned(), self.engine.to_string()));
-        let line = |(name, value): &(String, String)| format!("{name:<23}{value}").trim_end().to_owned();
-        lines.iter().map(line).collect::<Vec<_>>().join("\n")
+        add("second-order cones", &self.cones.to_string());
+        add("on/off variables", &self.on_off_variables.to_string());
+        add("symmetry", &format!("{} ordered pairs, {} reflections", self.symmetry[0], self.symmetry[1]));
+        add("coefficient ranges", "");
+        for (name, range) in self.ranges() {
+            if let Some([least, most]) = range {
+                add(&format!("  {}", name.replace('_', " ")), &format!("{least:.1e} to {most:.1e}"));
+            }
+        }
+        add("auto picks", self.engine.strategy().name());
+        add("engine", &self.engine.to_string());
+        lines.join("\n")
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 const WIDTH: u32 = 540;
@@ -29,6 +30,7 @@ const PALETTE: [RGBColor; 10] = [
 ];
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 pub(super) struct Series {
     pub label: &'static str,
@@ -47,21 +49,12 @@ impl Series {
 }
 
 /// Each series as steps that hold their value until the next point. `None` if there is nothing to draw.
-pub(super) fn steps(series: Vec<Series>, [x_title, y_title]: [&str; 2]) -> Option<String> {
+pub(super) fn steps(series: Vec<Series>, titles: [&str; 2]) -> Option<String> {
     chart(series, |area, series| {
         let points = || series.iter().flat_map(|series| &series.points);
         let x_end = points().map(|point| point.0).fold(0.0, f64::max);
         let x_range = 0.0..if x_end > 0.0 { 1.03 * x_end } else { 1.0 };
-        let mut chart =
-            frame(area).build_cartesian_2d(x_range, padded(points().map(|point| point.1))).ok()?;
-        let mut mesh = chart.configure_mesh();
-        mesh.x_desc(x_title)
-            .y_desc(y_title)
-            .x_labels(7)
-            .y_labels(7)
-            .max_light_lines(0)
-            .bold_line_style(BLACK.mix(0.1));
-        mesh.label_style(FONT).x_label_formatter(&tick).y_label_formatter(&tick).draw().ok()?;
+        let mut chart = axes(area, x_range, padded(points().map(|point| point.1)), titles, None)?;
         for series in series {
             let stride = series.points.len().div_ceil(MOST_POINTS);
             let kept: Vec<_> =
@@ -77,32 +70,11 @@ pub(super) fn steps(series: Vec<Series>, [x_title, y_title]: [&str; 2]) -> Optio
 }
 
 /// The series side by side in each category. `None` if there is nothing to draw.
-pub(super) fn bars(
-    series: Vec<Series>,
-    categories: &[String],
-    [x_title, y_title]: [&str; 2],
-) -> Option<String> {
+pub(super) fn bars(series: Vec<Series>, categories: &[String], titles: [&str; 2]) -> Option<String> {
     chart(series, |area, series| {
         let heights = || series.iter().flat_map(|series| &series.points).map(|point| point.1);
         let y_range = heights().fold(0.0, f64::min)..1.05 * heights().fold(1e-3, f64::max);
-        let mut chart = frame(area).build_cartesian_2d(-0.5..categories.len() as f64 - 0.5, y_range).ok()?;
-        let category = |x: &f64| {
-            let index = Some(x.round()).filter(|index| (x - index).abs() < 1e-6);
-            index.and_then(|index| categories.get(index as usize)).cloned().unwrap_or_default()
-        };
-        let mut mesh = chart.configure_mesh();
-        mesh.x_desc(x_title)
-            .y_desc(y_title)
-            .x_labels(categories.len() + 1)
-            .y_labels(7)
-            .max_light_lines(0)
-            .disable_x_mesh();
-        mesh.bold_line_style(BLACK.mix(0.1))
-            .label_style(FONT)
-            .x_label_formatter(&category)
-            .y_label_formatter(&tick)
-            .draw()
-            .ok()?;
+        let mut chart = axes(area, -0.5..categories.len() as f64 - 0.5, y_range, titles, Some(categories))?;
         let width = 0.8 / series.len() as f64;
         for (k, series) in series.iter().enumerate() {
             let bar = |&(x, height): &(f64, f64)| {
@@ -140,10 +112,30 @@ fn chart(mut series: Vec<Series>, draw: impl FnOnce(&Area, &[Series]) -> Option<
     Some(svg)
 }
 
-fn frame<'a, 'b, 'c>(area: &'a Area<'c>) -> ChartBuilder<'a, 'b, SVGBackend<'c>> {
-    let mut builder = ChartBuilder::on(area);
-    builder.margin(8).margin_right(20).x_label_area_size(42).y_label_area_size(72);
-    builder
+/// Draws the axes, with ticks along x unless that has `categories`.
+fn axes<'a, 'b>(
+    area: &'a Area<'b>,
+    x_range: Range<f64>,
+    y_range: Range<f64>,
+    [x_title, y_title]: [&str; 2],
+    categories: Option<&[String]>,
+) -> Option<Chart<'a, 'b>> {
+    let mut frame = ChartBuilder::on(area);
+    frame.margin(8).margin_right(20).x_label_area_size(42).y_label_area_size(72);
+    let mut chart = frame.build_cartesian_2d(x_range, y_range).ok()?;
+    let x_label = |x: &f64| {
+        let Some(categories) = categories else { return tick(x) };
+        let index = Some(x.round()).filter(|index| (x - index).abs() < 1e-6);
+        index.and_then(|index| categories.get(index as usize)).cloned().unwrap_or_default()
+    };
+    let mut mesh = chart.configure_mesh();
+    mesh.x_desc(x_title).y_desc(y_title).x_labels(7).y_labels(7).label_style(FONT);
+    mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.1));
+    if let Some(categories) = categories {
+        mesh.x_labels(categories.len() + 1).disable_x_mesh();
+    }
+    mesh.x_label_formatter(&x_label).y_label_formatter(&tick).draw().ok()?;
+    Some(chart)
 }
 
 /// A range with a margin round `values`, wide enough for distinct ticks.

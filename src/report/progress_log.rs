@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::model::Problem;
 use crate::outcome::Progress;
 
+const HEADING: &str = "      Nodes      Open        Incumbent            Bound       Gap      Time";
 const LINES_PER_HEADING: usize = 30;
 
 pub(crate) fn log_size(problem: &Problem) {
@@ -52,15 +53,7 @@ impl ProgressLog {
 
     fn write(&mut self, progress: &Progress) {
         if self.lines.is_multiple_of(LINES_PER_HEADING) {
-            log::info!(
-                " {:>10} {:>9} {:>16} {:>16} {:>9} {:>9}",
-                "Nodes",
-                "Open",
-                "Incumbent",
-                "Bound",
-                "Gap",
-                "Time"
-            );
+            log::info!("{HEADING}");
         }
         log::info!(
             "{}{:>10} {:>9} {:>16} {:>16} {:>9} {:>8.2}s",

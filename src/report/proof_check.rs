@@ -3,16 +3,17 @@
 use serde_json::{Value, json};
 
 use crate::model::{Problem, Sense};
-use crate::outcome::relative_gap;
+use crate::outcome::{Status, relative_gap};
 use crate::proof::check::{Place, Verified};
 use crate::proof::format::{Claim, Finding};
 
-fn status(claim: &Claim) -> &'static str {
+/// `None` for a proof that shows only a bound.
+pub(crate) fn status(claim: &Claim) -> Option<Status> {
     match claim.finding {
-        Finding::Optimal => "optimal",
-        Finding::Infeasible => "infeasible",
-        Finding::Unbounded => "unbounded",
-        Finding::Bounded => "open",
+        Finding::Optimal => Some(Status::Optimal),
+        Finding::Infeasible => Some(Status::Infeasible),
+        Finding::Unbounded => Some(Status::Unbounded),
+        Finding::Bounded => None,
     }
 }
 
@@ -20,21 +21,15 @@ pub(crate) fn objective(claim: &Claim) -> Option<f64> {
     claim.point.as_ref().map(|point| point.0)
 }
 
-fn gap(claim: &Claim) -> Option<f64> {
-    Some(relative_gap(objective(claim)?, claim.bound?))
-}
-
-pub(crate) fn as_json(
-    problem: &Problem,
-    Verified { claim, worst_violation, nodes, leaves }: &Verified,
-) -> Value {
+pub(crate) fn as_json(problem: &Problem, verified: &Verified) -> Value {
+    let Verified { claim, worst_violation, nodes, leaves } = verified;
     json!({
         "verified": true,
-        "status": status(claim),
+        "status": status(claim).map_or("open", Status::name),
         "sense": if problem.sense == Sense::Maximize { "max" } else { "min" },
         "objective": objective(claim),
         "bound": claim.bound,
-        "gap": gap(claim),
+        "gap": objective(claim).zip(claim.bound).map(|(objective, bound)| relative_gap(objective, bound)),
         "worst_violation": worst_violation,
         "tolerances": {"gap": claim.gap, "abs_gap": claim.abs_gap, "feasibility": claim.feasibility_tolerance},
         "nodes": nodes,
@@ -42,12 +37,11 @@ pub(crate) fn as_json(
     })
 }
 
-pub(crate) fn as_text(
-    problem: &Problem,
-    Verified { claim, worst_violation, nodes, leaves }: &Verified,
-) -> String {
+pub(crate) fn as_text(problem: &Problem, verified: &Verified) -> String {
+    let Verified { claim, worst_violation, nodes, leaves } = verified;
     let side = if problem.sense == Sense::Maximize { "above" } else { "below" };
-    let mut lines = vec!["proof      verified".to_owned(), format!("status     {}", status(claim))];
+    let status = status(claim).map_or("open", Status::name);
+    let mut lines = vec![format!("proof      verified\nstatus     {status}")];
     lines.push(match (claim.finding, claim.bound) {
         (Finding::Infeasible, _) => "bound      no point satisfies the model exactly".to_owned(),
         (Finding::Unbounded, _) => format!(

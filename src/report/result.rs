@@ -57,28 +57,30 @@ pub(crate) fn as_json(problem: Option<&Problem>, outcome: &Outcome) -> String {
 /// The text of `saddlebound solve`, without the point.
 impl fmt::Display for Outcome {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&summary(self).join("\n"))
+        let lines: Vec<_> = figures(self).iter().map(|(name, value)| format!("{name:10} {value}")).collect();
+        formatter.write_str(&lines.join("\n"))
     }
 }
 
-fn summary(outcome: &Outcome) -> Vec<String> {
+/// Each figure of a result, with its name.
+pub(super) fn figures(outcome: &Outcome) -> Vec<(&'static str, String)> {
     // Every digit is shown, since a rounded bound may be no bound.
     let exact = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:?}"));
-    let mut lines = vec![format!("status     {}", outcome.status)];
-    lines.extend(outcome.reason.iter().map(|reason| format!("reason     {reason}")));
-    lines.extend([
-        format!("objective  {}", exact(outcome.objective)),
-        format!("bound      {}", exact(outcome.bound)),
-        format!("gap        {}", percent(outcome.gap())),
-        format!("nodes      {}", outcome.nodes),
-        format!("seconds    {:.3}", outcome.elapsed.as_secs_f64()),
-        format!("strategy   {}", outcome.strategy),
+    let mut figures = vec![("status", outcome.status.to_string())];
+    figures.extend(outcome.reason.clone().map(|reason| ("reason", reason)));
+    figures.extend([
+        ("objective", exact(outcome.objective)),
+        ("bound", exact(outcome.bound)),
+        ("gap", percent(outcome.gap())),
+        ("nodes", outcome.nodes.to_string()),
+        ("seconds", format!("{:.3}", outcome.elapsed.as_secs_f64())),
+        ("strategy", outcome.strategy.to_string()),
     ]);
-    lines
+    figures
 }
 
 pub(crate) fn as_text(problem: &Problem, outcome: &Outcome) -> String {
-    let mut lines = summary(outcome);
+    let mut lines = vec![outcome.to_string()];
     match &outcome.solution {
         Some(point) if point.len() <= MOST_VALUES_SHOWN => {
             lines.push("solution".to_owned());

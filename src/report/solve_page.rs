@@ -2,7 +2,7 @@
 
 use super::html;
 use super::plot::{self, Series};
-use super::progress_log::percent;
+use super::result;
 use super::table::{Align, Table};
 use crate::model::{Problem, Sense};
 use crate::outcome::{Outcome, Progress};
@@ -53,20 +53,10 @@ fn page(problem: &Problem, outcome: &Outcome, history: &[Progress]) -> String {
 }
 
 fn result_table(problem: &Problem, outcome: &Outcome) -> Table {
-    // Every digit is shown, since a rounded bound may be no bound.
-    let exact = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:?}"));
-    let mut rows = vec![("status", outcome.status.to_string())];
-    rows.extend(outcome.reason.clone().map(|reason| ("reason", reason)));
-    rows.extend([
-        ("sense", if problem.sense == Sense::Minimize { "minimise" } else { "maximise" }.to_owned()),
-        ("objective", exact(outcome.objective)),
-        ("bound", exact(outcome.bound)),
-        ("gap", percent(outcome.gap())),
-        ("nodes", outcome.nodes.to_string()),
-        ("seconds", format!("{:.3}", outcome.elapsed.as_secs_f64())),
-        ("strategy", outcome.strategy.to_string()),
-        ("size", format!("{} variables, {} rows", problem.variables.len(), problem.rows.len())),
-    ]);
+    let mut rows = result::figures(outcome);
+    let sense = if problem.sense == Sense::Minimize { "minimise" } else { "maximise" };
+    rows.insert(1 + usize::from(outcome.reason.is_some()), ("sense", sense.to_owned()));
+    rows.push(("size", format!("{} variables, {} rows", problem.variables.len(), problem.rows.len())));
     let rows = rows.into_iter().map(|(name, value)| vec![name.to_owned(), value]).collect();
     Table { columns: vec![("result", Align::Left), ("", Align::Left)], rows }
 }
