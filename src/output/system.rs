@@ -23,15 +23,9 @@ fn name_in_proc(file: &File) -> String {
 
 #[cfg(target_os = "linux")]
 pub(super) fn give_name(unnamed: &File, name: &Path) -> io::Result<()> {
-    use std::ffi::CString;
+    use rustix::fs::{AtFlags, CWD, linkat};
 
-    use libc::{AT_FDCWD, AT_SYMLINK_FOLLOW};
-
-    let (from, to) =
-        (CString::new(name_in_proc(unnamed))?, CString::new(name.as_os_str().as_encoded_bytes())?);
-    // SAFETY: both pointers are to strings that end with a zero and outlive the call.
-    let code = unsafe { libc::linkat(AT_FDCWD, from.as_ptr(), AT_FDCWD, to.as_ptr(), AT_SYMLINK_FOLLOW) };
-    if code == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    Ok(linkat(CWD, name_in_proc(unnamed), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -92,7 +86,8 @@ pub(super) mod attributes {
     use std::ffi::CStr;
     use std::fs::File;
     use std::io;
-    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
 
     pub const ACCESS_LIST: &CStr = c"system.posix_acl_access";
     const NFS_ACCESS_LIST: &CStr = c"system.nfs4_acl";
@@ -101,37 +96,22 @@ pub(super) mod attributes {
     /// Linux allows no longer value, and no longer list of names.
     const MOST_BYTES: usize = 1 << 16;
 
-    /// `call` fills a buffer of `MOST_BYTES`, and returns the length or -1.
-    fn filled(call: impl FnOnce(*mut u8) -> isize) -> io::Result<Vec<u8>> {
-        let mut bytes = vec![0; MOST_BYTES];
-        let length = usize::try_from(call(bytes.as_mut_ptr())).map_err(|_| io::Error::last_os_error())?;
-        bytes.truncate(length);
-        Ok(bytes)
-    }
-
     pub fn get(file: &File, name: &CStr) -> io::Result<Vec<u8>> {
-        // SAFETY: the name ends with a zero, and the buffer has the length that the call is told.
-        filled(|buffer| unsafe {
-            libc::fgetxattr(file.as_raw_fd(), name.as_ptr(), buffer.cast(), MOST_BYTES)
-        })
+        let mut value = vec![0; MOST_BYTES];
+        let length = fgetxattr(file, name, &mut value[..])?;
+        Ok(value[..length].to_vec())
     }
 
     pub fn set(file: &File, name: &CStr, value: &[u8]) -> io::Result<()> {
-        // SAFETY: the name ends with a zero, and the value has the length that the call is told.
-        let code = unsafe {
-            libc::fsetxattr(file.as_raw_fd(), name.as_ptr(), value.as_ptr().cast(), value.len(), 0)
-        };
-        if code == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        Ok(fsetxattr(file, name, value, XattrFlags::empty())?)
     }
 
     pub fn copy(old: &File, new: &File) -> io::Result<()> {
         // The folder may have handed the new file a list that the old one does not have.
-        // SAFETY: the name ends with a zero.
-        unsafe { libc::fremovexattr(new.as_raw_fd(), ACCESS_LIST.as_ptr()) };
-        // SAFETY: the buffer has the length that the call is told.
-        let names = filled(|buffer| unsafe { libc::flistxattr(old.as_raw_fd(), buffer.cast(), MOST_BYTES) });
-        let names = names.unwrap_or_default();
-        let names = names.split_inclusive(|&byte| byte == 0).flat_map(CStr::from_bytes_with_nul);
+        let _ = fremovexattr(new, ACCESS_LIST);
+        let mut names = vec![0; MOST_BYTES];
+        let length = flistxattr(old, &mut names[..]).unwrap_or(0);
+        let names = names[..length].split_inclusive(|&byte| byte == 0).flat_map(CStr::from_bytes_with_nul);
         let (lists, others): (Vec<_>, Vec<_>) =
             names.partition(|name| [ACCESS_LIST, NFS_ACCESS_LIST].contains(name));
         let copy = |name: &CStr| set(new, name, &get(old, name)?);
