@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use rand::Rng;
-use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::barrier::{self, Request, Style};
@@ -28,11 +27,9 @@ pub(super) const WIDE: f64 = 3e-2;
 const ALMOST_FEASIBLE: f64 = 1e-5;
 const GRADIENT_STEPS: usize = 40;
 const DEAR_STEP: usize = 5_000_000;
-const MOST_ALTERNATIONS: usize = 3;
 
 /// What the workers share of a problem with rows.
 pub(super) struct RowModel {
-    pub problem: Arc<Formulation>,
     pub terms: Terms,
     pub domain: Domain,
     pub integers: Vec<usize>,
@@ -41,35 +38,22 @@ pub(super) struct RowModel {
     links: OnceLock<Links>,
     /// If every variable is binary and every row linear.
     pub flips: Option<Flips>,
-    /// For each variable, those that it is multiplied with in a row.
-    row_partners: Vec<Vec<usize>>,
     tolerance: f64,
 }
 
 impl RowModel {
     pub fn new(problem: &Arc<Formulation>, tolerance: f64) -> Self {
         let terms = Terms::new(problem);
-        Footprint { variable: 48, row: 0, linear_term: 0, product: 8 }.require(problem);
-        let mut in_row = vec![false; terms.pairs.len()];
-        for product in (0..terms.rows).flat_map(|row| terms.products_of(row)) {
-            in_row[product.pair as usize] = true;
-        }
-        let mut row_partners = vec![Vec::new(); terms.variables];
-        for (&(i, j), _) in terms.pairs.iter().zip(in_row).filter(|&(&(i, j), in_row)| in_row && i != j) {
-            row_partners[i].push(j);
-            row_partners[j].push(i);
-        }
+        Footprint { variable: 24, row: 0, linear_term: 0, product: 0 }.require(problem);
         let integers: Vec<usize> = (0..terms.variables).filter(|&j| problem.variables[j].integer).collect();
         let propagator = (!integers.is_empty()).then(|| Propagator::new(problem));
         Self {
-            problem: Arc::clone(problem),
             terms,
             domain: problem.domain(),
             integers,
             propagator,
             links: OnceLock::new(),
             flips: Flips::suit(problem).then(|| Flips::new(problem)),
-            row_partners,
             tolerance,
         }
     }
@@ -83,12 +67,6 @@ impl RowModel {
         let is_integer = |j: usize| self.integers.binary_search(&j).is_ok();
         self.links
             .get_or_init(|| Links::new(&self.terms, (0..self.terms.variables).map(is_integer).collect()))
-    }
-
-    /// Whether the rows hold products, and few enough that fixing one side leaves room to move.
-    pub fn has_bilinear_rows(&self) -> bool {
-        let ends: usize = self.row_partners.iter().map(Vec::len).sum();
-        ends > 0 && 2 * ends <= self.terms.variables.pow(2)
     }
 
     /// The box with each integer fixed at its value in `point`, rounded.
@@ -234,40 +212,6 @@ impl Attempt<'_> {
                 if mirrors && domain.is_bounded(j) { 2.0 * domain.centre(j) - point[j] } else { other[j] };
         }
         self.descend_from(&point, domain, 0.1 * NEAR);
-    }
-
-    /// Fixes one side of the rows' bilinear terms and then the other, which makes those terms linear,
-    /// and ends with a local solve in all the variables.
-    pub fn alternate(&mut self, start: &[f64]) {
-        let mut point = start.to_vec();
-        let mut order: Vec<usize> = (0..point.len()).collect();
-        order.shuffle(self.random);
-        for _ in 0..MOST_ALTERNATIONS {
-            let domain = self.fix_one_side(&point, &order);
-            let mut moved = point.clone();
-            if self.minimize(&mut moved, &domain, NEAR, f64::INFINITY) && self.settle(&mut moved, &domain) {
-                point = moved;
-            }
-            order.sort_by_key(|&j| !domain.is_fixed(j));
-        }
-        self.descend_from(&point, &self.model.domain, 10.0 * CLOSE);
-    }
-
-    /// Leaves variables free, those early in `order` first, and fixes their partners. A partner's
-    /// other partners come next, so that a bipartite model is split into its two sides.
-    pub fn fix_one_side(&self, point: &[f64], order: &[usize]) -> Domain {
-        let partners = &self.model.row_partners;
-        let mut domain = self.model.domain.clone();
-        let mut waiting: Vec<usize> = order.iter().rev().copied().collect();
-        while let Some(free) = waiting.pop() {
-            for &j in &partners[free] {
-                if !domain.is_fixed(free) && !domain.is_fixed(j) {
-                    fix(&mut domain, j, point[j]);
-                    waiting.extend(&partners[j]);
-                }
-            }
-        }
-        domain
     }
 }
 

@@ -1,7 +1,6 @@
-//! The techniques for integers under rows: rounding, diving and small changes to the best point.
+//! The techniques for integers under rows: rounding, diving, annealing and tabu search.
 
 use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::attempt::{Attempt, NEAR, WIDE, fix};
 use super::inside;
@@ -105,26 +104,6 @@ impl Attempt<'_> {
         if self.evaluate(&point).objective() < best.value {
             self.best.offer(&point);
         }
-    }
-
-    /// Pushes a few integers of the best point by one, and keeps the others where the rows allow.
-    /// Integers on which it differs from `relaxed` are the likeliest to move.
-    pub fn vary_best(&mut self, relaxed: &[f64]) {
-        let Some(best) = self.best.best() else { return self.walk(relaxed) };
-        let mut point = inside(&self.model.domain, &best.point);
-        let mut order = self.model.integers.clone();
-        order.shuffle(self.random);
-        let mut pushed = Vec::new();
-        for _ in 0..self.random.random_range(1..=2) {
-            let sample = order.choose_multiple(self.random, 4).copied();
-            let distance = |j: &usize| (relaxed[*j] - point[*j]).abs();
-            let Some(j) = sample.max_by(|a, b| distance(a).total_cmp(&distance(b))) else { return };
-            let up = point[j] <= self.model.domain.lower[j] || relaxed[j] > point[j];
-            point[j] = self.model.domain.clamp(j, point[j] + if up { 1.0 } else { -1.0 });
-            pushed.push(j);
-        }
-        pushed.extend(order);
-        self.round_in_order(&point, &pushed, self.model.domain.clone());
     }
 
     /// Flips, swaps and unit steps from the rounded `start`.

@@ -21,10 +21,6 @@ fn integer(model: &RowModel) -> f64 {
     1.0 - continuous(model)
 }
 
-fn bilinear(model: &RowModel) -> f64 {
-    continuous(model) * f64::from(model.has_bilinear_rows())
-}
-
 /// Without continuous variables, unit steps are all that is needed.
 fn of_walks(model: &RowModel) -> f64 {
     integer(model) * if model.integers.len() == model.domain.len() { 3.0 } else { 1.0 }
@@ -34,8 +30,6 @@ fn of_walks(model: &RowModel) -> f64 {
 pub(super) const METHODS: &[Method] = &[
     Method { weight: |model| 2.0 * continuous(model), run: |at, x, _| at.descend(x, NEAR), polishes: true },
     Method { weight: continuous, run: |at, x, _| at.descend(x, WIDE), polishes: true },
-    Method { weight: bilinear, run: |at, x, _| at.alternate(x), polishes: true },
-    Method { weight: continuous, run: |at, x, node| at.descend_from(x, node, NEAR), polishes: false },
     Method { weight: continuous, run: |at, x, _| at.perturb_best(x), polishes: true },
     Method { weight: integer, run: |at, x, _| at.round(x), polishes: false },
     Method {
@@ -44,6 +38,5 @@ pub(super) const METHODS: &[Method] = &[
         polishes: true,
     },
     Method { weight: |model| 4.0 * integer(model), run: |at, x, node| at.dive(x, node), polishes: false },
-    Method { weight: integer, run: |at, x, _| at.vary_best(x), polishes: false },
     Method { weight: of_walks, run: |at, x, _| at.walk(x), polishes: false },
 ];

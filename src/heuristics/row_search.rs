@@ -7,7 +7,6 @@ use rand::Rng;
 use super::attempt::{Attempt, RowModel};
 use super::barrier::Style;
 use super::methods::{METHODS, Method};
-use super::neighbourhood::Neighbourhoods;
 use super::newton::Newton;
 use super::{REWARD, Surroundings, clearly_below, inside, random_point};
 use crate::effort::Rivals;
@@ -38,8 +37,6 @@ pub(super) struct RowSearch {
     /// Those that apply to the model.
     methods: Vec<Method>,
     rivals: Rivals,
-    /// Taken out while it searches.
-    neighbourhoods: Option<Neighbourhoods>,
     root_attempts: u32,
     failures: u32,
     /// It changes, half the time, after an attempt that gains nothing.
@@ -60,7 +57,6 @@ impl RowSearch {
         Self {
             wage: (18_000 + 560 * products + 7 * terms.cost()) as f64,
             credit: (step_cost * (30 + products.min(200))).min(MOST_ROOT_CREDIT) as f64,
-            neighbourhoods: Some(Neighbourhoods::new(model.has_bilinear_rows())),
             model,
             newton,
             methods,
@@ -86,7 +82,7 @@ impl RowSearch {
         let share = (PATIENCE / (PATIENCE + f64::from(self.failures))).max(LEAST_SHARE_OF_WAGE);
         let earned =
             SHARE_OF_BOUND * (around.bound_work - std::mem::replace(&mut self.paid_for, around.bound_work));
-        // There annealing takes the neighbourhoods' share too.
+        // Annealing pays for longer runs.
         let earned = if self.model.flips.is_some() { 2.0 * earned } else { earned };
         self.credit += self.wage.max(earned) * if has_point { share } else { 2.0 };
         self.spend(around, |attempt| attempt.repair(&point));
@@ -103,12 +99,6 @@ impl RowSearch {
                 start.iter_mut().zip(&point).for_each(|(value, relaxed)| *value = 0.5 * (*value + relaxed));
             }
             self.next_method(&start, node, around);
-        }
-        if let Some(mut neighbourhoods) = self.neighbourhoods.take_if(|_| !is_closed()) {
-            // It has an account of its own.
-            let (credit, bound_work) = (self.credit, around.bound_work);
-            self.spend(around, |attempt| neighbourhoods.search(attempt, &point, bound_work));
-            (self.credit, self.neighbourhoods) = (credit, Some(neighbourhoods));
         }
         self.polish(around);
     }

@@ -58,7 +58,7 @@ pub(crate) struct Certificate {
     residuals: Vec<Residual>,
     /// The bound without the variables whose residual has no finite minimum.
     finite_part: f64,
-    /// Those variables.
+    /// Those variables, which are called *leaks*. One is enough to make the bound infinite.
     pub leaks: Vec<usize>,
 }
 

@@ -1,4 +1,5 @@
-//! The lifted space, and the safe calculations from multipliers on its rows to a bound.
+//! The *lifted* space, which has a column for each product of two variables, and the safe calculations
+//! from multipliers on its rows to a bound.
 //!
 //! A checker that knows the model and the node's box can repeat what is calculated here. Subsolvers and
 //! separators only propose.

@@ -10,5 +10,5 @@ mod verdict;
 pub(crate) use context::{Context, FixedCutoff};
 pub(crate) use reason::{Evidence, Reason};
 pub(crate) use state::NodeState;
-pub(crate) use tree::{Node, Parcel, Split, Warm, WarmState, warm_as};
+pub(crate) use tree::{Node, Serialized, Split, Warm, WarmState, warm_as};
 pub(crate) use verdict::{Impasse, Step, Verdict};

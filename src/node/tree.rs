@@ -33,25 +33,25 @@ pub(crate) trait WarmState: Any + Send + Sync {
     fn bytes(&self) -> usize;
 
     /// Its form for another rank, if a cold start there would cost more than sending it.
-    fn parcel(&self) -> Option<Parcel> {
+    fn serialized(&self) -> Option<Serialized> {
         None
     }
 }
 
 /// A relaxation's warm state as it travels between ranks.
 #[derive(Clone)]
-pub(crate) struct Parcel {
+pub(crate) struct Serialized {
     pub content: Vec<u8>,
 }
 
-encode_fields!(Parcel: content);
+encode_fields!(Serialized: content);
 
-impl WarmState for Parcel {
+impl WarmState for Serialized {
     fn bytes(&self) -> usize {
         self.content.len()
     }
 
-    fn parcel(&self) -> Option<Parcel> {
+    fn serialized(&self) -> Option<Serialized> {
         Some(self.clone())
     }
 }

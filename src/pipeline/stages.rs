@@ -6,7 +6,7 @@ use super::linear_box::LinearBoxes;
 use super::rounds::Rounds;
 use super::tightening::{Pass, Tightening};
 use crate::branch::{Brancher, Decision, History};
-use crate::node::{NodeState, Parcel, Step, Verdict, Warm, WarmState};
+use crate::node::{NodeState, Serialized, Step, Verdict, Warm, WarmState};
 use crate::propagate::{self, Propagator, close_open_sides};
 use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, SharedRelaxation};
 use crate::stop::StopSignal;
@@ -57,8 +57,8 @@ impl WarmState for Inheritance {
         size_of::<Self>() + self.warm.as_ref().map_or(0, |warm| warm.bytes())
     }
 
-    fn parcel(&self) -> Option<Parcel> {
-        self.warm.as_ref()?.parcel()
+    fn serialized(&self) -> Option<Serialized> {
+        self.warm.as_ref()?.serialized()
     }
 }
 
@@ -124,7 +124,7 @@ impl Stages {
             self.common.propagate(state, self.profile.propagation)?;
         }
         self.rounds.recent_yield = parent.map_or(0.0, |parent| parent.cut_yield);
-        // Without a parent's, the node may hold a parcel. A relaxation ignores any state that is not its own.
+        // Without a parent's, the node may hold one from another rank. A relaxation ignores any state that is not its own.
         let warm = parent.map_or(state.warm(), |parent| &parent.warm).clone();
         self.relaxation.load(state, &warm)
     }

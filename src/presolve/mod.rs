@@ -7,13 +7,13 @@
 //! rounded outwards and the objective's constant downwards, so a bound on the result is one on the original.
 
 mod aggregate;
+mod binding;
 mod defined;
 mod editor;
 pub(crate) mod enclose;
 mod epigraph;
 mod exchange;
 mod graph;
-mod lean;
 mod parallel;
 mod postsolve;
 mod probing;
@@ -41,7 +41,7 @@ pub(crate) use trail::{Purpose, Trail};
 const MOST_ROUNDS: usize = 6;
 
 /// What is done once to the whole, in this order. Each says whether it has changed anything.
-const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 4] = [symmetry::run, lean::run, probing::run, graph::run];
+const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 4] = [symmetry::run, binding::run, probing::run, graph::run];
 
 /// What is done to each component, in this order.
 const COMPONENT_REDUCTIONS: [fn(&mut Editor); 4] = [defined::run, exchange::run, scaling::run, sums::run];

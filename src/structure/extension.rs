@@ -1,7 +1,5 @@
 //! Products beyond the model's own, and the cuts that the columns make possible.
 
-use rustc_hash::FxHashSet;
-
 use crate::lifted::Lifting;
 use crate::model::{Formulation, Row};
 use crate::stop::StopSignal;
@@ -13,7 +11,6 @@ const MOST_COMPLETED: usize = 1400;
 /// A lifting of this many products is cheap whatever they bring.
 const SMALL_LIFTING: usize = 80;
 const MOST_EXTRA: usize = 5000;
-const DENSEST_ROW_PRODUCT: usize = 400;
 const LARGEST_CLIQUE: usize = 8;
 
 fn linear_rows(problem: &Formulation) -> impl Iterator<Item = (usize, &Row)> {
@@ -83,37 +80,6 @@ fn incomplete_multiples(
     }
     found.sort_by(|a, b| a.0.total_cmp(&b.0));
     found
-}
-
-/// The pairs of inequalities whose product has all its columns, and not too many.
-pub(super) fn row_pairs(problem: &Formulation, multiples: &[(usize, usize)]) -> Vec<(usize, usize)> {
-    let is_inequality = |row: &Row| !row.is_equality();
-    let mut led_by = vec![Vec::new(); problem.variables.len()];
-    for (index, row) in linear_rows(problem).filter(|(_, row)| is_inequality(row)) {
-        led_by[row.expression.linear[0].0].push(index);
-    }
-    let (mut pairs, mut terms) = (Vec::new(), 0);
-    for of_row in
-        multiples.chunk_by(|a, b| a.0 == b.0).filter(|of_row| is_inequality(&problem.rows[of_row[0].0]))
-    {
-        let (first, factors) =
-            (of_row[0].0, of_row.iter().map(|multiple| multiple.1).collect::<FxHashSet<_>>());
-        for &second in
-            of_row.iter().flat_map(|multiple| &led_by[multiple.1]).filter(|&&second| second >= first)
-        {
-            let expression = &problem.rows[second].expression;
-            let size = problem.rows[first].expression.linear.len() * expression.linear.len();
-            terms += expression.linear.len();
-            if size <= DENSEST_ROW_PRODUCT && expression.variables().all(|j| factors.contains(&j)) {
-                pairs.push((first, second));
-                terms += size;
-            }
-            if terms > MOST_MULTIPLE_TERMS {
-                return pairs;
-            }
-        }
-    }
-    pairs
 }
 
 /// Each linear row with each variable that has a product with all of the row's variables.

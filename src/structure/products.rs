@@ -26,8 +26,6 @@ pub(crate) struct Structure {
     pub blocks: Vec<Block>,
     /// Pairs of a linear row and a variable whose product has all its columns.
     pub multiples: Vec<(usize, usize)>,
-    /// Pairs of linear inequalities whose product has all its columns.
-    pub row_pairs: Vec<(usize, usize)>,
     /// Sets of variables with a column for every square and product among them.
     pub cliques: Vec<Vec<usize>>,
     /// Ordered by variable.
@@ -70,7 +68,7 @@ impl Structure {
             |(_, i, j): (usize, usize, usize)| i == j || !(model.is_integer(i) || model.is_integer(j));
         let needs_only_tangents = is_convex && plain.lifting.products().all(is_continuous);
         if needs_only_tangents {
-            (plain.multiples, plain.row_pairs, plain.cliques) = Default::default();
+            (plain.multiples, plain.cliques) = Default::default();
         }
         Self { needs_only_tangents, blocks, forms, switches, is_outer, is_convex, ..plain }
     }
@@ -88,7 +86,6 @@ impl Structure {
             is_outer: vec![false; problem.rows.len()],
             is_convex: false,
             needs_only_tangents: false,
-            row_pairs: extension::row_pairs(problem, &multiples),
             multiples,
             cliques: extension::cliques(&lifting, &partners, stop),
             lifting,

@@ -6,7 +6,6 @@
 #![allow(unsafe_code)]
 
 mod edit;
-mod mip;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -14,7 +13,6 @@ mod tests;
 use std::ffi::{CStr, c_void};
 
 use highs_sys::{self as sys, HighsInt};
-pub(crate) use mip::{Mip, MipLimits};
 
 use super::data::int;
 use super::{Basis, BasisStatus, Columns, LpSolution, LpStatus, Rows};

@@ -73,7 +73,7 @@ impl Program {
         }
     }
 
-    /// For an unbounded LP, a point far along its rays. The limits that this takes are lifted again, and
+    /// For an unbounded LP, a point far along its rays. The limits that this takes are removed again, and
     /// no bound rests on them.
     pub fn far_point(&mut self, stop: &StopSignal) -> Option<Point> {
         let columns = 0..self.structure.lifting.len();

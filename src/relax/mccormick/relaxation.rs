@@ -56,7 +56,7 @@ impl McCormick {
         self.rows.extend(new.map(|origin| lifting.row_of(origin, problem, &self.domain)));
     }
 
-    /// Keeps only the cuts that the last optimum leaned on.
+    /// Keeps only the cuts that bind at the last optimum.
     fn drop_slack_cuts(&mut self) {
         let Some((solved, count)) = &mut self.solved else { return };
         let multipliers = solved.multipliers.split_off(self.layout.rows.len());

@@ -20,7 +20,6 @@ mod matrix;
 mod multiples;
 mod multipliers;
 mod pairs;
-mod parcel;
 mod preconditioner;
 mod record;
 mod refit;
@@ -32,6 +31,7 @@ mod scaled;
 mod schedule;
 mod scores;
 mod separation;
+mod serialized;
 mod shape;
 mod subspace;
 #[cfg(test)]

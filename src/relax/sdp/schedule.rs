@@ -159,7 +159,7 @@ impl Schedule {
         self.is_cold && self.rounds() <= 4 && (self.rounds() == 1 || -self.gain(1) > surplus)
     }
 
-    /// While the estimate still climbs fast, another round is cheaper than converging.
+    /// While the estimate still rises fast, another round is cheaper than converging.
     pub fn polishing_passes(&self, surplus: f64) -> usize {
         if surplus > 2.5 * self.gain(1) { self.lagging } else { 0 }
     }

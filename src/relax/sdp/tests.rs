@@ -199,7 +199,7 @@ fn any_multipliers_give_a_valid_bound() {
 }
 
 #[test]
-fn a_child_gets_the_same_bound_from_a_parcel_as_from_its_parent() {
+fn a_child_gets_the_same_bound_from_a_serialized_state_as_from_its_parent() {
     let mut random = ChaCha8Rng::seed_from_u64(5);
     let mut problem = random_box_problem(30, &mut random);
     let centre: Vec<f64> = (0..30).map(|j| problem.domain().centre(j)).collect();
@@ -209,8 +209,9 @@ fn a_child_gets_the_same_bound_from_a_parcel_as_from_its_parent() {
         panic!("no split")
     };
     (node.domain.upper[split.variable], node.depth, node.bound) = (split.down, 1, f64::NEG_INFINITY);
-    let parcel = node.warm.as_ref().and_then(|warm| warm.parcel()).map(|parcel| Arc::new(parcel) as _);
-    let [inherited, sent, cold] = [node.warm.clone(), parcel, None].map(|warm| {
+    let serialized =
+        node.warm.as_ref().and_then(|warm| warm.serialized()).map(|serialized| Arc::new(serialized) as _);
+    let [inherited, sent, cold] = [node.warm.clone(), serialized, None].map(|warm| {
         let mut child = Node { warm, ..node.clone() };
         relaxation(&problem).bound(&mut child, &mut Bare::default());
         child.bound

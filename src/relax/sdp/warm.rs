@@ -11,7 +11,7 @@ use super::matrix::Matrix;
 use super::multipliers::{Multipliers, pair};
 use super::scaled::ScaledNode;
 use crate::encoding::{Decoder, Encoder};
-use crate::node::{Parcel, Warm, WarmState, warm_as};
+use crate::node::{Serialized, Warm, WarmState, warm_as};
 
 /// Where the search for multipliers stands on one node.
 #[derive(Default)]
@@ -44,10 +44,10 @@ impl WarmState for Inherited {
             + size_of::<f64>() * (diagonal.len() + 3 * rows.len() + 2 * stationarity.len())
     }
 
-    fn parcel(&self) -> Option<Parcel> {
+    fn serialized(&self) -> Option<Serialized> {
         let mut out = Encoder::default();
         out.put(self);
-        Some(Parcel { content: out.0 })
+        Some(Serialized { content: out.0 })
     }
 }
 
@@ -120,9 +120,9 @@ impl Inherited {
         }
     }
 
-    /// The state that a node holds, as it is or in a parcel.
+    /// The state that a node holds, as it is or serialized.
     pub fn of(warm: &Warm) -> Option<Arc<Self>> {
-        warm_as(warm).or_else(|| Decoder(&warm_as::<Parcel>(warm)?.content).whole().map(Arc::new))
+        warm_as(warm).or_else(|| Decoder(&warm_as::<Serialized>(warm)?.content).whole().map(Arc::new))
     }
 
     /// This state in the columns of a node inside the box that it was made on.

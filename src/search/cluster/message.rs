@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::encoding::{Decoder, Encode, Encoder, encode_fields};
 use crate::model::{Domain, Formulation};
-use crate::node::{Node, Parcel};
+use crate::node::{Node, Serialized};
 use crate::options::{Form, Options, Setting, TABLE};
 use crate::search::frontier::{PackedNode, Settled};
 use crate::stop::StopReason;
@@ -27,19 +27,22 @@ pub(crate) struct Invitation {
 /// A node that changes hands, with its warm state if that travels.
 pub(super) struct MovingNode {
     pub packed: PackedNode,
-    parcel: Option<Parcel>,
+    serialized: Option<Serialized>,
 }
 
 impl MovingNode {
     pub fn new(node: &Node, outer: &Domain) -> Self {
         Self {
             packed: PackedNode::new(node, outer),
-            parcel: node.warm.as_ref().and_then(|warm| warm.parcel()),
+            serialized: node.warm.as_ref().and_then(|warm| warm.serialized()),
         }
     }
 
     pub fn unpacked(&self, outer: &Domain) -> Node {
-        Node { warm: self.parcel.clone().map(|parcel| Arc::new(parcel) as _), ..self.packed.unpacked(outer) }
+        Node {
+            warm: self.serialized.clone().map(|serialized| Arc::new(serialized) as _),
+            ..self.packed.unpacked(outer)
+        }
     }
 }
 
@@ -142,7 +145,7 @@ impl Encode for Options {
 }
 
 encode_fields!(Invitation: problem, variable_names, loosened_equalities, options, trail, part);
-encode_fields!(MovingNode: packed, parcel);
+encode_fields!(MovingNode: packed, serialized);
 encode_fields!(Report: gone, fresh, given, settled, records, nodes, least_bound, returned, starved);
 
 #[cfg(test)]

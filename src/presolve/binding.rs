@@ -1,4 +1,4 @@
-//! A factor that only one inequality holds back leans on it, which makes that row an equality.
+//! An inequality that alone holds a factor back binds at some optimum, so it becomes an equality.
 //!
 //! A load that is written as `f >= the sum of the flows` then gets the flows' upper limits too.
 
@@ -18,7 +18,7 @@ pub(super) fn run(editor: &mut Editor) -> bool {
     if !is_candidate.contains(&true) {
         return false;
     }
-    let (objections, mut leans, mut pairs) =
+    let (objections, mut is_taken, mut pairs) =
         (Locks::objections(problem, domain), vec![false; domain.len()], Vec::new());
     for (index, row) in problem.rows.iter().enumerate() {
         let is_held_by_it_alone = |&j: &usize| {
@@ -27,11 +27,11 @@ pub(super) fn run(editor: &mut Editor) -> bool {
                 && Locks::reachable_side(problem, domain, j, index)
                     .is_some_and(|(_, rises)| objections[j][usize::from(rises)] == 1)
         };
-        let is_open = row.expression.is_linear() && !row.expression.variables().any(|j| leans[j]);
+        let is_open = row.expression.is_linear() && !row.expression.variables().any(|j| is_taken[j]);
         if let Some(variable) =
             is_open.then(|| row.expression.variables().find(is_held_by_it_alone)).flatten()
         {
-            leans[variable] = true;
+            is_taken[variable] = true;
             pairs.push((variable, index));
             // The equality now objects to any move of its other variables.
             row.expression.variables().for_each(|j| is_candidate[j] = false);
