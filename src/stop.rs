@@ -64,6 +64,8 @@ pub(crate) struct StopSignal {
     cancel: CancelToken,
     deadline: Option<Instant>,
     reason: Arc<OnceLock<StopReason>>,
+    /// That of a signal which fires this one too.
+    outer_reason: Option<Arc<OnceLock<StopReason>>>,
     /// Some work was left undone for lack of memory. Detached signals share this too.
     shortage: Arc<AtomicBool>,
 }
@@ -71,12 +73,17 @@ pub(crate) struct StopSignal {
 impl StopSignal {
     pub fn new(cancel: CancelToken, time_limit: Option<Duration>) -> Self {
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Self { cancel, deadline, reason: Arc::default(), shortage: Arc::default() }
+        Self { cancel, deadline, reason: Arc::default(), outer_reason: None, shortage: Arc::default() }
     }
 
     /// A signal with the same deadline and cancellation, which is fired apart from this one.
     pub fn detached(&self) -> Self {
         Self { reason: Arc::default(), ..self.clone() }
+    }
+
+    /// As [`detached`](Self::detached), but it also fires when this one does.
+    pub fn inner(&self) -> Self {
+        Self { outer_reason: Some(Arc::clone(&self.reason)), ..self.detached() }
     }
 
     pub fn fire(&self, reason: StopReason) {
@@ -89,7 +96,7 @@ impl StopSignal {
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             self.fire(StopReason::TimeLimit);
         }
-        self.reason.get()
+        self.reason.get().or_else(|| self.outer_reason.as_ref()?.get())
     }
 
     pub fn has_fired(&self) -> bool {

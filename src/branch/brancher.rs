@@ -68,7 +68,10 @@ impl Brancher {
     /// Notes what the parent's split has gained in this child. `estimate` is its first relaxed value.
     pub fn learn(&self, parent: &Decision, state: &NodeState, estimate: Option<f64>) {
         let Some(candidate) = parent.candidate else { return };
-        let side = usize::from(state.domain().upper[parent.split.variable] > parent.split.down);
+        let Split { variable, down, complement, .. } = parent.split;
+        let is_up = state.domain().upper[variable] > down
+            || complement.is_some() && !state.domain().is_fixed(variable);
+        let side = usize::from(is_up);
         let reached = estimate.unwrap_or(state.bound()).min(state.cutoff());
         self.history.pseudocosts.learn(&candidate, side, reached - parent.estimate);
     }
@@ -127,7 +130,7 @@ impl Brancher {
         }
     }
 
-    /// The fractional integers, else the variables that the relaxation blames.
+    /// The fractional integers, else the violated complementarities, else the variables that the relaxation blames.
     fn candidates(
         &self,
         relaxation: &dyn Relaxation,
@@ -157,8 +160,23 @@ impl Brancher {
             };
             splittable(&mut relaxation.scores(domain, state.gap(relaxed.estimate)).into_iter().map(candidate))
         };
-        let guided =
-            if self.profile.scores_decide { blamed() } else { fractional(INTEGRALITY).or_else(blamed) };
+        let violated_pairs = || {
+            splittable(&mut model.complements.iter().filter(|it| it.is_open(domain)).filter_map(|&pair| {
+                let sizes = pair.variables.map(|j| relaxed.x[j].abs());
+                let is_violated = sizes[0].min(sizes[1]) > INTEGRALITY;
+                let units = [(sizes[0] * sizes[1]).sqrt(); 2];
+                is_violated.then_some(Candidate {
+                    variable: pair.variables[0],
+                    kind: Kind::Either(pair),
+                    units,
+                })
+            }))
+        };
+        let guided = if self.profile.scores_decide {
+            blamed()
+        } else {
+            fractional(INTEGRALITY).or_else(violated_pairs).or_else(blamed)
+        };
         guided.or_else(|| fractional(0.0).filter(|_| !self.has_fallback)).unwrap_or_default()
     }
 
@@ -196,7 +214,7 @@ impl Brancher {
     /// probe must build the LP again, so it gets less.
     fn should_probe(&self, kind: Kind, samples: u32, prober: &dyn Reoptimizer) -> bool {
         let (reliable, head_start, share) = match kind {
-            Kind::Fractional => (4, 1000.0, 0.5),
+            Kind::Fractional | Kind::Either(_) => (4, 1000.0, 0.5),
             Kind::Spatial => (2, -100.0, 0.2),
         };
         samples < reliable && (self.probing as f64) < head_start + share * prober.iterations() as f64
@@ -211,15 +229,11 @@ impl Brancher {
         side: usize,
         relaxed: &Relaxed,
     ) -> Step<Option<f64>> {
-        let Split { variable, down, up, .. } = self.split_for(candidate, relaxed, state);
+        let split @ Split { variable, down, up, .. } = self.split_for(candidate, relaxed, state);
         let mut child = state.domain().clone();
-        let rest = if side == 0 {
-            child.upper[variable] = down;
-            Interval::new(up, f64::INFINITY)
-        } else {
-            child.lower[variable] = up;
-            Interval::new(f64::NEG_INFINITY, down)
-        };
+        split.confine(side, &mut child);
+        let rest =
+            if side == 0 { Interval::new(up, f64::INFINITY) } else { Interval::new(f64::NEG_INFINITY, down) };
         let (start, cutoff) = (prober.iterations(), state.cutoff());
         let Probe { estimate, certificate } = prober.probe(&child, cutoff, state.stop());
         self.probing += prober.iterations() - start;
@@ -227,7 +241,8 @@ impl Brancher {
         let gain = (estimate - relaxed.estimate).clamp(0.0, state.gap(relaxed.estimate));
         self.history.pseudocosts.learn(candidate, side, gain);
         // Between the ends of an end-point variable lie points that only a split may drop.
-        let adjoins = down == up || (state.model().is_integer(variable) && up - down == 1.0);
+        let adjoins = (down == up && split.complement.is_none())
+            || (state.model().is_integer(variable) && up - down == 1.0);
         match certificate.filter(|certificate| adjoins && certificate.objective_bound() >= cutoff) {
             Some(certificate) => {
                 state.cutoff_for_reduction();
@@ -242,6 +257,10 @@ impl Brancher {
         let (j, domain) = (candidate.variable, state.domain());
         let value = domain.clamp(j, relaxed.x[j]);
         let at = match candidate.kind {
+            Kind::Either(pair) => {
+                let up_first = relaxed.x[pair.variables[1]].abs() < value.abs();
+                return Split { variable: j, down: 0.0, up: 0.0, up_first, complement: Some(pair) };
+            }
             Kind::Fractional => value,
             Kind::Spatial => eta(domain.interval(j), value, self.profile.midpoint_share),
         };

@@ -50,5 +50,5 @@ pub(super) fn split_at(
         (at, at)
     };
     let up_first = value.map_or(lo.is_infinite(), |value| value > 0.5 * down + 0.5 * up);
-    Split { variable, down, up, up_first }
+    Split { variable, down, up, up_first, complement: None }
 }

@@ -2,12 +2,23 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::structure::Complement;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     /// An integer variable at a fractional value.
     Fractional,
     /// A variable whose products miss their columns.
     Spatial,
+    /// Two variables that are both not zero, though one must be.
+    Either(Complement),
+}
+
+impl Kind {
+    /// Its place among a variable's records. Only a continuous variable has a complement, so the two can share one.
+    fn place(self) -> usize {
+        usize::from(self == Self::Spatial)
+    }
 }
 
 /// A variable to split, with the violation that the lower and the upper child remove.
@@ -43,7 +54,7 @@ impl Pseudocosts {
         }
         let mut records = self.records();
         for index in [candidate.variable, records.len() - 1] {
-            let record = &mut records[index][candidate.kind as usize][side];
+            let record = &mut records[index][candidate.kind.place()][side];
             // Each sample counts alike, but one tiny violation must not make a huge rate.
             let weight = if candidate.kind == Kind::Spatial {
                 (candidate.units[side] + 0.1 * gain.abs()).recip()
@@ -61,7 +72,7 @@ impl Pseudocosts {
         let records = self.records();
         let prediction = |candidate: &Candidate| {
             let [own, all] =
-                [candidate.variable, records.len() - 1].map(|index| records[index][candidate.kind as usize]);
+                [candidate.variable, records.len() - 1].map(|index| records[index][candidate.kind.place()]);
             let gains = [0, 1].map(|side| {
                 let rate = |record: Record| (record.count > 0).then(|| record.gain / record.units);
                 let usual = rate(all[side]).filter(|&rate| rate > 0.0).unwrap_or(1.0);

@@ -1,6 +1,5 @@
 //! Convex problems: points and multipliers from an interior-point method, and safe bounds from those.
 
-mod active_set;
 mod interior;
 mod lagrangian;
 mod model;
@@ -9,8 +8,7 @@ mod optimality;
 mod root;
 mod stationarity;
 
-pub(crate) use active_set::ActiveSet;
 pub(crate) use lagrangian::Lagrangian;
-pub(crate) use model::{ConvexModel, moderate};
+pub(crate) use model::{ConvexModel, as_cone, moderate, weight_from_cone};
 pub(crate) use multipliers::multipliers;
 pub(crate) use root::{Goal, solve_root};

@@ -81,7 +81,7 @@ impl ConvexModel {
         Some(Self {
             problem: Arc::clone(problem),
             convexity,
-            cones: curved().map(cone).collect::<Option<_>>()?,
+            cones: curved().map(as_cone).collect::<Option<_>>()?,
         })
     }
 
@@ -108,15 +108,19 @@ impl ConvexModel {
             if row.expression.is_linear() {
                 return Some(-linear.next()?);
             }
-            let duals = cones.next()?;
-            Some(convex_sign(row)? * (duals[0] + duals[1]).max(0.0) / (2.0 * balance(row)))
+            weight_from_cone(row, cones.next()?)
         };
         self.problem.rows.iter().map(weight).map(|weight| weight.unwrap_or(0.0)).collect()
     }
 }
 
+/// A convex row's weight in the Lagrangian, from the multipliers of its [`as_cone`].
+pub(crate) fn weight_from_cone(row: &Row, duals: &[f64]) -> Option<f64> {
+    Some(convex_sign(row)? * (duals[0] + duals[1]).max(0.0) / (2.0 * balance(row)))
+}
+
 /// `|Fx|^2 <= t` as `|(t/k - k, 2Fx)| <= t/k + k`, halved, where `t` is what the linear part leaves.
-fn cone(row: &Row) -> Option<Vec<Affine>> {
+pub(crate) fn as_cone(row: &Row) -> Option<Vec<Affine>> {
     let (sign, k) = (convex_sign(row)?, balance(row));
     let side = if sign > 0.0 { row.upper } else { -row.lower };
     let head = |shift: f64| Affine {

@@ -4,12 +4,9 @@
 //! variables are not.
 
 use super::model::ConvexModel;
-use crate::linalg::{Product, enclose_solution};
+use crate::linalg::{Product, enclose_multipliers};
 use crate::model::Interval;
 use crate::stop::StopSignal;
-
-/// How often weights that turn to an infinite side may be set to zero for a new attempt.
-const MOST_ATTEMPTS: usize = 6;
 
 /// Intervals that hold a point and the weights. No weight reaches towards an infinite side.
 pub(super) struct Enclosure {
@@ -38,39 +35,33 @@ impl<'a> Stationarity<'a> {
     }
 
     pub fn enclose(&mut self, stop: &StopSignal) -> Option<Enclosure> {
-        let count = self.level.len();
-        for _ in 0..MOST_ATTEMPTS {
-            let mut point = enclose_solution(&self.equations(), &self.guess, stop)?;
-            let (weights, mut keeps_its_sides) = (point.split_off(count), true);
-            for (k, row) in self.model.problem.rows.iter().enumerate() {
-                if weights[k].hi > 0.0 && !row.upper.is_finite()
-                    || weights[k].lo < 0.0 && !row.lower.is_finite()
-                {
-                    (self.guess[count + k], keeps_its_sides) = (0.0, false);
-                }
-            }
-            if keeps_its_sides {
-                return Some(Enclosure { point, weights });
-            }
-        }
-        None
+        let (count, rows, mut guess) =
+            (self.level.len(), &self.model.problem.rows, std::mem::take(&mut self.guess));
+        let lacks_side = |k: usize, weight: Interval| {
+            k.checked_sub(count).and_then(|k| rows.get(k)).is_some_and(|row| {
+                weight.hi > 0.0 && !row.upper.is_finite() || weight.lo < 0.0 && !row.lower.is_finite()
+            })
+        };
+        let solution = enclose_multipliers(|guess| self.equations(guess), &mut guess, lacks_side, stop);
+        self.guess = guess;
+        solution.map(|mut point| Enclosure { weights: point.split_off(count), point })
     }
 
-    fn equations(&self) -> Vec<Vec<Product>> {
+    fn equations(&self, guess: &[f64]) -> Vec<Vec<Product>> {
         let (level, count) = (&self.level, self.level.len());
         let mut slopes = vec![Vec::new(); count];
         for (k, expression) in self.model.expressions().enumerate() {
-            let weight = self.guess[count + k];
+            let weight = guess[count + k];
             let is_affine = expression.products.iter().all(|&(i, j, _)| !level[i] && !level[j]);
             let may_change = |row: &crate::model::Row| is_affine && (weight != 0.0 || row.lower == row.upper);
             let linear = expression.linear.iter().filter(|term| level[term.0]);
             if self.model.problem.rows.get(k).is_some_and(may_change) {
-                linear.for_each(|&(j, c)| slopes[j].push((Some(count + k), c, 1.0)));
+                linear.for_each(|&(j, c)| slopes[j].push((Some(count + k), c.into(), 1.0)));
             } else if weight != 0.0 {
-                linear.for_each(|&(j, c)| slopes[j].push((None, c, weight)));
+                linear.for_each(|&(j, c)| slopes[j].push((None, c.into(), weight)));
                 for &(i, j, c) in &expression.products {
                     for (own, other) in [(i, j), (j, i)].into_iter().filter(|pair| level[pair.0]) {
-                        slopes[own].push((Some(other), c, weight));
+                        slopes[own].push((Some(other), c.into(), weight));
                     }
                 }
             }

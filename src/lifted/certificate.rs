@@ -4,9 +4,13 @@
 //! Each product of two variables is charged against the box, and each variable's own terms are then
 //! minimised together.
 
-use super::{Coordinates, Expansion, Lifting, Origin, SafeBound};
+use std::sync::Arc;
+
+use super::row_sum::RowSum;
+use super::{Coordinates, Expansion, Lifting, Origin, SafeBound, Tangent};
 use crate::analysis::propagate::{quadratic_range, solutions};
 use crate::model::{Domain, Formulation, Interval};
+use crate::proof::format::Column;
 
 /// The function that a certificate bounds from below.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +23,25 @@ pub(crate) enum Goal {
     },
     /// Zero, so that a positive bound proves the box empty.
     Infeasibility,
+}
+
+impl Goal {
+    /// The function, or with a `tangent` one that is nowhere above the objective.
+    pub(super) fn expanded(self, tangent: Option<&Tangent>, coordinates: Coordinates) -> Expansion<Interval> {
+        let mut sum = Expansion::new(coordinates.lifting.len());
+        match (self, tangent) {
+            (Self::Objective, Some(tangent)) => tangent.add_to(&mut sum, coordinates),
+            (Self::Objective, None) => {
+                sum.add_quadratic(1.0.into(), &coordinates.problem.objective, coordinates)
+            }
+            (Self::Variable { variable, sign }, _) => {
+                sum.add_to(variable, sign.into());
+                sum.constant += sign * coordinates.anchor[variable];
+            }
+            (Self::Infeasibility, _) => {}
+        }
+        sum
+    }
 }
 
 /// What is left in one variable: at least `square * y^2 + slope * y` for `y` in `range`.
@@ -50,8 +73,12 @@ pub(crate) struct Certificate {
     /// Positive for an origin's lower side, negative for its upper side. `None` where the rows were not
     /// origins.
     pub multipliers: Option<Vec<(Origin, f64)>>,
+    /// What stands in for the objective's convex part.
+    pub tangent: Option<Arc<Tangent>>,
+    /// The columns of which multipliers near these leave exactly zero.
+    pub cancelled: Vec<Column>,
     /// One of its products has a factor without a finite bound.
-    pub has_open_product: bool,
+    has_open_product: bool,
     /// At most the goal at each feasible point of the box.
     pub bound: f64,
     anchor: Vec<f64>,
@@ -71,6 +98,17 @@ impl Certificate {
     /// A multiplier that is not finite, or whose side is not, is dropped.
     pub fn new(
         goal: Goal,
+        multipliers: Vec<(Origin, f64)>,
+        problem: &Formulation,
+        lifting: &Lifting,
+        domain: &Domain,
+    ) -> Self {
+        Self::with_tangent(goal, None, multipliers, problem, lifting, domain)
+    }
+
+    pub fn with_tangent(
+        goal: Goal,
+        tangent: Option<Arc<Tangent>>,
         mut multipliers: Vec<(Origin, f64)>,
         problem: &Formulation,
         lifting: &Lifting,
@@ -78,17 +116,14 @@ impl Certificate {
     ) -> Self {
         let anchor = anchor_of(domain);
         let coordinates = Coordinates { problem, lifting, anchor: &anchor };
-        let mut rest = Expansion::<Interval>::new(lifting.len());
-        match goal {
-            Goal::Objective => rest.add_quadratic(1.0.into(), &problem.objective, coordinates),
-            Goal::Variable { variable, sign } => {
-                rest.add_to(variable, sign.into());
-                rest.constant += sign * anchor[variable];
-            }
-            Goal::Infeasibility => {}
-        }
-        multipliers.retain(|(origin, multiplier)| rest.subtract(*multiplier, origin, coordinates));
-        Self { multipliers: Some(multipliers), ..Self::of_rest(goal, &rest, lifting, domain) }
+        let mut rest = goal.expanded(tangent.as_deref(), coordinates);
+        let mut long_rows = RowSum::default();
+        multipliers.retain(|(origin, multiplier)| {
+            long_rows.takes(*multiplier, origin, problem, domain, &mut rest, &anchor)
+                || rest.subtract(*multiplier, origin, coordinates)
+        });
+        long_rows.add_to(&mut rest, &anchor);
+        Self { multipliers: Some(multipliers), tangent, ..Self::of_rest(goal, &rest, lifting, domain) }
     }
 
     /// The objective's certificate from what multipliers on plain rows have left of it.
@@ -106,7 +141,12 @@ impl Certificate {
     }
 
     /// `rest` is at most the goal at each feasible point, and is expanded about the box's anchor.
-    fn of_rest(goal: Goal, rest: &Expansion<Interval>, lifting: &Lifting, domain: &Domain) -> Self {
+    pub(super) fn of_rest(
+        goal: Goal,
+        rest: &Expansion<Interval>,
+        lifting: &Lifting,
+        domain: &Domain,
+    ) -> Self {
         let anchor = anchor_of(domain);
         let (mut sum, residuals) = separate_variables(rest, lifting, domain, &anchor);
         let pairs = rest.terms().filter_map(|term| lifting.pair(term.0));
@@ -125,6 +165,8 @@ impl Certificate {
         Self {
             goal,
             multipliers: None,
+            tangent: None,
+            cancelled: Vec::new(),
             has_open_product,
             bound,
             anchor,
@@ -132,6 +174,11 @@ impl Certificate {
             finite_part: sum.lo,
             leaks,
         }
+    }
+
+    /// Whether the proof's checker, which calculates in its own way, may get less from it.
+    pub fn needs_second_opinion(&self) -> bool {
+        self.has_open_product || self.tangent.is_some() || !self.cancelled.is_empty()
     }
 
     /// The bound that it gives the objective.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{CycleStep, Factor, Lifting, Origin, Polar};
 use crate::model::{Formulation, Quadratic};
+use crate::proof::format::Column;
 
 /// The columns of a problem's products, with the point that they are measured from.
 #[derive(Clone, Copy)]
@@ -88,6 +89,20 @@ impl<T: Number> Expansion<T> {
     /// Pairs of column and coefficient.
     pub fn terms(&self) -> impl Iterator<Item = (usize, T)> + Clone + '_ {
         self.touched.iter().map(|&column| (column, self.values[column]))
+    }
+
+    /// The coefficients by their variables, those without a column of their own included.
+    pub fn columns(&self, lifting: &Lifting) -> impl Iterator<Item = (Column, T)> {
+        let named = |column| lifting.pair(column).map_or((column, None), |(i, j)| (i, Some(j)));
+        let strays = self.strays.iter().map(|(&(i, j), &c)| ((i, Some(j)), c));
+        self.terms().map(move |(column, c)| (named(column), c)).chain(strays)
+    }
+
+    pub fn remove(&mut self, (i, partner): Column, lifting: &Lifting) {
+        match partner.map_or(Some(i), |j| lifting.column(i, j)) {
+            Some(column) => self.values[column] = T::default(),
+            None => _ = partner.map(|j| self.strays.remove(&(i, j))),
+        }
     }
 
     #[inline]
@@ -184,7 +199,7 @@ impl<T: Number> Expansion<T> {
     }
 
     #[inline]
-    fn add_to_pair(&mut self, i: usize, j: usize, value: T, lifting: &Lifting) {
+    pub fn add_to_pair(&mut self, i: usize, j: usize, value: T, lifting: &Lifting) {
         match lifting.column(i, j) {
             Some(column) => self.add_to(column, value),
             None => *self.strays.entry((i.min(j), i.max(j))).or_default() += value,

@@ -9,9 +9,12 @@ mod cone;
 mod expansion;
 mod lifting;
 mod origin;
+mod repair;
+mod row_sum;
 mod rows;
 mod safe;
 mod split;
+mod tangent;
 
 pub(crate) use certificate::{Certificate, Goal, anchor_of};
 pub(crate) use cone::{Cone, LEAST_DEPTH, Polar};
@@ -21,3 +24,4 @@ pub(crate) use origin::{CycleStep, Direction, Factor, Inequality, Origin};
 pub(crate) use rows::LiftedRow;
 pub(crate) use safe::SafeBound;
 pub(crate) use split::{Split, SplitCut, SplitProver};
+pub(crate) use tangent::{ConvexPart, Curved, Tangent};

@@ -19,6 +19,6 @@ pub(crate) use exact_simplex::{ExactSolution, minimize_exactly};
 pub(crate) use lanczos::least_eigenvalue;
 pub(crate) use ldl::{FactorSize, Ldl, affordable_work};
 pub(crate) use quasi_definite::{QuasiDefinite, Refinement};
-pub(crate) use solution::{Product, enclose_solution};
+pub(crate) use solution::{Product, enclose_multipliers};
 pub(crate) use symmetric::Symmetric;
 pub(crate) use vector::{dot, largest, power_of_two_near};

@@ -19,19 +19,25 @@ use crate::stop::StopSignal;
 const MOST_WORK: usize = 400_000_000;
 /// An unknown in more equations than this stays where it is, to keep `MM'` sparse.
 const DENSE_COLUMN: usize = 1000;
+/// How often multipliers of a wrong sign may be set to zero for a new attempt.
+const MOST_ATTEMPTS: usize = 6;
 
-/// `(unknown, a, b)` is `a b` times the unknown, or the constant `a b`. An equation's terms add up to zero.
-pub(crate) type Product = (Option<usize>, f64, f64);
+/// `(unknown, a, b)` is `a b` times the unknown, or the constant `a b`. An equation's terms add up to zero. `a` is some
+/// number within its interval.
+pub(crate) type Product = (Option<usize>, Interval, f64);
+
+/// The terms as plain numbers, if no `a` is in doubt.
+fn exactly_known(terms: &[Product]) -> Option<impl Iterator<Item = (Option<usize>, f64, f64)> + Clone> {
+    terms.iter().all(|term| term.1.lo == term.1.hi).then(|| terms.iter().map(|&(j, a, b)| (j, a.lo, b)))
+}
 
 /// Intervals that hold a solution near `guess`. `None` if there is none, or none could be proved.
-pub(crate) fn enclose_solution(
-    equations: &[Vec<Product>],
-    guess: &[f64],
-    stop: &StopSignal,
-) -> Option<Vec<Interval>> {
+fn enclose_solution(equations: &[Vec<Product>], guess: &[f64], stop: &StopSignal) -> Option<Vec<Interval>> {
     let mut solution: Vec<Interval> = guess.iter().copied().map(Interval::point).collect();
-    let is_solved =
-        |terms: &&[Product]| is_zero_sum(terms.iter().map(|&(j, a, b)| [a, b, j.map_or(1.0, |j| guess[j])]));
+    let is_solved = |terms: &&[Product]| {
+        exactly_known(terms)
+            .is_some_and(|it| is_zero_sum(it.map(|(j, a, b)| [a, b, j.map_or(1.0, |j| guess[j])])))
+    };
     for group in linked_groups(equations, guess.len()) {
         if stop.has_fired() {
             return None;
@@ -43,6 +49,25 @@ pub(crate) fn enclose_solution(
         }
     }
     Some(solution)
+}
+
+/// As [`enclose_solution`], where the unknowns are multipliers. One that turns to a sign which it `may_not_have`
+/// becomes zero in `guess`, and `equations` must then leave it out of the next attempt.
+pub(crate) fn enclose_multipliers(
+    equations: impl Fn(&[f64]) -> Vec<Vec<Product>>,
+    guess: &mut [f64],
+    may_not_have: impl Fn(usize, Interval) -> bool,
+    stop: &StopSignal,
+) -> Option<Vec<Interval>> {
+    for _ in 0..MOST_ATTEMPTS {
+        let solution = enclose_solution(&equations(guess), guess, stop)?;
+        let turned: Vec<usize> = (0..guess.len()).filter(|&k| may_not_have(k, solution[k])).collect();
+        if turned.is_empty() {
+            return Some(solution);
+        }
+        turned.into_iter().for_each(|k| guess[k] = 0.0);
+    }
+    None
 }
 
 /// The equations in groups that share no unknown.
@@ -71,15 +96,16 @@ fn linked_groups(equations: &[Vec<Product>], unknowns: usize) -> Vec<Vec<&[Produ
 fn by_elimination(group: &[&[Product]], guess: &[f64], stop: &StopSignal) -> Option<Vec<(usize, Interval)>> {
     let for_the_change = |terms: &&[Product]| {
         let mut equation = Equation { terms: Vec::new(), side: BigRational::default() };
-        for &(unknown, a, b) in *terms {
+        for (unknown, a, b) in exactly_known(terms)? {
             let coefficient = exact(a) * exact(b);
             equation.side -= &coefficient * exact(unknown.map_or(1.0, |j| guess[j]));
             equation.terms.extend(unknown.map(|j| (j, coefficient)));
         }
-        equation
+        Some(equation)
     };
     (group.iter().map(|terms| terms.len()).sum::<usize>() <= 50_000).then_some(())?;
-    let (changes, is_consistent) = solve_exactly(group.iter().map(for_the_change), stop)?;
+    let (changes, is_consistent) =
+        solve_exactly(group.iter().map(for_the_change).collect::<Option<Vec<_>>>()?, stop)?;
     let enclosed = |(j, change): (usize, BigRational)| {
         let value = change + exact(guess[j]);
         let near = value.to_f64().filter(|near| near.is_finite())?;
@@ -107,14 +133,14 @@ impl<'a> System<'a> {
             let (mut row, mut constant) = (Vec::new(), Interval::ZERO);
             for &(unknown, a, b) in *terms {
                 let Some(j) = unknown else {
-                    constant += Interval::point(a) * b;
+                    constant += a * b;
                     continue;
                 };
                 let place = *places.entry(j).or_insert_with(|| {
                     unknowns.push((j, guess[j], 0.0));
                     unknowns.len() - 1
                 });
-                row.push((place, Interval::point(a) * b));
+                row.push((place, a * b));
             }
             row.sort_by_key(|entry| entry.0);
             row.dedup_by(|next, kept| {
@@ -178,9 +204,11 @@ impl<'a> System<'a> {
     /// Whether this combination of the equations is exactly zero, whatever the unknowns.
     fn vanishes(&self, combination: &[(usize, f64)]) -> bool {
         let weighted = |&(row, weight): &(usize, f64)| {
-            self.equations[row].iter().map(move |&(unknown, a, b)| (unknown, [a, b, weight]))
+            exactly_known(self.equations[row])
+                .map(|it| it.map(move |(unknown, a, b)| (unknown, [a, b, weight])))
         };
-        are_zero_sums(combination.iter().flat_map(weighted).collect())
+        let rows: Option<Vec<_>> = combination.iter().map(weighted).collect();
+        rows.is_some_and(|rows| are_zero_sums(rows.into_iter().flatten().collect()))
     }
 
     fn enclose(mut self) -> Option<Vec<(usize, Interval)>> {
@@ -227,7 +255,9 @@ mod tests {
     use super::*;
 
     fn enclose(rows: &[[f64; 3]], guess: [f64; 2]) -> Option<Vec<Interval>> {
-        let terms = |&[a, b, side]: &[f64; 3]| vec![(Some(0), a, 1.0), (Some(1), b, 1.0), (None, side, -1.0)];
+        let terms = |&[a, b, side]: &[f64; 3]| {
+            vec![(Some(0), a.into(), 1.0), (Some(1), b.into(), 1.0), (None, side.into(), -1.0)]
+        };
         enclose_solution(&rows.iter().map(terms).collect::<Vec<_>>(), &guess, &StopSignal::default())
     }
 

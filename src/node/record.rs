@@ -44,9 +44,8 @@ fn of_reason(problem: &Formulation, reason: Reason) -> Option<Terms> {
         Reason::Propagation(source) => Some(vec![of_source(problem, source)]),
         Reason::Optimization(certificate) => Some(of_certificate(problem, certificate)),
         Reason::ReducedCost { certificate, cutoff } | Reason::Probing { certificate, cutoff } => {
-            let mut terms = of_certificate(problem, certificate);
-            terms.extend((certificate.goal == Goal::Objective).then(|| of_cutoff(-1.0, cutoff)));
-            Some(terms)
+            let first = (certificate.goal == Goal::Objective).then(|| of_cutoff(-1.0, cutoff));
+            Some(first.into_iter().chain(of_certificate(problem, certificate)).collect())
         }
         Reason::Derivative { .. } | Reason::Reflection | Reason::Joint { .. } | Reason::RootBox => None,
     }
@@ -124,7 +123,11 @@ pub(super) fn lemma(problem: &Formulation, SplitCut { label, expression, split, 
 }
 
 fn of_certificate(problem: &Formulation, certificate: &Certificate) -> Terms {
-    of_multipliers(problem, certificate.multipliers.as_deref().unwrap_or_default())
+    let Certificate { tangent, multipliers, cancelled, .. } = certificate;
+    let mut terms: Terms = tangent.iter().map(|tangent| (1.0, Term::Tangent(tangent.pivots()))).collect();
+    terms.extend(of_multipliers(problem, multipliers.as_deref().unwrap_or_default()));
+    terms.extend((!cancelled.is_empty()).then(|| (1.0, Term::Cancel(cancelled.clone()))));
+    terms
 }
 
 fn of_multipliers(problem: &Formulation, multipliers: &[(Origin, f64)]) -> Terms {

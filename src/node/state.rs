@@ -219,14 +219,14 @@ impl<'a> NodeState<'a> {
         is_sound
     }
 
-    /// The checker charges a product with an unbounded factor in its own way, which may be the weaker.
-    /// So it is asked first about such a certificate, and a step that it would reject is not taken.
+    /// Where the checker's calculation may be the weaker, it is asked first, and a step that it would reject
+    /// is not taken.
     fn checker_objects(
         &self,
         certificate: Option<&Certificate>,
         steps: impl FnOnce() -> Vec<format::Step>,
     ) -> bool {
-        certificate.is_some_and(|certificate| certificate.has_open_product)
+        certificate.is_some_and(Certificate::needs_second_opinion)
             && !self.model.examiner().accepts(&self.node.domain, steps())
     }
 }

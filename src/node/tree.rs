@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::encoding::encode_fields;
 use crate::model::Domain;
 use crate::proof::ROOT_LABEL;
+use crate::structure::Complement;
 
 /// A box of the tree with what is known about it. Problems here are always minimised.
 #[derive(Clone)]
@@ -75,4 +76,24 @@ pub(crate) struct Split {
     pub up: f64,
     /// Whether a dive should enter the upper child first.
     pub up_first: bool,
+    /// If there is one, the children are instead those in which the first and the second of its variables is zero.
+    pub complement: Option<Complement>,
+}
+
+impl Split {
+    /// Shrinks `domain` to the lower child, which is side 0, or to the upper one.
+    pub fn confine(&self, side: usize, domain: &mut Domain) {
+        match self.complement {
+            Some(Complement { variables, .. }) => {
+                (domain.lower[variables[side]], domain.upper[variables[side]]) = (0.0, 0.0)
+            }
+            None if side == 0 => domain.upper[self.variable] = self.down,
+            None => domain.lower[self.variable] = self.up,
+        }
+    }
+
+    /// The variables whose bounds it moves.
+    pub fn variables(&self) -> [usize; 2] {
+        self.complement.map_or([self.variable; 2], |it| it.variables)
+    }
 }

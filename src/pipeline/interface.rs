@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::effort::Limits;
 use crate::node::{Context, Node, Verdict};
 use crate::relax::Engine;
 use crate::strategy::Strategy;
@@ -10,11 +11,6 @@ use crate::strategy::Strategy;
 pub(crate) trait NodeSolver {
     /// Raises the node's bound, and may shrink its box and replace its warm state.
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict;
-
-    /// As `bound`, for a node outside the tree, which says nothing about the best choice of engine.
-    fn explore(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        self.bound(node, context)
-    }
 }
 
 /// What the workers share of one strategy on one problem.
@@ -30,4 +26,23 @@ pub(crate) trait NodeSolverFactory: Send + Sync {
 
     /// Whether a child is much cheaper directly after its parent, or dives are needed to find points.
     fn favours_dives(&self) -> bool;
+
+    /// Another engine that could take the lead.
+    fn rival(&self) -> Option<Rival> {
+        None
+    }
+
+    /// Gives the rival the lead. The next race waits for `head_start` operations.
+    fn concede(&self, _head_start: f64) {}
+}
+
+/// The same problem under another engine.
+pub(crate) struct Rival {
+    pub factory: Arc<dyn NodeSolverFactory>,
+    /// The operations before its work on a root can first be cut short.
+    pub first_step: f64,
+    /// Its least share of the work, and its share until it has bounded its root.
+    pub shares: Limits,
+    /// The leader's operations before the race begins.
+    pub head_start: f64,
 }

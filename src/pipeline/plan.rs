@@ -3,23 +3,20 @@
 use std::sync::Arc;
 
 use super::NodeSolverFactory;
-use super::forecast::{chordal, contenders, narrow_block};
-use super::selector::Selector;
-use super::solver::Pipeline;
+use super::contenders::{Contender, chordal, linear, narrow_block, quadratic, semidefinite};
+use super::solver::{Lead, Pipeline};
 use crate::model::Formulation;
 use crate::options::Options;
 use crate::outcome::SolveError;
-use crate::relax::chordal::SharedChordal;
+use crate::relax::Engine;
 use crate::relax::cones::Cones;
 use crate::relax::conic::SharedConic;
 use crate::relax::first_order::{Block, SharedFirstOrder};
-use crate::relax::lp::SharedLp;
 use crate::relax::mccormick::SharedMcCormick;
 use crate::relax::sdp::{self, SharedSdp};
-use crate::relax::{Engine, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
-use crate::structure::Model;
+use crate::structure::{LARGEST_COMPONENT, Model};
 
 /// The engine that `auto` begins with on this minimised problem.
 pub(crate) fn first_engine(model: &Arc<Model>) -> Engine {
@@ -40,7 +37,10 @@ pub(crate) fn factory(
                 sdp::MOST_COLUMNS
             )));
         }
-        Strategy::Sdp => semidefinite(&model, chordal(&model), Selector::fixed()),
+        Strategy::Sdp => {
+            let first = chordal(&model).unwrap_or_else(|| Contender::of(SharedSdp(Arc::clone(&model))));
+            Pipeline::new(Strategy::Auto, vec![first, linear(&model)], Lead::Fixed(0))
+        }
         Strategy::BMcPlus => plus(&model, options),
         _ if options.proof.is_some() && strategy != Strategy::BMc => {
             log::warn!("`{strategy}` gives no certificate, so `b-mc` takes its place for the proof");
@@ -62,7 +62,7 @@ fn stop_of(options: &Options) -> StopSignal {
 fn plus(model: &Arc<Model>, options: &Options) -> Pipeline {
     match block(&model.problem, options) {
         Some(block) => on_block(model, block, options),
-        None => Pipeline::new(Strategy::BMcPlus, vec![Arc::new(SharedLp::new(model))], Selector::fixed()),
+        None => Pipeline::new(Strategy::BMcPlus, vec![linear(model)], Lead::Fixed(0)),
     }
 }
 
@@ -71,57 +71,55 @@ fn on_block(model: &Arc<Model>, block: Block, options: &Options) -> Pipeline {
     let options = Options { strategy: Strategy::BMcPlus, ..options.clone() };
     let exact = (block.has_convex_block && options.proof.is_none())
         .then(|| SharedMcCormick::new(&model.problem, &options));
-    let fallback: Arc<dyn SharedRelaxation> = match exact {
-        Some(Ok(exact)) => Arc::new(exact),
-        _ => Arc::new(SharedLp::new(model)),
-    };
-    let first = Arc::new(SharedFirstOrder::plus(model, block, &options));
-    Pipeline::new(Strategy::BMcPlus, vec![first, fallback], Selector::fixed())
+    let fallback = exact.and_then(Result::ok).map_or_else(|| linear(model), Contender::of);
+    let first = Contender::of(SharedFirstOrder::plus(model, block, &options));
+    Pipeline::new(Strategy::BMcPlus, vec![first, fallback], Lead::Fixed(0))
 }
 
 /// One of the paper's strategies, or `dc`. The first-order engine goes first where it can.
 fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveError> {
     let (problem, strategy) = (&model.problem, options.strategy);
-    let (last, cuts): (Arc<dyn SharedRelaxation>, _) =
-        if strategy == Strategy::BMc && (options.proof.is_some() || !problem.is_box()) {
-            (Arc::new(SharedLp::new(model)), None)
-        } else {
-            let paper = Arc::new(SharedMcCormick::new(problem, options)?);
-            (Arc::clone(&paper) as _, (strategy != Strategy::BMc).then_some(paper))
-        };
+    let (last, cuts) = if strategy == Strategy::BMc && (options.proof.is_some() || !problem.is_box()) {
+        (linear(model), None)
+    } else {
+        let paper = Arc::new(SharedMcCormick::new(problem, options)?);
+        (
+            Contender { relaxation: Arc::clone(&paper) as _, ..linear(model) },
+            (strategy != Strategy::BMc).then_some(paper),
+        )
+    };
     let keeps_blocks = !matches!(strategy, Strategy::SMc | Strategy::SMcDisj | Strategy::Dc);
     let block = (keeps_blocks && (problem.is_box() || cuts.is_some())).then(|| block(problem, options));
     let first = block
         .flatten()
         .filter(|block| block.within_y.is_empty())
-        .map(|block| Arc::new(SharedFirstOrder::plain(model, block, options, cuts)) as _);
-    Ok(Pipeline::new(strategy, first.into_iter().chain([last]).collect(), Selector::fixed()))
+        .map(|block| Contender::of(SharedFirstOrder::plain(model, block, options, cuts)));
+    Ok(Pipeline::new(strategy, first.into_iter().chain([last]).collect(), Lead::Fixed(0)))
 }
 
+/// The linear relaxation comes last, as the fallback. The first two race, unless one solve settles the model.
 fn auto(model: &Arc<Model>, options: &Options) -> Pipeline {
-    if let Some(conic) = SharedConic::new(model, &stop_of(options)) {
-        before_lp(conic, model, Selector::fixed())
+    let convex_lead =
+        |lead: Lead, leader| if model.integers.is_empty() { lead } else { Lead::contested(leader) };
+    let (first, lead) = if let Some(qp) = quadratic(model) {
+        match semidefinite(model) {
+            Some((rival, _)) => (vec![qp, rival], Lead::contested(0)),
+            None => (vec![qp], Lead::Fixed(0)),
+        }
+    } else if let Some(conic) = SharedConic::new(model, &stop_of(options)) {
+        // Warm tangents beat cold cone programs, where the LP can take the convex blocks apart.
+        (
+            vec![Contender::of(conic)],
+            convex_lead(Lead::Fixed(0), usize::from(model.nonlinear.len() <= LARGEST_COMPONENT)),
+        )
     } else if let Some(cones) = Cones::new(model) {
-        before_lp(cones, model, Selector::for_one_node())
+        (vec![Contender::of(cones)], convex_lead(Lead::RootOnly, 0))
     } else if let Some(block) = narrow_block(model, || block(&model.problem, options)) {
-        on_block(model, block, options)
-    } else if let chordal = chordal(model)
-        && let Some(contenders) = contenders(model, chordal.as_ref())
-    {
-        semidefinite(model, chordal, Selector::between(contenders))
+        return on_block(model, block, options);
+    } else if let Some((semidefinite, starts)) = semidefinite(model) {
+        (vec![semidefinite], Lead::contested(usize::from(!starts)))
     } else {
-        Pipeline::new(Strategy::Auto, vec![Arc::new(SharedLp::new(model))], Selector::fixed())
-    }
-}
-
-fn semidefinite(model: &Arc<Model>, chordal: Option<SharedChordal>, selector: Selector) -> Pipeline {
-    match chordal {
-        Some(chordal) => before_lp(chordal, model, selector),
-        None => before_lp(SharedSdp(Arc::clone(model)), model, selector),
-    }
-}
-
-/// `first`, with the linear relaxation as its fallback.
-fn before_lp(first: impl SharedRelaxation + 'static, model: &Arc<Model>, selector: Selector) -> Pipeline {
-    Pipeline::new(Strategy::Auto, vec![Arc::new(first), Arc::new(SharedLp::new(model))], selector)
+        (Vec::new(), Lead::Fixed(0))
+    };
+    Pipeline::new(Strategy::Auto, first.into_iter().chain([linear(model)]).collect(), lead)
 }

@@ -1,38 +1,72 @@
-//! Hands each node to the leading relaxation, to a challenger on trial, or to the fallback.
+//! Hands each node to the leading relaxation, or to the fallback.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::selector::Selector;
+use super::contenders::Contender;
 use super::stages::{Common, Inheritance, Stages};
-use super::{NodeSolver, NodeSolverFactory};
-use crate::node::{Context, Node, NodeState, Split, Step, Verdict, warm_as};
-use crate::relax::{Engine, Profile, SharedRelaxation};
+use super::{NodeSolver, NodeSolverFactory, Rival};
+use crate::node::{Context, Node, NodeState, Step, Verdict, warm_as};
+use crate::relax::{Engine, Profile};
 use crate::strategy::Strategy;
+
+/// The operations that the first leader gets alone, so that an easy model never pays for a race.
+const HEAD_START: f64 = 3e7;
+
+/// Which relaxation gets a node first.
+#[derive(Clone, Copy)]
+pub(super) enum Lead {
+    Fixed(usize),
+    /// The first gets the root, and the fallback every other node.
+    RootOnly,
+    /// One of the first two. The other starts to race it after `head_start` operations.
+    Contested {
+        leader: usize,
+        head_start: f64,
+    },
+}
+
+impl Lead {
+    pub fn contested(leader: usize) -> Self {
+        Self::Contested { leader, head_start: HEAD_START }
+    }
+}
 
 /// The relaxations of one strategy on one problem.
 pub(super) struct Pipeline {
     /// With `Auto`, a result names the leading engine's strategy.
     strategy: Strategy,
     /// The last is the fallback: it takes every node that another cannot.
-    relaxations: Vec<Arc<dyn SharedRelaxation>>,
-    selector: Selector,
+    contenders: Vec<Contender>,
+    lead: Mutex<Lead>,
     /// Made by the first worker, which has the stop signal.
     common: OnceLock<Arc<Common>>,
 }
 
 impl Pipeline {
-    pub fn new(strategy: Strategy, relaxations: Vec<Arc<dyn SharedRelaxation>>, selector: Selector) -> Self {
-        Self { strategy, relaxations, selector, common: OnceLock::new() }
+    pub fn new(strategy: Strategy, contenders: Vec<Contender>, lead: Lead) -> Self {
+        Self { strategy, contenders, lead: Mutex::new(lead), common: OnceLock::new() }
     }
 
-    fn leader(&self) -> Profile {
-        self.relaxations[self.selector.leader()].profile()
+    fn lead(&self) -> MutexGuard<'_, Lead> {
+        self.lead.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn leader_at(&self, depth: u32) -> usize {
+        match *self.lead() {
+            Lead::Fixed(leader) | Lead::Contested { leader, .. } => leader,
+            Lead::RootOnly if depth == 0 => 0,
+            Lead::RootOnly => self.contenders.len() - 1,
+        }
+    }
+
+    fn profile_at(&self, depth: u32) -> Profile {
+        self.contenders[self.leader_at(depth)].relaxation.profile()
     }
 }
 
 impl NodeSolverFactory for Pipeline {
     fn create(self: Arc<Self>, seed: u64) -> Box<dyn NodeSolver> {
-        let stages = self.relaxations.iter().map(|_| None).collect();
+        let stages = self.contenders.iter().map(|_| None).collect();
         Box::new(Worker { pipeline: self, stages, seed })
     }
 
@@ -41,11 +75,23 @@ impl NodeSolverFactory for Pipeline {
     }
 
     fn engine(&self) -> Engine {
-        self.leader().engine
+        self.profile_at(0).engine
     }
 
     fn favours_dives(&self) -> bool {
-        self.leader().favours_dives
+        self.profile_at(1).favours_dives
+    }
+
+    fn rival(&self) -> Option<Rival> {
+        let Lead::Contested { leader, head_start } = *self.lead() else { return None };
+        let factory = Arc::new(Self::new(self.strategy, self.contenders.clone(), Lead::Fixed(1 - leader)));
+        let Contender { first_step, shares, .. } = self.contenders[1 - leader];
+        Some(Rival { factory, first_step, shares, head_start })
+    }
+
+    fn concede(&self, head_start: f64) {
+        let leader = 1 - self.leader_at(0);
+        *self.lead() = Lead::Contested { leader, head_start };
     }
 }
 
@@ -58,28 +104,14 @@ struct Worker {
 
 impl NodeSolver for Worker {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        self.settle(node, context, Self::work)
-    }
-
-    fn explore(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        let leader = self.pipeline.selector.leader();
-        self.settle(node, context, |worker, common, state, parent| worker.run(leader, common, state, parent))
-    }
-}
-
-impl Worker {
-    fn settle(
-        &mut self,
-        node: &mut Node,
-        context: &mut dyn Context,
-        work: impl FnOnce(&mut Self, &Arc<Common>, &mut NodeState, Option<&Inheritance>) -> Step<Inheritance>,
-    ) -> Verdict {
-        let Pipeline { common, relaxations, .. } = &*self.pipeline;
-        let common =
-            Arc::clone(common.get_or_init(|| Arc::new(Common::new(relaxations[0].model(context.stop())))));
+        let (Pipeline { common, contenders, .. }, leader) =
+            (&*self.pipeline, self.pipeline.leader_at(node.depth));
+        let common = Arc::clone(
+            common.get_or_init(|| Arc::new(Common::new(contenders[0].relaxation.model(context.stop())))),
+        );
         let parent = warm_as::<Inheritance>(&node.warm);
         let mut state = NodeState::new(&common.model, node, context);
-        match work(self, &common, &mut state, parent.as_deref()) {
+        match self.run(leader, &common, &mut state, parent.as_deref()) {
             Ok(inheritance) => {
                 let split = inheritance.decision.split;
                 node.warm = Some(Arc::new(inheritance));
@@ -88,49 +120,9 @@ impl Worker {
             Err(verdict) => verdict,
         }
     }
+}
 
-    fn work(
-        &mut self,
-        common: &Arc<Common>,
-        state: &mut NodeState,
-        parent: Option<&Inheritance>,
-    ) -> Step<Inheritance> {
-        let pipeline = Arc::clone(&self.pipeline);
-        let (selector, leader) = (&pipeline.selector, pipeline.selector.leader());
-        let (first, work, closed) = self.measure(leader, common, state, parent);
-        selector.record(work, closed);
-        let first = first?;
-        let has_gap = state.bound().is_finite();
-        let Some(challenger) = has_gap.then(|| selector.claim_trial(leader)).flatten() else {
-            return Ok(first);
-        };
-        let (second, work, closed) = self.measure(challenger, common, state, None);
-        let convinces = selector.judge(challenger, work, closed);
-        let Split { variable, down, up, .. } = first.decision.split;
-        let range = state.domain().interval(variable);
-        let still_splits = range.lo <= down && down < range.hi && range.lo < up && up <= range.hi;
-        if still_splits && !convinces { Ok(first) } else { second }
-    }
-
-    /// Also gives the operations that the node took, and the share of its gap that they closed.
-    fn measure(
-        &mut self,
-        index: usize,
-        common: &Arc<Common>,
-        state: &mut NodeState,
-        parent: Option<&Inheritance>,
-    ) -> (Step<Inheritance>, f64, f64) {
-        let operations = |worker: &Self| worker.stages.iter().flatten().map(Stages::operations).sum::<f64>();
-        let (start, before) = (operations(self), state.bound());
-        let outcome = self.run(index, common, state, parent);
-        let closed = if state.bound() >= state.cutoff() {
-            1.0
-        } else {
-            ((state.bound() - before) / state.gap(before)).min(1.0)
-        };
-        (outcome, operations(self) - start, closed)
-    }
-
+impl Worker {
     fn run(
         &mut self,
         index: usize,
@@ -138,7 +130,7 @@ impl Worker {
         state: &mut NodeState,
         parent: Option<&Inheritance>,
     ) -> Step<Inheritance> {
-        let (shared, fallback) = (&*self.pipeline.relaxations[index], self.stages.len() - 1);
+        let (shared, fallback) = (&*self.pipeline.contenders[index].relaxation, self.stages.len() - 1);
         let new = || Stages::new(common, shared, index < fallback, self.seed, state.stop());
         match self.stages[index].get_or_insert_with(new).run(state, parent) {
             Err(Verdict::Stuck(_)) if index < fallback => self.run(fallback, common, state, parent),

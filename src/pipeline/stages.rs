@@ -93,10 +93,6 @@ impl Stages {
         }
     }
 
-    pub fn operations(&self) -> f64 {
-        self.relaxation.operations()
-    }
-
     /// Works on the node until it ends or is to be split.
     pub fn run(&mut self, state: &mut NodeState, parent: Option<&Inheritance>) -> Step<Inheritance> {
         let parent = parent.filter(|parent| parent.engine == self.profile.engine);
@@ -114,7 +110,7 @@ impl Stages {
 
     fn load(&mut self, state: &mut NodeState, parent: Option<&Inheritance>) -> Step {
         match parent {
-            Some(parent) => state.revisit([parent.decision.split.variable]),
+            Some(parent) => state.revisit(parent.decision.split.variables()),
             None => state.revisit(0..state.domain().len()),
         }
         self.common.propagate(state, self.profile.propagation)?;

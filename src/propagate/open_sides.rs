@@ -8,6 +8,8 @@ use crate::relax::Reoptimizer;
 
 /// The memory for certificates that wait for a joint bound.
 const MOST_LEAKY_BYTES: usize = 256 << 20;
+/// Cuts make each solve dear, so with them it gets this many iterations, and a few for each variable.
+const ITERATIONS_WITH_CUTS: u64 = 3000;
 
 /// The signs for which `sign * x` has no lower bound.
 fn open_sides(domain: &Domain, j: usize) -> impl Iterator<Item = f64> + use<> {
@@ -31,8 +33,8 @@ pub(crate) fn close_open_sides(
     with_cuts: bool,
 ) -> Step<bool> {
     let domain = state.domain();
-    let mut wanted: Vec<usize> =
-        state.model().nonlinear.iter().chain(leaks).copied().filter(|&j| !domain.is_bounded(j)).collect();
+    let factors = state.model().nonlinear.iter().filter(|&&j| relaxation.is_factor(j));
+    let mut wanted: Vec<usize> = factors.chain(leaks).copied().filter(|&j| !domain.is_bounded(j)).collect();
     if wanted.is_empty() {
         return Ok(false);
     }
@@ -40,12 +42,14 @@ pub(crate) fn close_open_sides(
     let (mut leaky, mut kept_bytes) = (Vec::new(), 0);
     relaxation.reload(domain, with_cuts);
     relaxation.add_cutoff_row(state);
-    while let Some(j) = wanted.pop() {
+    let allowance = with_cuts.then_some(ITERATIONS_WITH_CUTS + 40 * wanted.len() as u64);
+    let last_iteration = allowance.map_or(u64::MAX, |allowance| relaxation.iterations() + allowance);
+    while let Some(j) = wanted.pop().filter(|_| relaxation.iterations() < last_iteration) {
         if std::mem::replace(&mut tried[j], true) {
             continue;
         }
         for sign in open_sides(state.domain(), j) {
-            if relaxation.minimize(state, j, sign, None)?.is_none() {
+            if relaxation.minimize(state, j, sign, allowance.map(|it| it as usize))?.is_none() {
                 continue;
             }
             let certificate = relaxation.certify(state.stop());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus};
-use crate::convex::{ActiveSet, ConvexModel, Lagrangian, moderate};
+use crate::convex::{ConvexModel, Lagrangian, moderate};
 use crate::model::{Domain, Formulation, Quadratic};
 use crate::node::{Evidence, NodeState, Step, Warm};
 use crate::proof::Tangents;
@@ -15,7 +15,7 @@ use crate::structure::{Model, Structure, switches};
 pub(super) const ACCURACY: f64 = 1e-9;
 pub(super) const ITERATION_LIMIT: u32 = 100;
 /// What a solve costs for each row and column.
-const OPERATIONS_PER_LINE: f64 = 12e3;
+pub(super) const OPERATIONS_PER_LINE: f64 = 12e3;
 /// With more binaries than this in its products, a problem gains more from `x^2 = x` than from convexity.
 const MOST_BINARIES: usize = 25;
 /// Tilts of the costs, relative to the largest, that push the slopes of one-sided variables inwards.
@@ -43,11 +43,11 @@ fn suits_tangents(model: &Arc<Model>, stop: &StopSignal) -> bool {
     let mut products =
         rows.iter().map(|row| &row.expression).chain([objective]).flat_map(|form| &form.products);
     let has_perspectives =
-        || !switches(&model.problem).is_empty() && !Structure::new(model, stop).switches.is_empty();
+        || !switches(&model.problem).is_empty() && !Structure::new(model, None, stop).switches.is_empty();
     !model.integers.is_empty() && (products.all(|&(i, j, _)| i == j) || has_perspectives())
 }
 
-fn is_mostly_binary(problem: &Formulation) -> bool {
+pub(crate) fn is_mostly_binary(problem: &Formulation) -> bool {
     let is_binary = |j: usize| {
         let variable = &problem.variables[j];
         variable.integer && variable.upper - variable.lower <= 1.0
@@ -83,7 +83,6 @@ impl SharedRelaxation for SharedConic {
     fn create(&self, _seed: u64, _stop: &StopSignal) -> Box<dyn Relaxation> {
         let program = self.convex.program();
         Box::new(Conic {
-            active_set: if self.model.integers.is_empty() { None } else { ActiveSet::new(&program) },
             program,
             convex: Arc::clone(&self.convex),
             tangents: OnceCell::new(),
@@ -95,8 +94,6 @@ impl SharedRelaxation for SharedConic {
 struct Conic {
     convex: Arc<ConvexModel>,
     program: ConeProgram,
-    /// It goes before Clarabel where it applies.
-    active_set: Option<ActiveSet>,
     /// Made when a proof first needs it.
     tangents: OnceCell<Tangents>,
     operations: f64,
@@ -105,12 +102,6 @@ struct Conic {
 impl Conic {
     fn propose(&mut self, stop: &StopSignal) -> ConeSolution {
         let (columns, rows) = (self.program.domain.len(), self.program.rows.len());
-        if let Some((solution, steps)) =
-            self.active_set.as_ref().and_then(|method| method.solve(&self.program))
-        {
-            self.operations += (2 * (steps + 10) * columns * (columns + rows)) as f64;
-            return solution;
-        }
         self.operations += OPERATIONS_PER_LINE * (columns + rows) as f64;
         self.program.solve_to(ACCURACY, ITERATION_LIMIT, stop)
     }
@@ -170,8 +161,6 @@ impl Relaxation for Conic {
     }
 
     fn last_resort(&mut self, state: &mut NodeState) -> Step {
-        // It knows only the costs as they are.
-        self.active_set = None;
         let domain = &self.program.domain;
         let inward =
             |j: usize| f64::from(domain.upper[j].is_finite()) - f64::from(domain.lower[j].is_finite());

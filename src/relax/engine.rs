@@ -4,10 +4,12 @@ use std::fmt;
 
 use crate::strategy::Strategy;
 
-/// What bounds the nodes. `b-mc` stands for any of the first four.
+/// What bounds the nodes. `b-mc` stands for any of the first five.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Engine {
     Lp,
+    /// As `Lp`, with the objective's convex part as it is.
+    Qp,
     Conic,
     /// Fampa and Lee's relaxations, and `dc`.
     McCormick,
@@ -22,6 +24,7 @@ impl Engine {
     pub fn name(self) -> &'static str {
         match self {
             Self::Lp => "lp",
+            Self::Qp => "qp",
             Self::Conic => "conic",
             Self::McCormick => "mccormick",
             Self::FirstOrder => "first-order",
@@ -35,7 +38,7 @@ impl Engine {
         match self {
             Self::Sdp | Self::Chordal => Strategy::Sdp,
             Self::FirstOrder => Strategy::BMcPlus,
-            Self::Lp | Self::Conic | Self::McCormick => Strategy::BMc,
+            Self::Lp | Self::Qp | Self::Conic | Self::McCormick => Strategy::BMc,
         }
     }
 }
@@ -45,6 +48,7 @@ impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let meaning = match self {
             Self::Lp => "a warm-started LP with cuts",
+            Self::Qp => "a warm-started convex QP with cuts",
             Self::Conic => "a convex program at each node",
             Self::McCormick => "the paper's relaxation, solved afresh at each node",
             Self::FirstOrder => "warm projections on a bilinear block",

@@ -28,6 +28,9 @@ pub(crate) trait Reoptimizer {
     /// Adds the row that the objective is at most the cutoff, until the next `reload`.
     fn add_cutoff_row(&mut self, state: &mut NodeState);
 
+    /// Whether the variable is in a product that its bounds help to relax.
+    fn is_factor(&self, variable: usize) -> bool;
+
     /// Gives the variables these bounds, and leaves the rows as they are.
     fn move_bounds(&mut self, domain: &Domain);
 

@@ -3,12 +3,12 @@
 //! They use the worker's own relaxation, so they see the model as it is and not a linear stand-in. Nothing that
 //! they prove reaches the search or a proof.
 
+use super::side_tree::SideTree;
 use super::worker::{Shared, children};
 use crate::effort::{Account, Limits, Rivals};
 use crate::heuristics::{LocalSearch, REWARD, Vicinities, Vicinity, clearly_below};
 use crate::node::{Context, Node, Verdict};
 use crate::pipeline::NodeSolver;
-use crate::stop::StopSignal;
 
 const KINDS: [Vicinity; 3] = [Vicinity::Disputed, Vicinity::Linked, Vicinity::Clustered];
 /// The operations that the tree gets first, so that an easy model never pays for an excursion.
@@ -54,8 +54,8 @@ impl Excursions {
         };
         let share = &mut self.free_shares[index];
         let domain = self.vicinities.draw(KINDS[index], *share, &best.point, &self.relaxed);
-        let mut tree = Tree { shared, local_search, work: 0.0 };
-        let is_exhausted = tree.search(solver, Node { depth: 1, ..Node::root(domain) });
+        let mut tree = SideTree::new(shared, local_search);
+        let is_exhausted = search(&mut tree, solver, Node { depth: 1, ..Node::root(domain) });
         let (work, value) = (tree.work, shared.task.incumbent.value());
         let has_gained = clearly_below(value, best.value);
         log::debug!(
@@ -70,71 +70,17 @@ impl Excursions {
     }
 }
 
-struct Tree<'a> {
-    shared: &'a Shared,
-    local_search: &'a mut LocalSearch,
-    work: f64,
-}
-
-impl Tree<'_> {
-    /// Depth first. True if no node is left.
-    fn search(&mut self, solver: &mut dyn NodeSolver, root: Node) -> bool {
-        let mut open = vec![root];
-        for _ in 0..MOST_NODES {
-            open.retain(|node| node.bound < self.cutoff());
-            let Some(mut node) = open.pop().filter(|_| !self.stop().has_fired()) else { break };
-            // Propagation alone may close a node, and is not booked.
-            self.work += 100.0 * node.domain.len() as f64;
-            if let Verdict::Split(split) = solver.explore(&mut node, self) {
-                open.extend(children(node, split).into_iter().rev());
-            }
-        }
-        open.is_empty()
-    }
-}
-
-impl Context for Tree<'_> {
-    fn cutoff(&self) -> f64 {
-        self.shared.tolerance.cutoff(self.incumbent_value())
-    }
-
-    fn cutoff_for_reduction(&mut self) -> f64 {
-        self.cutoff()
-    }
-
-    fn incumbent_value(&self) -> f64 {
-        self.shared.task.incumbent.value()
-    }
-
-    fn offer(&mut self, point: &[f64]) -> bool {
-        self.shared.task.incumbent.offer(point)
-    }
-
-    fn suggest(&mut self, point: &[f64], node: &Node) {
-        let task = &self.shared.task;
-        let is_whole =
-            |j: usize| !task.problem.variables[j].integer || (point[j] - point[j].round()).abs() < 1e-5;
-        if (0..point.len()).all(is_whole) {
-            self.local_search.improve(
-                point,
-                &node.domain,
-                node.depth,
-                &|| false,
-                &task.incumbent,
-                &task.stop,
-            );
+/// Depth first. True if no node is left.
+fn search(tree: &mut SideTree, solver: &mut dyn NodeSolver, root: Node) -> bool {
+    let mut open = vec![root];
+    for _ in 0..MOST_NODES {
+        open.retain(|node| node.bound < tree.cutoff());
+        let Some(mut node) = open.pop().filter(|_| !tree.stop().has_fired()) else { break };
+        if let Verdict::Split(split) = tree.bound(solver, &mut node) {
+            open.extend(children(node, split).into_iter().rev());
         }
     }
-
-    fn book(&mut self, operations: f64) {
-        self.work += operations;
-    }
-
-    fn publish_bound(&mut self, _bound: f64) {}
-
-    fn stop(&self) -> &StopSignal {
-        &self.shared.task.stop
-    }
+    open.is_empty()
 }
 
 #[cfg(test)]
@@ -147,6 +93,7 @@ mod tests {
     use crate::options::Options;
     use crate::search::pool::Pool;
     use crate::search::{Frontier, GapTolerance, Task};
+    use crate::stop::StopSignal;
 
     const ITEMS: usize = 12;
 
@@ -167,6 +114,7 @@ mod tests {
 
         let shared = Shared {
             idle: 0.into(),
+            starting_line: Default::default(),
             pool: Pool::new(Frontier::root(), &problem.domain(), &[], &options),
             tolerance: GapTolerance::new(&problem, &options),
             heuristics: Arc::new(Heuristics::new(&problem, &options)),

@@ -8,6 +8,8 @@ pub(crate) mod memory;
 mod monitor;
 mod open_nodes;
 mod pool;
+mod race;
+mod side_tree;
 #[cfg(test)]
 mod tests;
 mod tolerance;

@@ -11,6 +11,7 @@ use super::frontier::{Frontier, PackedNode};
 use super::memory::{self, Pressure};
 use super::open_nodes::NodeId;
 use super::pool::Pool;
+use super::race::StartingLine;
 use super::worker::{self, Shared};
 use super::{Ending, GapTolerance, Tally, Task};
 use crate::heuristics::Heuristics;
@@ -27,7 +28,7 @@ pub(crate) const GRACE: Duration = Duration::from_millis(50);
 
 /// Searches from `frontier` until the gap closes or the stop signal fires. `observe` is called on this thread.
 pub(crate) fn run(task: Task, frontier: Frontier, observe: &mut dyn FnMut(&Search)) -> Search {
-    let mut search = Search::start(task, frontier);
+    let mut search = Search::start(task, frontier, true);
     while search.goes_on_after(TICK) && !search.shared.pool.is_exhausted() {
         observe(&search);
     }
@@ -49,12 +50,14 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub(super) fn start(mut task: Task, frontier: Frontier) -> Self {
+    /// If it `is_whole`, no other rank has a part of the tree, and it ends when another engine takes the lead.
+    pub(super) fn start(mut task: Task, frontier: Frontier, is_whole: bool) -> Self {
         let workers_stop = task.stop.detached();
         let stop = std::mem::replace(&mut task.stop, workers_stop);
         let unstarted: Vec<_> = (0..task.options.threads).map(|_| Deque::new_lifo()).collect();
         let shared = Arc::new(Shared {
             idle: 0.into(),
+            starting_line: StartingLine::new(&task, is_whole),
             pool: Pool::new(frontier, &task.problem.domain(), &unstarted, &task.options),
             tolerance: GapTolerance::new(&task.problem, &task.options),
             heuristics: Arc::new(Heuristics::new(&task.problem, &task.options)),

@@ -45,7 +45,13 @@ impl NodeSolver for Arc<Bisection> {
         context.offer(&centre);
         let variable =
             (0..domain.len()).max_by(|&i, &j| domain.width(i).total_cmp(&domain.width(j))).unwrap();
-        Verdict::Split(Split { variable, down: centre[variable], up: centre[variable], up_first: false })
+        Verdict::Split(Split {
+            variable,
+            down: centre[variable],
+            up: centre[variable],
+            up_first: false,
+            complement: None,
+        })
     }
 }
 

@@ -9,12 +9,14 @@ use crossbeam::deque::Worker as Deque;
 use super::excursion::Excursions;
 use super::open_nodes::NodeId;
 use super::pool::{Assignment, Fate, Pool};
+use super::race::{Race, StartingLine};
 use super::{GapTolerance, Task};
 use crate::heuristics::{Heuristics, LocalSearch};
 use crate::memory::{self, Footprint};
 use crate::node::{Context, Impasse, Node, Split, Verdict};
 use crate::proof::{End, Recorder, child_label};
 use crate::stop::StopSignal;
+use crate::structure::Complement;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
 const DIVE_SHARE_OF_GAP: f64 = 0.25;
@@ -34,13 +36,17 @@ pub(super) struct Shared {
     pub heuristics: Arc<Heuristics>,
     /// The workers that have neither a node nor a heuristic to run.
     pub idle: AtomicUsize,
+    pub starting_line: StartingLine,
 }
 
 struct Worker<'a> {
     shared: &'a Shared,
     local_search: LocalSearch,
     excursions: Option<Excursions>,
+    race: Option<Race>,
+    seed: u64,
     current: NodeId,
+    is_at_root: bool,
     /// How often its dive has gone back.
     backtracks: u32,
     /// The last cutoff that the pool was told reductions rest on.
@@ -60,7 +66,10 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
         shared,
         local_search,
         excursions,
+        race: None,
+        seed,
         current: 0,
+        is_at_root: true,
         backtracks: 0,
         reduction_cutoff: f64::INFINITY,
         recorder,
@@ -74,7 +83,7 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
         }
         match assignment {
             Assignment::Work(id, node) => {
-                worker.current = id;
+                (worker.current, worker.is_at_root) = (id, node.depth == 0);
                 memory::require(BOXES_PER_NODE * 2 * size_of::<f64>() * node.domain.len());
                 let mut node = Node::clone(&node);
                 let solver = solver.get_or_insert_with(|| {
@@ -130,7 +139,8 @@ impl Worker<'_> {
             }
             Verdict::Split(split) => {
                 let fate = Fate::Split { dive: self.dive_pays(bound), children: children(node, split) };
-                (fate, End::Split(split.variable, split.down, split.up))
+                let either = |it: Complement| End::Either(it.row, it.variables);
+                (fate, split.complement.map_or(End::Split(split.variable, split.down, split.up), either))
             }
         }
     }
@@ -158,8 +168,8 @@ pub(super) fn children(mut node: Node, split: Split) -> [Node; 2] {
     node.depth += 1;
     let (mut down, mut up) = (node.clone(), node);
     (down.label, up.label) = (child_label(up.label, 0), child_label(up.label, 1));
-    down.domain.upper[split.variable] = split.down;
-    up.domain.lower[split.variable] = split.up;
+    split.confine(0, &mut down.domain);
+    split.confine(1, &mut up.domain);
     if split.up_first { [up, down] } else { [down, up] }
 }
 
@@ -196,6 +206,12 @@ impl Context for Worker<'_> {
 
     fn book(&mut self, operations: f64) {
         self.local_search.bound_work += operations;
+        let line = &self.shared.starting_line;
+        let work = line.book(operations);
+        if self.race.is_none() {
+            self.race = line.take(self.shared, work, self.seed);
+        }
+        self.race.take_if(|race| !race.advance(self.shared, &mut self.local_search, work, self.is_at_root));
     }
 
     fn idle_workers(&self) -> usize {

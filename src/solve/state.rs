@@ -30,6 +30,8 @@ pub(super) struct State {
     pub earlier_nodes: u64,
     /// The convex root is known to give no proof, so only a tree is tried.
     pub is_singular: bool,
+    /// It is proved that no point is feasible without the tolerance.
+    pub has_no_exact_point: bool,
 }
 
 impl State {
@@ -42,7 +44,17 @@ impl State {
         let whole = Arc::clone(&stand_in.formulation);
         let points = Points::new(Referee { stand_in, tolerance: options.feasibility_tolerance });
         let (parts, trail, bound) = (Vec::new(), Vec::new(), f64::NEG_INFINITY);
-        Self { whole, points, parts, trail, bound, other_nodes: 0, earlier_nodes: 0, is_singular: false }
+        Self {
+            whole,
+            points,
+            parts,
+            trail,
+            bound,
+            other_nodes: 0,
+            earlier_nodes: 0,
+            is_singular: false,
+            has_no_exact_point: false,
+        }
     }
 
     pub fn divide(&mut self, Division { components, postsolve }: Division) {

@@ -57,6 +57,9 @@ pub(super) fn search(
             .then(|| state.find_ray(index, &problem, Effort::Thorough, user_options, &stop))
             .flatten()
     };
+    let first_engine = relaxation.engine();
+    let (leader, node_limit) = (Arc::clone(&relaxation), options.node_limit);
+    let next_options = options.clone();
     let others = link.map(|link| (link, ranks::invitation(state, index, &options, &stop)));
     let task = Task { problem: Arc::clone(&problem), relaxation, incumbent, options, stop: stop.clone() };
     let (mut ray, mut next_look) = (None, FIRST_RAY_NODES);
@@ -95,6 +98,14 @@ pub(super) fn search(
     if let Some(ray) = ray {
         (part.obstacle, part.open_nodes) = (Some(Obstacle::Ray(ray)), 0);
         return Ok(Ending::Proved);
+    }
+    if ending == Ending::Stopped(StopReason::Interrupted)
+        && leader.engine() != first_engine
+        && !run.stop.has_fired()
+    {
+        // The rival has won the race, and starts from the root.
+        let node_limit = node_limit.map(|limit| limit.saturating_sub(last.nodes));
+        return self::search(run, state, index, Options { node_limit, ..next_options }, link);
     }
     // A resumed tree may have closed nodes under a larger share of the gap, which is no obstacle yet.
     if let Ending::Stuck(reason) = &ending

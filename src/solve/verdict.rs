@@ -87,7 +87,12 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
             ray = path;
             (Status::Unbounded, None)
         }
-        Conclusion::Stopped(reason) => reason.into_status(),
+        Conclusion::Stopped(reason) => {
+            let (status, failure) = reason.into_status();
+            let known =
+                "no point is exactly feasible, and the search for one within the tolerance was cut short";
+            (status, failure.or_else(|| state.has_no_exact_point.then(|| known.to_owned())))
+        }
         Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
     };
     if status == Status::Unbounded

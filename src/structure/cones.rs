@@ -9,7 +9,7 @@ use crate::lifted::{Cone, Factor};
 use crate::model::{Domain, Formulation, Quadratic};
 
 /// The most coordinates that are more than a negative square.
-const LARGEST_CORE: usize = 24;
+const LARGEST_CORE: usize = 200;
 const LONGEST_ROW: usize = 3;
 const MOST_FACTORS: usize = 24;
 /// A smaller eigenvalue, beside entries near 1, counts as zero. An axis must be this far inside the dual cone.

@@ -14,7 +14,7 @@ use crate::model::{Formulation, Quadratic};
 use crate::stop::StopSignal;
 
 /// A larger component of a form is left to the cuts on its small cliques.
-const LARGEST_COMPONENT: usize = 400;
+pub(crate) const LARGEST_COMPONENT: usize = 400;
 /// The share of its component's variables that a block must hold.
 const LEAST_SHARE: f64 = 0.25;
 /// A block gives up this share of the squares that it can spare, and none below this share of its own.
@@ -108,7 +108,10 @@ fn has_convex_pair(expression: &Quadratic, sign: f64) -> bool {
 
 /// Squares at the wanted places that a definite matrix can give up. Each is the same share of the most that
 /// its place could give up alone.
-fn spare_diagonal(matrix: &DMatrix<f64>, is_wanted: impl Fn(usize) -> bool) -> Option<Vec<(usize, f64)>> {
+pub(super) fn spare_diagonal(
+    matrix: &DMatrix<f64>,
+    is_wanted: impl Fn(usize) -> bool,
+) -> Option<Vec<(usize, f64)>> {
     let places: Vec<usize> = (0..matrix.nrows()).filter(|&k| is_wanted(k)).collect();
     (!places.is_empty()).then_some(())?;
     let inverse = matrix.clone().cholesky()?.inverse().select_rows(&places).select_columns(&places);

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::complements::{Complement, complements};
 use super::cones::{Conic, cones};
 use crate::analysis::Locks;
 use crate::model::{Domain, Formulation};
@@ -27,6 +28,7 @@ pub(crate) struct Model {
     pub end_point: Vec<bool>,
     /// Loose, continuous and with a positive square, so without slope at a minimiser unless at a bound.
     pub stationary: Vec<bool>,
+    pub complements: Vec<Complement>,
     cones: OnceLock<Vec<Conic>>,
     examiner: OnceLock<Examiner>,
 }
@@ -56,6 +58,7 @@ impl Model {
             problem: Arc::clone(problem),
             visible,
             stationary: (0..count).map(is_stationary).collect(),
+            complements: complements(problem, &root),
             root,
             locks,
             nonlinear: (0..count).filter(|&j| is_factor[j]).collect(),

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::convex::{self, Block};
+use super::costless::Costless;
 use super::forms::{Form, Pull, sided_forms};
 use super::switches::{Switch, switches};
 use super::{Conic, Model, extension};
-use crate::lifted::{Coordinates, Direction, Lifting, Origin};
+use crate::lifted::{ConvexPart, Coordinates, Direction, Lifting, Origin};
 use crate::memory::Footprint;
 use crate::model::{Formulation, Quadratic};
 use crate::stop::StopSignal;
@@ -18,6 +19,8 @@ const LARGEST_OUTER_CONE: usize = 6;
 pub(crate) struct Structure {
     pub model: Arc<Model>,
     pub lifting: Lifting,
+    /// The objective's products that have no columns.
+    pub convex_part: Option<Arc<ConvexPart>>,
     pub forms: Vec<Form>,
     /// For each column.
     pub pulls: Vec<Pull>,
@@ -30,6 +33,7 @@ pub(crate) struct Structure {
     pub cliques: Vec<Vec<usize>>,
     /// Ordered by variable.
     pub switches: Vec<Switch>,
+    pub costless: Costless,
     /// For each row, whether it is a cone whose products have no columns. The LP then has only its tangents.
     pub is_outer: Vec<bool>,
     /// Cuts alone bring the LP's point as near to the quadratic rows and objective as is wanted.
@@ -45,18 +49,20 @@ impl Structure {
     }
 
     /// Lifts the model's products, then those that only cuts use, then the squares of its convex blocks.
-    pub fn new(model: &Arc<Model>, stop: &StopSignal) -> Self {
+    pub fn new(model: &Arc<Model>, convex_part: Option<Arc<ConvexPart>>, stop: &StopSignal) -> Self {
         Footprint { variable: 48, row: 2, linear_term: 0, product: 200 }.require(&model.problem);
         let (is_outer, mut problem) = (outer_rows(model), Cow::Borrowed(&*model.problem));
         for row in (0..is_outer.len()).filter(|&row| is_outer[row]) {
             problem.to_mut().rows[row].expression = Quadratic::new();
         }
+        convex_part.iter().for_each(|part| problem.to_mut().objective = part.rest.clone());
         let problem = &*problem;
         let mut lifting = Lifting::new(model.variable_count());
         sided_forms(problem).for_each(|(_, expression, _)| lifting.add_products_of(expression));
         let own_partners = partners(&lifting);
         extension::extend(&mut lifting, problem, &own_partners, stop);
-        let mut plain = Self::on(lifting, model, stop);
+        let mut plain =
+            Self { pulls: pulls(problem, &lifting), convex_part, ..Self::on(lifting, model, stop) };
         let mut switches = switches(problem);
         let (blocks, forms) = convex::split(problem, &plain.lifting, &switches, stop);
         switches.retain(|it| it.is_alone || blocks.iter().any(|block| block.spared.contains(&it.variable)));
@@ -70,7 +76,16 @@ impl Structure {
         if needs_only_tangents {
             (plain.multiples, plain.cliques) = Default::default();
         }
-        Self { needs_only_tangents, blocks, forms, switches, is_outer, is_convex, ..plain }
+        Self {
+            costless: Costless::new(model),
+            needs_only_tangents,
+            blocks,
+            forms,
+            switches,
+            is_outer,
+            is_convex,
+            ..plain
+        }
     }
 
     /// For a relaxation that has chosen its own columns. It has no forms, blocks or switches.
@@ -79,10 +94,12 @@ impl Structure {
         let multiples = extension::multiples(&lifting, problem, &partners, stop);
         Self {
             model: Arc::clone(model),
+            convex_part: None,
             forms: Vec::new(),
             pulls: pulls(problem, &lifting),
             blocks: Vec::new(),
             switches: Vec::new(),
+            costless: Costless::default(),
             is_outer: vec![false; problem.rows.len()],
             is_convex: false,
             needs_only_tangents: false,
@@ -95,6 +112,16 @@ impl Structure {
 
     pub fn is_lifted(&self, j: usize) -> bool {
         !self.partners[j].is_empty()
+    }
+
+    /// Whether it is in a product that no choice settles. Branching makes those with a binary exact, and
+    /// complementarities too.
+    pub fn needs_bounds(&self, j: usize) -> bool {
+        let model = &self.model;
+        let is_binary = |k: usize| model.is_integer(k) && model.root.width(k) == 1.0;
+        let is_complement =
+            |k: usize| model.complements.iter().any(|it| it.variables == [j.min(k), j.max(k)]);
+        self.partners[j].iter().any(|&(k, _)| !is_binary(k) && !is_complement(k))
     }
 
     pub fn is_switched(&self, j: usize) -> bool {

@@ -1,5 +1,6 @@
 //! Models with rows and integers, solved through the public interface.
 
+mod cliffs;
 mod cones;
 mod model;
 mod oracle;

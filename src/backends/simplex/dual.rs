@@ -10,14 +10,14 @@ use crate::backends::data::BasisStatus::{Basic, Lower, Upper, Zero};
 use crate::backends::data::LpStatus;
 use crate::linalg::dot;
 
-const LEAST_SHARE: f64 = 1e-9;
+pub(super) const LEAST_SHARE: f64 = 1e-9;
 const LEAST_WEIGHT: f64 = 1e-4;
 /// The multipliers are perturbed after this many pivots that gain nothing.
-const PATIENCE: u32 = 8;
+pub(super) const PATIENCE: u32 = 8;
 /// Exact weights cost a third solve, which only a long turn repays.
 const DEVEX_PIVOTS: u64 = 50;
 /// The pivots after a false alarm before the cutoff is tested again.
-const CUTOFF_PAUSE: u64 = 8;
+pub(super) const CUTOFF_PAUSE: u64 = 8;
 
 impl Simplex {
     /// Pivots until the point is feasible. With `may_flip`, wrong signs are first mended by changes of side.
@@ -106,7 +106,7 @@ impl Simplex {
         self.weights.extend(self.status.iter().map(|&it| if it == Basic { 1.0 } else { f64::INFINITY }));
     }
 
-    fn perturb_duals(&mut self) {
+    pub(super) fn perturb_duals(&mut self) {
         for (_, k) in self.factor.active() {
             self.duals[k] += sign(self.status[k]) * perturbation(k);
         }
@@ -137,7 +137,7 @@ impl Simplex {
     }
 
     /// What the multipliers of the true costs show the optimum to be at least.
-    fn true_bound(&mut self, tolerance: f64) -> f64 {
+    pub(super) fn true_bound(&mut self, tolerance: f64) -> f64 {
         let working = self.duals.clone();
         self.compute_duals();
         let wrong =
@@ -245,7 +245,7 @@ impl Simplex {
         step * rate
     }
 
-    fn keep_ray(&mut self, entering: usize, direction: f64) {
+    pub(super) fn keep_ray(&mut self, entering: usize, direction: f64) {
         let mut ray = vec![0.0; self.status.len()];
         self.factor.active().for_each(|(slot, k)| ray[k] = -direction * self.scratch.shares.values[slot]);
         ray[entering] = direction;

@@ -10,14 +10,18 @@ mod factor;
 mod handover;
 mod matrix;
 mod primal;
+mod quadratic;
 mod solve;
 mod sparse;
 #[cfg(test)]
 mod tests;
 mod vertex;
 
+use std::sync::Arc;
+
 use factor::Factor;
 use matrix::Matrix;
+pub(crate) use quadratic::Hessian;
 use sparse::{Entry, Scattered};
 
 use super::data::{Basis, BasisStatus, Columns, LpSolution, Rows};
@@ -47,6 +51,8 @@ pub(crate) struct Request {
 pub(crate) struct Simplex {
     matrix: Matrix,
     costs: Vec<f64>,
+    /// With one, the objective is quadratic.
+    hessian: Option<Arc<Hessian>>,
     /// This and the next five are for each constraint.
     lower: Vec<f64>,
     upper: Vec<f64>,
@@ -62,6 +68,9 @@ pub(crate) struct Simplex {
     is_factored: bool,
     ray: Option<Vec<f64>>,
     scratch: vertex::Scratch,
+    rates: quadratic::Rates,
+    /// The newest first. They hold for this Hessian and these rows.
+    kept: Vec<quadratic::Kept>,
     iterations: u64,
     highs: Option<super::highs::Lp>,
 }
@@ -74,6 +83,7 @@ impl Simplex {
         self.lower.clone_from(&columns.lower);
         self.upper.clone_from(&columns.upper);
         self.matrix.reset(columns.len());
+        self.kept.clear();
         self.status.clear();
         self.status.extend(
             self.costs.iter().map(|&cost| if cost < 0.0 { BasisStatus::Upper } else { BasisStatus::Lower }),
@@ -107,11 +117,18 @@ impl Simplex {
         self.upper.truncate(next);
         self.status.truncate(next);
         self.matrix.retain(keep);
+        self.kept.clear();
         self.is_factored = self.is_factored && self.factor.renumber(&places);
     }
 
     pub fn set_costs(&mut self, costs: &[f64]) {
         self.costs.copy_from_slice(costs);
+    }
+
+    /// It must be positive semidefinite.
+    pub fn set_hessian(&mut self, hessian: Option<Arc<Hessian>>) {
+        self.hessian = hessian;
+        self.kept.clear();
     }
 
     pub fn set_column_bounds(&mut self, column: usize, lower: f64, upper: f64) {
@@ -146,7 +163,8 @@ impl Simplex {
         let (first, count) = (self.costs.len(), self.lower.len());
         let finite = |numbers: &[f64], k: usize| numbers.get(k).copied().filter(|x| x.is_finite());
         let primal: Vec<f64> = (0..first).map(|k| finite(&self.values, k).unwrap_or(0.0)).collect();
-        let objective = crate::linalg::dot(&self.costs, &primal);
+        let objective = crate::linalg::dot(&self.costs, &primal)
+            + self.hessian.as_ref().map_or(0.0, |it| it.value(&primal));
         LpSolution {
             primal,
             duals: (first..count).map(|k| finite(&self.duals, k).unwrap_or(0.0)).collect(),
@@ -157,6 +175,11 @@ impl Simplex {
     /// After `Infeasible`: row multipliers, signed like duals, that should prove it.
     pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
         self.ray.take()
+    }
+
+    /// After `Unbounded` from [`solve`](Self::solve): whether the column moves along the ray.
+    pub fn is_on_ray(&self, column: usize) -> bool {
+        self.scratch.slopes.values.get(column).is_some_and(|slope| slope.abs() > 1e-9)
     }
 
     /// A constraint's value after a solve, and its sides.

@@ -6,7 +6,7 @@
 use super::Simplex;
 use super::solve::Turn;
 use super::vertex::perturbation;
-use crate::backends::data::BasisStatus::{Basic, Lower, Upper};
+use crate::backends::data::BasisStatus::{Basic, Lower, Upper, Zero};
 use crate::backends::data::LpStatus;
 
 const LEAST_SLOPE: f64 = 1e-9;
@@ -33,7 +33,8 @@ impl Simplex {
             let direction = -self.duals[leaving].signum();
             self.compute_slopes(slot);
             let own_room = self.room(leaving, direction);
-            let Some((entering, step)) = self.blocker(direction, turn.tolerance).filter(|it| it.1 < own_room)
+            let Some((entering, step)) =
+                self.blocker(direction, turn.tolerance, 1.0).filter(|it| it.1 < own_room && it.0 != leaving)
             else {
                 if own_room.is_infinite() {
                     return Some(LpStatus::Unbounded);
@@ -98,10 +99,11 @@ impl Simplex {
     }
 
     /// The constraint that ends the edge, and the step to it. Of those that nearly tie, the steepest does.
-    fn blocker(&self, direction: f64, tolerance: f64) -> Option<(usize, f64)> {
+    /// `unit` is the size of the edge.
+    pub(super) fn blocker(&self, direction: f64, tolerance: f64, unit: f64) -> Option<(usize, f64)> {
         let (mut limit, mut ties) = (f64::INFINITY, Vec::new());
         self.scratch.slopes.for_each(|k, slope| {
-            if slope.abs() > LEAST_SLOPE && self.status[k] == Basic {
+            if slope.abs() > LEAST_SLOPE * unit && matches!(self.status[k], Basic | Zero) {
                 let room = self.room(k, direction * slope);
                 if room < limit * slope.abs() {
                     limit = limit.min((room + 0.5 * tolerance) / slope.abs());

@@ -7,7 +7,7 @@ use crate::stop::StopSignal;
 
 pub(super) const TOLERANCE: f64 = 1e-9;
 /// The tolerance of each turn, in units of the first. Rounding can keep an LP from ever meeting that.
-const LENIENCE: [f64; 12] = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 10.0, 10.0, 10.0, 100.0, 100.0, 100.0];
+pub(super) const LENIENCE: [f64; 12] = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 10.0, 10.0, 10.0, 100.0, 100.0, 100.0];
 const PIVOTS_PER_POLL: u64 = 16;
 /// What the first solve takes for the factor and its work vectors. Later ones use that again.
 const BYTES_PER_COLUMN: usize = 120;
@@ -18,8 +18,8 @@ const BYTES_PER_CONSTRAINT: usize = 80;
 pub(super) struct Turn<'a> {
     pub tolerance: f64,
     pub cutoff: f64,
-    last_iteration: u64,
-    stop: &'a StopSignal,
+    pub last_iteration: u64,
+    pub stop: &'a StopSignal,
 }
 
 impl Turn<'_> {
@@ -43,6 +43,9 @@ impl Simplex {
             BYTES_PER_COLUMN * new(self.costs.len()) + BYTES_PER_CONSTRAINT * new(self.status.len()),
         );
         self.matrix.transpose();
+        if let Some(hessian) = self.hessian.clone() {
+            return self.solve_quadratic(&hessian, request, stop);
+        }
         let last_iteration = self.iterations.saturating_add(request.iterations as u64);
         for (number, lenience) in LENIENCE.into_iter().enumerate() {
             let turn = Turn { tolerance: TOLERANCE * lenience, cutoff: request.cutoff, last_iteration, stop };

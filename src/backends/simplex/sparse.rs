@@ -149,6 +149,10 @@ impl Scattered {
         entries.iter().map(|&(index, a)| a * self.values[index as usize]).sum()
     }
 
+    pub fn scale(&mut self, factor: f64) {
+        self.marks.for_each(|index| self.values[index] *= factor);
+    }
+
     /// Visits the values that are more than noise.
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, f64)) {

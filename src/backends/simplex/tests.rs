@@ -3,6 +3,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::backends::data::LpStatus;
+use crate::linalg::dot;
 use crate::stop::{StopReason, StopSignal};
 
 const INF: f64 = f64::INFINITY;
@@ -65,7 +66,7 @@ fn certified(lp: &mut Simplex, request: Request) -> LpStatus {
         LpStatus::Infeasible => assert!(lp.dual_ray().is_some_and(|ray| lagrangian(lp, 0.0, &ray) > 0.0)),
         LpStatus::Unbounded => {
             let edge = &lp.scratch.slopes.values[..primal.len()];
-            let gain = -crate::linalg::dot(&lp.costs, edge);
+            let gain = -dot(&lp.costs, edge);
             let is_open = |k: usize| edge[k].abs() < 1e-8 || lp.room(k, gain * edge[k]).is_infinite();
             assert!(holds && gain.abs() > 1e-9 && (0..edge.len()).all(is_open));
         }
@@ -166,4 +167,73 @@ fn limits_stop_a_solve_and_bad_data_does_not_hang_it() {
         let LpSolution { primal, duals, .. } = lp.solution();
         assert!(primal.iter().chain(&duals).all(|number| number.is_finite()));
     }
+}
+
+/// `B'B` for a sparse `B` of small whole numbers, which is often singular.
+fn hessian(random: &mut ChaCha8Rng, order: usize) -> Vec<Vec<f64>> {
+    let (mut matrix, count) = (vec![vec![0.0; order]; order], random.random_range(1..=order + 2));
+    let factor = rows(random, &vec![0.0; order], count);
+    for row in 0..factor.len() {
+        factor.terms(row).for_each(|(i, a)| factor.terms(row).for_each(|(j, b)| matrix[i][j] += a * b));
+    }
+    matrix
+}
+
+/// Solves a QP, and checks the certificate against the LP whose costs are the gradient at its point.
+fn certified_quadratic(lp: &mut Simplex, matrix: &[Vec<f64>], request: Request) -> LpStatus {
+    let status = lp.solve(request, &StopSignal::default());
+    let LpSolution { mut primal, duals, objective } = lp.solution();
+    let gradient: Vec<f64> = matrix.iter().zip(&lp.costs).map(|(row, c)| c + dot(row, &primal)).collect();
+    let costs = std::mem::replace(&mut lp.costs, gradient);
+    let bound = objective - dot(&lp.costs, &primal) + lagrangian(lp, 1.0, &duals);
+    lp.costs = costs;
+    lp.matrix.extend(&mut primal);
+    let holds = (0..primal.len()).all(|k| lp.lower[k] - 1e-7 <= primal[k] && primal[k] <= lp.upper[k] + 1e-7);
+    match status {
+        LpStatus::Optimal => assert!(holds && (bound - objective).abs() < 1e-6, "{bound} for {objective}"),
+        LpStatus::CutOff => assert!(bound > request.cutoff - 1e-6),
+        LpStatus::Infeasible => assert!(lp.dual_ray().is_some_and(|ray| lagrangian(lp, 0.0, &ray) > 0.0)),
+        LpStatus::Unbounded => {
+            let edge = &lp.scratch.slopes.values[..matrix.len()];
+            assert!(
+                holds && dot(&lp.costs, edge) < 0.0 && matrix.iter().all(|row| dot(row, edge).abs() < 1e-5)
+            );
+        }
+        _ => {}
+    }
+    status
+}
+
+#[test]
+fn nearly_every_convex_qp_gets_an_answer_and_each_answer_has_its_certificate() {
+    let mut seen = Vec::new();
+    for seed in 0..200 {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let ((mut lp, point), mut request) = (drawn(random), AMPLE);
+        let (matrix, mut columns) = (hessian(random, point.len()), Hessian::default());
+        matrix.iter().for_each(|row| columns.push(row.iter().copied().enumerate().filter(|it| it.1 != 0.0)));
+        lp.set_hessian(Some(Arc::new(columns)));
+        assert_ne!(certified_quadratic(&mut lp, &matrix, request), LpStatus::Infeasible);
+        let mut bases = vec![lp.basis().unwrap()];
+        for _ in 0..15 {
+            let j = random.random_range(0..point.len());
+            match random.random_range(0..6) {
+                0 => lp.add_rows(&rows(random, &point, 3)),
+                1 => lp.retain_rows(|row| row % 7 != j % 7),
+                2 | 3 => {
+                    let around = point[j] + f64::from(random.random_range(-1..2));
+                    let (lower, upper) = sides(random, around);
+                    lp.set_column_bounds(j, lower, upper);
+                }
+                4 => lp.set_basis(&bases[j % bases.len()]),
+                _ => request.cutoff = f64::from(random.random_range(-30..100)),
+            }
+            seen.push(certified_quadratic(&mut lp, &matrix, request));
+            bases.extend(lp.basis());
+        }
+    }
+    let answers = [LpStatus::Optimal, LpStatus::Infeasible, LpStatus::Unbounded, LpStatus::CutOff];
+    assert!(answers.iter().all(|status| seen.contains(status)));
+    let failures = seen.iter().filter(|status| !answers.contains(status)).count();
+    assert!(200 * failures < seen.len(), "{failures} of {}", seen.len());
 }

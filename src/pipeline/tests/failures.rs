@@ -8,7 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use crate::heuristics::Incumbent;
 use crate::model::{Formulation, Quadratic, Sense};
 use crate::options::Options;
-use crate::pipeline::selector::Selector;
+use crate::pipeline::contenders::Contender;
+use crate::pipeline::solver::Lead;
 use crate::pipeline::solver::Pipeline;
 use crate::relax::lp::{Saboteur, SharedLp};
 use crate::search::{self, Ending, Frontier, Tally, Task};
@@ -26,7 +27,7 @@ fn proved(problem: &Formulation, sabotage: Option<Saboteur>) -> Tally {
     lp.sabotage = sabotage;
     let judge = move |x: &[f64]| (judged.worst_violation(x) <= 1e-9).then(|| judged.objective.value(x));
     let task = Task {
-        relaxation: Arc::new(Pipeline::new(Strategy::Auto, vec![Arc::new(lp)], Selector::fixed())),
+        relaxation: Arc::new(Pipeline::new(Strategy::Auto, vec![Contender::of(lp)], Lead::Fixed(0))),
         incumbent: Arc::new(Incumbent::new(Box::new(judge))),
         options: Options { threads: 1, node_limit: Some(50_000), ..Options::default() },
         stop: StopSignal::default(),

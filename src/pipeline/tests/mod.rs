@@ -9,12 +9,13 @@ mod reasons;
 
 use std::sync::Arc;
 
-use super::selector::Selector;
+use super::contenders::Contender;
+use super::solver::Lead;
 use super::solver::Pipeline;
 use super::{NodeSolver, NodeSolverFactory};
 use crate::relax::SharedRelaxation;
 use crate::strategy::Strategy;
 
 fn solver_with(relaxation: impl SharedRelaxation + 'static) -> Box<dyn NodeSolver> {
-    Arc::new(Pipeline::new(Strategy::Auto, vec![Arc::new(relaxation)], Selector::fixed())).create(0)
+    Arc::new(Pipeline::new(Strategy::Auto, vec![Contender::of(relaxation)], Lead::Fixed(0))).create(0)
 }

@@ -158,6 +158,7 @@ impl Record<'_> {
                 Vec::new()
             }
             End::Continued => vec![work.node],
+            End::Either(row, variables) => work.split_at_zero(row, variables)?.into(),
             End::Split(variable, down, up) => work.split(variable, down, up)?.into(),
         };
         for (index, child) in children.into_iter().enumerate() {

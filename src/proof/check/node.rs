@@ -188,6 +188,27 @@ impl<'a> Work<'a> {
         Ok(children)
     }
 
+    /// The row's other terms leave the product of the two variables no value but zero.
+    pub fn split_at_zero(self, row: usize, [i, j]: [usize; 2]) -> Checked<[Node; 2]> {
+        let (model, domain, row) = (self.model, &self.node.domain, &self.model.problem.rows[row]);
+        let mut rest = row.expression.clone();
+        let own: Vec<_> = rest.products.extract_if(.., |term| (term.0, term.1) == (i, j)).collect();
+        let is_zero = |c: f64| {
+            let (room, range) =
+                (Interval::new(row.lower, row.upper) - rest.range(domain), domain.product(i, j) * c);
+            c != 0.0 && room.lo.max(range.lo) >= 0.0 && room.hi.min(range.hi) <= 0.0
+        };
+        let covers = self.node.bound == f64::INFINITY || matches!(own[..], [(_, _, c)] if is_zero(c));
+        require!(covers, "the row lets `{}` and `{}` both differ from zero", model.name(i), model.name(j))?;
+        Ok([i, j].map(|variable| {
+            let mut child = self.node.clone();
+            [false, true]
+                .into_iter()
+                .for_each(|is_upper| child.restrict(model, Limit { variable, is_upper, value: 0.0 }));
+            child
+        }))
+    }
+
     /// Runs `test` with the box reduced to the closure of what `limit` cuts off.
     fn on_part<R>(&mut self, limit: Limit, test: impl FnOnce(&mut Self) -> R) -> R {
         let (j, domain) = (limit.variable, &mut self.node.domain);
@@ -248,5 +269,5 @@ pub(super) type Lead<'a> = (f64, &'a Quadratic, f64);
 fn is_zero_at_centre<T: Number>(slope: &Quadratic, domain: &Domain) -> bool {
     let terms = slope.linear.iter().map(|&(k, c)| (T::of(domain.lower[k]) + T::of(domain.upper[k])).times(c));
     let twice = terms.fold(T::of(slope.constant).times(2.0), |sum, term| sum + term);
-    twice.is_at_least_zero() && (-twice).is_at_least_zero()
+    twice.is_surely_zero()
 }

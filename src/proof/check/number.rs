@@ -3,7 +3,7 @@
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 use crate::model::Interval;
 
@@ -32,6 +32,10 @@ pub(super) trait Number:
     fn is_at_least_zero(&self) -> bool;
 
     fn is_above_zero(&self) -> bool;
+
+    fn is_surely_zero(&self) -> bool {
+        self.is_at_least_zero() && (-self.clone()).is_at_least_zero()
+    }
 
     fn times(&self, factor: f64) -> Self {
         self.clone() * Self::of(factor)
@@ -96,7 +100,7 @@ impl Number for Exact {
 
     fn times(&self, factor: f64) -> Self {
         match factor {
-            0.0 => Self::zero(),
+            0.0 => Self::default(),
             1.0 => self.clone(),
             -1.0 => -self,
             _ => self * Self::of(factor),

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::number::Number;
 use super::semidefinite::is_semidefinite;
 use crate::model::{Domain, Quadratic};
-use crate::proof::format::Pivot;
+use crate::proof::format::{Column, Pivot};
 
 /// Up from the anchor, and down from it.
 const DIRECTIONS: [f64; 2] = [1.0, -1.0];
@@ -45,6 +45,27 @@ impl<'a, T: Number> Polynomial<'a, T> {
     /// Zero, on a box that is not empty.
     pub fn new(domain: &'a Domain) -> Self {
         Self { domain, constant: T::of(0.0), linear: FxHashMap::default(), products: FxHashMap::default() }
+    }
+
+    pub fn domain(&self) -> &'a Domain {
+        self.domain
+    }
+
+    pub fn coefficients(self) -> impl Iterator<Item = (Column, T)> {
+        let products = self.products.into_iter().map(|((i, j), c)| ((i, Some(j)), c));
+        self.linear.into_iter().map(|(j, c)| ((j, None), c)).chain(products)
+    }
+
+    pub fn coefficient(&self, (i, partner): Column) -> T {
+        let known = partner.map_or(self.linear.get(&i), |j| self.products.get(&(i, j)));
+        known.cloned().unwrap_or_else(|| T::of(0.0))
+    }
+
+    pub fn remove(&mut self, (i, partner): Column) {
+        match partner {
+            None => self.linear.remove(&i),
+            Some(j) => self.products.remove(&(i, j)),
+        };
     }
 
     fn anchor(&self, j: usize) -> f64 {

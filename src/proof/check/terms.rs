@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::model::Model;
 use super::number::Number;
 use super::polynomial::{Affine, Polynomial};
-use super::{Checked, cone, require};
+use super::{Checked, cancel, cone, require};
 use crate::model::{Domain, Interval, Quadratic};
 use crate::proof::format::{Corner, Factor, Quantity, Term};
 
@@ -22,29 +22,37 @@ pub(super) fn check_signs(
     terms: &[(f64, Term)],
 ) -> Checked<f64> {
     let mut cutoff = f64::INFINITY;
-    let agrees = |weight: f64, factor| (signs(model, domain, factor) * weight.signum()).lo >= 0.0;
-    for (place, &(weight, ref term)) in terms.iter().enumerate() {
-        let holds = match *term {
-            Term::Single(Factor(Quantity::Objective, value)) => {
-                cutoff = cutoff.min(value);
-                weight < 0.0
-            }
-            Term::Single(factor) => agrees(weight, factor),
-            Term::Product(first, second) => product_holds(model, domain, weight, first, Some(second)),
-            Term::Square(..) => weight >= 0.0,
-            Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
-            Term::Polar(ref polar) => {
-                polar.axis.iter().all(|&(weight, factor)| agrees(weight, factor))
-                    && agrees(weight, polar.side)
-                    && cone::has_sign(model, polar, weight.signum()) == Some(true)
-            }
-            Term::Lemma(label) => weight >= 0.0 && lemmas.contains_key(&label),
-            // Its sign depends on the terms before it, and is tested as it is subtracted.
-            Term::Tangent(_) => weight == 1.0,
-        };
-        require!(holds, "term {} may be negative on the box", place + 1)?;
+    for (place, (weight, term)) in terms.iter().enumerate() {
+        require!(
+            has_sign(model, domain, lemmas, *weight, term),
+            "term {} may be negative on the box",
+            place + 1
+        )?;
+        if let Term::Single(Factor(Quantity::Objective, value)) = term {
+            cutoff = cutoff.min(*value);
+        }
     }
     Ok(cutoff)
+}
+
+/// Whether the term times this weight is nonnegative at the sought points of the box.
+pub(super) fn has_sign(model: &Model, domain: &Domain, lemmas: &Lemmas, weight: f64, term: &Term) -> bool {
+    let agrees = |weight: f64, factor| (signs(model, domain, factor) * weight.signum()).lo >= 0.0;
+    match *term {
+        Term::Single(Factor(Quantity::Objective, _)) => weight < 0.0,
+        Term::Single(factor) => agrees(weight, factor),
+        Term::Product(first, second) => product_holds(model, domain, weight, first, Some(second)),
+        Term::Square(..) => weight >= 0.0,
+        Term::Cycle(ref corners) => weight >= 0.0 && cycle_holds(domain, corners),
+        Term::Polar(ref polar) => {
+            polar.axis.iter().all(|&(weight, factor)| agrees(weight, factor))
+                && agrees(weight, polar.side)
+                && cone::has_sign(model, polar, weight.signum()) == Some(true)
+        }
+        Term::Lemma(label) => weight >= 0.0 && lemmas.contains_key(&label),
+        // These depend on the terms before them, and are tested as they are subtracted.
+        Term::Tangent(_) | Term::Cancel(_) => weight == 1.0,
+    }
 }
 
 /// The range of a factor's sign, within [-1, 1].
@@ -108,39 +116,51 @@ fn cycle_holds(domain: &Domain, corners: &[Corner]) -> bool {
     corners.len() >= 3 && flips % 2 == 1 && corners.iter().all(holds_the_box)
 }
 
-/// Subtracts terms that have passed [`check_signs`]. `None` if a tangent may be negative.
+/// Subtracts terms that have passed [`check_signs`]. `None` if a tangent or a cancellation does not hold.
 pub(super) fn subtract<T: Number>(
     sum: &mut Polynomial<T>,
     model: &Model,
     lemmas: &Lemmas,
     terms: &[(f64, Term)],
 ) -> Option<()> {
+    for (place, (weight, term)) in terms.iter().enumerate() {
+        match term {
+            Term::Tangent(pivots) => sum.take_tangent(pivots)?,
+            Term::Cancel(columns) => cancel::cancel(sum, model, lemmas, &terms[..place], columns)?,
+            _ => add(sum, model, lemmas, &T::of(-weight), term)?,
+        }
+    }
+    Some(())
+}
+
+/// Adds a multiple of a term. One that depends on the terms before it counts as zero.
+pub(super) fn add<T: Number>(
+    sum: &mut Polynomial<T>,
+    model: &Model,
+    lemmas: &Lemmas,
+    weight: &T,
+    term: &Term,
+) -> Option<()> {
     let expression = |quantity| match quantity {
         Quantity::Row(row) => &model.problem.rows[row].expression,
         _ => &model.problem.objective,
     };
-    for (weight, term) in terms {
-        let weight = T::of(-weight);
-        match *term {
-            Term::Single(Factor(Quantity::Variable(j), value)) => {
-                sum.add_affine(&weight, (&[(j, 1.0)], value))
-            }
-            Term::Single(Factor(quantity, value)) => sum.add_quadratic(&weight, expression(quantity), value),
-            Term::Product(first, second) => {
-                let alone = [first, second].map(|factor| match factor.0 {
-                    Quantity::Variable(j) => Some([(j, 1.0)]),
-                    _ => None,
-                });
-                let form =
-                    |k: usize, quantity| alone[k].as_ref().map_or(&expression(quantity).linear[..], |f| f);
-                sum.add_product(&weight, (form(0, first.0), first.1), (form(1, second.0), second.1));
-            }
-            Term::Square(ref form, at) => sum.add_product(&weight, (form, at), (form, at)),
-            Term::Cycle(ref corners) => add_cycle(sum, &weight, corners),
-            Term::Tangent(ref pivots) => sum.take_tangent(pivots)?,
-            Term::Polar(ref polar) => cone::add(sum, &weight, model, polar)?,
-            Term::Lemma(label) => sum.add_quadratic(&weight, lemmas.get(&label)?, 0.0),
+    match *term {
+        Term::Single(Factor(Quantity::Variable(j), value)) => sum.add_affine(weight, (&[(j, 1.0)], value)),
+        Term::Single(Factor(quantity, value)) => sum.add_quadratic(weight, expression(quantity), value),
+        Term::Product(first, second) => {
+            let alone = [first, second].map(|factor| match factor.0 {
+                Quantity::Variable(j) => Some([(j, 1.0)]),
+                _ => None,
+            });
+            let form = |k: usize, quantity| alone[k].as_ref().map_or(&expression(quantity).linear[..], |f| f);
+            sum.add_product(weight, (form(0, first.0), first.1), (form(1, second.0), second.1));
         }
+        Term::Square(ref form, at) => sum.add_product(weight, (form, at), (form, at)),
+        Term::Cycle(ref corners) => add_cycle(sum, weight, corners),
+        Term::Polar(ref polar) => cone::add(sum, weight, model, polar)?,
+        Term::Lemma(label) => sum.add_quadratic(weight, lemmas.get(&label)?, 0.0),
+        Term::Tangent(_) | Term::Cancel(_) => {}
     }
     Some(())
 }

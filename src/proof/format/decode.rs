@@ -100,6 +100,7 @@ impl<R: Read> Decoder<R> {
             tag::LEMMA => Item::Step(Step::Lemma(Box::new(self.lemma()?))),
             tag::LEAF => Item::End(End::Leaf),
             tag::SPLIT => Item::End(End::Split(self.variable()?, self.number()?, self.number()?)),
+            tag::EITHER => Item::End(End::Either(self.row()?, [self.variable()?, self.variable()?])),
             tag::CONTINUED => Item::End(End::Continued),
             tag::CLAIM => Item::Claim(self.claim()?),
             other => return malformed(format!("no item starts with the byte {other}")),

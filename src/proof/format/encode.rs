@@ -114,6 +114,7 @@ impl Encode for Item {
             Self::Step(step) => put!(out, step),
             Self::End(End::Leaf) => put!(out, tag::LEAF),
             Self::End(End::Split(variable, down, up)) => put!(out, tag::SPLIT, variable, down, up),
+            Self::End(End::Either(row, variables)) => put!(out, tag::EITHER, row, variables),
             Self::End(End::Continued) => put!(out, tag::CONTINUED),
             Self::Claim(claim) => put!(out, tag::CLAIM, claim),
         }

@@ -117,6 +117,7 @@ enums! {
         4 => Tangent(pivots: [pivot]),
         5 => Polar(polar: (boxed polar)),
         6 => Lemma(label: word),
+        7 => Cancel(columns: [(variable, (optional variable))]),
     }
     edit = Edit, "edit", written after tag::EDIT {
         0 => Restart,

@@ -61,6 +61,8 @@ pub(crate) enum End {
     Leaf,
     /// `(variable, down, up)`: child 0 has `x <= down`, and child 1 has `x >= up`.
     Split(usize, f64, f64),
+    /// `(row, variables)`: the row needs one of the two to be zero, and each child has one of them so.
+    Either(usize, [usize; 2]),
     /// Interrupted. Child 0 takes over the box and the bound.
     Continued,
 }
@@ -130,7 +132,12 @@ pub(crate) enum Term {
     Polar(Box<Polar>),
     /// The expression of the lemma with this label.
     Lemma(u64),
+    /// The weights of the terms before it are corrected, so that they leave exactly zero of these.
+    Cancel(Vec<Column>),
 }
+
+/// A variable, or its product with one of no lower index.
+pub(crate) type Column = (usize, Option<usize>);
 
 /// A quadratic factor as a bilinear form, on a pole and on the variables followed by 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -242,6 +249,7 @@ mod tag {
     pub const LEMMA: u8 = b'l';
     pub const LEAF: u8 = b'L';
     pub const SPLIT: u8 = b'S';
+    pub const EITHER: u8 = b'Z';
     pub const CONTINUED: u8 = b'C';
     pub const CLAIM: u8 = b'Q';
     pub const PART: u8 = b'P';

@@ -1,6 +1,8 @@
 //! Proofs from the solver, by hand and by chance, against brute force.
 
 mod altered;
+mod cancellations;
+mod complements;
 mod cones;
 mod discrete;
 mod edits;

@@ -36,7 +36,7 @@ impl SharedChordal {
     }
 
     /// The operations that a node is expected to take.
-    pub fn forecast(&self) -> f64 {
+    pub fn operations_per_node(&self) -> f64 {
         let of_clique = |clique: &Vec<usize>| {
             let entries = (clique.len() * (clique.len() + 3) / 2) as f64;
             3e3 + entries * entries * (10.0 + 0.03 * entries)

@@ -1,7 +1,7 @@
-//! The root of a continuous model whose only curved rows are second-order cones: one cone program.
+//! A linear objective under second-order cones and convex rows: one cone program a node.
 //!
-//! Its multipliers become a tangent plane for each cone. Where those do not close the root, the linear bound
-//! goes on from the point.
+//! Its multipliers become a tangent plane for each curved row. Where those do not close a node whose integers are
+//! whole, the linear bound goes on from the point.
 
 mod lorentz;
 
@@ -9,38 +9,48 @@ use std::sync::Arc;
 
 use lorentz::Lorentz;
 
-use super::conic::{ACCURACY, ITERATION_LIMIT};
+use super::conic::{ACCURACY, ITERATION_LIMIT, OPERATIONS_PER_LINE};
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
+use crate::analysis::convexity::Convexity;
 use crate::analysis::propagate::Propagator;
-use crate::backends::clarabel::{ConeProgram, ConeSolution, ConeStatus, LinearRow};
-use crate::convex::moderate;
-use crate::lifted::{Certificate, Goal, Lifting, Origin};
+use crate::backends::clarabel::{Affine, ConeProgram, ConeSolution, ConeStatus, LinearRow};
+use crate::convex::{as_cone, moderate, weight_from_cone};
+use crate::lifted::{Certificate, Direction, Goal, Lifting, Origin};
 use crate::model::{Domain, Row};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict, Warm};
 use crate::stop::StopSignal;
 use crate::structure::Model;
 
-/// Of the largest multiplier. A smaller one may be noise that gives an unbounded variable a slope.
-const NOISE: f64 = 1e-6;
-const MOST_REPAIRS: usize = 4;
+/// With integers, smaller cones are better off with the tangents of a warm LP.
+const LARGE_CONE: usize = 12;
 
 #[derive(Clone)]
 pub(crate) struct Cones {
     model: Arc<Model>,
     cones: Arc<[Lorentz]>,
+    /// The rows that are convex as they stand, each as a cone.
+    convex_rows: Arc<[(usize, Vec<Affine>)]>,
+    operations: f64,
 }
 
 impl Cones {
     /// `None` for any other kind of model.
     pub fn new(model: &Arc<Model>) -> Option<Self> {
-        let curved = || model.problem.rows.iter().filter(|row| !row.expression.is_linear());
-        let suits = model.integers.is_empty()
-            && model.problem.objective.is_linear()
-            && curved().all(|row| row.lower.is_finite() != row.upper.is_finite())
-            && !model.cones().is_empty()
-            && model.cones().len() == curved().count();
-        let cones = suits.then(|| model.cones().iter().map(Lorentz::new).collect::<Option<_>>())??;
-        Some(Self { model: Arc::clone(model), cones })
+        let curved = || model.problem.rows.iter().enumerate().filter(|(_, row)| !row.expression.is_linear());
+        let least_size = if model.integers.is_empty() { 0 } else { LARGE_CONE };
+        let suits = model.problem.objective.is_linear()
+            && curved().all(|(_, row)| row.lower.is_finite() != row.upper.is_finite())
+            && model.cones().iter().any(|conic| conic.cone.variables.len() >= least_size);
+        suits.then_some(())?;
+        let convex_row = |(index, row): (usize, &Row)| {
+            Convexity::of(&row.expression, if row.upper.is_finite() { 1.0 } else { -1.0 }, &model.root)?;
+            Some((index, as_cone(row)?))
+        };
+        let others =
+            curved().filter(|it| model.cones().binary_search_by_key(&it.0, |conic| conic.cone.row).is_err());
+        let convex_rows = others.map(convex_row).collect::<Option<_>>()?;
+        let cones = model.cones().iter().map(Lorentz::new).collect::<Option<_>>()?;
+        Some(Self { model: Arc::clone(model), cones, convex_rows, operations: 0.0 })
     }
 
     fn linear_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
@@ -52,36 +62,38 @@ impl Cones {
             objective: self.model.problem.objective.clone(),
             domain: moderate(domain),
             rows: self.linear_rows().map(|(_, row)| LinearRow::of(row)).collect(),
-            cones: self.cones.iter().map(Lorentz::entries).collect(),
+            cones: self
+                .cones
+                .iter()
+                .map(Lorentz::entries)
+                .chain(self.convex_rows.iter().map(|it| it.1.clone()))
+                .collect(),
         }
     }
 
-    /// Tiny multipliers are dropped from whatever holds a variable that would leave the bound infinite.
-    fn certificate(&self, goal: Goal, solution: &ConeSolution, domain: &Domain) -> Certificate {
-        let (problem, lifting) = (&self.model.problem, Lifting::new(domain.len()));
+    fn certificate(&self, goal: Goal, solution: &ConeSolution, state: &NodeState) -> Certificate {
+        let (problem, domain) = (&self.model.problem, state.domain());
+        let lifting = Lifting::new(domain.len());
         let of_rows =
             self.linear_rows().zip(&solution.row_duals).map(|((row, _), &dual)| (Origin::Row(row), dual));
         let of_cones =
             self.cones.iter().zip(&solution.cone_duals).filter_map(|(cone, duals)| cone.polar(duals));
         let mut multipliers: Vec<_> = of_rows.chain(of_cones).collect();
-        let noise = NOISE * crate::linalg::largest(multipliers.iter().map(|it| it.1));
-        let mut certificate = Certificate::new(goal, multipliers.clone(), problem, &lifting, domain);
-        for _ in 0..MOST_REPAIRS {
-            let leaks = |row: usize| {
-                problem.rows[row].expression.variables().any(|j| certificate.leaks.binary_search(&j).is_ok())
-            };
-            let count = multipliers.len();
-            multipliers.retain(|(origin, multiplier)| match origin {
-                Origin::Row(row) if multiplier.abs() < noise => !leaks(*row),
-                Origin::Polar(polar) if *multiplier < noise => !leaks(polar.cone.row),
-                _ => true,
-            });
-            if multipliers.len() == count {
-                break;
+        for ((row, entries), duals) in
+            self.convex_rows.iter().zip(solution.cone_duals.iter().skip(self.cones.len()))
+        {
+            let weight = weight_from_cone(&problem.rows[*row], duals).unwrap_or_default();
+            multipliers.push((Origin::Row(*row), -weight));
+            // Each square's tangent has the slope that its own multiplier asks for.
+            for (entry, dual) in entries.iter().zip(duals).skip(2).filter(|_| weight != 0.0) {
+                let direction = Arc::new(Direction { terms: entry.terms.clone(), column: None });
+                let at = -0.5 * dual / weight.abs();
+                multipliers.extend(at.is_finite().then(|| (Origin::Square { direction, at }, weight.abs())));
             }
-            certificate = Certificate::new(goal, multipliers.clone(), problem, &lifting, domain);
         }
-        certificate
+        let plain = Certificate::new(goal, multipliers, problem, &lifting, domain);
+        let repair = || plain.repaired(problem, &lifting, domain, state.stop());
+        (!plain.leaks.is_empty()).then(repair).flatten().unwrap_or(plain)
     }
 }
 
@@ -89,10 +101,14 @@ impl SharedRelaxation for Cones {
     fn profile(&self) -> Profile {
         Profile {
             engine: Engine::Conic,
-            propagation: Propagation::Off,
+            propagation: if self.model.integers.is_empty() {
+                Propagation::Off
+            } else {
+                Propagation::WithoutCutoff
+            },
             midpoint_share: 0.5,
             scores_decide: false,
-            suggests_points: true,
+            suggests_points: self.model.integers.is_empty(),
             favours_dives: false,
         }
     }
@@ -112,13 +128,19 @@ impl Relaxation for Cones {
     }
 
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
-        let solution = self.program(state.domain()).solve_to(ACCURACY, ITERATION_LIMIT, state.stop());
+        let program = self.program(state.domain());
+        let solution = program.solve_to(ACCURACY, ITERATION_LIMIT, state.stop());
+        self.operations += OPERATIONS_PER_LINE * (program.domain.len() + program.rows.len()) as f64;
         if solution.status == ConeStatus::Infeasible {
-            state.raise(Evidence::Multipliers(&self.certificate(
-                Goal::Infeasibility,
-                &solution,
-                state.domain(),
-            )))?;
+            state.raise(Evidence::Multipliers(&self.certificate(Goal::Infeasibility, &solution, state)))?;
+        } else if solution.status != ConeStatus::Unbounded && !self.model.integers.is_empty() {
+            let (x, certificate) = (
+                state.domain().nearest(&solution.primal),
+                self.certificate(Goal::Objective, &solution, state),
+            );
+            state.raise(Evidence::Multipliers(&certificate))?;
+            let estimate = self.model.problem.objective.value(&x);
+            return Ok(Some(Relaxed { x, estimate, certificate: Some(certificate) }));
         } else if solution.status != ConeStatus::Unbounded {
             let point = state.domain().nearest(&solution.primal);
             state.offer(&point);
@@ -129,17 +151,17 @@ impl Relaxation for Cones {
             let (cutoff, stop) = (state.cutoff_for_reduction(), state.stop().clone());
             let outcome = Propagator::new(&self.model.problem).run(state, cutoff, &stop);
             outcome.or_else(|empty| state.raise(Evidence::Propagation(empty)))?;
-            state.raise(Evidence::Multipliers(&self.certificate(
-                Goal::Objective,
-                &solution,
-                state.domain(),
-            )))?;
+            state.raise(Evidence::Multipliers(&self.certificate(Goal::Objective, &solution, state)))?;
         }
         state.check().and(Err(Verdict::Stuck(Impasse::Subsolver)))
     }
 
     fn scores(&self, _domain: &Domain, _gap: f64) -> Vec<Score> {
         Vec::new()
+    }
+
+    fn operations(&self) -> f64 {
+        self.operations
     }
 
     fn take_warm_state(&mut self) -> Warm {

@@ -1,10 +1,14 @@
 //! The numbers that the simplex method gets: columns, rows and costs in the frame's coordinates.
 
+use std::sync::Arc;
+
 use super::frame::{Frame, Scaling, power_of_two};
 use super::program::Program;
 use crate::backends::highs::SMALLEST_ENTRY;
+use crate::backends::simplex::Hessian;
 use crate::backends::{Columns, Rows};
-use crate::lifted::{Goal, Origin};
+use crate::lifted::{ConvexPart, Curved, Goal, Origin};
+use crate::linalg::largest;
 use crate::memory::{self, Meter};
 use crate::model::{Domain, Interval};
 
@@ -76,10 +80,40 @@ impl Program {
         self.row_scales.push(scale);
     }
 
+    /// The objective about the anchor, but for the convex part's products.
+    fn expand_around(&mut self, part: &ConvexPart) {
+        let anchor = &self.frame.anchor;
+        self.scratch.add_quadratic(1.0, &part.rest, self.structure.coordinates(anchor));
+        for Curved { variable, hessian, .. } in &part.variables {
+            let slope: f64 = hessian.iter().map(|&(k, h)| h * anchor[k]).sum();
+            self.scratch.add_to(*variable, slope);
+            self.scratch.constant += 0.5 * slope * anchor[*variable];
+        }
+    }
+
+    fn scaled_hessian(&self, curved: &Curved) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let scale = &self.frame.scale;
+        curved.hessian.iter().map(|&(k, h)| (k, h * scale[k] * scale[curved.variable]))
+    }
+
+    fn hessian(&self, part: &ConvexPart, cost_scale: f64) -> Hessian {
+        let (mut by_column, mut hessian) = (vec![None; self.costs.len()], Hessian::default());
+        part.variables.iter().for_each(|curved| by_column[curved.variable] = Some(curved));
+        for curved in by_column {
+            let entries = curved.into_iter().flat_map(|curved| self.scaled_hessian(curved));
+            hessian.push(entries.map(|(k, h)| (k, h / cost_scale)));
+        }
+        hessian
+    }
+
     pub(super) fn compute_costs(&mut self, goal: Goal) {
         self.scratch.clear();
+        let part = self.structure.convex_part.clone().filter(|_| goal == Goal::Objective);
         match goal {
-            Goal::Objective => self.frame.expand(&self.structure, &Origin::Cutoff(0.0), &mut self.scratch),
+            Goal::Objective => match &part {
+                Some(part) => self.expand_around(part),
+                None => self.frame.expand(&self.structure, &Origin::Cutoff(0.0), &mut self.scratch),
+            },
             Goal::Variable { variable, sign } => {
                 self.scratch.add_to(variable, sign);
                 self.scratch.constant = sign * self.frame.anchor[variable];
@@ -89,8 +123,11 @@ impl Program {
         self.costs.clear();
         self.costs.resize(self.frame.scale.len(), 0.0);
         let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
-        let scale = power_of_two(terms().fold(0.0, |most, term| term.1.abs().max(most)) / COST_SIZE);
+        let curved = part.iter().flat_map(|part| &part.variables);
+        let squares = curved.filter_map(|it| self.scaled_hessian(it).find(|entry| entry.0 == it.variable));
+        let scale = power_of_two(largest(terms().chain(squares).map(|term| term.1)) / COST_SIZE);
         terms().for_each(|(column, c)| self.costs[column] = c / scale);
+        self.lp.set_hessian(part.map(|part| Arc::new(self.hessian(&part, scale))));
         (self.goal, self.cost_scale, self.cost_offset) = (goal, scale, self.scratch.constant);
         if goal == Goal::Objective {
             for index in 0..self.tilted.len() {

@@ -1,8 +1,9 @@
 //! Conflicts: the multipliers that closed one node, tried on others before their LP is solved.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use crate::lifted::{Certificate, Factor, Goal, Origin};
+use crate::lifted::{Certificate, Factor, Goal, Origin, Tangent};
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Reason, Step};
 use crate::structure::Structure;
@@ -12,6 +13,7 @@ const MOST_CONFLICTS: usize = 50;
 /// `constant + slopes` is about what the multipliers prove of the goal.
 struct Conflict {
     goal: Goal,
+    tangent: Option<Arc<Tangent>>,
     multipliers: Vec<(Origin, f64)>,
     constant: f64,
     slopes: Vec<(usize, f64)>,
@@ -60,17 +62,24 @@ impl Conflicts {
     /// Keeps what still closes the node once each origin is taken back to the model's own box.
     pub fn learn(&mut self, certificate: &Certificate, structure: &Structure, state: &NodeState) {
         let model = &structure.model;
-        if model.integers.is_empty() || state.is_root() {
+        if model.integers.is_empty() || state.is_root() || !certificate.cancelled.is_empty() {
             return;
         }
         let Some(mut multipliers) = certificate.multipliers.clone() else { return };
         multipliers.iter_mut().for_each(|(origin, _)| origin.follow(&model.root));
         multipliers.retain(|(origin, _)| holds_at_every_node(origin, &model.root));
-        let global =
-            Certificate::new(certificate.goal, multipliers, &model.problem, &structure.lifting, &model.root);
+        let global = Certificate::with_tangent(
+            certificate.goal,
+            certificate.tangent.clone(),
+            multipliers,
+            &model.problem,
+            &structure.lifting,
+            &model.root,
+        );
         let (constant, slopes) = global.linear_part();
         let conflict = Conflict {
             goal: global.goal,
+            tangent: global.tangent,
             multipliers: global.multipliers.unwrap_or_default(),
             constant,
             slopes,
@@ -93,8 +102,9 @@ impl Conflicts {
             if !(room < 0.0 || conflict.slopes.iter().any(narrows)) {
                 continue;
             }
-            let certificate = &Certificate::new(
+            let certificate = &Certificate::with_tangent(
                 conflict.goal,
+                conflict.tangent.clone(),
                 conflict.multipliers.clone(),
                 &model.problem,
                 &structure.lifting,

@@ -9,6 +9,8 @@ use crate::structure::Structure;
 const LEAST_SCALE: f64 = 1e-5;
 /// A variable in no product is scaled by its width up to this size. Beyond it, its rows decide.
 const PLAIN_WIDTH: f64 = 1024.0;
+/// How many times wider than the node's a convex square's interval may be.
+const MOST_LAG: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Scaling {
@@ -108,10 +110,19 @@ impl Frame {
         }
     }
 
-    /// Whether a frame for `node` would have the same bound factors.
+    /// Whether a frame for `node` would have the same bound factors, or ones that are of no more use.
     pub fn fits(&self, structure: &Structure, node: &Domain) -> bool {
         let same = |j: usize| {
-            !structure.is_lifted(j) || self.domain.interval(j) == factor_interval(structure, node, j)
+            let (own, now) = (self.domain.interval(j), node.interval(j));
+            // A convex square needs only tangents, so its frame may lag until the scale suffers.
+            let may_lag = || {
+                structure.needs_only_tangents
+                    && matches!(structure.partners[j][..], [(other, _)] if other == j)
+                    && own.lo <= now.lo
+                    && now.hi <= own.hi
+                    && (node.is_fixed(j) || MOST_LAG * node.width(j) >= self.domain.width(j))
+            };
+            !structure.is_lifted(j) || own == factor_interval(structure, node, j) || may_lag()
         };
         self.domain.len() == node.len() && (0..node.len()).all(same)
     }

@@ -7,7 +7,7 @@ use super::frame::{Frame, Scaling};
 use crate::backends::simplex::Simplex;
 use crate::backends::{Basis, BasisStatus, LpSolution, Rows};
 use crate::cuts::Pool;
-use crate::lifted::{Expansion, Goal, Origin};
+use crate::lifted::{ConvexPart, Expansion, Goal, Origin};
 use crate::memory;
 use crate::model::{Domain, Interval};
 use crate::node::WarmState;
@@ -47,6 +47,10 @@ pub(super) struct Program {
     pub cost_offset: f64,
     /// The columns whose cost in the objective is tilted, so that their residual has the safe sign.
     pub tilted: Vec<usize>,
+    /// Those that a tilt would send along a ray, so that their residual must be exactly zero.
+    pub untiltable: Vec<usize>,
+    /// The repairs of leaks that have failed in a row, and the certificates to go by before the next.
+    pub failed_repairs: (u32, u32),
     pub solution: LpSolution,
     pub scratch: Expansion<f64>,
     pub solves: u64,
@@ -71,6 +75,8 @@ impl Program {
             cost_scale: 1.0,
             cost_offset: 0.0,
             tilted: Vec::new(),
+            untiltable: Vec::new(),
+            failed_repairs: (0, 0),
             solution: LpSolution::default(),
             scratch: Expansion::new(structure.lifting.len() + structure.directions().count()),
             solves: 0,
@@ -83,6 +89,11 @@ impl Program {
     /// The effort so far, in simplex iterations. Starting a solve counts for a few.
     pub fn iterations(&self) -> u64 {
         self.lp.iterations() + 10 * self.solves
+    }
+
+    /// The part of the present goal that has no columns.
+    pub fn tangent_part(&self) -> Option<&Arc<ConvexPart>> {
+        self.structure.convex_part.as_ref().filter(|_| self.goal == Goal::Objective)
     }
 
     pub fn row_count(&self) -> usize {

@@ -55,6 +55,9 @@ impl Relaxation for LpRelaxation {
 
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
         self.point = self.run(state)?;
+        if let Some(point) = &mut self.point {
+            self.program.structure.costless.settle(&state.model().problem.rows, state.domain(), &mut point.x);
+        }
         // A certificate costs as much as many iterations, so only the root has one for each round.
         if self.point.is_some() && state.is_root() {
             state.raise(Evidence::Multipliers(&self.program.certificate()))?;
@@ -138,9 +141,13 @@ impl Reoptimizer for LpRelaxation {
     }
 
     fn add_cutoff_row(&mut self, state: &mut NodeState) {
-        if state.cutoff().is_finite() {
+        if state.cutoff().is_finite() && self.program.structure.convex_part.is_none() {
             self.program.add_cuts([Origin::Cutoff(state.cutoff_for_reduction())]);
         }
+    }
+
+    fn is_factor(&self, variable: usize) -> bool {
+        self.program.structure.needs_bounds(variable)
     }
 
     fn move_bounds(&mut self, domain: &Domain) {
@@ -177,7 +184,7 @@ impl Reoptimizer for LpRelaxation {
             return Probe { estimate: f64::INFINITY, certificate: self.program.refutation(stop) };
         }
         let estimate = self.program.estimate();
-        Probe { estimate, certificate: (estimate >= cutoff).then(|| self.program.certificate()) }
+        Probe { estimate, certificate: (estimate >= cutoff).then(|| self.program.quick_certificate(stop)) }
     }
 }
 
@@ -251,7 +258,11 @@ impl LpRelaxation {
                     }
                 }
                 status => {
-                    self.raise_and_learn(state, &self.program.certificate())?;
+                    let certificate = match status {
+                        LpStatus::CutOff => self.program.quick_certificate(state.stop()),
+                        _ => self.program.certificate(),
+                    };
+                    self.raise_and_learn(state, &certificate)?;
                     if status == LpStatus::CutOff && limit.is_finite() {
                         limit = f64::INFINITY;
                         continue;
@@ -266,7 +277,7 @@ impl LpRelaxation {
             if self.program.frame.scaling == Scaling::Plain {
                 return Ok(None);
             }
-            log::debug!("the LP failed and starts afresh");
+            log::debug!("the LP ended as {status:?} without a proof, and starts afresh");
             let snapshot = Snapshot { basis: None, ..self.program.snapshot() };
             self.program.restore(&snapshot, state.domain(), Scaling::Plain);
             allowance = self.program.ample_iterations();

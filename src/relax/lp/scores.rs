@@ -52,7 +52,8 @@ pub(super) fn scores(
             // A split of an open interval leaves an open one, while a bounded factor can make the product exact.
             let beside = |j: usize, other: usize| {
                 if !domain.is_bounded(j) && domain.is_bounded(other) {
-                    room(j).min(OPEN_ROOM)
+                    let is_switched = structure.model.is_integer(other) && domain.width(other) == 1.0;
+                    room(j).min(if is_switched { 0.0 } else { OPEN_ROOM })
                 } else {
                     room(j)
                 }

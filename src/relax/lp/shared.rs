@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::program::Program;
 use super::relaxation::LpRelaxation;
 use crate::cuts::{self, Rounding, Schedule, Stage};
+use crate::lifted::ConvexPart;
 use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::structure::{Model, Structure};
@@ -16,6 +17,7 @@ const NEVER: Schedule = Schedule { rounds: 0, ..IN_TREE };
 
 pub(crate) struct SharedLp {
     model: Arc<Model>,
+    convex_part: Option<Arc<ConvexPart>>,
     /// Built by the first worker, which has the stop signal.
     structure: OnceLock<Arc<Structure>>,
     #[cfg(test)]
@@ -26,21 +28,27 @@ impl SharedLp {
     pub fn new(model: &Arc<Model>) -> Self {
         Self {
             model: Arc::clone(model),
+            convex_part: None,
             structure: OnceLock::new(),
             #[cfg(test)]
             sabotage: None,
         }
     }
 
+    /// The engine `qp`, which keeps this part of the objective as it is.
+    pub fn keeping(model: &Arc<Model>, part: ConvexPart) -> Self {
+        Self { convex_part: Some(Arc::new(part)), ..Self::new(model) }
+    }
+
     pub fn structure(&self, stop: &StopSignal) -> &Arc<Structure> {
-        self.structure.get_or_init(|| Arc::new(Structure::new(&self.model, stop)))
+        self.structure.get_or_init(|| Arc::new(Structure::new(&self.model, self.convex_part.clone(), stop)))
     }
 }
 
 impl SharedRelaxation for SharedLp {
     fn profile(&self) -> Profile {
         Profile {
-            engine: Engine::Lp,
+            engine: if self.convex_part.is_some() { Engine::Qp } else { Engine::Lp },
             propagation: Propagation::WithCutoff,
             midpoint_share: 0.3,
             scores_decide: false,

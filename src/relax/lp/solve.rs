@@ -33,11 +33,13 @@ impl Program {
         let start = self.iterations();
         self.solves += 1;
         let status = match self.frame.scaling {
-            Scaling::Box => self.lp.solve(request, stop),
-            Scaling::Plain => self.lp.solve_by_highs(request, stop),
+            Scaling::Plain if self.structure.convex_part.is_none() => self.lp.solve_by_highs(request, stop),
+            _ => self.lp.solve(request, stop),
         };
         let lines = self.row_count() + self.costs.len();
-        self.operations += (self.iterations() - start) as f64 * operations_per_pivot(lines);
+        // A pivot of a QP takes about twice as many solves.
+        let factor = if self.tangent_part().is_some() { 2.0 } else { 1.0 };
+        self.operations += factor * (self.iterations() - start) as f64 * operations_per_pivot(lines);
         self.solution = self.lp.solution();
         #[cfg(test)]
         let status =

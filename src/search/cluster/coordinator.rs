@@ -29,7 +29,7 @@ pub(crate) fn run(
     static SEARCHES: AtomicU64 = AtomicU64::new(1);
     let channel = Channel { link, search: SEARCHES.fetch_add(1, Ordering::Relaxed) };
     let mut coordinator = Coordinator::new(channel, &task);
-    let mut search = Search::start(task, frontier);
+    let mut search = Search::start(task, frontier, false);
     channel.post_to_workers(&Message::Invite(Box::new(invitation)));
     let mut observed = Instant::now();
     while search.goes_on_after(if coordinator.scheduler.has_hunger() { EAGER_POLL } else { POLL }) {

@@ -39,7 +39,7 @@ fn take_part(channel: Channel, mut task: Task) {
     let is_limited = task.options.node_limit.is_some();
     task.options.node_limit = is_limited.then_some(0);
     let (domain, cadence) = (task.problem.domain(), Cadence::new(task.options.threads));
-    let search = Search::start(task, Frontier { open: Vec::new(), ..Frontier::root() });
+    let search = Search::start(task, Frontier { open: Vec::new(), ..Frontier::root() }, false);
     search.shared.pool.lock().changes = Some(Changes::default());
     let (shared_value, began) = (f64::INFINITY, Instant::now());
     WorkerRank {

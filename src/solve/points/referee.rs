@@ -3,9 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::Problem;
+use crate::heuristics::onto_rows;
+use crate::model::{Problem, Row};
 use crate::presolve::Postsolve;
 use crate::reformulation::StandIn;
+use crate::stop::StopSignal;
+
+/// The share of its terms' size by which presolve's outward rounding can make a point miss a row.
+const ROUNDING: f64 = 1e-14;
 
 #[derive(Clone)]
 pub(in crate::solve) struct Referee {
@@ -27,7 +32,8 @@ impl Referee {
     }
 
     /// The point of the formulation that takes the parts' values. Where some variables define others, that with
-    /// those set from the user's own comes first.
+    /// those set from the user's own comes first. One that only the rounding of large rows keeps from being
+    /// feasible is moved inside them.
     pub fn candidates(
         &self,
         postsolve: &Postsolve,
@@ -37,7 +43,29 @@ impl Referee {
         let mended = (self.stand_in.has_definitions())
             .then(|| postsolve.restore(self.stand_in.mended(&point).into_iter().enumerate()))
             .filter(|mended| *mended != point);
-        mended.into_iter().chain([point]).map(|point| self.stand_in.within_bounds(point))
+        let formulation = &self.stand_in.formulation;
+        let polished =
+            self.misses_by_rounding(&point).then(|| onto_rows(formulation, &point, &StopSignal::default()));
+        mended
+            .into_iter()
+            .chain([point])
+            .chain(polished.flatten())
+            .map(|point| self.stand_in.within_bounds(point))
+    }
+
+    fn misses_by_rounding(&self, point: &[f64]) -> bool {
+        let miss = |row: &Row| {
+            let value = row.expression.value(point);
+            (row.lower - value).max(value - row.upper)
+        };
+        let is_slight = |Row { expression, .. }: &Row, miss: f64| {
+            let linear = expression.linear.iter().map(|&(j, c)| c * point[j]);
+            let terms = linear.chain(expression.products.iter().map(|&(i, j, c)| c * point[i] * point[j]));
+            miss <= ROUNDING * terms.map(f64::abs).sum::<f64>()
+        };
+        let rows = self.stand_in.formulation.rows.iter().map(|row| (row, miss(row)));
+        let mut violated = rows.filter(|it| it.1 > self.tolerance).peekable();
+        violated.peek().is_some() && violated.all(|(row, miss)| is_slight(row, miss))
     }
 
     /// The best of the [`candidates`](Self::candidates), and its value.

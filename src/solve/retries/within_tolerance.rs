@@ -92,6 +92,7 @@ pub(in crate::solve) fn search(run: &mut Run, state: &mut State) -> Result<Concl
         return Ok(Conclusion::Infeasible);
     }
     log::info!("No point is exactly feasible. Looking for one within the tolerance");
+    state.has_no_exact_point = true;
     state.forget_parts();
     run.tell(|observer| observer.rearranged(state));
     let (referee, written) = (state.points.referee.clone(), state.points.referee.written().as_minimization());
