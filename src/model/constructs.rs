@@ -1,5 +1,6 @@
 //! What a problem holds beyond quadratic rows: choices, functions and nonlinear rows, as they were written.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::problem::widened;
@@ -107,6 +108,19 @@ impl Constructs {
     pub fn variables(&self) -> impl Iterator<Item = usize> {
         let of_objective = self.objective.iter().flat_map(Expression::variables);
         self.constraints.iter().flat_map(|constraint| constraint.rule.variables()).chain(of_objective)
+    }
+
+    /// Those of the constraints, and the nonlinear objective.
+    pub fn expressions(&self) -> impl Iterator<Item = Cow<'_, Expression>> {
+        let of_rules = self.constraints.iter().flat_map(|constraint| match &constraint.rule {
+            Rule::Nonlinear { expression, .. } | Rule::Function { function: Function::Expression(expression), .. } => {
+                vec![Cow::Borrowed(expression)]
+            }
+            Rule::Complementarity { body, partner, .. } => vec![Cow::Borrowed(body), Cow::Borrowed(partner)],
+            Rule::Function { function, .. } => vec![Cow::Owned(function.expression())],
+            Rule::Sos(..) | Rule::Indicator { .. } => Vec::new(),
+        });
+        of_rules.chain(self.objective.iter().map(Cow::Borrowed))
     }
 
     /// The variables of the nonlinear rows, the functions and the nonlinear objective, with repeats.

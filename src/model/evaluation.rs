@@ -1,17 +1,18 @@
 //! The value of an expression, enclosed so that rounding cannot hide a violation.
 
 use super::expression::{Exponent, Expression, Node, Operator};
-use super::{Interval, piecewise};
+use super::{Curve, Domain, Interval, piecewise};
 
 /// An expression at one point.
 pub(crate) struct Evaluation {
     pub value: Interval,
-    /// How far the base of a root lies below zero, where it counts as zero. Infinite for a zero denominator.
+    /// How far an argument lies outside its domain, where it counts as the nearest end. Infinite if the function has
+    /// no value there, as for a zero denominator.
     pub outside: f64,
 }
 
 impl Expression {
-    /// The value at `point`. `None` if it divides by zero, takes the root of a negative number, or overflows.
+    /// The value at `point`. `None` if it divides by zero, leaves the domain of a function, or overflows.
     ///
     /// # Panics
     /// If `point` is too short to hold one of the expression's variables.
@@ -21,30 +22,58 @@ impl Expression {
     }
 
     pub(crate) fn evaluate(&self, point: &[f64]) -> Evaluation {
-        let (mut values, mut outside) = (Vec::<Interval>::with_capacity(self.nodes.len()), 0.0_f64);
+        let mut parts = Vec::<Evaluation>::with_capacity(self.nodes.len());
         for node in &self.nodes {
-            values.push(match node {
-                Node::Constant(value) => Interval::point(*value),
-                Node::Variable(j) => Interval::point(point[*j]) + 0.0,
+            parts.push(match node {
+                Node::Constant(value) => Evaluation { value: Interval::point(*value), outside: 0.0 },
+                Node::Variable(j) => Evaluation { value: Interval::point(point[*j]) + 0.0, outside: 0.0 },
                 Node::Apply(operator, operands) => {
-                    let last = operands.last().map_or(Interval::ZERO, |&k| values[k]);
-                    outside = outside.max(operator.outside(last));
-                    operator.range(operands.iter().map(|&k| values[k]))
+                    let value = |place: usize| operands.get(place).map_or(Interval::ZERO, |&k| parts[k].value);
+                    let is_skipped = |place: usize| {
+                        *operator == Operator::If
+                            && (place == 1 && value(0).hi <= 0.0 || place == 2 && value(0).lo > 0.0)
+                    };
+                    let needed = (0..operands.len()).filter(|&place| !is_skipped(place));
+                    let own = operator.outside(value(0), value(1));
+                    Evaluation {
+                        value: operator.range((0..operands.len()).map(value)),
+                        outside: needed.map(|place| parts[operands[place]].outside).fold(own, f64::max),
+                    }
                 }
             });
         }
-        Evaluation { value: values.last().copied().unwrap_or_default(), outside }
+        parts.pop().unwrap_or(Evaluation { value: Interval::ZERO, outside: 0.0 })
+    }
+
+    /// For each node, the values that it takes on the box.
+    pub(crate) fn ranges(&self, domain: &Domain) -> Vec<Interval> {
+        let mut ranges = Vec::<Interval>::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            ranges.push(match node {
+                Node::Constant(value) => Interval::point(*value),
+                Node::Variable(j) => domain.interval(*j),
+                Node::Apply(operator, operands) => operator.range(operands.iter().map(|&k| ranges[k])),
+            });
+        }
+        ranges
     }
 }
 
 impl Operator {
-    /// How far the last operand lies outside the domain.
-    fn outside(&self, last: Interval) -> f64 {
+    /// How far the operands lie outside the domain.
+    fn outside(&self, first: Interval, second: Interval) -> f64 {
         match self {
-            Self::Quotient if last.contains(0.0) => f64::INFINITY,
-            Self::Power(Exponent { numerator: ..0, .. }) if last.contains(0.0) => f64::INFINITY,
-            Self::Power(Exponent { numerator: ..0, denominator: 2.. }) if last.lo < 0.0 => f64::INFINITY,
-            Self::Power(Exponent { denominator: 2.., .. }) => (-last.lo).max(0.0),
+            Self::Quotient if second.contains(0.0) => f64::INFINITY,
+            Self::Power(Exponent { numerator: ..0, .. }) if first.contains(0.0) => f64::INFINITY,
+            Self::Power(Exponent { numerator: ..0, denominator: 2.. }) if first.lo < 0.0 => f64::INFINITY,
+            Self::Raise if first.lo <= 0.0 && second.lo < 0.0 => f64::INFINITY,
+            Self::Power(Exponent { denominator: 2.., .. }) | Self::Raise => (-first.lo).max(0.0),
+            Self::Curve(curve) => {
+                let domain = curve.domain();
+                let nearest = Interval::new(domain.clamp(first.lo), domain.clamp(first.hi));
+                let distance = (domain.lo - first.lo).max(first.hi - domain.hi).max(0.0);
+                if curve.is_defined_on(nearest) { distance } else { f64::INFINITY }
+            }
             _ => 0.0,
         }
     }
@@ -65,6 +94,16 @@ impl Operator {
                 let jump = piecewise::jumps(points).filter(|jump| Interval::point(jump.0) == first);
                 jump.map(|jump| jump.1.lo).reduce(f64::min).map_or(range, Interval::point)
             }
+            Self::Curve(curve) => curve.enclose(first),
+            Self::Raise => match operands.next().unwrap_or_default() {
+                exponent if first.hi <= 0.0 && exponent.lo > 0.0 => Interval::ZERO,
+                exponent => Curve::EXP.enclose(exponent * Curve::LOG.enclose(first)),
+            },
+            Self::If => match [operands.next(), operands.next()].map(Option::unwrap_or_default) {
+                [then, _] if first.lo > 0.0 => then,
+                [_, otherwise] if first.hi <= 0.0 => otherwise,
+                [then, otherwise] => then.hull(otherwise),
+            },
         }
     }
 }
@@ -104,12 +143,15 @@ impl Interval {
 
     /// By bisection, which gives the same digits on every machine.
     fn root(self, degree: u32) -> Self {
-        let last = |holds: &dyn Fn(Self) -> bool| {
-            let (mut low, mut high) = (0, f64::INFINITY.to_bits());
+        let last = |near: f64, holds: &dyn Fn(Self) -> bool| {
+            let holds_at = |bits: u64| holds(Self::point(f64::from_bits(bits)).whole_power(degree));
+            let (guess, end) = (libm::pow(near.max(0.0), 1.0 / f64::from(degree)).to_bits(), f64::INFINITY.to_bits());
+            // A guess only saves steps, as the test turns false just once.
+            let mut low = Some(guess.saturating_sub(4)).filter(|&bits| holds_at(bits)).unwrap_or(0);
+            let mut high = Some(guess + 4).filter(|&bits| bits < end && !holds_at(bits)).unwrap_or(end);
             while high - low > 1 {
                 let middle = low + (high - low) / 2;
-                let power = Self::point(f64::from_bits(middle)).whole_power(degree);
-                *(if holds(power) { &mut low } else { &mut high }) = middle;
+                *(if holds_at(middle) { &mut low } else { &mut high }) = middle;
             }
             f64::from_bits(low)
         };
@@ -117,7 +159,7 @@ impl Interval {
             0 | 1 => self,
             2 => self.sqrt(),
             _ if self.hi <= 0.0 => Self::ZERO,
-            _ => Self::new(last(&|power| power.hi <= self.lo), last(&|power| power.lo < self.hi).next_up()),
+            _ => Self::new(last(self.lo, &|power| power.hi <= self.lo), last(self.hi, &|power| power.lo < self.hi).next_up()),
         }
     }
 }

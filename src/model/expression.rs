@@ -2,7 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Quadratic;
+use rustc_hash::FxHashMap;
+
+use super::{Curve, Quadratic};
 
 /// One operation. Its operands are earlier nodes, named by their place.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +27,11 @@ pub(crate) enum Operator {
     Max,
     /// Through these points. At a jump it takes the least value.
     Piecewise(Vec<(f64, f64)>),
+    Curve(Curve),
+    /// The first operand, which may not be negative, to the power of the second.
+    Raise,
+    /// The second operand where the first is positive, and else the third. Only the one that is taken needs a value.
+    If,
 }
 
 /// A fraction in its lowest terms.
@@ -68,7 +75,7 @@ impl Exponent {
     }
 }
 
-/// Algebra that reduces to products and choices: `+`, `-`, `*`, `/`, rational powers, `abs`, `min` and `max`.
+/// Any formula: `+`, `-`, `*`, `/`, powers, `abs`, `min`, `max`, and functions such as [`exp`](Self::exp).
 ///
 /// ```
 /// use saddlebound::Expression;
@@ -94,12 +101,6 @@ impl Expression {
     #[must_use]
     pub fn pow(self, numerator: i32, denominator: u32) -> Self {
         Self::apply(Operator::Power(Exponent::new(numerator, denominator)), [self])
-    }
-
-    /// The power `numerator / denominator` for the simplest fraction that `exponent` is the nearest double of.
-    /// `None` if that has a term above 100,000.
-    pub fn powf(self, exponent: f64) -> Option<Self> {
-        Some(Self::apply(Operator::Power(Exponent::of(exponent)?), [self]))
     }
 
     /// The square root.
@@ -147,6 +148,26 @@ impl Expression {
         }
         nodes.push(Node::Apply(operator, roots));
         Self { nodes }
+    }
+
+    /// The node at `root` with all that it uses, among nodes of which some are no part of it.
+    pub(crate) fn extracted(nodes: &[Node], root: usize) -> Self {
+        let (mut used, mut places, mut next) = (vec![root], FxHashMap::default(), 0);
+        while let Some(&place) = used.get(next) {
+            if let Node::Apply(_, operands) = &nodes[place] {
+                used.extend(operands.iter().filter(|&&operand| places.insert(operand, 0).is_none()));
+            }
+            next += 1;
+        }
+        used.sort_unstable();
+        places.extend(used.iter().copied().zip(0..));
+        let moved = |&place: &usize| match &nodes[place] {
+            Node::Apply(operator, operands) => {
+                Node::Apply(operator.clone(), operands.iter().map(|k| places[k]).collect())
+            }
+            leaf => leaf.clone(),
+        };
+        Self { nodes: used.iter().map(moved).collect() }
     }
 
     /// Every variable, with repeats.

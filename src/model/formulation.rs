@@ -1,8 +1,8 @@
 //! The problem that is searched. The rewriting makes one of a [`Problem`], which is the model as it was written.
 
-use super::{Domain, Problem, Quadratic, Row, Sense, Variable};
+use super::{Domain, Link, Problem, Quadratic, Row, Sense, Variable};
 
-/// Quadratic rows and a quadratic objective, over a box with integers.
+/// Quadratic rows, links and a quadratic objective, over a box with integers.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Formulation {
     /// The search takes only a minimisation.
@@ -10,6 +10,7 @@ pub(crate) struct Formulation {
     pub variables: Vec<Variable>,
     pub objective: Quadratic,
     pub rows: Vec<Row>,
+    pub links: Vec<Link>,
 }
 
 /// Every constraint of a formulation, by kind.
@@ -19,6 +20,7 @@ pub(crate) struct Formulation {
 #[derive(Clone, Copy)]
 pub(crate) struct Constraints<'a> {
     pub rows: &'a [Row],
+    pub links: &'a [Link],
 }
 
 impl Formulation {
@@ -27,14 +29,21 @@ impl Formulation {
     }
 
     pub fn constraints(&self) -> Constraints<'_> {
-        let Self { sense: _, variables: _, objective: _, rows } = self;
-        Constraints { rows }
+        let Self { sense: _, variables: _, objective: _, rows, links } = self;
+        Constraints { rows, links }
     }
 
     /// Whether nothing but its bounds and its integers holds a point.
     pub fn is_box(&self) -> bool {
-        let Constraints { rows } = self.constraints();
-        rows.is_empty()
+        let Constraints { rows, links } = self.constraints();
+        rows.is_empty() && links.is_empty()
+    }
+
+    /// For each variable, whether a link holds it.
+    pub fn linked(&self) -> Vec<bool> {
+        let mut is_linked = vec![false; self.variables.len()];
+        self.links.iter().flat_map(Link::variables).for_each(|j| is_linked[j] = true);
+        is_linked
     }
 
     /// Those of the rows, and then the objective.
@@ -79,12 +88,12 @@ impl Formulation {
         self
     }
 
-    /// The largest absolute violation of a bound, an integer or a row at `point`.
+    /// The largest absolute violation of a bound, an integer, a row or a link at `point`.
     pub fn worst_violation(&self, point: &[f64]) -> f64 {
-        let Constraints { rows } = self.constraints();
+        let Constraints { rows, links } = self.constraints();
         let of_variable =
             |(variable, &value): (&Variable, &f64)| variable.excess(value).max(variable.fraction(value));
-        let of_rows = rows.iter().map(|row| row.excess(point));
+        let of_rows = rows.iter().map(|row| row.excess(point)).chain(links.iter().map(|link| link.excess(point)));
         self.variables.iter().zip(point).map(of_variable).chain(of_rows).fold(0.0, f64::max)
     }
 
@@ -95,7 +104,9 @@ impl Formulation {
 
     /// The model that says just this.
     pub fn to_problem(&self) -> Problem {
-        let Self { sense, variables, objective, rows } = self.clone();
-        Problem { sense, variables, objective, rows, ..Problem::new() }
+        let Self { sense, variables, objective, rows, links } = self.clone();
+        let mut problem = Problem { sense, variables, objective, rows, ..Problem::new() };
+        links.iter().for_each(|link| problem.add_nonlinear_row("link", 0.0, link.expression(), 0.0));
+        problem
     }
 }

@@ -20,6 +20,7 @@ pub(crate) struct Interval {
 impl Interval {
     pub const ZERO: Self = Self::point(0.0);
     pub const WHOLE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
 
     pub const fn new(lo: f64, hi: f64) -> Self {
         Self { lo, hi }
@@ -31,6 +32,29 @@ impl Interval {
 
     pub fn contains(self, value: f64) -> bool {
         self.lo <= value && value <= self.hi
+    }
+
+    /// The nearest value inside. NaN goes to an end.
+    pub fn clamp(self, value: f64) -> f64 {
+        value.max(self.lo).min(self.hi)
+    }
+
+    pub fn hull(self, other: Self) -> Self {
+        Self::new(self.lo.min(other.lo), self.hi.max(other.hi))
+    }
+
+    /// What the two have in common, if anything.
+    pub fn meet(self, other: Self) -> Option<Self> {
+        Some(Self::new(self.lo.max(other.lo), self.hi.min(other.hi))).filter(|both| both.lo <= both.hi)
+    }
+
+    /// The quotients by the positive numbers of `divisor`, which must hold one.
+    pub fn over_positive(self, divisor: Self) -> Self {
+        if divisor.lo > 0.0 {
+            return self / divisor;
+        }
+        let least = |a: f64| if a >= 0.0 { div_down(a, divisor.hi) } else { f64::NEG_INFINITY };
+        Self::new(least(self.lo), -least(-self.hi))
     }
 
     pub fn middle(self) -> f64 {

@@ -1,14 +1,18 @@
 //! The problem and its parts. This module knows nothing of formats or solving.
 
 mod constructs;
+mod curve;
 mod domain;
 mod editing;
+mod elementary;
 mod evaluation;
 mod expression;
 mod formulation;
 mod frozen;
 mod function;
 mod interval;
+mod link;
+mod lowering;
 mod piecewise;
 mod problem;
 mod quadratic;
@@ -21,6 +25,7 @@ mod violation;
 
 pub use constructs::SosKind;
 pub(crate) use constructs::{Constraint, Constructs, Rule};
+pub(crate) use curve::{Curve, Kind};
 pub(crate) use domain::Domain;
 pub use expression::Expression;
 pub(crate) use expression::{Exponent, Node, Operator};
@@ -28,6 +33,7 @@ pub(crate) use formulation::{Constraints, Formulation};
 pub(crate) use frozen::{FrozenReading, Place, SumOfSquares};
 pub use function::{Function, Norm};
 pub(crate) use interval::Interval;
+pub(crate) use link::Link;
 pub(crate) use piecewise::range as piecewise_range;
 pub(crate) use problem::INFINITE_BOUND;
 pub use problem::{InvalidModel, Problem, Row, Sense, Variable};

@@ -124,7 +124,7 @@ impl Row {
 pub struct InvalidModel(pub(crate) String);
 
 /// A quadratic objective, with linear and quadratic rows, over continuous and integer variables.
-/// It may also hold choices and algebra that reduce to those.
+/// It may also hold choices, and nonlinear rows and a nonlinear objective.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Problem {
     pub(crate) name: String,
@@ -224,6 +224,7 @@ impl Problem {
             variables: self.variables.clone(),
             objective: self.objective.clone(),
             rows: self.rows.iter().map(plain).collect(),
+            links: Vec::new(),
         }
     }
 

@@ -8,7 +8,7 @@
 use std::cell::Cell;
 
 use super::{
-    Domain, Exponent, Expression, Formulation, Interval, Node, Operator, Problem, Quadratic, Row, Rule,
+    Curve, Domain, Exponent, Expression, Formulation, Interval, Node, Operator, Problem, Quadratic, Row, Rule,
 };
 
 /// The relative error of a number that is not exact, four times that of one rounding.
@@ -269,6 +269,14 @@ fn error(operator: &Operator, range: Interval, operands: &[(Interval, f64)]) -> 
             let of_piece =
                 |pair| amplified(error, slope(pair).abs()) + doubt(pair[0].1).max(doubt(pair[1].1));
             points.windows(2).map(of_piece).fold(0.0, f64::max)
+        }
+        (Operator::Curve(curve), &[(argument, error)]) if error > 0.0 => {
+            amplified(error, curve.restricted(argument).map_or(0.0, |it| curve.slopes(it).magnitude()))
+        }
+        (Operator::Raise, &[(base, of_base), (exponent, of_exponent)]) => {
+            let of_logarithm = amplified(of_base, (exponent / base).magnitude())
+                + amplified(of_exponent, Curve::LOG.enclose(base).magnitude());
+            amplified(of_logarithm, range.magnitude())
         }
         (Operator::Sum, _) => errors.sum(),
         _ => errors.fold(0.0, f64::max),

@@ -111,8 +111,22 @@ impl Problem {
                 Exponent::LARGEST
             )),
             Node::Apply(Operator::Piecewise(points), _) => piecewise::fault(points).map(str::to_owned),
+            Node::Apply(Operator::Curve(curve), _) => curve.fault(),
             _ => None,
         };
-        self.index_fault(expression.variables()).or_else(|| expression.nodes.iter().find_map(of_node))
+        let malformed = self.index_fault(expression.variables()).or_else(|| expression.nodes.iter().find_map(of_node));
+        malformed.or_else(|| self.base_fault(expression))
+    }
+
+    /// A negative base has a value at each whole exponent, which the solver would rule out in silence.
+    fn base_fault(&self, expression: &Expression) -> Option<String> {
+        let mut powers = expression.operators().filter(|it| *it.0 == Operator::Raise).peekable();
+        let ranges = powers.peek().map(|_| expression.ranges(&self.domain()))?;
+        let is_whole = |place: usize| {
+            Expression::extracted(&expression.nodes, place).variables().all(|j| self.variables[j].integer)
+        };
+        powers.find(|(_, it)| ranges[it[0]].hi < 0.0 || ranges[it[0]].lo < 0.0 && is_whole(it[1])).map(|_| {
+            "has a variable exponent on a base that may be negative: give the base a lower bound of 0".to_owned()
+        })
     }
 }

@@ -1,0 +1,132 @@
+//! Lines under a curve. With the sign -1, the curve is turned upside down, so they lie above it.
+//!
+//! A slope is only proposed. Its offset is a safe lower bound on the curve less that multiple of x.
+
+use super::Curve;
+use super::enclosure::{MARGIN, bisect};
+use crate::model::Interval;
+
+/// With more pieces, a wave's envelope is all but flat.
+const MOST_PIECES: usize = 24;
+/// The chords that are tried for an envelope's slope. Each is far nearer to it than the last.
+const MOST_CHORDS: usize = 8;
+/// The absolute error of a slope whose terms cancel.
+const SLOPE_NOISE: f64 = 1e-15;
+
+/// A number strictly inside a piece that is not a point.
+fn inside(piece: Interval) -> f64 {
+    let near = piece.clamp(0.0);
+    let reach = near.abs().max(1.0);
+    Interval::new(piece.lo.max(near - reach), piece.hi.min(near + reach)).middle()
+}
+
+/// `sign * f(x) - slope * x`
+#[derive(Clone, Copy)]
+struct Tilted {
+    curve: Curve,
+    sign: f64,
+    slope: f64,
+}
+
+impl Tilted {
+    fn floor_at(self, x: f64) -> f64 {
+        let rise = Interval::point(self.slope) * x;
+        (self.curve.at(x, MARGIN) * self.sign - rise - MARGIN * rise.magnitude()).lo
+    }
+
+    fn rate_at(self, x: f64) -> Interval {
+        let own = self.sign * self.curve.derivatives(x)[0];
+        let error = if own.is_finite() { MARGIN * own.abs() + SLOPE_NOISE } else { 0.0 };
+        Interval::new(own - error, own + error) - self.slope
+    }
+
+    /// A lower bound on a piece, and about where the least value lies. It may lie near `hint`.
+    fn least_on(self, piece: Interval, hint: f64) -> (f64, f64) {
+        if piece.lo < piece.hi && self.curve.bends_up(self.sign, piece) {
+            return self.least_on_convex(piece, hint);
+        }
+        let at_end = |end: f64| (if end.is_finite() { self.floor_at(end) } else { f64::NEG_INFINITY }, end);
+        std::cmp::min_by(at_end(piece.lo), at_end(piece.hi), |a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn least_on_convex(self, piece: Interval, hint: f64) -> (f64, f64) {
+        // At a kink, an end's slope is that of the next piece, so it is taken just inside.
+        let inner = Interval::new(piece.lo.next_up(), piece.hi.next_down().max(piece.lo.next_up()));
+        let rate = |x: f64| self.rate_at(inner.clamp(x));
+        let at = match () {
+            () if piece.contains(hint) && rate(hint).contains(0.0) => hint,
+            () if rate(piece.lo).lo >= 0.0 && piece.lo.is_finite() => piece.lo,
+            () if rate(piece.hi).hi <= 0.0 && piece.hi.is_finite() => piece.hi,
+            () => bisect(inner.lo, inner.hi, |x| rate(x).middle() < 0.0),
+        };
+        // To each side it falls no faster than it does here, and only until it surely rises.
+        let fall = |way: f64, end: f64| {
+            let (steepness, room) = (-(rate(at) * way).lo, (Interval::point(end) - at).magnitude());
+            if steepness <= 0.0 || end == at {
+                return 0.0;
+            }
+            let mut steps = [1e-8, 1e-4, 1.0].map(|share| share * at.abs()).into_iter().chain([1e-9, 1e-4, 1.0, 1e4]);
+            let reach = steps.find(|&step| step >= room || (rate(at + way * step) * way).lo >= 0.0);
+            (Interval::point(steepness) * reach.map_or(room, |step| room.min(2.0 * step))).hi
+        };
+        ((Interval::point(self.floor_at(at)) - fall(1.0, piece.hi).max(fall(-1.0, piece.lo))).lo, at)
+    }
+
+    fn least(self, range: Interval, hint: f64) -> Option<(f64, f64)> {
+        let pieces = self.curve.kind.shape().pieces(range).filter(|pieces| pieces.len() <= MOST_PIECES)?;
+        pieces.map(|piece| self.least_on(piece, hint)).min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+}
+
+impl Curve {
+    fn bends_up(self, sign: f64, piece: Interval) -> bool {
+        (self.kind.shape().is_convex)(inside(piece), self.parameter()) == (sign > 0.0)
+    }
+
+    /// Whether `sign * f` is convex on a range inside the domain. It decides which lines are sought, and no bound.
+    pub fn is_convex_on(self, sign: f64, range: Interval) -> bool {
+        let is_smooth = |at: f64| !self.derivatives(at)[0].is_infinite();
+        let suits = |piece: Interval| {
+            piece.lo == piece.hi || self.bends_up(sign, piece) && (piece.lo == range.lo || is_smooth(piece.lo))
+        };
+        !self.has_jumps() && self.kind.shape().pieces(range).is_some_and(|mut pieces| pieces.all(suits))
+    }
+
+    /// The break nearest to `near` at which it turns from convex to concave or back, if one is inside the range.
+    pub fn inflection(self, range: Interval, near: f64) -> Option<f64> {
+        let pieces = || self.kind.shape().pieces(range).filter(|pieces| pieces.len() <= MOST_PIECES);
+        let pairs = pieces()?.zip(pieces()?.skip(1));
+        let turns = pairs.filter(|&(left, right)| self.bends_up(1.0, left) != self.bends_up(1.0, right));
+        turns.map(|pair| pair.0.hi).min_by(|a, b| (a - near).abs().total_cmp(&(b - near).abs()))
+    }
+
+    /// The slope and the offset of a line under `sign * f` on a range inside the domain. Of those it is about the
+    /// highest at `at`, so it is a tangent, a secant, or a tangent from one piece to another.
+    pub fn support(self, sign: f64, range: Interval, at: f64) -> Option<(f64, f64)> {
+        (!self.has_jumps() && range.lo < range.hi).then_some(())?;
+        let (at, height) = (range.clamp(at), |x: f64| sign * self.value(x));
+        let line = |slope: f64| {
+            let (offset, lowest) = slope.is_finite().then(|| Tilted { curve: self, sign, slope }.least(range, at))??;
+            offset.is_finite().then_some((slope, offset, lowest))
+        };
+        let touches = |&(slope, offset, _): &(f64, f64, f64), x: f64| {
+            height(x) - slope * x - offset <= 1e-9 * (height(x).abs() + (slope * x).abs() + offset.abs())
+        };
+        let is_convex_here = (self.kind.shape().is_convex)(at, self.parameter()) == (sign > 0.0);
+        let mut best = is_convex_here.then(|| line(sign * self.derivatives(at)[0])).flatten();
+        if !best.is_some_and(|tangent| touches(&tangent, at)) {
+            let far = 1e3 * at.abs().max(1.0);
+            let end = |end: f64, way: f64| if end.is_finite() { end } else { at + way * far };
+            let (mut left, mut right) = (end(range.lo, -1.0), end(range.hi, 1.0));
+            for _ in 0..MOST_CHORDS {
+                let Some(next) = line((height(right) - height(left)) / (right - left)) else { break };
+                best = best.filter(|best| best.0 * at + best.1 > next.0 * at + next.1).or(Some(next));
+                if touches(&next, left) && touches(&next, right) {
+                    break;
+                }
+                *(if next.2 < at || next.2 == at && at < right { &mut left } else { &mut right }) = next.2;
+            }
+        }
+        best.map(|(slope, offset, _)| (slope, offset))
+    }
+}
