@@ -2,7 +2,7 @@
 //!
 //! Checkpoints on users' disks depend on every byte here: add encodings, and never change one.
 
-use crate::model::{Formulation, Quadratic, Row, Sense, Variable};
+use crate::model::{Curve, Formulation, Kind, Link, Quadratic, Row, Sense, Variable};
 
 /// A value with a byte form.
 pub(crate) trait Encode: Sized {
@@ -147,6 +147,26 @@ impl<A: Encode, B: Encode, C: Encode> Encode for (A, B, C) {
     }
 }
 
+impl<T: Encode> Encode for [T; 2] {
+    fn encode(&self, out: &mut Encoder) {
+        out.put(&self[0]).put(&self[1]);
+    }
+
+    fn decode(input: &mut Decoder) -> Option<Self> {
+        Some([input.take()?, input.take()?])
+    }
+}
+
+impl Encode for Kind {
+    fn encode(&self, out: &mut Encoder) {
+        out.put(&(*self as u8));
+    }
+
+    fn decode(input: &mut Decoder) -> Option<Self> {
+        Self::of_code(input.take()?)
+    }
+}
+
 impl Encode for Sense {
     fn encode(&self, out: &mut Encoder) {
         out.put(&(*self == Self::Maximize));
@@ -160,4 +180,6 @@ impl Encode for Sense {
 encode_fields!(Quadratic: constant, linear, products);
 encode_fields!(Variable: lower, upper, integer; without name, is_auxiliary);
 encode_fields!(Row: expression, lower, upper; without name, source, is_loosened_equality);
-encode_fields!(Formulation: sense, variables, objective, rows);
+encode_fields!(Curve: kind, numerator, denominator);
+encode_fields!(Link: curve, result, argument, scale, resists);
+encode_fields!(Formulation: sense, variables, objective, rows, links);

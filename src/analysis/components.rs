@@ -1,4 +1,4 @@
-//! Groups of variables that no product and no row ties to the others.
+//! Groups of variables that no product, row or link ties to the others.
 
 use crate::analysis::{Groups, Locks};
 use crate::memory;
@@ -17,11 +17,12 @@ pub(crate) fn find(problem: &Formulation) -> Vec<Vec<usize>> {
     memory::require(48 * problem.variables.len());
     let mut groups = Groups::new(problem.variables.len());
     problem.objective.products.iter().for_each(|&(i, j, _)| groups.join(i, j));
-    let Constraints { rows } = problem.constraints();
+    let Constraints { rows, links } = problem.constraints();
     for row in rows {
         let first = row.expression.variables().next().unwrap_or(0);
         row.expression.variables().for_each(|j| groups.join(first, j));
     }
+    links.iter().for_each(|link| link.inputs().for_each(|j| groups.join(link.result, j)));
     let mut components = groups.lists(needed(problem));
     components.resize(components.len().max(1), Vec::new());
     components.sort_by_key(Vec::len);

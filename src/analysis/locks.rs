@@ -3,7 +3,7 @@
 //! An argument of the form "some optimum has..." moves a variable, and must know every constraint that
 //! could object. It asks here, and never counts rows for itself.
 
-use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
+use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
 
 /// Each term's derivative in each of its variables, up to a positive factor.
 pub(crate) fn slopes(expression: &Quadratic, domain: &Domain) -> impl Iterator<Item = (usize, Interval)> {
@@ -28,7 +28,7 @@ pub(crate) struct Locks(Vec<Lock>);
 
 impl Locks {
     pub fn of(problem: &Formulation) -> Self {
-        let (Constraints { rows }, variables) = (problem.constraints(), &problem.variables);
+        let (Constraints { rows, links }, variables) = (problem.constraints(), &problem.variables);
         #[cfg(test)]
         let rows = &rows[..rows.len().saturating_sub(super::fault::Fault::Locks.is_planted().into())];
         let mut locks = vec![Lock::None; variables.len()];
@@ -40,13 +40,14 @@ impl Locks {
                 (locks[i], locks[j]) = (Lock::Other, Lock::Other);
             }
         }
+        links.iter().flat_map(Link::variables).for_each(|j| locks[j] = Lock::Other);
         Self(locks)
     }
 
     /// For each variable, the terms of the constraints and of the minimised objective that its fall and its
     /// rise can harm, from some point of the box.
     pub fn objections(problem: &Formulation, domain: &Domain) -> Vec<[usize; 2]> {
-        let (Constraints { rows }, Formulation { variables, objective, .. }) =
+        let (Constraints { rows, links }, Formulation { variables, objective, .. }) =
             (problem.constraints(), problem);
         #[cfg(test)]
         let rows = &rows[..rows.len().saturating_sub(super::fault::Fault::Objections.is_planted().into())];
@@ -59,6 +60,8 @@ impl Locks {
                 counts[j][1] += usize::from(has_upper && may_be_positive || has_lower && may_be_negative);
             }
         }
+        // Twice, so that no row can seem to hold it alone.
+        links.iter().flat_map(Link::variables).for_each(|j| counts[j] = counts[j].map(|count| count + 2));
         counts
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use super::eta::{eta, split_at};
+use super::eta::{eta, inflection_near, split_at};
 use super::pseudocost::{Candidate, Kind, Pseudocosts};
 use super::unguided;
 use crate::model::Interval;
@@ -262,7 +262,10 @@ impl Brancher {
                 return Split { variable: j, down: 0.0, up: 0.0, up_first, complement: Some(pair) };
             }
             Kind::Fractional => value,
-            Kind::Spatial => eta(domain.interval(j), value, self.profile.midpoint_share),
+            Kind::Spatial => {
+                let at = eta(domain.interval(j), value, self.profile.midpoint_share);
+                inflection_near(state.model(), j, at, domain).unwrap_or(at)
+            }
         };
         split_at(state.model(), j, at, domain, Some(value))
     }

@@ -20,6 +20,15 @@ pub(super) fn eta(range: Interval, value: f64, midpoint_share: f64) -> f64 {
     }
 }
 
+/// Where a curve of the variable turns from convex to concave, if that is near `at`. Each side is then simpler.
+pub(super) fn inflection_near(model: &Model, variable: usize, at: f64, domain: &Domain) -> Option<f64> {
+    let (range, reach) = (domain.interval(variable), crate::x("INFL", 0.2) * domain.width(variable));
+    let links = model.problem.links.iter().filter(|link| link.argument == variable && link.scale.is_none());
+    let is_near =
+        |turn: &f64| (turn - at).abs() < reach && (turn - range.lo).min(range.hi - turn) > 0.5 * reach;
+    links.filter_map(|link| link.curve.inflection(link.curve.restricted(range)?, at)).find(is_near)
+}
+
 /// Where to split an unbounded interval: at zero if that is inside, else well past `value` and the end.
 fn open_split_point(range: Interval, value: f64) -> f64 {
     if range.lo < 0.0 && range.hi > 0.0 {

@@ -56,7 +56,7 @@ impl ConvexModel {
         allowed: impl Fn(usize, f64) -> f64,
     ) -> Option<Self> {
         let linear = |row: &Row| row.expression.is_linear().then(Convexity::default);
-        let Constraints { rows } = problem.constraints();
+        let Constraints { rows, links: [] } = problem.constraints() else { return None };
         let mut convexity: Vec<_> = rows.iter().map(linear).collect::<Option<_>>()?;
         PROOF.require(problem);
         convexity.push(Convexity::with_deficits(&problem.objective, allowed)?);
@@ -67,7 +67,7 @@ impl ConvexModel {
         problem: &Arc<Formulation>,
         prove: impl Fn(&Quadratic, f64, &Domain) -> Option<Convexity>,
     ) -> Option<Self> {
-        let Constraints { rows } = problem.constraints();
+        let Constraints { rows, links: [] } = problem.constraints() else { return None };
         let curved = || rows.iter().filter(|row| !row.expression.is_linear());
         let promising = |row: &Row| convex_sign(row).is_some_and(|sign| may_be_convex(&row.expression, sign));
         if !may_be_convex(&problem.objective, 1.0) || !curved().all(promising) {

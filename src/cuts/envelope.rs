@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::cones::first_polars;
+use super::lines::{first_lines, lines_at};
 use super::perspective::first_perspectives;
 use super::separation::{LEAST_VIOLATION, Separation};
 use crate::lifted::{Factor, Origin};
@@ -32,10 +33,24 @@ pub(crate) fn first_rows(structure: &Structure, domain: &Domain) -> Vec<Origin> 
         Origin::Square { direction: Arc::clone(direction), at }
     }));
     rows.extend(first_perspectives(&structure.switches));
+    rows.extend(first_lines(structure, domain));
     rows.extend(first_polars(structure, domain));
     let multiple =
         |(row, variable): (usize, usize)| Origin::Multiple { row, variable, at: domain.clamp(variable, 0.0) };
     rows.extend(structure.equality_multiples().take(MOST_FIRST_MULTIPLES).map(multiple));
+    rows
+}
+
+/// The tangents of every convex term at a point. At a local minimum of a convex model, they prove it global.
+pub(crate) fn tangents_at(structure: &Structure, domain: &Domain, point: &[f64]) -> Vec<Origin> {
+    let mut rows = lines_at(structure, domain, point);
+    rows.extend(structure.directions().map(|direction| {
+        let at = direction.terms.iter().map(|&(j, a)| a * point[j]).sum();
+        Origin::Square { direction: Arc::clone(direction), at }
+    }));
+    let squares =
+        structure.lifting.products().filter(|&(column, i, j)| i == j && structure.pulls[column].down);
+    rows.extend(squares.map(|(_, j, _)| support(structure, j, point[j], domain.upper[j])));
     rows
 }
 

@@ -4,6 +4,7 @@ mod cones;
 mod cycles;
 pub(crate) mod disjunctive;
 mod envelope;
+mod lines;
 mod multiples;
 mod perspective;
 mod pool;
@@ -12,7 +13,7 @@ mod separation;
 mod separator;
 mod squares;
 
-pub(crate) use envelope::first_rows;
+pub(crate) use envelope::{first_rows, tangents_at};
 pub(crate) use pool::Pool;
 pub(crate) use rounding::Rounding;
 use separation::Family;
@@ -21,6 +22,7 @@ pub(crate) use separator::{LiftedPoint, LpView, Schedule, Separator, Stage};
 /// In the order of their rows. A family with denser rows has a smaller quota.
 const FAMILIES: &[Family] = &[
     Family { find: |at| at.envelopes(), quota: 10.0 },
+    Family { find: |at| at.lines(), quota: f64::INFINITY },
     Family { find: |at| at.perspectives(), quota: 2.0 },
     Family { find: |at| at.cones(), quota: f64::INFINITY },
     Family { find: |at| at.block_tangents(), quota: f64::INFINITY },

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::lifted::{Factor, Origin, SplitCut};
-use crate::model::Domain;
+use crate::model::{Domain, Link};
 use crate::node::WarmState;
 
 #[derive(Clone, Debug)]
@@ -50,8 +50,8 @@ impl Pool {
     }
 
     /// Strengthens the cuts that rest on bounds to those of `domain`, which must hold the node's box.
-    pub fn follow(&mut self, domain: &Domain) {
-        self.cuts.iter_mut().for_each(|cut| cut.origin.follow(domain));
+    pub fn follow(&mut self, links: &[Link], domain: &Domain) {
+        self.cuts.iter_mut().for_each(|cut| cut.origin.follow(links, domain));
     }
 
     /// Ages the cuts that are slack, and tells for each cut whether it is still worth its row.
@@ -88,7 +88,7 @@ fn lifespan(origin: &Origin) -> u8 {
     match origin {
         Origin::Product(Factor::Lower { .. } | Factor::Upper { .. }, _) | Origin::Secant { .. } => 3,
         Origin::Multiple { .. } | Origin::Split(_) => 2,
-        Origin::Polar(_) => 3,
+        Origin::Polar(_) | Origin::Support(_) => 3,
         _ => 1,
     }
 }

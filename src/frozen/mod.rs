@@ -33,7 +33,7 @@ pub(crate) struct Reading {
 /// The readings that such a file may be of, the likelier first. The problem must be valid.
 pub(crate) fn readings(problem: &Problem) -> impl Iterator<Item = Reading> {
     let ways = [true, false].into_iter().filter(|&keeps| !keeps || !problem.frozen.squares.is_empty());
-    ways.map(|keeps_squares| {
+    ways.filter(|_| translation::is_known(problem)).map(|keeps_squares| {
         let mut read = problem.clone();
         for (place, old) in &problem.frozen.bodies {
             if let Rule::Complementarity { body, .. } = &mut read.constructs.constraints[*place].rule {

@@ -2,7 +2,9 @@
 
 use super::builder::Builder;
 use super::form::Form;
-use crate::model::{Constraint, Expression, Function, Node, Operator, Problem, Rule, Sense};
+use crate::model::{
+    Constraint, Curve, Exponent, Expression, Function, Kind, Node, Operator, Problem, Rule, Sense,
+};
 
 impl Builder {
     pub fn translate(&mut self, written: &Problem) {
@@ -96,6 +98,30 @@ impl Builder {
             Operator::Sum => operands.into_iter().sum(),
             Operator::Max => self.max(operands),
             Operator::Min => -self.max(operands.into_iter().map(|operand| -operand).collect()),
+            later => {
+                let exponent = signed_exponent(later).expect("no model with a later operator has a reading");
+                let base = self.merged(last());
+                let [above, below] = [base.clone(), -base].map(|part| {
+                    let part = self.max(vec![part, Form::constant(0.0)]);
+                    self.power(part, exponent)
+                });
+                above - below
+            }
         }
     }
+}
+
+/// Those releases read a signed power as the difference of two powers, if its exponent was a fraction.
+fn signed_exponent(operator: &Operator) -> Option<Exponent> {
+    let Operator::Curve(curve @ Curve { kind: Kind::SignedPower, .. }) = operator else { return None };
+    Exponent::of(curve.parameter())
+}
+
+/// Whether those releases could read the model.
+pub(super) fn is_known(problem: &Problem) -> bool {
+    let is_later = |operator: &Operator| {
+        matches!(operator, Operator::Curve(_) | Operator::Raise | Operator::If)
+            && signed_exponent(operator).is_none()
+    };
+    !problem.constructs.expressions().any(|expression| expression.operators().any(|it| is_later(it.0)))
 }

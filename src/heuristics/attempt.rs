@@ -6,11 +6,12 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::barrier::{self, Request, Style};
+use super::definitions::Definitions;
 use super::flips::Flips;
 use super::newton::Newton;
 use super::projection::project;
 use super::terms::{Evaluation, Terms};
-use super::walk::Links;
+use super::walk::Influence;
 use super::{clearly_below, inside, row_action};
 use crate::analysis::propagate::Propagator;
 use crate::heuristics::Incumbent;
@@ -35,7 +36,8 @@ pub(super) struct RowModel {
     pub integers: Vec<usize>,
     /// Only where there are integers.
     pub propagator: Option<Propagator>,
-    links: OnceLock<Links>,
+    definitions: Definitions,
+    influence: OnceLock<Influence>,
     /// If every variable is binary and every row linear.
     pub flips: Option<Flips>,
     tolerance: f64,
@@ -52,7 +54,8 @@ impl RowModel {
             domain: problem.domain(),
             integers,
             propagator,
-            links: OnceLock::new(),
+            definitions: Definitions::new(problem),
+            influence: OnceLock::new(),
             flips: Flips::suit(problem).then(|| Flips::new(problem)),
             tolerance,
         }
@@ -63,10 +66,10 @@ impl RowModel {
         (1e-3 * self.tolerance).min(1e-9)
     }
 
-    pub fn links(&self) -> &Links {
+    pub fn influence(&self) -> &Influence {
         let is_integer = |j: usize| self.integers.binary_search(&j).is_ok();
-        self.links
-            .get_or_init(|| Links::new(&self.terms, (0..self.terms.variables).map(is_integer).collect()))
+        self.influence
+            .get_or_init(|| Influence::new(&self.terms, (0..self.terms.variables).map(is_integer).collect()))
     }
 
     /// The box with each integer fixed at its value in `point`, rounded.
@@ -162,6 +165,13 @@ impl Attempt<'_> {
     /// A local solve in `domain`, in which every integer must be fixed.
     pub fn descend_from(&mut self, start: &[f64], domain: &Domain, weight: f64) {
         let mut point = inside(domain, start);
+        // A start that keeps the rows and one that keeps the definitions each lead where the other does not.
+        if !self.model.definitions.is_empty()
+            && weight > CLOSE
+            && self.random.random_bool(crate::x("DEF", 0.7))
+        {
+            self.model.definitions.apply(domain, &mut point);
+        }
         // Where Newton steps are dear, a first point should not wait for them.
         let is_slow = |newton: &Newton| newton.step_cost() > DEAR_STEP && self.best.value() == f64::INFINITY;
         if self.newton.as_deref().is_none_or(is_slow)

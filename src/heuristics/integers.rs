@@ -110,7 +110,7 @@ impl Attempt<'_> {
     pub fn walk(&mut self, start: &[f64]) {
         let model = self.model;
         let start = inside(&model.with_integers_at(start), start);
-        let mut walk = Walk::new(&model.terms, model.links(), &model.domain, &start);
+        let mut walk = Walk::new(&model.terms, model.influence(), &model.domain, &start);
         let turns = (10 * start.len()).min(100_000);
         let found = walk.run(turns, (WORK_PER_TURN * turns).max(WORK_PER_WALK), self.random, self.stop);
         self.work += walk.work;

@@ -61,6 +61,9 @@ impl Newton {
                 values[product.pair as usize] += weight * product.coefficient;
             }
         }
+        for &(row, pair, bend) in at.bends.iter().filter(|_| !weights.is_empty()) {
+            values[pair as usize] += weights[row] * bend;
+        }
         for (value, &(i, j)) in values.iter_mut().zip(&terms.pairs) {
             if left_out[i] || left_out[j] {
                 *value = 0.0;

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::link_rows;
 use crate::memory::Footprint;
-use crate::model::{Domain, Formulation, Quadratic, Row};
+use crate::model::{Domain, Formulation, Link, Quadratic, Row};
 
 /// `coefficient` times the variables of two entries of one expression.
 pub(super) struct Product {
@@ -16,7 +17,7 @@ pub(super) struct Product {
     pub coefficient: f64,
 }
 
-/// Expression `k` is row `k`, and the objective comes last. An entry is one variable of one expression.
+/// Expression `k` is row `k`. A row for each link follows, and the objective comes last. An entry is one variable of one expression.
 #[derive(Default)]
 pub(super) struct Terms {
     pub variables: usize,
@@ -28,6 +29,8 @@ pub(super) struct Terms {
     /// The upper triangle of the Hessians, column by column, with the whole diagonal.
     pub pairs: Vec<(usize, usize)>,
     pub products: Vec<Product>,
+    /// The links without jumps, each with its row.
+    curves: Vec<(usize, Link)>,
     linear: Vec<f64>,
     entry_starts: Vec<usize>,
     product_starts: Vec<usize>,
@@ -40,6 +43,8 @@ pub(super) struct Evaluation {
     pub values: Vec<f64>,
     /// For each entry, the partial derivative.
     pub slopes: Vec<f64>,
+    /// What the curves add to their rows here, as coefficients of products: the row, the pair and the number.
+    pub bends: Vec<(usize, u32, f64)>,
 }
 
 impl Evaluation {
@@ -52,17 +57,23 @@ impl Terms {
     pub fn new(problem: &Formulation) -> Self {
         Footprint { variable: 100, row: 48, linear_term: 24, product: 100 }.require(problem);
         let variables = problem.variables.len();
-        let expressions = || problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]);
+        let of_links: Vec<Row> = problem.links.iter().map(link_rows::row).collect();
+        let rows = || problem.rows.iter().chain(&of_links);
+        let expressions = || rows().map(|row| &row.expression).chain([&problem.objective]);
         let products = expressions().flat_map(|expression| &expression.products).map(|&(i, j, _)| (i, j));
         let distinct: FxHashSet<_> = products.chain((0..variables).map(|j| (j, j))).collect();
         let mut pairs: Vec<_> = distinct.into_iter().collect();
         pairs.sort_unstable_by_key(|&(i, j)| (j, i));
         let pair_index: FxHashMap<_, _> = pairs.iter().copied().zip(0..).collect();
 
-        let (lower, upper) = problem.rows.iter().map(Row::target).unzip();
+        let (lower, upper) = rows().map(Row::target).unzip();
         let mut terms = Self {
             variables,
-            rows: problem.rows.len(),
+            rows: problem.rows.len() + of_links.len(),
+            curves: (problem.rows.len()..)
+                .zip(problem.links.iter().copied())
+                .filter(|it| !it.1.curve.has_jumps())
+                .collect(),
             sides: Domain { lower, upper },
             pairs,
             entry_starts: vec![0],
@@ -118,7 +129,9 @@ impl Terms {
 
     /// The work of one evaluation.
     pub fn cost(&self) -> usize {
-        3 * (self.columns.len() + self.products.len()) + 5 * (self.rows + self.variables)
+        3 * (self.columns.len() + self.products.len())
+            + 5 * (self.rows + self.variables)
+            + 60 * self.curves.len()
     }
 
     pub fn evaluate(&self, point: &[f64], at: &mut Evaluation) {
@@ -132,6 +145,19 @@ impl Terms {
         at.values.clear();
         at.values.extend((0..=self.rows).map(|k| self.entries(k).map(share).sum::<f64>()));
         at.values[self.rows] += self.constant;
+        at.bends.clear();
+        for &(row, ref link) in &self.curves {
+            let ((value, slopes, bends), products) =
+                (link_rows::derivatives(link, point), self.products_of(row));
+            at.values[row] -= value;
+            // The first product is the argument's square, and the third the scale's.
+            products
+                .iter()
+                .step_by(2)
+                .zip(slopes)
+                .for_each(|(square, slope)| at.slopes[square.first as usize] -= slope);
+            at.bends.extend(products.iter().zip(bends).map(|(product, bend)| (row, product.pair, -bend)));
+        }
     }
 
     /// How far `value` is outside the sides of `row`.

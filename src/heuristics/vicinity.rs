@@ -36,6 +36,12 @@ impl Vicinities {
         for (index, row) in problem.rows.iter().enumerate() {
             row.expression.variables().for_each(|j| rows_of[j].push(index));
         }
+        // The rows of a link's result are next to those of its argument.
+        for link in &problem.links {
+            let (own, others) = (rows_of[link.result].clone(), rows_of[link.argument].clone());
+            rows_of[link.argument].extend(own);
+            rows_of[link.result].extend(others);
+        }
         let integers = (0..rows_of.len()).filter(|&j| problem.variables[j].integer).collect();
         Self { problem: Arc::clone(problem), integers, rows_of, random: ChaCha8Rng::seed_from_u64(seed) }
     }

@@ -17,7 +17,7 @@ const MOST_CANDIDATES: usize = 200;
 const NEGLIGIBLE: f64 = 1e-7;
 
 /// How a change of one variable spreads.
-pub(super) struct Links {
+pub(super) struct Influence {
     /// For each variable, its expressions and its entry in each.
     occurrences: Vec<Vec<(usize, usize)>>,
     /// For each entry, the coefficient of its variable's square.
@@ -27,7 +27,7 @@ pub(super) struct Links {
     integer: Vec<bool>,
 }
 
-impl Links {
+impl Influence {
     pub fn new(terms: &Terms, integer: Vec<bool>) -> Self {
         memory::require(104 * terms.variables + 36 * terms.columns.len() + 64 * terms.products.len());
         let mut occurrences = vec![Vec::new(); terms.variables];
@@ -59,7 +59,7 @@ struct Move {
 
 pub(super) struct Walk<'a> {
     terms: &'a Terms,
-    links: &'a Links,
+    influence: &'a Influence,
     domain: &'a Domain,
     point: Vec<f64>,
     at: Evaluation,
@@ -75,7 +75,7 @@ pub(super) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     /// The integers of `start` must be whole.
-    pub fn new(terms: &'a Terms, links: &'a Links, domain: &'a Domain, start: &[f64]) -> Self {
+    pub fn new(terms: &'a Terms, influence: &'a Influence, domain: &'a Domain, start: &[f64]) -> Self {
         let mut at = Evaluation::default();
         terms.evaluate(start, &mut at);
         let weight = |k: usize| {
@@ -86,7 +86,7 @@ impl<'a> Walk<'a> {
         let free_from = vec![0; start.len()];
         Self {
             terms,
-            links,
+            influence,
             domain,
             point: start.to_vec(),
             at,
@@ -176,7 +176,7 @@ impl<'a> Walk<'a> {
                 let step = self.domain.clamp(variable, self.point[variable] + wanted) - self.point[variable];
                 if step != 0.0 {
                     let score = self.score(variable, step);
-                    self.work += 10 + 6 * self.links.occurrences[variable].len();
+                    self.work += 10 + 6 * self.influence.occurrences[variable].len();
                     if best.is_none_or(|best| score < best.score) {
                         best = Some(Move { variable, step, score });
                     }
@@ -188,7 +188,7 @@ impl<'a> Walk<'a> {
 
     /// Zero stands for no step.
     fn wanted_steps(&self, target: usize, entry: usize) -> [f64; 2] {
-        let (slope, integer) = (self.at.slopes[entry], self.links.integer[self.terms.columns[entry]]);
+        let (slope, integer) = (self.at.slopes[entry], self.influence.integer[self.terms.columns[entry]]);
         if target == self.terms.rows || slope == 0.0 {
             return [-1.0, 1.0];
         }
@@ -202,7 +202,7 @@ impl<'a> Walk<'a> {
     }
 
     fn change(&self, entry: usize, step: f64) -> f64 {
-        step * (self.at.slopes[entry] + self.links.squares[entry] * step)
+        step * (self.at.slopes[entry] + self.influence.squares[entry] * step)
     }
 
     fn score(&self, variable: usize, step: f64) -> f64 {
@@ -213,18 +213,18 @@ impl<'a> Walk<'a> {
             }
             self.weights[k] * (self.terms.excess(k, value + change) - self.terms.excess(k, value))
         };
-        self.links.occurrences[variable].iter().map(of_expression).sum()
+        self.influence.occurrences[variable].iter().map(of_expression).sum()
     }
 
     fn apply(&mut self, Move { variable, step, .. }: Move) {
         self.point[variable] += step;
-        for &(k, entry) in &self.links.occurrences[variable] {
+        for &(k, entry) in &self.influence.occurrences[variable] {
             self.at.values[k] += self.change(entry, step);
             self.note_if_violated(k);
-            for &(partner, rate) in &self.links.partners[entry] {
+            for &(partner, rate) in &self.influence.partners[entry] {
                 self.at.slopes[partner] += rate * step;
             }
-            self.work += 2 * self.links.partners[entry].len();
+            self.work += 2 * self.influence.partners[entry].len();
         }
     }
 }

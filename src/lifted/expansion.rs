@@ -134,6 +134,11 @@ impl<T: Number> Expansion<T> {
             Origin::Disjunctive(ref cut) => return self.add_quadratic(weight, &cut.expression, coordinates),
             Origin::Split(ref cut) => return self.add_quadratic(weight, &cut.expression, coordinates),
             Origin::Polar(ref polar) => return self.add_polar(weight, polar, anchor),
+            Origin::Support(ref support) => {
+                let (terms, constant) = support.line.terms(problem);
+                self.constant += weight * constant;
+                return terms.for_each(|(j, c)| self.add_affine(weight * c, &of_variable(j, 0.0)));
+            }
             Origin::OddCycle(ref steps) => return self.add_cycle(weight, steps, coordinates),
             Origin::Square { ref direction, at } => {
                 return self.add_square(

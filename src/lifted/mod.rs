@@ -14,6 +14,7 @@ mod row_sum;
 mod rows;
 mod safe;
 mod split;
+mod support;
 mod tangent;
 
 pub(crate) use certificate::{Certificate, Goal, anchor_of};
@@ -24,4 +25,5 @@ pub(crate) use origin::{CycleStep, Direction, Factor, Inequality, Origin};
 pub(crate) use rows::LiftedRow;
 pub(crate) use safe::SafeBound;
 pub(crate) use split::{Split, SplitCut, SplitProver};
+pub(crate) use support::Support;
 pub(crate) use tangent::{ConvexPart, Curved, Tangent};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Polar, SplitCut};
-use crate::model::{Domain, Formulation, Interval, Quadratic, Row};
+use super::{Polar, SplitCut, Support};
+use crate::model::{Domain, Formulation, Interval, Link, Quadratic, Row};
 
 /// An affine function that is nonnegative at the node's feasible points.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +79,7 @@ pub(crate) enum Origin {
     Sum(Arc<[(f64, Origin)]>),
     /// A plane that touches a row's cone.
     Polar(Arc<Polar>),
+    Support(Arc<Support>),
     /// A rounding cut. A proof derives it once, as a lemma.
     Split(Arc<SplitCut>),
     /// It holds on each piece of a disjunction that covers the box. A proof has no rule for it.
@@ -145,8 +146,11 @@ impl Origin {
     }
 
     /// Takes the bounds of `domain`, which must hold the node's box, in place of older ones.
-    pub fn follow(&mut self, domain: &Domain) {
+    pub fn follow(&mut self, links: &[Link], domain: &Domain) {
         match self {
+            Self::Support(support) => {
+                support.following(links, domain).into_iter().for_each(|moved| *support = Arc::new(moved));
+            }
             Self::Product(first, second) => {
                 first.follow(domain);
                 second.follow(domain);

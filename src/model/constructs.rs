@@ -113,7 +113,8 @@ impl Constructs {
     /// Those of the constraints, and the nonlinear objective.
     pub fn expressions(&self) -> impl Iterator<Item = Cow<'_, Expression>> {
         let of_rules = self.constraints.iter().flat_map(|constraint| match &constraint.rule {
-            Rule::Nonlinear { expression, .. } | Rule::Function { function: Function::Expression(expression), .. } => {
+            Rule::Nonlinear { expression, .. }
+            | Rule::Function { function: Function::Expression(expression), .. } => {
                 vec![Cow::Borrowed(expression)]
             }
             Rule::Complementarity { body, partner, .. } => vec![Cow::Borrowed(body), Cow::Borrowed(partner)],

@@ -20,7 +20,9 @@ impl Operator {
 
     pub(crate) fn signed_power(exponent: f64) -> Self {
         let kind = Kind::SignedPower;
-        Self::Curve(Exponent::of(exponent).map_or(kind.with(exponent), |exponent| kind.with_exponent(exponent)))
+        Self::Curve(
+            Exponent::of(exponent).map_or(kind.with(exponent), |exponent| kind.with_exponent(exponent)),
+        )
     }
 }
 

@@ -28,7 +28,8 @@ impl Expression {
                 Node::Constant(value) => Evaluation { value: Interval::point(*value), outside: 0.0 },
                 Node::Variable(j) => Evaluation { value: Interval::point(point[*j]) + 0.0, outside: 0.0 },
                 Node::Apply(operator, operands) => {
-                    let value = |place: usize| operands.get(place).map_or(Interval::ZERO, |&k| parts[k].value);
+                    let value =
+                        |place: usize| operands.get(place).map_or(Interval::ZERO, |&k| parts[k].value);
                     let is_skipped = |place: usize| {
                         *operator == Operator::If
                             && (place == 1 && value(0).hi <= 0.0 || place == 2 && value(0).lo > 0.0)
@@ -145,7 +146,8 @@ impl Interval {
     fn root(self, degree: u32) -> Self {
         let last = |near: f64, holds: &dyn Fn(Self) -> bool| {
             let holds_at = |bits: u64| holds(Self::point(f64::from_bits(bits)).whole_power(degree));
-            let (guess, end) = (libm::pow(near.max(0.0), 1.0 / f64::from(degree)).to_bits(), f64::INFINITY.to_bits());
+            let (guess, end) =
+                (libm::pow(near.max(0.0), 1.0 / f64::from(degree)).to_bits(), f64::INFINITY.to_bits());
             // A guess only saves steps, as the test turns false just once.
             let mut low = Some(guess.saturating_sub(4)).filter(|&bits| holds_at(bits)).unwrap_or(0);
             let mut high = Some(guess + 4).filter(|&bits| bits < end && !holds_at(bits)).unwrap_or(end);
@@ -159,7 +161,10 @@ impl Interval {
             0 | 1 => self,
             2 => self.sqrt(),
             _ if self.hi <= 0.0 => Self::ZERO,
-            _ => Self::new(last(self.lo, &|power| power.hi <= self.lo), last(self.hi, &|power| power.lo < self.hi).next_up()),
+            _ => Self::new(
+                last(self.lo, &|power| power.hi <= self.lo),
+                last(self.hi, &|power| power.lo < self.hi).next_up(),
+            ),
         }
     }
 }

@@ -93,7 +93,8 @@ impl Formulation {
         let Constraints { rows, links } = self.constraints();
         let of_variable =
             |(variable, &value): (&Variable, &f64)| variable.excess(value).max(variable.fraction(value));
-        let of_rows = rows.iter().map(|row| row.excess(point)).chain(links.iter().map(|link| link.excess(point)));
+        let of_rows =
+            rows.iter().map(|row| row.excess(point)).chain(links.iter().map(|link| link.excess(point)));
         self.variables.iter().zip(point).map(of_variable).chain(of_rows).fold(0.0, f64::max)
     }
 

@@ -27,7 +27,12 @@ impl Link {
 
     /// The same between other variables.
     pub fn renumbered(self, place: impl Fn(usize) -> usize) -> Self {
-        Self { result: place(self.result), argument: place(self.argument), scale: self.scale.map(place), ..self }
+        Self {
+            result: place(self.result),
+            argument: place(self.argument),
+            scale: self.scale.map(place),
+            ..self
+        }
     }
 
     /// The signs `s` for which it must hold `s * result` up.
@@ -44,7 +49,11 @@ impl Link {
     /// What the curve is taken of on a box, within its domain. `None` if the link cannot hold there.
     pub fn arguments(&self, domain: &Domain) -> Option<Interval> {
         let own = domain.interval(self.argument);
-        self.curve.restricted(if self.scale.is_some() { own.over_positive(self.scales(domain)?) } else { own })
+        self.curve.restricted(if self.scale.is_some() {
+            own.over_positive(self.scales(domain)?)
+        } else {
+            own
+        })
     }
 
     /// The scale at a point, kept off zero, and what the curve is taken of.
@@ -63,12 +72,17 @@ impl Link {
     pub fn excess(&self, point: &[f64]) -> f64 {
         let ((scale, x), lack) = (self.at(point), self.value(point) - point[self.result]);
         let outside = scale * (x - self.curve.domain().clamp(x)).abs();
-        if lack.is_finite() { self.signs().map(|sign| sign * lack).fold(outside, f64::max) } else { f64::INFINITY }
+        if lack.is_finite() {
+            self.signs().map(|sign| sign * lack).fold(outside, f64::max)
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// What is zero where it holds.
     pub fn expression(&self) -> Expression {
-        let (variable, curve) = (Expression::variable, |x| Expression::apply(Operator::Curve(self.curve), [x]));
+        let (variable, curve) =
+            (Expression::variable, |x| Expression::apply(Operator::Curve(self.curve), [x]));
         let value = match self.scale {
             Some(scale) => variable(scale) * curve(variable(self.argument) / variable(scale)),
             None => curve(variable(self.argument)),

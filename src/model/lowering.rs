@@ -32,7 +32,10 @@ impl Expression {
     /// The same function with the same domain on the box, without `If` and `Raise`.
     pub(crate) fn lowered(&self, domain: &Domain) -> Cow<'_, Self> {
         let is_high = |operator: &Operator| {
-            matches!(operator, Operator::If | Operator::Raise | Operator::Curve(Curve { kind: Kind::Tan, .. }))
+            matches!(
+                operator,
+                Operator::If | Operator::Raise | Operator::Curve(Curve { kind: Kind::Tan, .. })
+            )
         };
         if !self.operators().any(|it| is_high(it.0)) {
             return Cow::Borrowed(self);
@@ -62,7 +65,9 @@ impl Expression {
 impl Lowered {
     fn push(&mut self, node: Node) -> usize {
         self.is_partial.push(match &node {
-            Node::Apply(operator, operands) => operator.is_partial() || operands.iter().any(|&k| self.is_partial[k]),
+            Node::Apply(operator, operands) => {
+                operator.is_partial() || operands.iter().any(|&k| self.is_partial[k])
+            }
             _ => false,
         });
         self.nodes.push(node);
@@ -110,7 +115,8 @@ impl Lowered {
             let Node::Apply(operator, mut operands) = self.nodes[place].clone() else { continue };
             operands.iter_mut().for_each(|k| *k = copies.get(k).copied().unwrap_or(*k));
             let is_number = |k: usize| matches!(self.nodes[k], Node::Constant(value) if value > 0.0 && operator == Operator::Quotient);
-            if let Some(last) = operands.last_mut().filter(|last| operator.is_partial() && !is_number(**last)) {
+            if let Some(last) = operands.last_mut().filter(|last| operator.is_partial() && !is_number(**last))
+            {
                 let switched = self.apply(Operator::Product, [on, *last]);
                 *last = self.apply(Operator::Sum, [switched, off]);
             }
@@ -132,7 +138,8 @@ impl Lowered {
         let positive = self.apply(Operator::Sum, [base, off]);
         let (power, zero) = (self.power(positive, exponent), self.push(Node::Constant(0.0)));
         let at_zero = self.apply(Operator::Product, [off, exponent]);
-        let [first, second] = [base, at_zero].map(|it| self.apply(Operator::Power(Exponent::new(1, 2)), [it]));
+        let [first, second] =
+            [base, at_zero].map(|it| self.apply(Operator::Power(Exponent::new(1, 2)), [it]));
         let terms = [[on, power], [off, of_zero], [zero, first], [zero, second]];
         let terms = terms.map(|factors| self.apply(Operator::Product, factors));
         self.apply(Operator::Sum, terms)

@@ -114,7 +114,8 @@ impl Problem {
             Node::Apply(Operator::Curve(curve), _) => curve.fault(),
             _ => None,
         };
-        let malformed = self.index_fault(expression.variables()).or_else(|| expression.nodes.iter().find_map(of_node));
+        let malformed =
+            self.index_fault(expression.variables()).or_else(|| expression.nodes.iter().find_map(of_node));
         malformed.or_else(|| self.base_fault(expression))
     }
 
@@ -126,7 +127,8 @@ impl Problem {
             Expression::extracted(&expression.nodes, place).variables().all(|j| self.variables[j].integer)
         };
         powers.find(|(_, it)| ranges[it[0]].hi < 0.0 || ranges[it[0]].lo < 0.0 && is_whole(it[1])).map(|_| {
-            "has a variable exponent on a base that may be negative: give the base a lower bound of 0".to_owned()
+            "has a variable exponent on a base that may be negative: give the base a lower bound of 0"
+                .to_owned()
         })
     }
 }

@@ -16,6 +16,10 @@ pub(crate) trait Context {
     /// The value of the best feasible point, or infinity.
     fn incumbent_value(&self) -> f64;
 
+    fn best_point(&self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// Offers a point as it is. It is checked against the user's model, and true means feasible.
     fn offer(&mut self, point: &[f64]) -> bool;
 

@@ -102,6 +102,7 @@ fn of_source(problem: &Formulation, source: Source) -> (f64, Term) {
     match source {
         Source::Side { row, is_upper } => Term::of_row(problem, if is_upper { -1.0 } else { 1.0 }, row),
         Source::Cutoff(cutoff) => of_cutoff(-1.0, cutoff),
+        Source::Link(link) => (1.0, Term::Link(link)),
         Source::Row(_) => unreachable!("a recorded run propagates one side at a time"),
     }
 }
@@ -187,6 +188,7 @@ fn of_origin(problem: &Formulation, weight: f64, origin: &Origin) -> Option<(f64
             (weight * sign, Term::Polar(Box::new(format::Polar { side, axis, offset, variables, pole })))
         }
         Origin::Split(ref cut) => (weight, Term::Lemma(cut.label)),
+        Origin::Support(ref support) => (weight, Term::Line(support.line)),
         Origin::Definition(_) => return None,
         Origin::Disjunctive(_) | Origin::Sum(_) => {
             unreachable!("a recorded node takes no step that has no rule")

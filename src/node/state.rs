@@ -85,6 +85,10 @@ impl<'a> NodeState<'a> {
         }
     }
 
+    pub fn best_point(&self) -> Option<Vec<f64>> {
+        self.context.best_point()
+    }
+
     /// Offers a point as it is, if it would be the best so far.
     pub fn offer(&mut self, point: &[f64]) {
         let Model { problem, visible, .. } = self.model;

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::linalg::{ExactSolution, exact, minimize_exactly};
-use crate::model::{Domain, Formulation, Interval, Quadratic, Row, doubt};
+use crate::model::{Domain, Formulation, Interval, Link, Quadratic, Row, doubt};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict};
 use crate::proof::format::{self, Factor, Quantity, Term, Terms};
 
@@ -62,6 +62,7 @@ fn is_linear(state: &NodeState) -> bool {
     let (model, is_fixed) = (state.model(), |j: usize| state.domain().is_fixed(j));
     let expressions = model.problem.rows.iter().map(|row| &row.expression).chain([&model.problem.objective]);
     model.integers.iter().all(|&j| is_fixed(j))
+        && model.problem.links.iter().flat_map(Link::inputs).all(is_fixed)
         && expressions.flat_map(|it| &it.products).all(|&(i, j, _)| is_fixed(i) || is_fixed(j))
 }
 

@@ -94,14 +94,18 @@ fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveErro
         .flatten()
         .filter(|block| block.within_y.is_empty())
         .map(|block| Contender::of(SharedFirstOrder::plain(model, block, options, cuts)));
-    Ok(Pipeline::new(strategy, first.into_iter().chain([last]).collect(), Lead::Fixed(0)))
+    let for_curves = (!problem.links.is_empty() && strategy != Strategy::BMc).then(|| linear(model));
+    Ok(Pipeline::new(strategy, first.into_iter().chain([last]).chain(for_curves).collect(), Lead::Fixed(0)))
 }
 
 /// The linear relaxation comes last, as the fallback. The first two race, unless one solve settles the model.
 fn auto(model: &Arc<Model>, options: &Options) -> Pipeline {
     let convex_lead =
         |lead: Lead, leader| if model.integers.is_empty() { lead } else { Lead::contested(leader) };
-    let (first, lead) = if let Some(qp) = quadratic(model) {
+    let (first, lead) = if !model.problem.links.is_empty() {
+        // Only the LP has lines for curves.
+        (Vec::new(), Lead::Fixed(0))
+    } else if let Some(qp) = quadratic(model) {
         match semidefinite(model) {
             Some((rival, _)) => (vec![qp, rival], Lead::contested(0)),
             None => (vec![qp], Lead::Fixed(0)),

@@ -53,7 +53,7 @@ pub(super) fn run(editor: &mut Editor) -> bool {
 fn pivots(editor: &Editor) -> Vec<Pivot> {
     let (problem, domain) = (editor.problem(), editor.domain());
     let (mut pivots, mut is_partner) = (vec![None; domain.len()], vec![false; domain.len()]);
-    let mut is_factor = is_partner.clone();
+    let (is_linked, mut is_factor) = (problem.linked(), is_partner.clone());
     for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
         expression.products.iter().for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
     }
@@ -70,7 +70,7 @@ fn pivots(editor: &Editor) -> Vec<Pivot> {
                 && (!is_integer(x) || is_whole)
                 // A shift would hide the form of a square or a cone.
                 && (!is_factor[x] || row.upper == 0.0 || is_integer(x))
-                && !(is_partner[x] || domain.is_fixed(x) || domain.is_fixed(y))
+                && !(is_partner[x] || is_linked[x] || domain.is_fixed(x) || domain.is_fixed(y))
                 && pivots[x].or(pivots[y]).is_none()
         };
         let choices = [(second, first), (first, second)].into_iter().filter(suits);

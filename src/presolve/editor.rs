@@ -102,6 +102,7 @@ impl Editor<'_> {
         let expression = match source {
             Source::Row(row) | Source::Side { row, .. } => &self.problem().rows[row].expression,
             Source::Cutoff(_) => &self.problem().objective,
+            Source::Link(_) => return range,
         };
         let is_long = expression.term_count() > SHORT_ROW;
         if is_long && self.is_recorded() && !self.problem().variables[variable].integer {
@@ -143,6 +144,7 @@ impl Editor<'_> {
                 vec![Term::of_row(problem, if is_upper { -1.0 } else { 1.0 }, row)]
             }
             Source::Cutoff(cutoff) => vec![(-1.0, Term::Single(Factor(Quantity::Objective, cutoff)))],
+            Source::Link(link) => vec![(1.0, Term::Link(link))],
             Source::Row(_) => unreachable!("a recorded run propagates one side at a time"),
         })
     }

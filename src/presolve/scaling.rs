@@ -3,7 +3,7 @@
 use super::editor::Editor;
 use super::stage;
 use crate::memory::Footprint;
-use crate::model::{Formulation, Quadratic};
+use crate::model::{Formulation, Link, Quadratic};
 use crate::proof::format::Edit;
 
 /// Sizes below this, or above its inverse, are out of scale.
@@ -44,6 +44,8 @@ fn units(problem: &Formulation) -> Vec<f64> {
             (largest[i], largest[j]) = (largest[i].max(size), largest[j].max(size));
         }
     }
+    // A link keeps the units of its variables.
+    problem.links.iter().flat_map(Link::variables).for_each(|j| largest[j] = 0.0);
     let unit = |(variable, largest): (&crate::model::Variable, f64)| {
         let size = variable.lower.abs().max(variable.upper.abs());
         if variable.integer || size == 0.0 || largest == 0.0 {

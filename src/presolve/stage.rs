@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::postsolve::{Definition, Recovery};
 use crate::analysis::{Elimination, Locks};
 use crate::memory::Footprint;
-use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
+use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, introduce};
 
 /// The whole problem or one part, as the edits so far have left it.
@@ -160,10 +160,11 @@ impl Stage {
         }
         whole.objective.linear.iter().for_each(|&term| parts[owner[term.0]].objective.linear.push(term));
         whole.objective.products.iter().for_each(|&term| parts[owner[term.0]].objective.products.push(term));
-        let Constraints { rows } = whole.constraints();
+        let Constraints { rows, links } = whole.constraints();
         for row in rows {
             parts[row.expression.variables().next().map_or(0, |j| owner[j])].rows.push(row.clone());
         }
+        links.iter().for_each(|link| parts[owner[link.result]].links.push(link.renumbered(|j| place[j])));
         for expression in parts.iter_mut().flat_map(Formulation::expressions_mut) {
             expression.linear.iter_mut().for_each(|(j, _)| *j = place[*j]);
             expression.products.iter_mut().for_each(|(i, j, _)| (*i, *j) = (place[*i], place[*j]));
@@ -184,8 +185,9 @@ fn set_end(problem: &mut Formulation, domain: &mut Domain, Limit { variable: j, 
 
 /// `None` on overflow or underflow, and the problem is then spoilt.
 pub(super) fn scale(problem: &mut Formulation, units: &[f64], factors: &[f64]) -> Option<()> {
-    let Constraints { rows } = problem.constraints();
+    let Constraints { rows, links } = problem.constraints();
     (units.len() == problem.variables.len() && factors.len() == rows.len()).then_some(())?;
+    links.iter().flat_map(Link::variables).all(|j| units[j] == 1.0).then_some(())?;
     let multiply = |value: &mut f64, factor: f64| {
         if value.is_finite() {
             *value = exactly(Interval::point(*value) * factor)?;

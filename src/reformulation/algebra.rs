@@ -146,7 +146,7 @@ impl Builder<'_> {
         terms.collect::<Option<_>>().map(Form)
     }
 
-    fn product(&self, first: &Monomial, second: &Monomial) -> Monomial {
+    pub fn product(&self, first: &Monomial, second: &Monomial) -> Monomial {
         let mut product = [&first[..], second].concat();
         product.sort_unstable();
         product.dedup_by(|next, kept| {

@@ -3,24 +3,28 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::form::{Form, FormKey, exact};
+use super::powers::Powers;
 use super::ranges;
 use crate::analysis::slopes;
 use crate::memory::{self, Footprint, Meter};
 use crate::model::{
-    Domain, Function, INFINITE_BOUND, Interval, Node, Operator, Problem, Quadratic, Rule, Slack,
+    Domain, Function, INFINITE_BOUND, Interval, Kind, Node, Operator, Problem, Quadratic, Rule, Slack,
     loosened_sides,
 };
-use crate::proof::format::{Auxiliary, Definition, DerivedRow, Fact, Hint, Owner, Rewriting, RowForm};
+use crate::proof::format::{
+    Auxiliary, Definition, DerivedRow, Fact, Hint, Monomial, Owner, Rewriting, RowForm,
+};
 
 /// By which a subexpression finds the variable that it already has.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Value(FormKey),
     Quotient(FormKey, FormKey),
-    /// The root for a power, with the exponent's numerator and denominator.
-    Root(FormKey, u32, u32),
-    /// That power of this root.
-    Power(usize),
+    Root(FormKey),
+    /// With its argument, and the monomial that it stands for.
+    Curve((Kind, u64, u32), usize, Option<Monomial>),
+    /// Of this curve's variable, with this scale.
+    Perspective(usize, usize),
     Max(Vec<FormKey>),
 }
 
@@ -38,7 +42,8 @@ pub(super) struct Builder<'a> {
     pub written: &'a Problem,
     pub slack: Slack<'a>,
     pub record: Rewriting,
-    /// The formulation's own box.
+    /// The model's own box, and the formulation's.
+    pub given: Domain,
     pub declared: Domain,
     /// A part of that which holds every feasible point.
     pub domain: Domain,
@@ -56,6 +61,12 @@ pub(super) struct Builder<'a> {
     pub divisions: Vec<usize>,
     /// The denominators that a binary tells the sign of.
     pub signed: FxHashSet<FormKey>,
+    /// For each variable that is a product of powers of others, their exponents.
+    pub powers: FxHashMap<usize, Powers>,
+    /// The variables whose domain another's definition keeps.
+    pub covered: FxHashSet<usize>,
+    /// For a quotient whose own row allows `0 / 0`, the reciprocal of its denominator.
+    pub guards: FxHashMap<usize, usize>,
     meter: Meter,
 }
 
@@ -82,6 +93,7 @@ impl<'a> Builder<'a> {
         let slack = Slack::new(written, most_slack);
         let plain = slack.formulation();
         let (declared, mut domain) = (plain.domain(), plain.domain());
+        ranges::confine_arguments(written, &mut domain);
         let narrowings = ranges::narrow(&plain.rows, &mut domain);
         Self {
             written,
@@ -90,6 +102,7 @@ impl<'a> Builder<'a> {
             divisions: divisions(written),
             pressure: vec![Pressure::default(); domain.len()],
             is_whole: written.variables.iter().map(|variable| variable.integer).collect(),
+            given: written.domain(),
             declared,
             domain,
             owner: Owner::Objective,
@@ -98,6 +111,9 @@ impl<'a> Builder<'a> {
             known: FxHashMap::default(),
             pending: Vec::new(),
             signed: FxHashSet::default(),
+            powers: FxHashMap::default(),
+            covered: FxHashSet::default(),
+            guards: FxHashMap::default(),
             meter: Meter::default(),
         }
     }
@@ -110,6 +126,11 @@ impl<'a> Builder<'a> {
         &self.record.auxiliaries[j - self.written.variables.len()]
     }
 
+    /// `None` for a variable of the model.
+    pub fn definition(&self, j: usize) -> Option<&Definition> {
+        Some(&self.record.auxiliaries[j.checked_sub(self.written.variables.len())?].definition)
+    }
+
     pub fn add_variable(&mut self, range: Interval, definition: Definition) -> usize {
         let outwards = |lower: f64| {
             if lower > -INFINITE_BOUND { lower.min(0.1 * INFINITE_BOUND) } else { f64::NEG_INFINITY }
@@ -117,9 +138,14 @@ impl<'a> Builder<'a> {
         let (lower, upper) = exact(range)
             .filter(|value| value.is_finite())
             .map_or((outwards(range.lo), -outwards(-range.hi)), |value| (value, value));
-        let (lower, upper, integer) = (lower + 0.0, upper + 0.0, matches!(definition, Definition::After(..)));
+        let has_jumps = matches!(definition, Definition::Curve { curve, .. } if curve.has_jumps());
+        let (lower, upper, integer) =
+            (lower + 0.0, upper + 0.0, has_jumps || matches!(definition, Definition::After(..)));
+        self.powers.extend(self.powers_by(&definition).map(|powers| (self.domain.len(), powers)));
         self.meter.require(2 * size_of::<Auxiliary>());
-        self.is_whole.push(matches!(&definition, Definition::Value(value) if self.has_whole_values(value)));
+        self.is_whole.push(
+            has_jumps || matches!(&definition, Definition::Value(value) if self.has_whole_values(value)),
+        );
         self.record.auxiliaries.push(Auxiliary { owner: self.owner, lower, upper, integer, definition });
         for domain in [&mut self.declared, &mut self.domain] {
             domain.lower.push(lower);

@@ -22,7 +22,9 @@ impl Builder<'_> {
             self.owner = self.auxiliary(j).owner;
             let mut pressure = self.pressure[j];
             if !(pressure.down || pressure.up) {
-                // It is there for its domain.
+                if !self.is_there_for_its_domain(j) {
+                    continue;
+                }
                 (pressure.down, pressure.up) = (true, true);
             }
             match &self.auxiliary(j).definition.clone() {
@@ -43,6 +45,13 @@ impl Builder<'_> {
                 Definition::Max(operands) => {
                     self.define_max(j, operands.iter().map(Form::from).collect(), pressure)
                 }
+                &Definition::Curve { curve, argument, .. } => self.define_curve(j, curve, argument, pressure),
+                &Definition::Perspective { scale, argument, .. } => {
+                    self.record.links.push((j, [pressure.down, pressure.up]));
+                    [scale, argument]
+                        .into_iter()
+                        .for_each(|j| (self.pressure[j].down, self.pressure[j].up) = (true, true));
+                }
                 definition => {
                     let Some(blend) = Blend::of(self.written, definition) else { continue };
                     let [is_convex, is_concave] = blend.curvature();
@@ -55,8 +64,26 @@ impl Builder<'_> {
         }
     }
 
+    /// For a variable that nothing uses: whether its rows must still rule out the points at which it has no value.
+    fn is_there_for_its_domain(&self, j: usize) -> bool {
+        !self.covered.contains(&j)
+            && match &self.auxiliary(j).definition {
+                Definition::Value(_) | Definition::Max(_) => false,
+                Definition::Quotient(_, denominator) => self.range(&denominator.into()).contains(0.0),
+                Definition::Root(base, _) => self.range(&base.into()).lo < 0.0,
+                Definition::Curve { curve, argument, .. } => {
+                    !curve.is_defined_on(self.declared.interval(*argument))
+                }
+                _ => true,
+            }
+    }
+
     fn define_quotient(&mut self, j: usize, numerator: Form, denominator: Form, mut pressure: Pressure) {
         let range = self.range(&denominator);
+        if let Some(&guard) = self.guards.get(&j) {
+            self.pressure[guard].down = true;
+            self.pressure[guard].up |= range.lo < 0.0;
+        }
         let is_convex = pressure.down && range.lo >= 0.0 && numerator.as_constant().is_some_and(|c| c > 0.0);
         if !(is_convex || range.lo > 0.0) {
             (pressure.down, pressure.up) = (true, true);

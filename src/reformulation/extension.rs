@@ -20,6 +20,8 @@ pub(super) fn extend(written: &Problem, auxiliaries: &[Auxiliary], point: &mut [
                     blend.value(&weights)
                 })
             }
+            Definition::Curve { curve, argument, .. } => curve.value(point[*argument]),
+            Definition::Perspective { of, scale, .. } => point[*scale] * point[*of],
             Definition::Weight(_, place) => weights.get(*place).copied().unwrap_or_default(),
             Definition::After(choice, alternative) => {
                 if *alternative == 0 {

@@ -7,12 +7,15 @@
 mod algebra;
 mod builder;
 mod choices;
+mod curves;
 mod definitions;
 mod extension;
 mod form;
 mod monomials;
 mod parities;
+mod perspectives;
 mod piecewise;
+mod powers;
 mod quotients;
 mod ranges;
 mod sources;

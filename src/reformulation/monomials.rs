@@ -8,6 +8,7 @@ impl Builder<'_> {
     /// Merged, and with no degree above 2.
     pub fn flattened(&mut self, form: Form) -> Form {
         let form = self.merged(form);
+        let form = self.with_curves(form);
         if form.0.iter().all(|term| degree(&term.0) <= 2) {
             return form;
         }

@@ -1,9 +1,9 @@
-//! Quotients and roots, each a variable that a product ties to its operands.
+//! Quotients and square roots, each a variable that a product ties to its operands.
 
 use super::builder::{Builder, Key};
 use super::form::{Form, exact};
-use crate::model::{Exponent, Interval};
-use crate::proof::format::{Definition, Fact, Hint, Monomial};
+use crate::model::Interval;
+use crate::proof::format::{Definition, Hint, Monomial};
 
 /// A variable that divides this often gets one reciprocal, which can then multiply the numerators' rows.
 const COMMON: usize = 8;
@@ -60,62 +60,25 @@ impl Builder<'_> {
     fn ratio(&mut self, numerator: Form, denominator: Form) -> usize {
         let (numerator, denominator) = (self.flattened(numerator), self.merged(denominator));
         let (above, below) = (self.range(&numerator), self.range(&denominator));
-        if above.contains(0.0) && below.contains(0.0) {
-            // `0 w = 0` would allow any quotient, but a reciprocal exists only where the denominator is not zero.
-            let guard = self.ratio(Form::constant(1.0), denominator.clone());
-            self.pressure[guard].down = true;
-            self.pressure[guard].up |= below.lo < 0.0;
-        }
+        // `0 w = 0` would allow any quotient, but a reciprocal exists only where the denominator is not zero.
+        let guard = (above.contains(0.0) && below.contains(0.0))
+            .then(|| self.ratio(Form::constant(1.0), denominator.clone()));
+        self.covered.extend(guard);
         self.shared(Key::Quotient(numerator.key(), denominator.key()), |builder| {
             let (numerator, denominator) = (numerator.quadratic(), denominator.quadratic());
             let range = above * reciprocal(below, builder.has_whole_values(&denominator));
-            builder.define(range, Definition::Quotient(numerator, denominator))
+            let j = builder.define(range, Definition::Quotient(numerator, denominator));
+            builder.guards.extend(guard.map(|guard| (j, guard)));
+            j
         })
     }
 
-    /// `named` is the base as [`base`](Self::base) gives it for the exponent's whole part.
-    pub fn power(&mut self, base: Form, named: Form, Exponent { numerator, denominator }: Exponent) -> Form {
-        let (whole, rest) = (numerator.unsigned_abs() / denominator, numerator.unsigned_abs() % denominator);
-        let mut power = self.whole_power(named, whole);
-        if rest > 0 {
-            let root = Form::variable(self.root(base, rest, denominator));
-            power = self.times(power, root);
-        }
-        if numerator < 0 { self.quotient(Form::constant(1.0), power) } else { power }
-    }
-
-    /// `base^(p / q)` for `0 < p < q`, which have no common divisor.
-    fn root(&mut self, base: Form, p: u32, q: u32) -> usize {
+    pub fn square_root(&mut self, base: Form) -> Form {
         let base = self.flattened(base);
-        let range = self.range(&base).power(Exponent::new(1, q));
-        let definition = Definition::Root(base.quadratic(), q);
-        let least = self.shared(Key::Root(base.key(), p, q), |builder| {
-            if q == 2 { builder.define(range, definition) } else { builder.add_variable(range, definition) }
+        let root = self.shared(Key::Root(base.key()), |builder| {
+            builder.define(builder.range(&base).sqrt(), Definition::Root(base.quadratic(), 2))
         });
-        self.hint(Hint::Root(least));
-        if q == 2 {
-            least
-        } else {
-            self.shared(Key::Power(least), |builder| builder.chain(least, base, p, q))
-        }
-    }
-
-    /// Makes `least` the q-th root of `base`, and returns its p-th power. Each exponent on the way is a
-    /// remainder of Euclid's algorithm, so that the base is a multiple of that power. Their McCormick
-    /// rows then hold the secant.
-    fn chain(&mut self, least: usize, base: Form, p: u32, q: u32) -> usize {
-        let (mut quotients, mut pair) = (Vec::new(), (q, p));
-        while pair.1 > 0 {
-            quotients.push(pair.0 / pair.1);
-            pair = (pair.1, pair.0 % pair.1);
-        }
-        let (mut lower, mut higher, mut result) = (Form::constant(1.0), Form::variable(least), least);
-        for quotient in quotients.into_iter().rev() {
-            result = self.variable(higher);
-            let power = self.whole_power(Form::variable(result), quotient);
-            (lower, higher) = (Form::variable(result), self.times(power, lower));
-        }
-        self.row(Fact::Definition(least), 0.0, higher - base, 0.0);
-        result
+        self.hint(Hint::Root(root));
+        Form::variable(root)
     }
 }

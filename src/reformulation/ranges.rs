@@ -1,10 +1,31 @@
 //! Bounds that the linear rows imply, and the ranges of forms. They tell signs, bound the auxiliary variables, and
 //! say how far a row that is switched off can miss.
 
-use crate::model::{Domain, Interval, Quadratic, Row};
+use crate::model::{Domain, Exponent, Interval, Node, Operator, Problem, Quadratic, Row};
 use crate::proof::format::Limit;
 
 const ROUNDS: usize = 4;
+
+/// A variable that is the very argument of a logarithm or a real power is not negative. Its link will see to that.
+pub(super) fn confine_arguments(written: &Problem, domain: &mut Domain) {
+    let given = written.domain();
+    for expression in written.constructs.expressions() {
+        let expression = expression.lowered(&given);
+        for (operator, operands) in expression.operators() {
+            let confines = match *operator {
+                Operator::Curve(curve) => curve.domain() == Interval::NONNEGATIVE,
+                Operator::Power(exponent) => exponent.denominator > 1 && exponent != Exponent::new(1, 2),
+                _ => false,
+            };
+            if confines
+                && let Node::Variable(j) = expression.nodes[operands[0]]
+                && domain.upper[j] >= 0.0
+            {
+                domain.lower[j] = domain.lower[j].max(0.0);
+            }
+        }
+    }
+}
 
 /// Shrinks `domain` to a part that holds all its feasible points, and returns each row with the ends that it gave.
 pub(super) fn narrow(rows: &[Row], domain: &mut Domain) -> Vec<(usize, Vec<Limit>)> {

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::form::Form;
-use crate::model::{Exponent, Expression, Node, Operator, Rule, Sense};
+use crate::model::{Exponent, Expression, Kind, Node, Operator, Rule, Sense};
 use crate::proof::format::{Choice, Definition, Fact, Hint, Owner};
 
 impl Builder<'_> {
@@ -71,6 +71,7 @@ impl Builder<'_> {
 
     /// Of the owner's expression.
     pub fn form(&mut self, expression: &Expression) -> Form {
+        let expression = &*expression.lowered(&self.given);
         let form = self.forms(expression, &[expression.nodes.len() - 1]).swap_remove(0);
         self.keep_hints();
         form
@@ -140,6 +141,13 @@ impl Builder<'_> {
             Operator::Negation => -last(),
             Operator::Product => {
                 let (second, first) = (last(), last());
+                let (first, second) = (self.merged(first), self.merged(second));
+                if let Some(product) =
+                    self.perspective(&first, &second).or_else(|| self.perspective(&second, &first))
+                {
+                    return product;
+                }
+                let [first, second] = self.with_shared_argument([first, second]);
                 let (first, second) = self.factors(first, second);
                 tell(self, &[&first, &second]);
                 self.times(first, second)
@@ -150,12 +158,16 @@ impl Builder<'_> {
                 tell(self, &[&numerator, &denominator]);
                 self.quotient(numerator, denominator)
             }
-            &Operator::Power(exponent @ Exponent { numerator, denominator }) => {
-                let base = last();
-                let named = self.base(base.clone(), numerator.unsigned_abs() / denominator);
-                tell(self, &[&named]);
-                self.power(base, named, exponent)
+            &Operator::Power(Exponent { numerator, denominator: 1 }) => {
+                let base = self.base(last(), numerator.unsigned_abs());
+                tell(self, &[&base]);
+                let power = self.whole_power(base, numerator.unsigned_abs());
+                if numerator < 0 { self.quotient(Form::constant(1.0), power) } else { power }
             }
+            Operator::Power(Exponent { numerator: 1, denominator: 2 }) => self.square_root(last()),
+            &Operator::Power(exponent) => self.curve(Kind::Power.with_exponent(exponent), last()),
+            &Operator::Curve(curve) => self.curve(curve, last()),
+            Operator::Raise | Operator::If => unreachable!("the expression is lowered"),
             Operator::Abs | Operator::Max | Operator::Min => {
                 let mut operands: Vec<Form> =
                     operands.into_iter().map(|operand| self.flattened(operand)).collect();

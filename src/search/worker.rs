@@ -191,6 +191,10 @@ impl Context for Worker<'_> {
         self.shared.task.incumbent.value()
     }
 
+    fn best_point(&self) -> Option<Vec<f64>> {
+        self.shared.task.incumbent.best().map(|best| best.point)
+    }
+
     fn offer(&mut self, point: &[f64]) -> bool {
         self.shared.task.incumbent.offer(point)
     }

@@ -58,7 +58,7 @@ fn with_free_products(problem: &Formulation) -> Option<(Formulation, Vec<(usize,
         });
         linear.sort_unstable_by_key(|term| term.0);
     }
-    (1..=MOST_PRODUCTS).contains(&columns.len()).then_some(())?;
+    ((1..=MOST_PRODUCTS).contains(&columns.len()) && problem.links.is_empty()).then_some(())?;
     let mut products = vec![(0, 0); columns.len()];
     for (pair, column) in columns {
         products[column - domain.len()] = pair;

@@ -10,7 +10,7 @@ use super::gap::allowance;
 use super::observers::files::{RunFiles, not_resumed, unwritten};
 use crate::encoding::{self, Encoder};
 use crate::frozen::{self, Reading};
-use crate::model::{NEGLIGIBLE, Problem, Rule, Slack, most_slack};
+use crate::model::{Formulation, NEGLIGIBLE, Problem, Rule, Slack, most_slack};
 use crate::options::Options;
 use crate::outcome::SolveError;
 use crate::proof::check::{self, Failure, frozen_objective_error};
@@ -121,7 +121,8 @@ fn own_proof(path: &Path, problem: &Problem, checkpoint: &Checkpoint, offset: u6
 }
 
 fn frozen_name(reading: &Reading) -> u64 {
-    encoding::fingerprint(Encoder::default().put(&reading.formulation))
+    let Formulation { sense, variables, objective, rows, .. } = &reading.formulation;
+    encoding::fingerprint(Encoder::default().put(sense).put(variables).put(objective).put(rows))
 }
 
 impl Way {

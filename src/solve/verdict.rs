@@ -8,7 +8,7 @@ use super::points::exact_point::{Gain, most_exact};
 use super::run::Run;
 use super::state::State;
 use crate::heuristics::Candidate;
-use crate::model::{Problem, Sense};
+use crate::model::{Formulation, Problem, Sense};
 use crate::outcome::{Outcome, Status};
 use crate::proof::check::Ray;
 use crate::proof::format::Path;
@@ -128,6 +128,7 @@ fn holds(stand_in: &StandIn, path: Option<&Path>, is_of_part: bool, tolerance: f
     let (Some(written), Some(path)) = (stand_in.written(), path) else { return !stand_in.has_constructs() };
     let passes =
         |hints, model: &Problem, allowed| Ray { path, hints, doubt: 0.0 }.check(model, allowed).is_ok();
+    let rows = || Formulation { links: Vec::new(), ..Formulation::clone(&stand_in.formulation) }.to_problem();
     passes(&stand_in.rewriting.hints, written, tolerance)
-        && (!(is_of_part && written.has_constructs()) || passes(&[], &stand_in.formulation.to_problem(), 0.0))
+        && (!(is_of_part && written.has_constructs()) || passes(&[], &rows(), 0.0))
 }

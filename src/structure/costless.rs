@@ -2,7 +2,7 @@
 //! row violated, gives no reason to branch.
 
 use super::{INTEGRALITY, Model};
-use crate::model::{Domain, Row};
+use crate::model::{Domain, Link, Row};
 
 /// A row may miss a side by this much, relative to it.
 const TOLERANCE: f64 = 1e-9;
@@ -22,7 +22,11 @@ impl Costless {
     pub(super) fn new(Model { problem, root, integers, .. }: &Model) -> Self {
         let mut terms: Vec<Option<Vec<Term>>> = (0..root.len()).map(|_| None).collect();
         integers.iter().filter(|&&j| root.width(j) == 1.0).for_each(|&j| terms[j] = Some(Vec::new()));
-        problem.objective.variables().for_each(|j| terms[j] = None);
+        problem
+            .objective
+            .variables()
+            .chain(problem.links.iter().flat_map(Link::variables))
+            .for_each(|j| terms[j] = None);
         for (row, Row { expression, .. }) in problem.rows.iter().enumerate() {
             let linear = expression.linear.iter().map(|&(j, c)| (j, None, c));
             let products =

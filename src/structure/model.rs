@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::complements::{Complement, complements};
 use super::cones::{Conic, cones};
 use crate::analysis::Locks;
-use crate::model::{Domain, Formulation};
+use crate::model::{Domain, Formulation, Link};
 use crate::proof::check::Examiner;
 
 /// A relaxed value this near to a whole number counts as whole.
@@ -21,7 +21,7 @@ pub(crate) struct Model {
     pub visible: usize,
     pub root: Domain,
     pub locks: Locks,
-    /// The variables in products.
+    /// The variables in products, and the arguments and scales of links.
     pub nonlinear: Vec<usize>,
     pub integers: Vec<usize>,
     /// Loose and with no positive square, so optimal at an end of any finite interval.
@@ -29,6 +29,8 @@ pub(crate) struct Model {
     /// Loose, continuous and with a positive square, so without slope at a minimiser unless at a bound.
     pub stationary: Vec<bool>,
     pub complements: Vec<Complement>,
+    /// For each link, whether its curve is convex on the box, and whether it is concave.
+    curvatures: Vec<[bool; 2]>,
     cones: OnceLock<Vec<Conic>>,
     examiner: OnceLock<Examiner>,
 }
@@ -45,6 +47,7 @@ impl Model {
         for expression in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
             expression.products.iter().for_each(|&(i, j, _)| (is_factor[i], is_factor[j]) = (true, true));
         }
+        problem.links.iter().flat_map(Link::inputs).for_each(|j| is_factor[j] = true);
         let mut end_point: Vec<bool> = (0..count).map(|j| locks.is_loose(j)).collect();
         for &(i, j, c) in &problem.objective.products {
             end_point[j] &= i != j || c < 0.0;
@@ -54,7 +57,12 @@ impl Model {
         let attained = (0..count).all(|j| !locks.is_loose(j) || root.is_bounded(j));
         let is_stationary =
             |j: usize| attained && locks.is_loose(j) && !end_point[j] && !problem.variables[j].integer;
+        let curvature = |link: &Link| {
+            [1.0, -1.0]
+                .map(|sign| link.arguments(&root).is_some_and(|range| link.curve.is_convex_on(sign, range)))
+        };
         Self {
+            curvatures: problem.links.iter().map(curvature).collect(),
             problem: Arc::clone(problem),
             visible,
             stationary: (0..count).map(is_stationary).collect(),
@@ -75,6 +83,19 @@ impl Model {
 
     pub fn is_integer(&self, j: usize) -> bool {
         self.problem.variables[j].integer
+    }
+
+    /// Whether tangents are all that it takes to hold up `sign` times the result of the link with this place.
+    pub fn is_convex_side(&self, link: usize, sign: f64) -> bool {
+        self.curvatures[link][usize::from(sign < 0.0)]
+    }
+
+    /// The links that have a side which needs splits.
+    pub fn nonconvex_links(&self) -> impl Iterator<Item = &Link> {
+        let links = self.problem.links.iter().enumerate();
+        links
+            .filter(|(index, link)| !link.signs().all(|sign| self.is_convex_side(*index, sign)))
+            .map(|it| it.1)
     }
 
     /// The integers that lie further than `tolerance` from a whole number at `point`.

@@ -10,7 +10,7 @@ use super::switches::{Switch, switches};
 use super::{Conic, Model, extension};
 use crate::lifted::{ConvexPart, Coordinates, Direction, Lifting, Origin};
 use crate::memory::Footprint;
-use crate::model::{Formulation, Quadratic};
+use crate::model::{Formulation, Link, Quadratic};
 use crate::stop::StopSignal;
 
 /// A cone on more variables needs too many tangents, and gains from the columns of its squares.
@@ -26,6 +26,9 @@ pub(crate) struct Structure {
     pub pulls: Vec<Pull>,
     /// For each variable, the other factor and the column of each of its products.
     pub partners: Vec<Vec<(usize, usize)>>,
+    /// For each variable, whether a link holds it, and whether the lines of one rest on its bounds.
+    pub is_linked: Vec<bool>,
+    has_secants: Vec<bool>,
     pub blocks: Vec<Block>,
     /// Pairs of a linear row and a variable whose product has all its columns.
     pub multiples: Vec<(usize, usize)>,
@@ -66,10 +69,11 @@ impl Structure {
         let mut switches = switches(problem);
         let (blocks, forms) = convex::split(problem, &plain.lifting, &switches, stop);
         switches.retain(|it| it.is_alone || blocks.iter().any(|block| block.spared.contains(&it.variable)));
-        let is_convex = forms.iter().flat_map(|form| &form.terms).all(|term| {
-            let is_square = plain.lifting.pair(term.column).is_some_and(|(i, j)| i == j);
-            term.convex || (is_square && !plain.pulls[term.column].up)
-        });
+        let is_convex = model.nonconvex_links().next().is_none()
+            && forms.iter().flat_map(|form| &form.terms).all(|term| {
+                let is_square = plain.lifting.pair(term.column).is_some_and(|(i, j)| i == j);
+                term.convex || (is_square && !plain.pulls[term.column].up)
+            });
         let is_continuous =
             |(_, i, j): (usize, usize, usize)| i == j || !(model.is_integer(i) || model.is_integer(j));
         let needs_only_tangents = is_convex && plain.lifting.products().all(is_continuous);
@@ -92,7 +96,11 @@ impl Structure {
     pub fn on(lifting: Lifting, model: &Arc<Model>, stop: &StopSignal) -> Self {
         let (problem, partners) = (&model.problem, partners(&lifting));
         let multiples = extension::multiples(&lifting, problem, &partners, stop);
+        let mut has_secants = vec![false; partners.len()];
+        model.nonconvex_links().flat_map(Link::inputs).for_each(|j| has_secants[j] = true);
         Self {
+            is_linked: problem.linked(),
+            has_secants,
             model: Arc::clone(model),
             convex_part: None,
             forms: Vec::new(),
@@ -110,18 +118,19 @@ impl Structure {
         }
     }
 
+    /// Whether cuts rest on its bounds.
     pub fn is_lifted(&self, j: usize) -> bool {
-        !self.partners[j].is_empty()
+        !self.partners[j].is_empty() || self.has_secants[j]
     }
 
-    /// Whether it is in a product that no choice settles. Branching makes those with a binary exact, and
+    /// Whether it is under a secant, or in a product that no choice settles. Branching makes those with a binary exact, and
     /// complementarities too.
     pub fn needs_bounds(&self, j: usize) -> bool {
         let model = &self.model;
         let is_binary = |k: usize| model.is_integer(k) && model.root.width(k) == 1.0;
         let is_complement =
             |k: usize| model.complements.iter().any(|it| it.variables == [j.min(k), j.max(k)]);
-        self.partners[j].iter().any(|&(k, _)| !is_binary(k) && !is_complement(k))
+        self.has_secants[j] || self.partners[j].iter().any(|&(k, _)| !is_binary(k) && !is_complement(k))
     }
 
     pub fn is_switched(&self, j: usize) -> bool {

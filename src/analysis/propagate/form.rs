@@ -70,7 +70,7 @@ fn greater(a: f64, b: f64) -> f64 {
 }
 
 /// The whole numbers in `new`. If it has none, those of `old` above it, which the next visit rules out.
-fn whole_part(new: Interval, old: Interval) -> Interval {
+pub(super) fn whole_part(new: Interval, old: Interval) -> Interval {
     let (lo, hi) = (new.lo.ceil(), new.hi.floor());
     Interval::new(lo, if lo <= hi { hi } else { old.hi })
 }
@@ -135,7 +135,7 @@ impl Form {
         let range = activity.total.range();
         let margin = match source {
             Source::Row(_) | Source::Side { .. } => LENIENCE * finite_ends(sides).magnitude().max(1.0),
-            Source::Cutoff(_) => 0.0,
+            Source::Cutoff(_) | Source::Link(_) => 0.0,
         };
         let lenient = sides + Interval::new(-margin, margin);
         if range.lo > lenient.hi || range.hi < lenient.lo {

@@ -1,9 +1,10 @@
-//! Bounds on variables from one row at a time, in outward-rounded arithmetic.
+//! Bounds on variables from one row or link at a time, in outward-rounded arithmetic.
 //!
 //! Each step follows from one row, the box at that moment and the variable's integrality. No point that
 //! satisfies the rows exactly is removed.
 
 mod form;
+mod link;
 #[cfg(test)]
 mod tests;
 mod univariate;
@@ -14,7 +15,7 @@ use form::Form;
 pub(crate) use univariate::{quadratic_range, solutions};
 
 use crate::memory::Footprint;
-use crate::model::{Domain, Formulation, Interval};
+use crate::model::{Domain, Formulation, Interval, Link};
 use crate::stop::StopSignal;
 
 /// A new bound must remove this share of an interval, which keeps slow convergence short.
@@ -44,6 +45,7 @@ pub(crate) enum Source {
     },
     /// The objective is at most this value.
     Cutoff(f64),
+    Link(usize),
 }
 
 /// A box that propagation can shrink.
@@ -83,8 +85,10 @@ pub(crate) struct Empty {
 
 /// The rows and the objective of a minimised problem, arranged for propagation.
 pub(crate) struct Propagator {
-    /// The rows, then the objective.
+    /// The rows, then the objective. The links are counted after those.
     forms: Vec<Form>,
+    /// Each with whether its result and its argument are integers.
+    links: Vec<(Link, [bool; 2])>,
     forms_of: Vec<Vec<usize>>,
     /// In terms visited.
     patience: usize,
@@ -100,13 +104,18 @@ impl Propagator {
         for (index, form) in forms.iter().enumerate() {
             form.variables().for_each(|j| forms_of[j].push(index));
         }
+        for (index, link) in (forms.len()..).zip(&problem.links) {
+            link.variables().for_each(|j| forms_of[j].push(index));
+        }
+        let kinds = |link: &Link| (*link, [link.result, link.argument].map(|j| problem.variables[j].integer));
+        let links = problem.links.iter().map(kinds).collect();
         let patience = PATIENCE[0] + PATIENCE[1] * forms.iter().map(Form::size).sum::<usize>();
-        Self { forms, forms_of, patience }
+        Self { forms, links, forms_of, patience }
     }
 
     /// Shrinks the box by every row, and by `objective <= cutoff` if that is finite.
     pub fn run(&self, target: &mut impl Shrinkable, cutoff: f64, stop: &StopSignal) -> Result<(), Empty> {
-        self.work_through((0..self.forms.len()).collect(), target, cutoff, stop)
+        self.work_through((0..self.count()).collect(), target, cutoff, stop)
     }
 
     /// As [`run`](Self::run), for a box in which only the `changed` variables have moved since.
@@ -122,6 +131,14 @@ impl Propagator {
         first.sort_unstable();
         first.dedup();
         self.work_through(first.into(), target, cutoff, stop)
+    }
+
+    fn count(&self) -> usize {
+        self.forms.len() + self.links.len()
+    }
+
+    fn size(&self, index: usize) -> usize {
+        self.forms.get(index).map_or(link::SIZE, Form::size)
     }
 
     /// The inequalities on a form, each with its sides.
@@ -144,30 +161,33 @@ impl Propagator {
         cutoff: f64,
         stop: &StopSignal,
     ) -> Result<(), Empty> {
-        let mut queued = vec![false; self.forms.len()];
+        let mut queued = vec![false; self.count()];
         queue.iter().for_each(|&index| queued[index] = true);
         let mut activity = form::Activity::default();
         let (mut waiting, mut work, mut next_poll) = (VecDeque::new(), 0, TERMS_PER_POLL);
-        for _ in 0..VISITS_PER_ROW * (self.forms.len() + 4) {
-            while work > self.patience
-                && queue.front().is_some_and(|&next| self.forms[next].size() > LONG_ROW)
-            {
+        for _ in 0..VISITS_PER_ROW * (self.count() + 4) {
+            while work > self.patience && queue.front().is_some_and(|&next| self.size(next) > LONG_ROW) {
                 waiting.extend(queue.pop_front());
             }
             let Some(index) = queue.pop_front().or_else(|| waiting.pop_front()) else { break };
             queued[index] = false;
-            let form = &self.forms[index];
-            for (source, sides) in self.sources(index, cutoff, target.is_recorded()).into_iter().flatten() {
-                form.propagate(sides, source, target, &mut activity, |variable| {
-                    for &other in &self.forms_of[variable] {
-                        if !std::mem::replace(&mut queued[other], true) {
-                            queue.push_back(other);
-                        }
+            let mut wake = |variable: usize| {
+                for &other in &self.forms_of[variable] {
+                    if !std::mem::replace(&mut queued[other], true) {
+                        queue.push_back(other);
                     }
-                })?;
+                }
+            };
+            if let Some(k) = index.checked_sub(self.forms.len()) {
+                link::propagate(&self.links[k], Source::Link(k), target, wake)?;
+            } else {
+                for (source, sides) in self.sources(index, cutoff, target.is_recorded()).into_iter().flatten()
+                {
+                    self.forms[index].propagate(sides, source, target, &mut activity, &mut wake)?;
+                }
             }
-            target.note_visit(form.size());
-            work += form.size() + 1;
+            target.note_visit(self.size(index));
+            work += self.size(index) + 1;
             if work > next_poll {
                 next_poll = work + TERMS_PER_POLL;
                 if work > MOST_PATIENCE * self.patience || stop.has_fired() {

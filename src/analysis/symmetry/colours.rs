@@ -81,6 +81,13 @@ impl<'a> Refiner<'a> {
                     add(j, mix(term ^ colours[i]));
                 }
             }
+            for link in &self.problem.links {
+                let curve = with(link.curve.kind as u64, link.curve.parameter());
+                let own = link.variables().fold(curve, |own, j| mix(own ^ colours[j]));
+                link.variables()
+                    .zip(1..)
+                    .for_each(|(j, role)| next[j] = next[j].wrapping_add(mix(own ^ role)));
+            }
             if std::mem::replace(&mut classes, count(&next)) >= classes {
                 break;
             }

@@ -1,19 +1,23 @@
 //! Exact tests of a formulation's symmetry.
 
+use std::hash::Hash;
+
+use rustc_hash::FxHashSet;
+
 use crate::analysis::Groups;
-use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic};
+use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic};
 
 impl Formulation {
     /// Each finite side of a row, as `(sign, expression, upper)` for `sign * expression <= upper`.
     pub(crate) fn sides(&self) -> impl Iterator<Item = (f64, &Quadratic, f64)> {
-        let Constraints { rows } = self.constraints();
+        let Constraints { rows, links: _ } = self.constraints();
         let sides = rows
             .iter()
             .flat_map(|row| [(1.0, &row.expression, row.upper), (-1.0, &row.expression, -row.lower)]);
         sides.filter(|side| side.2 < f64::INFINITY)
     }
 
-    /// Whether `moves` is a permutation that leaves the box, the objective and the set of rows as they are.
+    /// Whether `moves` is a permutation that leaves the box, the objective, the rows and the links as they are.
     pub(crate) fn is_symmetric_under(&self, domain: &Domain, moves: &[(usize, usize)]) -> bool {
         let mut images: Vec<usize> = moves.iter().map(|pair| pair.1).collect();
         images.sort_unstable();
@@ -42,7 +46,9 @@ impl Formulation {
             }
             (key(1.0, &self.objective, place), keys)
         };
+        let own = FxHashSet::from_iter(self.links.iter().map(link_key));
         keys(&|j| j) == keys(&|j| place[j])
+            && self.links.iter().all(|link| own.contains(&link_key(&link.renumbered(|j| place[j]))))
     }
 
     /// Disjoint sets of variables. Mirroring those of one set about the box's centre changes neither the
@@ -58,7 +64,8 @@ impl Formulation {
         let centre: Vec<f64> =
             (0..count).map(|j| if is_movable(j) { centre(j).lo } else { domain.clamp(j, 0.0) }).collect();
         let mut slopes = vec![Interval::ZERO; count];
-        let Constraints { rows } = self.constraints();
+        let Constraints { rows, links } = self.constraints();
+        links.iter().flat_map(Link::variables).for_each(|j| groups.join(j, still));
         let rows = rows.iter().enumerate().map(|(index, row)| (count + index, &row.expression, Some(row)));
         for (own, expression, row) in rows.chain([(still, &self.objective, None)]) {
             let is_balanced = row
@@ -90,6 +97,10 @@ impl Formulation {
         let mirrored: Vec<usize> = (0..count).filter(|&j| groups.first(j) != unmoved).collect();
         groups.lists(mirrored)
     }
+}
+
+fn link_key(link: &Link) -> impl Hash + Eq + use<> {
+    (link.curve.key(), link.result, link.argument, link.scale, link.resists)
 }
 
 /// The terms of `sign * expression` in a fixed order, with each variable put in its `place`.

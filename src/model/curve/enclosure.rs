@@ -50,7 +50,9 @@ impl Curve {
             return shape.values;
         };
         let first = self.at(range.lo, error);
-        pieces.filter(|piece| piece.lo < piece.hi).fold(first, |all, piece| all.hull(self.at(piece.hi, error)))
+        pieces
+            .filter(|piece| piece.lo < piece.hi)
+            .fold(first, |all, piece| all.hull(self.at(piece.hi, error)))
     }
 
     /// The part of `range` in the domain. `None` if the curve has no value there.
@@ -66,7 +68,8 @@ impl Curve {
     /// For a bound: every value on `range`. `None` if there is none.
     pub fn image(self, range: Interval) -> Option<Interval> {
         let range = self.restricted(range)?;
-        let is_told = range.lo < range.hi || self.kind.shape().pieces(range.hull(range.lo.next_up().into())).is_some();
+        let is_told =
+            range.lo < range.hi || self.kind.shape().pieces(range.hull(range.lo.next_up().into())).is_some();
         Some(if is_told { self.on(range, MARGIN) } else { self.kind.shape().values })
     }
 
@@ -93,7 +96,11 @@ impl Curve {
                 let last = bisect(from, to, |x| side(x) == first);
                 // A step back leaves room for the rounding of whoever uses it.
                 let back = last + (MARGIN * last).copysign(from - to);
-                return Some(if last.is_finite() { Interval::point(from).hull(last.into()).clamp(back) } else { from });
+                return Some(if last.is_finite() {
+                    Interval::point(from).hull(last.into()).clamp(back)
+                } else {
+                    from
+                });
             }
             reached = Some(to);
         }
@@ -104,7 +111,11 @@ impl Curve {
     pub fn slopes(self, range: Interval) -> Interval {
         let pieces = self.kind.shape().pieces(range).filter(|pieces| pieces.len() <= MOST_SHAVED);
         let Some(pieces) = pieces else {
-            return if self.kind.shape().values == Interval::WHOLE { Interval::WHOLE } else { Interval::new(-1.0, 1.0) };
+            return if self.kind.shape().values == Interval::WHOLE {
+                Interval::WHOLE
+            } else {
+                Interval::new(-1.0, 1.0)
+            };
         };
         let slope = |x: f64| Interval::point(self.derivatives(x)[0]);
         // At a kink, each side has its own.

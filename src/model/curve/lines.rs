@@ -65,7 +65,8 @@ impl Tilted {
             if steepness <= 0.0 || end == at {
                 return 0.0;
             }
-            let mut steps = [1e-8, 1e-4, 1.0].map(|share| share * at.abs()).into_iter().chain([1e-9, 1e-4, 1.0, 1e4]);
+            let mut steps =
+                [1e-8, 1e-4, 1.0].map(|share| share * at.abs()).into_iter().chain([1e-9, 1e-4, 1.0, 1e4]);
             let reach = steps.find(|&step| step >= room || (rate(at + way * step) * way).lo >= 0.0);
             (Interval::point(steepness) * reach.map_or(room, |step| room.min(2.0 * step))).hi
         };
@@ -87,7 +88,8 @@ impl Curve {
     pub fn is_convex_on(self, sign: f64, range: Interval) -> bool {
         let is_smooth = |at: f64| !self.derivatives(at)[0].is_infinite();
         let suits = |piece: Interval| {
-            piece.lo == piece.hi || self.bends_up(sign, piece) && (piece.lo == range.lo || is_smooth(piece.lo))
+            piece.lo == piece.hi
+                || self.bends_up(sign, piece) && (piece.lo == range.lo || is_smooth(piece.lo))
         };
         !self.has_jumps() && self.kind.shape().pieces(range).is_some_and(|mut pieces| pieces.all(suits))
     }
@@ -106,7 +108,8 @@ impl Curve {
         (!self.has_jumps() && range.lo < range.hi).then_some(())?;
         let (at, height) = (range.clamp(at), |x: f64| sign * self.value(x));
         let line = |slope: f64| {
-            let (offset, lowest) = slope.is_finite().then(|| Tilted { curve: self, sign, slope }.least(range, at))??;
+            let (offset, lowest) =
+                slope.is_finite().then(|| Tilted { curve: self, sign, slope }.least(range, at))??;
             offset.is_finite().then_some((slope, offset, lowest))
         };
         let touches = |&(slope, offset, _): &(f64, f64, f64), x: f64| {

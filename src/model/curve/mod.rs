@@ -123,7 +123,8 @@ impl Curve {
     pub fn is_defined_on(self, range: Interval) -> bool {
         let Interval { lo, hi } = self.domain();
         let has_value = |end: f64| end.is_infinite() || self.value(end).is_finite();
-        (lo < range.lo || lo == range.lo && has_value(lo)) && (range.hi < hi || hi == range.hi && has_value(hi))
+        (lo < range.lo || lo == range.lo && has_value(lo))
+            && (range.hi < hi || hi == range.hi && has_value(hi))
     }
 
     /// Whether it is constant between jumps.

@@ -56,7 +56,10 @@ impl Shape {
     };
 
     /// Of a finite or infinite range inside the domain, in their order. `None` if they cannot be told.
-    pub fn pieces(&self, range: Interval) -> Option<impl DoubleEndedIterator<Item = Interval> + ExactSizeIterator> {
+    pub fn pieces(
+        &self,
+        range: Interval,
+    ) -> Option<impl DoubleEndedIterator<Item = Interval> + ExactSizeIterator> {
         let (first, count) = match self.breaks {
             _ if range.lo == range.hi => (0.0, 0),
             Breaks::At(all) => {

@@ -267,6 +267,6 @@ fn a_variable_that_nothing_bounds_is_named() {
 fn a_cycle_does_not_follow_an_interval_that_has_all_but_vanished() {
     let step = |variable| CycleStep { variable, lower: 0.0, upper: 1.0, flipped: true };
     let mut cycle = Origin::OddCycle([step(0), step(1), step(2)].into());
-    cycle.follow(&Domain { lower: vec![0.0; 3], upper: vec![1e-200, 0.5, 1.0] });
+    cycle.follow(&[], &Domain { lower: vec![0.0; 3], upper: vec![1e-200, 0.5, 1.0] });
     assert_eq!(cycle, Origin::OddCycle([step(0), CycleStep { upper: 0.5, ..step(1) }, step(2)].into()));
 }

@@ -7,7 +7,7 @@ use super::holds::{Holds, objections};
 use super::model::Model;
 use super::node::{Node, Work};
 use super::{Checked, cases, eliminate, require, symmetry};
-use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
+use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, Step, introduce};
 
 pub(super) struct Effect {
@@ -50,7 +50,7 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         Edit::Exchange(groups) => exchange(model, &groups)?,
         Edit::Scale { units, factors } => {
             scale(model, &units, &factors)
-                .ok_or("the scaling does not fit, is not exact, or changes an integer")?;
+                .ok_or("the scaling does not fit, is not exact, or changes an integer or a link")?;
         }
     }
     Ok(effect)
@@ -199,8 +199,9 @@ fn exchange(model: &mut Model, groups: &[(usize, Vec<usize>)]) -> Checked {
 }
 
 fn scale(model: &mut Model, units: &[f64], factors: &[f64]) -> Option<()> {
-    let Constraints { rows } = model.problem.constraints();
+    let Constraints { rows, links } = model.problem.constraints();
     (units.len() == model.root.len() && factors.len() == rows.len()).then_some(())?;
+    links.iter().flat_map(Link::variables).all(|j| units[j] == 1.0).then_some(())?;
     let set = |value: &mut f64, exact: Interval| {
         (value.is_infinite() || exact.lo == exact.hi)
             .then(|| *value = if value.is_finite() { exact.lo } else { *value })
@@ -253,7 +254,7 @@ pub(super) fn split(model: &Model, lists: &[Vec<usize>]) -> Checked<Vec<Model>> 
         let (index, i) = home(i)?;
         parts[index].0.objective.products.push((i, place(j, index)?, c));
     }
-    let Constraints { rows } = model.problem.constraints();
+    let Constraints { rows, links } = model.problem.constraints();
     for mut row in rows.iter().cloned() {
         let index = row.expression.variables().next().map_or(Ok((0, 0)), home)?.0;
         let Quadratic { linear, products, .. } = &mut row.expression;
@@ -261,6 +262,11 @@ pub(super) fn split(model: &Model, lists: &[Vec<usize>]) -> Checked<Vec<Model>> 
             *j = place(*j, index)?;
         }
         parts[index].0.rows.push(row);
+    }
+    for link in links {
+        let index = home(link.result)?.0;
+        link.variables().try_for_each(|j| place(j, index).map(|_| ()))?;
+        parts[index].0.links.push(link.renumbered(|j| homes[j].map_or(j, |home| home.1)));
     }
     Ok(parts.into_iter().map(|(problem, root)| Model::of(problem, root, model.sign)).collect())
 }

@@ -1,6 +1,6 @@
 //! What keeps a variable from moving. The rules that move one ask here.
 
-use crate::model::{Constraints, Domain, Formulation, Quadratic};
+use crate::model::{Constraints, Domain, Formulation, Link, Quadratic};
 
 /// For each variable, the terms of the constraints that hold it. Its bounds and its integrality do not count.
 pub(super) struct Holds {
@@ -11,12 +11,14 @@ pub(super) struct Holds {
 
 impl Holds {
     pub fn of(problem: &Formulation) -> Self {
-        let (Constraints { rows }, count) = (problem.constraints(), problem.variables.len());
+        let (Constraints { rows, links }, count) = (problem.constraints(), problem.variables.len());
         let mut holds = Self { counts: vec![0; count], linear_rows: vec![None; count] };
         for (index, row) in rows.iter().enumerate() {
             row.expression.variables().for_each(|j| holds.counts[j] += 1);
             row.expression.linear.iter().for_each(|&(j, _)| holds.linear_rows[j] = Some(index));
         }
+        // Twice, so that no row can seem to hold it alone.
+        links.iter().flat_map(Link::variables).for_each(|j| holds.counts[j] += 2);
         holds
     }
 
@@ -33,7 +35,7 @@ impl Holds {
 /// For each variable, how many terms its fall and its rise can harm, from some point of the box. A term is harmed
 /// if it moves its row towards a finite side, or raises the objective.
 pub(super) fn objections(problem: &Formulation, domain: &Domain) -> Vec<[usize; 2]> {
-    let (Constraints { rows }, mut counts) = (problem.constraints(), vec![[0; 2]; domain.len()]);
+    let (Constraints { rows, links }, mut counts) = (problem.constraints(), vec![[0; 2]; domain.len()]);
     let mut count = |expression: &Quadratic, minds_fall: bool, minds_rise: bool| {
         // The term is `c x y` for some y between `least` and `most`.
         let mut term = |x: usize, c: f64, (least, most): (f64, f64)| {
@@ -49,5 +51,6 @@ pub(super) fn objections(problem: &Formulation, domain: &Domain) -> Vec<[usize; 
     };
     rows.iter().for_each(|row| count(&row.expression, row.lower.is_finite(), row.upper.is_finite()));
     count(&problem.objective, false, true);
+    links.iter().flat_map(Link::variables).for_each(|j| counts[j] = counts[j].map(|count| count + 2));
     counts
 }

@@ -6,7 +6,7 @@ use super::model::Model;
 use super::number::{Exact, Number};
 use super::polynomial::{Goal, Polynomial};
 use super::terms::Lemmas;
-use super::{Checked, convex, require, terms};
+use super::{Checked, convex, link, require, terms};
 use crate::model::{Domain, Interval, Quadratic};
 use crate::proof::format::{Lemma, Limit, Step, Term, Terms};
 
@@ -228,6 +228,13 @@ impl<'a> Work<'a> {
 
     /// Whether the terms leave no sought point in the box.
     fn refutes(&mut self, focus: Option<usize>, open_end: Option<f64>) -> Checked<bool> {
+        if let [(_, Term::Link(index))] = self.terms[..] {
+            return Ok(link::refutes(
+                &self.model.problem.links[index],
+                &self.node.domain,
+                focus.zip(open_end),
+            ));
+        }
         let strict = !self.assume_terms()?;
         Ok(self.shows(&[], &self.terms, Goal { strict, focus, open_end }))
     }

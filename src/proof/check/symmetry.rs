@@ -1,10 +1,10 @@
 //! The rules that keep one of each set of symmetric points.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::model::Model;
 use super::{Checked, require};
-use crate::model::{Constraints, Interval, Quadratic};
+use crate::model::{Constraints, Interval, Link, Quadratic};
 use crate::proof::format::{Ordering, image};
 
 /// Of a point's images under the symmetries, take the one with the greatest first leader, among those the
@@ -24,9 +24,9 @@ pub(super) fn order(model: &mut Model, orderings: &[Ordering]) -> Checked {
     Ok(())
 }
 
-/// Whether `moves` is a permutation that leaves the box, the objective and the set of the rows' sides as they are.
+/// Whether `moves` is a permutation that leaves the box, the objective, the rows' sides and the links as they are.
 fn is_symmetry(model: &Model, moves: &[(usize, usize)]) -> bool {
-    let Constraints { rows } = model.problem.constraints();
+    let Constraints { rows, links } = model.problem.constraints();
     let (moved, images): (BTreeSet<usize>, BTreeSet<usize>) = moves.iter().copied().unzip();
     let kind = |j: usize| (model.root.interval(j), model.is_integer(j));
     // Only the terms with a variable that moves can change, but a row is known by all of its own.
@@ -47,17 +47,22 @@ fn is_symmetry(model: &Model, moves: &[(usize, usize)]) -> bool {
             .map(|(row, sign, side)| (terms(&row.expression, sign, moves), (side + 0.0).to_bits()))
             .collect::<BTreeSet<_>>()
     };
+    let equations = |moves: &[(usize, usize)]| {
+        let placed = links.iter().map(|link| link.renumbered(|j| image(moves, j)));
+        placed.map(|link| (link.curve.key(), link.result, link.argument, link.scale)).collect::<HashSet<_>>()
+    };
     moves.is_sorted_by(|a, b| a.0 < b.0)
         && moved == images
         && moves.iter().all(|&(j, k)| kind(j) == kind(k))
         && terms(&model.problem.objective, 1.0, moves) == terms(&model.problem.objective, 1.0, &[])
         && sides(moves) == sides(&[])
+        && equations(moves) == equations(&[])
 }
 
 /// Mirroring a variable about the box's centre changes nothing if all that is tied to it is mirrored too: its
 /// partners in products, and each linear row that has a slope in it, which must be balanced about the centre.
 pub(super) fn mirror(model: &mut Model, variables: &[usize]) -> Checked {
-    let (Constraints { rows }, root) = (model.problem.constraints(), &model.root);
+    let (Constraints { rows, links }, root) = (model.problem.constraints(), &model.root);
     let middle = |j: usize| (Interval::point(root.lower[j]) + root.upper[j]) * 0.5;
     let has_centre = |j: usize| root.is_bounded(j) && middle(j).lo == middle(j).hi;
     let centre = Vec::from_iter(
@@ -71,6 +76,7 @@ pub(super) fn mirror(model: &mut Model, variables: &[usize]) -> Checked {
             && row.expression.enclose(&centre) * 2.0 - row.lower - row.upper == Interval::ZERO
     }));
     is_free.push(false);
+    links.iter().flat_map(Link::variables).for_each(|j| is_free[j] = false);
     let mut ties = vec![Vec::new(); is_free.len()];
     let mut tie =
         |a: usize, b: usize| [(a, b), (b, a)].into_iter().for_each(|(own, other)| ties[own].push(other));

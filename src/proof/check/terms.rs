@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::model::Model;
 use super::number::Number;
 use super::polynomial::{Affine, Polynomial};
-use super::{Checked, cancel, cone, require};
+use super::{Checked, cancel, cone, link, require};
 use crate::model::{Domain, Interval, Quadratic};
 use crate::proof::format::{Corner, Factor, Quantity, Term};
 
@@ -50,6 +50,8 @@ pub(super) fn has_sign(model: &Model, domain: &Domain, lemmas: &Lemmas, weight: 
                 && cone::has_sign(model, polar, weight.signum()) == Some(true)
         }
         Term::Lemma(label) => weight >= 0.0 && lemmas.contains_key(&label),
+        Term::Line(ref line) => weight >= 0.0 && link::line_holds(&model.problem, domain, line),
+        Term::Link(_) => false,
         // These depend on the terms before them, and are tested as they are subtracted.
         Term::Tangent(_) | Term::Cancel(_) => weight == 1.0,
     }
@@ -160,7 +162,11 @@ pub(super) fn add<T: Number>(
         Term::Cycle(ref corners) => add_cycle(sum, weight, corners),
         Term::Polar(ref polar) => cone::add(sum, weight, model, polar)?,
         Term::Lemma(label) => sum.add_quadratic(weight, lemmas.get(&label)?, 0.0),
-        Term::Tangent(_) | Term::Cancel(_) => {}
+        Term::Line(line) => {
+            let (terms, constant) = line.terms(&model.problem);
+            sum.add_affine(weight, (&Vec::from_iter(terms), -constant));
+        }
+        Term::Tangent(_) | Term::Cancel(_) | Term::Link(_) => {}
     }
     Some(())
 }

@@ -6,11 +6,11 @@ use std::io::{self, BufReader, Read};
 use num_rational::BigRational;
 
 use super::{
-    Auxiliary, Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Limit, Polynomial,
-    Quantity, Rewriting, Step, Terms,
+    Auxiliary, Claim, Cliques, Convex, Corner, End, Factor, Finding, Header, Item, Limit, Monomial,
+    Polynomial, Quantity, Rewriting, Step, Terms,
 };
 use super::{FROZEN_VERSION, MAGIC, VERSION, fingerprint, tag};
-use crate::model::{Exponent, Formulation, Problem, Quadratic};
+use crate::model::{Curve, Exponent, Formulation, Kind, Problem, Quadratic};
 
 /// The most characters of a fraction, which keeps the arithmetic on it quick.
 const LONGEST_FRACTION: usize = 1 << 16;
@@ -36,6 +36,7 @@ pub(crate) struct Decoder<R> {
     offset: u64,
     variables: usize,
     rows: usize,
+    links: usize,
     /// The counts of the model as it was written, which only a rewriting names.
     own_variables: usize,
     constraints: usize,
@@ -44,12 +45,13 @@ pub(crate) struct Decoder<R> {
 impl<R: Read> Decoder<R> {
     pub fn new(input: R) -> Self {
         let input = BufReader::with_capacity(1 << 16, input);
-        Self { input, offset: 0, variables: 0, rows: 0, own_variables: 0, constraints: 0 }
+        Self { input, offset: 0, variables: 0, rows: 0, links: 0, own_variables: 0, constraints: 0 }
     }
 
     /// The next items are about this formulation.
     pub fn turn_to(&mut self, formulation: &Formulation) {
         (self.variables, self.rows) = (formulation.variables.len(), formulation.rows.len());
+        self.links = formulation.links.len();
     }
 
     /// The number of bytes read.
@@ -126,7 +128,24 @@ impl<R: Read> Decoder<R> {
     }
 
     pub(super) fn polynomial(&mut self) -> Decoded<Polynomial> {
-        self.list(|it| Ok((it.list(|it| Ok((it.variable()?, it.count()? as u32)))?, it.number()?)))
+        self.list(|it| Ok((it.monomial()?, it.number()?)))
+    }
+
+    pub(super) fn monomial(&mut self) -> Decoded<Monomial> {
+        self.list(|it| Ok((it.variable()?, it.count()? as u32)))
+    }
+
+    pub(super) fn curve(&mut self) -> Decoded<Curve> {
+        let code = self.byte()?;
+        let Some(kind) = Kind::of_code(code) else {
+            return malformed(format!("there is no curve of kind {code}"));
+        };
+        let curve = Curve { kind, numerator: self.number()?, denominator: self.count()? as u32 };
+        curve.fault().map_or(Ok(curve), |fault| malformed(format!("a definition {fault}")))
+    }
+
+    pub(super) fn link(&mut self) -> Decoded<usize> {
+        index(self.count()?, self.links, "link")
     }
 
     pub(super) fn terms(&mut self) -> Decoded<Terms> {

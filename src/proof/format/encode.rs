@@ -4,6 +4,7 @@ use num_rational::BigRational;
 
 use super::{Claim, Cliques, Corner, End, Factor, Finding, Header, Item, Limit, Quantity, Step};
 use super::{FROZEN_VERSION, MAGIC, VERSION, tag};
+use crate::model::Curve;
 
 pub(crate) trait Encode {
     fn encode(&self, out: &mut Vec<u8>);
@@ -142,6 +143,12 @@ impl Encode for Step {
                 }
             }
         }
+    }
+}
+
+impl Encode for Curve {
+    fn encode(&self, out: &mut Vec<u8>) {
+        put!(out, self.kind as u8, self.numerator, self.denominator);
     }
 }
 

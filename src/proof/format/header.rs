@@ -98,6 +98,11 @@ fn code(operator: &Operator) -> Vec<f64> {
         Operator::Piecewise(points) => {
             [11.0].into_iter().chain(points.iter().flat_map(|&(x, y)| [x, y])).collect()
         }
+        Operator::Curve(curve) => {
+            vec![12.0, (curve.kind as u8).into(), curve.numerator, curve.denominator.into()]
+        }
+        Operator::Raise => vec![13.0],
+        Operator::If => vec![14.0],
     }
 }
 

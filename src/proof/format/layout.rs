@@ -79,6 +79,7 @@ structs! {
     unchecked_quadratic = Quadratic {
         constant: number, linear: [(variable, number)], products: [(variable, variable, number)],
     }
+    line = Line { link: link, is_above: flag, slope: number, offset: number }
     pivot = Pivot { variable: variable, at: number, curvature: number }
     polar = Polar {
         side: factor, axis: [(number, factor)], offset: number, variables: [rising variable], pole: [number],
@@ -97,7 +98,8 @@ structs! {
 
     rewriting_fields = Rewriting {
         most_slack: most_slack, narrowings: [(row, [limit])], auxiliaries: [next_auxiliary],
-        hints: [(owner, [(count, hint)])], rows: [derived_row], objective: (optional quadratic),
+        hints: [(owner, [(count, hint)])], rows: [derived_row], links: [(variable, [flag; 2])],
+        objective: (optional quadratic),
     }
     auxiliary = Auxiliary {
         owner: owner, lower: extended, upper: extended, integer: flag, definition: definition,
@@ -118,6 +120,8 @@ enums! {
         5 => Polar(polar: (boxed polar)),
         6 => Lemma(label: word),
         7 => Cancel(columns: [(variable, (optional variable))]),
+        8 => Line(line: line),
+        9 => Link(link: link),
     }
     edit = Edit, "edit", written after tag::EDIT {
         0 => Restart,
@@ -155,6 +159,8 @@ enums! {
         5 => Graph(k: constraint),
         6 => Weight(function: variable, place: count),
         7 => After(choice: choice, alternative: count),
+        8 => Curve { curve: curve, argument: variable, equals: (optional monomial) },
+        9 => Perspective { of: variable, scale: variable, argument: variable, multiples: [(variable, polynomial)] },
     }
     choice = Choice, "choice" {
         0 => Set(k: constraint),
@@ -169,6 +175,7 @@ enums! {
         1 => Root(j: variable),
         2 => Division { whole: number, factor: polynomial, ratio: variable },
         3 => Value(value: polynomial),
+        4 => Reduced { factor: number, value: polynomial, multiples: [(variable, polynomial)] },
     }
     fact = Fact, "fact" {
         0 => Source(i: row),
@@ -180,6 +187,7 @@ enums! {
         6 => Argument(j: variable),
         7 => Order(choice: choice, place: count),
         8 => Alternative(choice: choice, place: count),
+        9 => Jump(j: variable, is_on: flag),
     }
     row_form = RowForm, "form of a row" {
         0 => Exact,

@@ -1,4 +1,4 @@
-//! What a proof file holds. `docs/proofs.md` specifies it. A version only ever adds to the one before.
+//! What a proof file holds. `docs/proof-format.md` specifies it. A version only ever adds to the one before.
 
 mod decode;
 mod edit;
@@ -14,7 +14,8 @@ pub(crate) use encode::Encode;
 pub(crate) use header::{Header, fingerprint, frozen_fingerprint};
 pub(crate) use path::{Path, along};
 pub(crate) use rewriting::{
-    Auxiliary, Choice, Definition, DerivedRow, Fact, Hint, Monomial, Owner, Polynomial, Rewriting, RowForm,
+    Auxiliary, Choice, Definition, DerivedRow, Fact, Hint, Monomial, Multiples, Owner, Polynomial, Rewriting,
+    RowForm,
 };
 
 use crate::model::{Formulation, Quadratic};
@@ -134,6 +135,31 @@ pub(crate) enum Term {
     Lemma(u64),
     /// The weights of the terms before it are corrected, so that they leave exactly zero of these.
     Cancel(Vec<Column>),
+    Line(Line),
+    /// As the only term, it shows by the values of this link's curve that a box holds no point.
+    Link(usize),
+}
+
+/// Of a link: `result - slope * argument - offset * scale`, with the result negated if the line `is_above`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Line {
+    pub link: usize,
+    pub is_above: bool,
+    pub slope: f64,
+    pub offset: f64,
+}
+
+impl Line {
+    pub fn sign(&self) -> f64 {
+        if self.is_above { -1.0 } else { 1.0 }
+    }
+
+    /// Its linear terms, and its constant.
+    pub fn terms(&self, problem: &Formulation) -> (impl Iterator<Item = (usize, f64)> + use<>, f64) {
+        let link = &problem.links[self.link];
+        let terms = link.variables().zip([self.sign(), -self.slope, -self.offset]);
+        (terms, if link.scale.is_some() { 0.0 } else { -self.offset })
+    }
 }
 
 /// A variable, or its product with one of no lower index.

@@ -4,7 +4,7 @@
 //! new row names the fact that it follows from.
 
 use super::Limit;
-use crate::model::{Formulation, Problem, Quadratic, Row, Slack, Variable};
+use crate::model::{Curve, Formulation, Link, Problem, Quadratic, Row, Slack, Variable};
 
 /// Variables in their order, each with its positive power. The constant has none.
 pub(crate) type Monomial = Vec<(usize, u32)>;
@@ -22,6 +22,8 @@ pub(crate) struct Rewriting {
     /// For an owner's expression, each hint with its node, in the order of the nodes.
     pub hints: Vec<(Owner, Vec<(usize, Hint)>)>,
     pub rows: Vec<DerivedRow>,
+    /// The curves and perspectives that the formulation ties to their arguments, each with [`Link::resists`].
+    pub links: Vec<(usize, [bool; 2])>,
     /// In the model's own sense. `None` if the model's objective is a plain quadratic.
     pub objective: Option<Quadratic>,
 }
@@ -64,7 +66,25 @@ pub(crate) enum Definition {
     Weight(usize, usize),
     /// 1 if the alternative that holds comes after this one, and else 0.
     After(Choice, usize),
+    /// A curve of a variable. Where that has no value, any within its bounds. It may be another way to write a
+    /// monomial, which it then `equals`.
+    Curve {
+        curve: Curve,
+        argument: usize,
+        equals: Option<Monomial>,
+    },
+    /// `scale` times the variable `of`, which is a curve. The scale times that curve's own argument is `argument`
+    /// plus the multiples.
+    Perspective {
+        of: usize,
+        scale: usize,
+        argument: usize,
+        multiples: Multiples,
+    },
 }
+
+/// A sum that is zero: for each quotient, a polynomial times what its denominator times it passes its numerator by.
+pub(crate) type Multiples = Vec<(usize, Polynomial)>;
 
 /// A list of alternatives, of which one holds at each feasible point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,8 +113,11 @@ pub(crate) enum Hint {
     Root(usize),
     /// A quotient or a negative power is `whole + factor * ratio`, where that variable is a quotient.
     Division { whole: f64, factor: Polynomial, ratio: usize },
-    /// What a maximum or a piecewise-linear function equals. A minimum is the negative of a maximum.
+    /// What a maximum, a piecewise-linear function, a curve or a real power equals. A minimum is the negative of
+    /// a maximum.
     Value(Polynomial),
+    /// A product is `factor * (value + multiples)`, so denominators cancel.
+    Reduced { factor: f64, value: Polynomial, multiples: Multiples },
 }
 
 /// That a polynomial lies between two sides at each feasible point, or at each where a switch is on.
@@ -118,6 +141,8 @@ pub(crate) enum Fact {
     Order(Choice, usize),
     /// What the alternative with this place says. For a set: the member with this place is zero where it is left out.
     Alternative(Choice, usize),
+    /// Where the argument of this floor lies, or that of this step while the step has the flag's value.
+    Jump(usize, bool),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -177,7 +202,26 @@ impl Rewriting {
                 _ => formulation.rows.push(row),
             }
         }
+        formulation
+            .links
+            .extend(self.links.iter().filter_map(|&(j, resists)| self.link(problem, j, resists)));
         self.objective.iter().for_each(|objective| formulation.objective.clone_from(objective));
         formulation
+    }
+
+    /// `None` unless the variable is a curve, or the perspective of one.
+    fn link(&self, problem: &Problem, result: usize, resists: [bool; 2]) -> Option<Link> {
+        let definition =
+            |j: usize| Some(&self.auxiliaries[j.checked_sub(problem.variables.len())?].definition);
+        match *definition(result)? {
+            Definition::Curve { curve, argument, .. } => {
+                Some(Link { curve, result, argument, scale: None, resists })
+            }
+            Definition::Perspective { of, scale, argument, .. } => {
+                let Definition::Curve { curve, .. } = *definition(of)? else { return None };
+                Some(Link { curve, result, argument, scale: Some(scale), resists })
+            }
+            _ => None,
+        }
     }
 }

@@ -162,6 +162,9 @@ fn faults(honest: &Rewriting) -> Vec<(String, Rewriting)> {
             Definition::Piecewise(terms, _) => grow(terms),
             Definition::Max(operands) => drop(operands.pop()),
             Definition::Weight(_, place) | Definition::After(_, place) => *place += 1,
+            Definition::Curve { argument, .. } | Definition::Perspective { argument, .. } => {
+                *argument = argument.saturating_sub(1)
+            }
             Definition::Graph(_) => {}
         });
     }

@@ -28,7 +28,7 @@ impl Program {
         }
         self.frame = Frame::new(&self.structure, domain, scaling);
         self.loaded.clone_from(domain);
-        self.pool.follow(&self.frame.domain);
+        self.pool.follow(&self.structure.model.problem.links, &self.frame.domain);
         self.compute_costs(goal);
         let (mut columns, mut rows) = (Columns::default(), Rows::default());
         for (column, &cost) in self.costs.iter().enumerate() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::lifted::{Certificate, Factor, Goal, Origin, Tangent};
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Reason, Step};
-use crate::structure::Structure;
+use crate::structure::{Model, Structure};
 
 const MOST_CONFLICTS: usize = 50;
 
@@ -38,7 +38,7 @@ impl Conflict {
 
 /// A factor keeps its node's bound where the model has none. That can be any variable's, as cuts multiply
 /// linear ones too.
-fn holds_at_every_node(origin: &Origin, root: &Domain) -> bool {
+fn holds_at_every_node(origin: &Origin, Model { problem, root, .. }: &Model) -> bool {
     let holds = |factor: Factor| match factor {
         Factor::Lower { variable, value } => value <= root.lower[variable],
         Factor::Upper { variable, value } => value >= root.upper[variable],
@@ -46,6 +46,9 @@ fn holds_at_every_node(origin: &Origin, root: &Domain) -> bool {
     };
     match *origin {
         Origin::Product(first, second) => holds(first) && holds(second),
+        Origin::Support(ref support) => {
+            support.range.is_none() || support.range == problem.links[support.line.link].arguments(root)
+        }
         Origin::Cutoff(_) | Origin::OddCycle(_) | Origin::Disjunctive(_) => false,
         // These rest on the model's box, or on that of the root, where all rounding cuts are made.
         Origin::Sum(_) | Origin::Polar(_) | Origin::Split(_) => true,
@@ -66,8 +69,8 @@ impl Conflicts {
             return;
         }
         let Some(mut multipliers) = certificate.multipliers.clone() else { return };
-        multipliers.iter_mut().for_each(|(origin, _)| origin.follow(&model.root));
-        multipliers.retain(|(origin, _)| holds_at_every_node(origin, &model.root));
+        multipliers.iter_mut().for_each(|(origin, _)| origin.follow(&model.problem.links, &model.root));
+        multipliers.retain(|(origin, _)| holds_at_every_node(origin, model));
         let global = Certificate::with_tangent(
             certificate.goal,
             certificate.tangent.clone(),

@@ -51,6 +51,7 @@ fn factor_interval(structure: &Structure, domain: &Domain, j: usize) -> Interval
         && now.lo == now.hi
         && (now.lo == first.lo || now.lo == first.hi)
         && structure.model.root.is_bounded(j)
+        && !structure.is_linked[j]
         && structure.partners[j].iter().all(|&(k, _)| domain.is_bounded(k));
     if keeps { first } else { now }
 }
@@ -122,7 +123,14 @@ impl Frame {
                     && now.hi <= own.hi
                     && (node.is_fixed(j) || MOST_LAG * node.width(j) >= self.domain.width(j))
             };
-            !structure.is_lifted(j) || own == factor_interval(structure, node, j) || may_lag()
+            if structure.is_lifted(j) {
+                own == factor_interval(structure, node, j) || may_lag()
+            } else {
+                !structure.is_linked[j]
+                    || node.width(j) < LEAST_SCALE
+                    || MOST_LAG * node.width(j) >= self.scale[j]
+                    || structure.model.is_integer(j)
+            }
         };
         self.domain.len() == node.len() && (0..node.len()).all(same)
     }

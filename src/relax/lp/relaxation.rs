@@ -33,6 +33,8 @@ pub(super) struct LpRelaxation {
     /// The rounds of cuts since the box last changed.
     rounds: u32,
     conflicts: Conflicts,
+    /// The cutoff of the last best point at which the root got tangents.
+    touched_at: f64,
 }
 
 impl Relaxation for LpRelaxation {
@@ -54,6 +56,13 @@ impl Relaxation for LpRelaxation {
     }
 
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
+        let Program { structure, frame, .. } = &self.program;
+        if state.is_root() && !structure.model.problem.links.is_empty() && state.cutoff() < self.touched_at {
+            self.touched_at = state.cutoff();
+            let tangents =
+                state.best_point().map(|point| cuts::tangents_at(structure, &frame.domain, &point));
+            self.program.add_cuts(tangents.unwrap_or_default());
+        }
         self.point = self.run(state)?;
         if let Some(point) = &mut self.point {
             self.program.structure.costless.settle(&state.model().problem.rows, state.domain(), &mut point.x);
@@ -196,6 +205,7 @@ impl LpRelaxation {
             snapshot: Snapshot::default(),
             rounds: 0,
             conflicts: Conflicts::default(),
+            touched_at: f64::INFINITY,
         }
     }
 

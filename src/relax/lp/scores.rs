@@ -15,7 +15,7 @@ const VIOLATED_SHARE: f64 = 0.1;
 /// The room of an open interval beside a bounded one, whose room is the root of its share of its first width.
 const OPEN_ROOM: f64 = 0.03;
 
-/// The variables of the products that miss their columns, worst first. `gap` prices a violated row
+/// The variables of the products that miss their columns and of the links that miss their curves, worst first. `gap` prices a violated row
 /// that has no multiplier.
 pub(super) fn scores(
     structure: &Structure,
@@ -72,10 +72,43 @@ pub(super) fn scores(
             blame[j] += CONVEX_SHARE * gap * -value / size * room(j).min(1.0);
         }
     }
+    for (index, link) in structure.model.problem.links.iter().enumerate() {
+        let loss = link_loss(structure, frame, domain, point, index, gap);
+        let total: f64 = link.inputs().map(room).sum();
+        link.inputs().filter(|_| loss > 0.0 && total > 0.0).for_each(|j| blame[j] += loss * room(j) / total);
+    }
     let blamed = structure.model.nonlinear.iter().filter(|&&j| blame[j] > 0.0);
     let mut scores: Vec<_> = blamed.map(|&j| Score { variable: j, blame: blame[j] }).collect();
     scores.sort_by(|a, b| b.blame.total_cmp(&a.blame));
     scores
+}
+
+/// What it would cost the objective if the link's result had its true value.
+fn link_loss(
+    structure: &Structure,
+    frame: &Frame,
+    domain: &Domain,
+    point: &Point,
+    index: usize,
+    gap: f64,
+) -> f64 {
+    let link = &structure.model.problem.links[index];
+    let (value, size) = (link.value(&point.x), frame.scale[link.result]);
+    let error = (value - point.x[link.result]).clamp(-1e3 * size, 1e3 * size);
+    let sign = error.signum();
+    if error.abs() <= 1e-10 * size.min(value.abs().max(1e-3)) || !link.signs().any(|own| own == sign) {
+        return 0.0;
+    }
+    // A tangent removes the part of the error that lies under the envelope.
+    let (unit, at) = link.at(&point.x);
+    let range = link.arguments(domain).filter(|_| !structure.model.is_convex_side(index, sign));
+    let above = range.map_or(0.0, |range| {
+        let line = link.curve.support(sign, range, at);
+        line.map_or(f64::INFINITY, |(slope, offset)| sign * value - unit * (slope * at + offset))
+    });
+    let price =
+        point.link_prices[index] + VIOLATED_SHARE * gap / size.max(domain.width(link.result).min(1e3 * size));
+    price * above.min(error.abs()).max(CONVEX_SHARE * error.abs())
 }
 
 /// What a unit more of the form's true value would cost the objective.

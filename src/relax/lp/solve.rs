@@ -4,7 +4,7 @@ use super::frame::Scaling;
 use super::program::Program;
 use crate::backends::LpStatus;
 use crate::backends::simplex::{Request, operations_per_pivot};
-use crate::lifted::Goal;
+use crate::lifted::{Goal, Origin};
 use crate::model::Interval;
 use crate::stop::StopSignal;
 
@@ -19,6 +19,8 @@ pub(super) struct Point {
     pub y: Vec<f64>,
     /// The multipliers of the model's rows.
     pub row_prices: Vec<f64>,
+    /// For each link, those of its lines together.
+    pub link_prices: Vec<f64>,
     /// The LP's own figure for the goal, which proves nothing.
     pub estimate: f64,
 }
@@ -67,7 +69,16 @@ impl Program {
             .iter()
             .zip(&self.row_scales)
             .map(|(dual, scale)| dual * self.cost_scale / scale);
+        let mut link_prices = vec![0.0; self.structure.model.problem.links.len()];
+        for (origin, price) in
+            self.origins().zip(prices.clone()).take_while(|_| !self.structure.model.problem.links.is_empty())
+        {
+            if let Origin::Support(support) = origin {
+                link_prices[support.line.link] += price.abs();
+            }
+        }
         Point {
+            link_prices,
             x,
             y,
             row_prices: prices.take(self.structure.model.problem.rows.len()).collect(),

@@ -87,7 +87,7 @@ impl Relaxation for McCormick {
         (0..root.len()).try_for_each(|j| state.narrow(j, root.interval(j), Reason::RootBox))?;
         self.domain.clone_from(state.domain());
         self.pool = warm_as::<Pool>(warm).as_deref().cloned().unwrap_or_default();
-        self.pool.follow(&self.domain);
+        self.pool.follow(&[], &self.domain);
         (self.rows, self.solved, self.bound) = (Vec::new(), None, f64::NEG_INFINITY);
         self.lift_new_cuts();
         Ok(())

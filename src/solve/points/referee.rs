@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::heuristics::onto_rows;
-use crate::model::{Problem, Row};
+use crate::model::{Problem, Row, Variable};
 use crate::presolve::Postsolve;
 use crate::reformulation::StandIn;
 use crate::stop::StopSignal;
@@ -46,11 +46,32 @@ impl Referee {
         let formulation = &self.stand_in.formulation;
         let polished =
             self.misses_by_rounding(&point).then(|| onto_rows(formulation, &point, &StopSignal::default()));
+        let inside =
+            self.inside_domains(&point).map(|point| postsolve.restore(point.into_iter().enumerate()));
         mended
             .into_iter()
+            .chain(inside)
             .chain([point])
             .chain(polished.flatten())
             .map(|point| self.stand_in.within_bounds(point))
+    }
+
+    /// A point at which a function has no value, such as a logarithm at zero, with its variables just off their bounds.
+    fn inside_domains(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let (stand_in, written) = (&self.stand_in, self.stand_in.written()?);
+        (!stand_in.formulation.links.is_empty() && stand_in.violation(point).is_infinite()).then_some(())?;
+        let (mut moved, margin) = (point.to_vec(), 1e-5 * self.tolerance);
+        for j in written.constructs.nonlinear_variables() {
+            let Variable { lower, upper, integer, .. } = written.variables[j];
+            if !integer && upper - lower > 2.0 * margin {
+                moved[j] = if moved[j] == 0.0 && upper > 0.0 {
+                    margin
+                } else {
+                    moved[j].clamp(lower + margin, upper - margin)
+                };
+            }
+        }
+        Some(stand_in.mended(&moved))
     }
 
     fn misses_by_rounding(&self, point: &[f64]) -> bool {

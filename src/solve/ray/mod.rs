@@ -14,7 +14,7 @@ use num_traits::ToPrimitive;
 use super::points::incumbent_of;
 use crate::analysis::convexity::may_be_convex;
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
-use crate::model::{Constraints, Domain, Formulation, Quadratic};
+use crate::model::{Constraints, Domain, Formulation, Link, Quadratic};
 use crate::options::Options;
 use crate::stop::StopSignal;
 pub(super) use exact::Ray;
@@ -119,7 +119,12 @@ fn local_minima<'a>(
 
 /// Problems whose points with a negative objective are likely to be directions of rays from `point`.
 fn direction_problems(problem: &Formulation, point: &[f64]) -> Vec<Formulation> {
-    let domain = problem.domain();
+    let (Constraints { rows, links }, mut domain) = (problem.constraints(), problem.domain());
+    // No curve is straight, so the variables of a link stay where they are.
+    links
+        .iter()
+        .flat_map(Link::variables)
+        .for_each(|j| (domain.lower[j], domain.upper[j]) = (point[j], point[j]));
     let mut strict = Formulation::new();
     for j in 0..domain.len() {
         let reach = |end: f64| if end.is_finite() { 0.0 } else { end.signum() };
@@ -127,7 +132,6 @@ fn direction_problems(problem: &Formulation, point: &[f64]) -> Vec<Formulation> 
     }
     // Where a row curves away from its side, its slope does not matter.
     let mut lenient = strict.clone();
-    let Constraints { rows } = problem.constraints();
     for row in rows {
         let homogeneous = |side: f64| if side.is_finite() { 0.0 } else { side };
         let (lower, upper) = (homogeneous(row.lower), homogeneous(row.upper));

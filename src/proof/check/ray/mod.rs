@@ -8,9 +8,9 @@ use num_traits::Signed;
 
 use super::number::Number;
 use super::range::{End, Range};
-use super::{Checked, require};
+use super::{Checked, curve, require};
 use crate::model::{
-    Exponent, Expression, Interval, Node, Operator, Problem, Quadratic, Rule, Sense, best_window,
+    Curve, Exponent, Expression, Interval, Kind, Node, Operator, Problem, Quadratic, Rule, Sense, best_window,
 };
 use crate::proof::format::{Hint, Owner, Path, along};
 use germ::Germ;
@@ -159,6 +159,16 @@ impl Ray<'_> {
             Operator::Negation => -first,
             Operator::Product => operands.fold(first, |a, b| a * b),
             Operator::Quotient => operands.try_fold(first, |a, b| reciprocal(b).map(|b| a * b))?,
+            &Operator::Curve(curve) => through(curve, first)?,
+            Operator::Raise => through(Curve::EXP, operands.fold(through(Curve::LOG, first)?, |a, b| a * b))?,
+            Operator::If => {
+                let is_taken = first.lo > End::of(0.0);
+                require!(
+                    is_taken || first.hi <= End::of(0.0),
+                    "a condition may go either way along the ray"
+                )?;
+                operands.nth(usize::from(!is_taken)).unwrap_or(first)
+            }
             &Operator::Power(Exponent { numerator, denominator }) => {
                 let root = if denominator > 1 { self.root(first, denominator, at)? } else { first };
                 is_small(&root, numerator.unsigned_abs())?;
@@ -198,6 +208,29 @@ impl Ray<'_> {
         }
         Ok(root)
     }
+}
+
+/// The curve's values on what the argument ends up in. Where that grows without limit, some keep pace with it.
+fn through(curve: Curve, x: Course) -> Checked<Course> {
+    const FAR: f64 = 1e100;
+    let most = |end: End<Germ>| match end {
+        End::At(germ) if germ.is_constant() => germ.limit(),
+        End::At(germ) => germ.limit().max(-FAR).next_up(),
+        End::Below | End::Above => f64::INFINITY,
+    };
+    let range = Interval::new(-most(-x.lo.clone()), most(x.hi.clone()));
+    let values = curve::image(curve, range).filter(|it| {
+        curve::is_defined_on(curve, range) && (curve.kind != Kind::Tan || it.magnitude().is_finite())
+    });
+    let values = values.ok_or_else(|| format!("the ray may leave the domain of `{}`", curve.kind.name()))?;
+    let outruns = match curve.kind {
+        Kind::Floor => return Ok(x + Range::between(-1.0, 0.0)),
+        Kind::Exp => curve.numerator >= 2.0,
+        Kind::Power | Kind::SignedPower | Kind::AbsPower => curve.numerator >= curve.denominator.into(),
+        kind => matches!(kind, Kind::XLogX | Kind::Sinh | Kind::Cosh),
+    };
+    let course = Range::between(values.lo, values.hi);
+    Ok(if outruns && range.lo >= 0.5 * FAR { Range { lo: x.lo, hi: End::Above } } else { course })
 }
 
 /// Whether this power of a course can be worked out.

@@ -6,12 +6,12 @@ use std::iter::Peekable;
 
 use super::Knowledge;
 use super::algebra::Polynomial;
-use crate::model::{Exponent, Expression, Node, Operator, Problem, Rule};
+use crate::model::{Exponent, Expression, Kind, Node, Operator, Problem, Rule};
 use crate::proof::check::number::{Exact, Number};
 use crate::proof::check::{Checked, require};
 use crate::proof::format::{Definition, Hint, Owner};
 
-/// Each must have a value at a feasible point: it divides by no zero, and takes no root of a negative number.
+/// Each must have a value at a feasible point: it divides by no zero, and leaves the domain of no function.
 pub(super) fn all(problem: &Problem) -> Vec<(Owner, Cow<'_, Expression>)> {
     let mut all = Vec::new();
     for (i, row) in problem.rows.iter().enumerate() {
@@ -32,6 +32,12 @@ pub(super) fn all(problem: &Problem) -> Vec<(Owner, Cow<'_, Expression>)> {
     }
     let objective = problem.objective_source.as_deref().or(problem.constructs.objective.as_ref());
     all.extend(objective.map(|objective| (Owner::Objective, Cow::Borrowed(objective))));
+    let domain = problem.domain();
+    for (_, expression) in &mut all {
+        if let Cow::Owned(lowered) = expression.lowered(&domain) {
+            *expression = Cow::Owned(lowered);
+        }
+    }
     all
 }
 
@@ -79,18 +85,31 @@ impl<'a> Knowledge<'a> {
         match operator {
             Operator::Sum => Ok(operands.into_iter().sum()),
             Operator::Negation => Ok(-last()),
-            Operator::Product => last().times(&last()),
+            Operator::Product => {
+                let product = last().times(&last())?;
+                let Some(Hint::Reduced { factor, value, multiples }) = hints.next() else {
+                    return Ok(product);
+                };
+                let [value, zero] = [value.into(), self.zero(multiples)?]
+                    .map(|it: Polynomial| it.scaled(&Exact::of(*factor)));
+                require!(
+                    self.are_equal(product, value.clone() + zero)?,
+                    "a product is not what it is said to be"
+                )?;
+                Ok(value)
+            }
+            &Operator::Curve(curve) => self.curve(curve, last(), stated_value(hints.next())?),
+            &Operator::Power(exponent) if exponent.denominator > 1 && exponent != Exponent::new(1, 2) => {
+                self.curve(Kind::Power.with_exponent(exponent), last(), stated_value(hints.next())?)
+            }
+            Operator::Power(Exponent { denominator: 2, .. }) => self.root(last(), 2, hints.next()),
+            Operator::Raise | Operator::If => unreachable!("the expression is lowered"),
             Operator::Quotient => {
                 let denominator = last();
                 self.quotient(last(), denominator, hints.next())
             }
-            &Operator::Power(Exponent { numerator, denominator }) => {
-                let (base, size) = (last(), numerator.unsigned_abs());
-                let mut power = base.raised((size / denominator).into())?;
-                if denominator > 1 {
-                    let root = self.root(base, denominator, hints.next())?;
-                    power = power.times(&root.raised((size % denominator).into())?)?;
-                }
+            &Operator::Power(Exponent { numerator, .. }) => {
+                let power = last().raised(numerator.unsigned_abs().into())?;
                 if numerator < 0 {
                     self.quotient(Polynomial::constant(1.0), power, hints.next())
                 } else {

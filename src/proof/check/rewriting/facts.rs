@@ -3,7 +3,7 @@
 use super::Knowledge;
 use super::algebra::Polynomial;
 use super::variables::Blend;
-use crate::model::Rule;
+use crate::model::{Kind, Rule};
 use crate::proof::check::number::{Exact, Number};
 use crate::proof::check::range::{End, Range};
 use crate::proof::check::{Checked, require};
@@ -65,6 +65,22 @@ impl Knowledge<'_> {
                 always(0.0, self.binary(choice, k)? - self.binary(choice, k + 1)?, INFINITY)
             }
             Fact::Alternative(choice, place) => self.alternative(choice, place)?,
+            Fact::Jump(j, is_on) => {
+                let &Definition::Curve { curve, argument, .. } = self.definition(j)? else {
+                    return no_such_fact();
+                };
+                let (x, off) = (variable(argument), Polynomial::constant(1.0) - variable(j));
+                match (curve.kind, is_on) {
+                    (Kind::Floor, _) => always(0.0, x - variable(j), 1.0),
+                    // A positive whole number is at least 1.
+                    (Kind::Step, true) => Statement {
+                        switch: variable(j),
+                        ..always(self.is_whole[argument].into(), x, INFINITY)
+                    },
+                    (Kind::Step, false) => Statement { switch: off, ..always(-INFINITY, x, 0.0) },
+                    _ => return no_such_fact(),
+                }
+            }
         })
     }
 
@@ -108,7 +124,7 @@ impl Knowledge<'_> {
     }
 
     /// What is zero by the variable's definition.
-    fn equation(&self, j: usize) -> Checked<Polynomial> {
+    pub(super) fn equation(&self, j: usize) -> Checked<Polynomial> {
         let variable = Polynomial::variable(j);
         match self.definition(j)? {
             Definition::Value(value) => Ok(variable - value.into()),
@@ -125,7 +141,11 @@ impl Knowledge<'_> {
             Definition::Piecewise(..) | Definition::Graph(_) => {
                 Ok(variable - self.blended(j, |blend, place| blend.step(place)[1].clone())?)
             }
-            Definition::Max(_) | Definition::Weight(..) | Definition::After(..) => no_such_fact(),
+            Definition::Max(_)
+            | Definition::Weight(..)
+            | Definition::After(..)
+            | Definition::Curve { .. }
+            | Definition::Perspective { .. } => no_such_fact(),
         }
     }
 

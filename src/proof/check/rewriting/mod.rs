@@ -4,9 +4,11 @@
 //! verified here is that this point keeps every new bound and row, and that the new objective is no worse there.
 
 mod algebra;
+mod curves;
 mod expressions;
 mod facts;
 pub(super) mod frozen;
+mod powers;
 mod variables;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -45,13 +47,21 @@ struct Knowledge<'a> {
     /// What the model divides by, and takes roots of.
     nonzero: BTreeSet<Polynomial>,
     nonnegative: BTreeSet<Polynomial>,
+    /// The curves that the model takes, and that so have a value.
+    taken: BTreeSet<usize>,
+    /// For each variable that is a product of powers of others, their exponents.
+    powers: HashMap<usize, powers::Powers>,
 }
 
 pub(super) fn verify(problem: &Problem, record: &Rewriting) -> Checked {
-    let Rewriting { most_slack: _, narrowings, auxiliaries, hints: _, rows, objective } = record;
+    let Rewriting { most_slack: _, narrowings, auxiliaries, hints: _, rows, links, objective } = record;
     // An empty box has no point to lose.
     if problem.domain().is_empty()
-        || auxiliaries.is_empty() && rows.is_empty() && objective.is_none() && problem.is_plain()
+        || auxiliaries.is_empty()
+            && rows.is_empty()
+            && links.is_empty()
+            && objective.is_none()
+            && problem.is_plain()
     {
         return Ok(());
     }
@@ -59,6 +69,8 @@ pub(super) fn verify(problem: &Problem, record: &Rewriting) -> Checked {
     let of = |owner: Owner| {
         move |cause: String| format!("in the rewriting of {}, {cause}", owner.described(problem))
     };
+    let expressions = expressions::all(problem);
+    expressions.iter().for_each(|(_, expression)| known.confine_arguments(expression));
     let plain = known.slack.formulation();
     for (row, limits) in narrowings {
         known.narrow(&plain.rows[*row], limits).map_err(of(Owner::Row(*row)))?;
@@ -70,13 +82,14 @@ pub(super) fn verify(problem: &Problem, record: &Rewriting) -> Checked {
     for (j, auxiliary) in (problem.variables.len()..).zip(auxiliaries) {
         known.list_members(j).map_err(of(auxiliary.owner))?;
     }
-    for (owner, expression) in expressions::all(problem) {
+    for (owner, expression) in expressions {
         let value = known.value(owner, &expression).map_err(of(owner))?;
         known.expressions.insert(owner, value);
     }
     for row in rows {
         known.check_row(row).map_err(of(row.owner))?;
     }
+    links.iter().try_for_each(|&(j, _)| known.check_link(j))?;
     known.check_objective(objective.as_ref().unwrap_or(&problem.objective)).map_err(of(Owner::Objective))
 }
 
@@ -103,6 +116,8 @@ impl<'a> Knowledge<'a> {
             expressions: HashMap::new(),
             nonzero: BTreeSet::new(),
             nonnegative: BTreeSet::new(),
+            taken: BTreeSet::new(),
+            powers: HashMap::new(),
         }
     }
 

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::Knowledge;
 use super::algebra::Polynomial;
-use crate::model::{Interval, Quadratic, Row, Rule};
+use crate::model::{Interval, Kind, Quadratic, Row, Rule};
 use crate::proof::check::number::{Exact, Number};
 use crate::proof::check::range::{End, Range};
-use crate::proof::check::{Checked, require};
+use crate::proof::check::{Checked, curve, require};
 use crate::proof::format::{Auxiliary, Definition, Limit};
 
 /// A piecewise-linear variable is a blend of its function's points, and of the ways beyond the first and the last.
@@ -134,6 +134,7 @@ impl<'a> Knowledge<'a> {
         let Auxiliary { lower, upper, integer, definition, .. } = auxiliary;
         let (j, stated) = (self.ranges.len(), Range::between(*lower, *upper));
         let (mut claimed, mut value, mut is_binary) = (stated.clone(), None, false);
+        let mut is_whole = false;
         let range = match definition {
             Definition::Value(form) => {
                 let form = value.insert(Polynomial::from(form));
@@ -195,12 +196,31 @@ impl<'a> Knowledge<'a> {
                 self.binaries.insert((choice, alternative), j);
                 Range::between(0.0, 1.0)
             }
+            &Definition::Curve { curve, argument, ref equals } => {
+                let range = curve::image(curve, self.interval(argument));
+                let range = range.map_or(stated.clone(), |range| Range::between(range.lo, range.hi));
+                is_whole = matches!(curve.kind, Kind::Floor | Kind::Step);
+                is_binary = is_whole && Range::between(0.0, 1.0).contains(&range);
+                if let Some(monomial) = equals {
+                    let holds = self.is_identity(curve, argument, monomial)?;
+                    require!(holds, "a curve is not the monomial that it is said to be")?;
+                    value = Some((&vec![(monomial.clone(), 1.0)]).into());
+                } else if is_whole && range.lo == range.hi && range.is_bounded() {
+                    value = Some(Polynomial::constant(*lower)).filter(|_| lower == upper);
+                }
+                range
+            }
+            &Definition::Perspective { of, scale, .. } => {
+                self.range(value.insert(Polynomial::variable(of).times(&Polynomial::variable(scale))?))
+            }
         };
-        require!(is_binary || !integer, "a variable need not be whole")?;
+        require!(is_binary || is_whole || !integer, "a variable need not be whole")?;
         let has_value = lower <= upper && *lower < f64::INFINITY && *upper > f64::NEG_INFINITY;
         let holds = claimed.contains(&range) && has_value;
         require!(holds, "a variable may leave its bounds {lower:?} and {upper:?}")?;
-        self.is_whole.push(is_binary || value.as_ref().is_some_and(|value| self.has_whole_values(value)));
+        self.powers.extend(self.powers_by(definition).map(|powers| (j, powers)));
+        self.is_whole
+            .push(is_binary || is_whole || value.as_ref().is_some_and(|value| self.has_whole_values(value)));
         self.is_binary.push(is_binary);
         self.values.push(value);
         self.declared.push(stated.clone());
