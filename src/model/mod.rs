@@ -25,6 +25,8 @@ mod violation;
 
 pub use constructs::SosKind;
 pub(crate) use constructs::{Constraint, Constructs, Rule};
+#[cfg(test)]
+pub(crate) use curve::samples;
 pub(crate) use curve::{Curve, Kind};
 pub(crate) use domain::Domain;
 pub use expression::Expression;

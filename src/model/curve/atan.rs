@@ -7,7 +7,7 @@ pub(super) const SHAPE: Shape = Shape {
     value: |x, _| libm::atan(x),
     derivatives: |x, _| {
         let slope = 1.0 / (1.0 + x * x);
-        [slope, -2.0 * x * slope * slope]
+        [slope, if slope == 0.0 { 0.0 } else { -2.0 * x * slope * slope }]
     },
     ..Shape::SIGMOID
 };

@@ -8,18 +8,29 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// The relative error that a bound allows for. It is wide enough for the checker's own series to confirm.
 pub(super) const MARGIN: f64 = 4e-12;
 /// A value beyond this size may have overflowed, and one below its inverse may have underflowed.
-const HUGE: f64 = 1e250;
+pub(super) const HUGE: f64 = 1e250;
 /// Of the pieces at each end of a range, so many are looked at for a preimage. They make a whole wave.
 const MOST_SHAVED: usize = 6;
 
-/// The last double from `inside` towards `outside` for which `holds`, to about nine digits. It must hold at `inside`.
-pub(super) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+/// The last double from `inside` towards `outside` at which something holds, to about eleven digits. It must hold at
+/// `inside`. `probe` says whether it holds, and gives Newton's step to where it ends, or NaN.
+pub(super) fn boundary(mut inside: f64, mut outside: f64, probe: impl Fn(f64) -> (bool, f64)) -> f64 {
     // Doubles in the order of their values.
     let ordered = |bits: i64| if bits < 0 { i64::MIN.wrapping_sub(bits) } else { bits };
     let rank = |x: f64| ordered(x.to_bits() as i64);
-    while rank(inside).abs_diff(rank(outside)) > 1 << 20 {
-        let middle = f64::from_bits(ordered(rank(inside).midpoint(rank(outside))) as u64);
-        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+    let (mut guess, mut last_step, mut plain_halvings) = (f64::NAN, f64::INFINITY, 0..4);
+    while rank(inside).abs_diff(rank(outside)) > 1 << 15 {
+        let is_between = |x: &f64| inside.min(outside) < *x && *x < inside.max(outside);
+        let x = Some(guess)
+            .filter(is_between)
+            .or_else(|| plain_halvings.next().map(|_| inside.midpoint(outside)).filter(is_between))
+            .unwrap_or_else(|| f64::from_bits(ordered(rank(inside).midpoint(rank(outside))) as u64));
+        let (holds, step) = probe(x);
+        // A step goes a little too far, so that both ends close in. Steps that do not shrink give way to halving.
+        let beyond = (1e-12 * x).copysign(if holds { outside - x } else { inside - x });
+        guess = if step.abs() < 0.7 * last_step { x + step + beyond } else { f64::NAN };
+        last_step = if guess.is_nan() { f64::INFINITY } else { step.abs() };
+        *(if holds { &mut inside } else { &mut outside }) = x;
     }
     inside
 }
@@ -62,7 +73,9 @@ impl Curve {
 
     /// As narrowly as rounding allows, for judging a point. An argument outside the domain counts as its end.
     pub fn enclose(self, range: Interval) -> Interval {
-        self.on(Interval::new(self.domain().clamp(range.lo), self.domain().clamp(range.hi)), ROUNDING)
+        let domain = self.domain();
+        // An end that is NaN goes outwards.
+        self.on(Interval::new(domain.clamp(range.lo), -(-domain).clamp(-range.hi)), ROUNDING)
     }
 
     /// For a bound: every value on `range`. `None` if there is none.
@@ -83,17 +96,19 @@ impl Curve {
 
     /// How far one can go through these pieces before a value may be among `values`.
     fn shaved(self, pieces: impl Iterator<Item = (f64, f64)>, values: Interval) -> Option<f64> {
-        let side = |x: f64| {
-            let value = self.at(x, MARGIN);
-            i8::from(value.lo > values.hi) - i8::from(value.hi < values.lo)
-        };
+        let side_of = |value: Interval| i8::from(value.lo > values.hi) - i8::from(value.hi < values.lo);
+        let side = |x: f64| side_of(self.at(x, MARGIN));
         let mut reached = None;
         for (from, to) in pieces.take(MOST_SHAVED) {
             let first = side(from);
             if first == 0 {
                 break;
             } else if side(to) != first {
-                let last = bisect(from, to, |x| side(x) == first);
+                let last = boundary(from, to, |x| {
+                    let value = self.at(x, MARGIN);
+                    let lack = if first > 0 { values.hi - value.lo } else { values.lo - value.hi };
+                    (side_of(value) == first, lack / self.derivatives(x)[0])
+                });
                 // A step back leaves room for the rounding of whoever uses it.
                 let back = last + (MARGIN * last).copysign(from - to);
                 return Some(if last.is_finite() {
@@ -117,8 +132,12 @@ impl Curve {
                 Interval::new(-1.0, 1.0)
             };
         };
-        let slope = |x: f64| Interval::point(self.derivatives(x)[0]);
-        // At a kink, each side has its own.
-        pieces.fold(slope(range.lo), |all, piece| all.hull(slope(piece.lo.next_up())).hull(slope(piece.hi)))
+        let at_ends = pieces.flat_map(|piece| [piece.lo, piece.hi].map(|end| self.slope_in(piece, end)));
+        at_ends.map(Interval::point).reduce(Interval::hull).unwrap_or(Interval::WHOLE)
+    }
+
+    /// At a kink, it is that on the side of the piece.
+    pub(super) fn slope_in(self, piece: Interval, x: f64) -> f64 {
+        self.derivatives(if x == 0.0 && piece.hi == 0.0 { -0.0 } else { x + 0.0 })[0]
     }
 }

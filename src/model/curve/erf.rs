@@ -11,7 +11,7 @@ pub(super) const SHAPE: Shape = Shape {
     value: |x, _| libm::erf(x),
     derivatives: |x, _| {
         let slope = FRAC_2_SQRT_PI * libm::exp(-x * x);
-        [slope, -2.0 * x * slope]
+        [slope, if slope == 0.0 { 0.0 } else { -2.0 * x * slope }]
     },
     ..Shape::SIGMOID
 };

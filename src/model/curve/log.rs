@@ -13,7 +13,10 @@ pub(super) const SHAPE: Shape = Shape {
     name: "log",
     domain: Interval::NONNEGATIVE,
     value: |x, base| libm::log(x) / unit(base),
-    derivatives: |x, base| [1.0 / (x * unit(base)), -1.0 / (x * x * unit(base))],
+    derivatives: |x, base| {
+        let slope = 1.0 / (x.abs() * unit(base));
+        [slope, -slope / x.abs()]
+    },
     is_exact: |x, _| x == 1.0,
     breaks: Breaks::At(&[]),
     is_convex: |_, base| base < 1.0,

@@ -2,6 +2,8 @@
 
 mod enclosure;
 mod lines;
+#[cfg(test)]
+pub(crate) mod samples;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -137,7 +139,7 @@ impl Curve {
         (self.kind.shape().value)(self.domain().clamp(x), self.parameter())
     }
 
-    /// The first and the second, likewise.
+    /// The first and the second, likewise. At a kink at zero, the sign of the zero picks the side.
     pub fn derivatives(self, x: f64) -> [f64; 2] {
         (self.kind.shape().derivatives)(self.domain().clamp(x), self.parameter())
     }

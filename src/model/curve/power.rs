@@ -19,5 +19,10 @@ pub(super) const SHAPE: Shape = Shape {
 /// At the absolute value of `x`.
 pub(super) fn derivatives(x: f64, p: f64) -> [f64; 2] {
     let slope = p * libm::pow(x.abs(), p - 1.0);
-    [slope, if x == 0.0 { p * (p - 1.0) * libm::pow(0.0, p - 2.0) } else { (p - 1.0) * slope / x.abs() }]
+    let bend = match () {
+        () if p == 1.0 => 0.0,
+        () if x == 0.0 || x.is_infinite() => p * (p - 1.0) * libm::pow(x.abs(), p - 2.0),
+        () => (p - 1.0) * slope / x.abs(),
+    };
+    [slope, bend]
 }

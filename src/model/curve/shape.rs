@@ -27,6 +27,8 @@ pub(super) struct Shape {
     /// At an infinite or open end of the domain, the limit.
     pub value: fn(f64, f64) -> f64,
     pub derivatives: fn(f64, f64) -> [f64; 2],
+    /// The error of the first derivative that is not in proportion to it.
+    pub slope_noise: f64,
     /// Whether `value` is not rounded there.
     pub is_exact: fn(f64, f64) -> bool,
     pub breaks: Breaks,
@@ -47,6 +49,7 @@ impl Shape {
         values: Interval::WHOLE,
         value: |_, _| 0.0,
         derivatives: |_, _| [0.0; 2],
+        slope_noise: 1e-250,
         is_exact: |x, _| x == 0.0,
         breaks: Breaks::At(&[0.0]),
         is_convex: |x, _| x < 0.0,
