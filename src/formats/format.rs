@@ -31,7 +31,7 @@ impl Format {
 
     /// The format that [`of_path`](Self::of_path) gives, if it is one that can be written.
     pub fn for_writing(path: &Path) -> Result<Self, &'static str> {
-        let is_writable = |format: &Self| matches!(format, Self::Lp | Self::Mps | Self::Qplib);
+        let is_writable = |format: &Self| *format != Self::BoxQp;
         Self::of_path(path).filter(is_writable).ok_or(WRITABLE)
     }
 
@@ -54,7 +54,7 @@ impl Format {
 }
 
 pub(super) const WRITABLE: &str =
-    "the name must end with .lp, .mps, .qps or .qplib, and may add .gz, .bz2 or .xz";
+    "the name must end with .lp, .mps, .qps, .qplib or .nl, and may add .gz, .bz2 or .xz";
 
 impl fmt::Display for Format {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

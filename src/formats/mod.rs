@@ -4,6 +4,7 @@ mod boxqp;
 mod builder;
 mod compression;
 mod encoding;
+mod equivalents;
 mod error;
 mod file;
 mod format;
@@ -63,11 +64,12 @@ impl Problem {
         reporting(path, |warnings| Ok(parse(contents.into(), path, None, &stop, warnings)?.problem))
     }
 
-    /// Writes an `.lp`, `.mps` or `.qplib` file, as the extension says, packed if `.gz`, `.bz2` or `.xz`
+    /// Writes an `.lp`, `.mps`, `.qplib` or `.nl` file, as the extension says, packed if `.gz`, `.bz2` or `.xz`
     /// follows it.
     ///
     /// Reading it gives back every number exactly. Names that another solver would not read change, and squares
-    /// that a `.nl` file wrote are multiplied out, each with a warning.
+    /// that a `.nl` file wrote are multiplied out in the other formats, each with a warning. A `.nl` file has its
+    /// own order of variables and rows, and their names go to a `.col` and a `.row` file beside it.
     ///
     /// # Errors
     /// [`ErrorKind::InvalidInput`] for another extension, an invalid problem or a construct that the format
@@ -77,13 +79,11 @@ impl Problem {
         let format = Format::for_writing(path).map_err(invalid_input)?;
         self.validate().map_err(invalid_input)?;
         let mut warnings = Warnings::default();
-        let domain = self.domain();
-        if !self.sources().all(|(source, terms)| source.is_close_to(terms, &domain)) {
-            warnings.of_file(format_args!(
-                "{format} holds products of sums only multiplied out; their rounded coefficients may change the optimum"
-            ));
+        if format == Format::Nl {
+            nl::write(self, path, &mut warnings)?;
+        } else {
+            file::create(path, |out| write(self, format, out, &mut warnings))?;
         }
-        file::create(path, |out| write(self, format, out, &mut warnings))?;
         warnings.log(path);
         Ok(())
     }
@@ -94,11 +94,17 @@ fn invalid_input(cause: impl ToString) -> io::Error {
 }
 
 fn write(problem: &Problem, format: Format, out: &mut dyn Write, warnings: &mut Warnings) -> io::Result<()> {
+    let domain = problem.domain();
+    if !problem.sources().all(|(source, terms)| source.is_close_to(terms, &domain)) {
+        warnings.of_file(format_args!(
+            "{format} holds products of sums only multiplied out; their rounded coefficients may change the optimum"
+        ));
+    }
     let problem = &*general::with_one_objective(problem);
     let problem = &*general::disguise::without_spanned_jumps(problem);
     match format {
         Format::Qplib if problem.has_constructs() => {
-            Err(invalid_input("a QPLIB file cannot hold choices or nonlinear terms; write LP or MPS"))
+            Err(invalid_input("a QPLIB file cannot hold choices or nonlinear terms; write LP, MPS or .nl"))
         }
         Format::Lp => lp::write(problem, out, warnings),
         Format::Mps => mps::write(problem, out, warnings),

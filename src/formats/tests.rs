@@ -77,12 +77,12 @@ fn a_pipe_that_stays_silent_does_not_hold_up_a_stop() {
 
 #[test]
 fn an_objective_is_chosen_and_the_others_need_not_be_quadratic() {
-    let bytes = nl_file(3, "O0 0|v0|O1 1|o2|v0|v1|O2 0|o54|3|o44|v0|o11|2|v0|n1|o35|o22|v0|n0|n1|v1");
+    let bytes = nl_file(3, "O0 0|v0|O1 1|o2|v0|v1|O2 0|o54|3|o48|v0|v1|o11|2|v0|n1|o35|o22|v0|n0|n1|v1");
     let objective = |number| stub(bytes.clone(), number).map(|s| (s.problem.sense, s.problem.objective));
     assert_eq!(objective(None).unwrap(), (Sense::Minimize, Quadratic::new().plus(1.0, 0)));
     assert_eq!(objective(Some(2)).unwrap(), (Sense::Maximize, Quadratic::new().plus_product(1.0, 0, 1)));
     assert_eq!(objective(Some(0)).unwrap(), (Sense::Minimize, Quadratic::new()));
-    assert!(objective(Some(3)).unwrap_err().to_string().contains("`exp`"));
+    assert!(objective(Some(3)).unwrap_err().to_string().contains("`atan2`"));
     assert!(objective(Some(4)).unwrap_err().to_string().contains("has 3 objective"));
 }
 

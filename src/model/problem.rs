@@ -43,7 +43,7 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub(super) fn continuous(name: String, lower: f64, upper: f64) -> Self {
+    pub(crate) fn continuous(name: String, lower: f64, upper: f64) -> Self {
         Self { name, lower: widened(lower), upper: widened(upper), integer: false, is_auxiliary: false }
     }
 

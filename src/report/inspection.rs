@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::escaping::printable;
 use crate::analysis::blocks::{self, ProductGraph};
 use crate::analysis::symmetry;
-use crate::model::{Problem, Quadratic, Row, Sense};
+use crate::model::{Function, Node, Operator, Problem, Quadratic, Row, Rule, Sense};
 use crate::options::Options;
 use crate::pipeline;
 use crate::reformulation::StandIn;
@@ -102,6 +102,25 @@ impl<'a> Inspection<'a> {
         counts
     }
 
+    /// How often each function occurs in the nonlinear expressions.
+    fn functions(&self) -> BTreeMap<&'static str, usize> {
+        let constructs = &self.problem.constructs;
+        let of_rules = constructs.constraints.iter().flat_map(|constraint| match &constraint.rule {
+            Rule::Nonlinear { expression, .. }
+            | Rule::Function { function: Function::Expression(expression), .. } => {
+                vec![expression]
+            }
+            Rule::Complementarity { body, partner, .. } => vec![body, partner],
+            _ => Vec::new(),
+        });
+        let mut counts = BTreeMap::new();
+        for expression in of_rules.chain(&constructs.objective) {
+            let names = expression.operators().filter_map(|it| function_name(it.0, &expression.nodes, it.1));
+            names.for_each(|name| *counts.entry(name).or_default() += 1);
+        }
+        counts
+    }
+
     fn counts(&self) -> Counts {
         let (Problem { variables, objective, rows, .. }, domain) = (self.problem, self.problem.domain());
         let integers = || (0..variables.len()).filter(|&j| variables[j].integer);
@@ -142,6 +161,7 @@ impl<'a> Inspection<'a> {
             "sense": self.sense(),
             "size": self.counts(),
             "constructs": self.constructs(),
+            "functions": self.functions(),
             "negative_eigenvalues": self.negative_eigenvalues,
             "convex_blocks": self.blocks,
             "cones": self.cones,
@@ -166,10 +186,11 @@ impl<'a> Inspection<'a> {
             format!("{integers} integer, {binaries} of them binary; {unbounded} with an infinite bound");
         add("variables", &format!("{variables} ({kinds})"));
         add("rows", &format!("{rows} ({quadratic_rows} quadratic, {equalities} equalities)"));
-        let constructs: Vec<_> =
-            self.constructs().iter().map(|(label, count)| format!("{count} {label}")).collect();
-        if !constructs.is_empty() {
-            add("constructs", &constructs.join(", "));
+        for (name, counts) in [("constructs", self.constructs()), ("functions", self.functions())] {
+            let counts: Vec<_> = counts.iter().map(|(label, count)| format!("{count} {label}")).collect();
+            if !counts.is_empty() {
+                add(name, &counts.join(", "));
+            }
         }
         add("products", &format!("{objective_products} in the objective, {row_products} in rows"));
         let negated = if self.problem.sense == Sense::Maximize { " (of the negated objective)" } else { "" };
@@ -209,6 +230,26 @@ struct Counts {
     equalities: usize,
     objective_products: usize,
     row_products: usize,
+}
+
+/// `None` for what a quadratic may hold too.
+fn function_name(operator: &Operator, nodes: &[Node], operands: &[usize]) -> Option<&'static str> {
+    match operator {
+        Operator::Sum | Operator::Negation | Operator::Product => None,
+        Operator::Quotient => (!matches!(nodes[operands[1]], Node::Constant(_))).then_some("quotient"),
+        Operator::Power(exponent) => match exponent.value() {
+            0.0 | 1.0 | 2.0 => None,
+            0.5 => Some("sqrt"),
+            _ => Some("power"),
+        },
+        Operator::Abs => Some("abs"),
+        Operator::Min => Some("min"),
+        Operator::Max => Some("max"),
+        Operator::Piecewise(_) => Some("piecewise-linear"),
+        Operator::Curve(curve) => Some(curve.kind.name()),
+        Operator::Raise => Some("variable exponent"),
+        Operator::If => Some("if-then-else"),
+    }
 }
 
 fn negative_eigenvalues(form: &Quadratic) -> Option<usize> {

@@ -51,12 +51,12 @@ fn options_come_from_the_environment_and_the_command_line_wins() {
 
 #[test]
 fn bad_input_writes_no_answer() {
-    let folder = Folder::with(&[("m.nl", STUB), ("exp.nl", &STUB.replace("o2\nv0\n", "o44\n"))]);
+    let folder = Folder::with(&[("m.nl", STUB), ("mod.nl", &STUB.replace("o2\nv0\n", "o4\nv0\n"))]);
     folder.run("m -AMPL tim_limit=3").assert_refused("Did you mean `time_limit`?");
-    folder.run("exp -AMPL").assert_refused("exp.nl: line 14: in the objective: `exp`");
+    folder.run("mod -AMPL").assert_refused("mod.nl: line 14: in the objective: `mod`");
     folder.run("missing -AMPL").assert_refused("missing.nl");
     folder.run("-AMPL").assert_refused("usage");
-    assert!(!folder.has("m.sol") && !folder.has("exp.sol"));
+    assert!(!folder.has("m.sol") && !folder.has("mod.sol"));
 }
 
 #[test]

@@ -20,11 +20,35 @@ fn a_chain_of_conversions_ends_where_it_began() {
 #[test]
 fn convert_tells_bad_usage_from_an_unwritable_file() {
     let folder = Folder::with(&[("m.lp", MIXED), ("bad.lp", "min\n x +"), ("kept.mps", "kept")]);
-    folder.run("convert m.lp m.nl").assert_refused("must end with .lp");
+    folder.run("convert m.lp m.in").assert_refused("must end with .lp");
     folder.run("convert bad.lp kept.mps").assert_refused("bad.lp: line 2");
-    assert!(!folder.has("m.nl") && folder.read("kept.mps") == "kept");
+    assert!(!folder.has("m.in") && folder.read("kept.mps") == "kept");
     let run = folder.run("convert m.lp no/folder/m.mps");
     assert!(run.code == 1 && run.log.contains("cannot write"), "{run:?}");
+}
+
+#[test]
+fn convert_writes_nl_with_names_and_spares_those_of_its_input() {
+    let folder = Folder::with(&[("m.lp", MIXED)]);
+    assert_eq!(folder.run("convert m.lp m.nl").code, 0);
+    assert_eq!((&*folder.read("m.col"), &*folder.read("m.row")), ("x\nk\n", "budget\nobj\n"));
+    assert_near(&folder.run("solve m.nl --json").json(0)["solution"]["k"], 3.0);
+    folder.run("convert m.nl m.nl.gz").assert_refused("would replace those of the input");
+}
+
+#[test]
+fn inspect_and_check_take_functions() {
+    let calls = "g: y = LOG ( x )\n h: z = LOG_2 ( x )\n w: u = SIN ( y )";
+    let model = format!("max\n y\nbounds\n x free\ngeneral constraints\n {calls}\nend");
+    let points = ["1", "2", "-1"].map(|x| format!("x {x}\ny 0\nz 0\nu 0\n"));
+    let folder =
+        Folder::with(&[("m.lp", &model), ("on", &points[0]), ("off", &points[1]), ("out", &points[2])]);
+    let result = folder.run("inspect m.lp --json").json(0);
+    assert_eq!((&result["class"], &result["functions"]), (&json!("NLP"), &json!({"log": 2, "sin": 1})));
+    assert!(folder.run("inspect m.lp").out.contains("2 log, 1 sin"));
+    assert_eq!(folder.run("check m.lp --solution on --json").json(0)["objective"], 0.0);
+    assert_near(&folder.run("check m.lp --solution off --json").json(1)["worst_violation"], 1.0);
+    assert_eq!(folder.run("check m.lp --solution out --json").json(1)["violations"][0]["name"], "g");
 }
 
 #[test]

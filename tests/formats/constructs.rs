@@ -46,7 +46,6 @@ fn a_nl_expression_keeps_its_value() {
     }
     let root = warned(with_objective(2, "o5|v0|n0.333333333333"), "is read as 1/3");
     assert_eq!(objective_at(&root, &[8.0, 0.0]), 2.0);
-    refused(&with_objective(2, "o5|v0|n3.141592653589793"), 14, "no fraction");
     refused(&with_objective(2, "o64|3|n1|n5|n2|n3|n4|v0"), 19, "in their order");
     refused(&edited(&nl(), "1 10\n", "5 1 4\n"), 34, "counted from 1");
 }
@@ -68,8 +67,8 @@ fn lp_constructs_need_no_spaces_and_survive_being_written() {
 #[test]
 fn a_bad_construct_is_refused_with_its_line_and_name() {
     for (sections, line, cause) in [
-        ("General Constraints\n growth: x1 = EXP ( x2 )", 15, "in constraint `growth`: `exp`"),
-        ("General Constraints\n g: x1 = NL : ( SIN , -1 , -1 )\n ( VARIABLE , x2 , 0 )", 15, "`g`: `sin`"),
+        ("General Constraints\n growth: x1 = ERF ( x2 )", 15, "in constraint `growth`: `erf`"),
+        ("General Constraints\n g: x1 = NL : ( ASIN , -1 , -1 )\n ( VARIABLE , x2 , 0 )", 15, "`g`: `asin`"),
         ("General Constraints\n g: x1 = NL : ( SQRT , -1 , -1 )\n ( VARIABLE , x2 , 1 )", 16, "parent"),
         ("General Constraints\n g: x1 = NL : ( DIVIDE , -1 , -1 ) ( VARIABLE , x2 , 0 )", 15, "1 operand"),
         ("General Constraints\n g: x1 = ABS ( x2 , x3 )", 15, "operands"),
@@ -84,10 +83,10 @@ fn a_bad_construct_is_refused_with_its_line_and_name() {
         refused(&edited(LP, "End", &format!("{sections}\nEnd")), line, cause);
     }
     for (sections, line, cause) in [
-        ("GENCONS\n LOG growth\n    x1 x2", 32, "in constraint `growth`: `log`"),
+        ("GENCONS\n ERF growth\n    x1 x2", 32, "found `ERF growth`"),
         ("GENCONS\n ABS g\n    x1", 32, "operands"),
         ("GENCONS\n MAX g\n    x1\n    x9", 34, "`x9` is not declared"),
-        ("NLCONS\n wave L 1\n    COS -1 -1", 33, "`wave`: `cos`"),
+        ("NLCONS\n wave L 1\n    COSH -1 -1", 33, "`wave`: `cosh`"),
         ("INDICATORS\n FF c1 x3 1", 32, "strict"),
         ("SOS\n    x1 1", 32, "`S1` or `S2`"),
     ] {

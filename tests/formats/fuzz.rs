@@ -6,10 +6,10 @@ use rand_chacha::ChaCha8Rng;
 use saddlebound::Problem;
 
 use crate::round_trip::{EXTENSIONS, through};
-use crate::support::{bounds, logging, sides};
-use crate::{constructs, samples};
+use crate::support::{assert_same_at_a_point, bounds, logging, sides};
+use crate::{constructs, functions, samples};
 
-const WORDS: [&str; 52] = [
+const WORDS: [&str; 67] = [
     "\n",
     " ",
     "\t",
@@ -48,6 +48,21 @@ const WORDS: [&str; 52] = [
     "o54\n",
     "o64\n",
     "o11\n",
+    "o13\n",
+    "o21\n",
+    "o24\n",
+    "o35\n",
+    "o43\n",
+    "o44\n",
+    "o70\n",
+    "o80\n",
+    "n0\n",
+    "EXPA",
+    "LOGA",
+    "LOG_2",
+    "LOG",
+    "TAN",
+    "SIGNPOW",
     "(",
     ")",
     ",",
@@ -84,16 +99,6 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     }
 }
 
-fn assert_same_at_a_point(problem: &Problem, copy: &Problem) {
-    let point: Vec<f64> = (0..problem.variables().len()).map(|j| [1.0, 0.5, 2.0, 0.0, 3.0][j % 5]).collect();
-    let [first, second] = [problem, copy].map(|problem| {
-        let check = saddlebound::check_point(problem, &point, 1e-6).unwrap();
-        let sizes = check.violations.iter().map(|violation| violation.size);
-        sizes.chain(check.objective).map(|size| format!("{size:.6e}")).collect::<Vec<_>>()
-    });
-    assert_eq!((bounds(problem), first), (bounds(copy), second));
-}
-
 /// A mutant is refused with a short message, or gives a valid problem that survives being written.
 fn examine(bytes: &[u8], extension: &str) -> bool {
     match Problem::parse(bytes) {
@@ -102,9 +107,11 @@ fn examine(bytes: &[u8], extension: &str) -> bool {
             assert!(error.line() != Some(0), "{error}");
             false
         }
-        Ok(problem) if problem.has_constructs() => {
-            // It derives the stand-in.
-            saddlebound::inspect(&problem).unwrap();
+        Ok(problem) if problem.has_constructs() || extension == "nl" => {
+            if problem.has_constructs() {
+                // It derives the stand-in.
+                saddlebound::inspect(&problem).unwrap();
+            }
             let folder = tempfile::tempdir().unwrap();
             let path = folder.path().join(format!("model.{extension}"));
             match problem.write(&path) {
@@ -129,6 +136,7 @@ fn mutants_are_refused_or_valid() {
     for sample in samples::texts()
         .into_iter()
         .chain(constructs::texts())
+        .chain(functions::texts())
         .map(String::into_bytes)
         .chain([samples::binary_nl(false)])
     {
@@ -140,8 +148,11 @@ fn mutants_are_refused_or_valid() {
             for _ in 0..random.random_range(1..4) {
                 mutate(&mut bytes, &mut random);
             }
-            let (verdict, _) =
-                logging(|| std::panic::catch_unwind(|| examine(&bytes, EXTENSIONS[round % 3])));
+            let (verdict, _) = logging(|| {
+                std::panic::catch_unwind(|| {
+                    examine(&bytes, if round % 4 == 3 { "nl" } else { EXTENSIONS[round % 4] })
+                })
+            });
             accepted += usize::from(verdict.unwrap_or_else(|_| panic!("on {}", bytes.escape_ascii())));
         }
         assert!(0 < accepted && accepted < rounds, "the mutations must reach both outcomes");

@@ -2,11 +2,13 @@
 
 mod constructs;
 mod containers;
+mod functions;
 mod fuzz;
 mod lp;
 mod meanings;
 mod mps;
 mod nl;
+mod nl_writer;
 mod qplib;
 mod round_trip;
 mod samples;

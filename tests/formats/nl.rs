@@ -61,11 +61,10 @@ fn a_small_file_cannot_ask_for_a_huge_model() {
 }
 
 #[test]
-fn what_does_not_reduce_to_products_is_refused_by_name_and_place() {
+fn what_is_not_supported_is_refused_by_name_and_place() {
     for (expression, line, cause) in [
-        ("o44|v0", 12, "in the objective: `exp`"),
-        ("o0|v0|o41|v0", 14, "`sin`"),
-        ("o5|n2|v0", 14, "exponent"),
+        ("o48|v0|v1", 12, "in the objective: `atan2`"),
+        ("o0|v0|o57|v0|n0", 14, "`round`"),
         ("o3|v0|n0", 14, "division by zero"),
         ("o3|v0|o2|n1e200|n1e200", 16, "overflows"),
         ("v7", 12, "not defined"),
@@ -75,7 +74,7 @@ fn what_does_not_reduce_to_products_is_refused_by_name_and_place() {
     ] {
         refused(&with_objective(2, expression), line, cause);
     }
-    refused(&edited(&nl(), "C1\nn0", "C1\no43\nv0"), 23, "in row `c2`: `log`");
+    refused(&edited(&nl(), "C1\nn0", "C1\no4\nv0\nn2"), 23, "in row `c2`: `mod`");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What is written reads back as the same problem, to the last bit.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -70,7 +70,26 @@ fn random_problems_survive_every_format() {
         for extension in EXTENSIONS.into_iter().chain(["lp.gz", "mps.bz2"]) {
             assert_same(&through(&problem, extension), &problem);
         }
+        assert_eq!(by_name(&through(&problem, "nl.gz")), by_name(&problem));
     }
+}
+
+/// The variables, and each function at the points with up to two ones, whatever their order.
+fn by_name(problem: &Problem) -> BTreeSet<String> {
+    let names = names(problem);
+    let mut facts: BTreeSet<_> = problem.variables().iter().map(|variable| format!("{variable:?}")).collect();
+    let rows = problem
+        .rows()
+        .iter()
+        .map(|row| (format!("{} {} {}", row.name, row.lower, row.upper), &row.expression));
+    for (owner, terms) in rows.chain([(format!("{:?}", problem.sense()), problem.objective())]) {
+        for (i, j) in (0..=names.len()).flat_map(|i| (0..=names.len()).map(move |j| (i, j))) {
+            let point: Vec<f64> = (0..names.len()).map(|k| f64::from(k == i || k == j)).collect();
+            let value = terms.value(&point) + 0.0;
+            facts.insert(format!("{owner} {:?} {value:.12e}", [i, j].map(|k| names.get(k))));
+        }
+    }
+    facts.into_iter().map(|fact| fact.replace("-0 ", "0 ").replace("-0.0,", "0.0,")).collect()
 }
 
 #[test]
@@ -136,7 +155,7 @@ fn nothing_is_written_for_a_bad_extension_or_problem() {
     let folder = tempfile::tempdir().unwrap();
     let mut invalid = Problem::new();
     invalid.add_variable("x", f64::NAN, 1.0);
-    for (problem, name) in [(Problem::new(), "model.nl"), (invalid, "model.lp")] {
+    for (problem, name) in [(Problem::new(), "model.in"), (invalid, "model.lp")] {
         let path = folder.path().join(name);
         assert_eq!(problem.write(&path).unwrap_err().kind(), std::io::ErrorKind::InvalidInput);
         assert!(!path.exists());

@@ -65,6 +65,25 @@ pub fn assert_same(first: &Problem, second: &Problem) {
     assert_eq!((first.sense(), first.objective()), (second.sense(), second.objective()));
 }
 
+/// The same variables, objective and violations at one point. A `.nl` file may change their order.
+#[track_caller]
+pub fn assert_same_at_a_point(problem: &Problem, copy: &Problem) {
+    let (own, theirs) = (names(problem), names(copy));
+    let moved: Option<Vec<usize>> = theirs.iter().map(|name| own.iter().position(|it| it == name)).collect();
+    let places = moved.unwrap_or_else(|| (0..theirs.len()).collect());
+    let [first, second] = [(problem, (0..own.len()).collect()), (copy, places)].map(|(problem, places)| {
+        let point: Vec<f64> = places.iter().map(|j| [1.0, 0.5, 2.0, 0.0, 3.0][j % 5]).collect();
+        let check = saddlebound::check_point(problem, &point, 1e-6).unwrap();
+        let shown = |size: f64| format!("{:.6e}", size + 0.0);
+        let mut sizes: Vec<_> = check.violations.iter().map(|violation| shown(violation.size)).collect();
+        let mut bounds: Vec<_> = places.into_iter().zip(bounds(problem)).collect();
+        sizes.sort();
+        bounds.sort_by_key(|it| it.0);
+        (bounds, sizes, check.objective.map(shown))
+    });
+    assert_eq!(first, second);
+}
+
 pub fn bounds(problem: &Problem) -> Vec<(f64, f64)> {
     problem.variables().iter().map(|variable| (variable.lower, variable.upper)).collect()
 }

@@ -5,6 +5,6 @@ mod reading;
 mod tree;
 mod writing;
 
-pub(super) use reading::{Collected, Point, function, with_slopes};
+pub(super) use reading::{Collected, KEYWORDS, Point, function, with_slopes};
 pub(super) use tree::Tree;
 pub(super) use writing::{Call, Plan, with_one_objective};

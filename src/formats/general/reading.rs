@@ -1,9 +1,10 @@
 //! From the parts that a file gives to the constructs of its problem.
 
+use super::tree::curve_named;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::graph::{Graph, unsupported};
 use crate::formats::origin::Origin;
-use crate::model::{Expression, Function, Node, Norm, Operator, Problem, Rule, Sense};
+use crate::model::{Expression, Function, Kind, Node, Norm, Operator, Problem, Rule, Sense};
 
 pub(in crate::formats) type Point = (f64, f64);
 
@@ -35,8 +36,14 @@ fn piecewise(x: usize, points: Vec<Point>, origin: Origin, line: usize, warnings
     }
 }
 
+/// Of the general constraints, but for `NL`.
+pub(in crate::formats) const KEYWORDS: [&str; 17] = [
+    "ABS", "MIN", "MAX", "AND", "OR", "NORM", "PWL", "POW", "POLY", "EXP", "EXPA", "LOG", "LOGA", "LOGISTIC",
+    "SIN", "COS", "TAN",
+];
+
 /// The function of a general constraint. `numbers` are the constant of `MIN` or `MAX`, the order of `NORM`,
-/// the exponent of `POW`, the points of `PWL`, or each power and coefficient of `POLY`.
+/// the exponent of `POW`, the base of `EXPA` or `LOGA`, the points of `PWL`, or each power and coefficient of `POLY`.
 pub(in crate::formats) fn function(
     keyword: &str,
     variables: Vec<usize>,
@@ -56,6 +63,8 @@ pub(in crate::formats) fn function(
         graph.warn(warnings);
         Ok::<_, String>(Function::Expression(graph.expression(sum)))
     };
+    let through =
+        |curve, x| Function::Expression(Expression::apply(Operator::Curve(curve), [Expression::variable(x)]));
     let finite = |bound: Option<f64>| bound.filter(|bound| bound.is_finite());
     Ok(match (keyword.as_str(), &variables[..], numbers) {
         ("ABS", &[x], []) => Function::Abs(x),
@@ -76,9 +85,15 @@ pub(in crate::formats) fn function(
         ("PWL", &[x], _) => piecewise(x, pairs(numbers).ok_or_else(malformed)?, origin, line, warnings),
         ("POW", &[x], &[power]) => polynomial(x, &[(power, 1.0)])?,
         ("POLY", &[x], _) => polynomial(x, &pairs(numbers).ok_or_else(malformed)?)?,
-        ("ABS" | "MIN" | "MAX" | "AND" | "OR" | "NORM" | "PWL" | "POW" | "POLY", ..) => {
-            return Err(malformed());
+        ("EXPA", &[x], &[base]) if base > 0.0 && base.is_finite() => {
+            Function::Expression(Expression::from(base).raised_to(Expression::variable(x)))
         }
+        ("LOGA", &[x], &[base]) => through(Kind::Log.with(base), x),
+        ("EXPA", [_], [base]) => return Err(format!("`EXPA` needs a positive base, not {base}")),
+        ("EXP" | "LOG" | "LOGISTIC" | "SIN" | "COS" | "TAN", &[x], []) => {
+            through(curve_named(&keyword).ok_or_else(malformed)?, x)
+        }
+        _ if KEYWORDS.contains(&&*keyword) => return Err(malformed()),
         _ => return Err(unsupported(&keyword.to_lowercase())),
     })
 }

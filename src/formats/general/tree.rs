@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
+use crate::formats::equivalents;
 use crate::formats::error::{Quoted, Warnings};
 use crate::formats::graph::{Graph, unsupported};
 use crate::formats::limits::MOST_EXPANDED_TERMS;
 use crate::formats::number;
-use crate::model::{Expression, Node, Operator};
+use crate::model::{Curve, Expression, Kind, Node, Operator};
 
 /// Each operator's name, and how many operands it takes unless that may be any number.
 const OPERATORS: [(&str, Option<usize>); 9] = [
@@ -20,6 +21,33 @@ const OPERATORS: [(&str, Option<usize>); 9] = [
     ("SQUARE", Some(1)),
     ("SQRT", Some(1)),
 ];
+
+/// The operators that are a curve of their one operand.
+const CURVES: [(&str, Curve); 9] = [
+    ("EXP", Curve::EXP),
+    ("LOG", Curve::LOG),
+    ("LOG2", Kind::Log.with(2.0)),
+    ("LOG10", Kind::Log.with(10.0)),
+    ("LOGISTIC", Kind::Logistic.with(0.0)),
+    ("SIN", Kind::Sin.with(0.0)),
+    ("COS", Kind::Cos.with(0.0)),
+    ("TAN", Kind::Tan.with(0.0)),
+    ("TANH", Kind::Tanh.with(0.0)),
+];
+
+pub(super) fn curve_named(name: &str) -> Option<Curve> {
+    CURVES.iter().find(|known| known.0 == name).map(|known| known.1)
+}
+
+/// Gurobi takes no signed power whose exponent is below 1.
+fn name_of(curve: Curve) -> Option<&'static str> {
+    let signed = (curve.kind == Kind::SignedPower && curve.parameter() >= 1.0).then_some("SIGNPOW");
+    CURVES.iter().find(|known| known.1 == curve).map(|known| known.0).or(signed)
+}
+
+fn operators() -> impl Iterator<Item = (&'static str, Option<usize>)> {
+    OPERATORS.into_iter().chain(CURVES.map(|known| (known.0, Some(1))))
+}
 
 #[derive(Clone, Copy)]
 enum Entry {
@@ -45,7 +73,7 @@ impl Tree {
         if !(has_parent || entries.is_empty() && parent == "-1") {
             return Err(format!("the parent {} is no operator before this entry", Quoted(parent)));
         }
-        let entry = match OPERATORS.iter().find(|known| known.0.eq_ignore_ascii_case(operator)) {
+        let entry = match operators().find(|known| known.0.eq_ignore_ascii_case(operator)) {
             Some(known) => Entry::Operator(known.0),
             None if operator.eq_ignore_ascii_case("CONSTANT") => Entry::Constant(number::finite(datum)?),
             None if operator.eq_ignore_ascii_case("VARIABLE") => Entry::Variable(variable()?),
@@ -76,49 +104,23 @@ impl Tree {
 
 fn apply(graph: &mut Graph, name: &str, operands: Vec<usize>) -> Result<usize, String> {
     let count = operands.len();
-    if count == 0
-        || OPERATORS.iter().any(|known| known.0 == name && known.1.is_some_and(|wanted| wanted != count))
+    if count == 0 || operators().any(|known| known.0 == name && known.1.is_some_and(|wanted| wanted != count))
     {
         return Err(format!("`{name}` cannot have {count} operand(s)"));
     }
     let first = operands[0];
     match name {
         "PLUS" => graph.apply(Operator::Sum, operands),
-        "MULTIPLY" => operands[1..]
-            .iter()
-            .try_fold(first, |so_far, &next| graph.apply(Operator::Product, vec![so_far, next])),
+        "MULTIPLY" => operands[1..].iter().try_fold(first, |so_far, &next| graph.product(so_far, next)),
         "MINUS" => graph.difference(first, operands[1]),
         "DIVIDE" => graph.apply(Operator::Quotient, operands),
         "POW" => graph.power(first, operands[1]),
         "UMINUS" => graph.apply(Operator::Negation, operands),
         "SQUARE" => graph.raised(first, 2.0),
         "SQRT" => graph.raised(first, 0.5),
-        _ => {
-            // sign(x) |x|^a is the power of the positive part less that of the negative part.
-            let (zero, negated) =
-                (graph.push(Node::Constant(0.0)), graph.apply(Operator::Negation, vec![first])?);
-            let [above, below] = [first, negated].map(|part| {
-                graph.apply(Operator::Max, vec![part, zero]).and_then(|part| graph.power(part, operands[1]))
-            });
-            graph.difference(above?, below?)
-        }
+        "SIGNPOW" => graph.signed_power(first, operands[1]),
+        _ => graph.curve(curve_named(name).ok_or_else(|| unsupported(name))?, first),
     }
-}
-
-/// The base and the exponent, if the terms are what [`apply`] makes of `SIGNPOW`.
-fn signed_power(nodes: &[Node], terms: &[usize]) -> Option<(usize, f64)> {
-    let negated = |place: usize| {
-        if let Node::Apply(Operator::Negation, it) = &nodes[place] { Some(it[0]) } else { None }
-    };
-    let of_positive_part = |place: usize| {
-        let Node::Apply(Operator::Power(exponent), part) = &nodes[place] else { return None };
-        let Node::Apply(Operator::Max, operands) = &nodes[part[0]] else { return None };
-        matches!(operands[..], [_, zero] if nodes[zero] == Node::Constant(0.0))
-            .then(|| (operands[0], exponent.value()))
-    };
-    let &[above, below] = terms else { return None };
-    let (above, below) = (of_positive_part(above)?, of_positive_part(negated(below)?)?);
-    ((negated(below.0)?, below.1) == above).then_some(above)
 }
 
 impl Tree {
@@ -136,6 +138,7 @@ impl Tree {
 
     /// The error is the end of a sentence about the expression's owner.
     pub fn of(expression: &Expression) -> Result<Self, String> {
+        let expression = equivalents::substituted(expression, |curve| name_of(curve).is_some());
         let (mut entries, mut waiting) = (Vec::new(), vec![(Ok(expression.nodes.len() - 1), None)]);
         while let Some((next, parent)) = waiting.pop() {
             let here = Some(entries.len());
@@ -145,13 +148,6 @@ impl Tree {
                 Ok(Node::Apply(Operator::Sum, terms)) if terms.len() < 2 => {
                     waiting.push((terms.first().copied().ok_or(0.0), parent));
                     continue;
-                }
-                Ok(Node::Apply(Operator::Sum, terms)) if signed_power(&expression.nodes, terms).is_some() => {
-                    let operands = signed_power(&expression.nodes, terms).into_iter();
-                    waiting.extend(
-                        operands.flat_map(|(base, exponent)| [(Err(exponent), here), (Ok(base), here)]),
-                    );
-                    Entry::Operator("SIGNPOW")
                 }
                 Ok(Node::Apply(operator, operands)) => {
                     let name = match operator {
@@ -163,7 +159,15 @@ impl Tree {
                             waiting.push((Err(exponent.value()), here));
                             "POW"
                         }
-                        _ => {
+                        Operator::Raise => "POW",
+                        &Operator::Curve(curve) => {
+                            let is_signed = curve.kind == Kind::SignedPower;
+                            waiting.extend(is_signed.then(|| (Err(curve.parameter()), here)));
+                            let detail = if is_signed { " with an exponent below 1" } else { "" };
+                            name_of(curve).ok_or_else(|| format!("has `{}`{detail}", curve.kind.name()))?
+                        }
+                        Operator::If => return Err("has an if-then-else".to_owned()),
+                        Operator::Abs | Operator::Min | Operator::Max | Operator::Piecewise(_) => {
                             return Err(
                                 "has `abs`, `min`, `max` or a piecewise-linear term inside an expression"
                                     .to_owned(),

@@ -81,7 +81,12 @@ impl<'a> Parser<'a> {
                 words.expect(":")?;
                 return parser.tree(words, owner).map(Function::Expression);
             }
-            let (variables, numbers) = parser.operands(&keyword.to_ascii_uppercase(), words)?;
+            let spelled = keyword.to_ascii_uppercase();
+            // Gurobi makes the base a part of the keyword, as in `LOG_10`.
+            let base = spelled.strip_prefix("LOG_").and_then(|base| number::real(base).ok());
+            let keyword = if base.is_some() { "LOGA" } else { &spelled };
+            let (variables, mut numbers) = parser.operands(keyword, words)?;
+            numbers.extend(base);
             general::function(keyword, variables, &numbers, parser.origin, line, &mut parser.warnings)
                 .map_err(|cause| words.fault(format!("in {owner}: {cause}")))
         })
@@ -105,6 +110,7 @@ impl<'a> Parser<'a> {
     ) -> Parsed<()> {
         let (line, label) = (self.lexer.token.line, self.lexer.label()?);
         let mut words = Words::at(&self.lexer);
+        words.skip_options();
         let result = self.named(&mut words)?;
         words.expect("=")?;
         let function = function(self, &mut words, &owner(label))?;
@@ -153,13 +159,17 @@ impl<'a> Parser<'a> {
     /// What [`general::function`] takes.
     fn operands(&mut self, keyword: &str, words: &mut Words<'a>) -> Parsed<(Vec<usize>, Vec<f64>)> {
         let (mut variables, mut numbers) = (Vec::new(), Vec::new());
-        if !["ABS", "MIN", "MAX", "AND", "OR", "NORM", "PWL", "POW", "POLY"].contains(&keyword) {
+        if !general::KEYWORDS.contains(&keyword) {
             return Ok((variables, numbers));
         }
         words.expect("(")?;
         if keyword == "NORM" {
             numbers.push(words.try_number().ok_or_else(|| words.unexpected("the norm's order"))?);
             [")", "("].into_iter().try_for_each(|mark| words.expect(mark))?;
+        }
+        if keyword == "EXPA" {
+            numbers.push(words.number()?);
+            words.expect("^")?;
         }
         while !words.accept(")") {
             if keyword == "POLY" {

@@ -147,7 +147,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// The format has no functions, so `pow(gen1)` is a name. But `exp(x)` beside a variable `x` is a slip.
+    /// Rows have no functions, so `pow(gen1)` is a name. But `exp(x)` beside a variable `x` is a slip.
     fn judge_call_like_names(&mut self) -> Parsed<()> {
         let is_from_solver = self.dialect != Dialect::Unknown;
         for token in self.call_like.iter().filter(|token| !self.declared_call_like.contains(token.text)) {
@@ -157,7 +157,7 @@ impl Parser<'_> {
             if has_variable && !is_from_solver {
                 let advice = "if that is a variable's name, give it a line in `Bounds`";
                 return Err(token
-                    .fault(format!("the function `{function}` is not supported (found {name}); {advice}")));
+                    .fault(format!("the function `{function}` may stand only in a general or nonlinear constraint (found {name}); {advice}")));
             }
             if has_variable || !is_from_solver {
                 self.warnings.at(token.line, format_args!("{name} is read as a name, not as a function"));

@@ -176,7 +176,9 @@ impl<'a> Parser<'a> {
         if spelling::is_function(name) {
             let next = self.lexer.peek()?;
             if next.text.starts_with('(') && !next.starts_line {
-                return Err(token.fault(format!("the function {shown} is not supported")));
+                return Err(token.fault(format!(
+                    "the function {shown} may stand only in a general or nonlinear constraint"
+                )));
             }
         } else if spelling::as_call(name).is_some() {
             self.call_like.push(token);

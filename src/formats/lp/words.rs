@@ -102,6 +102,20 @@ impl<'a> Words<'a> {
         number::finite(word).map_err(|cause| self.fault(cause))
     }
 
+    /// Passes `( FuncPieces=-1 FuncPieceError=0.01 )`, which says how Gurobi should approximate a function.
+    pub fn skip_options(&mut self) {
+        let mut ahead = *self;
+        if !ahead.accept("(") {
+            return;
+        }
+        while ahead.plain("").is_ok_and(|word| word.starts_with("Func") && word.contains('=')) {
+            if ahead.accept(")") {
+                *self = ahead;
+                return;
+            }
+        }
+    }
+
     /// A list such as `(0, 1) (2, 5)`.
     pub fn points(&mut self) -> Parsed<Vec<Point>> {
         let mut points = Vec::new();

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::columns::Columns;
 use crate::formats::error::{Fault, Parsed, Quoted, Warnings};
 use crate::formats::general::{self, Collected, Tree};
-use crate::formats::graph::unsupported;
 use crate::formats::number;
 use crate::formats::origin::Origin;
 use crate::formats::sides::Comparison;
@@ -23,9 +22,6 @@ pub(super) enum Section {
     PiecewiseHeads,
     PiecewisePoints,
 }
-
-const SUPPORTED: [&str; 10] = ["ABS", "MIN", "MAX", "AND", "OR", "NORM", "PWL", "POW", "POLY", "NL"];
-const REFUSED: [&str; 8] = ["EXP", "EXPA", "LOG", "LOGA", "LOGISTIC", "SIN", "COS", "TAN"];
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -79,7 +75,7 @@ impl<'a> Blocks<'a> {
         let new = |name, kind| Block { line, name, kind, ..Block::default() };
         let current = self.blocks[self.start..].last_mut();
         let has_operands = current.as_ref().is_none_or(|block| !block.variables.is_empty());
-        let function = SUPPORTED.iter().chain(&REFUSED).find(|known| fields.first() == Some(known));
+        let function = general::KEYWORDS.iter().chain(&["NL"]).find(|known| fields.first() == Some(known));
         let is_member = |weight: &str| column(fields[0]).is_ok() && number::real(weight).is_ok();
         match (section, fields, current) {
             (Section::Sets, &[kind @ ("S1" | "S2"), ref rest @ ..], _) if !matches!(rest, [it] if is_member(it)) =>
@@ -104,10 +100,7 @@ impl<'a> Blocks<'a> {
             (Section::Functions, &[keyword, name], _)
                 if function.is_some() && (has_operands || column(keyword).is_err()) =>
             {
-                let keyword = function.filter(|keyword| SUPPORTED.contains(keyword));
-                let refusal =
-                    || format!("in {}: {}", owner(Some(name)), unsupported(&fields[0].to_lowercase()));
-                self.blocks.push(new(Some(name), Kind::Function(keyword.ok_or_else(refusal)?)));
+                self.blocks.extend(function.map(|keyword| new(Some(name), Kind::Function(keyword))));
             }
             // A variable may be named like a row's type.
             (Section::NonlinearRows, &[name, kind @ ("L" | "G" | "E"), side], _)
@@ -187,8 +180,8 @@ impl Section {
 impl Block<'_> {
     /// The result comes first, or second in the line that it shares with the argument.
     fn add_operands(&mut self, fields: &[&str], columns: &Columns<'_>) -> Result<(), String> {
-        let has_data =
-            matches!(self.kind, Kind::Function("PWL" | "POLY" | "POW")) && !self.variables.is_empty();
+        let has_data = matches!(self.kind, Kind::Function("PWL" | "POLY" | "POW" | "EXPA" | "LOGA"))
+            && !self.variables.is_empty();
         let is_constant =
             fields.len() == 1 && !self.variables.is_empty() && columns.index(fields[0]).is_err();
         if has_data || is_constant && number::real(fields[0]).is_ok() {

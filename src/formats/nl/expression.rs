@@ -86,21 +86,22 @@ impl Expander {
 
     /// `None`, from somewhere inside the expression, if that is not quadratic.
     fn expand(&mut self, scanner: &mut Scanner<'_>, owner: Owner) -> Parsed<Option<Polynomial>> {
-        use Operator::{Abs, Max, Min, Piecewise, SquareRoot};
+        use Operator::{Difference, Negation, Power, Product, Quotient, Square, Sum};
         let mut stack = Vec::new();
         loop {
             let operand = match Item::read(scanner, stack.len())? {
                 Item::Constant(value) => Ok(Polynomial::constant(value)),
                 Item::Variable(j) => self.variable(j),
-                // The reader of trees says what is wrong.
-                Item::Refused(_) | Item::Apply(SquareRoot | Abs | Min | Max | Piecewise, _) => {
-                    return Ok(None);
-                }
-                Item::Apply(_, 0) => Ok(Polynomial::default()),
-                Item::Apply(operator, missing) => {
+                Item::Apply(Sum, 0) => Ok(Polynomial::default()),
+                Item::Apply(
+                    operator @ (Sum | Difference | Product | Quotient | Power | Negation | Square),
+                    missing,
+                ) => {
                     stack.push(Pending { operator, missing, so_far: None });
                     continue;
                 }
+                // The reader of trees says what is wrong.
+                Item::Refused(_) | Item::Apply(..) => return Ok(None),
             };
             match operand.and_then(|operand| self.hand_up(&mut stack, operand)) {
                 Ok(None) => {}

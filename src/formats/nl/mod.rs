@@ -11,7 +11,9 @@ mod reader;
 mod scanner;
 pub(crate) mod sol;
 mod tree;
+mod writer;
 
 pub(super) use header::recognises;
 pub(crate) use reader::Stub;
 pub(super) use reader::read;
+pub(super) use writer::write;

@@ -1,6 +1,6 @@
 //! The names in the `.col` and `.row` files beside a `.nl` file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::header::Header;
 use crate::formats::compression::without_compression_extension;
@@ -35,6 +35,11 @@ impl Names {
     }
 }
 
+/// Of the name file with this extension.
+pub(super) fn path(model: &Path, extension: &str) -> PathBuf {
+    without_compression_extension(model).with_extension(extension)
+}
+
 fn list(
     model: &Path,
     extension: &str,
@@ -42,7 +47,7 @@ fn list(
     stop: &StopSignal,
     warnings: &mut Warnings,
 ) -> Parsed<Vec<String>> {
-    let path = without_compression_extension(model).with_extension(extension);
+    let path = path(model, extension);
     if matches!(model.to_str(), Some("" | "-")) || !path.is_file() {
         return Ok(Vec::new());
     }

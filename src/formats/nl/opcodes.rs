@@ -2,8 +2,9 @@
 
 use super::scanner::Scanner;
 use crate::formats::error::Parsed;
-use crate::formats::graph::unsupported;
+use crate::formats::graph::{Inverse, Relation, unsupported};
 use crate::formats::limits::MOST_NESTING;
+use crate::model::Kind;
 
 pub(super) enum Item {
     Constant(f64),
@@ -29,7 +30,36 @@ pub(super) enum Operator {
     Max,
     /// Its operands are its slopes with the breakpoints between them, and then its argument.
     Piecewise,
+    Curve(Kind),
+    Log10,
+    Ceil,
+    Inverse(Inverse),
+    SignedPower,
+    /// AMPL's `less`.
+    Excess,
+    If,
+    Comparison(Relation),
+    All,
+    Any,
+    Not,
+    Equivalence,
 }
+
+/// The curves that have a code of their own.
+pub(super) const CURVES: [(usize, Kind); 12] = [
+    (13, Kind::Floor),
+    (37, Kind::Tanh),
+    (38, Kind::Tan),
+    (40, Kind::Sinh),
+    (41, Kind::Sin),
+    (43, Kind::Log),
+    (44, Kind::Exp),
+    (45, Kind::Cosh),
+    (46, Kind::Cos),
+    (49, Kind::Atan),
+    (51, Kind::Asin),
+    (53, Kind::Acos),
+];
 
 impl Item {
     /// The next item, which stands inside `depth` operators.
@@ -82,14 +112,32 @@ fn operator(code: usize) -> Option<Operator> {
         2 => Operator::Product,
         3 => Operator::Quotient,
         5 | 76 | 78 => Operator::Power,
+        6 => Operator::Excess,
         11 => Operator::Min,
         12 => Operator::Max,
+        14 => Operator::Ceil,
         15 => Operator::Abs,
         16 => Operator::Negation,
+        20 | 71 => Operator::Any,
+        21 | 70 => Operator::All,
+        22 => Operator::Comparison(Relation::Less),
+        23 => Operator::Comparison(Relation::AtMost),
+        24 => Operator::Comparison(Relation::Equal),
+        28 => Operator::Comparison(Relation::AtLeast),
+        29 => Operator::Comparison(Relation::Greater),
+        30 => Operator::Comparison(Relation::Unequal),
+        34 => Operator::Not,
+        35 | 72 => Operator::If,
         39 => Operator::SquareRoot,
+        42 => Operator::Log10,
+        47 => Operator::Inverse(Inverse::Tanh),
+        50 => Operator::Inverse(Inverse::Sinh),
+        52 => Operator::Inverse(Inverse::Cosh),
         64 => Operator::Piecewise,
+        73 => Operator::Equivalence,
         77 => Operator::Square,
-        _ => return None,
+        80 => Operator::SignedPower,
+        _ => Operator::Curve(CURVES.iter().find(|curve| curve.0 == code)?.1),
     })
 }
 
@@ -98,7 +146,7 @@ fn operands(code: usize, scanner: &mut Scanner<'_>) -> Parsed<usize> {
     let mut listed = || scanner.record().and_then(|()| scanner.count());
     match code {
         13..=16 | 34 | 37..=47 | 49..=53 | 77 => Ok(1),
-        0..=6 | 20..=24 | 28..=30 | 48 | 55..=58 | 62 | 63 | 66..=69 | 73 | 76 | 78 => Ok(2),
+        0..=6 | 20..=24 | 28..=30 | 48 | 55..=58 | 62 | 63 | 66..=69 | 73 | 76 | 78 | 80 => Ok(2),
         35 | 65 | 72 => Ok(3),
         11 | 12 | 54 | 59..=61 | 70 | 71 | 74 | 75 => listed(),
         64 => listed().map(|slopes| slopes.saturating_mul(2)),
@@ -107,23 +155,16 @@ fn operands(code: usize, scanner: &mut Scanner<'_>) -> Parsed<usize> {
 }
 
 fn unsupported_name(code: usize) -> &'static str {
-    const FROM_37: [&str; 17] = [
-        "tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh", "atan2", "atan",
-        "asinh", "asin", "acosh", "acos",
-    ];
     match code {
         4 => "mod",
-        6 => "less",
-        13 => "floor",
-        14 => "ceil",
-        20..=34 | 70..=75 => "logical operator",
-        35 | 65 => "if-then-else",
-        37..=53 => FROM_37[code - 37],
+        48 => "atan2",
         55 => "div",
         56 => "precision",
         57 => "round",
         58 => "trunc",
         59..=63 | 66..=69 => "counting operator",
+        65 => "if-then-else of strings",
+        74 | 75 => "alldiff",
         _ => "unknown operator",
     }
 }

@@ -6,10 +6,20 @@ use super::opcodes::{Item, Operator as Code};
 use super::scanner::Scanner;
 use crate::formats::error::Parsed;
 use crate::formats::graph::Graph;
-use crate::model::{Node, Operator};
+use crate::model::{Kind, Node, Operator};
 
 /// Names a row or an objective in messages.
 pub(super) type Owner<'a> = &'a dyn Fn() -> String;
+
+/// An operator that still lacks operands.
+struct Waiting {
+    code: Code,
+    /// Where its operands start, and how many it takes.
+    start: usize,
+    count: usize,
+    /// Whether it stands where no value may be needed.
+    is_optional: bool,
+}
 
 pub(super) struct Trees {
     variables: usize,
@@ -32,26 +42,42 @@ impl Trees {
 
     /// Returns the node of the whole.
     pub fn read(&mut self, scanner: &mut Scanner<'_>, owner: Owner) -> Parsed<usize> {
-        // Each operator that waits, with where its operands start and how many it takes.
-        let (mut waiting, mut operands) = (Vec::<(Code, usize, usize)>::new(), Vec::new());
+        let (mut waiting, mut operands) = (Vec::<Waiting>::new(), Vec::new());
         loop {
             let item = Item::read(scanner, waiting.len())?;
             let fault = |cause: String| scanner.fault(format!("in {}: {cause}", owner()));
             match item {
                 Item::Constant(value) => operands.push(self.graph.push(Node::Constant(value))),
                 Item::Variable(j) => operands.push(self.variable(j).map_err(fault)?),
-                Item::Apply(code, count) => waiting.push((code, operands.len(), count)),
+                Item::Apply(code, count) => {
+                    let is_optional = waiting
+                        .last()
+                        .is_some_and(|it| it.is_optional || self.may_skip(it.code, &operands[it.start..]));
+                    waiting.push(Waiting { code, start: operands.len(), count, is_optional });
+                }
                 Item::Refused(cause) => return Err(fault(cause)),
             }
-            while let Some((code, start, _)) =
-                waiting.pop_if(|(_, start, count)| operands.len() - *start == *count)
+            while let Some(Waiting { code, start, is_optional, .. }) =
+                waiting.pop_if(|it| operands.len() - it.start == it.count)
             {
+                self.graph.is_optional = is_optional;
                 let node = self.apply(code, operands.split_off(start)).map_err(fault)?;
                 operands.push(node);
             }
             if waiting.is_empty() {
                 return Ok(operands[0]);
             }
+        }
+    }
+
+    /// Whether the operand that follows these may go unused.
+    fn may_skip(&self, code: Code, earlier: &[usize]) -> bool {
+        let holds = |condition: usize| self.graph.constant(condition).map(|value| value != 0.0);
+        match (code, earlier) {
+            (Code::If, &[condition]) => holds(condition) != Some(true),
+            (Code::If, &[condition, _]) => holds(condition) != Some(false),
+            (Code::All | Code::Any, [_, ..]) => true,
+            _ => false,
         }
     }
 
@@ -62,8 +88,19 @@ impl Trees {
             Code::Square => return self.graph.raised(operands[0], 2.0),
             Code::SquareRoot => return self.graph.raised(operands[0], 0.5),
             Code::Piecewise => return self.piecewise(&operands),
+            Code::Product => return self.graph.product(operands[0], operands[1]),
+            Code::Ceil => return self.graph.ceil(operands[0]),
+            Code::Inverse(function) => return self.graph.inverse(function, operands[0]),
+            Code::SignedPower => return self.graph.signed_power(operands[0], operands[1]),
+            Code::Excess => return self.graph.excess(operands[0], operands[1]),
+            Code::If => return self.graph.choice(operands[0], operands[1], operands[2]),
+            Code::Comparison(relation) => return self.graph.comparison(relation, operands[0], operands[1]),
+            Code::All | Code::Any => return self.graph.junction(&operands, code == Code::All),
+            Code::Not => return self.graph.not(operands[0]),
+            Code::Equivalence => return self.graph.equivalence(operands[0], operands[1]),
+            Code::Curve(kind) => Operator::Curve(kind.into()),
+            Code::Log10 => Operator::Curve(Kind::Log.with(10.0)),
             Code::Sum => Operator::Sum,
-            Code::Product => Operator::Product,
             Code::Quotient => Operator::Quotient,
             Code::Negation => Operator::Negation,
             Code::Abs => Operator::Abs,
