@@ -120,6 +120,9 @@ impl Curve {
     pub fn support(self, sign: f64, range: Interval, at: f64) -> Option<(f64, f64)> {
         let (at, height) = (range.clamp(at), |x: f64| sign * self.value(x));
         (!self.has_jumps() && range.lo < range.hi && at.is_finite()).then_some(())?;
+        // Values overflow near such an end, so it counts as none.
+        let widened = |end: f64| if end > HUGE { f64::INFINITY } else { end };
+        let range = Interval::new(-widened(-range.lo), widened(range.hi));
         let line = |slope: f64, hint: f64| {
             let tilted = Some(Tilted { curve: self, sign, slope }).filter(|_| slope.abs() <= STEEPEST)?;
             let (offset, lowest) = tilted.least(range, hint)?;

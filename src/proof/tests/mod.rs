@@ -9,6 +9,7 @@ mod edits;
 mod forged;
 mod honest;
 mod lemmas;
+mod links;
 mod planted;
 mod presolved;
 mod rays;

@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 
 use super::*;
-use crate::model::{Expression, Function, Norm, Operator, SosKind, Source};
+use crate::model::{Curve, Expression, Function, Kind, Norm, Operator, SosKind, Source};
 use crate::reformulation::tests::{random_expression, random_source};
 use crate::reformulation::{StandIn, rewrite};
 
@@ -42,6 +42,45 @@ fn the_rewriting_of_any_expression_passes() {
             3 => problem.add_complementarity("c", second, third),
             _ => problem.add_nonlinear_row("n", 1.0, Expression::max([second, third, 0.3.into()]), INF),
         }
+        let verdict = verdict_on(&problem, rewrite(&problem, 1e-6));
+        assert!(verdict.is_ok(), "{verdict:?} in round {round}: {problem:?}");
+    }
+}
+
+/// Curves of sums, and the products and quotients that the rewriting keeps in one piece.
+fn random_curved(random: &mut ChaCha8Rng, depth: usize) -> Expression {
+    if depth == 0 {
+        let depth = random.random_range(0..2);
+        return random_expression(random, depth);
+    }
+    let [a, b] = [depth - 1, random.random_range(0..depth)].map(|depth| random_curved(random, depth));
+    let (curves, exponent) =
+        (crate::model::samples::curves(), [0.852, -1.5, 0.25, 2.0][random.random_range(0..4)]);
+    let curve = Operator::Curve(curves[random.random_range(0..curves.len())]);
+    match random.random_range(0..12) {
+        0 => a + b,
+        1 => a * b,
+        2 => b.clone() * Expression::apply(curve, [a / b]),
+        3 => a.clone() * (a / b).ln(),
+        4 => a.clone() * a.ln(),
+        5 => a.clone() * a.abs().raised_to(exponent),
+        6 => a.raised_to(exponent) * b.pow(1, 3),
+        7 => b / (a.exp() + 1.0),
+        8 => a.raised_to(b),
+        9 => b.clone().if_positive(a, b),
+        _ => Expression::apply(curve, [a]),
+    }
+}
+
+#[test]
+fn the_rewriting_of_any_curves_passes() {
+    let mut random = ChaCha8Rng::seed_from_u64(4);
+    for round in 0..600 {
+        let mut problem = variables();
+        problem.set_bounds(1, [0.0, 0.5][round % 2], [INF, 7.3, 7.3][round % 3]);
+        problem.variables[2].lower = [-4.0, 0.0, 1.0, 1.0, 1.0][round % 5];
+        problem.set_nonlinear_objective(Sense::Minimize, random_curved(&mut random, 2));
+        problem.add_nonlinear_row("n", 0.1, random_curved(&mut random, 1), INF);
         let verdict = verdict_on(&problem, rewrite(&problem, 1e-6));
         assert!(verdict.is_ok(), "{verdict:?} in round {round}: {problem:?}");
     }
@@ -106,6 +145,19 @@ fn constructs() -> Vec<(&'static str, Problem)> {
         ("product of sums", equal((x() + y() + 0.1) * (x() - b() + 0.3))),
         ("quotient", equal((y() + b()) / (x() + 0.5))),
         ("root", equal((y() + 1.0).pow(2, 3))),
+        ("curve", equal((x() * 0.3 + b()).exp())),
+        ("logarithm", equal((x() + y()).log(10.0))),
+        ("waves", equal((-x()).sin() + (x() - y()).cos())),
+        ("tangent across its poles", equal(x().tan())),
+        ("x log x", equal(y() * y().ln())),
+        ("logistic", equal(Expression::from(1.0) / (x().exp() + 1.0))),
+        ("signed power", equal(x() * x().abs().pow(213, 250))),
+        ("signomial", equal((x() + 3.0).pow(1, 3) * (y() + 1.0).pow(-2, 3))),
+        ("perspective", equal((b() + 0.5) * (x() / (b() + 0.5)).exp())),
+        ("relative entropy", equal(y() * (y() / (x() + 3.0)).ln())),
+        ("variable exponent", equal((y() + 1.0).raised_to(x()))),
+        ("floor", equal((x() * 0.7).floor())),
+        ("if", equal(x().if_positive(y(), b()))),
         (
             "parities",
             with(&|it| {
@@ -167,7 +219,37 @@ fn faults(honest: &Rewriting) -> Vec<(String, Rewriting)> {
             }
             Definition::Graph(_) => {}
         });
+        plant(format!("the curve of variable {k}"), &|it| {
+            if let Auxiliary { definition: Definition::Curve { curve, .. }, lower, upper, .. } =
+                &mut it.auxiliaries[k]
+            {
+                // The bounds must not be what gives it away.
+                (*lower, *upper) = (-INF, INF);
+                *curve = if curve.numerator == 0.0 {
+                    Kind::Erf.into()
+                } else {
+                    Curve { numerator: 3.0 * curve.numerator, ..*curve }
+                };
+            }
+        });
+        plant(format!("the monomial or the scale of variable {k}"), &|it| match &mut it.auxiliaries[k]
+            .definition
+        {
+            Definition::Curve { equals: Some(monomial), .. } => monomial[0].1 += 1,
+            Definition::Perspective { scale, .. } => *scale -= 1,
+            _ => {}
+        });
     }
+    for (k, place) in
+        (0..honest.hints.len()).flat_map(|k| (0..honest.hints[k].1.len()).map(move |place| (k, place)))
+    {
+        plant(format!("hint {place} of expression {k}"), &|it| {
+            if let Hint::Value(value) | Hint::Reduced { value, .. } = &mut it.hints[k].1[place].1 {
+                value.push((Vec::new(), 1e-3));
+            }
+        });
+    }
+    plant("a link".to_owned(), &|it| it.links.iter_mut().for_each(|link| link.0 = 0));
     plant("the objective".to_owned(), &|it| {
         it.objective.iter_mut().for_each(|objective| objective.constant += 1e-3)
     });
