@@ -1,12 +1,13 @@
 //! Saddlebound finds the proven global optimum of nonconvex quadratic problems.
 //!
 //! ```
-//! use saddlebound::{Options, Problem, Quadratic, Sense, Status};
+//! use saddlebound::{Options, Problem, Status};
 //!
 //! let mut problem = Problem::new(); // or Problem::read("model.lp")?
-//! let x = problem.add_variable("x", -1.0, 2.0);
-//! let y = problem.add_variable("y", -1.0, 3.0);
-//! problem.set_objective(Sense::Minimize, Quadratic::new().plus_product(1.0, x, x).plus_product(-1.0, x, y));
+//! let x = problem.var("x", -1.0, 2.0);
+//! let y = problem.var("y", -1.0, 3.0);
+//! problem.add("budget", (x + y).at_most(5.0));
+//! problem.minimize(x * x - x * y);
 //!
 //! let options = Options::default();
 //! let cancel = options.cancel.clone(); // usable from any thread
@@ -70,7 +71,8 @@ pub use compare::RootBound;
 pub use formats::ReadError;
 pub use generate::{Family, generate};
 pub use model::{
-    Expression, Function, InvalidModel, Norm, Problem, Quadratic, Row, Sense, SosKind, Variable,
+    Expression, Function, InvalidModel, Norm, Problem, Quadratic, Relation, Row, Sense, SosKind, Var,
+    Variable,
 };
 pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, Options, RangeRule};
 pub use outcome::{Event, Outcome, Point, Progress, SolveError, Status};

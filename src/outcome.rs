@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::model::InvalidModel;
+use crate::model::{Expression, InvalidModel};
 use crate::strategy::Strategy;
 
 /// How a solve ended.
@@ -121,6 +121,14 @@ pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
 }
 
 impl Outcome {
+    /// The value of a variable or an expression at the best point. `None` if there is no point, or no value there.
+    ///
+    /// # Panics
+    /// If the problem that was solved lacks one of its variables.
+    pub fn value(&self, of: impl Into<Expression>) -> Option<f64> {
+        of.into().value(self.solution.as_ref()?)
+    }
+
     /// `|objective - bound| / max(|objective|, 1e-10)`.
     pub fn gap(&self) -> Option<f64> {
         Some(relative_gap(self.objective?, self.bound?))

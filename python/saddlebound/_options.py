@@ -6,16 +6,17 @@ import difflib
 import math
 import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Callable, TypedDict, Union
 
 from . import _native
+from ._terms import flat
 from ._types import Point, Progress, Result
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    PointLike = Union[Result, Point, Mapping[str, float], ArrayLike, str, os.PathLike[str]]
+    PointLike = Union[Result, Point, Mapping[Any, Any], ArrayLike, str, os.PathLike[str]]
 
 _OWN = ["start", "solution", "report", "points", "verbose", "progress", "on_point"]
 
@@ -52,7 +53,7 @@ class Options(SharedOptions, total=False):
     checkpoint_interval: float | None
     resume: str | os.PathLike[str] | None
     start: PointLike | None
-    """An earlier result, values by name, an array in which NaN leaves a variable open, or a file."""
+    """An earlier result, values by name or handle, an array in which NaN leaves one open, or a file."""
     solution: str | os.PathLike[str] | None
     report: str | os.PathLike[str] | None
     points: int | None
@@ -141,6 +142,19 @@ def settings(options: Options, file: str | None = None) -> _native.Settings:
     return _native.Settings(texts(options, _OWN), paths)
 
 
+def _by_name(
+    role: str, key: Any, value: Any, model: _native.Model, names: list[str]
+) -> Iterable[tuple[Any, Any]]:
+    """The values of a handle or an array of them."""
+    from ._array import spread
+
+    entries, shape = flat(key)
+    if not all(isinstance(entry, _native.Expression) for entry in entries):
+        return [(key, value)]
+    lineage = model.lineage()
+    return zip((names[lineage.place(entry, len(names))] for entry in entries), spread(role, value, shape))
+
+
 def point_values(name: str, point: PointLike, model: _native.Model) -> list[float]:
     """One value for each variable, and NaN where `point` has none."""
     from ._arrays import vector
@@ -150,6 +164,8 @@ def point_values(name: str, point: PointLike, model: _native.Model) -> list[floa
     names = model.names()
     given: Any = (point.solution or {}) if isinstance(point, (Result, Point)) else point
     if isinstance(given, Mapping):
+        if not all(isinstance(key, str) for key in given):
+            given = dict(pair for item in given.items() for pair in _by_name(name, *item, model, names))
         for unknown in given.keys() - set(names):
             raise ValueError(f"{name} names {unknown!r}, which is not a variable of the model")
         given = [given.get(variable, math.nan) for variable in names]

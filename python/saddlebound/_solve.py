@@ -11,6 +11,7 @@ from . import _native
 from ._model import Model, held
 from ._options import Options, is_path, point_values, settings, whole
 from ._types import BilinearResult, Interrupted, Point, Progress, QuadraticRow, Result, emit_warnings
+from ._values import Columns, Multipliers
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -102,14 +103,21 @@ def run(
     shape: Callable[[Result], Result] = lambda result: result,
 ) -> Result:
     """`checked` is made from `options` beforehand, so that the time limit covers building the model."""
-    names, start, count = model.names(), options.get("start"), whole("points", options.get("points"))
+    model = model.present()
+    columns = Columns(model)
+    names, start, count = columns.names, options.get("start"), whole("points", options.get("points"))
+
+    def readable(point: Point) -> Point:
+        vars(point)["_columns"] = columns
+        return point
+
     extras = {
         "start": [] if start is None else point_values("start", start, model),
         "is_start_a_hint": isinstance(start, (Result, Point)),
         "points": 1 if count is None else count,
         "verbose": min(whole("verbose", options.get("verbose")) or 0, 2),
         "progress": _callback(options.get("progress"), Progress),
-        "on_point": _callback(options.get("on_point"), lambda *found: _point(names, *found)),
+        "on_point": _callback(options.get("on_point"), lambda *found: readable(_point(names, *found))),
     }
     emit_warnings(stacklevel=3)
     answer, raised = _native.solve(model, checked, extras)
@@ -122,7 +130,9 @@ def run(
         # A copy is far quicker than a second dict of a large point, which would overrun the time limit.
         points = [Point(answer["objective"], plain.x.copy(), plain.solution.copy())]
     result = shape(plain)
-    vars(result)["_points"] = tuple(points)
+    vars(result)["_points"] = tuple(map(readable, points))
+    if plain.x is not None:
+        vars(result).update(_columns=columns, _multipliers=Multipliers(model, columns, plain.x.copy()))
     return _unless(raised, result)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol, Union
 
 from . import _display, _native
+from ._values import Rates, no_rates
 
 if TYPE_CHECKING:
     import numpy as np
@@ -54,9 +55,20 @@ class Progress:
     seconds: float
 
 
+class _Readable:
+    def __getitem__(self, key: Any) -> Any:
+        """The value of a variable, an expression or a name as a float, or of an array as a NumPy array."""
+        own = vars(self)
+        if own["solution"] is None:
+            raise ValueError(f"there is no point to read: the status is {own['status']!r}")
+        if "_columns" not in own:
+            return own["solution"][key]
+        return own["_columns"].value(key, own["x"], own["solution"])
+
+
 @dataclass(frozen=True, eq=False)
-class Point:
-    """A point that is feasible within the tolerance."""
+class Point(_Readable):
+    """A point that is feasible within the tolerance. `point[x]` is the value of an expression."""
 
     objective: float
     x: NDArray[np.float64]
@@ -66,8 +78,11 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    """How a solve ended. Values are in the model's own sense; one that is missing or infinite is None."""
+class Result(_Readable):
+    """How a solve ended. Values are in the model's own sense; one that is missing or infinite is None.
+
+    `result[x]` is the value of a variable, an expression or an array at the best point.
+    """
 
     status: Status
     sense: Literal["min", "max"] | None
@@ -91,6 +106,23 @@ class Result:
     def points(self) -> tuple[Point, ...]:
         """Good and distinct points, best first: as many as the option `points` asked for, or fewer."""
         return tuple(vars(self).get("_points", ()))
+
+    @property
+    def duals(self) -> Rates:
+        """By a row's name, the rate at which the objective changes as its active side rises.
+
+        It is empty if no multipliers fit the point. They prove nothing, and hold the integers fixed.
+        """
+        return self._rates()[0]
+
+    @property
+    def reduced_costs(self) -> Rates:
+        """As `duals`, for the active bound of each variable, by its handle or its name."""
+        return self._rates()[1]
+
+    def _rates(self) -> tuple[Rates, Rates]:
+        multipliers = vars(self).get("_multipliers")
+        return no_rates("the solve found no point") if multipliers is None else multipliers.rates
 
     def _tables(self) -> tuple[_display.Rows, _display.Rows]:
         others = ", ".join(f"{point.objective:.9g}" for point in self.points[1:6])

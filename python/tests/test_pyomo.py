@@ -1,4 +1,5 @@
 import math
+import signal
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -149,3 +150,36 @@ def test_the_time_limit_of_pyomo_keeps_the_point_and_the_bound(hard_model):
     results = pyo.SolverFactory("saddlebound").solve(hard_model, timelimit=1, options={"timelim": 600})
     assert results.solver.termination_condition == Condition.maxTimeLimit
     assert -math.inf < results.problem.lower_bound < results.problem.upper_bound == approx(hard_model.cost())
+
+
+@pytest.mark.parametrize("options", [{}, {"memory_limit": 4000}])
+def test_reduced_costs_are_filled_in(options):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 3)), pyo.Var(bounds=(0, 9))
+    m.fence = pyo.Constraint(expr=m.x + 2 * m.y <= 8)
+    m.area = pyo.Objective(expr=m.x * m.y, sense=pyo.maximize)
+    m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    pyo.SolverFactory("saddlebound").solve(m, options=options)
+    # With x at its bound u the area is u (8 - u) / 2, whose slope is 4 - u.
+    assert (m.rc[m.x], m.rc[m.y]) == approx((1, 0), abs=1e-3)
+
+
+def test_a_solve_starts_no_process_and_keeps_its_log(model, monkeypatch, capsys):
+    monkeypatch.delenv("RUST_LOG", raising=False)
+    monkeypatch.delattr("subprocess.Popen")
+    solver = pyo.SolverFactory("saddlebound")
+    solver.solve(model, logfile="run.log", options={"gap": 0.001})
+    assert capsys.readouterr() == ("", "")
+    solver.solve(model, tee=True, options={"gap": 0.001})
+    for log in (Path("run.log").read_text(), capsys.readouterr().out):
+        assert "gap=0.001" in log and "Incumbent" in log and "optimal; objective 7.5" in log
+
+
+def test_ctrl_c_stops_a_solve(hard_model, monkeypatch):
+    def interrupt(text):
+        if "Incumbent" in text:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr("sys.stdout.write", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        pyo.SolverFactory("saddlebound").solve(hard_model, tee=True)

@@ -36,6 +36,11 @@ impl Failure {
         Self { exit: Exit::Failed, message: cause.to_string() }
     }
 
+    #[cfg(feature = "python")]
+    pub fn into_message(self) -> String {
+        self.message
+    }
+
     pub fn report(self) -> Exit {
         // With standard error closed too, the exit code is all that is left.
         let _ = writeln!(std::io::stderr(), "error: {}", self.message);

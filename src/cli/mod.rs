@@ -19,6 +19,8 @@ use std::path::Path;
 
 use clap::{ArgAction, Parser, Subcommand};
 
+#[cfg(feature = "python")]
+pub(crate) use ampl::embedded::Embedded;
 use console::{Exit, Failure};
 
 const EXAMPLES: &str = "\

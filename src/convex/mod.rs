@@ -10,5 +10,5 @@ mod stationarity;
 
 pub(crate) use lagrangian::Lagrangian;
 pub(crate) use model::{ConvexModel, as_cone, moderate, weight_from_cone};
-pub(crate) use multipliers::multipliers;
+pub(crate) use multipliers::{Multipliers, multipliers};
 pub(crate) use root::{Goal, solve_root};

@@ -103,7 +103,7 @@ fn the_header_alone_frames_an_answer() {
         let frame = nl::sol::Frame::read(&path, Some(2)).unwrap();
         assert_eq!(frame, read_ampl_stub(&path, Some(2), &StopSignal::default()).unwrap().frame);
         let answer = folder.path().join("m.sol");
-        nl::sol::write(&answer, &frame, "stopped", &[], None, 472).unwrap();
+        nl::sol::write(&answer, &frame, "stopped", [&[]; 2], None, 472).unwrap();
         assert!(std::fs::read_to_string(answer).unwrap().ends_with("0\n0\n2\n0\nobjno 1 472\n"));
     }
 }

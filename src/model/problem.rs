@@ -139,7 +139,7 @@ pub struct Problem {
 }
 
 /// Turns a huge bound into an infinite one.
-pub(super) fn widened(bound: f64) -> f64 {
+pub(crate) fn widened(bound: f64) -> f64 {
     if bound.abs() >= INFINITE_BOUND { bound * f64::INFINITY } else { bound }
 }
 

@@ -1,9 +1,15 @@
 //! The native half of the Python package. `python/saddlebound` checks the arguments and documents them.
 
+mod algebra;
+mod ampl;
 mod commands;
 mod comparing;
 mod errors;
+mod formula;
+mod lineage;
 mod model;
+mod pickling;
+mod printing;
 mod settings;
 mod signals;
 mod solving;
@@ -24,8 +30,16 @@ fn run_command(python: Python<'_>, words: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("FIRST_SYMBOL", terms::FIRST_SYMBOL)?;
+    module.add_class::<algebra::Expression>()?;
+    module.add_class::<algebra::Constraint>()?;
+    module.add_class::<lineage::Lineage>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<settings::Settings>()?;
+    module.add_function(wrap_pyfunction!(ampl::answer_stub, module)?)?;
+    module.add_function(wrap_pyfunction!(algebra::apply, module)?)?;
+    module.add_function(wrap_pyfunction!(algebra::dot, module)?)?;
+    module.add_function(wrap_pyfunction!(algebra::product, module)?)?;
+    module.add_function(wrap_pyfunction!(solving::duals, module)?)?;
     module.add_function(wrap_pyfunction!(settings::keywords, module)?)?;
     module.add_function(wrap_pyfunction!(solving::read, module)?)?;
     module.add_function(wrap_pyfunction!(commands::read_point, module)?)?;

@@ -7,10 +7,13 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
+use super::algebra::{Constraint, Expression};
 use super::errors::{value_error, write_error};
+use super::formula::{Formula, Handle, operator_named};
+use super::lineage::Lineage;
 use super::terms::{Symbols, is_quadratic, unpack};
-use super::warnings;
-use crate::{Function, Norm, Problem, Quadratic, Sense, SosKind};
+use super::{pickling, printing, warnings};
+use crate::model::{self, Function, Norm, Problem, Quadratic, Rule, Sense, SosKind, Var, widened};
 
 #[pyclass(module = "saddlebound._native")]
 #[derive(Default)]
@@ -18,6 +21,13 @@ pub(super) struct Model {
     /// A running solve shares it, and so sees no later change.
     problem: Arc<Problem>,
     symbols: Symbols,
+    lineage: Lineage,
+}
+
+/// A formula, ready for the problem.
+enum Body {
+    Terms(Quadratic),
+    Written(model::Expression),
 }
 
 type Terms = (f64, Vec<(usize, f64)>, Vec<(usize, usize, f64)>);
@@ -36,7 +46,7 @@ fn existing(index: usize, count: usize) -> PyResult<usize> {
 
 impl Model {
     pub fn of(problem: Problem) -> Self {
-        Self { problem: Arc::new(problem), symbols: Symbols::default() }
+        Self { problem: Arc::new(problem), ..Self::default() }
     }
 
     /// The problem as it is now, for work during which other threads may change the model.
@@ -46,6 +56,33 @@ impl Model {
 
     fn edit(&mut self) -> &mut Problem {
         Arc::make_mut(&mut self.problem)
+    }
+
+    fn lowered(&self, formula: &Formula) -> PyResult<model::Expression> {
+        formula.lowered(|handle| self.lineage.index(handle, self.problem.variables.len()))
+    }
+
+    fn body(&self, formula: &Formula) -> PyResult<Body> {
+        let terms = formula.plain(|handle| self.lineage.find(handle, self.problem.variables.len()));
+        terms.map_or_else(|| self.lowered(formula).map(Body::Written), |terms| Ok(Body::Terms(terms)))
+    }
+
+    /// Returns whether it has a place among the rows.
+    fn add_body(&mut self, name: String, body: Body, (lower, upper): (f64, f64)) -> bool {
+        let (count, problem) = (self.problem.rows.len(), self.edit());
+        match body {
+            Body::Terms(terms) => problem.add_row(name, lower, terms, upper),
+            Body::Written(expression) => problem.add(name, expression.between(lower, upper)),
+        }
+        problem.rows.len() > count
+    }
+
+    /// The sides of the nonlinear row with this place among the constraints.
+    fn nonlinear_sides(&mut self, index: usize) -> PyResult<(&mut f64, &mut f64)> {
+        match self.edit().constructs.constraints.get_mut(index).map(|it| &mut it.rule) {
+            Some(Rule::Nonlinear { lower, upper, .. }) => Ok((lower, upper)),
+            _ => Err(PyIndexError::new_err(format!("constraint {index} is no nonlinear row"))),
+        }
     }
 }
 
@@ -57,7 +94,115 @@ impl Model {
     }
 
     fn copy(&self) -> Self {
-        Self { problem: Arc::clone(&self.problem), symbols: self.symbols.clone() }
+        Self { lineage: self.lineage.branched(self.problem.variables.len()), ..self.present() }
+    }
+
+    /// For a result: a copy that never gets a variable of its own.
+    fn present(&self) -> Self {
+        Self {
+            problem: Arc::clone(&self.problem),
+            symbols: Symbols::default(),
+            lineage: self.lineage.clone(),
+        }
+    }
+
+    fn __getstate__(&self) -> (Vec<u8>, Vec<(usize, u64)>) {
+        (pickling::pickled(&*self.problem), self.lineage.0.clone())
+    }
+
+    fn __getnewargs__(&self, python: Python<'_>) -> Py<pyo3::types::PyTuple> {
+        pyo3::types::PyTuple::empty(python).unbind()
+    }
+
+    fn __setstate__(&mut self, state: (PyBackedBytes, Vec<(usize, u64)>)) -> PyResult<()> {
+        self.problem = Arc::new(pickling::unpickled(&state.0)?);
+        self.lineage = Lineage(state.1).branched(self.problem.variables.len());
+        Ok(())
+    }
+
+    fn __str__(&self) -> String {
+        printing::model(&self.problem)
+    }
+
+    fn lineage(&self) -> Lineage {
+        self.lineage.clone()
+    }
+
+    fn handle(&self, index: usize) -> PyResult<Expression> {
+        let name = self.problem.variables[existing(index, self.problem.variables.len())?].name.clone();
+        Ok(Expression(Formula::variable(Handle { index, token: self.lineage.token(index), name })))
+    }
+
+    /// Each with its place among the constraints that are no quadratic rows.
+    fn nonlinear_rows(&self) -> Vec<(usize, &str)> {
+        let all = self.problem.constructs.constraints.iter().enumerate();
+        all.filter(|it| matches!(it.1.rule, Rule::Nonlinear { .. })).map(|(k, it)| (k, &*it.name)).collect()
+    }
+
+    /// Adds all or none. Returns for each whether it has a place among the rows.
+    fn add_constraints(
+        &mut self,
+        names: Vec<String>,
+        all: Vec<Bound<'_, Constraint>>,
+    ) -> PyResult<Vec<bool>> {
+        let ready = all.iter().map(|it| Ok((it.get().sides()?, self.body(&it.get().body)?)));
+        let ready = ready.collect::<PyResult<Vec<_>>>()?;
+        Ok(names
+            .into_iter()
+            .zip(ready)
+            .map(|(name, (sides, body))| self.add_body(name, body, sides))
+            .collect())
+    }
+
+    fn add_range(&mut self, name: String, body: &Expression, sides: (f64, f64)) -> PyResult<bool> {
+        Ok(self.add_body(name, self.body(&body.0)?, sides))
+    }
+
+    /// Adds all or none.
+    fn add_switched(
+        &mut self,
+        name: &str,
+        binary: usize,
+        value: bool,
+        all: Vec<Bound<'_, Constraint>>,
+    ) -> PyResult<()> {
+        let relation = |it: &Constraint| {
+            let (lower, upper) = it.sides()?;
+            Ok(self.lowered(&it.body)?.between(lower, upper).only_if(Var::new(binary), value))
+        };
+        let ready = all.iter().map(|it| relation(it.get())).collect::<PyResult<Vec<_>>>()?;
+        ready.into_iter().for_each(|relation| self.edit().add(name, relation));
+        Ok(())
+    }
+
+    fn add_complements(&mut self, name: String, first: &Expression, second: &Expression) -> PyResult<()> {
+        let relation = self.lowered(&first.0)?.complements(self.lowered(&second.0)?);
+        self.edit().add(name, relation);
+        Ok(())
+    }
+
+    fn set_formula(&mut self, objective: &Expression, maximize: bool) -> PyResult<()> {
+        let sense = if maximize { Sense::Maximize } else { Sense::Minimize };
+        match self.body(&objective.0)? {
+            Body::Terms(terms) => self.edit().set_objective(sense, terms),
+            Body::Written(expression) => self.edit().set_written_objective(sense, expression),
+        }
+        Ok(())
+    }
+
+    /// `None` keeps a side.
+    fn set_nonlinear_sides(&mut self, index: usize, lower: Option<f64>, upper: Option<f64>) -> PyResult<()> {
+        let sides = self.nonlinear_sides(index)?;
+        (*sides.0, *sides.1) = (lower.map_or(*sides.0, widened), upper.map_or(*sides.1, widened));
+        Ok(())
+    }
+
+    fn remove_nonlinear_row(&mut self, index: usize) -> PyResult<()> {
+        self.nonlinear_sides(index)?;
+        let problem = self.edit();
+        problem.constructs.constraints.remove(index);
+        problem.frozen.bodies.iter_mut().for_each(|(k, _)| *k -= usize::from(*k > index));
+        Ok(())
     }
 
     fn validate(&self) -> PyResult<()> {
@@ -148,9 +293,10 @@ impl Model {
         packed: PyBackedBytes,
         count: usize,
         width: usize,
-        exponent: (i32, u32),
+        parameter: Option<f64>,
     ) -> PyResult<usize> {
-        self.symbols.define(operator, unpack(&packed, count)?, width, exponent)
+        let operator = operator_named(operator, parameter).map_err(value_error)?;
+        self.symbols.define(operator, unpack(&packed, count)?, width)
     }
 
     fn set_bounds(&mut self, index: usize, lower: f64, upper: f64) -> PyResult<()> {

@@ -9,10 +9,12 @@ use super::model::Model;
 use super::settings::Settings;
 use super::signals::Interruption;
 use super::warnings::{self, Verbose};
+use crate::convex::multipliers;
 use crate::report::history::History;
 use crate::report::progress_log::{self, ProgressLog};
 use crate::solve::meanwhile;
-use crate::{Event, Options, Outcome, Problem, Progress, Status};
+use crate::stop::StopSignal;
+use crate::{CancelToken, Event, Options, Outcome, Problem, Progress, Status};
 
 /// What a point takes once Python has it as floats, arrays and dictionaries.
 const RESULT_BYTES_PER_VARIABLE: usize = 160;
@@ -148,4 +150,17 @@ pub(super) fn solve(
         write_errors: outcome.write_errors,
     };
     Ok((answer, raised))
+}
+
+/// The rates of the rows and of the other constraints, and the reduced costs. `None` if none fit the point.
+#[pyfunction]
+pub(super) fn duals(model: &Bound<'_, Model>, point: Vec<f64>) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
+    let (problem, cancel) = (Model::snapshot(model), CancelToken::default());
+    if point.len() != problem.variables.len() {
+        return Err(value_error("the point does not have one value for each variable"));
+    }
+    let (mut interruption, stop) = (Interruption::of(&cancel), StopSignal::new(cancel, None));
+    let work = || multipliers(&problem, &point, &stop);
+    let found = model.py().detach(|| meanwhile(work, &mut || interruption.poll(|_| Ok(false))));
+    interruption.raised.map_or(Ok(found.map(|it| (it.rates, it.reduced_costs))), Err)
 }

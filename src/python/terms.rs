@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 use super::errors::value_error;
-use crate::{Expression, Quadratic};
+use crate::model::{Expression, Operator, Quadratic};
 
 /// A factor from this index up is no variable, but an expression of [`Symbols`].
 pub(super) const FIRST_SYMBOL: usize = 1 << 30;
@@ -52,26 +52,16 @@ impl Symbols {
     }
 
     /// Applies `operator` to each run of `width` operands, and returns the index of the first new symbol.
-    pub fn define(
-        &mut self,
-        operator: &str,
-        operands: Vec<Quadratic>,
-        width: usize,
-        (numerator, denominator): (i32, u32),
-    ) -> PyResult<usize> {
+    pub fn define(&mut self, operator: Operator, operands: Vec<Quadratic>, width: usize) -> PyResult<usize> {
         let (first, mut operands) = (FIRST_SYMBOL + self.0.len(), operands.into_iter().peekable());
         while width > 0 && operands.peek().is_some() {
             let run = operands.by_ref().take(width).map(|sum| self.expression(sum));
             let run = run.collect::<PyResult<Vec<_>>>()?;
             let chain = |run: Vec<_>, link: fn(_, _) -> _| run.into_iter().reduce(link).unwrap_or(1.0.into());
-            let symbol = match operator {
-                "min" => Expression::min(run),
-                "max" => Expression::max(run),
-                "product" => chain(run, |a, b| a * b),
-                "quotient" => chain(run, |a, b| a / b),
-                "abs" => chain(run, |a, b| a * b).abs(),
-                "power" => chain(run, |a, b| a * b).pow(numerator, denominator),
-                _ => return Err(value_error(format!("{operator} is not an operator"))),
+            let symbol = match &operator {
+                Operator::Product => chain(run, |a, b| a * b),
+                Operator::Quotient => chain(run, |a, b| a / b),
+                _ => Expression::apply(operator.clone(), run),
             };
             self.0.push(symbol);
         }

@@ -65,9 +65,13 @@ impl Verbose {
         })
     }
 
+    pub fn take_lines(&self) -> Vec<String> {
+        std::mem::take(&mut kept().lines)
+    }
+
     /// Writes the new lines to Python's `sys.stderr`, which a notebook shows.
     pub fn show(&self, python: Python<'_>) -> PyResult<()> {
-        let lines = std::mem::take(&mut kept().lines);
+        let lines = self.take_lines();
         let stream = python.import("sys")?.getattr("stderr")?;
         if !lines.is_empty() && !stream.is_none() {
             stream.call_method1("write", (lines.join("\n") + "\n",))?;

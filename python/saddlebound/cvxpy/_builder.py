@@ -12,13 +12,10 @@ from numpy.typing import ArrayLike
 from .. import _native
 from .._arrays import ABSENT
 from .._rounding import may_round
+from .._terms import entry_names
 from ._expansion import can_expand, expanded
 from ._ranges import Ranges
 from ._sums import CONSTANT, Flags, Indices, Reals, Sums, key
-
-
-def element_names(name: str, shape: Sequence[int]) -> list[str]:
-    return [f"{name}[{','.join(map(str, at))}]" if shape else name for at in np.ndindex(*shape)]
 
 
 def _is_variable(sums: Sums) -> Flags:
@@ -54,13 +51,19 @@ class Builder:
 
     def require(self, name: str, shape: Sequence[int], sums: Sums, *, is_equality: bool = False) -> None:
         """Each entry is at most zero, or is zero."""
-        self._rows.append((element_names(name, shape), sums, np.full(len(sums), is_equality)))
+        self._rows.append((entry_names(name, shape), sums, np.full(len(sums), is_equality)))
 
     def apply(
         self, operator: str, operands: Sums, width: int = 1, exponent: tuple[int, int] = (1, 1)
     ) -> Sums:
         """One entry for each run of `width` operands."""
-        first = self._model.define(operator, operands.packed(), len(operands), width, exponent)
+        first = self._model.define(
+            operator,
+            operands.packed(),
+            len(operands),
+            width,
+            exponent[0] / exponent[1] if operator == "power" else None,
+        )
         self.ranges.add_symbols(operator, operands, width, exponent)
         return Sums.factors(first + np.arange(len(operands) // width))
 

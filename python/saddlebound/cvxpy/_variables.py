@@ -8,7 +8,8 @@ import numpy as np
 from cvxpy.error import ParameterError, SolverError
 
 from .._arrays import ABSENT, reals
-from ._builder import Builder, element_names
+from .._terms import entry_names
+from ._builder import Builder
 from ._sums import Flags, Indices, Reals
 
 ATTRIBUTES = (
@@ -98,7 +99,7 @@ def add_variable(builder: Builder, variable: Any, name: str) -> Indices:
         is_free = np.triu(is_free)
         lower, upper = np.maximum(lower, lower.swapaxes(-1, -2)), np.minimum(upper, upper.swapaxes(-1, -2))
         is_integer |= is_integer.swapaxes(-1, -2)
-    names = [each for each, free in zip(element_names(name, shape), is_free.flat) if free]
+    names = [each for each, free in zip(entry_names(name, shape), is_free.flat) if free]
     columns = np.full(shape, ABSENT, np.int64)
     columns[is_free] = builder.variables(names, lower[is_free], upper[is_free], is_integer[is_free])
     return np.maximum(columns, columns.swapaxes(-1, -2)) if attributes["symmetric"] else columns

@@ -1,14 +1,17 @@
 """After `import saddlebound.pyomo`, `SolverFactory("saddlebound")` is this interface.
 
 Without the import, Pyomo finds the command on the PATH and treats it as any AMPL solver. This one also keeps
-what Pyomo's writer would lose, puts the bound into the results, passes on `timelimit`, and needs no PATH.
+what Pyomo's writer would lose, puts the bound into the results, passes on `timelimit`, and solves
+in this very process.
 """
 
 from __future__ import annotations
 
 import math
+import os
 import re
 import sys
+import time
 import warnings
 from pathlib import Path
 from typing import Any
@@ -37,8 +40,10 @@ _CONDITIONS = {
 _COMMAND = (
     "import sys; sys.path[0] = sys.argv.pop(1); from saddlebound.__main__ import main; sys.exit(main())"
 )
+_BAD_INPUT = 2
 _INFEASIBLE, _UNBOUNDED = 200, 300
 _OWN_LIMIT = re.compile(r"(tech)?(timelimit|timelim|timlim|maxtime|limtime)")
+_MEMORY_LIMIT = re.compile(r"(tech)?(memorylimit|memlimit|limmem)")
 _OBJECTIVE_NUMBER = re.compile(r"(tech)?objno")
 _EXPORTED = "export_nonlinear_variables"
 """The writer's option for variables that need a column even if they are in no row."""
@@ -106,20 +111,41 @@ class Solver(ASL):  # type: ignore[misc]
 
     def _take_options(self, names: re.Pattern[str]) -> list[Any]:
         """Removes the options that the solver reads as one of these, and returns their values."""
-        keys = [key for key in self.options if names.fullmatch(re.sub("[-_:]", "", key.lower()))]
-        return [self.options.pop(key) for key in keys]
+        return [self.options.pop(key) for key in self._keys(names)]
+
+    def _keys(self, names: re.Pattern[str]) -> list[str]:
+        return [key for key in self.options if names.fullmatch(re.sub("[-_:]", "", key.lower()))]
 
     def create_command_line(self, executable: str, problem_files: Any) -> Any:
         if self._timelimit is not None:
             self.options["time_limit"] = min([self._timelimit, *map(float, self._take_options(_OWN_LIMIT))])
             # Otherwise Pyomo would kill the solver a moment after the limit.
             self._timelimit = None
+        if executable == sys.executable and "rc" in self._suffixes:
+            self.options["rc"] = 1
         command = super().create_command_line(executable, problem_files)
         if executable == sys.executable:
             after = command.cmd.index(executable) + 1
+            # A limit on memory is one on the whole process, and only the command has a debug log.
+            if not (self._keys(_MEMORY_LIMIT) or os.environ.get("RUST_LOG")):
+                command.words = command.cmd[after:]
             command.cmd[after:after] = ["-c", _COMMAND, str(Path(__file__).parents[2])]
         self._is_maximized = _is_maximized(problem_files[0], int(float(self.options.get("objno", 1))))
         return command
+
+    def _execute_command(self, command: Any) -> Any:
+        if "words" not in command:
+            return super()._execute_command(command)
+        started, lines = time.perf_counter(), []
+
+        def show(line: str) -> None:
+            lines.append(line)
+            if self._tee:
+                print(line, flush=True)
+
+        is_answered = _native.answer_stub(command.words, show)
+        self._last_solve_time = time.perf_counter() - started
+        return [0 if is_answered else _BAD_INPUT, "\n".join(lines)]
 
     def _postsolve(self) -> Any:
         results = super()._postsolve()

@@ -8,8 +8,10 @@ use std::time::{Duration, Instant};
 use super::call::Call;
 use crate::cli::console::{self, Exit, Failure};
 use crate::cli::watchdog::Job;
-use crate::convex::multipliers;
+use crate::convex::{Multipliers, multipliers};
 use crate::formats::{self, nl::sol};
+use crate::options::Setting;
+use crate::output::{self, Contents, Role, RunFile};
 use crate::report::history::History;
 use crate::stop::StopSignal;
 use crate::{CancelToken, Options, Outcome, Problem, Status};
@@ -39,6 +41,7 @@ pub(super) struct Driver {
     pub shows_version: bool,
     pub timing: u8,
     pub wantsol: u8,
+    pub wants_reduced_costs: bool,
 }
 
 pub(super) struct StubJob {
@@ -60,7 +63,28 @@ impl StubJob {
         Self { call, driver, started, time_limit, read: OnceLock::new() }
     }
 
-    pub fn answer_file(&self) -> Option<&Path> {
+    /// Refuses an output that cannot be written, or is another file of the run.
+    pub fn check_files(&self, options: &Options) -> Result<(), Failure> {
+        let answer =
+            self.answer_file().map(|path| RunFile::new("the answer", path, Role::Writes(Contents::Point)));
+        let files = std::iter::once(RunFile::model(self.file())).chain(options.files(Setting::keyword));
+        // A missing model is the first thing to tell, though its folder takes no answer either.
+        let answer = answer.filter(|_| self.file().exists());
+        output::check(&files.chain(answer).collect::<Vec<_>>()).map_err(Failure::bad_input)
+    }
+
+    /// Writes the answer if one is wanted. Returns the lines to print, and how the writing went.
+    pub fn answer(&self, problem: Option<&Problem>, outcome: &Outcome) -> (Vec<String>, Result<(), Failure>) {
+        let mut duals = self.duals(problem, outcome);
+        duals.reduced_costs.retain(|_| self.driver.wants_reduced_costs);
+        let written = self.answer_file().map_or(Ok(()), |path| self.write_answer(path, outcome, &duals));
+        if self.driver.timing & TO_ERROR != 0 {
+            let _ = writeln!(std::io::stderr(), "{}", self.times(outcome));
+        }
+        (self.lines_to_print(problem, outcome, &duals.rates), written)
+    }
+
+    fn answer_file(&self) -> Option<&Path> {
         self.wants(WRITE_ANSWER).then_some(&self.call.answer)
     }
 
@@ -68,13 +92,14 @@ impl StubJob {
         self.driver.wantsol & bit != 0
     }
 
-    /// One for each row and then for each other constraint, or none at all.
-    fn duals(&self, problem: Option<&Problem>, outcome: &Outcome) -> Vec<f64> {
-        let Some((problem, point)) = problem.zip(outcome.solution.as_ref()) else { return Vec::new() };
-        if (problem.rows.is_empty() && problem.constructs.constraints.is_empty())
-            || !self.wants(WRITE_ANSWER | PRINT_DUALS)
-        {
-            return Vec::new();
+    /// Empty if there are none, or none are wanted.
+    fn duals(&self, problem: Option<&Problem>, outcome: &Outcome) -> Multipliers {
+        let Some((problem, point)) = problem.zip(outcome.solution.as_ref()) else {
+            return Multipliers::default();
+        };
+        let has_rows = !(problem.rows.is_empty() && problem.constructs.constraints.is_empty());
+        if !(has_rows || self.driver.wants_reduced_costs) || !self.wants(WRITE_ANSWER | PRINT_DUALS) {
+            return Multipliers::default();
         }
         let left = match outcome.status {
             Status::Interrupted | Status::MemoryLimit => Duration::ZERO,
@@ -85,11 +110,11 @@ impl StubJob {
         multipliers(problem, point, &stop).unwrap_or_else(|| {
             let cause = if stop.has_fired() { "their time ran out" } else { "none fit the point" };
             log::info!("There are no dual values: {cause}");
-            Vec::new()
+            Multipliers::default()
         })
     }
 
-    fn write_answer(&self, path: &Path, outcome: &Outcome, duals: &[f64]) -> Result<(), Failure> {
+    fn write_answer(&self, path: &Path, outcome: &Outcome, duals: &Multipliers) -> Result<(), Failure> {
         let frame = match self.read.get() {
             Some((frame, _)) => frame,
             None if self.call.model.is_file() => {
@@ -98,7 +123,8 @@ impl StubJob {
             // A pipe cannot be read again.
             None => return Err(Failure::unwritable(path.display(), "the model's size is not known")),
         };
-        sol::write(path, frame, &message(outcome), duals, outcome.solution.as_deref(), result_code(outcome))
+        let (point, duals) = (outcome.solution.as_deref(), [&duals.rates[..], &duals.reduced_costs]);
+        sol::write(path, frame, &message(outcome), duals, point, result_code(outcome))
             .map_err(|error| Failure::unwritable(path.display(), error))
     }
 
@@ -142,12 +168,7 @@ impl Job for StubJob {
     }
 
     fn deliver(&self, problem: Option<&Problem>, outcome: &Outcome, _history: &History) -> Exit {
-        let duals = self.duals(problem, outcome);
-        let answered = self.answer_file().map_or(Ok(()), |path| self.write_answer(path, outcome, &duals));
-        if self.driver.timing & TO_ERROR != 0 {
-            let _ = writeln!(std::io::stderr(), "{}", self.times(outcome));
-        }
-        let lines = self.lines_to_print(problem, outcome, &duals);
+        let (lines, answered) = self.answer(problem, outcome);
         let printed = if lines.is_empty() { Ok(()) } else { console::print(lines.join("\n")) };
         let exit = console::exit_after(outcome, Vec::new(), printed);
         match answered {

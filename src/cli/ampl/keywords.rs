@@ -14,7 +14,7 @@ struct DriverKeyword {
     get: fn(&Driver) -> String,
 }
 
-static DRIVER_KEYWORDS: [DriverKeyword; 6] = [
+static DRIVER_KEYWORDS: [DriverKeyword; 7] = [
     DriverKeyword {
         name: "objno",
         help: "The objective to use, counted from 1; 0 for none [default: 1]",
@@ -32,6 +32,12 @@ static DRIVER_KEYWORDS: [DriverKeyword; 6] = [
         help: "1 for no progress log",
         set: |driver, text| kinds::switch(text).map(|quiet| driver.quiet = quiet),
         get: |driver| u8::from(driver.quiet).to_string(),
+    },
+    DriverKeyword {
+        name: "rc",
+        help: "1 adds the reduced costs to the .sol file, as the suffix rc",
+        set: |driver, text| kinds::switch(text).map(|wanted| driver.wants_reduced_costs = wanted),
+        get: |driver| u8::from(driver.wants_reduced_costs).to_string(),
     },
     DriverKeyword {
         name: "timing",

@@ -1,6 +1,8 @@
 //! `saddlebound STUB -AMPL`: the protocol by which AMPL and Pyomo call a solver.
 
 mod call;
+#[cfg(feature = "python")]
+pub(super) mod embedded;
 mod job;
 mod keywords;
 mod phrases;
@@ -10,9 +12,8 @@ use std::time::Instant;
 
 use super::console::{self, Exit, Failure};
 use super::process;
-use super::watchdog::{self, Job};
-use crate::options::{Options, Setting};
-use crate::output::{self, Contents, Role, RunFile};
+use super::watchdog;
+use crate::options::Options;
 pub(super) use call::is_called;
 use call::{Call, Request};
 use job::StubJob;
@@ -40,11 +41,6 @@ fn solve(call: Call, started: Instant) -> Result<Exit, Failure> {
     replies.iter().try_for_each(console::print)?;
 
     let job = StubJob::new(call, driver, started, options.time_limit);
-    let answer =
-        job.answer_file().map(|path| RunFile::new("the answer", path, Role::Writes(Contents::Point)));
-    let files = std::iter::once(RunFile::model(job.file())).chain(options.files(Setting::keyword));
-    // A missing model is the first thing to tell, though its folder takes no answer either.
-    let answer = answer.filter(|_| job.file().exists());
-    output::check(&files.chain(answer).collect::<Vec<_>>()).map_err(Failure::bad_input)?;
+    job.check_files(&options)?;
     Err(watchdog::run(job, Options { cancel: process::cancel_on_signal(), ..options }, started))
 }

@@ -55,7 +55,7 @@ pub(crate) fn write(
     path: &Path,
     frame: &Frame,
     message: &str,
-    duals: &[f64],
+    [duals, reduced_costs]: [&[f64]; 2],
     point: Option<&[f64]>,
     code: u16,
 ) -> io::Result<()> {
@@ -68,6 +68,11 @@ pub(crate) fn write(
         }
         writeln!(out, "{}\n{}\n{}\n{}", frame.rows, duals.len(), frame.variables, point.len())?;
         duals.iter().chain(point).try_for_each(|value| writeln!(out, "{value:?}"))?;
-        writeln!(out, "objno {} {code}", frame.objective.map_or(0, |number| number as isize - 1))
+        writeln!(out, "objno {} {code}", frame.objective.map_or(0, |number| number as isize - 1))?;
+        if !reduced_costs.is_empty() {
+            // The kind 4 is real numbers for variables, and the name's length counts its end.
+            writeln!(out, "suffix 4 {} 3 0 0\nrc", reduced_costs.len())?;
+        }
+        reduced_costs.iter().enumerate().try_for_each(|(j, cost)| writeln!(out, "{j} {cost:?}"))
     })
 }
