@@ -31,7 +31,7 @@ fn convert_tells_bad_usage_from_an_unwritable_file() {
 fn convert_writes_nl_with_names_and_spares_those_of_its_input() {
     let folder = Folder::with(&[("m.lp", MIXED)]);
     assert_eq!(folder.run("convert m.lp m.nl").code, 0);
-    assert_eq!((&*folder.read("m.col"), &*folder.read("m.row")), ("x\nk\n", "budget\nobj\n"));
+    assert_eq!((&*folder.read("m.col"), &*folder.read("m.row")), ("x\nk\n", "ring\nbudget\nobj\n"));
     assert_near(&folder.run("solve m.nl --json").json(0)["solution"]["k"], 3.0);
     folder.run("convert m.nl m.nl.gz").assert_refused("would replace those of the input");
 }

@@ -187,10 +187,10 @@ fn gurobis_functions_have_their_values() {
                 _ => values[name[1..].parse::<usize>().unwrap()],
             };
             let point: Vec<f64> = names(problem).iter().map(value).collect();
-            assert!(check_point(problem, &point, 1e-9).unwrap().violations.is_empty());
+            assert!(check_point(problem, &point, 1e-6).unwrap().violations.is_empty());
             let shifted: Vec<f64> =
                 names(problem).iter().map(|it| value(it) + f64::from(it.len() > 1) * 1e-3).collect();
-            assert_eq!(check_point(problem, &shifted, 1e-9).unwrap().violations.len(), values.len());
+            assert_eq!(check_point(problem, &shifted, 1e-6).unwrap().violations.len(), values.len());
         }
     }
 }

@@ -6,7 +6,9 @@ use std::io;
 use super::prefix::uses;
 use super::{constraint_refusal, refusal};
 use crate::formats::error::Quoted;
-use crate::model::{Constraint, Expression, Node, Operator, Problem, Quadratic, Rule, SosKind, Variable};
+use crate::model::{
+    Constraint, Expression, Interval, Node, Operator, Problem, Quadratic, Rule, SosKind, Variable,
+};
 
 /// The sum of `linear` and `rest`.
 pub(super) struct Body {
@@ -32,7 +34,10 @@ impl Body {
         let (nodes, uses) = (&expression.nodes, uses(expression));
         let (mut waiting, mut linear, mut terms) = (vec![nodes.len() - 1], BTreeMap::new(), Vec::new());
         while let Some(place) = waiting.pop() {
-            let (factor, inner) = expression.as_multiple(place).unwrap_or((1.0.into(), place));
+            let (mut factor, mut inner) = (Interval::point(1.0), place);
+            while let Some((next, operand)) = expression.as_multiple(inner).filter(|_| uses[inner] <= 1) {
+                (factor, inner) = (factor * next, operand);
+            }
             match (&nodes[place], &nodes[inner]) {
                 (Node::Apply(Operator::Sum, parts), _) if uses[place] <= 1 => {
                     waiting.extend(parts.iter().rev())
