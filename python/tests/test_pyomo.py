@@ -81,10 +81,32 @@ def test_refusals_reach_the_user(solver, model, caplog):
     with pytest.raises(ApplicationError):
         solver.solve(model, options={"treads": 2})
     assert "Did you mean `threads`?" in caplog.text
-    model.growth = pyo.Constraint(expr=pyo.exp(model.x) <= 9)
+    model.growth = pyo.Constraint(expr=(-2) ** model.k <= 9)
     with pytest.raises(ApplicationError):
         solver.solve(model, symbolic_solver_labels=True)
-    assert "in row `growth`: `exp`" in caplog.text
+    assert "in row `growth`: a variable exponent on the negative base" in caplog.text
+
+
+def test_exp_log_and_sin_reach_the_global_optimum(solver):
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.k = pyo.Var(bounds=(0, 9), initialize=8), pyo.Var(), pyo.Var(domain=pyo.Integers)
+    m.growth = pyo.Constraint(expr=pyo.exp(m.y) <= 5)
+    # The damped wave has a lower peak near the start.
+    wave = pyo.exp(-m.x / 4) * pyo.sin(m.x)
+    m.gain = pyo.Objective(expr=wave + pyo.log(m.y) + pyo.log(m.k) - 0.3 * m.k, sense=pyo.maximize)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    assert pyo.check_optimal_termination(solver.solve(m, options={"gap": 1e-7}))
+    assert [m.x(), m.y(), m.k()] == approx([math.atan(4), math.log(5), 3], abs=3e-3)
+    assert m.dual[m.growth] == approx(1 / (5 * math.log(5)), abs=1e-3)
+
+
+def test_a_branch_that_is_not_taken_needs_no_value(solver):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(-2, 6))
+    charge = pyo.Expr_if(pyo.inequality(1, m.x, 5), pyo.log(m.x) - m.x, 1 + pyo.ceil(m.x))
+    m.cost = pyo.Objective(expr=charge)
+    assert pyo.check_optimal_termination(solver.solve(m))
+    assert (m.x(), m.cost()) == approx((5, math.log(5) - 5), abs=1e-3)
 
 
 def test_sos_constraints_are_not_dropped(solver, model):

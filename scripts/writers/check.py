@@ -5,8 +5,8 @@
 
 Every file must give the optimum that its writer finds, or that SCIP finds where the writer does not solve.
 The solvers' solution files must be read too, and what `convert` writes must give the same optimum and names
-in the peers. Each seed also gives a model with choices, whose optimum depends on its writer. A file with a
-fault is kept, and the exit code is 1.
+in the peers. Each seed also gives a model with choices, whose optimum depends on its writer, and one with
+elementary functions. A file with a fault is kept, and the exit code is 1.
 """
 
 import argparse
@@ -25,6 +25,7 @@ from pathlib import Path
 from typing import Any
 
 from choices import CHOICE_WRITERS, odd_choices
+from curves import CURVE_FILES, CURVE_WRITERS, odd_parts
 from isolation import PeerError, isolated
 from odd_models import Model, odd_model, qplib_text
 from peers import READERS, WRITERS, Written
@@ -91,7 +92,7 @@ class Trial:
     def check_conversion(self, source: Path, target: Path, optimum: float) -> None:
         self.run("convert", source, target)
         names = set(self.solve(target)[0].get("solution") or ["no solution"])
-        for program in set(self.options.program) & set(READERS):
+        for program in set(self.options.program) & ({"scip"} if target.suffix == ".nl" else set(READERS)):
             is_quadratic_mip = self.model.is_quadratic and self.model.has_integers
             if program == "highs" and (self.model.has_quadratic_rows or is_quadratic_mip):
                 continue
@@ -133,6 +134,33 @@ class Trial:
             else:
                 self.fail(f"{program}-for-{reader}", file, f"{found}, not {optimum}")
 
+    def check_curves(self, program: str, folder: Path) -> None:
+        parts = odd_parts(self.seed, program)
+        folder.mkdir()
+        files = isolated(partial(CURVE_WRITERS[program], parts, folder)).files
+        source, optimum = files[self.seed % len(files)], sum(part.optimum for part in parts)
+        for reader, name in CURVE_FILES:
+            said = self.run("convert", source, folder / name)[1]
+            is_known = all(reader in part.curve.readers for part in parts)
+            if not is_known and "cannot hold" in said:
+                continue
+            if said:
+                self.fail(program, source, said)
+                continue
+            files.append(folder / name)
+            if is_known and reader in self.options.program:
+                found = isolated(partial(READERS[reader], folder / name))[0]
+                if agree(found, optimum):
+                    self.tally["converted files with functions that a peer reads back"] += 1
+                else:
+                    self.fail(f"{program}-for-{reader}", folder / name, f"{found}, not {optimum}")
+        for file in files:
+            result, said = self.solve(file)
+            if agree(result.get("objective"), optimum) and not said:
+                self.tally["files with functions that give the optimum"] += 1
+            else:
+                self.fail(program, file, f"{result.get('objective')} for {optimum}. {said}")
+
     def write(self, program: str, folder: Path) -> Written | None:
         folder.mkdir()
         try:
@@ -144,6 +172,8 @@ class Trial:
     def check_all(self, folder: Path) -> None:
         for program in sorted(set(self.options.program) & set(CHOICE_WRITERS)):
             self.check_choices(program, folder / f"{program}-choices")
+        for program in sorted(set(self.options.program) & set(CURVE_WRITERS)):
+            self.check_curves(program, folder / f"{program}-curves")
         reference = self.write("scip", folder / "reference")
         if reference is None or reference.optimum is None:
             return
@@ -159,7 +189,7 @@ class Trial:
                     self.check_start(program, written.files[0], start, optimum)
         source = folder / "source.qplib"
         source.write_text(qplib_text(self.model), encoding="utf-8")
-        for name in "converted.lp", "converted.mps":
+        for name in "converted.lp", "converted.mps", "converted.nl":
             self.check_conversion(source, folder / name, optimum)
 
 
