@@ -8,6 +8,7 @@ from random import Random
 
 from construct_cases import construct_model
 from far_numbers import far_shifted, large_decimals
+from function_cases import function_model
 from model import Model, Point, Row, Terms, Variable, value
 from nasty import INFINITE_SIDE, nasty_model, singular_squares, terms
 from reducible import reducible
@@ -15,7 +16,7 @@ from structured import structured_model
 
 HIDING_SCALE = 1e12
 # Each family's share of the models without constructs.
-SHARES = {"nasty": 0.72, "structured": 0.12, "decimals": 0.08, "shifted": 0.08}
+SHARES = {"nasty": 0.52, "functions": 0.2, "structured": 0.12, "decimals": 0.08, "shifted": 0.08}
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def hidden_optimum(random: Random, model: Model, points: list[Point]) -> Case:
     reward: Terms = {(b,): -model.sign * random.choice([3.0, 100.0]), (random.randrange(b), b): 0.5}
     row = Row({(z,): 3 * HIDING_SCALE, (b,): -HIDING_SCALE}, "=", 0.0)
     variables = [*model.variables, Variable(0.0, 1.0, integer=True), Variable(0.0, 1.0)]
-    hidden = Model(variables, model.objective | reward, [*model.rows, row], model.maximize)
+    hidden = replace(model, variables=variables, objective=model.objective | reward, rows=[*model.rows, row])
     planted = [[*point, 0.0, 0.0] for point in points]
     return Case(hidden, [*planted, *map(unveiled, planted)], is_hidden=True)
 
@@ -180,6 +181,9 @@ def case_of(seed: int, family: str) -> Case:
         drawn = structured_model(random)
         case = hidden_optimum(random, *drawn) if random.random() < 0.25 else Case(*drawn)
         return replace(case, is_tame=True)
+    if family == "functions":
+        drawn = function_model(seed)
+        return hidden_optimum(random, *drawn) if random.random() < 0.2 else Case(*drawn)
     if family == "decimals":
         return Case(*large_decimals(random))
     if family == "shifted":

@@ -4,12 +4,11 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
+import functions
 import model as quadratic
-from model import Construct, Model, Node, Point
+from model import UNDEFINED, Construct, Model, Node, Point
 
 ROOT_BITS = 140
-# Stands for the violation where a function has no value.
-UNDEFINED = Fraction(10**9)
 CHOICES = ("sos1", "sos2", "complementarity", "pwl")
 
 
@@ -33,6 +32,8 @@ def piecewise(numbers: tuple[float, ...], x: Fraction) -> list[Fraction]:
 
 def evaluate(node: Node, point: Point, outside: list[Fraction]) -> Fraction:
     """Notes in `outside` by how much an operand leaves its domain."""
+    if node.operator in functions.OPERATORS:
+        return functions.evaluate(node, lambda child: evaluate(child, point, outside), outside)
     values = [evaluate(child, point, outside) for child in node.children]
     if node.operator == "number":
         return Fraction(node.number)

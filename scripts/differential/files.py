@@ -6,8 +6,19 @@ from pathlib import Path
 
 from model import Construct, Model, Node, Terms, expression_text, lp_text
 
-LP_OPERATORS = {"+": "PLUS", "*": "MULTIPLY", "/": "DIVIDE", "^": "POW", "number": "CONSTANT"}
+LP_OPERATORS = {
+    "+": "PLUS",
+    "*": "MULTIPLY",
+    "/": "DIVIDE",
+    "^": "POW",
+    "number": "CONSTANT",
+    "xlogx": "MULTIPLY",
+}
 NL_OPERATORS = {"+": 54, "*": 2, "/": 3, "^": 5, "abs": 15, "min": 11, "max": 12}
+NL_OPERATORS |= {"xlogx": 2, "pow": 5, "less": 6, "floor": 13, "ceil": 14, "signpow": 80, "if": 35}
+NL_OPERATORS |= {"or": 20, "and": 21, "not": 34, "<": 22, "<=": 23, "==": 24, ">=": 28, ">": 29, "!=": 30}
+NL_OPERATORS |= {"tanh": 37, "tan": 38, "sinh": 40, "sin": 41, "log10": 42, "log": 43, "exp": 44, "cosh": 45}
+NL_OPERATORS |= {"cos": 46, "atanh": 47, "atan": 49, "asinh": 50, "asin": 51, "acosh": 52, "acos": 53}
 
 
 def operands(node: Node) -> tuple[Node, ...]:
@@ -19,7 +30,7 @@ def lp_tree(root: Node) -> str:
 
     def add(node: Node, parent: int) -> None:
         datum = {"variable": f"x{node.number}", "number": float(node.number)}.get(node.operator, -1)
-        entries.append(f"( {LP_OPERATORS.get(node.operator, 'VARIABLE')} , {datum} , {parent} )")
+        entries.append(f"( {LP_OPERATORS.get(node.operator, node.operator.upper())} , {datum} , {parent} )")
         place = len(entries) - 1
         for child in operands(node):
             add(child, place)

@@ -1,6 +1,9 @@
 """What counts as a wrong answer. Points convict, and each is first tested in exact arithmetic."""
 
+import math
+import sys
 from collections.abc import Iterator
+from fractions import Fraction
 
 from cases import Case
 from constructs import objective, violation, with_results
@@ -12,6 +15,10 @@ FEASIBILITY_TOLERANCE = 1e-6
 MODERATE = 1e3
 # On a tame model, the tolerance is worth less than this share of the size of the objective's terms.
 GAIN_OF_A_MISS = 1e-5
+
+
+def double(exact: Fraction) -> float:
+    return float(exact) if abs(exact) < sys.float_info.max else math.inf if exact > 0 else -math.inf
 
 
 def rounded_into_box(model: Model, point: Point) -> Point:
@@ -40,7 +47,7 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
         yield f"false infeasible: {(feasible + tolerable)[0]} is feasible within the tolerance"
     if answer.status == "numerically-optimal":
         for point in (point for point in feasible if all(abs(float(x)) < MODERATE for x in point)):
-            known = float(objective(model, point))
+            known = double(objective(model, point))
             margin = 1e-6 + 1e-8 * size(model.objective, point)
             if answer.objective is None or model.sign * (answer.objective - known) > margin:
                 yield f"not optimal: {answer.objective} against {known} at {point}"
@@ -48,15 +55,15 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
     for point in feasible if answer.bound is not None else []:
         exact = objective(model, point)
         if answer.bound is not None and model.sign * exact < model.sign * answer.bound:
-            yield f"invalid bound: {answer.bound} passes {float(exact)} at {point}"
+            yield f"invalid bound: {answer.bound} passes {double(exact)} at {point}"
             break
     if answer.point is not None and answer.objective is not None:
         if violation(model, answer.point) > FEASIBILITY_TOLERANCE:
             yield f"infeasible point: {answer.point}"
-        error = abs(float(objective(model, answer.point)) - answer.objective)
+        error = abs(double(objective(model, answer.point)) - answer.objective)
         # Near a pole, the objective is reported with the worst value that rounding leaves possible.
         if model.nonlinear and answer.status != "optimal":
-            error = model.sign * (float(objective(model, answer.point)) - answer.objective)
+            error = model.sign * (double(objective(model, answer.point)) - answer.objective)
         allowed = 1e-9 * max(1.0, abs(answer.objective)) if model.nonlinear else 0.0
         if error > allowed + 1e-14 * size(model.objective, answer.point):
             yield f"wrong objective: off by {error}"
@@ -73,7 +80,7 @@ def faults_when_tame(answer: Answer, case: Case, tolerable: list[Point]) -> Iter
     if answer.status == "unproven" and not case.is_hidden and "auto" in answer.solver:
         yield "gave up: a well-scaled model ends unproven"
     for point in tolerable:
-        known = float(objective(model, point))
+        known = double(objective(model, point))
         margin = GAIN_OF_A_MISS * max(1.0, size(model.objective, point))
         if answer.bound is not None and model.sign * (answer.bound - known) > margin:
             yield f"invalid bound: {answer.bound} passes {known} at the nearly feasible {point}"

@@ -9,6 +9,8 @@ from functools import cache
 # The variables of a term: none for the constant, one, or two.
 Terms = dict[tuple[int, ...], float]
 Point = Sequence[float | Fraction]
+# Stands for the violation where a function has no value.
+UNDEFINED = Fraction(10**9)
 
 
 @dataclass(frozen=True)

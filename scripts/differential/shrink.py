@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from model import Model, Terms
+from model import Model, Node, Terms
 
 
 def simpler_terms(terms: Terms) -> Iterator[Terms]:
@@ -11,6 +11,13 @@ def simpler_terms(terms: Terms) -> Iterator[Terms]:
         yield {other: terms[other] for other in terms if other != key}
         if float(f"{c:.0e}") != c:
             yield terms | {key: float(f"{c:.0e}")}
+
+
+def shorter_sums(tree: Node | None) -> Iterator[Node]:
+    zero = Node("number")
+    if tree and tree.operator == "+":
+        for at in (at for at, term in enumerate(tree.children) if term != zero):
+            yield replace(tree, children=(*tree.children[:at], zero, *tree.children[at + 1 :]))
 
 
 def simpler_models(model: Model) -> Iterator[Model]:
@@ -21,6 +28,8 @@ def simpler_models(model: Model) -> Iterator[Model]:
         yield replace(model, constructs=model.constructs[:at] + model.constructs[at + 1 :])
     if model.nonlinear:
         yield replace(model, nonlinear=None)
+    for tree in shorter_sums(model.nonlinear):
+        yield replace(model, nonlinear=tree)
     for objective in simpler_terms(model.objective):
         yield replace(model, objective=objective)
     for at, row in enumerate(rows):
