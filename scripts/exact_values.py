@@ -16,16 +16,33 @@ from mpmath import mp, mpf
 
 mp.prec = 2400
 Function = Callable[[Any], Any]
+# The code, numerator, denominator, value, slope and hard arguments.
+Curve = tuple[int, float, int, Function, Function, list[float]]
 LARGEST, LEAST = sys.float_info.max, 5e-324
 
 
-def curves() -> Iterator[tuple[int, float, int, Function, Function, list[float]]]:
-    """The code, numerator, denominator, value, slope and hard arguments of each."""
+def with_base(base: float) -> Iterator[Curve]:
+    rate = 1 if base == math.e else mp.log(base)
+    ends = [float(size / rate) for size in (-745.0, -708.5, -707.9, -575.0, 575.0, 707.9, 709.7, 710.0)]
+    yield 0, base, 1, lambda x: mp.exp(rate * x), lambda x: rate * mp.exp(rate * x), ends
+    yield 1, base, 1, lambda x: mp.log(x) / rate, lambda x: 1 / (rate * x), [math.sqrt(2)]
+
+
+def power(code: int, numerator: float, denominator: int) -> Curve:
+    p = mpf(numerator) / denominator
+
+    def value(x: Any) -> Any:
+        return abs(x) ** p * (mp.sign(x) if code == 4 else 1)
+
+    def slope(x: Any) -> Any:
+        return p * abs(x) ** (p - 1) * (mp.sign(x) if code == 5 else 1)
+
+    return code, numerator, denominator, value, slope, []
+
+
+def curves() -> Iterator[Curve]:
     for base in math.e, 10.0, 0.5, 1.0000001:
-        rate = 1 if base == math.e else mp.log(base)
-        ends = [float(size / rate) for size in (-745.0, -708.5, -707.9, -575.0, 575.0, 707.9, 709.7, 710.0)]
-        yield 0, base, 1, lambda x, r=rate: mp.exp(r * x), lambda x, r=rate: r * mp.exp(r * x), ends
-        yield 1, base, 1, lambda x, r=rate: mp.log(x) / r, lambda x, r=rate: 1 / (r * x), [math.sqrt(2)]
+        yield from with_base(base)
     yield 2, 0.0, 1, lambda x: x * mp.log(x) if x else x, lambda x: mp.log(x) + 1, [1 / math.e]
     exponents = {
         3: [(1.852, 1), (1.0, 3), (-1.0, 2), (-7.0, 3), (1000.5, 1), (1e-3, 1)],
@@ -33,16 +50,7 @@ def curves() -> Iterator[tuple[int, float, int, Function, Function, list[float]]
         5: [(3.0, 2), (0.3, 1), (1.0, 1)],
     }
     for code, fractions in exponents.items():
-        for numerator, denominator in fractions:
-            p = mpf(numerator) / denominator
-            yield (
-                code,
-                numerator,
-                denominator,
-                lambda x, p=p, c=code: abs(x) ** p * (mp.sign(x) if c == 4 else 1),
-                lambda x, p=p, c=code: p * abs(x) ** (p - 1) * (mp.sign(x) if c == 5 else 1),
-                [],
-            )
+        yield from (power(code, *fraction) for fraction in fractions)
     # The doubles at 29 and at 9206271 right angles are unusually near to them.
     angles = [float(k * mp.pi / 2) for k in (1, 29, 2, -3, 4, 9206271, 63661977)] + [1e8, 1e15, -1e22]
     yield 6, 0.0, 1, mp.sin, mp.cos, angles

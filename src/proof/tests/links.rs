@@ -1,5 +1,7 @@
 //! The rules for curves and links, each at the edge of its preconditions. The rewritings are made by hand.
 
+use std::f64::consts::{E, LN_2};
+
 use super::*;
 use crate::model::{Curve, Expression, Kind, Node};
 
@@ -149,8 +151,8 @@ fn a_line_must_lie_on_its_side_of_the_curve_all_over_the_box() {
 
     // The secant holds on its own box, and on no wider one.
     let secant = || line(true, -1.71828, -1.00001);
-    assert!(exponential(0.0, 1.0).shows(secant(), at_most(1, 2.7183)));
-    assert!(!exponential(0.0, 1.0).shows(secant(), at_most(1, 2.7182)));
+    assert!(exponential(0.0, 1.0).shows(secant(), at_most(1, E + 1e-4)));
+    assert!(!exponential(0.0, 1.0).shows(secant(), at_most(1, E - 1e-4)));
     assert!(!exponential(-1e-4, 1.0).shows(secant(), at_most(1, 9.0)));
     assert!(!exponential(0.0, 1.0001).shows(secant(), at_most(1, 9.0)));
 }
@@ -183,7 +185,7 @@ fn the_offset_of_a_perspectives_line_counts_with_its_scale() {
 fn a_link_cuts_off_only_what_its_curve_cannot_reach() {
     let (link, model) = (|| Term::Link(0), exponential(0.0, 1.0));
     assert!(model.shows(link(), at_least(1, 1.0)) && !model.shows(link(), at_least(1, 1.0f64.next_up())));
-    assert!(model.shows(link(), at_most(1, 2.7183)) && !model.shows(link(), at_most(1, 2.7182)));
+    assert!(model.shows(link(), at_most(1, E + 1e-4)) && !model.shows(link(), at_most(1, E - 1e-4)));
     assert!(!model.shows(link(), at_most(0, 0.999)) && !model.shows(Term::Link(1), at_least(1, 1.0)));
     assert!(!model.accepts(&[Step::Terms(vec![(1.0, link())]), Step::Bound(INF)]));
     // It is no polynomial, so it gives no bound and has no company.
@@ -198,10 +200,12 @@ fn a_link_cuts_off_only_what_its_curve_cannot_reach() {
         items.splice(1..1, [Item::End(End::Split(1, 2.0, 2.0)), Item::Node(child_label(ROOT_LABEL, 0))]);
         model.verdict(&items).is_ok()
     };
-    assert!(capped(at_most(0, 0.6932)) && !capped(at_most(0, 0.6931)) && !capped(at_least(0, 1e-9)));
+    assert!(
+        capped(at_most(0, LN_2 + 1e-9)) && !capped(at_most(0, LN_2 - 1e-9)) && !capped(at_least(0, 1e-9))
+    );
 
     let scaled = perspective((1.0, 2.0));
-    assert!(scaled.shows(link(), at_least(4, 2.718)) && scaled.shows(link(), at_most(4, 109.2)));
+    assert!(scaled.shows(link(), at_least(4, E - 1e-4)) && scaled.shows(link(), at_most(4, 109.2)));
     assert!(!scaled.shows(link(), at_least(4, 5.5)) && !scaled.shows(link(), at_most(4, 54.0)));
 }
 
@@ -245,8 +249,8 @@ fn no_rule_moves_a_variable_that_a_link_holds() {
 #[test]
 fn a_curves_variable_must_hold_its_values_and_be_what_the_model_takes() {
     let (unit, x) = (|| Forgery::on(&[(0.0, 1.0), (0.0, 1.0)]), || Expression::variable(0));
-    unit().bounded(1.0, of(Curve::EXP, 0), 2.7183).passes();
-    unit().bounded(1.0, of(Curve::EXP, 0), 2.7182).fails("may leave its bounds");
+    unit().bounded(1.0, of(Curve::EXP, 0), E + 1e-4).passes();
+    unit().bounded(1.0, of(Curve::EXP, 0), E - 1e-4).fails("may leave its bounds");
     unit().bounded(1.0f64.next_up(), of(Curve::EXP, 0), 3.0).fails("may leave its bounds");
     unit().with(of(Kind::Log.with(1.0), 0)).fails("with the base 1");
 
@@ -459,5 +463,30 @@ fn a_ray_must_stay_in_each_domain_and_outrun_each_curve() {
         (x().if_positive(x(), 1.0), -1),
     ] {
         assert!(!is_unbounded(objective.clone(), pace), "{objective:?}");
+    }
+}
+
+#[test]
+fn the_solvers_proof_for_each_curve_verifies_and_its_bound_holds() {
+    let [x, s] = [0, 1].map(|j| move || Expression::variable(j));
+    for (round, curve) in crate::model::samples::curves().into_iter().enumerate() {
+        let of = |argument: Expression| Expression::apply(crate::model::Operator::Curve(curve), [argument]);
+        let term = if round % 3 == 0 { s() * of(x() / s()) } else { of(x() - s() * 0.5) };
+        let mut problem = Problem::new();
+        problem.add_variable("x", -2.0, 3.0);
+        problem.add_variable("s", 0.5, 2.0);
+        // The square presses the term from both sides.
+        let objective = (term - 0.6).pow(2, 1) + (x() * s() * 0.1).cos() * 0.1;
+        problem.set_nonlinear_objective(Sense::Minimize, objective.clone());
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let options =
+            Options { proof: Some(file.path().to_owned()), node_limit: Some(15), ..by(Strategy::Auto) };
+        crate::solve(&problem, &options).unwrap();
+        let verified = check::verify(&problem, std::fs::File::open(file.path()).unwrap())
+            .unwrap_or_else(|failure| panic!("{curve:?} {failure:?}"));
+        let grid = (0..=50)
+            .flat_map(|i| (0..=6).map(move |k| [-2.0 + 0.1 * f64::from(i), 0.5 + 0.25 * f64::from(k)]));
+        let least = grid.filter_map(|point| objective.value(&point)).fold(INF, f64::min);
+        assert!(claimed_bound(&verified.claim) <= least + 1e-12, "{curve:?}");
     }
 }
