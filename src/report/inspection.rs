@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::escaping::printable;
 use crate::analysis::blocks::{self, ProductGraph};
 use crate::analysis::symmetry;
-use crate::model::{Function, Node, Operator, Problem, Quadratic, Row, Rule, Sense};
+use crate::model::{Formulation, Function, Node, Operator, Problem, Quadratic, Row, Rule, Sense, Variable};
 use crate::options::Options;
 use crate::pipeline;
 use crate::reformulation::StandIn;
@@ -29,6 +29,8 @@ pub(crate) struct Inspection<'a> {
     /// `None` if the objective is too large.
     negative_eigenvalues: Option<usize>,
     has_convex_rows: bool,
+    /// Whether what is searched for a nonlinear model is seen to be convex, but for the model's own integers.
+    is_convex_once_rewritten: bool,
     cones: usize,
     on_off_variables: usize,
     /// The pairs of variables that symmetry lets the search order, and the sets that it can mirror.
@@ -57,6 +59,8 @@ impl<'a> Inspection<'a> {
             products_in_blocks,
             negative_eigenvalues: negative_eigenvalues(&minimized.objective).or(is_convex.then_some(0)),
             has_convex_rows: problem.rows.iter().all(is_convex_row),
+            is_convex_once_rewritten: problem.has_constructs()
+                && is_convex_rewriting(problem, &searched, &model),
             cones: model.cones().len(),
             on_off_variables: switches.len(),
             symmetry: [
@@ -71,7 +75,7 @@ impl<'a> Inspection<'a> {
         let Problem { variables, objective, rows, .. } = self.problem;
         let integers = if variables.iter().any(|variable| variable.integer) { "MI" } else { "" };
         if self.problem.constructs.nonlinear_variables().next().is_some() {
-            return format!("{integers}NLP");
+            return format!("{}{integers}NLP", if self.is_convex_once_rewritten { "convex " } else { "" });
         }
         let kind = match (rows.iter().all(|row| row.expression.is_linear()), objective.is_linear()) {
             (true, true) => "LP",
@@ -264,6 +268,15 @@ fn negative_eigenvalues(form: &Quadratic) -> Option<usize> {
             .then(|| blocks::concave_directions(&graph.matrix(component)).len())
     };
     graph.components().iter().map(count).sum()
+}
+
+/// A new integer would stand for a choice.
+fn is_convex_rewriting(problem: &Problem, searched: &Formulation, model: &Model) -> bool {
+    let integers = |variables: &[Variable]| variables.iter().filter(|variable| variable.integer).count();
+    integers(&searched.variables) == integers(&problem.variables)
+        && model.nonconvex_links().next().is_none()
+        && negative_eigenvalues(&searched.objective.scaled(searched.sense.sign())) == Some(0)
+        && searched.rows.iter().all(is_convex_row)
 }
 
 fn is_convex_row(row: &Row) -> bool {

@@ -45,6 +45,11 @@ fn inspect_and_check_take_functions() {
         Folder::with(&[("m.lp", &model), ("on", &points[0]), ("off", &points[1]), ("out", &points[2])]);
     let result = folder.run("inspect m.lp --json").json(0);
     assert_eq!((&result["class"], &result["functions"]), (&json!("NLP"), &json!({"log": 2, "sin": 1})));
+    for (sense, class) in [("max", "convex NLP"), ("min", "NLP")] {
+        let tree =
+            format!("{sense}\nbounds\n 1 <= x <= 9\nnonlinear objective\n (LOG,-1,-1) (VARIABLE,x,0)\nend");
+        assert_eq!(folder.run_with_input("inspect - --json", tree.as_bytes()).json(0)["class"], class);
+    }
     assert!(folder.run("inspect m.lp").out.contains("2 log, 1 sin"));
     assert_eq!(folder.run("check m.lp --solution on --json").json(0)["objective"], 0.0);
     assert_near(&folder.run("check m.lp --solution off --json").json(1)["worst_violation"], 1.0);
