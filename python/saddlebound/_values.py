@@ -90,8 +90,11 @@ class Multipliers:
 
     @cached_property
     def rates(self) -> tuple[Rates, Rates]:
+        return self.within(None)
+
+    def within(self, seconds: float | None) -> tuple[Rates, Rates]:
         """Of the rows, and of the variables."""
-        found = _native.duals(self._model, self._point.tolist())
+        found = _native.duals(self._model, self._point.tolist(), seconds)
         if found is None:
             return no_rates("none fit the point")
         (rates, costs), names, others = found, self._model.row_names(), self._model.nonlinear_rows()

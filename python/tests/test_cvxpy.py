@@ -37,16 +37,19 @@ BEYOND = """
     x**3 + x**2 * y[0]; x**4; y**-2; y**1.5; cp.sqrt(y); cp.inv_pos(y); x / y; 1 / (x + 3); cp.abs(X - B)
     cp.pos(x); cp.neg(x); cp.maximum(X, x, 0.2); cp.minimum(x, y); cp.max(X, axis=0); cp.min(T, axis=(0, 1))
     cp.cummax(X, axis=1); cp.cumprod(X, axis=1); cp.prod(X); cp.norm(x - b); cp.norm(X, 1); cp.norm(X, "fro")
-    cp.norm(X, "inf", axis=1); cp.norm(X, 2, axis=0); cp.pnorm(x, 3); cp.pnorm(x, 4); cp.pnorm(y, 0.5)
+    cp.norm(X, "inf", axis=1); cp.norm(X, 2, axis=0); cp.abs(cp.pnorm(x, 3))
+    cp.abs(cp.pnorm(x, 4)); cp.abs(cp.pnorm(y, 0.5)); cp.abs(cp.pnorm(x, np.pi, approx=False))
     cp.harmonic_mean(y); cp.abs(cp.geo_mean(y, [1, 0, 3])); cp.abs(cp.geo_mean(T, [1, 2, 3, 4], axis=(0, 2)))
     cp.inv_prod(y); cp.quad_over_lin(X, y[0]); cp.scalene(x, 2, 3); cp.tv(X); cp.std(x); cp.ptp(x)
     cp.mixed_norm(X, 2, 1); cp.dist_ratio(x, b, -b); cp.gmatmul(np.array([[1, -2, 0.5]]), y)
     cp.square(cp.square(x) - y); cp.multiply(x + y, cp.abs(x) + 1); u & v; u | v; u ^ v
+    cp.exp(X); cp.log(y); cp.log1p(y); cp.entr(T); cp.rel_entr(y, y[::-1]); cp.kl_div(2, y); cp.kl_div(y, [1, 2, 3])
+    cp.xexp(y); cp.abs(cp.logistic(x)); cp.abs(cp.log_sum_exp(X, axis=0)); cp.power(y, np.pi); cp.loggamma(y)
 """
 WITH_VARIABLES = """
     cp.sum_largest(x - b, 2); cp.sum_smallest(cp.multiply(x, y), 1.5); cp.dotsort(x, [3, -1]); cp.cvar(x, 0.5)
     cp.sum(cp.sum_largest(X, 2, axis=1)); cp.sum(cp.huber(x, 0.5)); -2 * cp.sum_largest(x, 1)
-    cp.geo_mean(y, [1, 2, 4])
+    cp.geo_mean(y, [1, 2, 4]); cp.pnorm(x, 3); cp.pnorm(y, 0.5); cp.log_sum_exp(X); cp.sum(cp.logistic(x))
 """
 
 
@@ -195,12 +198,11 @@ def test_a_square_far_from_the_origin_is_not_multiplied_out():
 @pytest.mark.parametrize(
     ("objective", "constraints", "message"),
     [
-        (cp.sum(cp.exp(x)), [], "the atom `exp`, in the objective"),
+        (cp.sum(cp.sign(x)), [], "the atom `sign`, in the objective"),
         (0, [x >= 0, cp.lambda_max(cp.diag(x)) <= 1], r"the atom `lambda_max`, in constraints\[1\]"),
         (0, [cp.diag(x) >> 0], "the constraint `PSD`"),
         (cp.trace(cp.Variable((2, 2), name="S", PSD=True)), [], "the attribute `PSD`, in the variable S"),
         (cp.real(1j * x[0]), [], "a complex number"),
-        (y[0] ** np.pi, [], "the exponent 3.14"),
         (cp.matrix_frac(x, cp.Constant(np.diag([1, -1, 1]))), [], "not positive definite"),
         (0, [cp.FiniteSet(x[0], y)], "where a constant belongs"),
         (x[0] / 0, [], "a division by zero"),

@@ -12,6 +12,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.sparse as sp
+import scipy.special
 from cvxpy.atoms.affine import wraps
 from cvxpy.atoms.atom import Atom
 from cvxpy.constraints.constraint import Constraint
@@ -46,19 +47,25 @@ ATOMS = """
     cp.dist_ratio(a, c, -c); cp.std(a); cp.tv(a); cp.logic.Not(u); cp.logic.And(u, v); cp.logic.Or(u, v)
     cp.logic.Xor(u, v); cp.norm1(a**3); cp.sqrt(a**3); cp.norm1(cp.one_minus_pos(a))
     cp.sqrt(wraps.nonneg_wrap(a))[0]; cp.hstack([a[:0], b]); cp.sum(a[:0]) + b
-    cp.sum(cp.Variable(0, value=np.zeros(0))) + a
+    cp.sum(cp.Variable(0, value=np.zeros(0))) + a; cp.exp(a); cp.log(a); cp.log1p(a); cp.entr(a); cp.xexp(a)
+    cp.rel_entr(a, b); cp.rel_entr(a[:2], u); cp.kl_div(a, b[0]); cp.rel_entr([0, 1, 2], a); cp.logistic(a)
+    cp.log_sum_exp(a); cp.log_sum_exp(A, axis=0); cp.power(a, np.pi, approx=False); cp.ceil(a); cp.floor(a)
+    cp.pnorm(a, np.e, approx=False); cp.nlp.sin(a); cp.nlp.cos(a); cp.nlp.tan(a); cp.nlp.atan(a); cp.nlp.sinh(a)
+    cp.nlp.tanh(a); cp.nlp.asinh(a); cp.nlp.atanh(a / 3); cp.nlp.normcdf(a)
 """
 CONSTRAINTS = """
     a <= b + 1; a[0] == b[1]; cp.Zero(a[0] - 1); cp.NonNeg(a); cp.NonPos(a); cp.SOC(b[0] + 2, a)
     cp.SOC(b + 2, A, axis=0); cp.PowCone3D(x[0], x[1] + 1, x[2], 0.25); cp.FiniteSet(x[:2], [-1, 0.5, 2])
     cp.constraints.power.PowCone3DApprox(x[0] + 1, x[1], x[2], 0.5)
-    cp.PowConeND(x + 1, 2 * x[0], np.array([0.25, 0.25, 0.5]))
+    cp.PowConeND(x + 1, 2 * x[0], np.array([0.25, 0.25, 0.5])); cp.ExpCone(x[0], x[1], x[2] + 1)
+    cp.ExpCone(a, np.ones(3), x + 2); cp.PowCone3D(x[0] + 1, x[1], x[2], 1 / np.pi)
 """
+HAS_COORDINATES = hasattr(cp.Variable, "_discrete_numpy_index")
 # Of a 3 by 3 variable.
 PATTERN = ([0, 1, 2, 2], [1, 1, 0, 2])
 CHOICES = {
     "bounds": [[-1, 1.5], [None, 1], [-np.arange(9.0).reshape(3, 3) / 4, np.ones((3, 3))]],
-    "boolean": [True, [(0, 1), (1, 2)], PATTERN, [[2], [0]]],
+    "boolean": [True, [(0, 1), (1, 2)], PATTERN, [(2, 0)] if HAS_COORDINATES else [[2], [0]]],
     "integer": [True, [(2, 1), (0, 0)], PATTERN],
     "sparsity": [PATTERN, [(0, 2), (1, 1)]],
     **{name: [True] for name in ("nonneg", "nonpos", "pos", "neg", "symmetric", "diag")},
@@ -157,6 +164,8 @@ def holds(constraint):
         )
     if isinstance(constraint, cp.PowConeND):
         return power_cone_holds(values[0], constraint.alpha.value, values[1])
+    if isinstance(constraint, cp.ExpCone):
+        return bool(np.all(values[0] + scipy.special.rel_entr(*values[1:]) <= 1e-9))
     return np.max(constraint.violation()) <= 1e-9
 
 

@@ -51,12 +51,14 @@ def test_a_constant_entry_of_a_quadratic_form_keeps_its_products():
 
 
 @pytest.mark.parametrize(("attribute", "optimum"), [("boolean", 19.5), ("integer", 21.5)])
-def test_a_list_of_indices_has_one_array_for_each_axis(attribute, optimum):
-    W = cp.Variable((3, 3), **{attribute: [(0, 1), (1, 2)]})
+def test_a_list_of_indices_is_read_as_this_version_of_cvxpy_does(attribute, optimum):
+    W = cp.Variable((3, 3), **{attribute: [(0, 1), (2, 2)]})
+    has_coordinates = hasattr(W, "_discrete_numpy_index")
     assert solve(cp.Maximize(cp.sum(W)), W <= 2.5).value == approx(optimum)
-    assert np.argwhere(W.value < 2.4).tolist() == [[0, 1], [1, 2]]
-    for indices in ([(0, 1), (1, 2), (2, 2)], [(0, 3), (1, 2)], 1):
-        with pytest.raises(cp.SolverError, match="one array of indices for each axis"):
+    assert np.argwhere(W.value < 2.4).tolist() == ([[0, 1], [2, 2]] if has_coordinates else [[0, 2], [1, 2]])
+    misshapen = [(0, 1, 2), (1, 2, 2)] if has_coordinates else [(0, 1), (1, 2), (2, 2)]
+    for indices in (misshapen, [(0, 3), (1, 2)], 1):
+        with pytest.raises(cp.SolverError, match=r"which is not .* \(3, 3\)"):
             solve(cp.Maximize(cp.sum(cp.Variable((3, 3), **{attribute: indices}))))
 
 

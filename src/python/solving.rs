@@ -1,6 +1,7 @@
 //! Reads and solves without the GIL, and comes back for it only to report progress and to see signals.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use pyo3::prelude::*;
 
@@ -154,12 +155,13 @@ pub(super) fn solve(
 
 /// The rates of the rows and of the other constraints, and the reduced costs. `None` if none fit the point.
 #[pyfunction]
-pub(super) fn duals(model: &Bound<'_, Model>, point: Vec<f64>) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
+pub(super) fn duals(model: &Bound<'_, Model>, point: Vec<f64>, seconds: Option<f64>) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
     let (problem, cancel) = (Model::snapshot(model), CancelToken::default());
     if point.len() != problem.variables.len() {
         return Err(value_error("the point does not have one value for each variable"));
     }
-    let (mut interruption, stop) = (Interruption::of(&cancel), StopSignal::new(cancel, None));
+    let time = seconds.map(Duration::try_from_secs_f64).transpose().map_err(value_error)?;
+    let (mut interruption, stop) = (Interruption::of(&cancel), StopSignal::new(cancel, time));
     let work = || multipliers(&problem, &point, &stop);
     let found = model.py().detach(|| meanwhile(work, &mut || interruption.poll(|_| Ok(false))));
     interruption.raised.map_or(Ok(found.map(|it| (it.rates, it.reduced_costs))), Err)

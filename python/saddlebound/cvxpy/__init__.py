@@ -24,7 +24,8 @@ with missing_extra("cvxpy"):
     from cvxpy.problems.problem import SolverStats
     from cvxpy.reductions.solution import Solution
 
-from . import _algebra, _constraints, _functions
+from . import _algebra, _constraints, _exponentials, _functions
+from ._duals import fill_in_duals
 from ._translation import Translation
 from ._variables import dense
 
@@ -33,7 +34,9 @@ if TYPE_CHECKING:
 
 __all__ = ["to_model"]
 
-_RULES = {**_algebra.RULES, **_functions.RULES, **_constraints.RULES}
+_RULES = {**_algebra.RULES, **_functions.RULES, **_exponentials.RULES, **_constraints.RULES}
+_OVERRUN = 0.04
+"""The seconds by which the dual values may pass the time limit."""
 _STATUSES = {
     "optimal": cvxpy.OPTIMAL,
     "numerically-optimal": cvxpy.OPTIMAL_INACCURATE,
@@ -60,8 +63,15 @@ def _solve(problem: Any, *, warm_start: bool = True, nlp: bool = False, **option
         _fill_in(problem, walk, interrupted.result, setup_time)
         raise
     _fill_in(problem, walk, result, setup_time)
-    if result.status == "optimal" and not _is_as_good(problem.value, result, options):
-        problem._status = cvxpy.OPTIMAL_INACCURATE
+    if result.status in ("optimal", "numerically-optimal"):
+        limit = options.get("time_limit")
+        left = math.inf if limit is None else max(limit - (time.perf_counter() - started), 0)
+        rates, costs = vars(result)["_multipliers"].within(min(left + _OVERRUN, max(result.seconds, 1)))
+        if costs:
+            with np.errstate(all="ignore"):
+                fill_in_duals(problem, walk.builder, rates, costs, 1 if result.sense == "min" else -1)
+        if not _is_as_good(problem.value, result, options) or any(map(_is_infinite, walk.entropies)):
+            problem._status = cvxpy.OPTIMAL_INACCURATE
     if result.status == "unproven":
         warnings.warn(f"Saddlebound has not proved an optimum: {result.reason}", stacklevel=3)
     return problem.value
@@ -72,6 +82,13 @@ def _is_as_good(value: float, result: Result, options: Options) -> bool:
     found = result.objective or 0.0
     loss = value - found if result.sense == "min" else found - value
     return loss <= max(options.get("abs_gap") or 1e-6, (options.get("gap") or 1e-4) * abs(found))
+
+
+def _is_infinite(entropy: Any) -> bool:
+    """Whether a scale is zero under a value that is not, which the widened cone allows."""
+    with np.errstate(all="ignore"):
+        x, y = (dense(each.value) for each in entropy.args)
+    return bool(((y <= 0) & (x > 1e-6)).any())
 
 
 def _present_values(problem: Any, walk: Translation) -> Point:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -28,6 +29,10 @@ def _is_variable(sums: Sums) -> Flags:
 class Builder:
     def __init__(self) -> None:
         self.names: list[str] = []
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        """Of each array of rows."""
+        self.bounds: list[tuple[str, int, float, float, bool]] = []
+        """The rows that became bounds: name, variable, coefficient, bound, and whether it is an equality."""
         self._model = _native.Model()
         self.ranges = Ranges()
         self._is_integer: list[bool] = []
@@ -51,19 +56,12 @@ class Builder:
 
     def require(self, name: str, shape: Sequence[int], sums: Sums, *, is_equality: bool = False) -> None:
         """Each entry is at most zero, or is zero."""
+        self.shapes[name] = tuple(shape)
         self._rows.append((entry_names(name, shape), sums, np.full(len(sums), is_equality)))
 
-    def apply(
-        self, operator: str, operands: Sums, width: int = 1, exponent: tuple[int, int] = (1, 1)
-    ) -> Sums:
+    def apply(self, operator: str, operands: Sums, width: int = 1, exponent: float | None = None) -> Sums:
         """One entry for each run of `width` operands."""
-        first = self._model.define(
-            operator,
-            operands.packed(),
-            len(operands),
-            width,
-            exponent[0] / exponent[1] if operator == "power" else None,
-        )
+        first = self._model.define(operator, operands.packed(), len(operands), width, exponent)
         self.ranges.add_symbols(operator, operands, width, exponent)
         return Sums.factors(first + np.arange(len(operands) // width))
 
@@ -130,6 +128,8 @@ class Builder:
         for limits, tighten, sign in zip(self.ranges.box.T, (np.maximum, np.minimum), (-1, 1)):
             applies = is_equality[is_bound] | (bounds.values == sign)
             tighten.at(limits, bounds.first[applies], ends[applies])
+        figures = (each.tolist() for each in (bounds.first, bounds.values, ends, is_equality[is_bound]))
+        self.bounds += zip(itertools.compress(names, is_bound), *figures)
         kept = np.flatnonzero(~is_bound)
         self._rows = [([names[i] for i in kept], rows.take(kept), is_equality[kept])]
 

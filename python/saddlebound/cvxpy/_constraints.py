@@ -9,7 +9,7 @@ import cvxpy
 import numpy as np
 
 from ._algebra import places
-from ._functions import below_mean, simple_fraction
+from ._functions import as_fraction, below_mean
 from ._sums import Sums
 from ._translation import EXACT, HIGH, LOW, Rule, Translation
 from ._variables import dense
@@ -37,7 +37,7 @@ def _power_cones(walk: Translation, bases: Sums, weights: Any, limited: Any) -> 
 
 def _power_cone_of_two(walk: Translation, cone: Any, _: int) -> None:
     (x, y, z), shares = cone.args, dense(cone.alpha).ravel()
-    weights = [(share, 1 - simple_fraction(walk, share)) for share in shares]
+    weights = [(share, 1 - as_fraction(share)) for share in shares]
     _power_cones(walk, Sums.interleave([walk.sums(x), walk.sums(y)]), weights, z)
 
 

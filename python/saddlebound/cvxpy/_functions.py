@@ -22,16 +22,27 @@ from ._sums import Sums
 from ._translation import EXACT, HIGH, LOW, Rule, Translation
 from ._variables import dense, is_constant, marked, refusal
 
+LEAST_SCALE = 1e-9
+"""It is added to a perspective's scale that may be zero. That only widens the cone, so its closure is kept."""
+_LARGEST_LOGARITHM = 20
+_MOST_PLACES = 2**20
 _CLEAR_OF_ZERO = 1e-6
 """A sum that the bounds keep above this is not zero, even by rounding."""
 _KEEP_SIGNS = ("AddExpression", "multiply", "DivExpression", "Sum", "Promote", "reshape", "Hstack", "index")
 
 
-def simple_fraction(walk: Translation, exponent: float | Fraction) -> Fraction:
+def as_fraction(exponent: float | Fraction) -> Fraction:
+    """The simple one that a float stands for, or else its very value."""
     try:
         return Fraction(*fraction(exponent))
     except ValueError:
-        raise refusal(f"the exponent {exponent}, which is no simple fraction", walk.place) from None
+        return Fraction(exponent)
+
+
+def perspective(builder: Builder, curve: str, x: Sums, scales: Sums, exponent: float | None = None) -> Sums:
+    """s f(x / s), in one piece."""
+    values = builder.apply(curve, builder.apply("quotient", Sums.interleave([x, scales]), 2), 1, exponent)
+    return builder.apply("product", Sums.interleave([scales, values]), 2)
 
 
 def raised(walk: Translation, bases: Sums, exponent: float | Fraction) -> Sums:
@@ -39,7 +50,7 @@ def raised(walk: Translation, bases: Sums, exponent: float | Fraction) -> Sums:
         return bases if exponent else Sums.constants(np.ones(len(bases)))
     if exponent == 2:
         return walk.builder.product(bases, bases)
-    return walk.builder.apply("power", bases, 1, simple_fraction(walk, exponent).as_integer_ratio())
+    return walk.builder.apply("power", bases, 1, float(exponent))
 
 
 def multiplied(walk: Translation, factors: Sums, width: int) -> Sums:
@@ -58,14 +69,14 @@ def weighted_product(walk: Translation, bases: Sums, exponents: Any) -> Sums:
 
 def below_mean(walk: Translation, bases: Sums, weights: Sequence[float | Fraction]) -> Sums:
     """A variable that may rise to the weighted geometric mean. Its rows are cones, so convexity shows."""
-    builder, shares = walk.builder, [simple_fraction(walk, weight) for weight in weights]
+    builder, shares = walk.builder, [as_fraction(weight) for weight in weights]
     leaves, name = builder.auxiliary(len(bases) + 1, 0), f"a mean in {walk.place}"
     builder.require(name, (len(bases),), leaves.take(np.arange(len(bases))) - bases)
+    if sum(shares) != 1 or math.lcm(*(share.denominator for share in shares)) > _MOST_PLACES:
+        return _below_product(walk, name, leaves, shares)
     # Each leaf fills a run of places. The last, which is the mean itself, pads them to a power of two.
     scale = math.lcm(*(share.denominator for share in shares))
     ends, count = list(itertools.accumulate(int(share * scale) for share in shares)), itertools.count()
-    if ends[-1] != scale:
-        raise refusal("weights that do not sum to one as simple fractions", walk.place)
 
     def mean(start: int, end: int) -> Sums:
         if bisect.bisect(ends, start) == bisect.bisect(ends, end - 1):
@@ -77,6 +88,24 @@ def below_mean(walk: Translation, bases: Sums, weights: Sequence[float | Fractio
 
     result = leaves.take(len(bases))
     builder.require(f"the value of {name}", (), result - mean(0, 1 << (scale - 1).bit_length()))
+    return result
+
+
+def _below_product(walk: Translation, name: str, leaves: Sums, shares: list[Fraction]) -> Sums:
+    """For weights that would take too many cones. The last leaf is the mean."""
+    builder, count = walk.builder, len(shares)
+    bases, result = leaves.take(np.arange(count)), leaves.take(count)
+    builder.require(f"the value of {name}", (), result - weighted_product(walk, bases, [shares]))
+    # This follows, and is seen to be convex. Alone it would not hold the mean at zero where a base is.
+    raised_leaves = leaves + Sums.constants(np.full(count + 1, LEAST_SCALE))
+    logarithms = perspective(
+        builder, "log", *map(raised_leaves.take, (np.arange(count), np.full(count, count)))
+    )
+    builder.require(
+        f"the logarithm of {name}",
+        (),
+        -logarithms.times(Sums.constants(list(map(float, shares)))).totals(count),
+    )
     return result
 
 
@@ -140,7 +169,7 @@ def _squares_over_linear(walk: Translation, atom: Any, push: int) -> Sums:
     if is_constant(y) and dense(y).all():
         return builder.divided(raised(walk, entries, 2).totals(width), np.full(atom.size, dense(y).item()))
     if _least(walk, below) < _CLEAR_OF_ZERO:
-        step = _switch_off(builder, f"the zero of {name}", entries, walk.sums(y))
+        step = switch_off(builder, f"the zero of {name}", entries, walk.sums(y))
         if push == LOW:
             entries = builder.as_variables(f"the numerator of {name}", entries)
             below = builder.as_variables(f"the denominator of {name}", below, 0)
@@ -151,7 +180,7 @@ def _squares_over_linear(walk: Translation, atom: Any, push: int) -> Sums:
         # A cone would allow any value at zero, so there the denominator is raised instead.
         if step is None:
             is_zero = builder.auxiliary(1, 0, 1, integer=True)
-            _vanish(builder, f"the zero of {name}", Sums.stack([entries, below]), is_zero)
+            vanish(builder, f"the zero of {name}", Sums.stack([entries, below]), is_zero)
             below += is_zero
         else:
             below = builder.apply("max", Sums.stack([below, Sums.constants(step)]), 2)
@@ -159,13 +188,13 @@ def _squares_over_linear(walk: Translation, atom: Any, push: int) -> Sums:
     return builder.apply("quotient", Sums.interleave([squares, below.take(first)]), 2)
 
 
-def _vanish(builder: Builder, name: str, entries: Sums, condition: Sums) -> None:
+def vanish(builder: Builder, name: str, entries: Sums, condition: Sums) -> None:
     """The entries are zero where `condition` is one."""
     products = builder.product(condition.take(np.zeros(len(entries))), entries)
     builder.require(name, (len(entries),), products, is_equality=True)
 
 
-def _switch_off(builder: Builder, name: str, entries: Sums, switch: Sums) -> float | None:
+def switch_off(builder: Builder, name: str, entries: Sums, switch: Sums) -> float | None:
     """If `switch` moves in whole steps, makes the entries zero where it is, and returns the step.
 
     A cone would hold them there only within the root of the tolerance.
@@ -178,18 +207,36 @@ def _switch_off(builder: Builder, name: str, entries: Sums, switch: Sums) -> flo
         is_on = builder.auxiliary(1, 0, 1, integer=True)
         builder.require(f"the switch of {name}", (), is_on - steps)
         steps = is_on
-    _vanish(builder, name, entries, Sums.constants(1) - steps)
+    vanish(builder, name, entries, Sums.constants(1) - steps)
     return step
 
 
 def _norm(walk: Translation, atom: Any, push: int) -> Sums:
-    p, rows = simple_fraction(walk, getattr(atom, "p", 1)), groups(atom)
+    p, rows = as_fraction(getattr(atom, "p", 1)), groups(atom)
     bases = nonnegative(walk, atom.args[0]) if p < 1 else walk.sums(atom.args[0])
     if p < 0 and _least(walk, bases) < _CLEAR_OF_ZERO:
         return Sums.stack([_negative_norm(walk, bases.take(row), -p, push) for row in rows])
     if p >= 1 and p % 2 != 0 and not (atom.args[0].is_nonneg() and _least(walk, bases) >= 0):
         bases = walk.builder.apply("abs", bases)
+    if p not in (1, 2) and push == (LOW if p > 1 else HIGH) and p > 0:
+        return _convex_norm(walk, bases.take(rows), rows.shape, float(p))
     return raised(walk, raised(walk, bases.take(rows), p).totals(rows.shape[1]), 1 / p)
+
+
+def _convex_norm(walk: Translation, bases: Sums, shape: tuple[int, ...], p: float) -> Sums:
+    """At the norm s, the perspectives s (x / s)^p add up to s. Unlike the root of a sum, each is convex."""
+    builder, (size, width) = walk.builder, shape
+    scales = builder.auxiliary(size, LEAST_SCALE)
+    value = scales - Sums.constants(np.full(size, LEAST_SCALE))
+    total = perspective(builder, "power", bases, scales.take(np.arange(len(bases)) // width), p).totals(width)
+    builder.require(f"a pnorm in {walk.place}", (size,), total - scales if p > 1 else value - total)
+    if p < 1 and math.log(width) / p < _LARGEST_LOGARITHM:
+        # This follows, and gives the scale a bound.
+        most = Sums.constants(np.full(size, math.ceil(width ** (1 / p - 1)) + 1))
+        builder.require(
+            f"a limit of a pnorm in {walk.place}", (size,), value - bases.totals(width).times(most)
+        )
+    return value
 
 
 def _negative_norm(walk: Translation, bases: Sums, q: Fraction, push: int) -> Sums:
@@ -339,6 +386,6 @@ RULES: dict[str, Rule] = {
     "Prod": _product,
     "sum_largest": _sum_largest,
     "dotsort": _sorted_product,
-    "huber": _huber,
+    **dict.fromkeys(["huber", "HuberAtom"], _huber),
     "dist_ratio": _distance_ratio,
 }

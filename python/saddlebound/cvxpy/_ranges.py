@@ -17,6 +17,8 @@ from .._native import FIRST_SYMBOL
 from .._rounding import always_cancels, constant_may_cancel, is_far, least_size
 from ._sums import Flags, Indices, Reals, Sums
 
+_KEEP_SIGNS = ("product", "quotient", "power", "sinh", "tanh", "atan", "erf", "floor")
+
 
 def _rounded_up(value: Fraction) -> float:
     return float(value) if float(value) >= value else math.nextafter(float(value), math.inf)
@@ -27,7 +29,7 @@ class Ranges:
 
     def __init__(self) -> None:
         self._variables, self._symbols = array("d"), array("d")
-        self._pending: list[tuple[str, Sums, int, tuple[int, int]]] = []
+        self._pending: list[tuple[str, Sums, int, float | None]] = []
         """Symbols whose ends nobody has asked for yet."""
 
     @property
@@ -38,16 +40,16 @@ class Ranges:
     def add_variables(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self._variables.frombytes(np.column_stack([lower, upper]).astype(float).tobytes())
 
-    def add_symbols(self, operator: str, operands: Sums, width: int, exponent: tuple[int, int]) -> None:
+    def add_symbols(self, operator: str, operands: Sums, width: int, exponent: float | None) -> None:
         self._pending.append((operator, operands, width, exponent))
 
-    def _enclose(self, operator: str, operands: Sums, width: int, exponent: tuple[int, int]) -> None:
+    def _enclose(self, operator: str, operands: Sums, width: int, exponent: float | None) -> None:
         ends = np.column_stack(self.of(operands)).reshape(-1, width, 2)
         if operator in ("max", "min"):
             ends = getattr(np, operator)(ends, axis=1)
         elif (operator, width) != ("product", 1):
-            has_no_sign = operator == "abs" or exponent[0] % 2 == 0 or exponent[1] > 1
-            is_nonneg = has_no_sign | (ends[:, :, 0] >= 0).all(axis=1)
+            has_no_sign = operator in ("abs", "exp") or (exponent is not None and exponent % 2 != 1)
+            is_nonneg = has_no_sign | (operator in _KEEP_SIGNS) & (ends[:, :, 0] >= 0).all(axis=1)
             ends = np.where(np.reshape(is_nonneg, (-1, 1)), [0, math.inf], [-math.inf, math.inf])
         self._symbols.frombytes(ends.tobytes())
 

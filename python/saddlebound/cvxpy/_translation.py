@@ -37,6 +37,8 @@ class Translation:
         self.builder, self.place = Builder(), "the objective"
         self._problem, self._rules, self._nlp = problem, rules, nlp
         self._known: dict[tuple[int, int], tuple[Any, Sums]] = {}
+        self.entropies: list[Any] = []
+        """The atoms `rel_entr` that were met."""
         variables = problem.variables()
         uses = Counter(variable.name() for variable in variables)
         names = [x.name() if uses[x.name()] == 1 else f"{x.name()}#{x.id}" for x in variables]

@@ -56,12 +56,22 @@ def dense(constant: Any) -> Reals:
     return reals("a constant", value_of(constant))
 
 
+def _coordinates(variable: Any, given: Any) -> Any:
+    """A list for a vector that CVXPY refuses has no other reading than as its indices."""
+    if variable.ndim <= 1 and isinstance(given, list):
+        return (np.concatenate([np.ravel(each) for each in given]),)
+    return variable._discrete_numpy_index(given)
+
+
 def marked(variable: Any, attribute: str) -> Flags:
-    """The entries that have an attribute. CVXPY's solvers read a list as one array of indices per axis."""
+    """The entries that have an attribute. Before CVXPY 1.10, its solvers read a list as one array per axis."""
     given, marks = variable.attributes[attribute], np.zeros(variable.shape or 1, bool)
     if not given or isinstance(given, (bool, np.bool_)):
         return np.full(variable.shape, bool(given))
+    has_coordinates = attribute != "sparsity" and hasattr(variable, "_discrete_numpy_index")
     try:
+        if has_coordinates:
+            given = _coordinates(variable, given)
         try:
             marks.flat[np.ravel_multi_index(given, marks.shape)] = True
         except (TypeError, ValueError):
@@ -70,7 +80,8 @@ def marked(variable: Any, attribute: str) -> Flags:
                 raise
             marks[given] = True
     except (IndexError, TypeError, ValueError):
-        what = f"`{attribute}={given}`, which is not one array of indices for each axis of {marks.shape}"
+        form = "a list of coordinates in" if has_coordinates else "one array of indices for each axis of"
+        what = f"`{attribute}={given}`, which is not {form} {marks.shape}"
         raise refusal(what, f"the variable {variable.name()}") from None
     return marks.reshape(variable.shape)
 
