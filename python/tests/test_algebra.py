@@ -387,6 +387,12 @@ def test_duals_and_reduced_costs_are_the_rates_of_the_optimum(sign):
     assert [*result.duals["caps"], result.duals["loose"]] == approx(rates[3:], abs=5e-3)
 
 
+def test_a_divisor_with_crossed_bounds_is_infeasible():
+    model = sb.Model()
+    model.minimize(sb.exp(model.var("x", 0, 1) / model.var("y", 1, -1)))
+    assert sb.solve(model).status == "infeasible"
+
+
 def test_missing_duals_say_why():
     model = sb.Model()
     x = model.var("x", -1, 1)

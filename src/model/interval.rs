@@ -211,7 +211,8 @@ impl<T: Into<Interval>> Div<T> for Interval {
     /// The whole line when the divisor holds zero.
     fn div(self, divisor: T) -> Self {
         let divisor = divisor.into();
-        if divisor.hi < 0.0 {
+        // Crossed bounds give an empty range, which is below zero on both sides of a negation.
+        if divisor.hi < 0.0 && divisor.lo <= 0.0 {
             return -self / -divisor;
         }
         if divisor.lo > 0.0 {

@@ -155,7 +155,11 @@ pub(super) fn solve(
 
 /// The rates of the rows and of the other constraints, and the reduced costs. `None` if none fit the point.
 #[pyfunction]
-pub(super) fn duals(model: &Bound<'_, Model>, point: Vec<f64>, seconds: Option<f64>) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
+pub(super) fn duals(
+    model: &Bound<'_, Model>,
+    point: Vec<f64>,
+    seconds: Option<f64>,
+) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
     let (problem, cancel) = (Model::snapshot(model), CancelToken::default());
     if point.len() != problem.variables.len() {
         return Err(value_error("the point does not have one value for each variable"));

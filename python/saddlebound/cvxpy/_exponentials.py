@@ -33,7 +33,7 @@ def _ones(sums: Sums) -> Sums:
 
 def _logarithm(walk: Translation, atom: Any, push: int) -> Sums:
     # An argument that is too high could hide that the true one is outside the domain.
-    return _rising("log", walk, atom, HIGH if push == HIGH else EXACT)
+    return walk.builder.apply("log", nonnegative(walk, atom.args[0], HIGH if push == HIGH else EXACT))
 
 
 def _log_of_sum(walk: Translation, exponents: Sums, width: int, push: int) -> Sums:

@@ -123,10 +123,10 @@ def _least(walk: Translation, sums: Sums) -> float:
     return float(walk.builder.ranges.of(sums)[0].min(initial=math.inf))
 
 
-def nonnegative(walk: Translation, expression: Any) -> Sums:
+def nonnegative(walk: Translation, expression: Any, push: int = EXACT) -> Sums:
     """The entries of an argument that has this domain."""
-    sums = walk.sums(expression)
-    if not _is_nonneg(walk, expression):
+    sums = walk.sums(expression, push)
+    if not (_is_nonneg(walk, expression) if push == EXACT else _least(walk, sums) >= 0):
         walk.builder.require(f"a domain in {walk.place}", expression.shape, -sums)
     return sums
 
