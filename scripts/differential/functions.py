@@ -53,6 +53,10 @@ OPERATORS = {
 }
 
 
+def has_function(node: Node) -> bool:
+    return node.operator in OPERATORS or any(map(has_function, node.children))
+
+
 def precisely(function: Callable[..., Any], arguments: list[Fraction], outside: list[Fraction]) -> Fraction:
     # A wave needs all the digits before the point, and a logarithm near 1 all those after it.
     digits = max(max(x.numerator.bit_length(), x.denominator.bit_length()) for x in arguments)

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from cases import Case
 from constructs import objective, violation, with_results
+from functions import has_function
 from model import Model, Point, nearest_allowed, size
 from solvers import Answer
 
@@ -61,8 +62,8 @@ def faults_of(answer: Answer, model: Model, feasible: list[Point], tolerable: li
         if violation(model, answer.point) > FEASIBILITY_TOLERANCE:
             yield f"infeasible point: {answer.point}"
         error = abs(double(objective(model, answer.point)) - answer.objective)
-        # Near a pole, the objective is reported with the worst value that rounding leaves possible.
-        if model.nonlinear and answer.status != "optimal":
+        # Near a pole or a domain's end, the objective reported is the worst that rounding leaves possible.
+        if model.nonlinear and (answer.status != "optimal" or has_function(model.nonlinear)):
             error = model.sign * (double(objective(model, answer.point)) - answer.objective)
         allowed = 1e-9 * max(1.0, abs(answer.objective)) if model.nonlinear else 0.0
         if error > allowed + 1e-14 * size(model.objective, answer.point):
