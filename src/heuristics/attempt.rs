@@ -6,13 +6,13 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::barrier::{self, Request, Style};
-use super::definitions::Definitions;
 use super::flips::Flips;
 use super::newton::Newton;
 use super::projection::project;
 use super::terms::{Evaluation, Terms};
 use super::walk::Influence;
 use super::{clearly_below, inside, row_action};
+use crate::analysis::Definitions;
 use crate::analysis::propagate::Propagator;
 use crate::heuristics::Incumbent;
 use crate::memory::Footprint;

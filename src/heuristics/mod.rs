@@ -9,7 +9,6 @@ mod barrier;
 mod box_search;
 mod coordinate;
 mod crossing;
-mod definitions;
 mod exact_point;
 mod flips;
 mod incumbent;

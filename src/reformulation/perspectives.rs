@@ -109,29 +109,50 @@ impl Builder<'_> {
         Some(self.distributed(scale, form))
     }
 
-    /// With `t = c x / s`, the product `x log t` is `s t log t / c`.
+    /// With `t = c x / s`, the product `x log t` is `s t log t / c`. With `t = (a x + b) / c`, it is `(c t - b) log t / a`.
     fn times_numerator(&mut self, x: &Form, form: &Form) -> Option<(Form, Multiples)> {
-        let (place, t, quotient, c, scale) =
-            form.0.iter().enumerate().find_map(|(place, (monomial, _))| {
-                let t = self
-                    .as_curve(monomial)
-                    .filter(|it| it.0 == Curve::LOG && self.domain.lower[it.1] >= 0.0)?
-                    .1;
-                let opened = self.opened(t);
-                let [(inner, c)] = &opened.0[..] else { return None };
-                let &[(quotient, 1)] = &inner[..] else { return None };
-                let (numerator, scale) = self.as_quotient(quotient)?;
-                (numerator == *x).then_some((place, t, quotient, *c, scale))
-            })?;
+        let (place, t, inner) = form.0.iter().enumerate().find_map(|(place, (monomial, _))| {
+            let t = self.as_curve(monomial).filter(|it| it.0 == Curve::LOG && self.domain.lower[it.1] >= 0.0)?.1;
+            Some((place, t, self.in_terms_of(t, x)?))
+        })?;
         let mut rest = form.clone();
         let (log, weight) = rest.0.remove(place);
         let (of, _) = self.as_x_log_x(&vec![(t, 1), log[0]])?;
         self.covered.insert(log[0].0);
-        let scaled = Form::variable(self.scaled_curve(of, t, &scale));
-        let divided = self.quotient(scaled, Form::constant(c));
-        Some((
-            self.scaled(divided, weight) + self.times(x.clone(), rest),
-            vec![(quotient, vec![(log, -weight)])],
-        ))
+        let (multiple, divisor, multiples) = match inner {
+            Inner::Affine { a, b, c } => (Form::term(c, of) + Form::term(-b, log[0].0), a, Vec::new()),
+            Inner::Ratio { c, quotient, cofactor, scale } => {
+                let multiples = vec![(quotient, vec![(self.product(&log, &cofactor), -weight)])];
+                (Form::variable(self.scaled_curve(of, t, &scale)), c, multiples)
+            }
+        };
+        let divided = self.quotient(multiple, Form::constant(divisor));
+        Some((self.scaled(divided, weight) + self.times(x.clone(), rest), multiples))
     }
+
+    fn in_terms_of(&self, t: usize, x: &Form) -> Option<Inner> {
+        let (form, c) = match self.definition(t)? {
+            Definition::Quotient(above, below) if below.variables().next().is_none() => (above.into(), below.constant),
+            _ => (self.opened(t), 1.0),
+        };
+        let ([(monomial, a)], b) = (form.varying(), form.quadratic().constant) else { return None };
+        if x.0 == [(monomial.clone(), 1.0)] {
+            return Some(Inner::Affine { a: *a, b, c });
+        }
+        (0..monomial.len()).filter(|&place| monomial[place].1 == 1 && (b, c) == (0.0, 1.0)).find_map(|place| {
+            let mut cofactor = monomial.clone();
+            let quotient = cofactor.remove(place).0;
+            let (numerator, scale) = self.as_quotient(quotient)?;
+            let is_x = if cofactor.is_empty() { numerator == *x } else { numerator == Form::constant(1.0) && x.0 == [(cofactor.clone(), 1.0)] };
+            is_x.then_some(Inner::Ratio { c: *a, quotient, cofactor, scale })
+        })
+    }
+}
+
+/// How the argument of a logarithm depends on a factor x.
+enum Inner {
+    /// `(a x + b) / c`
+    Affine { a: f64, b: f64, c: f64 },
+    /// `c x / scale`, written as `c * quotient * cofactor`.
+    Ratio { c: f64, quotient: usize, cofactor: Monomial, scale: Form },
 }

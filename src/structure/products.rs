@@ -8,6 +8,7 @@ use super::costless::Costless;
 use super::forms::{Form, Pull, sided_forms};
 use super::switches::{Switch, switches};
 use super::{Conic, Model, extension};
+use crate::analysis::Definitions;
 use crate::lifted::{ConvexPart, Coordinates, Direction, Lifting, Origin};
 use crate::memory::Footprint;
 use crate::model::{Formulation, Link, Quadratic};
@@ -29,6 +30,7 @@ pub(crate) struct Structure {
     /// For each variable, whether a link holds it, and whether the lines of one rest on its bounds.
     pub is_linked: Vec<bool>,
     has_secants: Vec<bool>,
+    pub definitions: Definitions,
     pub blocks: Vec<Block>,
     /// Pairs of a linear row and a variable whose product has all its columns.
     pub multiples: Vec<(usize, usize)>,
@@ -101,6 +103,7 @@ impl Structure {
         Self {
             is_linked: problem.linked(),
             has_secants,
+            definitions: Definitions::new(problem),
             model: Arc::clone(model),
             convex_part: None,
             forms: Vec::new(),

@@ -77,8 +77,9 @@ pub(super) fn scores(
         let total: f64 = link.inputs().map(room).sum();
         link.inputs().filter(|_| loss > 0.0 && total > 0.0).for_each(|j| blame[j] += loss * room(j) / total);
     }
-    let blamed = structure.model.nonlinear.iter().filter(|&&j| blame[j] > 0.0);
-    let mut scores: Vec<_> = blamed.map(|&j| Score { variable: j, blame: blame[j] }).collect();
+    structure.definitions.pass_down(domain, &mut blame, crate::x("PASS", 1.0));
+    let blamed = (0..domain.len()).filter(|&j| blame[j] > 0.0);
+    let mut scores: Vec<_> = blamed.map(|j| Score { variable: j, blame: blame[j] }).collect();
     scores.sort_by(|a, b| b.blame.total_cmp(&a.blame));
     scores
 }

@@ -1,8 +1,8 @@
-//! Starts at which the auxiliary variables have the values that the model's own give them.
+//! The row or link that gives each auxiliary variable its value. This is a guess, which only guides the search.
 
 use std::sync::Arc;
 
-use crate::model::{Domain, Formulation};
+use crate::model::{Domain, Formulation, Quadratic};
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -12,7 +12,7 @@ enum Source {
 }
 
 /// Each auxiliary variable that has one, in their order. Only a model with links has any.
-pub(super) struct Definitions {
+pub(crate) struct Definitions {
     problem: Arc<Formulation>,
     sources: Vec<(usize, Source)>,
 }
@@ -39,6 +39,32 @@ impl Definitions {
         self.sources.is_empty()
     }
 
+    /// Adds to each variable's blame a share of that of the variables which it defines, by how much it moves them.
+    pub fn pass_down(&self, domain: &Domain, blame: &mut [f64], share: f64) {
+        let mut reaches = Vec::new();
+        for &(j, source) in self.sources.iter().rev() {
+            if blame[j] == 0.0 {
+                continue;
+            }
+            reaches.clear();
+            match source {
+                Source::Link(index) => reaches.extend(self.problem.links[index].inputs().map(|k| (k, f64::from(!domain.is_fixed(k))))),
+                Source::Row(index) => {
+                    let Quadratic { linear, products, .. } = &self.problem.rows[index].expression;
+                    let both = products.iter().flat_map(|&(i, k, c)| [(i, k, c), (k, i, c)]);
+                    let rates = both.map(|(i, k, c)| (i, c * domain.interval(k).magnitude())).chain(linear.iter().copied());
+                    reaches.extend(rates.filter(|it| it.0 != j).map(|(k, rate)| (k, rate.abs() * domain.width(k))));
+                }
+            }
+            let (total, passed) = (reaches.iter().map(|it| it.1).sum::<f64>(), share * blame[j]);
+            if total.is_normal() {
+                reaches.iter().for_each(|&(k, reach)| blame[k] += passed * reach / total);
+                blame[j] *= crate::x("KEEP", 1.0);
+            }
+        }
+    }
+
+    /// Gives them their values in turn, as far as the box allows.
     pub fn apply(&self, domain: &Domain, point: &mut [f64]) {
         for &(j, source) in &self.sources {
             let value = match source {
