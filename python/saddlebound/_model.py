@@ -111,7 +111,7 @@ class Model:
         return cls._of(held)
 
     def write(self, file: str | os.PathLike[str]) -> None:
-        """Writes an `.lp`, `.mps` or `.qplib` file, compressed if `.gz`, `.bz2` or `.xz` follows."""
+        """Writes an `.lp`, `.mps`, `.qplib` or `.nl` file, compressed if `.gz`, `.bz2` or `.xz` follows."""
         self._held.write(os.fsdecode(file))
         emit_warnings(stacklevel=2)
 

@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     /// The same seed and shape give the same model
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// An .lp, .mps or .qplib file, or a folder for LP files named after their shapes
+    /// An .lp, .mps, .qplib or .nl file, or a folder for LP files named after their shapes
     #[arg(long, short, global = true, value_name = "PATH", default_value = ".")]
     output: PathBuf,
 }
