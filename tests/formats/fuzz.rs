@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use saddlebound::Problem;
 
 use crate::round_trip::{EXTENSIONS, through};
-use crate::support::{assert_same_at_a_point, bounds, logging, sides};
+use crate::support::{assert_same_at_a_point, bounds, logging, names, sides};
 use crate::{constructs, functions, samples};
 
 const WORDS: [&str; 67] = [
@@ -117,8 +117,8 @@ fn examine(bytes: &[u8], extension: &str) -> bool {
             match problem.write(&path) {
                 Ok(()) => {
                     let copy = Problem::read(path).unwrap();
-                    // A complementarity may need a variable of its own.
-                    if extension != "nl" || copy.variables().len() == problem.variables().len() {
+                    // Only names tell the variables of a `.nl` file, where one may be new or renamed.
+                    if extension != "nl" || names(&copy).iter().all(|name| names(&problem).contains(name)) {
                         assert_same_at_a_point(&problem, &copy);
                     }
                 }
