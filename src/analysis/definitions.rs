@@ -65,10 +65,11 @@ impl Definitions {
     }
 
     /// Gives them their values in turn, as far as the box allows.
-    pub fn apply(&self, domain: &Domain, point: &mut [f64]) {
+    pub fn apply(&self, domain: &Domain, point: &mut [f64], only_equal: bool) {
         for &(j, source) in &self.sources {
             let value = match source {
                 Source::Link(index) => self.problem.links[index].value(point),
+                Source::Row(index) if only_equal && !self.problem.rows[index].is_equality() => continue,
                 Source::Row(index) => {
                     let (row, old) = (&self.problem.rows[index], point[j]);
                     let side = if row.upper.is_finite() { row.upper } else { row.lower };

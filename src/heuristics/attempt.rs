@@ -9,6 +9,7 @@ use super::barrier::{self, Request, Style};
 use super::flips::Flips;
 use super::newton::Newton;
 use super::projection::project;
+use super::restoration::restore;
 use super::terms::{Evaluation, Terms};
 use super::walk::Influence;
 use super::{clearly_below, inside, row_action};
@@ -153,7 +154,8 @@ impl Attempt<'_> {
     /// Moves `point` towards a local minimum in `domain`. False if the solve was given up.
     pub fn minimize(&mut self, point: &mut [f64], domain: &Domain, weight: f64, cutoff: f64) -> bool {
         let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) else { return true };
-        let request = Request { domain, weight, cutoff, style: self.style, allowance: self.allowance };
+        let ambition = if cutoff.is_infinite() { crate::x("AMB", 1.0) } else { 1.0 };
+        let request = Request { definitions: &self.model.definitions, ambition, domain, weight, cutoff, style: self.style, allowance: self.allowance };
         barrier::minimize(&self.model.terms, newton, &request, point, self.stop)
     }
 
@@ -170,7 +172,7 @@ impl Attempt<'_> {
             && weight > CLOSE
             && self.random.random_bool(crate::x("DEF", 0.7))
         {
-            self.model.definitions.apply(domain, &mut point);
+            self.model.definitions.apply(domain, &mut point, false);
         }
         // Where Newton steps are dear, a first point should not wait for them.
         let is_slow = |newton: &Newton| newton.step_cost() > DEAR_STEP && self.best.value() == f64::INFINITY;
@@ -179,6 +181,23 @@ impl Attempt<'_> {
             && self.descend_by_rows(&point, domain)
         {
             return;
+        }
+        let RowModel { terms, definitions, .. } = self.model;
+        let mut weight = weight;
+        if self.best.value() == f64::INFINITY
+            && !definitions.is_empty()
+            && self.random.random_bool(crate::x("REST", 0.7))
+            && let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain))
+        {
+            let mut near = point.clone();
+            if restore((terms, definitions), newton, domain, &mut near, self.stop) {
+                self.settle(&mut near, domain);
+                (point, weight) = (near, weight.min(0.1 * NEAR));
+            } else if crate::x("GIVEUP", 0.0) > 0.0 {
+                return;
+            } else {
+                point = near;
+            }
         }
         let converged = self.minimize(&mut point, domain, weight, self.best.value());
         // Any feasible point is welcome while there is none.

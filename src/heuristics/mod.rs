@@ -17,6 +17,7 @@ mod link_rows;
 mod methods;
 mod newton;
 mod projection;
+mod restoration;
 mod row_action;
 mod row_search;
 mod terms;

@@ -179,6 +179,12 @@ impl Terms {
         let hint = |j: usize| if domain.is_bounded(j) { domain.width(j).clamp(1.0, 1e5).sqrt() } else { 1.0 };
         let step = |j: usize| domain.width(j).min(10.0 * point[j].abs().max(hint(j)));
         let mut scales: Vec<f64> = (0..self.variables).map(step).collect();
+        // A step is of no use beyond where the curve has turned away from its tangent.
+        for (_, link) in self.curves.iter().filter(|it| it.1.scale.is_none() && crate::x("RAD", 1.0) > 0.0) {
+            let [slope, bend] = link.curve.derivatives(point[link.argument]).map(f64::abs);
+            let reach = 1.0_f64.max((slope / bend).min(point[link.argument].abs()));
+            scales[link.argument] = scales[link.argument].min(if link.curve.is_wave() { 1.0 } else { 3.0 * reach });
+        }
         for k in 0..=self.rows {
             let step_of = |entry: usize| scales[self.columns[entry]];
             let first_order = self.entries(k).map(|e| at.slopes[e].abs() * step_of(e));

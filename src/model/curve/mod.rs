@@ -129,6 +129,10 @@ impl Curve {
             && (range.hi < hi || hi == range.hi && has_value(hi))
     }
 
+    pub fn is_wave(self) -> bool {
+        matches!(self.kind.shape().breaks, shape::Breaks::Quadrants)
+    }
+
     /// Whether it is constant between jumps.
     pub fn has_jumps(self) -> bool {
         self.kind.shape().has_jumps
