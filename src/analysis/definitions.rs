@@ -48,12 +48,17 @@ impl Definitions {
             }
             reaches.clear();
             match source {
-                Source::Link(index) => reaches.extend(self.problem.links[index].inputs().map(|k| (k, f64::from(!domain.is_fixed(k))))),
+                Source::Link(index) => reaches
+                    .extend(self.problem.links[index].inputs().map(|k| (k, f64::from(!domain.is_fixed(k))))),
                 Source::Row(index) => {
                     let Quadratic { linear, products, .. } = &self.problem.rows[index].expression;
                     let both = products.iter().flat_map(|&(i, k, c)| [(i, k, c), (k, i, c)]);
-                    let rates = both.map(|(i, k, c)| (i, c * domain.interval(k).magnitude())).chain(linear.iter().copied());
-                    reaches.extend(rates.filter(|it| it.0 != j).map(|(k, rate)| (k, rate.abs() * domain.width(k))));
+                    let rates = both
+                        .map(|(i, k, c)| (i, c * domain.interval(k).magnitude()))
+                        .chain(linear.iter().copied());
+                    reaches.extend(
+                        rates.filter(|it| it.0 != j).map(|(k, rate)| (k, rate.abs() * domain.width(k))),
+                    );
                 }
             }
             let (total, passed) = (reaches.iter().map(|it| it.1).sum::<f64>(), share * blame[j]);

@@ -154,8 +154,7 @@ impl Attempt<'_> {
     /// Moves `point` towards a local minimum in `domain`. False if the solve was given up.
     pub fn minimize(&mut self, point: &mut [f64], domain: &Domain, weight: f64, cutoff: f64) -> bool {
         let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) else { return true };
-        let ambition = if cutoff.is_infinite() { crate::x("AMB", 1.0) } else { 1.0 };
-        let request = Request { definitions: &self.model.definitions, ambition, domain, weight, cutoff, style: self.style, allowance: self.allowance };
+        let request = Request { domain, weight, cutoff, style: self.style, allowance: self.allowance };
         barrier::minimize(&self.model.terms, newton, &request, point, self.stop)
     }
 
@@ -186,15 +185,13 @@ impl Attempt<'_> {
         let mut weight = weight;
         if self.best.value() == f64::INFINITY
             && !definitions.is_empty()
-            && self.random.random_bool(crate::x("REST", 0.7))
+            && self.random.random_bool(crate::x("REST", 0.5))
             && let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain))
         {
             let mut near = point.clone();
             if restore((terms, definitions), newton, domain, &mut near, self.stop) {
                 self.settle(&mut near, domain);
                 (point, weight) = (near, weight.min(0.1 * NEAR));
-            } else if crate::x("GIVEUP", 0.0) > 0.0 {
-                return;
             } else {
                 point = near;
             }

@@ -49,9 +49,18 @@ pub(super) fn restore(
             terms.entries(row).for_each(|entry| pull[terms.columns[entry]] += weight * at.slopes[entry]);
         }
         // A variable gets stiffer as it nears the bound that it is pulled to (Coleman and Li).
-        let room = |j: usize| if pull[j] > 0.0 { domain.upper[j] - point[j] } else if pull[j] < 0.0 { point[j] - domain.lower[j] } else { domain.width(j) };
+        let room = |j: usize| {
+            if pull[j] > 0.0 {
+                domain.upper[j] - point[j]
+            } else if pull[j] < 0.0 {
+                point[j] - domain.lower[j]
+            } else {
+                domain.width(j)
+            }
+        };
         let is_slack = |row: usize| step[count + row] == 0.0 && !terms.sides.is_fixed(row);
-        let left_out: Vec<bool> = (0..count).map(|j| room(j) <= 0.0).chain((0..terms.rows).map(is_slack)).collect();
+        let left_out: Vec<bool> =
+            (0..count).map(|j| room(j) <= 0.0).chain((0..terms.rows).map(is_slack)).collect();
         newton.load(terms, &at, &[], &left_out);
         let diagonal = |j: usize| match j {
             _ if j >= count => -damping * scales[j].powi(2),
@@ -62,9 +71,11 @@ pub(super) fn restore(
             continue;
         }
         let lengths = [1.0, 0.4, 0.1].into_iter().flat_map(|length| [(length, true), (length, false)]);
-        let trials = lengths.filter(|&(_, defines)| !defines || !definitions.is_empty() && crate::x("LMDEF", 1.0) > 0.0);
+        let trials = lengths
+            .filter(|&(_, defines)| !defines || !definitions.is_empty() && crate::x("LMDEF", 1.0) > 0.0);
         let found = trials.into_iter().find_map(|(length, defines)| {
-            let mut trial: Vec<f64> = (0..count).map(|j| domain.clamp(j, point[j] + length * step[j])).collect();
+            let mut trial: Vec<f64> =
+                (0..count).map(|j| domain.clamp(j, point[j] + length * step[j])).collect();
             if defines {
                 definitions.apply(domain, &mut trial, true);
             }
@@ -72,7 +83,8 @@ pub(super) fn restore(
             newton.work += terms.cost();
             (merit(&next, &scales) < now).then_some((length, trial))
         });
-        damping = (damping * found.as_ref().map_or(30.0, |it| if it.0 == 1.0 { 0.2 } else { 1.0 / it.0 })).max(1e-11);
+        damping = (damping * found.as_ref().map_or(30.0, |it| if it.0 == 1.0 { 0.2 } else { 1.0 / it.0 }))
+            .max(1e-11);
         if let Some((_, trial)) = found {
             *point = trial;
             std::mem::swap(&mut at, &mut next);

@@ -64,7 +64,7 @@ impl RowSearch {
             paid_for: 0.0,
             root_attempts: 0,
             failures: 0,
-            style: if crate::x("STIFF", 0.0) > 0.0 { Style::STIFF } else { Style::SOFT },
+            style: Style::SOFT,
             polished: f64::INFINITY,
         }
     }

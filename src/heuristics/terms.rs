@@ -183,7 +183,8 @@ impl Terms {
         for (_, link) in self.curves.iter().filter(|it| it.1.scale.is_none() && crate::x("RAD", 1.0) > 0.0) {
             let [slope, bend] = link.curve.derivatives(point[link.argument]).map(f64::abs);
             let reach = 1.0_f64.max((slope / bend).min(point[link.argument].abs()));
-            scales[link.argument] = scales[link.argument].min(if link.curve.is_wave() { 1.0 } else { 3.0 * reach });
+            scales[link.argument] =
+                scales[link.argument].min(if link.curve.is_wave() { 1.0 } else { 3.0 * reach });
         }
         for k in 0..=self.rows {
             let step_of = |entry: usize| scales[self.columns[entry]];

@@ -76,16 +76,14 @@ impl Expression {
         self.through(Kind::Log.with(base))
     }
 
-    /// This to a constant power. Unless that is whole, the base may not be negative. An exponent that is the nearest
-    /// double of a fraction with terms up to 100,000 stands for that fraction.
-    ///
-    /// `None` if the exponent is not finite, or is whole and beyond 100,000.
+    /// The power `numerator / denominator` for the simplest fraction that `exponent` is the nearest double of.
+    /// `None` if that has a term above 100,000. [`raised_to`](Self::raised_to) takes any exponent.
     pub fn powf(self, exponent: f64) -> Option<Self> {
-        let is_huge = exponent.fract() == 0.0 && exponent.abs() > f64::from(Exponent::LARGEST);
-        (exponent.is_finite() && !is_huge).then(|| Self::apply(Operator::power(exponent), [self]))
+        Some(Self::apply(Operator::Power(Exponent::of(exponent)?), [self]))
     }
 
-    /// This to the power of another expression. The base may not be negative, and 0 to the power 0 is 1.
+    /// This to the power of any number or expression. Unless that is a whole number up to 100,000, the base may not
+    /// be negative. 0 to the power 0 is 1.
     ///
     /// ```
     /// use saddlebound::Expression;

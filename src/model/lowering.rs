@@ -49,6 +49,10 @@ impl Expression {
             let operands: Vec<usize> = old.iter().map(|&k| places[k]).collect();
             places.push(match (operator, &operands[..]) {
                 (Operator::If, &[condition, then, otherwise]) => low.choice(condition, then, otherwise),
+                (Operator::Raise, &[base, exponent]) if low.nodes[base] == low.nodes[exponent] => {
+                    let exponent = low.curve(Kind::XLogX, base);
+                    low.curve(Kind::Exp, exponent)
+                }
                 (Operator::Raise, &[base, exponent]) if ranges[old[0]].lo > 0.0 => low.power(base, exponent),
                 (Operator::Raise, &[base, exponent]) => low.power_from_zero(base, exponent),
                 (_, &[angle]) if is_high(operator) && ranges[place] == Interval::WHOLE => {

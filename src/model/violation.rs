@@ -156,6 +156,7 @@ impl Problem {
         let is_narrow = value.hi - value.lo <= SURE * value.middle().abs().max(1.0);
         match self.sense {
             _ if is_narrow && value.magnitude().is_finite() => value.middle(),
+            _ if value.magnitude().is_infinite() => self.sense.sign() * f64::INFINITY,
             Sense::Minimize => value.hi,
             Sense::Maximize => value.lo,
         }

@@ -215,7 +215,15 @@ impl<'a> NodeState<'a> {
         let objects = |certificate| {
             self.checker_objects(Some(certificate), || record::rising_steps(problem, bound, certificate))
         };
+        // Rows in a sliver of a variable get weights so large that the checker's intervals may blur.
+        let is_sliver =
+            |range: Interval| range.lo < range.hi && range.hi - range.lo < 1e-8 * range.magnitude().max(1.0);
+        let doubts = |step: &dyn Fn() -> format::Convex| {
+            (0..self.node.domain.len()).any(|j| is_sliver(self.node.domain.interval(j)))
+                && !self.model.examiner().accepts(&self.node.domain, [format::Step::Convex(Box::new(step()))])
+        };
         let is_sound = evidence.is_provable()
+            && !matches!(evidence, Evidence::Convex { step, .. } if doubts(step))
             && !matches!(evidence, Evidence::Multipliers(certificate) if objects(certificate));
         if let Some(proof) = self.context.proof().filter(|_| is_sound) {
             record::rise(proof, problem, bound, evidence);

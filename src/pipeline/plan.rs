@@ -94,7 +94,8 @@ fn of_paper(model: &Arc<Model>, options: &Options) -> Result<Pipeline, SolveErro
         .flatten()
         .filter(|block| block.within_y.is_empty())
         .map(|block| Contender::of(SharedFirstOrder::plain(model, block, options, cuts)));
-    let for_curves = (!problem.links.is_empty() && strategy != Strategy::BMc).then(|| linear(model));
+    let for_curves = (!problem.links.is_empty() && strategy != Strategy::BMc)
+        .then(|| linear(&last.relaxation.model(&stop_of(options))));
     Ok(Pipeline::new(strategy, first.into_iter().chain([last]).chain(for_curves).collect(), Lead::Fixed(0)))
 }
 

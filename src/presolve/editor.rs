@@ -32,9 +32,11 @@ impl Editor<'_> {
     pub fn apply(&mut self, edit: Edit) {
         let is_void = match &edit {
             Edit::Narrow(_, limits) | Edit::Widen(limits) => limits.is_empty(),
-            Edit::Drop(list) | Edit::BindSole(list) | Edit::Mirror(list) | Edit::Eliminate(list) => {
-                list.is_empty()
-            }
+            Edit::Drop(list)
+            | Edit::Unlink(list)
+            | Edit::BindSole(list)
+            | Edit::Mirror(list)
+            | Edit::Eliminate(list) => list.is_empty(),
             Edit::Fix(moves) => moves.is_empty(),
             Edit::Exchange(groups) => groups.is_empty(),
             Edit::Cases(cases) => cases.limits.is_empty() && cases.rows.is_empty(),

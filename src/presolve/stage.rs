@@ -6,7 +6,7 @@ use super::postsolve::{Definition, Recovery};
 use crate::analysis::{Elimination, Locks};
 use crate::memory::Footprint;
 use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow, introduce};
+use crate::proof::format::{Edit, Limit, NewRow, introduce, without};
 
 /// The whole problem or one part, as the edits so far have left it.
 #[derive(Clone)]
@@ -59,10 +59,8 @@ impl Stage {
                     set_end(problem, domain, Limit { variable, is_upper: !up, value });
                 }
             }
-            Edit::Drop(rows) => {
-                let mut indices = 0..;
-                problem.rows.retain(|_| indices.next().is_some_and(|row| rows.binary_search(&row).is_err()));
-            }
+            Edit::Drop(rows) => without(&mut problem.rows, &rows),
+            Edit::Unlink(links) => without(&mut problem.links, &links),
             Edit::BindSole(variables) => {
                 let locks = Locks::of(problem);
                 for variable in variables {

@@ -29,8 +29,10 @@ pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible>
     editor.propagate(&Propagator::new(editor.problem()), f64::INFINITY)?;
     // Propagation can close in on a value without ever reaching it. Such an interval is given back some
     // of its width, since every subsolver would stumble over it.
+    let is_linked = editor.problem().linked();
     editor.widen(|j, range| {
-        let margin = if range.lo < range.hi && range.hi - range.lo < SLIVER { SLIVER } else { 0.0 };
+        let margin =
+            if !is_linked[j] && range.lo < range.hi && range.hi - range.lo < SLIVER { SLIVER } else { 0.0 };
         Interval::new(before.clamp(j, range.lo - margin), before.clamp(j, range.hi + margin))
     });
     editor.drop_rows(|editor, row| {
@@ -38,8 +40,22 @@ pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible>
         let range = row.expression.range(editor.domain());
         row.lower <= range.lo && range.hi <= row.upper
     });
+    drop_settled_links(editor);
     fix_dominated(editor);
     Ok(())
+}
+
+/// The curve of a fixed argument is a number, and the bounds of the result already hold it closely.
+fn drop_settled_links(editor: &mut Editor) {
+    let (links, domain) = (&editor.problem().links, editor.domain());
+    let is_settled = |&index: &usize| {
+        let (link, result) = (&links[index], domain.interval(links[index].result));
+        let value = link.value(&domain.lower);
+        link.inputs().all(|j| domain.is_fixed(j))
+            && link.arguments(domain).is_some()
+            && result.reach_from(value) <= if link.curve.has_jumps() { 0.0 } else { 1e-10 * value.abs() }
+    };
+    editor.apply(Edit::Unlink((0..links.len()).filter(is_settled).collect()));
 }
 
 /// Whether the row has no variable left to move, and holds within the tolerance.

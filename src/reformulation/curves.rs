@@ -95,6 +95,28 @@ impl Builder<'_> {
         Some((self.curve_variable(Kind::Logistic.into(), argument, Some(vec![(j, 1)])), vec![(j, 1)]))
     }
 
+    /// `y >= log(sum of exp(x))` is convex as `sum of exp(x - y) <= 1`.
+    fn define_by_shares(&mut self, j: usize, sum: usize) -> Option<()> {
+        let Definition::Value(sum) = self.definition(sum)? else { return None };
+        let term = |&(k, c): &(usize, f64)| Some((self.opened(self.argument_of(k, Curve::EXP)?), c));
+        let constant = (sum.constant != 0.0).then(|| Some((Form::default(), sum.constant)));
+        let terms: Vec<(Form, f64)> = sum.linear.iter().map(term).chain(constant).collect::<Option<_>>()?;
+        (sum.is_linear() && terms.iter().all(|term| term.1 > 0.0)).then_some(())?;
+        let arguments =
+            Vec::from_iter(terms.iter().map(|term| self.variable(term.0.clone() - Form::variable(j))));
+        let first = self.domain.len();
+        let share = |(argument, term): (usize, &(Form, f64))| {
+            let range = Curve::EXP.image(self.domain.interval(argument)).unwrap_or(Interval::WHOLE);
+            Form::term(
+                term.1,
+                self.define(range, Definition::Curve { curve: Curve::EXP, argument, equals: None }),
+            )
+        };
+        let total = arguments.into_iter().zip(&terms).map(share).sum();
+        self.row(Fact::Shares(j, first), f64::NEG_INFINITY, total, 1.0);
+        Some(())
+    }
+
     pub fn define_curve(
         &mut self,
         j: usize,
@@ -102,6 +124,9 @@ impl Builder<'_> {
         argument: usize,
         Pressure { down, up, .. }: Pressure,
     ) {
+        if curve == Curve::LOG && !up && self.define_by_shares(j, argument).is_some() {
+            return;
+        }
         self.record.links.push((j, [down, up]));
         let (x, range) = (Form::variable(argument), self.declared.interval(argument));
         match curve.kind {

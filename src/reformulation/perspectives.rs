@@ -112,7 +112,8 @@ impl Builder<'_> {
     /// With `t = c x / s`, the product `x log t` is `s t log t / c`. With `t = (a x + b) / c`, it is `(c t - b) log t / a`.
     fn times_numerator(&mut self, x: &Form, form: &Form) -> Option<(Form, Multiples)> {
         let (place, t, inner) = form.0.iter().enumerate().find_map(|(place, (monomial, _))| {
-            let t = self.as_curve(monomial).filter(|it| it.0 == Curve::LOG && self.domain.lower[it.1] >= 0.0)?.1;
+            let t =
+                self.as_curve(monomial).filter(|it| it.0 == Curve::LOG && self.domain.lower[it.1] >= 0.0)?.1;
             Some((place, t, self.in_terms_of(t, x)?))
         })?;
         let mut rest = form.clone();
@@ -132,20 +133,28 @@ impl Builder<'_> {
 
     fn in_terms_of(&self, t: usize, x: &Form) -> Option<Inner> {
         let (form, c) = match self.definition(t)? {
-            Definition::Quotient(above, below) if below.variables().next().is_none() => (above.into(), below.constant),
+            Definition::Quotient(above, below) if below.variables().next().is_none() => {
+                (above.into(), below.constant)
+            }
             _ => (self.opened(t), 1.0),
         };
         let ([(monomial, a)], b) = (form.varying(), form.quadratic().constant) else { return None };
         if x.0 == [(monomial.clone(), 1.0)] {
             return Some(Inner::Affine { a: *a, b, c });
         }
-        (0..monomial.len()).filter(|&place| monomial[place].1 == 1 && (b, c) == (0.0, 1.0)).find_map(|place| {
-            let mut cofactor = monomial.clone();
-            let quotient = cofactor.remove(place).0;
-            let (numerator, scale) = self.as_quotient(quotient)?;
-            let is_x = if cofactor.is_empty() { numerator == *x } else { numerator == Form::constant(1.0) && x.0 == [(cofactor.clone(), 1.0)] };
-            is_x.then_some(Inner::Ratio { c: *a, quotient, cofactor, scale })
-        })
+        (0..monomial.len()).filter(|&place| monomial[place].1 == 1 && (b, c) == (0.0, 1.0)).find_map(
+            |place| {
+                let mut cofactor = monomial.clone();
+                let quotient = cofactor.remove(place).0;
+                let (numerator, scale) = self.as_quotient(quotient)?;
+                let is_x = if cofactor.is_empty() {
+                    numerator == *x
+                } else {
+                    numerator == Form::constant(1.0) && x.0 == [(cofactor.clone(), 1.0)]
+                };
+                is_x.then_some(Inner::Ratio { c: *a, quotient, cofactor, scale })
+            },
+        )
     }
 }
 

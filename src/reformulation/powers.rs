@@ -141,7 +141,9 @@ impl Builder<'_> {
         let part = Vec::from_iter(monomial.iter().copied().filter(|factor| is_positive(factor.0)));
         let powers = self.powers_in(&part).filter(|powers| part.len() > 1 && powers.len() > 1)?;
         powers.values().find(|exponent| !exponent.is_integer())?;
-        (powers.len() as f64 >= crate::x("SIG", 4.0) || powers.values().all(|&exponent| exponent < Fraction::zero())).then_some(())?;
+        (powers.len() as f64 >= crate::x("SIG", 4.0)
+            || powers.values().all(|&exponent| exponent < Fraction::zero()))
+        .then_some(())?;
         let widen = |common: Fraction, exponent: &Fraction| {
             common.checked_mul(&(*exponent.checked_mul(&common)?.denom()).into())
         };

@@ -1,7 +1,6 @@
 //! The state of the interior-point method, and one step of it.
 
 use super::{Request, Style};
-use crate::analysis::Definitions;
 use crate::heuristics::newton::Newton;
 use crate::heuristics::terms::{Evaluation, Terms};
 use crate::model::Domain;
@@ -13,9 +12,7 @@ const DAMPING: f64 = 0.1;
 /// Vectors run over the variables and then the slacks.
 pub(super) struct Iterate<'a> {
     terms: &'a Terms,
-    definitions: &'a Definitions,
     style: Style,
-    length: f64,
     bounds: Domain,
     /// Variables and slacks without room to move.
     pinned: Vec<bool>,
@@ -41,7 +38,7 @@ pub(super) struct Iterate<'a> {
 }
 
 impl<'a> Iterate<'a> {
-    pub fn new(terms: &'a Terms, request: &Request<'a>, point: &[f64]) -> Self {
+    pub fn new(terms: &'a Terms, request: &Request, point: &[f64]) -> Self {
         let (count, order) = (terms.variables, terms.variables + terms.rows);
         let mut at = Evaluation::default();
         terms.evaluate(point, &mut at);
@@ -61,12 +58,10 @@ impl<'a> Iterate<'a> {
         values.extend((0..terms.rows).map(|row| inside(count + row, at.values[row])));
         let mut iterate = Self {
             terms,
-            definitions: request.definitions,
-            length: 0.0,
             style: request.style,
             curvatures: Vec::new(),
             left_out: (0..order).map(|j| j < count && pinned[j]).collect(),
-            multipliers: (0..=terms.rows).map(|k| f64::from(k == terms.rows) * request.ambition / scales[order]).collect(),
+            multipliers: (0..=terms.rows).map(|k| f64::from(k == terms.rows) / scales[order]).collect(),
             bound_duals: Vec::new(),
             gradient: vec![0.0; order],
             weight: request.weight,
@@ -96,10 +91,6 @@ impl<'a> Iterate<'a> {
             (self.values[j] - self.bounds.lower[j]).max(least),
             (self.bounds.upper[j] - self.values[j]).max(least),
         ]
-    }
-
-    pub fn describe(&self) -> String {
-        format!("len {:.1e} shift {:.1e} obj {:.5e} viol {:.1e} mult {:.1e}", self.length, self.shift, self.at.objective(), self.terms.violation(&self.at), (0..self.terms.rows).map(|r| (self.multipliers[r]*self.scales[self.terms.variables+r]).abs()).fold(0.0, f64::max))
     }
 
     fn objective_factor(&self) -> f64 {
@@ -212,7 +203,6 @@ impl<'a> Iterate<'a> {
             length = length.min(100.0 * self.scales[j].max(self.values[j].abs()) / self.step[j].abs());
         }
         let length = self.move_primal(length, newton);
-        self.length = length;
         for (multiplier, step) in self.multipliers.iter_mut().zip(&self.multiplier_step) {
             *multiplier += length * step;
         }
@@ -246,9 +236,6 @@ impl<'a> Iterate<'a> {
             if self.style == Style::STIFF && !self.terms.products.is_empty() {
                 self.correct(residuals.iter().map(|residual| (1.0 - length) * residual), newton);
             }
-            if !self.definitions.is_empty() && crate::x("REDEF", 0.0) > 0.0 {
-                self.redefine();
-            }
             self.absorb_residuals();
             if self.largest_residual() <= allowed {
                 break;
@@ -274,22 +261,6 @@ impl<'a> Iterate<'a> {
         self.values.iter_mut().zip(step).for_each(|(value, step)| *value += length * step);
         self.terms.evaluate(&self.values, &mut self.at);
         if self.largest_residual() >= before {
-            self.values = origin;
-            self.terms.evaluate(&self.values, &mut self.at);
-        }
-    }
-
-    /// Moves the auxiliary variables towards their definitions, if that brings the point nearer to the rows.
-    fn redefine(&mut self) {
-        let total = |it: &Self| (0..it.terms.rows).map(|row| (it.row_residual(row) / it.scales[it.terms.variables + row]).powi(2)).sum::<f64>();
-        let (origin, before) = (self.values.clone(), total(self));
-        let end = |j: usize, way: f64| {
-            if self.pinned[j] { origin[j] } else { origin[j] + 0.9 * way * self.room(j)[usize::from(way > 0.0)] }
-        };
-        let [lower, upper] = [-1.0, 1.0].map(|way| (0..self.terms.variables).map(|j| end(j, way)).collect());
-        self.definitions.apply(&Domain { lower, upper }, &mut self.values, true);
-        self.terms.evaluate(&self.values, &mut self.at);
-        if total(self) >= before {
             self.values = origin;
             self.terms.evaluate(&self.values, &mut self.at);
         }

@@ -8,7 +8,6 @@ mod iterate;
 
 use super::newton::Newton;
 use super::terms::Terms;
-use crate::analysis::Definitions;
 use crate::model::Domain;
 use crate::stop::StopSignal;
 use iterate::Iterate;
@@ -37,9 +36,6 @@ impl Style {
 /// One local solve.
 pub(super) struct Request<'a> {
     pub domain: &'a Domain,
-    pub definitions: &'a Definitions,
-    /// A factor on the objective. A small one puts the rows first.
-    pub ambition: f64,
     /// The first barrier weight, for a problem scaled to one. A small one stays near the start.
     pub weight: f64,
     /// The solve is given up once it is clear that it ends above this value.
@@ -62,7 +58,6 @@ pub(super) fn minimize(
     let (mut steps_at_weight, mut earlier_residual, mut stalls) = (0, f64::INFINITY, 0);
     for _ in 0..request.style.most_steps {
         let (residual, error) = iterate.measure();
-        log::trace!("IPM weight {:.1e} res {residual:.2e} err {error:.2e} {}", iterate.weight, iterate.describe());
         let solved = error <= 10.0 * iterate.weight;
         if solved || steps_at_weight >= request.style.steps_per_weight {
             stalls = if !solved && residual > (0.7 * earlier_residual).max(1e-5) { stalls + 1 } else { 0 };

@@ -8,7 +8,7 @@ use super::model::Model;
 use super::node::{Node, Work};
 use super::{Checked, cases, eliminate, require, symmetry};
 use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow, Step, introduce};
+use crate::proof::format::{Edit, Limit, NewRow, Step, introduce, without};
 
 pub(super) struct Effect {
     /// The least cutoff that the edit assumes.
@@ -33,10 +33,8 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         })?,
         Edit::Widen(limits) => limits.into_iter().for_each(|limit| widen(model, limit)),
         Edit::Fix(moves) => fix(model, &moves)?,
-        Edit::Drop(rows) => {
-            let mut is_kept = (0..).map(|row| rows.binary_search(&row).is_err());
-            model.problem.rows.retain(|_| is_kept.next() == Some(true));
-        }
+        Edit::Drop(rows) => without(&mut model.problem.rows, &rows),
+        Edit::Unlink(links) => without(&mut model.problem.links, &links),
         Edit::BindSole(variables) => bind_sole(model, &variables)?,
         Edit::Row(new) => replace_row(model, &mut effect, *new)?,
         Edit::Objective(new, terms) => {
@@ -209,7 +207,9 @@ fn scale(model: &mut Model, units: &[f64], factors: &[f64]) -> Option<()> {
     for (j, &unit) in units.iter().enumerate() {
         (unit == 1.0 || !model.is_integer(j)).then_some(())?;
         for end in [&mut model.root.lower[j], &mut model.root.upper[j]] {
-            set(end, Interval::point(*end) / unit)?;
+            // Near underflow, only one of the two ways may see that it is exact.
+            let (old, inverse) = (Interval::point(*end), Interval::point(1.0) / unit);
+            set(end, old / unit).or_else(|| set(end, old * inverse))?;
         }
     }
     let scale_terms = |expression: &mut Quadratic, factor: Interval| {

@@ -15,6 +15,8 @@ pub(crate) enum Edit {
     Fix(Vec<(usize, bool)>),
     /// These rows go, in rising order. The others close ranks.
     Drop(Vec<usize>),
+    /// The same for links.
+    Unlink(Vec<usize>),
     /// The objective moves each variable until its only row binds, so the row becomes an equality.
     BindSole(Vec<usize>),
     Row(Box<NewRow>),
@@ -44,6 +46,12 @@ pub(crate) enum Edit {
     Split(Vec<Vec<usize>>),
     /// No change. Like any edit, it ends the tree so far, and the next record begins another.
     Restart,
+}
+
+/// What [`Edit::Drop`] and [`Edit::Unlink`] do.
+pub(crate) fn without<T>(list: &mut Vec<T>, places: &[usize]) {
+    let mut is_kept = (0..).map(|place| places.binary_search(&place).is_err());
+    list.retain(|_| is_kept.next() == Some(true));
 }
 
 /// What [`Edit::Introduce`] does.

@@ -142,6 +142,7 @@ enums! {
         15 => Eliminate(variables: [variable]),
         16 => BindShared(pairs: [(variable, row)]),
         17 => Introduce(sum: row_expression),
+        18 => Unlink(links: [rising link]),
     }
     owner = Owner, "owner" {
         0 => Objective,
@@ -188,6 +189,7 @@ enums! {
         7 => Order(choice: choice, place: count),
         8 => Alternative(choice: choice, place: count),
         9 => Jump(j: variable, is_on: flag),
+        10 => Shares(j: variable, first: variable),
     }
     row_form = RowForm, "form of a row" {
         0 => Exact,

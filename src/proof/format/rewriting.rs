@@ -143,6 +143,9 @@ pub(crate) enum Fact {
     Alternative(Choice, usize),
     /// Where the argument of this floor lies, or that of this step while the step has the flag's value.
     Jump(usize, bool),
+    /// This variable is the logarithm of a weighted sum of exponentials, so their shares of the sum add up to 1.
+    /// The variables from the second on are each term's `exp(exponent - logarithm)`, with the constant's last.
+    Shares(usize, usize),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -65,6 +65,7 @@ impl Knowledge<'_> {
                 always(0.0, self.binary(choice, k)? - self.binary(choice, k + 1)?, INFINITY)
             }
             Fact::Alternative(choice, place) => self.alternative(choice, place)?,
+            Fact::Shares(j, first) => always(1.0, self.shares(j, first)?, 1.0),
             Fact::Jump(j, is_on) => {
                 let &Definition::Curve { curve, argument, .. } = self.definition(j)? else {
                     return no_such_fact();
