@@ -79,12 +79,3 @@ pub use outcome::{Event, Outcome, Point, Progress, SolveError, Status};
 pub use solve::{solve, solve_with_events, solve_with_progress};
 pub use stop::CancelToken;
 pub use strategy::{Strategy, UnknownStrategy};
-
-pub(crate) fn x(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("X_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}

@@ -39,8 +39,9 @@ impl Definitions {
         self.sources.is_empty()
     }
 
-    /// Adds to each variable's blame a share of that of the variables which it defines, by how much it moves them.
-    pub fn pass_down(&self, domain: &Domain, blame: &mut [f64], share: f64) {
+    /// Shares each blame out among the variables of its definition too, by how much they move it. One split of a
+    /// variable that many depend on narrows them all.
+    pub fn pass_down(&self, domain: &Domain, blame: &mut [f64]) {
         let mut reaches = Vec::new();
         for &(j, source) in self.sources.iter().rev() {
             if blame[j] == 0.0 {
@@ -61,15 +62,14 @@ impl Definitions {
                     );
                 }
             }
-            let (total, passed) = (reaches.iter().map(|it| it.1).sum::<f64>(), share * blame[j]);
+            let (total, passed) = (reaches.iter().map(|it| it.1).sum::<f64>(), blame[j]);
             if total.is_normal() {
                 reaches.iter().for_each(|&(k, reach)| blame[k] += passed * reach / total);
-                blame[j] *= crate::x("KEEP", 1.0);
             }
         }
     }
 
-    /// Gives them their values in turn, as far as the box allows.
+    /// Gives them their values in turn, as far as the box allows. With `only_equal`, an inequality keeps its room.
     pub fn apply(&self, domain: &Domain, point: &mut [f64], only_equal: bool) {
         for &(j, source) in &self.sources {
             let value = match source {

@@ -6,6 +6,8 @@ use crate::structure::Model;
 
 /// An interval this many times wider than the relaxed value is split nearer to that value than to its middle.
 const HUGE_RATIO: f64 = 1e3;
+/// A split moves to an inflection within this share of the width.
+const INFLECTION_REACH: f64 = 0.2;
 
 /// A blend of the relaxed value and the midpoint, kept a tenth of the width from each end.
 pub(super) fn eta(range: Interval, value: f64, midpoint_share: f64) -> f64 {
@@ -22,7 +24,7 @@ pub(super) fn eta(range: Interval, value: f64, midpoint_share: f64) -> f64 {
 
 /// Where a curve of the variable turns from convex to concave, if that is near `at`. Each side is then simpler.
 pub(super) fn inflection_near(model: &Model, variable: usize, at: f64, domain: &Domain) -> Option<f64> {
-    let (range, reach) = (domain.interval(variable), crate::x("INFL", 0.2) * domain.width(variable));
+    let (range, reach) = (domain.interval(variable), INFLECTION_REACH * domain.width(variable));
     let links = model.problem.links.iter().filter(|link| link.argument == variable && link.scale.is_none());
     let is_near =
         |turn: &f64| (turn - at).abs() < reach && (turn - range.lo).min(range.hi - turn) > 0.5 * reach;

@@ -28,13 +28,6 @@ fn is_moderate(support: &Support) -> bool {
     support.line.slope.abs() * LEAST_WEIGHT < 1.0 && support.line.offset.abs() < 1e9
 }
 
-/// A number of the range that is neither far out nor at an end.
-fn calm(range: Interval) -> f64 {
-    let near = range.clamp(0.0);
-    let reach = 2.0 * near.abs().max(1.0);
-    Interval::new(range.lo.max(near - reach), range.hi.min(near + reach)).middle()
-}
-
 pub(super) fn first_lines(structure: &Structure, domain: &Domain) -> Vec<Origin> {
     let mut cuts = Vec::new();
     for (index, link, sign) in sides(structure) {
@@ -46,7 +39,7 @@ pub(super) fn first_lines(structure: &Structure, domain: &Domain) -> Vec<Origin>
         let points = if range.magnitude().is_finite() {
             [0.02, 0.4, 0.98].map(|share| range.lo + share * (range.hi - range.lo))
         } else {
-            [-2.0, 0.0, 2.0].map(|step| range.clamp(calm(range) + step))
+            [-2.0, 0.0, 2.0].map(|step| range.clamp(range.calm() + step))
         };
         let mut lines =
             Vec::from_iter(points.into_iter().filter_map(|at| support(structure, domain, index, sign, at)));
@@ -83,7 +76,7 @@ impl Separation<'_> {
                 let slope = sign * link.curve.derivatives(at)[0];
                 measured(slope, sign * link.curve.value(at) - slope * at)
             };
-            let (own, calm) = (range.clamp(own.clamp(-1e12, 1e12)), calm(range));
+            let (own, calm) = (range.clamp(own.clamp(-1e12, 1e12)), range.calm());
             let at = if tangent(own).1 > 1e3 * LEAST_WEIGHT || !link.curve.is_convex_on(sign, range) {
                 own
             } else {

@@ -167,10 +167,7 @@ impl Attempt<'_> {
     pub fn descend_from(&mut self, start: &[f64], domain: &Domain, weight: f64) {
         let mut point = inside(domain, start);
         // A start that keeps the rows and one that keeps the definitions each lead where the other does not.
-        if !self.model.definitions.is_empty()
-            && weight > CLOSE
-            && self.random.random_bool(crate::x("DEF", 0.7))
-        {
+        if !self.model.definitions.is_empty() && weight > CLOSE && self.random.random_bool(0.7) {
             self.model.definitions.apply(domain, &mut point, false);
         }
         // Where Newton steps are dear, a first point should not wait for them.
@@ -185,7 +182,7 @@ impl Attempt<'_> {
         let mut weight = weight;
         if self.best.value() == f64::INFINITY
             && !definitions.is_empty()
-            && self.random.random_bool(crate::x("REST", 0.5))
+            && self.random.random_bool(0.5)
             && let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain))
         {
             let mut near = point.clone();

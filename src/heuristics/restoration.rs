@@ -25,7 +25,7 @@ pub(super) fn restore(
 ) -> bool {
     let (count, mut at, mut next) = (terms.variables, Evaluation::default(), Evaluation::default());
     terms.evaluate(point, &mut at);
-    let (mut scales, mut damping, mut earlier) = (Vec::new(), crate::x("LM", 1e-2), f64::INFINITY);
+    let (mut scales, mut damping, mut earlier) = (Vec::new(), 1e-2, f64::INFINITY);
     let lack = |at: &Evaluation, row: usize| terms.sides.clamp(row, at.values[row]) - at.values[row];
     let merit = |at: &Evaluation, scales: &[f64]| {
         (0..terms.rows).map(|row| (lack(at, row) / scales[count + row]).powi(2)).sum::<f64>()
@@ -38,7 +38,6 @@ pub(super) fn restore(
             earlier = merit(&at, &scales);
         }
         let now = merit(&at, &scales);
-        log::trace!("LM {turn} merit {now:.2e} damping {damping:.1e}");
         if now < NEAR {
             return true;
         }
@@ -71,8 +70,7 @@ pub(super) fn restore(
             continue;
         }
         let lengths = [1.0, 0.4, 0.1].into_iter().flat_map(|length| [(length, true), (length, false)]);
-        let trials = lengths
-            .filter(|&(_, defines)| !defines || !definitions.is_empty() && crate::x("LMDEF", 1.0) > 0.0);
+        let trials = lengths.filter(|&(_, defines)| !defines || !definitions.is_empty());
         let found = trials.into_iter().find_map(|(length, defines)| {
             let mut trial: Vec<f64> =
                 (0..count).map(|j| domain.clamp(j, point[j] + length * step[j])).collect();

@@ -180,7 +180,7 @@ impl Terms {
         let step = |j: usize| domain.width(j).min(10.0 * point[j].abs().max(hint(j)));
         let mut scales: Vec<f64> = (0..self.variables).map(step).collect();
         // A step is of no use beyond where the curve has turned away from its tangent.
-        for (_, link) in self.curves.iter().filter(|it| it.1.scale.is_none() && crate::x("RAD", 1.0) > 0.0) {
+        for (_, link) in self.curves.iter().filter(|it| it.1.scale.is_none()) {
             let [slope, bend] = link.curve.derivatives(point[link.argument]).map(f64::abs);
             let reach = 1.0_f64.max((slope / bend).min(point[link.argument].abs()));
             scales[link.argument] =

@@ -57,6 +57,13 @@ impl Interval {
         Self::new(least(self.lo), -least(-self.hi))
     }
 
+    /// A number inside that is neither far out nor at an end.
+    pub fn calm(self) -> f64 {
+        let near = self.clamp(0.0);
+        let reach = 2.0 * near.abs().max(1.0);
+        Self::new(self.lo.max(near - reach), self.hi.min(near + reach)).middle()
+    }
+
     pub fn middle(self) -> f64 {
         0.5 * self.lo + 0.5 * self.hi
     }

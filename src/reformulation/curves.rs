@@ -95,28 +95,6 @@ impl Builder<'_> {
         Some((self.curve_variable(Kind::Logistic.into(), argument, Some(vec![(j, 1)])), vec![(j, 1)]))
     }
 
-    /// `y >= log(sum of exp(x))` is convex as `sum of exp(x - y) <= 1`.
-    fn define_by_shares(&mut self, j: usize, sum: usize) -> Option<()> {
-        let Definition::Value(sum) = self.definition(sum)? else { return None };
-        let term = |&(k, c): &(usize, f64)| Some((self.opened(self.argument_of(k, Curve::EXP)?), c));
-        let constant = (sum.constant != 0.0).then(|| Some((Form::default(), sum.constant)));
-        let terms: Vec<(Form, f64)> = sum.linear.iter().map(term).chain(constant).collect::<Option<_>>()?;
-        (sum.is_linear() && terms.iter().all(|term| term.1 > 0.0)).then_some(())?;
-        let arguments =
-            Vec::from_iter(terms.iter().map(|term| self.variable(term.0.clone() - Form::variable(j))));
-        let first = self.domain.len();
-        let share = |(argument, term): (usize, &(Form, f64))| {
-            let range = Curve::EXP.image(self.domain.interval(argument)).unwrap_or(Interval::WHOLE);
-            Form::term(
-                term.1,
-                self.define(range, Definition::Curve { curve: Curve::EXP, argument, equals: None }),
-            )
-        };
-        let total = arguments.into_iter().zip(&terms).map(share).sum();
-        self.row(Fact::Shares(j, first), f64::NEG_INFINITY, total, 1.0);
-        Some(())
-    }
-
     pub fn define_curve(
         &mut self,
         j: usize,
@@ -124,11 +102,11 @@ impl Builder<'_> {
         argument: usize,
         Pressure { down, up, .. }: Pressure,
     ) {
-        if curve == Curve::LOG && !up && self.define_by_shares(j, argument).is_some() {
+        if !up && self.define_convexly(j, curve, argument) {
             return;
         }
         self.record.links.push((j, [down, up]));
-        let (x, range) = (Form::variable(argument), self.declared.interval(argument));
+        let x = Form::variable(argument);
         match curve.kind {
             Kind::Floor => _ = self.row(Fact::Jump(j, false), 0.0, x - Form::variable(j), 1.0),
             Kind::Step => {
@@ -136,15 +114,30 @@ impl Builder<'_> {
                 self.row_if(Fact::Jump(j, true), &on, least, x.clone(), f64::INFINITY);
                 self.row_if(Fact::Jump(j, false), &(Form::constant(1.0) - on), f64::NEG_INFINITY, x, 0.0);
             }
-            _ => {
-                let slopes = curve.restricted(range).map_or(Interval::WHOLE, |range| curve.slopes(range));
-                let (may_fall, may_rise, pressure) =
-                    (slopes.lo < 0.0, slopes.hi > 0.0, &mut self.pressure[argument]);
-                pressure.down |= down && may_rise || up && may_fall || range.hi > curve.domain().hi;
-                pressure.up |= down && may_fall || up && may_rise || range.lo < curve.domain().lo;
-                // A curve may be flat to the last digit, and its argument must still be defined.
-                pressure.down |= !pressure.up;
-            }
+            _ => self.press_argument(argument, curve, self.declared.interval(argument), [down, up]),
         }
+    }
+
+    pub fn define_perspective(
+        &mut self,
+        j: usize,
+        [of, scale, argument]: [usize; 3],
+        Pressure { down, up, .. }: Pressure,
+    ) {
+        self.record.links.push((j, [down, up]));
+        (self.pressure[scale].down, self.pressure[scale].up) = (true, true);
+        if let Some(&Definition::Curve { curve, argument: inner, .. }) = self.definition(of) {
+            self.press_argument(argument, curve, self.declared.interval(inner), [down, up]);
+        }
+    }
+
+    /// Passes on the pressure on a curve that is taken of `range`. An end of its domain presses too.
+    fn press_argument(&mut self, argument: usize, curve: Curve, range: Interval, [down, up]: [bool; 2]) {
+        let slopes = curve.restricted(range).map_or(Interval::WHOLE, |range| curve.slopes(range));
+        // A curve that is flat to the last digit may go either way.
+        let (may_fall, may_rise) = (slopes.lo < 0.0 || slopes.hi <= 0.0, slopes.hi > 0.0 || slopes.lo >= 0.0);
+        let pressure = &mut self.pressure[argument];
+        pressure.down |= down && may_rise || up && may_fall || range.hi > curve.domain().hi;
+        pressure.up |= down && may_fall || up && may_rise || range.lo < curve.domain().lo;
     }
 }

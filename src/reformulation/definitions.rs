@@ -46,11 +46,8 @@ impl Builder<'_> {
                     self.define_max(j, operands.iter().map(Form::from).collect(), pressure)
                 }
                 &Definition::Curve { curve, argument, .. } => self.define_curve(j, curve, argument, pressure),
-                &Definition::Perspective { scale, argument, .. } => {
-                    self.record.links.push((j, [pressure.down, pressure.up]));
-                    [scale, argument]
-                        .into_iter()
-                        .for_each(|j| (self.pressure[j].down, self.pressure[j].up) = (true, true));
+                &Definition::Perspective { of, scale, argument, .. } => {
+                    self.define_perspective(j, [of, scale, argument], pressure)
                 }
                 definition => {
                     let Some(blend) = Blend::of(self.written, definition) else { continue };

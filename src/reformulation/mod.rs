@@ -7,6 +7,7 @@
 mod algebra;
 mod builder;
 mod choices;
+mod convex_forms;
 mod curves;
 mod definitions;
 mod extension;

@@ -16,14 +16,16 @@ type Fraction = Ratio<i128>;
 pub(super) type Powers = BTreeMap<usize, Fraction>;
 
 const MOST_FACTORS: usize = 200;
+/// Fewer factors do better as a product, unless their exponents are all negative, which makes that convex.
+const LEAST_FOR_LOGARITHMS: usize = 4;
 
-fn fraction(numerator: f64, denominator: u32) -> Option<Fraction> {
+pub(super) fn fraction(numerator: f64, denominator: u32) -> Option<Fraction> {
     let exact = BigRational::from_float(numerator)? / BigRational::from_integer(denominator.into());
     Some(Ratio::new(exact.numer().to_i128()?, exact.denom().to_i128()?))
 }
 
 /// `None` if the exponent would be rounded.
-fn curve_with(kind: Kind, exponent: Fraction) -> Option<Curve> {
+pub(super) fn curve_with(kind: Kind, exponent: Fraction) -> Option<Curve> {
     let as_fraction =
         u32::try_from(*exponent.denom()).ok().map(|denominator| (*exponent.numer() as f64, denominator));
     let (numerator, denominator) = as_fraction.or(exponent.to_f64().map(|value| (value, 1)))?;
@@ -50,7 +52,7 @@ impl Builder<'_> {
         (product.len() <= MOST_FACTORS).then_some(product)
     }
 
-    fn powers_in(&self, monomial: &[(usize, u32)]) -> Option<Powers> {
+    pub fn powers_in(&self, monomial: &[(usize, u32)]) -> Option<Powers> {
         self.powers_of(monomial.iter().map(|&(j, power)| (j, i128::from(power).into())))
     }
 
@@ -103,11 +105,11 @@ impl Builder<'_> {
     /// The factors that are powers of one variable, unless products of variables say the same as well.
     pub fn as_power(&mut self, monomial: &Monomial) -> Option<(usize, Monomial)> {
         let is_plain = |j: usize| matches!(self.definition(j), None | Some(Definition::Value(_)));
-        let cube = crate::x("CUBE", 0.0) > 0.0;
-        let others = monomial.iter().filter(|factor| {
-            !is_plain(factor.0) && self.powers.contains_key(&factor.0)
-                || cube && factor.1 >= 3 && factor.1 % 2 == 1
-        });
+        // As a product, an odd power would hide where it is convex.
+        let is_odd = |power: u32| power > 1 && power % 2 == 1;
+        let others = monomial
+            .iter()
+            .filter(|factor| !is_plain(factor.0) && self.powers.contains_key(&factor.0) || is_odd(factor.1));
         let (curve, base, part) = others.filter_map(|factor| self.sole_base(factor.0)).find_map(|base| {
             let part = Vec::from_iter(monomial.iter().copied().filter(|it| self.sole_base(it.0) == Some(base)));
             let is_one_curve = matches!(part[..], [(j, 1)]
@@ -141,7 +143,7 @@ impl Builder<'_> {
         let part = Vec::from_iter(monomial.iter().copied().filter(|factor| is_positive(factor.0)));
         let powers = self.powers_in(&part).filter(|powers| part.len() > 1 && powers.len() > 1)?;
         powers.values().find(|exponent| !exponent.is_integer())?;
-        (powers.len() as f64 >= crate::x("SIG", 4.0)
+        (powers.len() >= LEAST_FOR_LOGARITHMS
             || powers.values().all(|&exponent| exponent < Fraction::zero()))
         .then_some(())?;
         let widen = |common: Fraction, exponent: &Fraction| {

@@ -57,7 +57,7 @@ impl Builder<'_> {
         Form::constant(whole) + self.times(factor, Form::variable(ratio))
     }
 
-    fn ratio(&mut self, numerator: Form, denominator: Form) -> usize {
+    pub fn ratio(&mut self, numerator: Form, denominator: Form) -> usize {
         let (numerator, denominator) = (self.flattened(numerator), self.merged(denominator));
         let (above, below) = (self.range(&numerator), self.range(&denominator));
         // `0 w = 0` would allow any quotient, but a reciprocal exists only where the denominator is not zero.

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod choices;
+mod curves;
 mod edges;
 mod files;
 

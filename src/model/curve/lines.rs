@@ -13,13 +13,6 @@ const MOST_CHORDS: usize = 8;
 /// No line is steeper, so a slope that has overflowed is surely beyond it.
 const STEEPEST: f64 = 1e50;
 
-/// A number strictly inside a piece that is not a point.
-fn inside(piece: Interval) -> f64 {
-    let near = piece.clamp(0.0);
-    let reach = near.abs().max(1.0);
-    Interval::new(piece.lo.max(near - reach), piece.hi.min(near + reach)).middle()
-}
-
 /// `sign * f(x) - slope * x`
 #[derive(Clone, Copy)]
 struct Tilted {
@@ -95,7 +88,7 @@ impl Curve {
     }
 
     fn bends_up(self, sign: f64, piece: Interval) -> bool {
-        (self.kind.shape().is_convex)(inside(piece), self.parameter()) == (sign > 0.0)
+        (self.kind.shape().is_convex)(piece.calm(), self.parameter()) == (sign > 0.0)
     }
 
     /// Whether `sign * f` is convex on a range inside the domain. It decides which lines are sought, and no bound.
@@ -153,8 +146,8 @@ impl Curve {
     /// `at` and the slope there. Where that is too steep, a number of the piece that is nearby.
     fn tangent_near(self, piece: Interval, at: f64) -> (f64, f64) {
         let tame = |x: f64| Some((x, self.slope_in(piece, x))).filter(|tangent| tangent.1.abs() <= STEEPEST);
-        tame(at).or_else(|| tame(at + 1e-4 * (inside(piece) - at))).unwrap_or_else(|| {
-            let x = boundary(inside(piece), at, |x| (tame(x).is_some(), f64::NAN));
+        tame(at).or_else(|| tame(at + 1e-4 * (piece.calm() - at))).unwrap_or_else(|| {
+            let x = boundary(piece.calm(), at, |x| (tame(x).is_some(), f64::NAN));
             (x, self.slope_in(piece, x))
         })
     }

@@ -190,6 +190,7 @@ enums! {
         8 => Alternative(choice: choice, place: count),
         9 => Jump(j: variable, is_on: flag),
         10 => Shares(j: variable, first: variable),
+        11 => Norm(j: variable, first: variable),
     }
     row_form = RowForm, "form of a row" {
         0 => Exact,

@@ -146,6 +146,9 @@ pub(crate) enum Fact {
     /// This variable is the logarithm of a weighted sum of exponentials, so their shares of the sum add up to 1.
     /// The variables from the second on are each term's `exp(exponent - logarithm)`, with the constant's last.
     Shares(usize, usize),
+    /// This variable is a p-norm, so it is at least the weighted sum of `s |x / s|^p` for any `s` that is no less.
+    /// The variables from the second on are those terms.
+    Norm(usize, usize),
 }
 
 #[derive(Clone, Debug, PartialEq)]

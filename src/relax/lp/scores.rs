@@ -77,7 +77,7 @@ pub(super) fn scores(
         let total: f64 = link.inputs().map(room).sum();
         link.inputs().filter(|_| loss > 0.0 && total > 0.0).for_each(|j| blame[j] += loss * room(j) / total);
     }
-    structure.definitions.pass_down(domain, &mut blame, crate::x("PASS", 1.0));
+    structure.definitions.pass_down(domain, &mut blame);
     let blamed = (0..domain.len()).filter(|&j| blame[j] > 0.0);
     let mut scores: Vec<_> = blamed.map(|j| Score { variable: j, blame: blame[j] }).collect();
     scores.sort_by(|a, b| b.blame.total_cmp(&a.blame));

@@ -82,8 +82,7 @@ pub(in crate::solve) fn find(run: &mut Run, state: &mut State, start: Option<&[f
             && (several || share.is_some() || has_slow_root(problem) || part.has_unbounded_variable())
         {
             // Curves and their products are often singular at zero.
-            let (domain, usual) =
-                (problem.domain(), if problem.links.is_empty() { 0.0 } else { crate::x("ONE", 1.0) });
+            let (domain, usual) = (problem.domain(), if problem.links.is_empty() { 0.0 } else { 1.0 });
             let from = share.unwrap_or_else(|| (0..count).map(|j| domain.clamp(j, usual)).collect());
             let (own, best) = (Arc::clone(problem), Arc::clone(best));
             let (options, stop) = (Arc::clone(&options), stop.clone());

@@ -21,7 +21,11 @@ pub(in crate::solve) struct Referee {
 impl Referee {
     /// The minimised objective, if the point is feasible.
     pub fn value(&self, point: &[f64]) -> Option<f64> {
-        self.stand_in.value_if_feasible(point, self.tolerance)
+        let value = self.stand_in.value_if_feasible(point, self.tolerance);
+        if value.is_none() {
+            log::trace!("a point misses the model by {:e}", self.stand_in.violation(point));
+        }
+        value
     }
 
     /// The user's own variables and constraints.

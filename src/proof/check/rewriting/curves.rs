@@ -92,24 +92,6 @@ impl Knowledge<'_> {
         })
     }
 
-    /// The sum that [`Fact::Shares`](crate::proof::format::Fact::Shares) speaks of. It is the logarithm's argument over itself.
-    pub(super) fn shares(&self, j: usize, first: usize) -> Checked<Polynomial> {
-        const UNFIT: &str = "a variable is not a share of a sum of exponentials";
-        let sum = self.argument_of(j, Curve::LOG).filter(|_| self.taken.contains(&j)).ok_or(UNFIT)?;
-        let Definition::Value(sum) = self.definition(sum)? else { return Err(UNFIT.to_owned()) };
-        let terms =
-            sum.linear.iter().map(|&(k, c)| (self.argument_of(k, Curve::EXP).map(Polynomial::variable), c));
-        let constant = (sum.constant != 0.0).then(|| (Some(Polynomial::default()), sum.constant));
-        let share = |(own, (exponent, c)): (usize, (Option<Polynomial>, f64))| {
-            let argument =
-                (own < self.ranges.len() && sum.is_linear()).then(|| self.argument_of(own, Curve::EXP));
-            let (argument, exponent) = argument.flatten().zip(exponent).ok_or(UNFIT)?;
-            let holds = self.are_equal(Polynomial::variable(argument), exponent - Polynomial::variable(j))?;
-            require!(holds, "{UNFIT}").map(|()| Polynomial::variable(own).scaled(&Number::of(c)))
-        };
-        (first..).zip(terms.chain(constant)).map(share).sum()
-    }
-
     /// A polynomial that is zero at each feasible point.
     pub(super) fn zero(&self, multiples: &Multiples) -> Checked<Polynomial> {
         multiples.iter().map(|(j, factor)| self.equation(*j)?.times(&factor.into())).sum()

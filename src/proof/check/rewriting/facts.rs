@@ -65,6 +65,7 @@ impl Knowledge<'_> {
                 always(0.0, self.binary(choice, k)? - self.binary(choice, k + 1)?, INFINITY)
             }
             Fact::Alternative(choice, place) => self.alternative(choice, place)?,
+            Fact::Norm(j, first) => always(0.0, variable(j) - self.norm_terms(j, first)?, INFINITY),
             Fact::Shares(j, first) => always(1.0, self.shares(j, first)?, 1.0),
             Fact::Jump(j, is_on) => {
                 let &Definition::Curve { curve, argument, .. } = self.definition(j)? else {
@@ -131,7 +132,8 @@ impl Knowledge<'_> {
             Definition::Value(value) => Ok(variable - value.into()),
             Definition::Quotient(numerator, denominator) => {
                 let denominator = Polynomial::from(denominator);
-                let holds = self.values[j].is_some() || self.nonzero.contains(&denominator);
+                let holds = self.nonzero.contains(&denominator)
+                    || !self.range(&denominator).contains(&Range::of(0.0));
                 require!(holds, "a denominator may be zero")?;
                 Ok(variable.times(&denominator)? - numerator.into())
             }

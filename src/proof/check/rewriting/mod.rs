@@ -4,6 +4,7 @@
 //! verified here is that this point keeps every new bound and row, and that the new objective is no worse there.
 
 mod algebra;
+mod convex_forms;
 mod curves;
 mod expressions;
 mod facts;

@@ -30,7 +30,7 @@ fn factors(expression: &Quadratic, outer: Exact) -> Option<Vec<(usize, Exact)>> 
 }
 
 impl Knowledge<'_> {
-    fn product(&self, factors: impl IntoIterator<Item = (usize, Exact)>) -> Option<Powers> {
+    pub(super) fn product(&self, factors: impl IntoIterator<Item = (usize, Exact)>) -> Option<Powers> {
         let mut product = Powers::new();
         for (j, outer) in factors {
             match self.powers.get(&j) {
