@@ -39,7 +39,7 @@ pub(super) fn project(
     let (mut least, mut failures) = (violation, 0);
 
     for _ in 0..MOST_STEPS {
-        choose_rows(terms, point, &at, &mut left_out[count..], &mut step[count..]);
+        choose_rows(terms, &at, &mut left_out[count..], &mut step[count..]);
         step[..count].fill(0.0);
         newton.load(terms, &at, &[], &left_out);
         let diagonal = |j: usize| {
@@ -67,13 +67,10 @@ pub(super) fn project(
 
 /// Picks the rows that the next step must meet: equalities, violated rows, and those that held the
 /// last step back. `step` comes with that step's multipliers, and leaves with the changes wanted.
-fn choose_rows(terms: &Terms, point: &[f64], at: &Evaluation, left_out: &mut [bool], step: &mut [f64]) {
+fn choose_rows(terms: &Terms, at: &Evaluation, left_out: &mut [bool], step: &mut [f64]) {
     for row in 0..terms.rows {
         let (value, lower, upper) = (at.values[row], terms.sides.lower[row], terms.sides.upper[row]);
-        // An inequality with large terms holds for certain only some rounding errors inside its side.
-        let size: f64 = terms.entries(row).map(|k| (at.slopes[k] * point[terms.columns[k]]).abs()).sum();
-        let margin = (4.0 * f64::EPSILON * size).min(0.5 * (upper - lower));
-        let wanted = value.max(lower + margin).min(upper - margin) - value;
+        let wanted = terms.sides.clamp(row, value) - value;
         let nearer_side = if value - lower < upper - value { -1.0 } else { 1.0 };
         let held_back = !left_out[row] && step[row] * nearer_side > 0.0;
         left_out[row] = wanted == 0.0 && lower < upper && !held_back;

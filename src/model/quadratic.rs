@@ -98,6 +98,11 @@ impl Quadratic {
         sum + errors
     }
 
+    /// The sum of the terms' magnitudes at `point`, which sets the scale of their rounding errors.
+    pub(crate) fn size(&self, point: &[f64]) -> f64 {
+        self.factors(point).map(|(c, x, y)| (c * x * y).abs()).sum()
+    }
+
     /// An interval that holds the exact value at `point`.
     pub(crate) fn enclose(&self, point: &[f64]) -> Interval {
         let linear = self.linear.iter().map(|&(j, c)| Interval::point(c) * point[j]);
@@ -107,7 +112,7 @@ impl Quadratic {
 
     /// As [`enclose`](Self::enclose). It is dearer, and as narrow as the value is small, however large the terms are.
     pub(crate) fn enclose_closely(&self, point: &[f64]) -> Interval {
-        let value = self.careful_value(point, self.factors(point).map(|(c, x, y)| (c * x * y).abs()).sum());
+        let value = self.careful_value(point, self.size(point));
         Interval::new(-2e-13, 2e-13) * value.abs().max(1.0) + value
     }
 

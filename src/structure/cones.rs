@@ -109,7 +109,10 @@ fn conic(
     cone: Cone,
 ) -> Option<Conic> {
     let core = Core::of(&cone)?;
-    let variables = core.coordinates.iter().filter_map(|&i| cone.variables.get(i).copied());
+    // Only the first few forms are tried, so the variables nearest to the axis come first.
+    let mut places: Vec<usize> = (0..core.coordinates.len()).collect();
+    places.sort_by(|&a, &b| core.inverse[(b, b)].total_cmp(&core.inverse[(a, a)]));
+    let variables = places.iter().filter_map(|&place| cone.variables.get(core.coordinates[place]).copied());
     let of_signs = variables.clone().flat_map(|variable| {
         let lower = (domain.lower[variable] > 0.0).then_some(Factor::Lower { variable, value: 0.0 });
         let upper = (domain.upper[variable] < 0.0).then_some(Factor::Upper { variable, value: 0.0 });

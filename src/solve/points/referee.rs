@@ -54,18 +54,10 @@ impl Referee {
     }
 
     fn misses_by_rounding(&self, point: &[f64]) -> bool {
-        let miss = |row: &Row| {
-            let value = row.expression.value(point);
-            (row.lower - value).max(value - row.upper)
-        };
-        let is_slight = |Row { expression, .. }: &Row, miss: f64| {
-            let linear = expression.linear.iter().map(|&(j, c)| c * point[j]);
-            let terms = linear.chain(expression.products.iter().map(|&(i, j, c)| c * point[i] * point[j]));
-            miss <= ROUNDING * terms.map(f64::abs).sum::<f64>()
-        };
-        let rows = self.stand_in.formulation.rows.iter().map(|row| (row, miss(row)));
-        let mut violated = rows.filter(|it| it.1 > self.tolerance).peekable();
-        violated.peek().is_some() && violated.all(|(row, miss)| is_slight(row, miss))
+        let (rows, noise) =
+            (&self.stand_in.formulation.rows, |row: &Row| ROUNDING * row.expression.size(point));
+        rows.iter().any(|row| noise(row) > self.tolerance && row.miss(point).size > self.tolerance)
+            && rows.iter().all(|row| row.miss(point).size <= noise(row).max(self.tolerance))
     }
 
     /// The best of the [`candidates`](Self::candidates), and its value.

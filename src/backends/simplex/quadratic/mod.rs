@@ -19,6 +19,7 @@ use crate::stop::StopSignal;
 
 /// A direction is flat if it keeps less than these shares of its edge's curvature, and of that of its columns.
 const FLAT: (f64, f64) = (1e-10, 1e-13);
+const MOST_DRIFT: f64 = 1e-7;
 const MOST_NEWTON_STEPS: usize = 3;
 /// The optimal bases whose inverses are kept, for a node's probes and its children.
 const MOST_KEPT: usize = 24;
@@ -108,12 +109,21 @@ impl ActiveSet<'_> {
             }
             let ending = self.dual(turn).and_then(|()| self.primal(turn));
             is_sound = ending.is_ok();
-            if let Err(Some(status)) = ending {
+            if let Err(Some(status)) = ending
+                && !(matches!(status, LpStatus::Unbounded | LpStatus::Infeasible) && self.has_drifted())
+            {
                 self.lp.compute_duals();
                 return status;
             }
         }
         LpStatus::Failed
+    }
+
+    /// Whether the rows' values no longer fit the point, as after steps through far points.
+    fn has_drifted(&self) -> bool {
+        let mut fresh = self.lp.values[..self.costs.len()].to_vec();
+        self.lp.matrix.extend(&mut fresh);
+        fresh.iter().zip(&self.lp.values).any(|(fresh, kept)| (fresh - kept).abs() > MOST_DRIFT)
     }
 
     /// Puts each active constraint on a side, and gives the slots of those that were superbasic.
