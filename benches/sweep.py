@@ -9,6 +9,7 @@ Exits with 1 if any value, bound or status is wrong. Words after `--` go to `sad
 import argparse
 import csv
 import gzip
+import itertools
 import json
 import math
 import os
@@ -156,13 +157,19 @@ def run_peer(peer: str, chosen: list[Instance], options: argparse.Namespace) -> 
         "--threads",
         str(options.threads),
     ]
-    with tempfile.TemporaryDirectory() as folder:
-        files = [readable_by_peers(instance.path, Path(folder), options) for instance in chosen]
-        # The first file is run twice, so that loading the solver is not counted.
-        table = output_of([sys.executable, options.tools / "peer.py", peer, *limits, files[0], *files])
-    lines = [line.split("\t") for line in table.splitlines() if f"\t{peer}\t" in line][1:]
-    for instance, cells in zip(chosen, lines, strict=True):
-        yield peer_run(peer, instance, cells[2:], 1)
+
+    def tool_for(instance: Instance) -> str:
+        return "nl_peers.py" if peer == "gurobi" and ".nl" in instance.path.suffixes else "peer.py"
+
+    for tool, group in itertools.groupby(chosen, tool_for):
+        members = list(group)
+        with tempfile.TemporaryDirectory() as folder:
+            files = [readable_by_peers(instance.path, Path(folder), options) for instance in members]
+            # The first file is run twice, so that loading the solver is not counted.
+            table = output_of([sys.executable, options.tools / tool, peer, *limits, files[0], *files])
+        lines = [line.split("\t") for line in table.splitlines() if f"\t{peer}\t" in line][1:]
+        for instance, cells in zip(members, lines, strict=True):
+            yield peer_run(peer, instance, cells[2:], 1)
 
 
 def readable_by_peers(path: Path, folder: Path, options: argparse.Namespace) -> Path:

@@ -3,7 +3,8 @@
     python3 scripts/differential --count 1000 --peer gurobi
 
 Every model is solved with `auto`, with a proof that is then checked, and with other strategies and thread
-counts in rotation. A model with a fault is shrunk and written out, and the exit code is 1.
+counts in rotation. A well-scaled one is also solved in disguise: scaled, shifted and permuted. A model with a
+fault is shrunk and written out, and the exit code is 1.
 """
 
 import argparse
@@ -13,8 +14,10 @@ import tempfile
 from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 
 from cases import SHARES, Case, case_of, family_of, unveiled
+from disguises import WAYS, Growth, can_disguise, disguised, faults_in_disguise
 from files import written
 from judge import faults
 from model import Model
@@ -65,6 +68,22 @@ def report(case: Case, seed: int, fault: str, file: Path, options: argparse.Name
     print(f"{target}: {fault}", flush=True)
 
 
+def holds_in_disguise(
+    case: Case, seed: int, plain: Answer, file: Path, growth: Growth, options: argparse.Namespace
+) -> bool:
+    way = WAYS[seed % len(WAYS)]
+    model = disguised(case.model, way, Random(f"disguise {seed}"))
+    file, words = written(model, file), ["--threads", "1", "--bound", "auto"]
+    runs = [words] if options.no_proofs else [words, [*words, "--proof"]]
+    answers = [run_ours(options.solver, file, model, run, 3 * options.time_limit) for run in runs]
+    growth.add(way, plain, answers[0])
+    found = [fault for answer in answers for fault in faults_in_disguise(plain, answer)]
+    if found:
+        options.output.mkdir(parents=True, exist_ok=True)
+        print(f"{written(model, options.output / f'seed-{seed}-disguised')}: {found[0]}", flush=True)
+    return not found
+
+
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -87,7 +106,7 @@ def parse_options() -> argparse.Namespace:
 
 
 def main() -> int:
-    options, failed = parse_options(), 0
+    options, failed, growth = parse_options(), 0, Growth()
     statuses: defaultdict[str, Counter[str]] = defaultdict(Counter)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "model.lp")
@@ -99,8 +118,11 @@ def main() -> int:
             if found := faults(case, answers):
                 failed += 1
                 report(case, seed, found[0], file, options)
+            elif can_disguise(case):
+                failed += not holds_in_disguise(case, seed, answers[0], file, growth, options)
     for family, counts in sorted(statuses.items()):
         print(f"{family}: auto ended", ", ".join(f"{n} {status}" for status, n in counts.most_common()))
+    print(growth)
     print(f"differential: {options.count - failed} passed, {failed} failed")
     return int(failed > 0)
 

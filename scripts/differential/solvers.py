@@ -30,6 +30,7 @@ class Answer:
     bound: float | None = None
     point: list[float] | None = None
     faults: list[str] = field(default_factory=list)
+    nodes: int = 0
 
 
 def run_ours(command: str, file: Path, model: Model, words: list[str], time_limit: float) -> Answer:
@@ -47,7 +48,9 @@ def run_ours(command: str, file: Path, model: Model, words: list[str], time_limi
         )
     result = json.loads(process.stdout)
     point = result["solution"] and [result["solution"][f"x{j}"] for j in range(len(model.variables))]
-    answer = Answer(name, result["status"], result["objective"], result["bound"], point)
+    answer = Answer(
+        name, result["status"], result["objective"], result["bound"], point, nodes=result["nodes"]
+    )
     if words[-1] == "--proof":
         check = subprocess.run(
             [command, "check", str(file), "--proof", proof], capture_output=True, text=True, check=False

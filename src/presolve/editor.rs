@@ -39,6 +39,7 @@ impl Editor<'_> {
             Edit::Exchange(groups) => groups.is_empty(),
             Edit::Cases(cases) => cases.limits.is_empty() && cases.rows.is_empty(),
             Edit::Define(pairs) | Edit::BindShared(pairs) => pairs.is_empty(),
+            Edit::Divide(rows) => rows.is_empty(),
             Edit::Order(orderings) => orderings.is_empty(),
             _ => false,
         };

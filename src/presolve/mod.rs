@@ -14,6 +14,7 @@ pub(crate) mod enclose;
 mod epigraph;
 mod exchange;
 mod graph;
+mod integers;
 mod parallel;
 mod postsolve;
 mod probing;
@@ -46,7 +47,7 @@ const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 4] = [symmetry::run, binding::r
 /// What is done to each component, in this order.
 const COMPONENT_REDUCTIONS: [fn(&mut Editor); 4] = [defined::run, exchange::run, scaling::run, sums::run];
 
-/// The problem as a whole, in the variables that it was given with.
+/// The problem as a whole, in the variables that it was given with, of which some may be shifted.
 pub(crate) struct Whole(Stage);
 
 /// The problem in independent parts, smallest first. Their objectives add up to its own.
@@ -88,6 +89,8 @@ impl Whole {
             return Err(Infeasible::default());
         }
         let editor = &mut Editor { stage: &mut self.0, trail, stop };
+        integers::shift(editor);
+        integers::divide_rows(editor);
         epigraph::run(editor);
         simplify(editor, tolerance)?;
         for reduce in DEAR_REDUCTIONS.iter().take_while(|_| !stop.has_fired()) {
@@ -169,6 +172,7 @@ impl Division {
         while let Some(item) = next(division.components.get(current)?.problem()) {
             match item? {
                 Item::Part(index) => current = index,
+                Item::Edit(Edit::Shift(_)) => return None,
                 Item::Edit(edit) => division.components[current].stage.apply(edit)?,
                 _ => return None,
             }

@@ -54,6 +54,11 @@ pub(super) enum Recovery {
         variable: usize,
         slope: Quadratic,
     },
+    /// It stays, and is this much less than it was.
+    Shift {
+        variable: usize,
+        by: f64,
+    },
 }
 
 /// The variables that no part holds.
@@ -79,6 +84,17 @@ impl Postsolve {
                 Recovery::BestResponse { variable, slope } => {
                     point[*variable] = f64::from(slope.value(&point) < 0.0)
                 }
+                Recovery::Shift { variable, by } => point[*variable] += by,
+            }
+        }
+        point
+    }
+
+    /// A point of the problem that presolve was given, with its variables shifted as the parts' are.
+    pub fn shifted(&self, mut point: Vec<f64>) -> Vec<f64> {
+        for recovery in &self.definitions {
+            if let Recovery::Shift { variable, by } = recovery {
+                point[*variable] -= by;
             }
         }
         point
@@ -91,6 +107,9 @@ impl Postsolve {
         let mut path: Path = self.fixed.iter().map(constant).collect::<Option<_>>()?;
         courses.into_iter().for_each(|(j, course)| path[j] = course);
         for recovery in self.definitions.iter().rev() {
+            if let Recovery::Shift { variable, by } = recovery {
+                path[*variable][0] += exact(*by)?;
+            }
             // A ray needs no best response, as a binary moves its objective only by a constant.
             let Recovery::Row(Definition { variable, coefficient, rest, side, .. }) = recovery else {
                 continue;

@@ -1,12 +1,13 @@
 //! A problem under edit. What an edit does here is part of the checkpoint format, and never changes.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::postsolve::{Definition, Recovery};
 use crate::analysis::{Elimination, Locks};
 use crate::memory::Footprint;
 use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow, introduce};
+use crate::proof::format::{Edit, Limit, NewRow, WholeRow, introduce};
 
 /// The whole problem or one part, as the edits so far have left it.
 #[derive(Clone)]
@@ -132,6 +133,18 @@ impl Stage {
                     set_end(problem, domain, Limit { variable, is_upper: false, value });
                 }
             }
+            Edit::Shift(offsets) => {
+                shift(problem, domain, &offsets)?;
+                self.definitions
+                    .extend(offsets.into_iter().map(|(variable, by)| Recovery::Shift { variable, by }));
+            }
+            Edit::Divide(rows) => {
+                for WholeRow { index, unit, lower, upper } in rows {
+                    let row = &mut problem.rows[index];
+                    row.expression.map(|c| (c / unit).round());
+                    (row.lower, row.upper, row.is_loosened_equality) = (lower, upper, false);
+                }
+            }
             Edit::Scale { units, factors } => {
                 scale(problem, &units, &factors)?;
                 *domain = problem.domain();
@@ -208,6 +221,39 @@ pub(super) fn scale(problem: &mut Formulation, units: &[f64], factors: &[f64]) -
             .try_for_each(|(i, j, c)| multiply(c, factor * units[*i] * units[*j]))?;
     }
     Some(())
+}
+
+/// `None` if a bound or a coefficient would need rounding, and the problem is then spoilt.
+pub(super) fn shift(problem: &mut Formulation, domain: &mut Domain, offsets: &[(usize, f64)]) -> Option<()> {
+    let Constraints { rows: _ } = problem.constraints();
+    let mut by = vec![0.0; domain.len()];
+    for &(j, offset) in offsets {
+        let moved = |end: f64| exactly(Interval::point(end) - offset);
+        (by[j], domain.lower[j], domain.upper[j]) =
+            (offset, moved(domain.lower[j])?, moved(domain.upper[j])?);
+    }
+    problem.set_domain(domain);
+    // It gives the constant that the new terms leave.
+    let expand = |Quadratic { linear, products, .. }: &mut Quadratic| {
+        let mut constant: Interval = linear.iter().map(|&(j, c)| Interval::point(c) * by[j]).sum();
+        let mut sums: BTreeMap<usize, Interval> = linear.iter().map(|&(j, c)| (j, c.into())).collect();
+        for &(i, j, c) in products.iter().filter(|term| by[term.0] != 0.0 || by[term.1] != 0.0) {
+            for (own, other) in [(i, j), (j, i)] {
+                *sums.entry(own).or_default() += Interval::point(c) * by[other];
+            }
+            constant += Interval::point(c) * by[i] * by[j];
+        }
+        sums.retain(|_, sum| *sum != Interval::ZERO);
+        *linear = sums.into_iter().map(|(j, sum)| Some((j, exactly(sum)?))).collect::<Option<_>>()?;
+        constant.magnitude().is_finite().then_some(constant)
+    };
+    for row in &mut problem.rows {
+        let sides = Interval::new(row.lower, row.upper) - expand(&mut row.expression)?;
+        row.is_loosened_equality |= row.lower == row.upper && sides.lo < sides.hi;
+        (row.lower, row.upper) = (sides.lo, sides.hi);
+    }
+    problem.objective.constant = (expand(&mut problem.objective)? + problem.objective.constant).lo;
+    problem.objective.constant.is_finite().then_some(())
 }
 
 /// The value of a calculation that needed no rounding.

@@ -77,11 +77,10 @@ fn portfolio(seed: u64, assets: usize) -> (Problem, Quadratic, Quadratic) {
         (total, count, loss) =
             (total.plus(1.0, j), count.plus(1.0, is_held), loss.plus(-random.random::<f64>(), j));
     }
-    for _ in 0..assets + 2 {
-        let loads: Vec<f64> = (0..assets).map(|_| random.random_range(-0.3..0.5)).collect();
-        for (i, j) in (0..assets * assets).map(|pair| (pair / assets, pair % assets)) {
-            risk = risk.plus_product(loads[i] * loads[j], i, j);
-        }
+    let loads: Vec<Vec<f64>> =
+        (0..assets + 2).map(|_| (0..assets).map(|_| random.random_range(-0.3..0.5)).collect()).collect();
+    for (i, j) in (0..assets * assets).map(|pair| (pair / assets, pair % assets)) {
+        risk = risk.plus_product(loads.iter().map(|load| load[i] * load[j]).sum(), i, j);
     }
     problem.add_row("total", 1.0, total, 1.0);
     problem.add_row("count", -INF, count, 3.0);
@@ -117,9 +116,64 @@ fn a_dense_cone_under_integers_agrees_with_the_risk_as_a_convex_row() {
     problem.set_objective(Sense::Minimize, loss);
     let mut convex = problem.clone();
     convex.add_row("risk", -INF, risk.clone(), 0.64);
-    let deviation = problem.add_variable("deviation", 0.0, 0.8);
+    let deviation = problem.add_variable("deviation", 0.0, 1.0);
+    // A lone bound would let presolve fix it, and leave a convex row.
+    problem.add_row(
+        "limit",
+        -INF,
+        (0..26).fold(Quadratic::new().plus(1.0, deviation), |sum, j| sum.plus(0.2, j)),
+        1.0,
+    );
     problem.add_row("cone", -INF, risk.clone().plus_product(-1.0, deviation, deviation), 0.0);
     problem.add_row("loose", -INF, risk, 0.7);
     assert_eq!(first_engine(&problem), "conic");
     assert_near(&proved(&problem, 3000), optimum_by_tangents(&convex));
+}
+
+/// Six jobs on three machines that are alike, with binaries from `offset` and each row times a factor.
+fn machines(offset: f64, factors: &[f64]) -> Problem {
+    let (lengths, mut problem, mut cost) =
+        ([2.0, 3.0, 3.0, 5.0, 7.0, 11.0], Problem::new(), Quadratic::new());
+    (0..18).for_each(|_| _ = problem.add_integer("", offset, offset + 1.0));
+    for job in 0..6 {
+        let factor = factors[job % factors.len()];
+        let (places, side) = ((0..3).map(|machine| 6 * machine + job), factor * (1.0 + 3.0 * offset));
+        problem.add_row("", side, places.fold(Quadratic::new(), |sum, j| sum.plus(factor, j)), side);
+    }
+    for machine in 0..3 {
+        let (first, factor) = (6 * machine, factors[machine % factors.len()]);
+        let load = (0..6).fold(Quadratic::new(), |sum, job| sum.plus(factor * lengths[job], first + job));
+        problem.add_row("", -INF, load, factor * (15.0 + 31.0 * offset));
+        for (a, b) in (0..36).map(|pair| (pair / 6, pair % 6)) {
+            let c = lengths[a] * lengths[b];
+            cost = cost.plus_product(c, first + a, first + b).plus(-2.0 * c * offset, first + a);
+            cost = cost.plus_constant(c * offset * offset);
+        }
+    }
+    problem.set_objective(Sense::Minimize, cost);
+    problem
+}
+
+#[test]
+fn shifted_binaries_and_rows_times_decimals_leave_the_tree_as_it_is() {
+    let (plain, problem) = (proved(&machines(0.0, &[1.0]), 100), machines(59.0, &[0.7, 2.54, 0.1]));
+    let disguised = proved(&problem, 100);
+    assert_eq!((plain.objective, disguised.objective), (Some(321.0), Some(321.0)));
+    assert_eq!(plain.nodes, disguised.nodes);
+
+    let mut options = options();
+    (options.start, options.node_limit) =
+        (disguised.solution.unwrap().into_iter().enumerate().collect(), Some(0));
+    assert_eq!(solve(&problem, &options).unwrap().objective, Some(321.0));
+}
+
+#[test]
+fn a_limit_after_exact_infeasibility_says_what_is_known() {
+    let model =
+        Model::new(&[(0.0, 1.0); 3], "x + x y").row(2.000_000_1, "x y + z", INF).row(-INF, "x + y + z", 3.0);
+    let mut options = options();
+    options.node_limit = Some(0);
+    let outcome = solve(&model.problem(), &options).unwrap();
+    assert_eq!(outcome.status, Status::NodeLimit);
+    assert!(outcome.reason.unwrap().starts_with("no point is exactly feasible"));
 }

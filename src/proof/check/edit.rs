@@ -6,7 +6,7 @@
 use super::holds::{Holds, objections};
 use super::model::Model;
 use super::node::{Node, Work};
-use super::{Checked, cases, eliminate, require, symmetry};
+use super::{Checked, cases, eliminate, integers, require, symmetry};
 use crate::model::{Constraints, Domain, Formulation, Interval, Quadratic, Row};
 use crate::proof::format::{Edit, Limit, NewRow, Step, introduce};
 
@@ -25,6 +25,8 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         Edit::Eliminate(variables) => eliminate::apply(model, &variables)?,
         Edit::BindShared(pairs) => bind_shared(model, &pairs)?,
         Edit::Introduce(sum) => introduce(&mut model.problem, &mut model.root, sum),
+        Edit::Shift(offsets) => integers::shift(model, &offsets)?,
+        Edit::Divide(rows) => rows.into_iter().try_for_each(|row| integers::divide(model, row))?,
         Edit::Order(orderings) => symmetry::order(model, &orderings)?,
         Edit::Mirror(variables) => symmetry::mirror(model, &variables)?,
         Edit::Narrow(terms, limits) => derive(model, &mut effect, |work| {

@@ -22,6 +22,7 @@ mod eliminate;
 mod examiner;
 mod forest;
 mod holds;
+mod integers;
 mod model;
 mod node;
 mod number;

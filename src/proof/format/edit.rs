@@ -40,6 +40,9 @@ pub(crate) enum Edit {
     BindShared(Vec<(usize, usize)>),
     /// A new free variable, with a new row that makes it this sum. Its constant is zero.
     Introduce(Quadratic),
+    /// Each variable stands for what it was, less this whole number.
+    Shift(Vec<(usize, f64)>),
+    Divide(Vec<WholeRow>),
     /// The problem falls into parts with these variables, each list in rising order.
     Split(Vec<Vec<usize>>),
     /// No change. Like any edit, it ends the tree so far, and the next record begins another.
@@ -65,6 +68,15 @@ pub(crate) struct NewRow {
     pub expression: Quadratic,
     /// The lower side and the upper, each with terms whose sum its slack is at least.
     pub sides: [(f64, Terms); 2],
+}
+
+/// A row of integers in whole numbers: each coefficient is divided by `unit` and rounded, and these are its sides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct WholeRow {
+    pub index: usize,
+    pub unit: f64,
+    pub lower: f64,
+    pub upper: f64,
 }
 
 /// Limits and new rows that hold both where an integer is at its lower end and where it is above.

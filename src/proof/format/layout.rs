@@ -89,6 +89,7 @@ structs! {
     }
 
     new_row = NewRow { index: row, expression: row_expression, sides: [(extended, terms); 2] }
+    whole_row = WholeRow { index: row, unit: scale, lower: extended, upper: extended }
     cases = Cases {
         variable: variable, steps: [[(terms, (optional limit))]; 2], limits: [limit], rows: [case_row],
     }
@@ -138,6 +139,8 @@ enums! {
         15 => Eliminate(variables: [variable]),
         16 => BindShared(pairs: [(variable, row)]),
         17 => Introduce(sum: row_expression),
+        18 => Shift(offsets: [(variable, number)]),
+        19 => Divide(rows: [whole_row]),
     }
     owner = Owner, "owner" {
         0 => Objective,

@@ -9,7 +9,7 @@ mod path;
 mod rewriting;
 
 pub(crate) use decode::{DecodeError, Decoded, Decoder, malformed};
-pub(crate) use edit::{CaseRow, Cases, Edit, Moves, NewRow, Ordering, image, introduce};
+pub(crate) use edit::{CaseRow, Cases, Edit, Moves, NewRow, Ordering, WholeRow, image, introduce};
 pub(crate) use encode::Encode;
 pub(crate) use header::{Header, fingerprint, frozen_fingerprint};
 pub(crate) use path::{Path, along};

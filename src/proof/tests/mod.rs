@@ -8,6 +8,7 @@ mod discrete;
 mod edits;
 mod forged;
 mod honest;
+mod integers;
 mod lemmas;
 mod planted;
 mod presolved;

@@ -67,12 +67,14 @@ pub(in crate::solve) fn look_for_point(
 /// waited for: if it is large, one of several, or in need of bounds.
 pub(in crate::solve) fn find(run: &mut Run, state: &mut State, start: Option<&[f64]>) {
     let (several, options, stop) = (state.parts.len() > 1, Arc::new(run.options.clone()), run.stop.clone());
+    let start = start.map(|start| state.points.shifted(start));
     for index in 0..state.parts.len() {
         let count = state.parts[index].problem().variables.len();
         if several || count == 0 {
             box_bound::raise(run, &mut state.parts[index]);
         }
-        let (part, share) = (&state.parts[index], start.map(|start| state.points.share(index, start)));
+        let (part, share) =
+            (&state.parts[index], start.as_ref().map(|start| state.points.share(index, start)));
         let (problem, best) = (part.problem(), &part.incumbent);
         if share.is_some() || count == 0 {
             best.offer(share.as_deref().unwrap_or_default());

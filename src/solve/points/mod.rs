@@ -120,7 +120,8 @@ impl Points {
                     };
                     let whole = postsolve.restore(back.placed(point));
                     let mended = stand_in.mended(&whole);
-                    let share: Vec<f64> = back.variables.iter().map(|&j| mended[j]).collect();
+                    let shifted = postsolve.shifted(mended.clone());
+                    let share: Vec<f64> = back.variables.iter().map(|&j| shifted[j]).collect();
                     let of_mended = plain.value_if_feasible(&share, tolerance).filter(|_| holds(&mended));
                     of_mended.or_else(|| holds(&whole).then_some(value))
                 })
@@ -147,7 +148,12 @@ impl Points {
         &self.parts[index].0
     }
 
-    /// A part's share of a point of the whole.
+    /// A point of the whole, shifted as presolve has shifted its variables.
+    pub fn shifted(&self, point: &[f64]) -> Vec<f64> {
+        self.postsolve.as_ref().map_or_else(Vec::new, |postsolve| postsolve.shifted(point.to_vec()))
+    }
+
+    /// A part's share of a [`shifted`](Self::shifted) point.
     pub fn share(&self, index: usize, point: &[f64]) -> Vec<f64> {
         let Placement { variables, units, introduced, domain, .. } = &*self.parts[index].1;
         let mut share: Vec<f64> =
