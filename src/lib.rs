@@ -1,4 +1,4 @@
-//! Saddlebound finds the proven global optimum of nonconvex quadratic problems.
+//! Saddlebound finds the proven global optimum of nonconvex quadratic and nonlinear problems.
 //!
 //! ```
 //! use saddlebound::{Options, Problem, Status};

@@ -1,4 +1,4 @@
-"""Saddlebound proves the global optimum of nonconvex quadratic problems.
+"""Saddlebound proves the global optimum of nonconvex quadratic and nonlinear problems.
 
 >>> import saddlebound
 >>> result = saddlebound.solve(Q=[[0, -1], [-1, 0]], lower=0, upper=[2, 3])

@@ -23,6 +23,7 @@ mod eliminate;
 mod examiner;
 mod forest;
 mod holds;
+mod integers;
 mod link;
 mod model;
 mod node;
