@@ -6,6 +6,7 @@ import itertools
 import math
 import numbers
 import operator
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Callable, NoReturn
 
@@ -120,10 +121,20 @@ def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
         return _wrapped(np.frompyfunc(function, len(arrays), 1)(*arrays))
 
 
+def _is_matrix_class(given: Any) -> bool:
+    """For NumPy's `matrix` and SciPy's `spmatrix`, `*` is the product of matrices."""
+    return type(given).__name__.endswith("matrix")
+
+
 def operate(name: str, first: Any, second: Any) -> Any:
     """An operator, by NumPy's name for it."""
     if isinstance(first, (Constraint, Constraints)) or isinstance(second, (Constraint, Constraints)):
         raise TypeError("a constraint is no operand: use saddlebound.if_then_else(constraint, 1, 0)")
+    for own, other in ((first, second), (second, first)):
+        if name == "multiply" and isinstance(own, Array) and _is_matrix_class(other):
+            raise TypeError(
+                f"`*` with a {type(other).__name__} has two meanings: write `@`, or make it an array"
+            )
     arrays = _objects(first), _objects(second)
     if arrays[0] is None or arrays[1] is None:
         return NotImplemented
@@ -194,7 +205,6 @@ def _matmul(first: Any, second: Any) -> Any:
 
 
 class _Shaped:
-    __slots__ = ("_entries",)
     _entries: Objects
 
     @property
@@ -230,7 +240,6 @@ class _Shaped:
 class Constraints(_Shaped):
     """The comparisons of two arrays, entry by entry, for `Model.add` or `if_then_else`."""
 
-    __slots__ = ()
     __array_ufunc__ = None
 
     def __init__(self, entries: Objects) -> None:
@@ -268,7 +277,6 @@ class Array(_Shaped):
     `Model.vars` makes one of variables, and `Array([[x, 1], [0, x * y]])` one of anything.
     """
 
-    __slots__ = ()
     __pandas_priority__ = 5000
 
     def __init__(self, entries: Any) -> None:
@@ -367,9 +375,11 @@ class Array(_Shaped):
         return _wrapped(np.expand_dims(found, axes) if keepdims else found)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Objects:
-        """One object and no sequence, since only then does SciPy leave `sparse @ array` to this class."""
         if dtype is not None and np.dtype(dtype).kind != "O":
             raise TypeError("an array of expressions holds no numbers: read its value with result[...]")
+        # SciPy leaves `sparse @ array` to this class only if NumPy sees one object in it, and no sequence.
+        if not sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse"):
+            return self._entries.copy() if copy else self._entries
         whole = np.empty(1, object)
         whole[0] = self
         return whole.reshape(())

@@ -128,6 +128,9 @@ class Model:
     def __str__(self) -> str:
         return str(self._held)
 
+    def __contains__(self, name: str) -> bool:
+        return self._variables.has(name)
+
     def __getitem__(self, name: str) -> Any:
         """The handle of a variable, or the `Array` of the variables `name[0]`, `name[1]` and so on."""
         if not isinstance(name, str):

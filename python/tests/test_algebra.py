@@ -80,6 +80,7 @@ def test_a_model_of_algebra_is_solved_and_read_by_handle(model):
         lambda w, X: np.diff(w) + np.exp(w[0]) + np.maximum(w, 0.6)[1:] + np.log1p(w[1:]) + np.arctan(w[2]),
         lambda w, X: np.where(w >= 0.6, w, -X) + np.where(A > 0, X, 0),
         lambda w, X: pandas.Series([1, 2, 3]) * w + w @ pandas.DataFrame(Q),
+        lambda w, X: pandas.DataFrame(A) @ w + pandas.Series([1, 2, 3]) @ w + np.array(X)[:, 0],
     ],
 )
 def test_arrays_follow_numpy(formula):
@@ -182,6 +183,7 @@ def test_a_condition_is_exact_at_its_edge(compare):
         (lambda m, x, w: x * 1j, TypeError, "unsupported operand"),
         (lambda m, x, w: x * (x <= 1), TypeError, "if_then_else"),
         (lambda m, x, w: A.T @ w, ValueError, r"\(3, 2\) and \(3,\)"),
+        (lambda m, x, w: scipy.sparse.csr_matrix(Q) * w, TypeError, "write `@`"),
         (lambda m, x, w: w + np.ones(2), ValueError, "broadcast"),
         (lambda m, x, w: np.linalg.inv(np.diag(w)), TypeError, "numpy.inv does not take"),
         (lambda m, x, w: m.minimize(w), ValueError, r"take its sum\(\)"),
@@ -208,13 +210,13 @@ def test_quadratic_algebra_becomes_rows():
     model = sb.Model()
     x, w = model.var("x"), model.vars("w", (1, 2))
     assert model.add(2 * x + x - 1 <= w[0, 0] * x) == "row0"
-    model.add(w / 4 >= [1, 2], name="low")
+    model.add(w / [10, 3] >= [1, 2], name="low")
     model.add((x - k) ** 2 == 1 for k in (1, 2))
     model.add_row(x + 1, 0, 5, name="range")
     assert dict(model.rows) == {
         "row0": sb.Row({"x": 3, ("x", "w[0,0]"): -1}, -math.inf, 1),
-        "low[0,0]": sb.Row({"w[0,0]": 0.25}, 1, math.inf),
-        "low[0,1]": sb.Row({"w[0,1]": 0.25}, 2, math.inf),
+        "low[0,0]": sb.Row({"w[0,0]": 0.1}, 1, math.inf),
+        "low[0,1]": sb.Row({"w[0,1]": 1 / 3}, 2, math.inf),
         "row3[0]": sb.Row({"x": -2, ("x", "x"): 1}, 0, 0),
         "row3[1]": sb.Row({"x": -4, ("x", "x"): 1}, -3, -3),
         "range": sb.Row({"x": 1}, -1, 4),
@@ -233,6 +235,13 @@ def test_a_square_of_a_sum_is_not_rounded(is_row):
     assert (result.status, result.objective) == ("optimal", approx(-0.075, abs=1e-4))
     assert result.bound <= -0.075 + 1e-9
     assert sb.check(model, proof="p")
+
+
+@pytest.mark.parametrize(("reach", "text"), [(1, "0.3*w[0] + 0.3*w[1]"), (1e9, "0.1*(3*w[0] + 3*w[1]")])
+def test_a_long_sum_is_scaled_only_where_that_is_harmless(reach, text):
+    model = sb.Model()
+    model.minimize(0.1 * (np.full(300, 3) @ model.vars("w", 300, 0, reach)))
+    assert text in str(model)
 
 
 @pytest.mark.parametrize("extra", [lambda w: 0, lambda w: sb.exp(w[0])])
@@ -308,7 +317,7 @@ def test_printed_algebra_means_what_was_written():
         assert result[eval(repr(parts[-1]), scope)] == approx(result[parts[-1]]), repr(parts[-1])
 
 
-@pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
+@pytest.mark.parametrize("protocol", [0, pickle.HIGHEST_PROTOCOL])
 def test_a_model_and_all_that_goes_with_it_pickles(model, protocol):
     x, w, on = model["x"], model["w"], model.var("on", 0, 1, integer=True)
     model.add((x - 0.1) ** 2 <= 30)

@@ -43,7 +43,8 @@ BEYOND = """
     cp.inv_prod(y); cp.quad_over_lin(X, y[0]); cp.scalene(x, 2, 3); cp.tv(X); cp.std(x); cp.ptp(x)
     cp.mixed_norm(X, 2, 1); cp.dist_ratio(x, b, -b); cp.gmatmul(np.array([[1, -2, 0.5]]), y)
     cp.square(cp.square(x) - y); cp.multiply(x + y, cp.abs(x) + 1); u & v; u | v; u ^ v
-    cp.exp(X); cp.log(y); cp.log1p(y); cp.entr(T); cp.rel_entr(y, y[::-1]); cp.kl_div(2, y); cp.kl_div(y, [1, 2, 3])
+    cp.exp(X); cp.log(y); cp.log1p(y); cp.entr(T); cp.rel_entr(y, y[::-1]); cp.kl_div(2, y)
+    cp.kl_div(y, [1, 2, 3])
     cp.xexp(y); cp.abs(cp.logistic(x)); cp.abs(cp.log_sum_exp(X, axis=0)); cp.power(y, np.pi); cp.loggamma(y)
 """
 WITH_VARIABLES = """

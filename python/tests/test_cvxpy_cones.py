@@ -15,8 +15,8 @@ z = cp.Variable(4, nonneg=True)
 
 # A cost, which is minimised and then maximised as its negative, and the constraints.
 PROBLEMS = """
-    c @ x + cp.sum_squares(y - c), x >= b[:4], A @ y <= 0.3, cp.sum(y) == 1, y[0] == 0.5, -x[1] <= 9, x[2] >= -9
-    cp.sum_squares(X - A[:2, :2]), X[0] <= -2, cp.sum(X, axis=0) == [1, 2], cp.NonNeg(X + 5), X[1, 1] >= X[1, 0]
+    c @ x + cp.sum_squares(y - c), x >= b[:4], A @ y <= 0.3, cp.sum(y) == 1, y[0] == 0.5, -x[1] <= 9
+    cp.sum_squares(X - A[:2, :2]), X[0] <= -2, cp.sum(X, axis=0) == [1, 2], cp.NonNeg(X + 5), X[1, 1] >= -3
     cp.sum_squares(x), cp.Zero(cp.sum(x) - 1), cp.NonNeg(x[0] - x[1] - 1), cp.abs(x[2] - 3) <= 1
     cp.sum(cp.exp(A @ x + b)) + cp.sum_squares(x), cp.sum(x) == 1
     -c @ cp.log(x) - cp.sum(cp.log1p(y)), cp.sum(x) + c @ y <= 3, y >= 0
@@ -38,7 +38,7 @@ PROBLEMS = """
     c[:2] @ t, cp.SOC(t, X - A[:2, :2], axis=1), cp.sum(X, axis=1) == 5
     c @ x, cp.SOC(x[0] + 3, 2 * x), cp.SOC(x[1] + 50, x)
     c @ y - cp.sum(x), cp.ExpCone(x, c, y)
-    y[0] + y[1] + cp.sum_squares(x[:2] - [3, 1]), cp.ExpCone(x[:2], y[2:], y[:2]), c[2:] @ y[2:] == 2, y[2] <= 1
+    cp.sum(t) + cp.sum_squares(x[:2] - [3, 1]), cp.ExpCone(x[:2], y[2:], t), c[2:] @ y[2:] == 2, y[2] <= 1
     -cp.sum(t), cp.PowCone3D(x[:2], x[2:], t, [0.3, 0.6]), t <= 4, cp.sum_squares(x) <= 1
     c[:2] @ x[:2], cp.PowCone3D(x[0], x[1], t[0], 1 / np.pi), t[0] == -2
     c @ x, cp.PowConeND(x, t[0], np.array([0.125, 0.25, 0.5, 0.125])), t[0] >= 1

@@ -50,8 +50,8 @@ ATOMS = """
     cp.sum(cp.Variable(0, value=np.zeros(0))) + a; cp.exp(a); cp.log(a); cp.log1p(a); cp.entr(a); cp.xexp(a)
     cp.rel_entr(a, b); cp.rel_entr(a[:2], u); cp.kl_div(a, b[0]); cp.rel_entr([0, 1, 2], a); cp.logistic(a)
     cp.log_sum_exp(a); cp.log_sum_exp(A, axis=0); cp.power(a, np.pi, approx=False); cp.ceil(a); cp.floor(a)
-    cp.pnorm(a, np.e, approx=False); cp.nlp.sin(a); cp.nlp.cos(a); cp.nlp.tan(a); cp.nlp.atan(a); cp.nlp.sinh(a)
-    cp.nlp.tanh(a); cp.nlp.asinh(a); cp.nlp.atanh(a / 3); cp.nlp.normcdf(a)
+    cp.pnorm(a, np.e, approx=False); cp.nlp.sin(a); cp.nlp.cos(a); cp.nlp.tan(a); cp.nlp.atan(a)
+    cp.nlp.sinh(a); cp.nlp.tanh(a); cp.nlp.asinh(a); cp.nlp.atanh(a / 3); cp.nlp.normcdf(a)
 """
 CONSTRAINTS = """
     a <= b + 1; a[0] == b[1]; cp.Zero(a[0] - 1); cp.NonNeg(a); cp.NonPos(a); cp.SOC(b[0] + 2, a)

@@ -4,6 +4,8 @@ use super::{Expression, Interval, Node, Operator, Quadratic, cancels};
 
 /// Beyond this many products, squares of sums stay as they are. The solver then names each sum.
 const MOST_PRODUCTS: usize = 4_000_000;
+/// Nobody reads more terms of a row than this, and choosing their digits takes time.
+const MOST_TIDIED: usize = 20;
 
 /// Terms in doubles, with a note of whether they are just what was written.
 #[derive(Default)]
@@ -11,6 +13,8 @@ pub(crate) struct Expansion {
     /// Repeats are not yet added up.
     pub terms: Quadratic,
     is_rounded: bool,
+    /// The total size of the constants.
+    constants: f64,
     pub multiplies_sums: bool,
 }
 
@@ -20,12 +24,24 @@ fn is_lossy(a: f64, b: f64) -> bool {
     sum.lo < sum.hi || cancels(a, b)
 }
 
+/// The end or the middle, whichever has the fewest digits, so that `x / 10` shows as `0.1 x`.
+fn tidiest(range: Interval) -> f64 {
+    [range.middle(), range.lo, range.hi]
+        .into_iter()
+        .min_by_key(|c| format!("{c:e}").len())
+        .unwrap_or(range.lo)
+}
+
 impl Expansion {
     /// Adds a multiple of up to two variables.
     #[inline]
     pub fn add(&mut self, factors: [Option<usize>; 2], coefficient: Interval) {
         let is_exact = coefficient.lo == coefficient.hi;
-        let c = if is_exact { coefficient.lo } else { coefficient.middle() };
+        let c = match is_exact {
+            true => coefficient.lo,
+            false if self.terms.term_count() < MOST_TIDIED => tidiest(coefficient),
+            false => coefficient.middle(),
+        };
         self.is_rounded |= !is_exact;
         match factors {
             [Some(i), Some(j)] => self.terms.products.push((i, j, c)),
@@ -33,6 +49,7 @@ impl Expansion {
             [None, None] => {
                 self.is_rounded |= is_lossy(self.terms.constant, c);
                 self.terms.constant += c;
+                self.constants += c.abs();
             }
         }
     }
@@ -43,6 +60,31 @@ impl Expansion {
         let needs_source = self.is_rounded || self.multiplies_sums || terms.has_repeats(is_lossy);
         let terms = terms.normalized();
         terms.has_finite_coefficients().then_some((terms, needs_source))
+    }
+
+    /// The terms added up, if they can do without a source. Many terms can where their rounding is negligible on the
+    /// box, as their source would cost far more than they do. As for a source, a term without bounds counts for nothing.
+    #[cfg(feature = "python")]
+    pub fn without_source(mut self, variables: &[super::Variable]) -> Option<Quadratic> {
+        const MANY_TERMS: usize = 200;
+        self.terms = self.terms.sorted();
+        let reach = |j: usize| variables[j].lower.abs().max(variables[j].upper.abs());
+        let is_negligible = || {
+            let linear = self.terms.linear.iter().map(|&(j, c)| ((j, None), c, reach(j)));
+            let products =
+                self.terms.products.iter().map(|&(i, j, c)| ((i, Some(j)), c, reach(i) * reach(j)));
+            // A coefficient is rounded when it is scaled, and again each time that a repeat joins it.
+            let (mut last, mut sum, mut size) = (None, 0.0, self.constants);
+            for (term, c, reach) in linear.chain(products).filter(|it| it.2.is_finite()) {
+                sum = if last.replace(term) == Some(term) { sum + c.abs() } else { c.abs() };
+                size += sum * reach;
+            }
+            4.0 * f64::EPSILON * size <= super::NEGLIGIBLE && !self.terms.has_repeats(cancels)
+        };
+        let is_exact = !self.is_rounded && !self.terms.has_repeats(is_lossy);
+        let stands =
+            !self.multiplies_sums && (is_exact || self.terms.term_count() >= MANY_TERMS && is_negligible());
+        stands.then(|| self.terms.normalized()).filter(Quadratic::has_finite_coefficients)
     }
 }
 

@@ -226,9 +226,9 @@ impl Formula {
         [a, b].into_iter().filter(|&c| c != 1.0).try_fold(Self::over(&Arc::new(factors), terms), times)
     }
 
-    /// Its terms, if it is a sum of multiples of variables and of their products, and nothing is rounded. Most rows
+    /// Its terms, if it is a sum of multiples of variables and of their products. Most rows
     /// are, and this spares them their nodes. `index` gives `None` for a variable that is not known.
-    pub fn plain(&self, index: impl Fn(&Handle) -> Option<usize>) -> Option<Quadratic> {
+    pub fn plain(&self, index: impl Fn(&Handle) -> Option<usize>) -> Option<Expansion> {
         let variable = |formula: &Self| formula.as_variable().and_then(&index);
         let times = |weight: Interval, c: f64| if weight == 1.0.into() { c.into() } else { weight * c };
         let factor = |formula: &Self| {
@@ -256,6 +256,9 @@ impl Formula {
                     let ((a, i), (b, j)) = (factor(factors.first()?)?, factor(factors.last()?)?);
                     sum.add([Some(i), Some(j)], times(times(weight, a), b));
                 }
+                Part::Apply(Operator::Quotient, operands) => {
+                    waiting.push((&operands[0], weight / operands[1].as_constant()?));
+                }
                 Part::Apply(..) => return None,
                 Part::Over(entries, terms) => {
                     once()?;
@@ -273,7 +276,7 @@ impl Formula {
                 }
             }
         }
-        sum.finish().and_then(|(terms, needs_source)| (!needs_source).then_some(terms))
+        Some(sum)
     }
 
     /// As nodes, in which a part that is used twice stands once. `index` numbers each use of a variable.

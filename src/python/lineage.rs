@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::SystemTime;
 
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use super::algebra::Expression;
 use super::errors::value_error;
@@ -56,8 +57,8 @@ impl Lineage {
         Self(runs)
     }
 
-    fn __getnewargs__(&self) -> (Vec<(usize, u64)>,) {
-        (self.0.clone(),)
+    fn __reduce__<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        (python.get_type::<Self>(), (self.0.clone(),)).into_pyobject(python)
     }
 
     /// The index of a plain variable.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyTuple;
 
 use super::algebra::{Constraint, Expression};
 use super::errors::{value_error, write_error};
@@ -64,6 +65,7 @@ impl Model {
 
     fn body(&self, formula: &Formula) -> PyResult<Body> {
         let terms = formula.plain(|handle| self.lineage.find(handle, self.problem.variables.len()));
+        let terms = terms.and_then(|terms| terms.without_source(&self.problem.variables));
         terms.map_or_else(|| self.lowered(formula).map(Body::Written), |terms| Ok(Body::Terms(terms)))
     }
 
@@ -106,12 +108,9 @@ impl Model {
         }
     }
 
-    fn __getstate__(&self) -> (Vec<u8>, Vec<(usize, u64)>) {
-        (pickling::pickled(&*self.problem), self.lineage.0.clone())
-    }
-
-    fn __getnewargs__(&self, python: Python<'_>) -> Py<pyo3::types::PyTuple> {
-        pyo3::types::PyTuple::empty(python).unbind()
+    fn __reduce__<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let state = (pickling::pickled(&*self.problem), self.lineage.0.clone());
+        (python.get_type::<Self>(), PyTuple::empty(python), state).into_pyobject(python)
     }
 
     fn __setstate__(&mut self, state: (PyBackedBytes, Vec<(usize, u64)>)) -> PyResult<()> {

@@ -1,6 +1,6 @@
 """The dual values of CVXPY's constraints, from the multipliers of their rows.
 
-A cone has one row g <= 0 for each of its entries. Its dual is that row's multiplier times minus the gradient of g.
+A cone has one row g <= 0 for each entry. Its dual is that row's multiplier times minus the gradient of g.
 """
 
 from __future__ import annotations

@@ -23,7 +23,7 @@ from ._translation import EXACT, HIGH, LOW, Rule, Translation
 from ._variables import dense, is_constant, marked, refusal
 
 LEAST_SCALE = 1e-9
-"""It is added to a perspective's scale that may be zero. That only widens the cone, so its closure is kept."""
+"""It is added to a perspective's scale that may be zero. That widens the cone, so its closure is kept."""
 _LARGEST_LOGARITHM = 20
 _MOST_PLACES = 2**20
 _CLEAR_OF_ZERO = 1e-6
@@ -97,10 +97,8 @@ def _below_product(walk: Translation, name: str, leaves: Sums, shares: list[Frac
     bases, result = leaves.take(np.arange(count)), leaves.take(count)
     builder.require(f"the value of {name}", (), result - weighted_product(walk, bases, [shares]))
     # This follows, and is seen to be convex. Alone it would not hold the mean at zero where a base is.
-    raised_leaves = leaves + Sums.constants(np.full(count + 1, LEAST_SCALE))
-    logarithms = perspective(
-        builder, "log", *map(raised_leaves.take, (np.arange(count), np.full(count, count)))
-    )
+    shifts = Sums.constants(np.full(count, LEAST_SCALE))
+    logarithms = perspective(builder, "log", bases + shifts, result.take(np.zeros(count)) + shifts)
     builder.require(
         f"the logarithm of {name}",
         (),

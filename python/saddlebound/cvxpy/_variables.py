@@ -64,7 +64,7 @@ def _coordinates(variable: Any, given: Any) -> Any:
 
 
 def marked(variable: Any, attribute: str) -> Flags:
-    """The entries that have an attribute. Before CVXPY 1.10, its solvers read a list as one array per axis."""
+    """The entries that have an attribute. Before 1.10, CVXPY reads a list as one array per axis."""
     given, marks = variable.attributes[attribute], np.zeros(variable.shape or 1, bool)
     if not given or isinstance(given, (bool, np.bool_)):
         return np.full(variable.shape, bool(given))
