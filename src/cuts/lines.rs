@@ -2,7 +2,7 @@
 
 use super::separation::Separation;
 use crate::lifted::{Origin, Support};
-use crate::model::{Domain, Interval, Link};
+use crate::model::{Domain, Link};
 use crate::structure::Structure;
 
 /// A line whose result weighs less than this beside its other terms would be lost in the LP's tolerance.

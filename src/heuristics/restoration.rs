@@ -25,7 +25,7 @@ pub(super) fn restore(
 ) -> bool {
     let (count, mut at, mut next) = (terms.variables, Evaluation::default(), Evaluation::default());
     terms.evaluate(point, &mut at);
-    let (mut scales, mut damping, mut earlier) = (Vec::new(), 1e-2, f64::INFINITY);
+    let (mut scales, mut damping, mut earlier) = (terms.scales(point, domain, &at), 1e-2, f64::INFINITY);
     let lack = |at: &Evaluation, row: usize| terms.sides.clamp(row, at.values[row]) - at.values[row];
     let merit = |at: &Evaluation, scales: &[f64]| {
         (0..terms.rows).map(|row| (lack(at, row) / scales[count + row]).powi(2)).sum::<f64>()
