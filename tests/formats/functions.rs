@@ -225,7 +225,7 @@ fn a_function_is_written_as_an_equivalent_or_refused_by_name() {
         (Expression::tanh, "", ""),
         (Expression::logistic, "", ""),
         (|x| x.clone().log(2.0) + x.clone().log(10.0) * x.log(0.3), "", ""),
-        (|x| x.powf(PI).unwrap(), "", ""),
+        (|x| x.raised_to(PI), "", ""),
         (|x| Expression::from(0.3).raised_to(x), "", ""),
         (|x| x.clone().raised_to(x), "", ""),
         (|x| (-x).signed_pow(1.852), "", ""),

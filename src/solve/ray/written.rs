@@ -16,6 +16,8 @@ const FAR: f64 = 1e3;
 const MOST_WORK: usize = 200_000;
 /// Of those that pass in floats, this many are tested in exact arithmetic, which is dear.
 const MOST_TESTS: usize = 4;
+/// Where a direction is tried. The nearer is for an exponential, which overflows at the other.
+const DISTANCES: [f64; 2] = [1e6, 100.0];
 
 /// Tries each axis, and the way to the best point, from that point and from the one nearest to zero.
 pub(in crate::solve) fn find(state: &State, stop: &StopSignal) -> Option<Path> {
@@ -36,13 +38,16 @@ pub(in crate::solve) fn find(state: &State, stop: &StopSignal) -> Option<Path> {
     let directions =
         [signs, far].into_iter().chain(axes).take(2 + MOST_WORK / size).take_while(|_| !stop.has_fired());
     let rays = directions.flat_map(|steps| [&best, &near_zero].map(|origin| (origin, steps.clone())));
-    let mut likely = rays.filter(|(origin, steps)| is_likely(written, origin, steps)).take(MOST_TESTS);
+    let distances = &DISTANCES[..if whole.links.is_empty() { 1 } else { 2 }];
+    let mut likely = rays
+        .filter(|(origin, steps)| distances.iter().any(|&t| is_likely(written, origin, steps, t)))
+        .take(MOST_TESTS);
     likely.find_map(|(origin, steps)| verified(written, origin, &steps))
 }
 
 /// Whether, far out, the objective still falls and the model holds but for rounding.
-fn is_likely(written: &Problem, origin: &[f64], steps: &[(usize, f64)]) -> bool {
-    let [near, far] = [1e6, 2e6].map(|t| {
+fn is_likely(written: &Problem, origin: &[f64], steps: &[(usize, f64)], distance: f64) -> bool {
+    let [near, far] = [distance, 2.0 * distance].map(|t| {
         let mut point = origin.to_vec();
         steps.iter().for_each(|&(j, step)| point[j] += t * step);
         point
