@@ -44,6 +44,21 @@ fn small_models_of_users_give_their_optima() {
 }
 
 #[test]
+fn a_search_with_curves_resumes_with_its_proof() {
+    let file = format!("{}/tests/constructs/functions/cstr-1.nl", env!("CARGO_MANIFEST_DIR"));
+    let (problem, folder, mut options) =
+        (Problem::read(file).unwrap(), tempfile::tempdir().unwrap(), Options::default());
+    let [saved, proof] = ["saved", "proof"].map(|name| folder.path().join(name));
+    (options.threads, options.node_limit) = (1, Some(5));
+    (options.checkpoint, options.proof) = (Some(saved.clone()), Some(proof.clone()));
+    assert_eq!(saddlebound::solve(&problem, &options).unwrap().status, Status::NodeLimit);
+    (options.resume, options.node_limit) = (Some(saved), None);
+    let outcome = saddlebound::solve(&problem, &options).unwrap();
+    assert!(outcome.status == Status::Optimal && (outcome.objective.unwrap() - 0.538_913_69).abs() < 1e-4);
+    assert!(saddlebound::check_proof(&problem, proof, None).unwrap().verified);
+}
+
+#[test]
 fn entropies_need_no_tree() {
     let plain = model([(0.0, INF); 5], |problem, x| {
         problem.add("total", x.iter().sum::<Expression>().equals(1.0));

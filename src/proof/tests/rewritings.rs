@@ -152,7 +152,7 @@ fn constructs() -> Vec<(&'static str, Problem)> {
         ("x log x", equal(y() * y().ln())),
         ("logistic", equal(Expression::from(1.0) / (x().exp() + 1.0))),
         ("signed power", equal(x() * x().abs().pow(213, 250))),
-        ("signomial", equal((x() + 3.0).pow(1, 3) * (y() + 1.0).pow(-2, 3))),
+        ("signomial", equal((x() + 3.0).pow(-1, 3) * (y() + 1.0).pow(-2, 3))),
         ("perspective", equal((b() + 0.5) * (x() / (b() + 0.5)).exp())),
         ("relative entropy", equal(y() * (y() / (x() + 3.0)).ln())),
         ("variable exponent", equal((y() + 1.0).raised_to(x()))),
@@ -310,5 +310,49 @@ fn no_changed_byte_of_a_rewriting_makes_the_checker_panic() {
                 !check::verify(&problem, &bytes[..]).is_ok_and(|verified| verified.claim.bound.is_some())
             );
         }
+    }
+}
+
+#[test]
+fn the_convex_forms_hold_only_with_their_own_terms() {
+    let (x, z) = (|| Expression::variable(0), || Expression::variable(2));
+    let soft = (x().exp() * 2.0 + z().exp() + 1.0).ln();
+    let norm = (x().abs().pow(3, 2) * 2.0 + z().abs().pow(3, 2)).pow(2, 3);
+    for objective in [soft, norm] {
+        let mut problem = variables();
+        problem.set_nonlinear_objective(Sense::Minimize, objective);
+        let honest = rewrite(&problem, 1e-6);
+        assert!(verdict_on(&problem, honest.clone()).is_ok());
+        let form = |(k, row): (usize, &DerivedRow)| match row.fact {
+            Fact::Shares(j, first) | Fact::Norm(j, first) => Some((k, j, first)),
+            _ => None,
+        };
+        let (k, j, first) = honest.rows.iter().enumerate().find_map(form).unwrap();
+        let rejects = |cause: &str, forge: &dyn Fn(&mut Rewriting)| {
+            let mut forged = honest.clone();
+            forge(&mut forged);
+            let verdict = format!("{:?}", verdict_on(&problem, forged));
+            assert!(verdict.contains(cause), "{verdict}");
+        };
+        let own = |j: usize| j - problem.variables.len();
+        rejects("is not a", &|it| it.auxiliaries.swap(own(first), own(first + 1)));
+        rejects("is not a", &|it| {
+            it.rows[k].fact = if let Fact::Norm(..) = it.rows[k].fact {
+                Fact::Shares(j, first)
+            } else {
+                Fact::Norm(j, first)
+            }
+        });
+        rejects("other terms", &|it| it.rows[k].expression.linear[1].1 *= 1.001);
+        // A scale below the norm, or a share of another logarithm. Only the form's row is left to notice.
+        rejects("is not a", &|it| {
+            it.rows = vec![it.rows[k].clone()];
+            for auxiliary in &mut it.auxiliaries[own(j) + 1..] {
+                (auxiliary.lower, auxiliary.upper) = (-INF, INF);
+                if let Definition::Value(value) = &mut auxiliary.definition {
+                    (value.linear, value.constant, auxiliary.lower) = (Vec::new(), 0.5, 0.5);
+                }
+            }
+        });
     }
 }

@@ -15,8 +15,8 @@ const VIOLATED_SHARE: f64 = 0.1;
 /// The room of an open interval beside a bounded one, whose room is the root of its share of its first width.
 const OPEN_ROOM: f64 = 0.03;
 
-/// The variables of the products that miss their columns and of the links that miss their curves, worst first. `gap` prices a violated row
-/// that has no multiplier.
+/// The variables of the products that miss their columns and of the links that miss their curves, worst first.
+/// `gap` prices a violated row that has no multiplier.
 pub(super) fn scores(
     structure: &Structure,
     frame: &Frame,
