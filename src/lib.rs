@@ -38,6 +38,7 @@ mod convex;
 mod cuts;
 mod effort;
 mod encoding;
+mod explain;
 mod formats;
 mod frozen;
 mod generate;
@@ -68,10 +69,11 @@ mod structure;
 
 pub use api::{Inspection, PointCheck, ProofCheck, Violation, check_point, check_proof, compare, inspect};
 pub use compare::RootBound;
+pub use explain::{Change, Explanation, Feasibility, explain};
 pub use formats::ReadError;
 pub use generate::{Family, generate};
 pub use model::{
-    Expression, Function, InvalidModel, Norm, Problem, Quadratic, Relation, Row, Sense, SosKind, Var,
+    Expression, Function, InvalidModel, Norm, Problem, Quadratic, Relation, Row, Sense, Side, SosKind, Var,
     Variable,
 };
 pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, Options, RangeRule};

@@ -60,7 +60,7 @@ impl fmt::Display for Status {
 pub struct Outcome {
     /// How the solve ended.
     pub status: Status,
-    /// Why the status is [`Status::Unproven`] or [`Status::NumericallyOptimal`].
+    /// Why the status is [`Status::Unproven`], [`Status::NumericallyOptimal`] or [`Status::Infeasible`].
     pub reason: Option<String>,
     /// The value of the best point.
     pub objective: Option<f64>,

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each module may import only those before it.
-const ORDER: [&str; 34] = [
+const ORDER: [&str; 35] = [
     "model",
     "strategy",
     "outcome",
@@ -34,6 +34,7 @@ const ORDER: [&str; 34] = [
     "pipeline",
     "search",
     "solve",
+    "explain",
     "generate",
     "compare",
     "report",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._commands import Report, check, generate, inspect
 from ._compare import Comparison, compare
+from ._explain import Explanation, explain
 from ._functions import abs as abs
 from ._functions import (
     acos,
@@ -71,6 +72,7 @@ __all__ = [
     "Comparison",
     "Constraint",
     "Constraints",
+    "Explanation",
     "Expression",
     "Interrupted",
     "Model",
@@ -95,6 +97,7 @@ __all__ = [
     "cosh",
     "erf",
     "exp",
+    "explain",
     "floor",
     "generate",
     "if_then_else",

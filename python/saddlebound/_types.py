@@ -95,7 +95,7 @@ class Result(_Readable):
     seconds: float
     strategy: str
     reason: str | None
-    """Why the status is "unproven" or "numerically-optimal"."""
+    """Why the status is "unproven", "numerically-optimal" or "infeasible"."""
     x: NDArray[np.float64] | None
     """The best point, in the order of the variables."""
     solution: dict[str, float] | None = field(repr=False)

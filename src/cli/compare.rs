@@ -7,10 +7,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{self, Exit, Failure};
-use super::flags::OptionFlags;
+use super::flags::{OptionFlags, Selection};
 use super::process;
 use crate::compare::{self, Batch, CompareError, CompareOptions};
-use crate::options::kinds;
+use crate::options::{Scope, Setting, kinds};
 use crate::report::{comparison, comparison_page};
 use crate::{Options, Strategy, output};
 
@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', value_parser = compare::named_strategy)]
     bounds: Vec<Strategy>,
     #[command(flatten)]
-    options: OptionFlags<false>,
+    options: OptionFlags<Arguments>,
     /// The most time to search for the best point of a file that no reference.tsv beside it lists [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = |text: &str| kinds::seconds(text.as_ref()))]
     search_time: Option<Duration>,
@@ -51,6 +51,12 @@ pub(super) struct Arguments {
     /// Show no progress bar
     #[arg(long, short)]
     quiet: bool,
+}
+
+impl Selection for Arguments {
+    fn takes(setting: &Setting) -> bool {
+        setting.scope != Scope::Solve
+    }
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Failure> {

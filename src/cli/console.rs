@@ -57,8 +57,14 @@ pub(super) fn exit_after(outcome: &Outcome, unwritten: Vec<String>, printed: Res
 
 /// Sends the log to standard error. `quiet` keeps the warnings, and `RUST_LOG` overrides both.
 pub(super) fn start_log(quiet: bool) {
+    start_log_of(None, quiet);
+}
+
+/// As [`start_log`], with only the warnings from outside `module`.
+pub(super) fn start_log_of(module: Option<&str>, quiet: bool) {
     let _ = env_logger::Builder::new()
-        .filter_level(if quiet { LevelFilter::Warn } else { LevelFilter::Info })
+        .filter_level(LevelFilter::Warn)
+        .filter(module, if quiet { LevelFilter::Warn } else { LevelFilter::Info })
         .parse_default_env()
         .format(|out, record| match record.level() {
             Level::Error => writeln!(out, "error: {}", record.args()),

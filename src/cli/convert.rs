@@ -1,6 +1,6 @@
 //! `saddlebound convert`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::console::{self, Exit, Failure};
 use crate::Problem;
@@ -25,6 +25,14 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { input, output }: &Arguments) -> Result<Exit, Failure> {
     console::start_log(true);
+    check_target(input, output)?;
+    let problem = Problem::read(input).map_err(Failure::bad_input)?;
+    problem.write(output).map_err(|error| Failure::unwritable(output.display(), error))?;
+    Ok(Exit::Success)
+}
+
+/// Refuses a name under which no model can be written, or which would cost `input` its names.
+pub(super) fn check_target(input: &Path, output: &Path) -> Result<(), Failure> {
     Format::for_writing(output)
         .map_err(|cause| Failure::bad_input(format!("{}: {cause}", output.display())))?;
     let [read, written] =
@@ -36,7 +44,5 @@ pub(super) fn run(Arguments { input, output }: &Arguments) -> Result<Exit, Failu
         let cause = "its .col and .row files would replace those of the input, whose order may differ";
         return Err(Failure::bad_input(format!("{}: {cause}; choose another name", output.display())));
     }
-    let problem = Problem::read(input).map_err(Failure::bad_input)?;
-    problem.write(output).map_err(|error| Failure::unwritable(output.display(), error))?;
-    Ok(Exit::Success)
+    Ok(())
 }

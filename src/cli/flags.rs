@@ -1,18 +1,26 @@
 //! The table of options as flags.
 
 use std::ffi::{OsStr, OsString};
+use std::marker::PhantomData;
 
 use clap::builder::{OsStringValueParser, PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 
 use crate::options::{Form, Options, Scope, Setting, TABLE};
 
-/// The options that were given, with texts that they are known to take. `compare` has only some.
-pub(super) struct OptionFlags<const ALL: bool>(Vec<(&'static Setting, OsString)>);
+/// A command's arguments, which say what options it has.
+pub(super) trait Selection {
+    fn takes(_setting: &Setting) -> bool {
+        true
+    }
+}
 
-impl<const ALL: bool> OptionFlags<ALL> {
+/// The options that were given, with texts that they are known to take.
+pub(super) struct OptionFlags<S>(Vec<(&'static Setting, OsString)>, PhantomData<fn(S)>);
+
+impl<S: Selection> OptionFlags<S> {
     fn settings() -> impl Iterator<Item = &'static Setting> {
-        TABLE.iter().filter(|setting| ALL || setting.scope != Scope::Solve)
+        TABLE.iter().filter(|setting| S::takes(setting))
     }
 
     pub fn applied_to(&self, mut options: Options) -> Options {
@@ -39,7 +47,7 @@ fn flag(setting: &'static Setting, defaults: &Options) -> Arg {
     }
 }
 
-impl<const ALL: bool> Args for OptionFlags<ALL> {
+impl<S: Selection> Args for OptionFlags<S> {
     fn augment_args(command: Command) -> Command {
         let defaults = Options::default();
         command.args(Self::settings().map(|setting| flag(setting, &defaults)))
@@ -50,10 +58,10 @@ impl<const ALL: bool> Args for OptionFlags<ALL> {
     }
 }
 
-impl<const ALL: bool> FromArgMatches for OptionFlags<ALL> {
+impl<S: Selection> FromArgMatches for OptionFlags<S> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = |setting: &'static Setting| Some((setting, matches.get_one(setting.name).cloned()?));
-        Ok(Self(Self::settings().filter_map(given).collect()))
+        Ok(Self(Self::settings().filter_map(given).collect(), PhantomData))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

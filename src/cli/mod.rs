@@ -6,6 +6,7 @@ mod compare;
 mod completions;
 mod console;
 mod convert;
+mod explain;
 mod flags;
 mod generate;
 mod inspect;
@@ -29,6 +30,7 @@ Examples:
   saddlebound solve model.mps.gz --time-limit 60 --json
   saddlebound check model.lp --solution best.sol
   saddlebound check model.lp --proof model.proof
+  saddlebound explain model.lp                Why it is infeasible, and what would mend it
   RUST_LOG=debug saddlebound model.lp         With a debug log
   saddlebound convert model.nl model.lp
   saddlebound STUB -AMPL time_limit=60        As AMPL and Pyomo call it; `saddlebound -=` lists the options
@@ -71,6 +73,8 @@ enum Command {
     Convert(convert::Arguments),
     /// Verify a point or a proof against a model, without solving
     Check(check::Arguments),
+    /// Show why a model is infeasible, and the least change that mends it
+    Explain(explain::Arguments),
     /// Print a shell's completion script
     Completions(completions::Arguments),
 }
@@ -105,6 +109,7 @@ fn dispatch(command: Command) -> Result<Exit, Failure> {
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions(arguments) => completions::run::<Arguments>(&arguments),
     }
 }

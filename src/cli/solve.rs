@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::console::{self, Exit, Failure};
-use super::flags::{self, OptionFlags};
+use super::flags::{self, OptionFlags, Selection};
 use super::watchdog::{self, Job};
 use super::{process, ranks};
 use crate::formats::solution;
@@ -21,7 +21,7 @@ pub(super) struct Arguments {
     /// The model: LP, MPS, QPLIB, .nl or BoxQP, plain or compressed; - is standard input
     file: PathBuf,
     #[command(flatten)]
-    options: OptionFlags<true>,
+    options: OptionFlags<Arguments>,
     /// Read a starting point, possibly partial, as lines of `name value`
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
@@ -34,6 +34,8 @@ pub(super) struct Arguments {
     #[arg(long, short)]
     quiet: bool,
 }
+
+impl Selection for Arguments {}
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let started = Instant::now();

@@ -43,11 +43,11 @@ impl Domain {
     }
 
     pub fn is_empty(&self) -> bool {
-        (0..self.len()).any(|j| {
-            self.lower[j] > self.upper[j]
-                || self.lower[j] == f64::INFINITY
-                || self.upper[j] == f64::NEG_INFINITY
-        })
+        (0..self.len()).any(|j| self.is_empty_at(j))
+    }
+
+    pub fn is_empty_at(&self, j: usize) -> bool {
+        self.lower[j] > self.upper[j] || self.lower[j] == f64::INFINITY || self.upper[j] == f64::NEG_INFINITY
     }
 
     /// The nearest value inside the interval of `j`. NaN goes to an end.

@@ -21,6 +21,7 @@ mod quadratic;
 mod relation;
 mod slack;
 mod source;
+mod subset;
 #[cfg(test)]
 mod tests;
 mod validation;
@@ -51,4 +52,6 @@ pub use quadratic::Quadratic;
 pub use relation::Relation;
 pub(crate) use slack::{Slack, cancels, doubt, loosened_sides, most_slack};
 pub(crate) use source::{Enclosure, FACTOR_ROUNDING, NEGLIGIBLE, Source};
+pub use subset::Side;
+pub(crate) use subset::{Member, Subset};
 pub(crate) use violation::best_window;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::cuts::CutOptions;
-use crate::stop::CancelToken;
+use crate::stop::{CancelToken, StopSignal};
 use crate::strategy::Strategy;
 
 /// The settings of one solve. Start from `Options::default()` and assign to its fields.
@@ -48,6 +48,8 @@ pub struct Options {
     pub resume: Option<PathBuf>,
     /// Keep a clone of this token to stop the solve.
     pub cancel: CancelToken,
+    /// The problem is one that was made from the user's, so the solve gives no warning and no advice.
+    pub(crate) is_trial: bool,
 }
 
 impl Default for Options {
@@ -71,6 +73,7 @@ impl Default for Options {
             checkpoint_interval: Duration::from_secs(60),
             resume: None,
             cancel: CancelToken::default(),
+            is_trial: false,
         }
     }
 }
@@ -83,6 +86,14 @@ impl Options {
     pub fn start_from(&mut self, point: &[f64]) {
         self.start = point.iter().copied().enumerate().filter(|(_, value)| !value.is_nan()).collect();
         self.is_start_a_hint = true;
+    }
+
+    /// For a problem that was made from the user's, in the time that `stop` leaves.
+    pub(crate) fn for_trial(&self, stop: &StopSignal) -> Self {
+        let &Self { node_limit, memory_limit, gap, abs_gap, feasibility_tolerance, threads, seed, .. } = self;
+        let limits = Self { time_limit: stop.remaining(), node_limit, memory_limit, ..Self::default() };
+        let cancel = self.cancel.clone();
+        Self { gap, abs_gap, feasibility_tolerance, threads, seed, cancel, is_trial: true, ..limits }
     }
 
     /// Takes time that has passed off the time limit.

@@ -3,6 +3,7 @@
 pub(crate) mod comparison;
 pub(crate) mod comparison_page;
 mod escaping;
+pub(crate) mod explanation;
 pub(crate) mod history;
 mod html;
 pub(crate) mod inspection;

@@ -8,6 +8,6 @@ pub(super) fn allowance(options: &Options, objective: f64) -> f64 {
 }
 
 /// The margin covers the rounding in the sum of the parts' values.
-pub(super) fn is_closed(options: &Options, objective: f64, bound: f64) -> bool {
+pub(crate) fn is_closed(options: &Options, objective: f64, bound: f64) -> bool {
     objective.is_finite() && objective - bound <= (1.0 - 1e-7) * allowance(options, objective)
 }

@@ -10,6 +10,7 @@
 
 mod box_bound;
 mod convex_root;
+mod culprit;
 mod events;
 mod free_products;
 mod gap;
@@ -31,11 +32,12 @@ mod verdict;
 use crate::memory;
 use crate::model::Problem;
 use crate::options::Options;
-use crate::outcome::{Event, Outcome, Progress, SolveError};
+use crate::outcome::{Event, Outcome, Progress, SolveError, Status};
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
 pub use events::solve_with_events;
+pub(crate) use gap::is_closed;
 use observers::Observer;
 pub(crate) use observers::latest::LatestResult;
 use observers::latest::ResultPublisher;
@@ -121,7 +123,12 @@ fn solve_watched(
     })?;
     latest.withhold();
     let Answer { mut outcome, ray, gain } = verdict::answer(&mut run, state, conclusion, problem.sense);
-    gain.iter().for_each(|gain| log::warn!("{gain}"));
+    if !options.is_trial {
+        gain.iter().for_each(|gain| log::warn!("{gain}"));
+        if outcome.status == Status::Infeasible {
+            outcome.reason = Some(culprit::reason(problem, options, &run.stop));
+        }
+    }
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {
         files.close(&mut outcome, ray);

@@ -1,6 +1,7 @@
 //! The command, end to end.
 
 mod ampl;
+mod explain;
 mod files;
 mod outputs;
 mod released;

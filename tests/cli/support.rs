@@ -114,8 +114,14 @@ impl Run {
 
     /// Sends a signal once the log shows a first point.
     #[cfg(unix)]
-    #[allow(unsafe_code)]
     pub fn signalled(command: &mut Command, signal: &str) -> Self {
+        Self::signalled_after(command, signal, "*")
+    }
+
+    /// Sends a signal once a line of the log starts with `mark`.
+    #[cfg(unix)]
+    #[allow(unsafe_code)]
+    pub fn signalled_after(command: &mut Command, signal: &str, mark: &str) -> Self {
         use std::io::{BufRead, BufReader, read_to_string};
         use std::os::unix::process::CommandExt;
 
@@ -129,7 +135,7 @@ impl Run {
         }
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap());
-        assert!((&mut log).lines().any(|line| line.unwrap().starts_with('*')), "the log shows no point");
+        assert!((&mut log).lines().any(|line| line.unwrap().starts_with(mark)), "the log has no {mark}");
         let kill = format!("kill -{signal} {}", child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         let out = read_to_string(child.stdout.take().unwrap()).unwrap();

@@ -10,7 +10,9 @@ fn every_spelling_of_version_prints_it() {
 
 #[test]
 fn help_shows_examples() {
-    for command in ["", "solve", "compare", "inspect", "generate", "convert", "check", "completions"] {
+    for command in
+        ["", "solve", "compare", "inspect", "generate", "convert", "check", "explain", "completions"]
+    {
         let run = Folder::with(&[]).run(&format!("{command} --help"));
         assert!(run.code == 0 && run.out.contains("Examples:\n"), "{run:?}");
     }
@@ -43,7 +45,8 @@ fn values_out_of_range_are_refused() {
 fn completions_know_commands_options_and_strategies() {
     for shell in ["bash", "zsh", "fish"] {
         let run = Folder::with(&[]).run(&format!("completions {shell}"));
-        let has_all = ["convert", "time-limit", "b-mc-ext-disj"].iter().all(|word| run.out.contains(word));
+        let has_all =
+            ["convert", "explain", "time-limit", "b-mc-ext-disj"].iter().all(|word| run.out.contains(word));
         assert!(run.code == 0 && has_all, "{run:?}");
     }
 }

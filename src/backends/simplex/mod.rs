@@ -135,6 +135,10 @@ impl Simplex {
         (self.lower[column], self.upper[column]) = (lower, upper);
     }
 
+    pub fn set_row_sides(&mut self, row: usize, lower: f64, upper: f64) {
+        self.set_column_bounds(self.costs.len() + row, lower, upper);
+    }
+
     /// The pivots of all solves so far.
     pub fn iterations(&self) -> u64 {
         self.iterations

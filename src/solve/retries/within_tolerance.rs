@@ -136,7 +136,8 @@ pub(in crate::solve) fn search(run: &mut Run, state: &mut State) -> Result<Concl
         });
     };
     let violation = referee.stand_in.violation(&best.point);
-    log::warn!(
+    log::log!(
+        if run.options.is_trial { log::Level::Debug } else { log::Level::Warn },
         "no point satisfies the model exactly; this one misses by {violation:.1e}, within the tolerance"
     );
     state.bound = best.value;
