@@ -4,10 +4,12 @@
 //! whole, the linear bound goes on from the point.
 
 mod lorentz;
+mod ratio;
 
 use std::sync::Arc;
 
 use lorentz::Lorentz;
+use ratio::{Level, Ratio};
 
 use super::conic::{ACCURACY, ITERATION_LIMIT, OPERATIONS_PER_LINE};
 use super::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
@@ -16,7 +18,7 @@ use crate::analysis::propagate::Propagator;
 use crate::backends::clarabel::{Affine, ConeProgram, ConeSolution, ConeStatus, LinearRow};
 use crate::convex::{as_cone, moderate, weight_from_cone};
 use crate::lifted::{Certificate, Direction, Goal, Lifting, Origin};
-use crate::model::{Domain, Row};
+use crate::model::{Domain, Quadratic, Row};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict, Warm};
 use crate::stop::StopSignal;
 use crate::structure::Model;
@@ -30,27 +32,33 @@ pub(crate) struct Cones {
     cones: Arc<[Lorentz]>,
     /// The rows that are convex as they stand, each as a cone.
     convex_rows: Arc<[(usize, Vec<Affine>)]>,
+    ratio: Option<Ratio>,
     operations: f64,
 }
 
 impl Cones {
     /// `None` for any other kind of model.
     pub fn new(model: &Arc<Model>) -> Option<Self> {
-        let curved = || model.problem.rows.iter().enumerate().filter(|(_, row)| !row.expression.is_linear());
-        let least_size = if model.integers.is_empty() { 0 } else { LARGE_CONE };
+        let is_cone = |row: usize| model.cones().binary_search_by_key(&row, |conic| conic.cone.row).is_ok();
+        let ratio =
+            Ratio::find(&model.problem).filter(|ratio| model.integers.is_empty() && !is_cone(ratio.row));
+        let is_curved = |&(index, row): &(usize, &Row)| {
+            !row.expression.is_linear() && ratio.is_none_or(|ratio| ratio.row != index)
+        };
+        let curved = || model.problem.rows.iter().enumerate().filter(is_curved);
+        let least_size = if model.integers.is_empty() && ratio.is_none() { 0 } else { LARGE_CONE };
         let suits = model.problem.objective.is_linear()
-            && curved().all(|(_, row)| row.lower.is_finite() != row.upper.is_finite())
+            && (ratio.is_some() || curved().all(|(_, row)| row.lower.is_finite() != row.upper.is_finite()))
             && model.cones().iter().any(|conic| conic.cone.variables.len() >= least_size);
         suits.then_some(())?;
         let convex_row = |(index, row): (usize, &Row)| {
+            (row.lower.is_finite() != row.upper.is_finite()).then_some(())?;
             Convexity::of(&row.expression, if row.upper.is_finite() { 1.0 } else { -1.0 }, &model.root)?;
             Some((index, as_cone(row)?))
         };
-        let others =
-            curved().filter(|it| model.cones().binary_search_by_key(&it.0, |conic| conic.cone.row).is_err());
-        let convex_rows = others.map(convex_row).collect::<Option<_>>()?;
+        let convex_rows = curved().filter(|it| !is_cone(it.0)).map(convex_row).collect::<Option<_>>()?;
         let cones = model.cones().iter().map(Lorentz::new).collect::<Option<_>>()?;
-        Some(Self { model: Arc::clone(model), cones, convex_rows, operations: 0.0 })
+        Some(Self { model: Arc::clone(model), cones, convex_rows, ratio, operations: 0.0 })
     }
 
     fn linear_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
@@ -71,7 +79,44 @@ impl Cones {
         }
     }
 
-    fn certificate(&self, goal: Goal, solution: &ConeSolution, state: &NodeState) -> Certificate {
+    fn solution_of(&mut self, program: &ConeProgram, stop: &StopSignal) -> ConeSolution {
+        self.operations += OPERATIONS_PER_LINE * (program.domain.len() + program.rows.len()) as f64;
+        program.solve_to(ACCURACY, ITERATION_LIMIT, stop)
+    }
+
+    fn apply_cutoff(&self, state: &mut NodeState) -> Step {
+        let (cutoff, stop) = (state.cutoff_for_reduction(), state.stop().clone());
+        let outcome = Propagator::new(&self.model.problem).run(state, cutoff, &stop);
+        outcome.or_else(|empty| state.raise(Evidence::Propagation(empty)))
+    }
+
+    /// Closes the node if no point has a better ratio than a local search finds.
+    fn refute_better_ratio(&mut self, ratio: Ratio, state: &mut NodeState) -> Step {
+        let centre: Vec<f64> = (0..state.domain().len()).map(|j| state.domain().centre(j)).collect();
+        if state.cutoff().is_infinite() {
+            state.suggest(&centre);
+        }
+        self.apply_cutoff(state)?;
+        ratio.narrow_to_cutoff(state)?;
+        let Some(level) = ratio.level(&self.model.problem, state.domain()) else { return Ok(()) };
+        let mut program = ConeProgram { objective: Quadratic::new(), ..self.program(state.domain()) };
+        program.rows.push(level.linear.clone());
+        let solution = self.solution_of(&program, state.stop());
+        state.raise(Evidence::Multipliers(&self.certificate(
+            Goal::Infeasibility,
+            &solution,
+            Some(&level),
+            state,
+        )))
+    }
+
+    fn certificate(
+        &self,
+        goal: Goal,
+        solution: &ConeSolution,
+        level: Option<&Level>,
+        state: &NodeState,
+    ) -> Certificate {
         let (problem, domain) = (&self.model.problem, state.domain());
         let lifting = Lifting::new(domain.len());
         let of_rows =
@@ -79,6 +124,8 @@ impl Cones {
         let of_cones =
             self.cones.iter().zip(&solution.cone_duals).filter_map(|(cone, duals)| cone.polar(duals));
         let mut multipliers: Vec<_> = of_rows.chain(of_cones).collect();
+        let of_level = level.zip(solution.row_duals.last()).map(|(level, &dual)| level.multipliers(dual));
+        multipliers.extend(of_level.into_iter().flatten());
         for ((row, entries), duals) in
             self.convex_rows.iter().zip(solution.cone_duals.iter().skip(self.cones.len()))
         {
@@ -128,15 +175,22 @@ impl Relaxation for Cones {
     }
 
     fn solve(&mut self, state: &mut NodeState) -> Step<Option<Relaxed>> {
-        let program = self.program(state.domain());
-        let solution = program.solve_to(ACCURACY, ITERATION_LIMIT, state.stop());
-        self.operations += OPERATIONS_PER_LINE * (program.domain.len() + program.rows.len()) as f64;
+        if let Some(ratio) = self.ratio {
+            self.refute_better_ratio(ratio, state)?;
+            return state.check().and(Err(Verdict::Stuck(Impasse::Subsolver)));
+        }
+        let solution = self.solution_of(&self.program(state.domain()), state.stop());
         if solution.status == ConeStatus::Infeasible {
-            state.raise(Evidence::Multipliers(&self.certificate(Goal::Infeasibility, &solution, state)))?;
+            state.raise(Evidence::Multipliers(&self.certificate(
+                Goal::Infeasibility,
+                &solution,
+                None,
+                state,
+            )))?;
         } else if solution.status != ConeStatus::Unbounded && !self.model.integers.is_empty() {
             let (x, certificate) = (
                 state.domain().nearest(&solution.primal),
-                self.certificate(Goal::Objective, &solution, state),
+                self.certificate(Goal::Objective, &solution, None, state),
             );
             state.raise(Evidence::Multipliers(&certificate))?;
             let estimate = self.model.problem.objective.value(&x);
@@ -148,10 +202,8 @@ impl Relaxation for Cones {
                 state.suggest(&point);
             }
             // The point's value bounds the variables, without which the multipliers' error could gain without end.
-            let (cutoff, stop) = (state.cutoff_for_reduction(), state.stop().clone());
-            let outcome = Propagator::new(&self.model.problem).run(state, cutoff, &stop);
-            outcome.or_else(|empty| state.raise(Evidence::Propagation(empty)))?;
-            state.raise(Evidence::Multipliers(&self.certificate(Goal::Objective, &solution, state)))?;
+            self.apply_cutoff(state)?;
+            state.raise(Evidence::Multipliers(&self.certificate(Goal::Objective, &solution, None, state)))?;
         }
         state.check().and(Err(Verdict::Stuck(Impasse::Subsolver)))
     }
