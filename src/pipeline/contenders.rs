@@ -147,10 +147,11 @@ pub(super) fn semidefinite(model: &Arc<Model>) -> Option<(Contender, bool)> {
     let is_natural = quadratic_rows == 0 && 2 * model.nonlinear.len() >= model.variable_count();
     let per_variable =
         if problem.is_box() { 0.5 } else { 1.5 + if is_natural { 0.0 } else { order / 100.0 } };
-    // It needs a bounded box, and is a poor guide to integers that only switch rows.
+    // It needs a bounded box, and is a poor guide to integers that only switch continuous rows.
     let switches = model.integers.iter().filter(|j| model.nonlinear.binary_search(j).is_err()).count();
-    let is_ready =
-        4 * switches < model.variable_count() && model.nonlinear.iter().all(|&j| model.root.is_bounded(j));
+    let has_few_switches =
+        4 * switches < model.variable_count() || model.integers.len() == model.variable_count();
+    let is_ready = has_few_switches && model.nonlinear.iter().all(|&j| model.root.is_bounded(j));
     let starts = is_ready && (in_objective + in_a_row) as f64 > per_variable * order;
     Some((
         Contender { first_step: ROUND_PER_ENTRY * entries, ..Contender::of(SharedSdp(Arc::clone(model))) },
