@@ -238,8 +238,13 @@ impl<'a> NodeState<'a> {
         certificate: Option<&Certificate>,
         steps: impl FnOnce() -> Vec<format::Step>,
     ) -> bool {
-        certificate.is_some_and(Certificate::needs_second_opinion)
-            && !self.model.examiner().accepts(&self.node.domain, steps())
+        certificate.filter(|it| it.needs_second_opinion()).is_some_and(|certificate| {
+            let lemmas = certificate.multipliers.iter().flatten().filter_map(|(origin, _)| match origin {
+                Origin::Split(cut) => Some((cut.label, &cut.expression)),
+                _ => None,
+            });
+            !self.model.examiner().accepts_in_node(&self.node.domain, lemmas, steps())
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use saddlebound::{
-    Options, Outcome, Problem, Quadratic, Sense, Status, Strategy, check_proof, inspect, solve,
+    Expression, Options, Outcome, Problem, Quadratic, Sense, Status, Strategy, check_proof, inspect, solve,
 };
 
 use crate::model::{INF, Model, options};
@@ -176,4 +176,39 @@ fn a_limit_after_exact_infeasibility_says_what_is_known() {
     let outcome = solve(&model.problem(), &options).unwrap();
     assert_eq!(outcome.status, Status::NodeLimit);
     assert!(outcome.reason.unwrap().starts_with("no point is exactly feasible"));
+}
+
+#[test]
+fn a_ratio_of_gain_and_deviation_is_settled_at_the_root_whichever_way_up() {
+    let (_, risk, loss) = portfolio(2, 40);
+    let mut problem = Problem::new();
+    (0..40).for_each(|_| _ = problem.add_variable("", 0.0, 0.2));
+    problem.add_row("total", 1.0, (0..40).fold(Quadratic::new(), |sum, j| sum.plus(1.0, j)), 1.0);
+    let (gain, deviation) = (Expression::from(loss) * -1.0, Expression::from(risk).sqrt());
+    problem.set_nonlinear_objective(Sense::Maximize, gain.clone() / deviation.clone());
+    let best = proved(&problem, 1).objective.unwrap();
+    problem.set_nonlinear_objective(Sense::Minimize, deviation / gain);
+    assert_near(&proved(&problem, 1), best.recip());
+}
+
+/// Lots with setups, and a convex cost of the stocks.
+#[test]
+fn rounding_cuts_count_in_a_proof_beside_the_tangent_of_a_convex_objective() {
+    let (mut random, mut problem, mut cost) =
+        (ChaCha8Rng::seed_from_u64(5), Problem::new(), Quadratic::new());
+    for period in 0..16 {
+        let [lot, stock] = [0; 2].map(|_| problem.add_variable("", 0.0, 400.0));
+        let (setup, demand) = (problem.add_integer("", 0.0, 1.0), f64::from(random.random_range(10..40)));
+        let mut balance = Quadratic::new().plus(1.0, lot).plus(-1.0, stock);
+        cost = cost.plus(90.0, setup).plus(1.0, stock).plus_product(0.001, stock, stock);
+        if period > 0 {
+            balance = balance.plus(1.0, stock - 3);
+            cost = cost.plus_product(-0.0005, stock, stock - 3);
+        }
+        problem.add_row("", demand, balance, demand);
+        problem.add_row("", -INF, Quadratic::new().plus(1.0, lot).plus(-400.0, setup), 0.0);
+    }
+    problem.set_objective(Sense::Minimize, cost);
+    assert_eq!(first_engine(&problem), "qp");
+    proved(&problem, 30);
 }

@@ -1,5 +1,7 @@
 //! The checker's opinion of a few steps, for a solver that is unsure of it.
 
+use std::rc::Rc;
+
 use super::model::Model;
 use super::node::{Node, Work};
 use super::terms;
@@ -15,6 +17,20 @@ impl Examiner {
 
     pub fn accepts(&self, domain: &Domain, steps: impl IntoIterator<Item = Step>) -> bool {
         let mut work = self.work(domain);
+        steps.into_iter().all(|step| work.apply(step).is_ok())
+    }
+
+    /// The same for steps of a node, which has derived these lemmas.
+    pub fn accepts_in_node<'a>(
+        &self,
+        domain: &Domain,
+        lemmas: impl Iterator<Item = (u64, &'a Quadratic)>,
+        steps: Vec<Step>,
+    ) -> bool {
+        let mut work = self.work(domain);
+        work.node.lemmas = Rc::new(lemmas.map(|(label, lemma)| (label, Rc::new(lemma.clone()))).collect());
+        // On a bounded box they seldom save a step, and with a dense tangent they cost more than the search.
+        work.uses_fractions = !(0..domain.len()).all(|j| domain.is_bounded(j));
         steps.into_iter().all(|step| work.apply(step).is_ok())
     }
 

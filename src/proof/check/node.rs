@@ -17,7 +17,7 @@ const NONNEGATIVE: Goal = Goal { strict: false, focus: None, open_end: None };
 pub(super) struct Node {
     pub domain: Domain,
     pub bound: f64,
-    lemmas: Rc<Lemmas>,
+    pub lemmas: Rc<Lemmas>,
 }
 
 impl Node {
@@ -56,12 +56,14 @@ pub(super) struct Work<'a> {
     pub node: Node,
     terms: Terms,
     pub least_cutoff: f64,
+    /// Whether what intervals cannot show is tried again in exact arithmetic.
+    pub uses_fractions: bool,
     pub steps: u64,
 }
 
 impl<'a> Work<'a> {
     pub fn new(model: &'a Model, node: Node) -> Self {
-        Self { model, node, terms: Vec::new(), least_cutoff: f64::INFINITY, steps: 0 }
+        Self { model, node, terms: Vec::new(), least_cutoff: f64::INFINITY, steps: 0, uses_fractions: true }
     }
 
     pub fn apply(&mut self, step: Step) -> Checked {
@@ -241,7 +243,8 @@ impl<'a> Work<'a> {
 
     /// Whether the leads less the terms meet the goal.
     fn shows(&self, leads: &[Lead], terms: &[(f64, Term)], goal: Goal) -> bool {
-        self.meets::<Interval>(leads, terms, goal) || self.meets::<Exact>(leads, terms, goal)
+        self.meets::<Interval>(leads, terms, goal)
+            || self.uses_fractions && self.meets::<Exact>(leads, terms, goal)
     }
 
     fn meets<T: Number>(&self, leads: &[Lead], terms: &[(f64, Term)], goal: Goal) -> bool {
