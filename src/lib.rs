@@ -78,6 +78,6 @@ pub use model::{
 };
 pub use options::{CglpMethod, CutOptions, DcSplit, EtaRule, Options, RangeRule};
 pub use outcome::{Event, Outcome, Point, Progress, SolveError, Status};
-pub use solve::{solve, solve_with_events, solve_with_progress};
+pub use solve::{solve, solve_with_events, solve_with_lazy_rows, solve_with_progress};
 pub use stop::CancelToken;
 pub use strategy::{Strategy, UnknownStrategy};

@@ -29,6 +29,8 @@ pub enum Status {
     /// The problem is convex and the point meets the optimality conditions to 1e-9, relative, but the
     /// data are singular to rounding, so that no proof exists. The bound is only what is proved.
     NumericallyOptimal,
+    /// It is proved that no point is better than [`Options::cutoff`](crate::Options::cutoff).
+    Cutoff,
 }
 
 impl Status {
@@ -44,6 +46,7 @@ impl Status {
             Self::Interrupted => "interrupted",
             Self::Unproven => "unproven",
             Self::NumericallyOptimal => "numerically-optimal",
+            Self::Cutoff => "cutoff",
         }
     }
 }
@@ -60,7 +63,8 @@ impl fmt::Display for Status {
 pub struct Outcome {
     /// How the solve ended.
     pub status: Status,
-    /// Why the status is [`Status::Unproven`], [`Status::NumericallyOptimal`] or [`Status::Infeasible`].
+    /// Why the status is [`Status::Unproven`], [`Status::NumericallyOptimal`], [`Status::Infeasible`] or
+    /// [`Status::Cutoff`].
     pub reason: Option<String>,
     /// The value of the best point.
     pub objective: Option<f64>,
@@ -78,6 +82,20 @@ pub struct Outcome {
     pub strategy: Strategy,
     /// A message for the proof or checkpoint, if it could not be written. The result is valid all the same.
     pub write_errors: Vec<String>,
+    pub(crate) course: Course,
+}
+
+/// How a solve went, for its log and its report.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Course {
+    /// The engine that had the lead at the end, in the largest part that needed one.
+    pub engine: Option<&'static str>,
+    /// The names of the variables that hold the gap open, most important first.
+    pub gap_variables: Vec<String>,
+    /// Where the time went.
+    pub times: String,
+    /// What was logged on the way, as labels and texts.
+    pub facts: Vec<(&'static str, String)>,
 }
 
 /// A running solve at one moment. Values are in the problem's own sense, with its constant.
@@ -121,6 +139,11 @@ pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
 }
 
 impl Outcome {
+    /// The engine that calculated the bound, such as `lp` or `conic`. `None` if the solve needed none.
+    pub fn engine(&self) -> Option<&str> {
+        self.course.engine
+    }
+
     /// The value of a variable or an expression at the best point. `None` if there is no point, or no value there.
     ///
     /// # Panics

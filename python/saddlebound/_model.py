@@ -104,7 +104,7 @@ class Model:
     @classmethod
     def read(cls, file: str | os.PathLike[str]) -> Model:
         """Reads an LP, MPS, QPLIB, .nl or BoxQP file. Raises OSError or ReadError."""
-        held, raised = _native.read(os.fsdecode(file), _native.Settings([], [None] * 4))
+        held, raised = _native.read(os.fsdecode(file), _native.Settings([], [None] * 5))
         emit_warnings(stacklevel=2)
         if isinstance(held, dict):
             raise raised or KeyboardInterrupt()

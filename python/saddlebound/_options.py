@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     PointLike = Union[Result, Point, Mapping[Any, Any], ArrayLike, str, os.PathLike[str]]
 
-_OWN = ["start", "solution", "report", "points", "verbose", "progress", "on_point"]
+_OWN = ["start", "solution", "report", "points", "verbose", "progress", "on_point", "priorities", "lazy"]
 
 
 class SharedOptions(TypedDict, total=False):
@@ -45,6 +45,12 @@ class Options(SharedOptions, total=False):
     gap: float | None
     abs_gap: float | None
     feasibility_tolerance: float | None
+    cutoff: float | None
+    """Seek only points better than this. If there is proved to be none, the status is "cutoff"."""
+    priorities: Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | None
+    """Numbers by name or handle, an array, or a file. Variables with a higher number are split first."""
+    lazy: Callable[[Point], Any] | None
+    """Sees each better point. It returns None to accept it, or comparisons that cut it off."""
     threads: int | None
     bound: str | None
     """The node bound: "auto", or a strategy such as "sdp"."""
@@ -76,12 +82,12 @@ def whole(name: str, value: object) -> int | None:
     return int(exact)
 
 
-def real(name: str, value: object) -> float | None:
+def real(name: str, value: object, *, signed: bool = False) -> float | None:
     if value is None:
         return None
     if not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    if not float(value) >= 0:
+    if not (signed or float(value) >= 0):
         raise ValueError(f"{name} must be at least 0, not {value}")
     return float(value)
 
@@ -99,8 +105,8 @@ def path(name: str, value: object) -> str:
 def _text(name: str, kind: str, value: object) -> str:
     if kind == "whole":
         return str(whole(name, value))
-    if kind == "real":
-        return repr(real(name, value))
+    if kind in ("real", "signed"):
+        return repr(real(name, value, signed=kind == "signed"))
     if kind == "switch":
         if value not in (True, False):
             raise TypeError(f"{name} must be True or False, not {value!r}")
@@ -128,15 +134,16 @@ def texts(
 
 def settings(options: Options, file: str | None = None) -> _native.Settings:
     """Checks the options of a solve, and starts its clock."""
-    for name, argument in (("progress", "Progress"), ("on_point", "Point")):
+    for name, argument in (("progress", "Progress"), ("on_point", "Point"), ("lazy", "Point")):
         if not (options.get(name) is None or callable(options.get(name))):
             raise TypeError(f"{name} must be a function that takes a {argument}")
-    start = options.get("start")
+    start, priorities = options.get("start"), options.get("priorities")
     files = {
         "file": file,
         "start": start if is_path(start) else None,
         "solution": options.get("solution"),
         "report": options.get("report"),
+        "priorities": priorities if is_path(priorities) else None,
     }
     paths = [None if value is None else path(name, value) for name, value in files.items()]
     return _native.Settings(texts(options, _OWN), paths)
@@ -173,3 +180,12 @@ def point_values(name: str, point: PointLike, model: _native.Model) -> list[floa
     if any(map(math.isinf, values)):
         raise ValueError(f"{name} holds an infinite value")
     return values
+
+
+def priority_pairs(priorities: PointLike | None, model: _native.Model) -> list[tuple[int, float]]:
+    if priorities is None:
+        return []
+    if is_path(priorities):
+        return _native.read_priorities(model, path("priorities", priorities))
+    values = point_values("priorities", priorities, model)
+    return [(j, value) for j, value in enumerate(values) if not math.isnan(value)]

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Callable, Literal, cast
 
 from . import _native
-from ._model import Model, held
-from ._options import Options, is_path, point_values, settings, whole
+from ._model import Model, _comparisons, held
+from ._options import Options, is_path, point_values, priority_pairs, settings, whole
 from ._types import BilinearResult, Interrupted, Point, Progress, QuadraticRow, Result, emit_warnings
 from ._values import Columns, Multipliers
 
@@ -114,6 +114,8 @@ def run(
     extras = {
         "start": [] if start is None else point_values("start", start, model),
         "is_start_a_hint": isinstance(start, (Result, Point)),
+        "priorities": priority_pairs(options.get("priorities"), model),
+        "lazy": _separator(options.get("lazy"), lambda *found: readable(_point(names, *found))),
         "points": 1 if count is None else count,
         "verbose": min(whole("verbose", options.get("verbose")) or 0, 2),
         "progress": _callback(options.get("progress"), Progress),
@@ -130,7 +132,7 @@ def run(
         # A copy is far quicker than a second dict of a large point, which would overrun the time limit.
         points = [Point(answer["objective"], plain.x.copy(), plain.solution.copy())]
     result = shape(plain)
-    vars(result)["_points"] = tuple(map(readable, points))
+    vars(result).update(_points=tuple(map(readable, points)), _engine=answer["engine"])
     if plain.x is not None:
         vars(result).update(_columns=columns, _multipliers=Multipliers(model, columns, plain.x.copy()))
     return _unless(raised, result)
@@ -152,6 +154,19 @@ def _callback(
     return wants_to_stop
 
 
+def _separator(
+    lazy: Callable[[Point], Any] | None, make: Callable[..., Point]
+) -> Callable[..., list[_native.Constraint]] | None:
+    if lazy is None:
+        return None
+
+    def rows(*fields: Any) -> list[_native.Constraint]:
+        answer = lazy(make(*fields))
+        return [] if answer is None else _comparisons(answer)[0]
+
+    return rows
+
+
 def _point(names: Sequence[str], objective: float, values: list[float]) -> Point:
     import numpy as np
 
@@ -164,7 +179,11 @@ def _result(answer: dict[str, Any], sense: Literal["min", "max"] | None, names: 
         sense=sense,
         x=None if best is None else best.x,
         solution=None if best is None else best.solution,
-        **{key: value for key, value in answer.items() if key not in ("point", "points", "write_errors")},
+        **{
+            key: value
+            for key, value in answer.items()
+            if key not in ("point", "points", "engine", "write_errors")
+        },
     )
 
 

@@ -30,6 +30,7 @@ Status = Literal[
     "memory-limit",
     "interrupted",
     "unproven",
+    "cutoff",
 ]
 
 
@@ -95,7 +96,7 @@ class Result(_Readable):
     seconds: float
     strategy: str
     reason: str | None
-    """Why the status is "unproven", "numerically-optimal" or "infeasible"."""
+    """Why the status is "unproven", "numerically-optimal", "infeasible" or "cutoff"."""
     x: NDArray[np.float64] | None
     """The best point, in the order of the variables."""
     solution: dict[str, float] | None = field(repr=False)
@@ -106,6 +107,11 @@ class Result(_Readable):
     def points(self) -> tuple[Point, ...]:
         """Good and distinct points, best first: as many as the option `points` asked for, or fewer."""
         return tuple(vars(self).get("_points", ()))
+
+    @property
+    def engine(self) -> str | None:
+        """The engine that calculated the bound, such as "lp" or "conic". None if the solve needed none."""
+        return vars(self).get("_engine")
 
     @property
     def duals(self) -> Rates:
@@ -135,6 +141,7 @@ class Result(_Readable):
             "nodes": str(self.nodes),
             "seconds": f"{self.seconds:.3f}",
             "strategy": self.strategy,
+            "engine": self.engine,
             "next best": others + ", ..." * (len(self.points) > 6),
         }
         return [(name, text) for name, text in summary.items() if text], _display.value_rows(

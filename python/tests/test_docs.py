@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = "../README tutorial examples explain python cvxpy dimod pyomo ampl formats"
+PAGES = "../README tutorial examples explain python cvxpy dimod pyomo ampl formats steering"
 
 
 def words_match(shown, printed):

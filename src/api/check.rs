@@ -163,6 +163,14 @@ impl Problem {
         Ok(point)
     }
 
+    /// Reads lines of `name number`, for [`Options::priorities`](crate::Options::priorities).
+    ///
+    /// # Errors
+    /// With the file, line and cause. A name that the problem lacks is one.
+    pub fn read_priorities(&self, path: impl AsRef<Path>) -> Result<Vec<(usize, f64)>, ReadError> {
+        solution::read_priorities(path.as_ref(), self)
+    }
+
     /// Writes `point` as lines of `name value`.
     ///
     /// # Errors

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use super::eta::{eta, inflection_near, split_at};
+use super::priorities::Priorities;
 use super::pseudocost::{Candidate, Kind, Pseudocosts};
 use super::unguided;
 use crate::model::Interval;
@@ -21,13 +22,14 @@ const LOOKAHEAD: u32 = 4;
 /// What all workers have learnt about branching on one problem.
 pub(crate) struct History {
     pseudocosts: Pseudocosts,
+    priorities: Priorities,
     /// The nodes so far that ended with no finite bound.
     boundless_nodes: AtomicUsize,
 }
 
 impl History {
-    pub fn new(variables: usize) -> Self {
-        Self { pseudocosts: Pseudocosts::new(variables), boundless_nodes: AtomicUsize::new(0) }
+    pub fn new(variables: usize, priorities: Priorities) -> Self {
+        Self { pseudocosts: Pseudocosts::new(variables), priorities, boundless_nodes: AtomicUsize::new(0) }
     }
 }
 
@@ -131,6 +133,7 @@ impl Brancher {
     }
 
     /// The fractional integers, else the violated complementarities, else the variables that the relaxation blames.
+    /// The user's priorities come before that order.
     fn candidates(
         &self,
         relaxation: &dyn Relaxation,
@@ -172,6 +175,14 @@ impl Brancher {
                 })
             }))
         };
+        if !self.history.priorities.is_empty() {
+            let of_integers =
+                (!self.profile.scores_decide).then(|| [fractional(INTEGRALITY), violated_pairs()]);
+            let lists: Vec<_> = of_integers.into_iter().flatten().chain([blamed()]).flatten().collect();
+            if let Some(highest) = self.history.priorities.highest(&lists, domain, &model.root) {
+                return highest;
+            }
+        }
         let guided = if self.profile.scores_decide {
             blamed()
         } else {

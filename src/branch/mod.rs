@@ -2,7 +2,9 @@
 
 mod brancher;
 mod eta;
+mod priorities;
 mod pseudocost;
 mod unguided;
 
 pub(crate) use brancher::{Brancher, Decision, History};
+pub(crate) use priorities::Priorities;

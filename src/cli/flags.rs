@@ -42,6 +42,7 @@ fn flag(setting: &'static Setting, defaults: &Options) -> Arg {
     match setting.form() {
         Form::Whole => flag.value_name("N"),
         Form::Real(placeholder) | Form::Choice(placeholder, _) => flag.value_name(placeholder),
+        Form::Signed => flag.value_name("VALUE").allow_hyphen_values(true),
         Form::File(_) => flag.value_name("FILE").value_hint(ValueHint::AnyPath),
         Form::Switch => flag.num_args(0).default_missing_value("1"),
     }

@@ -8,7 +8,7 @@ use super::flags::{self, OptionFlags, Selection};
 use super::watchdog::{self, Job};
 use super::{process, ranks};
 use crate::formats::solution;
-use crate::output::{self, RunFile};
+use crate::output::{self, Contents, Role, RunFile};
 use crate::report::history::History;
 use crate::report::outputs::Outputs;
 use crate::report::result;
@@ -25,6 +25,9 @@ pub(super) struct Arguments {
     /// Read a starting point, possibly partial, as lines of `name value`
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
+    /// Read branching priorities, as lines of `name number`; higher ones are split first
+    #[arg(long, value_name = "FILE")]
+    priorities: Option<PathBuf>,
     #[command(flatten)]
     outputs: Outputs,
     /// Print the result as one JSON object
@@ -59,6 +62,8 @@ impl Arguments {
         }
         let mut files = vec![RunFile::model(&self.file)];
         files.extend(self.outputs.files(self.start.as_deref(), "--"));
+        let role = Role::Reads(Contents::Priorities);
+        files.extend(self.priorities.as_deref().map(|path| RunFile::new("--priorities", path, role)));
         files.extend(options.files(flags::spelling));
         output::check(&files).map_err(Failure::bad_input)?;
         Ok(Options { cancel: process::cancel_on_signal(), ..options })
@@ -75,6 +80,9 @@ impl Job for Arguments {
         if let Some(path) = &self.start {
             options.start = solution::read(path, &problem).map_err(Failure::bad_input)?;
         }
+        if let Some(path) = &self.priorities {
+            options.priorities = solution::read_priorities(path, &problem).map_err(Failure::bad_input)?;
+        }
         Ok(problem)
     }
 
@@ -82,7 +90,7 @@ impl Job for Arguments {
     fn deliver(&self, problem: Option<&Problem>, outcome: &Outcome, history: &History) -> Exit {
         let unread = Problem::new();
         let known = problem.unwrap_or(&unread);
-        let unwritten = self.outputs.write(known, outcome, history);
+        let unwritten = self.outputs.write(Some(&self.file), known, outcome, history);
         // Last, because a reader of the pipe may never come, or may end this process once it has the result.
         let text =
             if self.json { result::as_json(problem, outcome) } else { result::as_text(known, outcome) };

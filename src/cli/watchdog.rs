@@ -86,7 +86,7 @@ impl<J: Job> WatchedJob<J> {
             log.observe(&progress);
         };
         let solved = solve::solve_on(ranks::link(), problem, &options, &self.latest, &mut watch);
-        log.finish();
+        log.finish(solved.as_ref().ok());
         solved.map_err(|error| match error {
             SolveError::File(cause) => Failure::bad_input(cause),
             error => Failure::bad_input(format!("{}: {error}", self.job.file().display())),

@@ -23,6 +23,11 @@ pub struct Options {
     pub abs_gap: f64,
     /// The absolute violation allowed on rows, bounds and integers. Default 1e-6.
     pub feasibility_tolerance: f64,
+    /// Seek only points better than this value, in the problem's own sense. If it is proved that there is none,
+    /// the status is [`Status::Cutoff`](crate::Status::Cutoff).
+    pub cutoff: Option<f64>,
+    /// Pairs of variable index and priority. Variables with a higher one are split first, and the default is 0.
+    pub priorities: Vec<(usize, f64)>,
     /// Worker threads. Default: one for each core.
     pub threads: usize,
     /// The node bound.
@@ -61,6 +66,8 @@ impl Default for Options {
             gap: 1e-4,
             abs_gap: 1e-6,
             feasibility_tolerance: 1e-6,
+            cutoff: None,
+            priorities: Vec::new(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             strategy: Strategy::Auto,
             cuts: CutOptions::default(),

@@ -16,6 +16,8 @@ use crate::strategy::Strategy;
 pub(crate) enum Form {
     Whole,
     Real(&'static str),
+    /// A number of either sign.
+    Signed,
     Switch,
     Choice(&'static str, fn() -> Vec<PossibleValue>),
     File(Role),
@@ -69,6 +71,13 @@ const REAL: Kind<f64> = Kind::new(
     |text| real(text).ok_or_else(|| "expected a number".to_owned()),
     |value| format!("{value:e}"),
 );
+pub(super) const OBJECTIVE_VALUE: Kind<f64> = Kind {
+    form: Form::Signed,
+    check: |value| {
+        if value.is_nan() { Err("the cutoff must be a number, not NaN".to_owned()) } else { Ok(()) }
+    },
+    ..REAL
+};
 pub(super) const GAP: Kind<f64> = Kind { check: |&value| tolerance("gap", value), ..REAL };
 pub(super) const ABS_GAP: Kind<f64> = Kind { check: |&value| tolerance("absolute gap", value), ..REAL };
 pub(super) const FEASIBILITY: Kind<f64> =

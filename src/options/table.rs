@@ -93,6 +93,13 @@ pub(crate) static TABLE: &[Setting] = &[
         field: field!(feasibility_tolerance: kinds::FEASIBILITY),
     },
     Setting {
+        name: "cutoff",
+        aliases: &["alg:cutoff"],
+        scope: Scope::Solve,
+        help: "Seek only points better than this objective value",
+        field: field!(cutoff: kinds::OBJECTIVE_VALUE),
+    },
+    Setting {
         name: "threads",
         aliases: &[],
         scope: Scope::Solve,
@@ -253,7 +260,7 @@ mod tests {
     fn other_value(setting: &Setting) -> String {
         match setting.form() {
             Form::Whole => "1237".to_owned(),
-            Form::Real(_) => "0.3125".to_owned(),
+            Form::Real(_) | Form::Signed => "0.3125".to_owned(),
             Form::Switch => "1".to_owned(),
             Form::Choice(_, choices) => choices().last().unwrap().get_name().to_owned(),
             Form::File(_) => "a file".to_owned(),
@@ -283,7 +290,7 @@ mod tests {
             defaults.lines().filter(is_kept).filter_map(|line| line.split(':').next()).collect();
         assert_eq!(
             kept.iter().map(|name| name.trim()).collect::<Vec<_>>(),
-            ["cuts", "start", "is_start_a_hint", "points", "cancel"]
+            ["priorities", "cuts", "start", "is_start_a_hint", "points", "cancel", "is_trial"]
         );
     }
 

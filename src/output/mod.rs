@@ -58,6 +58,7 @@ pub(crate) enum Role {
 pub(crate) enum Contents {
     Model,
     Point,
+    Priorities,
     Checkpoint,
     Proof,
     Report,

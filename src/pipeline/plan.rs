@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::NodeSolverFactory;
 use super::contenders::{Contender, chordal, linear, narrow_block, quadratic, semidefinite};
 use super::solver::{Lead, Pipeline};
+use crate::branch::Priorities;
 use crate::model::Formulation;
 use crate::options::Options;
 use crate::outcome::SolveError;
@@ -29,7 +30,7 @@ pub(crate) fn factory(
     options: &Options,
 ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
     let (model, strategy) = (Arc::new(Model::new(problem)), options.strategy);
-    Ok(Arc::new(match strategy {
+    let pipeline = match strategy {
         Strategy::Auto => auto(&model, options),
         Strategy::Sdp if sdp::Shape::of(problem).order > sdp::MOST_COLUMNS => {
             return Err(SolveError::Unsupported(format!(
@@ -47,7 +48,8 @@ pub(crate) fn factory(
             of_paper(&model, &Options { strategy: Strategy::BMc, ..options.clone() })?
         }
         _ => of_paper(&model, options)?,
-    }))
+    };
+    Ok(Arc::new(pipeline.with_priorities(Priorities::new(&options.priorities))))
 }
 
 pub(super) fn block(problem: &Formulation, options: &Options) -> Option<Block> {

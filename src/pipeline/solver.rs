@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::contenders::Contender;
 use super::stages::{Common, Inheritance, Stages};
 use super::{NodeSolver, NodeSolverFactory, Rival};
+use crate::branch::Priorities;
 use crate::node::{Context, Node, NodeState, Step, Verdict, warm_as};
 use crate::relax::{Engine, Profile};
 use crate::strategy::Strategy;
@@ -38,13 +39,24 @@ pub(super) struct Pipeline {
     /// The last is the fallback: it takes every node that another cannot.
     contenders: Vec<Contender>,
     lead: Mutex<Lead>,
+    priorities: Priorities,
     /// Made by the first worker, which has the stop signal.
     common: OnceLock<Arc<Common>>,
 }
 
 impl Pipeline {
     pub fn new(strategy: Strategy, contenders: Vec<Contender>, lead: Lead) -> Self {
-        Self { strategy, contenders, lead: Mutex::new(lead), common: OnceLock::new() }
+        Self {
+            strategy,
+            contenders,
+            lead: Mutex::new(lead),
+            priorities: Priorities::default(),
+            common: OnceLock::new(),
+        }
+    }
+
+    pub fn with_priorities(self, priorities: Priorities) -> Self {
+        Self { priorities, ..self }
     }
 
     fn lead(&self) -> MutexGuard<'_, Lead> {
@@ -84,7 +96,8 @@ impl NodeSolverFactory for Pipeline {
 
     fn rival(&self) -> Option<Rival> {
         let Lead::Contested { leader, head_start } = *self.lead() else { return None };
-        let factory = Arc::new(Self::new(self.strategy, self.contenders.clone(), Lead::Fixed(1 - leader)));
+        let rival = Self::new(self.strategy, self.contenders.clone(), Lead::Fixed(1 - leader));
+        let factory = Arc::new(rival.with_priorities(self.priorities.clone()));
         let Contender { first_step, shares, .. } = self.contenders[1 - leader];
         Some(Rival { factory, first_step, shares, head_start })
     }
@@ -104,11 +117,11 @@ struct Worker {
 
 impl NodeSolver for Worker {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
-        let (Pipeline { common, contenders, .. }, leader) =
+        let (Pipeline { common, contenders, priorities, .. }, leader) =
             (&*self.pipeline, self.pipeline.leader_at(node.depth));
-        let common = Arc::clone(
-            common.get_or_init(|| Arc::new(Common::new(contenders[0].relaxation.model(context.stop())))),
-        );
+        let common = Arc::clone(common.get_or_init(|| {
+            Arc::new(Common::new(contenders[0].relaxation.model(context.stop()), priorities.clone()))
+        }));
         let parent = warm_as::<Inheritance>(&node.warm);
         let mut state = NodeState::new(&common.model, node, context);
         match self.run(leader, &common, &mut state, parent.as_deref()) {

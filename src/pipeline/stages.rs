@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::linear_box::LinearBoxes;
 use super::rounds::Rounds;
 use super::tightening::{Pass, Tightening};
-use crate::branch::{Brancher, Decision, History};
+use crate::branch::{Brancher, Decision, History, Priorities};
 use crate::node::{NodeState, Serialized, Step, Verdict, Warm, WarmState};
 use crate::propagate::{self, Propagator, close_open_sides};
 use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, SharedRelaxation};
@@ -27,8 +27,8 @@ pub(super) struct Common {
 }
 
 impl Common {
-    pub fn new(model: Arc<Model>) -> Self {
-        let history = Arc::new(History::new(model.variable_count()));
+    pub fn new(model: Arc<Model>, priorities: Priorities) -> Self {
+        let history = Arc::new(History::new(model.variable_count(), priorities));
         Self { propagators: propagate::propagators(&model), history, model }
     }
 

@@ -22,6 +22,13 @@ pub(super) fn read_point(model: &Bound<'_, Model>, path: PathBuf) -> PyResult<Ve
 }
 
 #[pyfunction]
+pub(super) fn read_priorities(model: &Bound<'_, Model>, path: PathBuf) -> PyResult<Vec<(usize, f64)>> {
+    warnings::start_collecting();
+    let (python, problem) = (model.py(), Model::snapshot(model));
+    python.detach(|| problem.read_priorities(path)).map_err(|error| read_error(python, &error))
+}
+
+#[pyfunction]
 pub(super) fn check_point(
     model: &Bound<'_, Model>,
     point: Vec<f64>,

@@ -44,6 +44,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(settings::keywords, module)?)?;
     module.add_function(wrap_pyfunction!(solving::read, module)?)?;
     module.add_function(wrap_pyfunction!(commands::read_point, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::read_priorities, module)?)?;
     module.add_function(wrap_pyfunction!(commands::check_point, module)?)?;
     module.add_function(wrap_pyfunction!(commands::check_proof, module)?)?;
     module.add_function(wrap_pyfunction!(commands::inspect, module)?)?;

@@ -63,6 +63,11 @@ impl Model {
         formula.lowered(|handle| self.lineage.index(handle, self.problem.variables.len()))
     }
 
+    pub fn relation(&self, constraint: &Constraint) -> PyResult<model::Relation> {
+        let (lower, upper) = constraint.sides()?;
+        Ok(self.lowered(&constraint.body)?.between(lower, upper))
+    }
+
     fn body(&self, formula: &Formula) -> PyResult<Body> {
         let terms = formula.plain(|handle| self.lineage.find(handle, self.problem.variables.len()));
         let terms = terms.and_then(|terms| terms.without_source(&self.problem.variables));
@@ -165,10 +170,7 @@ impl Model {
         value: bool,
         all: Vec<Bound<'_, Constraint>>,
     ) -> PyResult<()> {
-        let relation = |it: &Constraint| {
-            let (lower, upper) = it.sides()?;
-            Ok(self.lowered(&it.body)?.between(lower, upper).only_if(Var::new(binary), value))
-        };
+        let relation = |it: &Constraint| Ok(self.relation(it)?.only_if(Var::new(binary), value));
         let ready = all.iter().map(|it| relation(it.get())).collect::<PyResult<Vec<_>>>()?;
         ready.into_iter().for_each(|relation| self.edit().add(name, relation));
         Ok(())

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use super::errors::{output_error, value_error};
 use crate::options::{Form, Options, Scope, Setting, TABLE};
-use crate::output::{self, RunFile};
+use crate::output::{self, Contents, Role, RunFile};
 use crate::report::outputs::Outputs;
 
 /// Each option's keyword, the kind of its value, and whether `compare` takes it.
@@ -17,6 +17,7 @@ pub(super) fn keywords() -> Vec<(String, &'static str, bool)> {
     let kind = |form| match form {
         Form::Whole => "whole",
         Form::Real(_) => "real",
+        Form::Signed => "signed",
         Form::Switch => "switch",
         Form::Choice(..) => "choice",
         Form::File(_) => "file",
@@ -43,16 +44,17 @@ pub(super) fn options_of(texts: &[(String, OsString)]) -> PyResult<Options> {
 pub(super) struct Settings {
     options: Options,
     pub outputs: Outputs,
+    pub model: Option<PathBuf>,
     started: Instant,
 }
 
 #[pymethods]
 impl Settings {
-    /// `files` are the model, the start, the solution and the report. Refuses an output that cannot be
-    /// written, or is another file of the run.
+    /// `files` are the model, the start, the solution, the report and the priorities. Refuses an output
+    /// that cannot be written, or is another file of the run.
     #[new]
-    fn new(texts: Vec<(String, OsString)>, files: [Option<PathBuf>; 4]) -> PyResult<Self> {
-        let [model, start, solution, report] = files;
+    fn new(texts: Vec<(String, OsString)>, files: [Option<PathBuf>; 5]) -> PyResult<Self> {
+        let [model, start, solution, report, priorities] = files;
         let outputs = Outputs { solution, report };
         let (started, options) = (Instant::now(), options_of(&texts)?);
         let files = model
@@ -60,9 +62,14 @@ impl Settings {
             .map(RunFile::model)
             .into_iter()
             .chain(outputs.files(start.as_deref(), ""))
+            .chain(
+                priorities
+                    .as_deref()
+                    .map(|path| RunFile::new("priorities", path, Role::Reads(Contents::Priorities))),
+            )
             .chain(options.files(Setting::keyword));
         output::check(&files.collect::<Vec<_>>()).map_err(|refusal| output_error(&refusal))?;
-        Ok(Self { options, outputs, started })
+        Ok(Self { options, outputs, model, started })
     }
 }
 

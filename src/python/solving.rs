@@ -1,10 +1,12 @@
 //! Reads and solves without the GIL, and comes back for it only to report progress and to see signals.
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use pyo3::prelude::*;
 
+use super::algebra::Constraint;
 use super::errors::{read_error, value_error};
 use super::model::Model;
 use super::settings::Settings;
@@ -13,9 +15,9 @@ use super::warnings::{self, Verbose};
 use crate::convex::multipliers;
 use crate::report::history::History;
 use crate::report::progress_log::{self, ProgressLog};
-use crate::solve::meanwhile;
+use crate::solve::{Separator, meanwhile, solve_steered};
 use crate::stop::StopSignal;
-use crate::{CancelToken, Event, Options, Outcome, Problem, Progress, Status};
+use crate::{CancelToken, Event, Options, Outcome, Point, Problem, Progress, Relation, Status};
 
 /// What a point takes once Python has it as floats, arrays and dictionaries.
 const RESULT_BYTES_PER_VARIABLE: usize = 160;
@@ -31,6 +33,7 @@ pub(super) struct Answer {
     nodes: u64,
     seconds: f64,
     strategy: &'static str,
+    engine: Option<&'static str>,
     point: Option<Vec<f64>>,
     points: Vec<(f64, Vec<f64>)>,
     write_errors: Vec<String>,
@@ -74,12 +77,15 @@ pub(super) struct Extras {
     /// NaN leaves a variable open.
     start: Vec<f64>,
     is_start_a_hint: bool,
+    priorities: Vec<(usize, f64)>,
     points: usize,
     verbose: u8,
     /// It takes the fields of `saddlebound.Progress`, and stops the solve by returning true.
     progress: Option<Py<PyAny>>,
     /// The same for a point's objective and values.
     on_point: Option<Py<PyAny>>,
+    /// It takes the same, and returns a list of constraints.
+    lazy: Option<Py<PyAny>>,
 }
 
 impl Extras {
@@ -97,6 +103,11 @@ impl Extras {
     }
 }
 
+fn lazy_rows(lazy: &Bound<'_, PyAny>, model: &Model, point: &Point) -> PyResult<Vec<Relation>> {
+    let rows: Vec<Bound<'_, Constraint>> = lazy.call1((point.objective, &point.values))?.extract()?;
+    rows.iter().map(|row| model.relation(row.get())).collect()
+}
+
 /// Returns the answer, and the exception from a signal handler or a callback if one stopped the solve.
 #[pyfunction]
 pub(super) fn solve(
@@ -106,7 +117,8 @@ pub(super) fn solve(
 ) -> PyResult<(Answer, Option<PyErr>)> {
     warnings::start_collecting();
     let (python, problem, verbose) = (model.py(), Model::snapshot(model), Verbose::at(extras.verbose));
-    let mut options = Options { points: extras.points, ..settings.remaining() };
+    let mut options =
+        Options { points: extras.points, priorities: extras.priorities.clone(), ..settings.remaining() };
     let of_result = RESULT_BYTES_PER_VARIABLE * problem.variables.len();
     options.memory_limit = options.memory_limit.map(|limit| limit.saturating_sub(of_result).max(1));
     options.start_from(&extras.start);
@@ -116,26 +128,44 @@ pub(super) fn solve(
     log.iter().for_each(|_| progress_log::log_size(&problem));
 
     let (mut interruption, mut history) = (Interruption::of(&options.cancel), History::default());
-    let mut tell = |event: Event<'_>| {
-        interruption.poll(|python| show_log(python).and_then(|()| extras.wants_to_stop(python, event)));
-    };
-    let mut watch = |event: Event<'_>| match event {
-        Event::Progress(progress) => {
-            let progress = Progress { elapsed: settings.elapsed(), ..*progress };
-            history.record(progress);
-            log.iter_mut().for_each(|log| log.observe(&progress));
-            tell(Event::Progress(&progress));
+    let model = model.as_unbound();
+    let outcome = python.detach(|| {
+        let interruption = RefCell::new(&mut interruption);
+        let tell = |event: Event<'_>| {
+            let wants_to_stop =
+                |python: Python<'_>| show_log(python).and_then(|()| extras.wants_to_stop(python, event));
+            interruption.borrow_mut().poll(wants_to_stop);
+        };
+        let mut watch = |event: Event<'_>| match event {
+            Event::Progress(progress) => {
+                let progress = Progress { elapsed: settings.elapsed(), ..*progress };
+                history.record(progress);
+                log.iter_mut().for_each(|log| log.observe(&progress));
+                tell(Event::Progress(&progress));
+            }
+            event => tell(event),
+        };
+        let mut separate = |point: &Point| {
+            let (lazy, mut rows) = (extras.lazy.as_ref()?, None);
+            interruption.borrow_mut().poll(|python| {
+                rows = Some(lazy_rows(lazy.bind(python), &model.borrow(python), point)?);
+                Ok(false)
+            });
+            rows
+        };
+        if extras.on_point.is_none() && extras.lazy.is_none() {
+            return crate::solve_with_progress(&problem, &options, |progress| {
+                watch(Event::Progress(progress))
+            });
         }
-        event => tell(event),
-    };
-    let outcome = python.detach(|| match extras.on_point {
-        Some(_) => crate::solve_with_events(&problem, &options, watch),
-        None => crate::solve_with_progress(&problem, &options, |progress| watch(Event::Progress(progress))),
+        let separate = extras.lazy.is_some().then_some(&mut separate as Separator<'_>);
+        solve_steered(&problem, &options, separate, &mut watch)
     });
-    log.iter_mut().for_each(ProgressLog::finish);
+    log.iter_mut().for_each(|log| log.finish(outcome.as_ref().ok()));
     let raised = interruption.raised.or(show_log(python).err());
     let mut outcome = Outcome { elapsed: settings.elapsed(), ..outcome.map_err(value_error)? };
-    let failures = python.detach(|| settings.outputs.write(&problem, &outcome, &history));
+    let failures =
+        python.detach(|| settings.outputs.write(settings.model.as_deref(), &problem, &outcome, &history));
     outcome.write_errors.extend(failures);
     let answer = Answer {
         status: outcome.status.name(),
@@ -145,6 +175,7 @@ pub(super) fn solve(
         nodes: outcome.nodes,
         seconds: outcome.elapsed.as_secs_f64(),
         strategy: outcome.strategy.name(),
+        engine: outcome.course.engine,
         reason: outcome.reason,
         point: outcome.solution,
         points: outcome.points.into_iter().map(|point| (point.objective, point.values)).collect(),

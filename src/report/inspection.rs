@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::escaping::printable;
+use super::piecewise;
 use crate::analysis::blocks::{self, ProductGraph};
 use crate::analysis::symmetry;
 use crate::model::{Formulation, Function, Node, Operator, Problem, Quadratic, Row, Rule, Sense, Variable};
@@ -75,6 +76,10 @@ impl<'a> Inspection<'a> {
         let Problem { variables, objective, rows, .. } = self.problem;
         let integers = if variables.iter().any(|variable| variable.integer) { "MI" } else { "" };
         if self.problem.constructs.nonlinear_variables().next().is_some() {
+            if let Some(kind) = piecewise::kind(self.problem) {
+                let curvature = if self.is_convex_once_rewritten { "convex " } else { "" };
+                return format!("{curvature}{integers}{kind} with piecewise-linear terms");
+            }
             return format!("{}{integers}NLP", if self.is_convex_once_rewritten { "convex " } else { "" });
         }
         let kind = match (rows.iter().all(|row| row.expression.is_linear()), objective.is_linear()) {

@@ -8,6 +8,8 @@ pub(crate) mod history;
 mod html;
 pub(crate) mod inspection;
 pub(crate) mod outputs;
+mod overview;
+mod piecewise;
 mod plot;
 pub(crate) mod point_check;
 pub(crate) mod progress_log;

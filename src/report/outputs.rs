@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::history::History;
+use super::solve_page;
 use crate::formats::solution;
 use crate::model::Problem;
 use crate::outcome::Outcome;
@@ -34,8 +35,14 @@ impl Outputs {
             .filter_map(move |(name, path, role)| Some(RunFile::new(format!("{dashes}{name}"), path?, role)))
     }
 
-    /// Returns a message for each failure, which never costs the other file.
-    pub fn write(&self, problem: &Problem, outcome: &Outcome, history: &History) -> Vec<String> {
+    /// Returns a message for each failure, which never costs the other file. `model` is the file that was solved.
+    pub fn write(
+        &self,
+        model: Option<&Path>,
+        problem: &Problem,
+        outcome: &Outcome,
+        history: &History,
+    ) -> Vec<String> {
         let mut written = Vec::new();
         match (&self.solution, &outcome.solution) {
             (Some(path), Some(point)) => written.push((path, solution::write(path, problem, point))),
@@ -43,7 +50,10 @@ impl Outputs {
             (None, _) => {}
         }
         if let Some(path) = &self.report {
-            written.push((path, output::write_text(path, &outcome.report(problem, &history.moments))));
+            let title = model.and_then(Path::file_name).filter(|name| *name != "-");
+            let title = title.map_or("Result".into(), |name| name.to_string_lossy());
+            let page = solve_page::page(problem, &title, outcome, &history.moments);
+            written.push((path, output::write_text(path, &page)));
         }
         let failures = written.into_iter().filter_map(|(path, written)| Some((path, written.err()?)));
         failures.map(|(path, cause)| format!("cannot write {}: {cause}", path.display())).collect()

@@ -2,23 +2,16 @@
 
 use std::time::Duration;
 
+use super::overview;
 use crate::model::Problem;
-use crate::outcome::Progress;
+use crate::outcome::{Outcome, Progress};
 
 const HEADING: &str = "      Nodes      Open        Incumbent            Bound       Gap      Time";
 const LINES_PER_HEADING: usize = 30;
 
 pub(crate) fn log_size(problem: &Problem) {
-    let integers = problem.variables.iter().filter(|variable| variable.integer).count();
-    let quadratic_rows = problem.rows.iter().filter(|row| !row.expression.is_linear()).count();
-    log::info!(
-        "Saddlebound {}: {} variables ({integers} integer), {} rows ({quadratic_rows} quadratic), \
-         {} products in the objective",
-        env!("CARGO_PKG_VERSION"),
-        problem.variables.len(),
-        problem.rows.len(),
-        problem.objective.products.len(),
-    );
+    log::info!("Saddlebound {}: {}", env!("CARGO_PKG_VERSION"), overview::size(problem));
+    overview::warnings(problem).for_each(|warning| log::warn!("{warning}"));
 }
 
 /// Logs a line for each better point, marked `*`, and otherwise ever less often.
@@ -40,10 +33,13 @@ impl ProgressLog {
         }
     }
 
-    /// Logs the last state, if it is not logged yet.
-    pub fn finish(&mut self) {
+    /// Logs the last state, if it is not logged yet, and then what the outcome tells of the solve.
+    pub fn finish(&mut self, outcome: Option<&Outcome>) {
         if let Some(latest) = self.latest.filter(|latest| Some(*latest) != self.logged) {
             self.write(&latest);
+        }
+        for (label, text) in outcome.into_iter().flat_map(overview::closing_facts) {
+            log::info!("{label}: {text}");
         }
     }
 

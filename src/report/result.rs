@@ -21,9 +21,12 @@ struct Json<'a> {
     nodes: u64,
     seconds: f64,
     strategy: &'a str,
+    engine: Option<&'a str>,
     solution: Option<Named<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    gap_variables: &'a [String],
 }
 
 /// It is written as it goes, since building a map of a large point would overrun the time limit.
@@ -46,10 +49,12 @@ pub(crate) fn as_json(problem: Option<&Problem>, outcome: &Outcome) -> String {
         nodes: outcome.nodes,
         seconds: outcome.elapsed.as_secs_f64(),
         strategy: outcome.strategy.name(),
+        engine: outcome.engine(),
         solution: problem
             .zip(outcome.solution.as_ref())
             .map(|(problem, point)| Named(&problem.variables, point)),
         reason: outcome.reason.as_deref(),
+        gap_variables: &outcome.course.gap_variables,
     };
     serde_json::to_string(&json).expect("every key is a string")
 }
@@ -76,6 +81,7 @@ pub(super) fn figures(outcome: &Outcome) -> Vec<(&'static str, String)> {
         ("seconds", format!("{:.3}", outcome.elapsed.as_secs_f64())),
         ("strategy", outcome.strategy.to_string()),
     ]);
+    figures.extend(outcome.engine().map(|engine| ("engine", engine.to_owned())));
     figures
 }
 

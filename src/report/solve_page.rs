@@ -1,6 +1,7 @@
 //! The page of `solve --report`.
 
 use super::html;
+use super::overview;
 use super::plot::{self, Series};
 use super::result;
 use super::table::{Align, Table};
@@ -17,11 +18,12 @@ impl Outcome {
     ///
     /// Its plots show `history`: the solve's progress in order of time, at any spacing.
     pub fn report(&self, problem: &Problem, history: &[Progress]) -> String {
-        page(problem, self, history)
+        page(problem, "Result", self, history)
     }
 }
 
-fn page(problem: &Problem, outcome: &Outcome, history: &[Progress]) -> String {
+/// `title` serves if the model has no name.
+pub(super) fn page(problem: &Problem, title: &str, outcome: &Outcome, history: &[Progress]) -> String {
     let end = outcome.elapsed.as_secs_f64();
     let line = |label, colour, value: fn(&Progress) -> Option<f64>, last: Option<f64>| {
         let points =
@@ -41,6 +43,7 @@ fn page(problem: &Problem, outcome: &Outcome, history: &[Progress]) -> String {
         ("Bound and incumbent against time".to_owned(), plot::steps(values, ["seconds", "objective"])),
         ("Nodes against time".to_owned(), plot::steps(nodes, ["seconds", "nodes"])),
     ]);
+    body += &course_table(problem, outcome).as_html();
     if let Some(point) = &outcome.solution {
         let values = problem.variables.iter().zip(point).take(MOST_VALUES_SHOWN);
         let rows: Vec<_> =
@@ -49,16 +52,23 @@ fn page(problem: &Problem, outcome: &Outcome, history: &[Progress]) -> String {
         let table = Table { columns: vec![("variable", Align::Left), ("value", Align::Right)], rows };
         body += &html::folded(&title, &table.as_html(), point.len() <= 30);
     }
-    html::page(if problem.name.is_empty() { "Result" } else { &problem.name }, &body)
+    html::page(if problem.name.is_empty() { title } else { &problem.name }, &body)
 }
 
 fn result_table(problem: &Problem, outcome: &Outcome) -> Table {
     let mut rows = result::figures(outcome);
     let sense = if problem.sense == Sense::Minimize { "minimise" } else { "maximise" };
     rows.insert(1 + usize::from(outcome.reason.is_some()), ("sense", sense.to_owned()));
-    rows.push(("size", format!("{} variables, {} rows", problem.variables.len(), problem.rows.len())));
+    rows.push(("size", overview::size(problem)));
     let rows = rows.into_iter().map(|(name, value)| vec![name.to_owned(), value]).collect();
     Table { columns: vec![("result", Align::Left), ("", Align::Left)], rows }
+}
+
+fn course_table(problem: &Problem, outcome: &Outcome) -> Table {
+    let warnings = overview::warnings(problem).map(|warning| ("Warning", warning));
+    let facts = warnings.chain(outcome.course.facts.iter().cloned()).chain(overview::closing_facts(outcome));
+    let rows = facts.map(|(label, text)| vec![label.to_lowercase(), text]).collect();
+    Table { columns: vec![("the solve", Align::Left), ("", Align::Left)], rows }
 }
 
 #[cfg(test)]
@@ -75,7 +85,7 @@ mod tests {
         let (options, mut history) = (Options { strategy: Strategy::BMc, ..Options::default() }, Vec::new());
         let outcome =
             crate::solve_with_progress(&problem, &options, |progress| history.push(*progress)).unwrap();
-        let page = page(&problem, &outcome, &history);
+        let page = outcome.report(&problem, &history);
         assert_eq!(page.matches("<svg").count(), 2);
         assert!(page.contains("&lt;img src=x&gt;") && !page.contains("<img") && !page.contains("<script"));
     }

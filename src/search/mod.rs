@@ -13,13 +13,15 @@ mod side_tree;
 #[cfg(test)]
 mod tests;
 mod tolerance;
+mod usage;
 mod worker;
 
 use std::sync::Arc;
 
 pub(crate) use frontier::{Frontier, Range};
 pub(crate) use monitor::{GRACE, Search, run};
-pub(crate) use tolerance::GapTolerance;
+pub(crate) use tolerance::{GapTolerance, tie};
+pub(crate) use usage::Usage;
 
 use crate::heuristics::Incumbent;
 use crate::model::Formulation;

@@ -13,7 +13,7 @@ use super::open_nodes::NodeId;
 use super::pool::Pool;
 use super::race::StartingLine;
 use super::worker::{self, Shared};
-use super::{Ending, GapTolerance, Tally, Task};
+use super::{Ending, GapTolerance, Tally, Task, Usage};
 use crate::heuristics::Heuristics;
 use crate::stop::{StopReason, StopSignal};
 
@@ -160,6 +160,10 @@ impl Search {
         let least = open_nodes.least_open_bound().min(open_nodes.settled.bound());
         let bound = self.shared.tolerance.strengthened(least).min(objective);
         Tally { nodes: open_nodes.started, open_nodes: open_nodes.open_count() as u64, objective, bound }
+    }
+
+    pub fn usage(&self) -> Usage {
+        self.shared.pool.usage().clone()
     }
 
     /// The proof records since the last call. They support every tally that was taken before.

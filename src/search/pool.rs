@@ -9,6 +9,7 @@ use crossbeam::deque::{Stealer, Worker as Deque};
 use super::frontier::{Frontier, Range};
 use super::memory::Pressure;
 use super::open_nodes::{NodeId, OpenNodes};
+use super::usage::Usage;
 use crate::model::Domain;
 use crate::node::Node;
 use crate::options::Options;
@@ -44,6 +45,7 @@ pub(super) enum Fate {
 
 pub(super) struct Pool {
     open_nodes: Mutex<OpenNodes>,
+    usage: Mutex<Usage>,
     changed: Condvar,
     stealers: Vec<Stealer<NodeId>>,
     node_limit: u64,
@@ -58,6 +60,7 @@ impl Pool {
         frontier.open.into_iter().for_each(|node| open_nodes.admit_and_enqueue(node.unpacked(&outer)));
         Self {
             open_nodes: Mutex::new(open_nodes),
+            usage: Mutex::default(),
             changed: Condvar::new(),
             stealers: deques.iter().map(Deque::stealer).collect(),
             node_limit,
@@ -67,6 +70,10 @@ impl Pool {
 
     pub fn lock(&self) -> MutexGuard<'_, OpenNodes> {
         self.open_nodes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn usage(&self) -> MutexGuard<'_, Usage> {
+        self.usage.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The best queued node, else one stolen from a dive.

@@ -6,10 +6,22 @@ use crate::options::Options;
 /// Keeps the reported gap inside the limit in spite of rounding.
 const GAP_SHARE: f64 = 1.0 - 1e-6;
 
+/// A point ties with the user's cutoff if it is worse by no more than this, absolute or relative.
+const TIE: [f64; 2] = [1e-6, 1e-9];
+
+/// How far below a point that ties with `cutoff` a bound may stay. No bound would reach an optimum that equals it.
+pub(crate) fn tie(options: &Options, cutoff: f64) -> f64 {
+    let allowance = options.abs_gap.max(options.gap.min(1.0) * cutoff.abs());
+    allowance.min(TIE[0].max(TIE[1] * cutoff.abs()))
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GapTolerance {
     relative: f64,
     absolute: f64,
+    /// Only points below this are sought.
+    ceiling: f64,
+    tie: f64,
     lattice: Option<Lattice>,
 }
 
@@ -21,18 +33,23 @@ struct Lattice {
 }
 
 impl GapTolerance {
+    /// A cutoff in `options` must be one on the objective of `problem`.
     pub fn new(problem: &Formulation, options: &Options) -> Self {
-        Self { relative: options.gap, absolute: options.abs_gap, lattice: Lattice::of(problem) }
+        let (ceiling, tie) = options.cutoff.map_or((f64::INFINITY, 0.0), |it| (it, 0.5 * tie(options, it)));
+        Self { relative: options.gap, absolute: options.abs_gap, ceiling, tie, lattice: Lattice::of(problem) }
     }
 
-    /// The least bound that proves `objective` optimal. It never rises as `objective` falls.
+    /// The least bound that proves `objective` optimal, or rules out the points that are sought. It never rises as `objective` falls.
     pub fn cutoff(&self, objective: f64) -> f64 {
-        if objective == f64::INFINITY {
-            return objective;
-        }
-        let allowance = GAP_SHARE * self.absolute.max(self.relative.min(1.0) * objective.abs());
-        let needed = (Interval::point(objective) - allowance).hi;
-        let Some(Lattice { offset, step }) = self.lattice else { return needed };
+        let needed = if objective < self.ceiling {
+            let allowance = GAP_SHARE * self.absolute.max(self.relative.min(1.0) * objective.abs());
+            (Interval::point(objective) - allowance).hi
+        } else {
+            self.ceiling.min(objective - self.tie)
+        };
+        let Some(Lattice { offset, step }) = self.lattice.filter(|_| needed.is_finite()) else {
+            return needed;
+        };
         let just_past_the_value_below = offset + step * (((needed - offset) / step).ceil() - 0.999);
         if self.strengthened(just_past_the_value_below) >= needed {
             just_past_the_value_below.min(needed)

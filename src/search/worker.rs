@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 use crossbeam::channel::Sender;
 use crossbeam::deque::Worker as Deque;
@@ -10,7 +11,7 @@ use super::excursion::Excursions;
 use super::open_nodes::NodeId;
 use super::pool::{Assignment, Fate, Pool};
 use super::race::{Race, StartingLine};
-use super::{GapTolerance, Task};
+use super::{GapTolerance, Task, Usage};
 use crate::heuristics::{Heuristics, LocalSearch};
 use crate::memory::{self, Footprint};
 use crate::node::{Context, Impasse, Node, Split, Verdict};
@@ -52,6 +53,8 @@ struct Worker<'a> {
     /// The last cutoff that the pool was told reductions rest on.
     reduction_cutoff: f64,
     recorder: Option<Recorder>,
+    /// The times that the pool has not been told yet.
+    usage: Usage,
 }
 
 /// Works until the stop signal fires, and rings `bell` whenever it runs out of nodes.
@@ -73,6 +76,7 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
         backtracks: 0,
         reduction_cutoff: f64::INFINITY,
         recorder,
+        usage: Usage::default(),
     };
     let mut is_idle = false;
     while !task.stop.has_fired() {
@@ -85,12 +89,13 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
             Assignment::Work(id, node) => {
                 (worker.current, worker.is_at_root) = (id, node.depth == 0);
                 memory::require(BOXES_PER_NODE * 2 * size_of::<f64>() * node.domain.len());
-                let mut node = Node::clone(&node);
+                let (mut node, began) = (Node::clone(&node), Instant::now());
                 let solver = solver.get_or_insert_with(|| {
                     STAGES.require(&task.problem);
                     Arc::clone(&task.relaxation).create(seed)
                 });
                 let verdict = solver.bound(&mut node, &mut worker);
+                worker.account_for(&verdict, began);
                 let label = node.label;
                 let (fate, end) = worker.fate(node, verdict);
                 let record = worker.recorder.as_mut().map(|recorder| recorder.finish(label, end));
@@ -99,7 +104,11 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
                 if let Some(excursions) =
                     worker.excursions.as_mut().filter(|_| task.relaxation.favours_dives())
                 {
+                    let began = Instant::now();
                     excursions.make(shared, &mut **solver, &mut worker.local_search);
+                    let time = began.elapsed();
+                    worker.usage.total += time;
+                    worker.usage.heuristics += time;
                 }
             }
             Assignment::Wait => {
@@ -119,6 +128,15 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
 }
 
 impl Worker<'_> {
+    fn account_for(&mut self, verdict: &Verdict, began: Instant) {
+        self.usage.total += began.elapsed();
+        let mut usage = self.shared.pool.usage();
+        usage.take_times(&mut self.usage);
+        if let Verdict::Split(split) = verdict {
+            usage.note_split(split.variable);
+        }
+    }
+
     fn fate(&self, node: Node, verdict: Verdict) -> (Fate, End) {
         let bound = node.bound;
         if bound >= self.cutoff() {
@@ -205,7 +223,9 @@ impl Context for Worker<'_> {
         }
         let Shared { task, tolerance, .. } = self.shared;
         let is_closed = || node.bound >= tolerance.cutoff(task.incumbent.value());
+        let began = Instant::now();
         self.local_search.improve(point, &node.domain, node.depth, &is_closed, &task.incumbent, &task.stop);
+        self.usage.heuristics += began.elapsed();
     }
 
     fn book(&mut self, operations: f64) {
@@ -215,7 +235,9 @@ impl Context for Worker<'_> {
         if self.race.is_none() {
             self.race = line.take(self.shared, work, self.seed);
         }
+        let began = self.race.as_ref().map(|_| Instant::now());
         self.race.take_if(|race| !race.advance(self.shared, &mut self.local_search, work, self.is_at_root));
+        self.usage.rival += began.map(|began| began.elapsed()).unwrap_or_default();
     }
 
     fn idle_workers(&self) -> usize {

@@ -1,8 +1,9 @@
 //! A continuous convex problem needs no tree: one solve gives its point and its bound.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use super::gap::{allowance, is_closed};
+use super::gap::allowance;
 use super::points::incumbent_of;
 use super::ray::{self, AsWritten, Effort};
 use super::run::Run;
@@ -33,14 +34,18 @@ pub(super) fn solve(run: &mut Run, state: &mut State, whole: &Whole) -> Root {
             convex::solve_root(&problem, &goal, &stop)
         }
     };
+    let began = Instant::now();
     let Ok(Some(root)) = run.attend_until_stop(state, problem, solve_root) else { return Root::NotConvex };
+    run.tell(|observer| observer.solved_as_convex(began.elapsed()));
     let postsolve = whole.postsolve();
     let restore = |point: &[f64]| postsolve.restore(point.iter().copied().enumerate());
     let has_point = root.point.as_ref().is_some_and(|point| state.points.best.offer(&restore(point)));
     let bound =
         if run.is_proved() { proved_bound(run, state, whole, root.tangent.as_ref()) } else { root.bound };
     state.bound = state.bound.max(bound);
-    let conclusion = if is_closed(options, state.points.best.value(), state.bound) {
+    let conclusion = if state.is_cut_off(options, state.points.best.value(), state.bound) {
+        Conclusion::CutOff
+    } else if state.is_settled(options, state.points.best.value(), state.bound) {
         Conclusion::OptimalAsWhole
     } else if let Some(reason) = root.singularity.filter(|_| has_point) {
         let known = incumbent_of(problem, options.feasibility_tolerance);

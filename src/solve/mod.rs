@@ -11,14 +11,17 @@
 mod box_bound;
 mod convex_root;
 mod culprit;
+mod cutoff;
 mod events;
 mod free_products;
 mod gap;
+mod lazy;
 mod observers;
 mod opening;
 mod part;
 mod phases;
 mod points;
+mod priorities;
 mod ranks;
 mod ray;
 mod resume;
@@ -33,22 +36,26 @@ use crate::memory;
 use crate::model::Problem;
 use crate::options::Options;
 use crate::outcome::{Event, Outcome, Progress, SolveError, Status};
+use crate::search::checkpoint::Checkpoint;
 use crate::search::cluster::Link;
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
-pub use events::solve_with_events;
+pub use events::{solve_with_events, solve_with_lazy_rows};
 pub(crate) use gap::is_closed;
-use observers::Observer;
+use observers::chronicle::Chronicle;
 pub(crate) use observers::latest::LatestResult;
 use observers::latest::ResultPublisher;
 use observers::reporter::Reporter;
+use observers::{Observer, Phase};
 use opening::Opening;
 pub(crate) use ranks::serve;
 use run::Run;
 #[cfg(feature = "python")]
 pub(crate) use run::meanwhile;
 use state::State;
-use verdict::Answer;
+use verdict::{Answer, Conclusion};
+#[cfg(feature = "python")]
+pub(crate) use {events::solve_steered, lazy::Separator};
 
 /// Finds and proves the global optimum of `problem`.
 ///
@@ -112,15 +119,14 @@ fn solve_watched(
     };
     let mut publisher =
         ResultPublisher { latest, problem, options, files: files.clone(), has_ranks: link.is_some() };
-    let mut observers: Vec<&mut dyn Observer> = vec![&mut publisher, &mut reporter];
+    let mut chronicle = Chronicle::new(problem, options, started);
+    let mut observers: Vec<&mut dyn Observer> = vec![&mut publisher, &mut reporter, &mut chronicle];
     observers.extend(files.as_mut().map(|files| files as &mut dyn Observer));
 
     let mut run = Run::new(options, stop, link, observers);
-    let mut state = State::of(stand_in, options);
-    let conclusion = phases::guarded(|| {
-        let conclusion = phases::solve_exactly(&mut run, &mut state, resumed)?;
-        retries::run(&mut run, &mut state, conclusion)
-    })?;
+    let mut state =
+        State { cutoff: cutoff::minimized(options, problem.sense), ..State::of(stand_in, options) };
+    let conclusion = conclude(&mut run, &mut state, resumed)?;
     latest.withhold();
     let Answer { mut outcome, ray, gain } = verdict::answer(&mut run, state, conclusion, problem.sense);
     if !options.is_trial {
@@ -129,6 +135,7 @@ fn solve_watched(
             outcome.reason = Some(culprit::reason(problem, options, &run.stop));
         }
     }
+    chronicle.close(&mut outcome);
     outcome.elapsed = started.elapsed();
     if let Some(files) = files {
         files.close(&mut outcome, ray);
@@ -137,10 +144,20 @@ fn solve_watched(
     Ok(outcome)
 }
 
+/// The phases, and then the retries.
+fn conclude(run: &mut Run, state: &mut State, resumed: Option<Checkpoint>) -> Result<Conclusion, SolveError> {
+    phases::guarded(|| {
+        let conclusion = phases::solve_exactly(run, state, resumed)?;
+        run.tell(|observer| observer.enters(Phase::FinalChecks, state));
+        retries::run(run, state, conclusion)
+    })
+}
+
 fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(), SolveError> {
     options.validate()?;
     problem.validate()?;
     points::start::validate(problem, &options.start)?;
+    priorities::validate(problem, &options.priorities)?;
     let nodes_travel = has_ranks || options.checkpoint.is_some() || options.resume.is_some();
     if nodes_travel && options.strategy == Strategy::Dc && options.proof.is_none() {
         return Err(SolveError::Unsupported(

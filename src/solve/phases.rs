@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::box_bound;
 use super::convex_root::{self, Root};
-use super::observers::Observer;
+use super::observers::{Observer, Phase};
 use super::points::first_points;
 use super::points::start;
 use super::ray;
@@ -64,6 +64,7 @@ pub(super) fn solve_exactly(
     resumed: Option<Checkpoint>,
 ) -> Result<Conclusion, SolveError> {
     run.tell(|observer| observer.rearranged(state));
+    run.tell(|observer| observer.enters(Phase::Presolve, state));
     let start = start::complete(run, state);
     let start = resumed.as_ref().and_then(|checkpoint| resume::recall_point(state, checkpoint)).or(start);
     let recalled =
@@ -74,6 +75,7 @@ pub(super) fn solve_exactly(
         Err(conclusion) => return Ok(conclusion),
     };
     run.tell(|observer| observer.rearranged(state));
+    run.tell(|observer| observer.enters(Phase::FirstPoints, state));
     let start = state.points.best.best().map(|best| best.point).or(start);
     first_points::find(run, state, start.as_deref());
     first_points::examine_unbounded_parts(run, state, is_fresh.then_some(&mut trail));
@@ -85,6 +87,7 @@ pub(super) fn solve_exactly(
     if let Some(ray) = ray::written::find(state, &run.stop) {
         return Ok(Conclusion::UnboundedAsWhole(Some(ray)));
     }
+    run.tell(|observer| observer.enters(Phase::Search, state));
     schedule::search_parts(run, state)
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::part::relaxation_of;
+use super::priorities;
 use super::state::State;
 use crate::options::Options;
 use crate::presolve::{Division, Purpose};
@@ -15,7 +16,11 @@ pub(super) fn invitation(state: &State, part: usize, options: &Options, stop: &S
         problem: (*state.whole).clone(),
         variable_names: state.whole.variables.iter().map(|variable| variable.name.clone()).collect(),
         loosened_equalities: state.whole.rows.iter().map(|row| row.is_loosened_equality).collect(),
-        options: Options { time_limit: stop.remaining(), ..options.clone() },
+        options: Options {
+            time_limit: stop.remaining(),
+            priorities: state.priorities.iter().copied().enumerate().collect(),
+            ..options.clone()
+        },
         trail: state.trail.clone(),
         part,
     }
@@ -39,6 +44,7 @@ fn task_of(invitation: Invitation, link: &dyn Link, cancel: CancelToken) -> Resu
     let replayed = Division::replay(&state.whole, &trail, Purpose::None);
     state.divide(replayed.ok_or("it cannot repeat the presolve of rank 0")?.0);
     let part = state.parts.swap_remove(part);
+    let options = Options { priorities: priorities::of_part(&state.priorities, &part.component), ..options };
     let relaxation = relaxation_of(part.problem(), &state.whole, &options).map_err(|it| it.to_string())?;
     Ok(Task { problem: Arc::clone(part.problem()), relaxation, incumbent: part.incumbent, options, stop })
 }
@@ -119,6 +125,18 @@ mod tests {
         let verified =
             crate::proof::check::verify(&problem, std::fs::File::open(proof.path()).unwrap()).unwrap();
         assert_eq!(verified.claim.bound, outcome.bound);
+    }
+
+    #[test]
+    fn ranks_keep_to_the_cutoff_and_take_priorities() {
+        let options = Options { strategy: Strategy::SMc, threads: 1, ..Options::default() };
+        let optimum = solve_on(1, &options).objective.unwrap();
+        let options = Options { priorities: vec![(3, 1.0), (7, -2.0)], ..options };
+        // It is maximised.
+        let [below, above] = [-0.01, 0.01]
+            .map(|step| solve_on(3, &Options { cutoff: Some(optimum + step), ..options.clone() }));
+        assert!(below.status == Status::Optimal && below.objective > Some(optimum - 0.01));
+        assert!(above.status == Status::Cutoff && above.bound <= Some(optimum + 0.01));
     }
 
     #[test]

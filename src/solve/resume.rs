@@ -73,11 +73,17 @@ fn drop_trees_that_fall_short(state: &mut State, options: &Options, objective: f
     let is_lone = state.parts.len() == 1;
     let whole_gap =
         Options { gap: 0.0, abs_gap: allowance(options, objective).min(f64::MAX), ..Options::default() };
-    for part in &mut state.parts {
-        let tolerance = GapTolerance::new(part.problem(), if is_lone { options } else { &whole_gap });
+    for index in 0..state.parts.len() {
+        let cutoff = state.parts[index].resumed_tree.as_ref().and_then(|_| state.cutoff_of_part(index));
+        let (part, &Options { gap, abs_gap, .. }) =
+            (&mut state.parts[index], if is_lone { options } else { &whole_gap });
+        let tolerance =
+            GapTolerance::new(part.problem(), &Options { gap, abs_gap, cutoff, ..whole_gap.clone() });
         let cutoff = tolerance.cutoff(if is_lone { objective } else { part.incumbent.value() });
         if part.resumed_tree.take_if(|tree| tolerance.strengthened(tree.settled.closed) < cutoff).is_some() {
-            log::warn!("the checkpoint closed nodes under looser tolerances, so the tree starts again");
+            log::warn!(
+                "the checkpoint closed nodes under looser tolerances or another cutoff, so the tree starts again"
+            );
         }
     }
 }

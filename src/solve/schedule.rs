@@ -9,7 +9,7 @@ use super::tree;
 use super::verdict::Conclusion;
 use crate::options::Options;
 use crate::outcome::SolveError;
-use crate::search::Ending;
+use crate::search::{Ending, tie};
 use crate::stop::StopReason;
 
 /// Each round after the second halves the parts' gaps.
@@ -40,7 +40,8 @@ fn search_lone_part(run: &mut Run, state: &mut State) -> Result<Conclusion, Solv
     if part.ray().is_some() {
         return Ok(Conclusion::Unbounded);
     }
-    let options = Options { node_limit: state.nodes_left(run.options), ..run.options.clone() };
+    let (node_limit, cutoff) = (state.nodes_left(run.options), state.cutoff_of_part(0));
+    let options = Options { node_limit, cutoff, ..run.options.clone() };
     let ending = tree::search(run, state, 0, options, run.link)?;
     Ok(verdict(state, run.options).unwrap_or_else(|| match ending {
         Ending::Proved => Conclusion::Optimal,
@@ -70,8 +71,9 @@ fn search_in_rounds(run: &mut Run, state: &mut State) -> Result<Conclusion, Solv
                 continue;
             }
             let (node_limit, link) = if root_only { (Some(1), None) } else { (left, run.link) };
-            let options =
-                Options { node_limit, threads: if small { 1 } else { shares.threads }, ..shares.clone() };
+            let (threads, cutoff) =
+                if small { (1, None) } else { (shares.threads, state.cutoff_of_part(index)) };
+            let options = Options { node_limit, threads, cutoff, ..shares.clone() };
             match tree::search(run, state, index, options, link)? {
                 Ending::Stopped(StopReason::NodeLimit) if root_only => others_closed = false,
                 Ending::Stopped(reason) => {
@@ -92,13 +94,18 @@ fn search_in_rounds(run: &mut Run, state: &mut State) -> Result<Conclusion, Solv
 
 /// Options under which the parts' gaps add up to less than `tightness` times the user's.
 fn shares(state: &State, options: &Options, tightness: f64) -> Options {
-    let options = Options { start: Vec::new(), ..options.clone() };
+    let options = Options { start: Vec::new(), priorities: Vec::new(), ..options.clone() };
     if state.parts.iter().any(|part| part.ray().is_some()) {
         // Only a feasible point is missing.
         return Options { abs_gap: f64::MAX, ..options };
     }
     let values = state.parts.iter().map(|part| part.incumbent.value()).filter(|value| value.is_finite());
     let (sum, size) = values.fold((0.0, 0.0), |(sum, size), value: f64| (sum + value, size + value.abs()));
+    if (0.0..allowance(&options, sum)).contains(&(sum - state.cutoff)) {
+        // The gap would leave it open whether a point beats the cutoff.
+        let room = 0.9 * tightness * (sum - state.cutoff).max(tie(&options, state.cutoff));
+        return Options { gap: 0.0, abs_gap: room / state.parts.len() as f64, ..options };
+    }
     let uncancelled = if size > 0.0 { sum.abs() / size } else { 1.0 };
     Options {
         gap: 0.85 * tightness * uncancelled * options.gap.min(1.0),
@@ -112,6 +119,12 @@ fn verdict(state: &State, options: &Options) -> Option<Conclusion> {
     if state.parts.iter().any(Part::is_infeasible) {
         return Some(Conclusion::Infeasible);
     }
+    if state.cutoff.is_finite() {
+        let total = state.total(None);
+        if state.is_cut_off(options, total.objective, total.bound) {
+            return Some(Conclusion::CutOff);
+        }
+    }
     if !state.parts.iter().all(Part::has_point) {
         return None;
     }
@@ -119,7 +132,7 @@ fn verdict(state: &State, options: &Options) -> Option<Conclusion> {
         return Some(Conclusion::Unbounded);
     }
     let total = state.total(None);
-    is_closed(options, total.objective, total.bound).then_some(Conclusion::Optimal)
+    state.is_settled(options, total.objective, total.bound).then_some(Conclusion::Optimal)
 }
 
 /// The reason of the stuck part with the widest gap.

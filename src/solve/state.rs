@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::part::Part;
 use super::points::Points;
 use super::points::referee::Referee;
+use super::priorities;
 use super::ray::{self, AsWritten, Effort, Ray};
 use crate::model::{Formulation, Interval};
 use crate::options::Options;
@@ -24,6 +25,10 @@ pub(super) struct State {
     pub trail: Vec<u8>,
     /// A safe bound on the whole, from anything but the parts' trees.
     pub bound: f64,
+    /// Only points below this are sought. An inner solve has none, whatever its options say.
+    pub cutoff: f64,
+    /// By variable. The list ends with the last that the user has given one.
+    pub priorities: Vec<f64>,
     /// The nodes of this run outside those trees.
     pub other_nodes: u64,
     /// The nodes of earlier runs, which no limit counts.
@@ -50,6 +55,8 @@ impl State {
             parts,
             trail,
             bound,
+            cutoff: f64::INFINITY,
+            priorities: priorities::by_variable(&options.priorities),
             other_nodes: 0,
             earlier_nodes: 0,
             is_singular: false,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::observers::Tree;
 use super::part::{Obstacle, relaxation_of};
+use super::priorities;
 use super::ranks;
 use super::ray::Effort;
 use super::run::Run;
@@ -34,8 +35,13 @@ pub(super) fn search(
         None => {
             let (problem, whole) = (state.parts[index].problem(), Arc::clone(&state.whole));
             let own = Arc::clone(problem);
-            let options =
-                Options { time_limit: run.stop.remaining(), start: Vec::new(), ..run.options.clone() };
+            let priorities = priorities::of_part(&state.priorities, &state.parts[index].component);
+            let options = Options {
+                time_limit: run.stop.remaining(),
+                start: Vec::new(),
+                priorities,
+                ..run.options.clone()
+            };
             match run.attend_until_stop(state, problem, move || relaxation_of(&own, &whole, &options)) {
                 Ok(relaxation) => relaxation?,
                 Err(reason) => return Ok(Ending::Stopped(reason)),

@@ -9,7 +9,7 @@ use super::run::Run;
 use super::state::State;
 use crate::heuristics::Candidate;
 use crate::model::{Formulation, Problem, Sense};
-use crate::outcome::{Outcome, Status};
+use crate::outcome::{Course, Outcome, Status};
 use crate::proof::check::Ray;
 use crate::proof::format::Path;
 use crate::reformulation::StandIn;
@@ -25,6 +25,8 @@ pub(super) enum Conclusion {
     OptimalAt(Candidate, f64),
     NumericallyOptimal(String),
     Infeasible,
+    /// No point beats the cutoff.
+    CutOff,
     Unbounded,
     /// Unbounded, along a ray that is not one of a part.
     UnboundedAsWhole(Option<Path>),
@@ -94,7 +96,21 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
             (status, failure.or_else(|| state.has_no_exact_point.then(|| known.to_owned())))
         }
         Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
+        Conclusion::CutOff => (Status::Cutoff, None),
     };
+    let value = best.as_ref().map_or(f64::INFINITY, |best| best.value);
+    if state.cutoff.is_finite() && value >= state.cutoff {
+        let is_optimal = matches!(status, Status::Optimal | Status::NumericallyOptimal);
+        if status == Status::Cutoff || is_optimal && state.is_cut_off(run.options, value, bound) {
+            let cutoff = sense.sign() * state.cutoff + 0.0;
+            (status, reason) =
+                (Status::Cutoff, Some(format!("no point is better than the cutoff {cutoff:?}")));
+        } else if is_optimal {
+            let cause = "the best point does not beat the cutoff, and no bound could be proved that rules out a better one";
+            (status, reason) = (Status::Unproven, Some(cause.to_owned()));
+        }
+        (best, gain) = (None, None);
+    }
     if status == Status::Unbounded
         && !holds(stand_in, ray.as_ref(), is_of_part, run.options.feasibility_tolerance)
     {
@@ -117,6 +133,7 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
         elapsed: Duration::ZERO,
         strategy: state.strategy(run.options),
         write_errors: Vec::new(),
+        course: Course::default(),
     };
     let allocations = state.whole.variables.len() + 3 * state.whole.rows.len();
     memory::discard(state, allocations);

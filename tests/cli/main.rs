@@ -3,8 +3,10 @@
 mod ampl;
 mod explain;
 mod files;
+mod log;
 mod outputs;
 mod released;
 mod solve;
+mod steering;
 mod support;
 mod usage;

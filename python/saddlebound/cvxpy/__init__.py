@@ -41,6 +41,7 @@ _STATUSES = {
     "optimal": cvxpy.OPTIMAL,
     "numerically-optimal": cvxpy.OPTIMAL_INACCURATE,
     "infeasible": cvxpy.INFEASIBLE,
+    "cutoff": cvxpy.INFEASIBLE,
     "unbounded": cvxpy.UNBOUNDED,
 }
 
@@ -72,6 +73,8 @@ def _solve(problem: Any, *, warm_start: bool = True, nlp: bool = False, **option
                 fill_in_duals(problem, walk.builder, rates, costs, 1 if result.sense == "min" else -1)
         if not _is_as_good(problem.value, result, options) or any(map(_is_infinite, walk.entropies)):
             problem._status = cvxpy.OPTIMAL_INACCURATE
+    if result.status == "cutoff":
+        warnings.warn(f"Saddlebound has proved that {result.reason}", stacklevel=3)
     if result.status == "unproven":
         warnings.warn(f"Saddlebound has not proved an optimum: {result.reason}", stacklevel=3)
     return problem.value
@@ -116,7 +119,7 @@ def _fill_in(problem: Any, walk: Translation, result: Result, setup_time: float)
         for dual in constraint.dual_variables:
             dual.save_value(None)
     worst = -math.inf if isinstance(problem.objective, cvxpy.Maximize) else math.inf
-    optimum = {"infeasible": worst, "unbounded": -worst}.get(result.status, result.objective)
+    optimum = {"infeasible": worst, "cutoff": worst, "unbounded": -worst}.get(result.status, result.objective)
     with np.errstate(all="ignore"):
         problem.unpack(Solution(_STATUSES.get(result.status, cvxpy.USER_LIMIT), optimum, values, {}, {}))
     if problem.value is not None and not math.isfinite(problem.value):

@@ -46,7 +46,7 @@ impl Embedded {
             log.observe(&Progress { elapsed: started.elapsed(), ..*progress });
             tick();
         });
-        log.finish();
+        log.finish(solved.as_ref().ok());
         let outcome = Outcome { elapsed: started.elapsed(), ..solved.map_err(|error| error.to_string())? };
         let (lines, written) = job.answer(Some(&problem), &outcome);
         written.map(|()| lines).map_err(Failure::into_message)

@@ -209,6 +209,7 @@ fn result_code(outcome: &Outcome) -> u16 {
         Status::Optimal => 0,
         Status::NumericallyOptimal => 1,
         Status::Infeasible => 200,
+        Status::Cutoff => 201,
         Status::Unbounded => 300,
         Status::Interrupted => limit + 1,
         Status::TimeLimit => limit + 2,

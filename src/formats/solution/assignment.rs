@@ -16,6 +16,7 @@ pub(super) struct Assignment<'a> {
     values: Vec<Option<f64>>,
     /// How many values the file has given, also to names that the model lacks.
     pub entries: usize,
+    pub refuses_unknown_names: bool,
     pub limits: &'a Limits,
     pub warnings: &'a mut Warnings,
 }
@@ -33,7 +34,7 @@ impl<'a> Assignment<'a> {
     pub fn new(problem: &'a Problem, limits: &'a Limits, warnings: &'a mut Warnings) -> Self {
         let (index_of, values) =
             (keys(problem).into_iter().zip(0..).collect(), vec![None; problem.variables.len()]);
-        Self { problem, index_of, values, entries: 0, limits, warnings }
+        Self { problem, index_of, values, entries: 0, refuses_unknown_names: false, limits, warnings }
     }
 
     pub fn variables(&self) -> usize {
@@ -53,6 +54,9 @@ impl<'a> Assignment<'a> {
                 return Err(Fault::at(line, format!("{} has a second, different value", Quoted(name))));
             }
             Some(_) => {}
+            None if self.refuses_unknown_names => {
+                return Err(Fault::at(line, format!("the model has no variable {}", Quoted(name))));
+            }
             None => self.warnings.at(line, format_args!("the model has no variable {}", Quoted(name))),
         }
         Ok(())

@@ -30,6 +30,17 @@ pub(crate) fn read(path: &Path, problem: &Problem) -> Result<Vec<(usize, f64)>, 
     })
 }
 
+/// Lines of `name number`, as pairs of variable index and branching priority.
+pub(crate) fn read_priorities(path: &Path, problem: &Problem) -> Result<Vec<(usize, f64)>, ReadError> {
+    reporting(path, |warnings| {
+        let (text, limits) = file::load_text(path, &StopSignal::default(), warnings)?;
+        let mut assignment = Assignment::new(problem, &limits, warnings);
+        assignment.refuses_unknown_names = true;
+        lines::read(&text, &mut assignment)?;
+        Ok(assignment.into_pairs())
+    })
+}
+
 /// Writes every variable's value in full, and the objective in a comment.
 pub(crate) fn write(path: &Path, problem: &Problem, point: &[f64]) -> io::Result<()> {
     file::create(path, |out| lines::write(out, problem, point))

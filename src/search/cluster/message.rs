@@ -131,7 +131,7 @@ impl Encode for Options {
     fn encode(&self, out: &mut Encoder) {
         let travelling = TABLE.iter().filter(|setting| !matches!(setting.form(), Form::File(_)));
         let values = travelling.filter_map(|setting| Some((setting.name.to_owned(), setting.get(self)?)));
-        out.put(&values.collect::<Vec<_>>()).put(&self.proof.is_some());
+        out.put(&values.collect::<Vec<_>>()).put(&self.proof.is_some()).put(&self.priorities);
     }
 
     fn decode(input: &mut Decoder) -> Option<Self> {
@@ -140,6 +140,7 @@ impl Encode for Options {
             Setting::named(&name)?.set(&mut options, text.as_ref()).ok()?;
         }
         options.proof = input.take::<bool>()?.then(PathBuf::new);
+        options.priorities = input.take()?;
         Some(options)
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::model::{Problem, Sense};
 use crate::options::Options;
-use crate::outcome::{Outcome, Progress};
+use crate::outcome::{Course, Outcome, Progress};
 use crate::relax::Engine;
 use crate::solve::observers::Observer;
 use crate::solve::observers::files::RunFiles;
@@ -35,6 +35,7 @@ struct Sources {
     /// The number of the user's variables, to which a solve may append its own.
     variable_count: usize,
     strategy: Strategy,
+    cutoff: f64,
     points: Points,
     files: Option<RunFiles>,
 }
@@ -92,13 +93,14 @@ pub(in crate::solve) fn empty_outcome(reason: StopReason) -> Outcome {
         elapsed: Duration::ZERO,
         strategy: Strategy::Auto,
         write_errors: Vec::new(),
+        course: Course::default(),
     }
 }
 
 impl Sources {
     fn complete(&self, outcome: &mut Outcome) {
         self.points.gather();
-        if let Some(best) = self.points.best.best() {
+        if let Some(best) = self.points.best.best().filter(|best| best.value < self.cutoff) {
             outcome.objective = shown(self.sense, best.value);
             outcome.bound = outcome
                 .bound
@@ -128,6 +130,7 @@ impl Observer for ResultPublisher<'_> {
             sense: self.problem.sense,
             variable_count: self.problem.variables.len(),
             strategy: state.strategy(self.options),
+            cutoff: state.cutoff,
             points: state.points.clone(),
             files: self.files.clone(),
         }));

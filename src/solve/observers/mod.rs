@@ -1,8 +1,11 @@
 //! How files and reports follow a solve, which knows nothing of them.
 
+pub(super) mod chronicle;
 pub(super) mod files;
 pub(super) mod latest;
 pub(super) mod reporter;
+
+use std::time::Duration;
 
 use super::state::State;
 use crate::relax::Engine;
@@ -19,6 +22,17 @@ pub(super) struct Tree<'a> {
     pub has_ended: bool,
 }
 
+/// A stretch of a solve. Presolve comes first, and takes in the rewriting.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Phase {
+    Presolve,
+    ConvexSolve,
+    FirstPoints,
+    Search,
+    FinalChecks,
+    LazyRows,
+}
+
 /// Values are those of the minimised problem. All calls come from the thread that called the solve.
 #[allow(unused_variables)]
 pub(super) trait Observer {
@@ -27,6 +41,11 @@ pub(super) trait Observer {
 
     /// The next items of the proof outside any search. They come before the bounds that they support.
     fn proved(&mut self, items: &[u8]) {}
+
+    fn enters(&mut self, phase: Phase, state: &State) {}
+
+    /// The whole has been solved as one convex program, which may have settled it.
+    fn solved_as_convex(&mut self, time: Duration) {}
 
     /// The saved trees are given up, with their proof.
     fn started_again(&mut self) {}

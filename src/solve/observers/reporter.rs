@@ -6,7 +6,6 @@ use crate::formats::solution::Audit;
 use crate::heuristics::Candidate;
 use crate::model::{Problem, Sense};
 use crate::outcome::{Event, Point, Progress};
-use crate::relax::Engine;
 use crate::search::Tally;
 use crate::solve::observers::Observer;
 use crate::solve::points::Points;
@@ -33,7 +32,7 @@ pub(in crate::solve) struct Reporter<'a> {
     problem: &'a Problem,
     watch: &'a mut dyn FnMut(Event<'_>),
     pub started: Instant,
-    named_engines: Vec<Engine>,
+    cutoff: f64,
     shows_points: bool,
     points: Option<Points>,
     /// The sum of the parts' values when they were last put together.
@@ -43,12 +42,13 @@ pub(in crate::solve) struct Reporter<'a> {
 impl<'a> Reporter<'a> {
     pub fn new(problem: &'a Problem, shows_points: bool, watch: &'a mut dyn FnMut(Event<'_>)) -> Self {
         let (started, gathered) = (Instant::now(), f64::INFINITY);
-        Self { problem, watch, started, named_engines: Vec::new(), shows_points, points: None, gathered }
+        Self { problem, watch, started, cutoff: f64::INFINITY, shows_points, points: None, gathered }
     }
 }
 
 impl Observer for Reporter<'_> {
     fn rearranged(&mut self, state: &State) {
+        self.cutoff = state.cutoff;
         if self.shows_points {
             self.points.insert(state.points.clone()).journal.open();
         }
@@ -61,27 +61,14 @@ impl Observer for Reporter<'_> {
                 points.gather();
             }
             let visible = |found| for_user(self.problem, found, points.referee.tolerance);
-            for point in points.journal.take().into_iter().filter_map(visible) {
+            let sought = points.journal.take().into_iter().filter(|found| found.value < self.cutoff);
+            for point in sought.filter_map(visible) {
                 (self.watch)(Event::Point(&point));
             }
         }
+        let objective = if objective < self.cutoff { objective } else { f64::INFINITY };
         let [objective, bound] = [objective, bound].map(|value| shown(self.problem.sense, value));
         let elapsed = self.started.elapsed();
         (self.watch)(Event::Progress(&Progress { nodes, open_nodes, objective, bound, elapsed }));
-    }
-
-    fn prepared(&mut self, state: &State) {
-        if let [_, .., largest] = &state.parts[..] {
-            let (count, size) = (state.parts.len(), largest.problem().variables.len());
-            log::info!("The model has {count} independent parts, the largest of {size} variables");
-        }
-    }
-
-    fn tree_begins(&mut self, state: &State, part: usize, engine: Engine) {
-        if let Some(strategy) = state.parts[part].strategy().filter(|_| !self.named_engines.contains(&engine))
-        {
-            log::info!("Bound: {strategy}, by the engine {engine}");
-            self.named_engines.push(engine);
-        }
     }
 }

@@ -56,7 +56,8 @@ pub(in crate::solve) fn most_exact(
         return (best, Some(gain));
     }
     let closes = |nearby: &Candidate| bound.is_none_or(|bound| is_closed(run.options, nearby.value, bound));
-    (nearby.filter(closes).unwrap_or(best), None)
+    let is_sought = |nearby: &Candidate| nearby.value < state.cutoff;
+    (nearby.filter(is_sought).filter(closes).unwrap_or(best), None)
 }
 
 /// The rows are those that were written, without their slack.

@@ -13,8 +13,14 @@ use crate::solve::state::State;
 use crate::stop::StopSignal;
 
 pub(in crate::solve) fn validate(problem: &Problem, start: &[(usize, f64)]) -> Result<(), SolveError> {
-    let mut given = vec![None; if start.is_empty() { 0 } else { problem.variables.len() }];
-    for &(j, value) in start {
+    fault_in_values(problem, start)
+        .map_or(Ok(()), |fault| Err(SolveError::InvalidOption(format!("the start {fault}"))))
+}
+
+/// The end of a sentence about pairs of variable and value.
+pub(in crate::solve) fn fault_in_values(problem: &Problem, values: &[(usize, f64)]) -> Option<String> {
+    let mut given = vec![None; if values.is_empty() { 0 } else { problem.variables.len() }];
+    for &(j, value) in values {
         let fault = match problem.variables.get(j) {
             None => format!("names variable {j}, but there are only {}", problem.variables.len()),
             Some(variable) if !value.is_finite() => format!("gives `{}` the value {value}", variable.name),
@@ -23,9 +29,9 @@ pub(in crate::solve) fn validate(problem: &Problem, start: &[(usize, f64)]) -> R
             }
             Some(_) => continue,
         };
-        return Err(SolveError::InvalidOption(format!("the start {fault}")));
+        return Some(fault);
     }
-    Ok(())
+    None
 }
 
 /// The start as a full point, and the best one so far if it is feasible. A rejected start comes

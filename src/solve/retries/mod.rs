@@ -1,5 +1,6 @@
 //! Every way in which a solve starts again once its search has ended. None of them gives a status.
 
+mod cut_off;
 mod exact_search;
 mod singular;
 mod within_tolerance;
@@ -11,6 +12,10 @@ use crate::outcome::SolveError;
 
 /// In turn, each with its budget. The user's limits hold for all of them together.
 pub(super) fn run(run: &mut Run, state: &mut State, mut now: Conclusion) -> Result<Conclusion, SolveError> {
+    // The cutoff may have hidden that no point is exactly feasible. One solve of the widened model mostly tells.
+    if matches!(now, Conclusion::CutOff) {
+        now = cut_off::confirm(run, state)?;
+    }
     // No point is exactly feasible. Up to seven solves of the widened model look for one within the tolerance.
     if matches!(now, Conclusion::Infeasible) {
         now = within_tolerance::search(run, state)?;

@@ -21,7 +21,7 @@ const STEPS: [(Widening, f64); 5] =
 
 /// `problem` with its rows and bounds moved out by `margin`, or a rounding error more. Integers stay whole,
 /// choices stay sharp, and a variable that a row multiplies by an unbounded one keeps its sign.
-fn widened(problem: &Problem, margin: f64) -> Problem {
+pub(super) fn widened(problem: &Problem, margin: f64) -> Problem {
     let widen = |lower: &mut f64, upper: &mut f64| {
         for (end, outwards) in [(lower, -1.0), (upper, 1.0)].into_iter().filter(|end| end.0.is_finite()) {
             *end = outwards * (Interval::point(outwards * *end) + margin).hi;
@@ -75,7 +75,7 @@ fn eased(problem: &Problem, margin: f64) -> Problem {
     eased
 }
 
-fn stop_of(status: Status) -> Option<StopReason> {
+pub(super) fn stop_of(status: Status) -> Option<StopReason> {
     match status {
         Status::TimeLimit => Some(StopReason::TimeLimit),
         Status::NodeLimit => Some(StopReason::NodeLimit),
