@@ -16,7 +16,7 @@ impl Complement {
     }
 }
 
-/// Those with an integer are left to branching on that.
+/// In the order of their variables. Those with an integer are left to branching on that.
 pub(super) fn complements(problem: &Formulation, domain: &Domain) -> Vec<Complement> {
     let mut found = Vec::new();
     for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| !row.expression.is_linear()) {
@@ -30,5 +30,6 @@ pub(super) fn complements(problem: &Formulation, domain: &Domain) -> Vec<Complem
             found.extend(pairs.map(|&(i, j, _)| Complement { row: index, variables: [i, j] }));
         }
     }
+    found.sort_by_key(|complement| complement.variables);
     found
 }

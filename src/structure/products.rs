@@ -131,8 +131,9 @@ impl Structure {
     pub fn needs_bounds(&self, j: usize) -> bool {
         let model = &self.model;
         let is_binary = |k: usize| model.is_integer(k) && model.root.width(k) == 1.0;
-        let is_complement =
-            |k: usize| model.complements.iter().any(|it| it.variables == [j.min(k), j.max(k)]);
+        let is_complement = |k: usize| {
+            model.complements.binary_search_by_key(&[j.min(k), j.max(k)], |it| it.variables).is_ok()
+        };
         self.has_secants[j] || self.partners[j].iter().any(|&(k, _)| !is_binary(k) && !is_complement(k))
     }
 
