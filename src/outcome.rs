@@ -64,7 +64,7 @@ pub struct Outcome {
     /// How the solve ended.
     pub status: Status,
     /// Why the status is [`Status::Unproven`], [`Status::NumericallyOptimal`], [`Status::Infeasible`] or
-    /// [`Status::Cutoff`].
+    /// [`Status::Cutoff`]. At a limit, it says so if the model is already known to have no exactly feasible point.
     pub reason: Option<String>,
     /// The value of the best point.
     pub objective: Option<f64>,

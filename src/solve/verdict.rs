@@ -96,10 +96,16 @@ pub(super) fn answer(run: &mut Run, state: State, conclusion: Conclusion, sense:
             (status, failure.or_else(|| state.has_no_exact_point.then(|| known.to_owned())))
         }
         Conclusion::Unproven(reason) => (Status::Unproven, Some(reason)),
+        // At a tie the finished point can beat the cutoff, though the sum over its parts did not.
+        Conclusion::CutOff
+            if best.as_ref().is_some_and(|best| best.value < state.cutoff && !is_open(best)) =>
+        {
+            (Status::Optimal, None)
+        }
         Conclusion::CutOff => (Status::Cutoff, None),
     };
     let value = best.as_ref().map_or(f64::INFINITY, |best| best.value);
-    if state.cutoff.is_finite() && value >= state.cutoff {
+    if status == Status::Cutoff || state.cutoff.is_finite() && value >= state.cutoff {
         let is_optimal = matches!(status, Status::Optimal | Status::NumericallyOptimal);
         if status == Status::Cutoff || is_optimal && state.is_cut_off(run.options, value, bound) {
             let cutoff = sense.sign() * state.cutoff + 0.0;

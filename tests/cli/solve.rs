@@ -56,7 +56,7 @@ fn warnings_survive_quiet_and_stay_out_of_the_result() {
 
 #[test]
 fn a_limit_stops_the_search_with_a_valid_bound() {
-    let folder = Folder::with(&[("hard.in", &random_box(200)), ("small.in", &random_box(30))]);
+    let folder = Folder::with(&[("hard.in", &random_box(400)), ("small.in", &random_box(30))]);
     assert_eq!(folder.run("hard.in --json --time-limit 0.3").json(0)["status"], "time-limit");
     assert_eq!(folder.run("hard.in --json --time-limit 0").json(0)["status"], "time-limit");
 
@@ -111,7 +111,7 @@ fn an_unwritable_output_is_refused_before_the_solve() {
 #[test]
 fn a_signal_prints_and_saves_the_result_so_far() {
     for signal in ["INT", "TERM"] {
-        let folder = Folder::with(&[("m.in", &random_box(200))]);
+        let folder = Folder::with(&[("m.in", &random_box(400))]);
         let mut command = folder.command("m.in --json --solution best.sol --time-limit 60");
         let result = Run::signalled(&mut command, signal).json(130);
         assert_eq!(result["status"], "interrupted");
@@ -124,7 +124,7 @@ fn a_signal_prints_and_saves_the_result_so_far() {
 #[cfg(unix)]
 #[test]
 fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
-    let folder = Folder::with(&[("m.in", &random_box(200))]);
+    let folder = Folder::with(&[("m.in", &random_box(400))]);
     let line = "m.in --json --threads 1 --time-limit 1.5";
     for signal in ["HUP", "INT"] {
         let mut command = folder.command_after(&format!("trap '' {signal}"), line);
