@@ -158,9 +158,14 @@ def test_compare_gives_rows_for_pandas(file):
         sb.compare("missing.lp")
 
 
-def test_ctrl_c_stops_compare(hard):
-    numbers = " ".join(map(str, hard["Q"].ravel()))
-    Path("hard.in").write_text(f"200 {'0 ' * 200} {numbers}")
+def write_hard_box():
+    """A box from 0 to 1 is easier than one around 0, so this one is larger than `hard`."""
+    numbers = np.random.default_rng(1).integers(-50, 51, size=400 * 401)
+    Path("hard.in").write_text(f"400 {' '.join(map(str, numbers))}")
+
+
+def test_ctrl_c_stops_compare():
+    write_hard_box()
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         sb.compare("hard.in", "sdp")
@@ -211,8 +216,8 @@ def test_the_time_limit_and_ctrl_c_end_a_read_that_never_does(silent_pipe):
 
 
 @pytest.mark.parametrize("name", ["HUP", "INT"])
-def test_the_command_leaves_an_ignored_signal_ignored(hard, name):
-    Path("hard.in").write_text(f"200 {'0 ' * 200} {' '.join(map(str, hard['Q'].ravel()))}")
+def test_the_command_leaves_an_ignored_signal_ignored(name):
+    write_hard_box()
     line = f"trap '' {name}; exec saddlebound hard.in --json --threads 1 --time-limit 1"
     with subprocess.Popen(line, shell=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
         assert run.stderr.readline().startswith(b"Saddlebound")
