@@ -99,7 +99,7 @@ pub(crate) fn solve_steered(
             (relay.watch)(event);
         }
     };
-    let mut gate = separate.map(|separate| Gate::new(problem, options, separate));
+    let mut gate = separate.map(|separate| Gate::new(problem, &for_search, separate));
     let mut outcome = if let Some(gate) = &mut gate {
         lazy::solve(gate, &for_search, &mut pass_on)?
     } else {

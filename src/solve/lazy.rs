@@ -98,7 +98,9 @@ impl<'a> Gate<'a> {
             Ok(None) => Some(Failure::Told),
             Err(panic) => Some(Failure::Panic(panic)),
         };
-        failure.iter().for_each(|_| self.stop.fire(StopReason::Interrupted));
+        if failure.is_some() {
+            self.stop.fire(StopReason::Interrupted);
+        }
         self.failure = failure;
         false
     }
@@ -166,7 +168,6 @@ pub(super) fn solve(
                 .to_owned(),
         ));
     }
-    gate.stop = StopSignal::new(options.cancel.clone(), options.time_limit);
     let (mut chronicle, sense) = (Chronicle::new(&gate.problem, options, started), gate.problem.sense);
     let cutoff = cutoff::minimized(options, sense);
     let mut rounds = Rounds {
@@ -287,11 +288,9 @@ impl Rounds<'_, '_> {
                 Err(reason) => return Ok(Answer { outcome: empty_outcome(reason), ray: None, gain: None }),
             };
         let mut state = State { cutoff: self.cutoff, ..State::of(Arc::clone(&stand_in), &options) };
-        self.gate
-            .accepted
-            .last()
-            .into_iter()
-            .for_each(|best| _ = state.points.best.offer(&stand_in.extended(&best.values)));
+        if let Some(best) = self.gate.accepted.last() {
+            state.points.best.offer(&stand_in.extended(&best.values));
+        }
         let mut run = Run::new(&options, stop, None, vec![self, chronicle]);
         let conclusion = conclude(&mut run, &mut state, None)?;
         let mut answer = verdict::answer(&mut run, state, conclusion, problem.sense);

@@ -156,8 +156,8 @@ fn conclude(run: &mut Run, state: &mut State, resumed: Option<Checkpoint>) -> Re
 fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(), SolveError> {
     options.validate()?;
     problem.validate()?;
-    points::start::validate(problem, &options.start)?;
-    priorities::validate(problem, &options.priorities)?;
+    validate_values("the start", problem, &options.start)?;
+    validate_values("the list of priorities", problem, &options.priorities)?;
     let nodes_travel = has_ranks || options.checkpoint.is_some() || options.resume.is_some();
     if nodes_travel && options.strategy == Strategy::Dc && options.proof.is_none() {
         return Err(SolveError::Unsupported(
@@ -165,6 +165,23 @@ fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(),
              checkpoint or to another rank; choose another bound"
                 .to_owned(),
         ));
+    }
+    Ok(())
+}
+
+/// Checks pairs of variable and value, which an error calls `what`.
+fn validate_values(what: &str, problem: &Problem, values: &[(usize, f64)]) -> Result<(), SolveError> {
+    let mut given = vec![None; if values.is_empty() { 0 } else { problem.variables.len() }];
+    for &(j, value) in values {
+        let fault = match problem.variables.get(j) {
+            None => format!("names variable {j}, but there are only {}", problem.variables.len()),
+            Some(variable) if !value.is_finite() => format!("gives `{}` the value {value}", variable.name),
+            Some(variable) if given[j].replace(value).is_some_and(|earlier| earlier != value) => {
+                format!("gives `{}` two different values", variable.name)
+            }
+            Some(_) => continue,
+        };
+        return Err(SolveError::InvalidOption(format!("{what} {fault}")));
     }
     Ok(())
 }

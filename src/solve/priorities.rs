@@ -1,13 +1,6 @@
 //! The user's branching priorities, on their way to a part.
 
-use crate::model::Problem;
-use crate::outcome::SolveError;
 use crate::presolve::Component;
-
-pub(super) fn validate(problem: &Problem, priorities: &[(usize, f64)]) -> Result<(), SolveError> {
-    super::points::start::fault_in_values(problem, priorities)
-        .map_or(Ok(()), |fault| Err(SolveError::InvalidOption(format!("the list of priorities {fault}"))))
-}
 
 /// One for each variable of the whole, as far as the last that has one.
 pub(super) fn by_variable(priorities: &[(usize, f64)]) -> Vec<f64> {

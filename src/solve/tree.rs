@@ -64,7 +64,7 @@ pub(super) fn search(
             .flatten()
     };
     let first_engine = relaxation.engine();
-    let (leader, node_limit) = (Arc::clone(&relaxation), options.node_limit);
+    let leader = Arc::clone(&relaxation);
     let next_options = options.clone();
     let others = link.map(|link| (link, ranks::invitation(state, index, &options, &stop)));
     let task = Task { problem: Arc::clone(&problem), relaxation, incumbent, options, stop: stop.clone() };
@@ -110,7 +110,7 @@ pub(super) fn search(
         && !run.stop.has_fired()
     {
         // The rival has won the race, and starts from the root.
-        let node_limit = node_limit.map(|limit| limit.saturating_sub(last.nodes));
+        let node_limit = next_options.node_limit.map(|limit| limit.saturating_sub(last.nodes));
         return self::search(run, state, index, Options { node_limit, ..next_options }, link);
     }
     // A resumed tree may have closed nodes under a larger share of the gap, which is no obstacle yet.

@@ -1,38 +1,15 @@
-//! The user's starting point: checked, completed, and explained if it fails.
+//! The user's starting point: completed, and explained if it fails.
 
 use std::sync::Arc;
 
 use crate::analysis::propagate::{Propagator, Source};
 use crate::formats::solution::Audit;
 use crate::model::{Formulation, Problem};
-use crate::outcome::SolveError;
 use crate::solve::points::first_points::look_for_point;
 use crate::solve::points::incumbent_of;
 use crate::solve::run::Run;
 use crate::solve::state::State;
 use crate::stop::StopSignal;
-
-pub(in crate::solve) fn validate(problem: &Problem, start: &[(usize, f64)]) -> Result<(), SolveError> {
-    fault_in_values(problem, start)
-        .map_or(Ok(()), |fault| Err(SolveError::InvalidOption(format!("the start {fault}"))))
-}
-
-/// The end of a sentence about pairs of variable and value.
-pub(in crate::solve) fn fault_in_values(problem: &Problem, values: &[(usize, f64)]) -> Option<String> {
-    let mut given = vec![None; if values.is_empty() { 0 } else { problem.variables.len() }];
-    for &(j, value) in values {
-        let fault = match problem.variables.get(j) {
-            None => format!("names variable {j}, but there are only {}", problem.variables.len()),
-            Some(variable) if !value.is_finite() => format!("gives `{}` the value {value}", variable.name),
-            Some(variable) if given[j].replace(value).is_some_and(|earlier| earlier != value) => {
-                format!("gives `{}` two different values", variable.name)
-            }
-            Some(_) => continue,
-        };
-        return Some(fault);
-    }
-    None
-}
 
 /// The start as a full point, and the best one so far if it is feasible. A rejected start comes
 /// back too, as a place to search from.
