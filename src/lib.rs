@@ -66,6 +66,7 @@ mod solve;
 mod stop;
 mod strategy;
 mod structure;
+mod turns;
 
 pub use api::{Inspection, PointCheck, ProofCheck, Violation, check_point, check_proof, compare, inspect};
 pub use compare::RootBound;

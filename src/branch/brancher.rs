@@ -1,7 +1,6 @@
 //! Reliability branching: pseudocosts choose, and probes of the children stand in for those not yet known.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 
 use super::eta::{eta, inflection_near, split_at};
 use super::priorities::Priorities;
@@ -11,6 +10,7 @@ use crate::model::Interval;
 use crate::node::{NodeState, Reason, Split, Step, Verdict};
 use crate::relax::{Probe, Profile, Relaxation, Relaxed, Reoptimizer, Score};
 use crate::structure::INTEGRALITY;
+use crate::turns::Replicated;
 
 /// A split is *blind* if no violation calls for it. Where the relaxation is solved and every bounded integer
 /// is fixed, a node is given up after this many in a row that each closed less than `PROGRESS` of the gap.
@@ -24,12 +24,12 @@ pub(crate) struct History {
     pseudocosts: Pseudocosts,
     priorities: Priorities,
     /// The nodes so far that ended with no finite bound.
-    boundless_nodes: AtomicUsize,
+    boundless_nodes: Replicated<usize>,
 }
 
 impl History {
     pub fn new(variables: usize, priorities: Priorities) -> Self {
-        Self { pseudocosts: Pseudocosts::new(variables), priorities, boundless_nodes: AtomicUsize::new(0) }
+        Self { pseudocosts: Pseudocosts::new(variables), priorities, boundless_nodes: Replicated::new(0) }
     }
 }
 

@@ -1,8 +1,7 @@
 //! What branching on each variable has gained so far, per unit of the violation that it removed.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use crate::structure::Complement;
+use crate::turns::Replicated;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -37,40 +36,36 @@ struct Record {
 }
 
 /// By kind and side: a record for each variable, and a last one for all together.
-pub(super) struct Pseudocosts(Mutex<Vec<[[Record; 2]; 2]>>);
+pub(super) struct Pseudocosts(Replicated<Vec<[[Record; 2]; 2]>>);
 
 impl Pseudocosts {
     pub fn new(variables: usize) -> Self {
-        Self(Mutex::new(vec![Default::default(); variables + 1]))
+        Self(Replicated::new(vec![Default::default(); variables + 1]))
     }
 
-    fn records(&self) -> MutexGuard<'_, Vec<[[Record; 2]; 2]>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn learn(&self, candidate: &Candidate, side: usize, gain: f64) {
+    pub fn learn(&self, &candidate: &Candidate, side: usize, gain: f64) {
         if !(gain.is_finite() && candidate.units[side] > 0.0) {
             return;
         }
-        let mut records = self.records();
-        for index in [candidate.variable, records.len() - 1] {
-            let record = &mut records[index][candidate.kind.place()][side];
-            // Each sample counts alike, but one tiny violation must not make a huge rate.
-            let weight = if candidate.kind == Kind::Spatial {
-                (candidate.units[side] + 0.1 * gain.abs()).recip()
-            } else {
-                1.0
-            };
-            record.gain += weight * gain.max(0.0);
-            record.units += weight * candidate.units[side];
-            record.count += 1;
-        }
+        self.0.update(move |records| {
+            for index in [candidate.variable, records.len() - 1] {
+                let record = &mut records[index][candidate.kind.place()][side];
+                // Each sample counts alike, but one tiny violation must not make a huge rate.
+                let weight = if candidate.kind == Kind::Spatial {
+                    (candidate.units[side] + 0.1 * gain.abs()).recip()
+                } else {
+                    1.0
+                };
+                record.gain += weight * gain.max(0.0);
+                record.units += weight * candidate.units[side];
+                record.count += 1;
+            }
+        });
     }
 
     /// For each candidate, the gains to expect and the number of samples behind them.
     pub fn predict(&self, candidates: &[Candidate]) -> Vec<([f64; 2], u32)> {
-        let records = self.records();
-        let prediction = |candidate: &Candidate| {
+        let prediction = |candidate: &Candidate, records: &[[[Record; 2]; 2]]| {
             let [own, all] =
                 [candidate.variable, records.len() - 1].map(|index| records[index][candidate.kind.place()]);
             let gains = [0, 1].map(|side| {
@@ -84,6 +79,6 @@ impl Pseudocosts {
             });
             (gains, own[0].count.min(own[1].count))
         };
-        candidates.iter().map(prediction).collect()
+        self.0.read(|records| candidates.iter().map(|candidate| prediction(candidate, records)).collect())
     }
 }

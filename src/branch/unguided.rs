@@ -1,12 +1,12 @@
 //! Splits that the relaxed point does not call for.
 
 use std::cmp::Reverse;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::eta::{eta, split_at};
 use crate::model::Domain;
 use crate::node::{Impasse, Split, Step, Verdict};
 use crate::structure::{FARTHEST_SPLIT, Model};
+use crate::turns::Replicated;
 
 /// Once this many nodes have ended without a finite bound, further ones are given up.
 const MOST_BOUNDLESS_NODES: usize = 2000;
@@ -33,7 +33,7 @@ pub(super) fn split_open_interval(
     model: &Model,
     domain: &Domain,
     leaks: &[usize],
-    count: &AtomicUsize,
+    count: &Replicated<usize>,
 ) -> Step<Option<Split>> {
     let urgency = |&j: &usize| {
         let free = domain.lower[j].is_infinite() && domain.upper[j].is_infinite();
@@ -44,16 +44,14 @@ pub(super) fn split_open_interval(
     let Some(j) = (0..domain.len()).filter(|&j| !domain.is_bounded(j)).max_by_key(urgency) else {
         return Ok(None);
     };
-    if let Some(switch) = open_switch(model, domain)
-        && count.fetch_add(1, Ordering::Relaxed) < MOST_BOUNDLESS_NODES
-    {
+    let is_too_many = count.read(|&count| count >= MOST_BOUNDLESS_NODES);
+    count.update(|count| *count += 1);
+    if let Some(switch) = open_switch(model, domain).filter(|_| !is_too_many) {
         return Ok(Some(halve(model, domain, switch)));
     }
-    if count.fetch_add(1, Ordering::Relaxed) >= MOST_BOUNDLESS_NODES
-        || domain.clamp(j, 0.0).abs() >= FARTHEST_SPLIT
-    {
+    if is_too_many || domain.clamp(j, 0.0).abs() >= FARTHEST_SPLIT {
         // The search has no finite bound from here on, whatever the other such nodes would give.
-        count.store(MOST_BOUNDLESS_NODES, Ordering::Relaxed);
+        count.update(|count| *count = MOST_BOUNDLESS_NODES);
         return Err(Verdict::Stuck(Impasse::Unbounded(j)));
     }
     Ok(Some(halve(model, domain, j)))

@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::coordinate::CoordinateDescent;
 use crate::stop::StopSignal;
+use crate::turns;
 
 /// The last temperature, as a share of the mean cost of a move from a local minimum.
 const COLDEST: f64 = 0.02;
@@ -31,6 +32,7 @@ impl CoordinateDescent {
         let unit = bounded.iter().map(cost).sum::<f64>() / bounded.len().max(1) as f64;
         let mut work = self.cost();
         for sweep in (0..sweeps).take_while(|_| !stop.has_fired()) {
+            let before = work;
             let temperature = unit * (COLDEST + (heat - COLDEST) * (1.0 - sweep as f64 / sweeps as f64));
             for &j in &bounded {
                 let target = self.proposal(j, point[j], slopes[j], random);
@@ -45,6 +47,7 @@ impl CoordinateDescent {
                 }
             }
             work += 15 * bounded.len();
+            turns::tick(work - before);
         }
         work
     }

@@ -1,6 +1,6 @@
 //! The techniques for continuous variables under rows.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -19,6 +19,7 @@ use crate::heuristics::Incumbent;
 use crate::memory::Footprint;
 use crate::model::{Domain, Formulation};
 use crate::stop::StopSignal;
+use crate::turns::Once;
 
 /// First barrier weights: to stay by a feasible point, to stay near a relaxed one, and to roam.
 pub(super) const CLOSE: f64 = 1e-6;
@@ -38,7 +39,7 @@ pub(super) struct RowModel {
     /// Only where there are integers.
     pub propagator: Option<Propagator>,
     definitions: Definitions,
-    influence: OnceLock<Influence>,
+    influence: Once<Influence>,
     /// If every variable is binary and every row linear.
     pub flips: Option<Flips>,
     tolerance: f64,
@@ -56,7 +57,7 @@ impl RowModel {
             integers,
             propagator,
             definitions: Definitions::new(problem),
-            influence: OnceLock::new(),
+            influence: Once::new(),
             flips: Flips::suit(problem).then(|| Flips::new(problem)),
             tolerance,
         }

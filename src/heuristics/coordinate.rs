@@ -3,6 +3,7 @@
 use super::flips::Flips;
 use crate::model::{Domain, Formulation};
 use crate::stop::StopSignal;
+use crate::turns;
 
 const MOST_PASSES: usize = 300;
 
@@ -65,6 +66,7 @@ impl CoordinateDescent {
                     value += change;
                 }
             }
+            turns::tick(self.cost() / 4);
             if before - value <= 1e-12 * value.abs() || stop.has_fired() {
                 break;
             }

@@ -24,7 +24,7 @@ mod terms;
 mod vicinity;
 mod walk;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -32,11 +32,12 @@ use rand_chacha::ChaCha8Rng;
 use crate::model::{Domain, Formulation};
 use crate::options::Options;
 use crate::stop::StopSignal;
+use crate::turns::Once;
 use attempt::RowModel;
 use box_search::BoxSearch;
 use coordinate::CoordinateDescent;
 pub(crate) use exact_point::onto_rows;
-pub(crate) use incumbent::{Candidate, Incumbent, Judge};
+pub(crate) use incumbent::{Candidate, Incumbent};
 use row_search::RowSearch;
 pub(crate) use vicinity::{Vicinities, Vicinity};
 
@@ -51,14 +52,14 @@ pub(crate) const REWARD: f64 = 3.0;
 pub(crate) struct Heuristics {
     problem: Arc<Formulation>,
     tolerance: f64,
-    descent: OnceLock<Arc<CoordinateDescent>>,
-    rows: OnceLock<Arc<RowModel>>,
+    descent: Once<Arc<CoordinateDescent>>,
+    rows: Once<Arc<RowModel>>,
 }
 
 impl Heuristics {
     pub fn new(problem: &Arc<Formulation>, options: &Options) -> Self {
         let (problem, tolerance) = (Arc::clone(problem), options.feasibility_tolerance);
-        Self { problem, tolerance, descent: OnceLock::new(), rows: OnceLock::new() }
+        Self { problem, tolerance, descent: Once::new(), rows: Once::new() }
     }
 
     fn search(&self) -> Search {

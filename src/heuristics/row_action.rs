@@ -3,6 +3,7 @@
 use super::terms::{Evaluation, Terms};
 use crate::model::Domain;
 use crate::stop::StopSignal;
+use crate::turns;
 
 const MOST_SWEEPS: usize = 2_000;
 /// The violation must halve within this many sweeps.
@@ -26,6 +27,7 @@ pub(super) fn descend(
     let objective = terms.entries(terms.rows);
     let (mut sweeps, mut earlier) = (0, f64::INFINITY);
     while sweeps < MOST_SWEEPS && !stop.has_fired() {
+        turns::tick(2 * terms.cost());
         let step = sweeps / 3;
         if step < gradient_steps && sweeps % 3 == 0 {
             let length = (1.0 - step as f64 / gradient_steps as f64).powi(2) / scales[scales.len() - 1];

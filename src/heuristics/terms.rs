@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::link_rows;
 use crate::memory::Footprint;
 use crate::model::{Domain, Formulation, Link, Quadratic, Row};
+use crate::turns;
 
 /// `coefficient` times the variables of two entries of one expression.
 pub(super) struct Product {
@@ -136,6 +137,7 @@ impl Terms {
 
     pub fn evaluate(&self, point: &[f64], at: &mut Evaluation) {
         at.slopes.clone_from(&self.linear);
+        turns::tick(2 * self.cost());
         for product in &self.products {
             let (first, second) = (product.first as usize, product.second as usize);
             at.slopes[first] += product.coefficient * point[self.columns[second]];

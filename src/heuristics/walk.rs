@@ -10,6 +10,7 @@ use super::terms::{Evaluation, Terms};
 use crate::memory;
 use crate::model::Domain;
 use crate::stop::StopSignal;
+use crate::turns;
 
 /// The most variables of one expression that a step looks at.
 const MOST_CANDIDATES: usize = 200;
@@ -110,7 +111,9 @@ impl<'a> Walk<'a> {
         let longest_tenure = (self.point.len() / 4).clamp(1, 12);
         let (mut best, mut best_value) = (None, f64::INFINITY);
         (0..objective).for_each(|row| self.note_if_violated(row));
+        let mut counted = self.work;
         for turn in (0..turns).take_while(|turn| turn % 16 != 0 || !stop.has_fired()) {
+            turns::tick(self.work - std::mem::replace(&mut counted, self.work));
             if self.work > most_work {
                 break;
             }

@@ -11,6 +11,7 @@ use super::{Coordinates, Expansion, Lifting, Origin, SafeBound, Tangent};
 use crate::analysis::propagate::{quadratic_range, solutions};
 use crate::model::{Domain, Formulation, Interval};
 use crate::proof::format::Column;
+use crate::turns;
 
 /// The function that a certificate bounds from below.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,6 +124,7 @@ impl Certificate {
                 || rest.subtract(*multiplier, origin, coordinates)
         });
         long_rows.add_to(&mut rest, &anchor);
+        turns::tick(200 * multipliers.len() + 50 * lifting.len());
         Self { multipliers: Some(multipliers), tangent, ..Self::of_rest(goal, &rest, lifting, domain) }
     }
 

@@ -13,6 +13,7 @@ use faer::{Conj, MatMut, Par, Side};
 use super::symmetric::Symmetric;
 use crate::memory;
 use crate::stop::StopSignal;
+use crate::turns;
 
 /// A larger factor is refused: it would take 2 GB.
 const MOST_ENTRIES: usize = 250_000_000;
@@ -155,6 +156,7 @@ impl Ldl {
     /// False at a pivot that is zero or not finite, and if the factor does not fit into memory. `matrix` has
     /// the pattern that was analysed.
     pub fn factor(&mut self, matrix: &Symmetric, repair: Option<PivotRepair>) -> bool {
+        turns::tick(self.effort() as usize);
         let reservation = self.values.is_empty().then(|| self.allocate());
         if matches!(reservation, Some(None)) {
             return false;
@@ -180,6 +182,7 @@ impl Ldl {
 
     /// Replaces the right-hand side by the solution. Only after a successful `factor`.
     pub fn solve(&mut self, vector: &mut [f64]) {
+        turns::tick(4 * self.len() + 20 * vector.len());
         let column = MatMut::from_column_major_slice_mut(vector, self.symbolic.nrows(), 1);
         let stack = MemStack::new(&mut self.scratch);
         LdltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(

@@ -30,6 +30,9 @@ pub struct Options {
     pub priorities: Vec<(usize, f64)>,
     /// Worker threads. Default: one for each core.
     pub threads: usize,
+    /// Runs with the same problem, seed and number of threads are identical, unless a limit on time or memory
+    /// comes into play. Threads then wait for each other at times. One thread repeats without it.
+    pub repeatable: bool,
     /// The node bound.
     pub strategy: Strategy,
     /// How the disjunctive strategies make their cuts.
@@ -69,6 +72,7 @@ impl Default for Options {
             cutoff: None,
             priorities: Vec::new(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
+            repeatable: false,
             strategy: Strategy::Auto,
             cuts: CutOptions::default(),
             seed: 0,
@@ -99,8 +103,18 @@ impl Options {
     pub(crate) fn for_trial(&self, stop: &StopSignal) -> Self {
         let &Self { node_limit, memory_limit, gap, abs_gap, feasibility_tolerance, threads, seed, .. } = self;
         let limits = Self { time_limit: stop.remaining(), node_limit, memory_limit, ..Self::default() };
-        let cancel = self.cancel.clone();
-        Self { gap, abs_gap, feasibility_tolerance, threads, seed, cancel, is_trial: true, ..limits }
+        let (cancel, repeatable) = (self.cancel.clone(), self.repeatable);
+        Self {
+            gap,
+            abs_gap,
+            feasibility_tolerance,
+            threads,
+            repeatable,
+            seed,
+            cancel,
+            is_trial: true,
+            ..limits
+        }
     }
 
     /// Takes time that has passed off the time limit.

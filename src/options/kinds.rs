@@ -57,6 +57,7 @@ pub(super) const WHOLE: Kind<u64> = Kind::new(Form::Whole, whole, u64::to_string
 pub(super) const COUNT: Kind<usize> = Kind::new(Form::Whole, whole, usize::to_string);
 pub(super) const POSITIVE_COUNT: Kind<usize> = Kind { parse: positive_count, ..COUNT };
 pub(super) const THREADS: Kind<usize> = Kind { check: thread_count, ..COUNT };
+pub(super) const TURNS_ON: Kind<bool> = Kind::new(Form::Switch, switch, |&is_on| u8::from(is_on).to_string());
 /// A switch that turns off a field that is true by default.
 pub(super) const TURNS_OFF: Kind<bool> =
     Kind::new(Form::Switch, |text| Ok(!switch(text)?), |is_on| u8::from(!is_on).to_string());

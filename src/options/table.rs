@@ -107,6 +107,13 @@ pub(crate) static TABLE: &[Setting] = &[
         field: field!(threads: kinds::THREADS),
     },
     Setting {
+        name: "repeatable",
+        aliases: &[],
+        scope: Scope::Solve,
+        help: "Make runs with the same seed and number of threads identical",
+        field: field!(repeatable: kinds::TURNS_ON),
+    },
+    Setting {
         name: "bound",
         aliases: &[],
         scope: Scope::Solve,

@@ -4,6 +4,7 @@ use crate::cuts::Stage;
 use crate::lifted::Origin;
 use crate::node::{NodeState, Step};
 use crate::relax::{Relaxation, Relaxed};
+use crate::turns;
 
 /// The rounds that may go to making an unbounded relaxation bounded.
 const MOST_UNBOUNDED_ROUNDS: u32 = 10;
@@ -98,6 +99,7 @@ fn book(relaxation: &dyn Relaxation, state: &mut NodeState, booked: &mut f64) {
 
 fn separate(stage: &mut Stage, relaxation: &dyn Relaxation, state: &NodeState) -> Vec<Origin> {
     let Some(point) = relaxation.lifted_point() else { return Vec::new() };
+    turns::tick(100 * point.y.len());
     stage.separators.iter_mut().flat_map(|separator| separator.separate(point, state.stop())).collect()
 }
 

@@ -1,6 +1,6 @@
 //! Hands each node to the leading relaxation, or to the fallback.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::contenders::Contender;
 use super::stages::{Common, Inheritance, Stages};
@@ -9,9 +9,12 @@ use crate::branch::Priorities;
 use crate::node::{Context, Node, NodeState, Step, Verdict, warm_as};
 use crate::relax::{Engine, Profile};
 use crate::strategy::Strategy;
+use crate::turns::{self, Once};
 
 /// The operations that the first leader gets alone, so that an easy model never pays for a race.
 const HEAD_START: f64 = 3e7;
+/// The operations that any node takes.
+const NODE_WORK: usize = 5000;
 
 /// Which relaxation gets a node first.
 #[derive(Clone, Copy)]
@@ -41,7 +44,7 @@ pub(super) struct Pipeline {
     lead: Mutex<Lead>,
     priorities: Priorities,
     /// Made by the first worker, which has the stop signal.
-    common: OnceLock<Arc<Common>>,
+    common: Once<Arc<Common>>,
 }
 
 impl Pipeline {
@@ -51,7 +54,7 @@ impl Pipeline {
             contenders,
             lead: Mutex::new(lead),
             priorities: Priorities::default(),
-            common: OnceLock::new(),
+            common: Once::new(),
         }
     }
 
@@ -122,6 +125,7 @@ impl NodeSolver for Worker {
         let common = Arc::clone(common.get_or_init(|| {
             Arc::new(Common::new(contenders[0].relaxation.model(context.stop()), priorities.clone()))
         }));
+        turns::tick(NODE_WORK);
         let parent = warm_as::<Inheritance>(&node.warm);
         let mut state = NodeState::new(&common.model, node, context);
         match self.run(leader, &common, &mut state, parent.as_deref()) {

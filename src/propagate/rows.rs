@@ -1,14 +1,13 @@
 //! The rows and the cutoff, one at a time, from the variables that have moved.
 
-use std::sync::OnceLock;
-
 use super::Propagator;
 use crate::analysis::propagate;
 use crate::node::{Evidence, NodeState, Step};
+use crate::turns::Once;
 
 /// Built on first use, which a box without rows may never make.
 #[derive(Default)]
-pub(super) struct Rows(OnceLock<propagate::Propagator>);
+pub(super) struct Rows(Once<propagate::Propagator>);
 
 impl Propagator for Rows {
     fn on_box(&self, state: &mut NodeState, cutoff: f64) -> Step {

@@ -3,12 +3,14 @@
 //! They use the worker's own relaxation, so they see the model as it is and not a linear stand-in. Nothing that
 //! they prove reaches the search or a proof.
 
+use super::shared::Shared;
 use super::side_tree::SideTree;
-use super::worker::{Shared, children};
+use super::worker::children;
 use crate::effort::{Account, Limits, Rivals};
 use crate::heuristics::{LocalSearch, REWARD, Vicinities, Vicinity, clearly_below};
 use crate::node::{Context, Node, Verdict};
 use crate::pipeline::NodeSolver;
+use crate::turns;
 
 const KINDS: [Vicinity; 3] = [Vicinity::Disputed, Vicinity::Linked, Vicinity::Clustered];
 /// The operations that the tree gets first, so that an easy model never pays for an excursion.
@@ -46,15 +48,44 @@ impl Excursions {
     /// Makes one, if the tree's work has paid for it.
     pub fn make(&mut self, shared: &Shared, solver: &mut dyn NodeSolver, local_search: &mut LocalSearch) {
         let credit = self.account.credit(LIMITS, PAR, local_search.bound_work - HEAD_START);
-        let is_due = credit > 0.0 && !self.relaxed.is_empty();
-        let Some((best, index)) =
-            is_due.then(|| shared.task.incumbent.best().zip(self.rivals.next())).flatten()
-        else {
-            return;
-        };
-        let share = &mut self.free_shares[index];
-        let domain = self.vicinities.draw(KINDS[index], *share, &best.point, &self.relaxed);
+        if credit > 0.0
+            && !self.relaxed.is_empty()
+            && let Some((work, has_gained)) = self.run(shared, solver, SideTree::new(shared, local_search))
+        {
+            self.account.record(work, has_gained.into());
+        }
+    }
+
+    /// Whether a worker without a node should make one.
+    pub fn suits_idle_time(&self, Shared { task, .. }: &Shared) -> bool {
+        turns::work() as f64 > HEAD_START
+            && task.incumbent.value().is_finite()
+            && task.relaxation.favours_dives()
+    }
+
+    /// Makes one that ends as soon as the tree has a node to spare.
+    pub fn use_idle_time(
+        &mut self,
+        shared: &Shared,
+        solver: &mut dyn NodeSolver,
+        local_search: &mut LocalSearch,
+    ) {
         let mut tree = SideTree::new(shared, local_search);
+        (tree.budget, tree.is_pastime) = (0.0, true);
+        self.run(shared, solver, tree);
+    }
+
+    /// Gives its work, and whether it found a better point.
+    fn run(
+        &mut self,
+        shared: &Shared,
+        solver: &mut dyn NodeSolver,
+        mut tree: SideTree,
+    ) -> Option<(f64, bool)> {
+        let (best, index) = shared.task.incumbent.best().zip(self.rivals.next())?;
+        let share = &mut self.free_shares[index];
+        let relaxed = if self.relaxed.is_empty() { &best.point } else { &self.relaxed };
+        let domain = self.vicinities.draw(KINDS[index], *share, &best.point, relaxed);
         let is_exhausted = search(&mut tree, solver, Node { depth: 1, ..Node::root(domain) });
         let (work, value) = (tree.work, shared.task.incumbent.value());
         let has_gained = clearly_below(value, best.value);
@@ -65,8 +96,8 @@ impl Excursions {
         if !has_gained {
             *share = (*share * if is_exhausted { 1.15 } else { 0.8 }).clamp(0.01, 0.9);
         }
-        self.account.record(work, has_gained.into());
         self.rivals.record(index, work, has_gained.into());
+        Some((work, has_gained))
     }
 }
 
@@ -88,11 +119,10 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::heuristics::{Heuristics, Incumbent};
+    use crate::heuristics::Incumbent;
     use crate::model::{Formulation, Quadratic, Sense};
     use crate::options::Options;
-    use crate::search::pool::Pool;
-    use crate::search::{Frontier, GapTolerance, Task};
+    use crate::search::{Frontier, Task};
     use crate::stop::StopSignal;
 
     const ITEMS: usize = 12;
@@ -112,20 +142,14 @@ mod tests {
         let corner = |bits: u32| (0..ITEMS).map(|j| f64::from(bits >> j & 1)).collect::<Vec<_>>();
         let optimum = (0..1 << ITEMS).filter_map(|bits| judge(&corner(bits))).fold(0.0, f64::min);
 
-        let shared = Shared {
-            idle: 0.into(),
-            starting_line: Default::default(),
-            pool: Pool::new(Frontier::root(), &problem.domain(), &[], &options),
-            tolerance: GapTolerance::new(&problem, &options),
-            heuristics: Arc::new(Heuristics::new(&problem, &options)),
-            task: Task {
-                relaxation: crate::pipeline::factory(&problem, &options).unwrap(),
-                incumbent: Arc::new(Incumbent::new(Box::new(judge))),
-                stop: StopSignal::default(),
-                problem,
-                options,
-            },
+        let task = Task {
+            relaxation: crate::pipeline::factory(&problem, &options).unwrap(),
+            incumbent: Arc::new(Incumbent::new(Box::new(judge))),
+            stop: StopSignal::default(),
+            problem,
+            options,
         };
+        let shared = Shared::new(task, Frontier::root(), &[], true);
         shared.task.incumbent.offer(&corner(0));
         let mut solver = Arc::clone(&shared.task.relaxation).create(0);
         let mut local_search = LocalSearch::new(Arc::clone(&shared.heuristics), 0);

@@ -76,6 +76,11 @@ impl Settled {
         }
     }
 
+    pub fn absorb(&mut self, other: &Self) {
+        self.close(other.closed);
+        other.stuck.iter().for_each(|(bound, reason)| self.give_up(*bound, reason.clone()));
+    }
+
     pub fn bound(&self) -> f64 {
         self.stuck.as_ref().map_or(self.closed, |stuck| self.closed.min(stuck.0))
     }

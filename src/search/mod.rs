@@ -2,6 +2,7 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod cluster;
+mod desk;
 mod excursion;
 mod frontier;
 pub(crate) mod memory;
@@ -9,6 +10,7 @@ mod monitor;
 mod open_nodes;
 mod pool;
 mod race;
+mod shared;
 mod side_tree;
 #[cfg(test)]
 mod tests;

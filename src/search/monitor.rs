@@ -7,20 +7,22 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{self, Receiver, Sender};
 use crossbeam::deque::Worker as Deque;
 
+use super::desk::Desk;
 use super::frontier::{Frontier, PackedNode};
 use super::memory::{self, Pressure};
 use super::open_nodes::NodeId;
-use super::pool::Pool;
-use super::race::StartingLine;
-use super::worker::{self, Shared};
-use super::{Ending, GapTolerance, Tally, Task, Usage};
-use crate::heuristics::Heuristics;
+use super::shared::Shared;
+use super::{Ending, Tally, Task, Usage, worker};
+use crate::options::Options;
 use crate::stop::{StopReason, StopSignal};
+use crate::turns::Table;
 
 pub(super) const TICK: Duration = Duration::from_millis(10);
 
 /// The first worker has this long to itself, so that a small model does not pay for more threads.
 const HEAD_START: Duration = Duration::from_millis(1);
+/// The same in operations, for a repeatable search.
+const HEAD_START_WORK: u64 = 2_000_000;
 
 /// How long workers get to hand in their nodes after a stop. One that is still inside a subsolver is
 /// left to end by itself, and its node counts with the bound that it had.
@@ -30,7 +32,7 @@ pub(crate) const GRACE: Duration = Duration::from_millis(50);
 pub(crate) fn run(task: Task, frontier: Frontier, observe: &mut dyn FnMut(&Search)) -> Search {
     let mut search = Search::start(task, frontier, true);
     while search.goes_on_after(TICK) && !search.shared.pool.is_exhausted() {
-        observe(&search);
+        search.show(observe);
     }
     search.halt();
     search
@@ -45,6 +47,11 @@ pub(crate) struct Search {
     unstarted: Vec<Deque<NodeId>>,
     /// A worker rings when it finds nothing to do. The channel disconnects when the last one ends.
     bell: (Option<Sender<()>>, Receiver<()>),
+    /// For a repeatable search: where the workers take turns, and what each has of its own.
+    table: Option<Arc<Table>>,
+    desks: Vec<Arc<Shared>>,
+    /// The search has long had no finite bound, so its observer should look for a ray now.
+    pub wants_ray: bool,
     began: Instant,
     memory_checked: Instant,
 }
@@ -55,17 +62,23 @@ impl Search {
         let workers_stop = task.stop.detached();
         let stop = std::mem::replace(&mut task.stop, workers_stop);
         let unstarted: Vec<_> = (0..task.options.threads).map(|_| Deque::new_lifo()).collect();
-        let shared = Arc::new(Shared {
-            idle: 0.into(),
-            starting_line: StartingLine::new(&task, is_whole),
-            pool: Pool::new(frontier, &task.problem.domain(), &unstarted, &task.options),
-            tolerance: GapTolerance::new(&task.problem, &task.options),
-            heuristics: Arc::new(Heuristics::new(&task.problem, &task.options)),
-            task,
-        });
+        let Options { threads, repeatable, .. } = task.options;
+        let clocks = (0..threads).map(|index| if index == 0 { 0 } else { HEAD_START_WORK });
+        let table = (repeatable && threads > 1 && is_whole).then(|| Arc::new(Table::new(clocks, &task.stop)));
+        let shared =
+            Arc::new(Shared::new(task, frontier, if table.is_some() { &[] } else { &unstarted }, is_whole));
         let ((ring, hear), began) = (channel::bounded(1), Instant::now());
-        let mut search =
-            Self { shared, stop, unstarted, bell: (Some(ring), hear), began, memory_checked: began };
+        let mut search = Self {
+            shared,
+            stop,
+            unstarted,
+            bell: (Some(ring), hear),
+            table,
+            desks: Vec::new(),
+            wants_ray: false,
+            began,
+            memory_checked: began,
+        };
         search.start_workers(1);
         search
     }
@@ -74,8 +87,11 @@ impl Search {
         for _ in 0..most {
             let index = self.shared.task.options.threads - self.unstarted.len();
             let (Some(deque), Some(bell)) = (self.unstarted.pop(), self.bell.0.clone()) else { return };
-            let shared = Arc::clone(&self.shared);
+            let (shared, table) = (Arc::clone(&self.shared), self.table.clone());
+            let shared = if table.is_some() { Arc::new(Desk::open(&shared)) } else { shared };
+            self.desks.extend(table.is_some().then(|| Arc::clone(&shared)));
             let spawned = std::thread::Builder::new().name(format!("worker {index}")).spawn(move || {
+                table.inspect(|table| table.sit(index));
                 let Task { options, stop, .. } = &shared.task;
                 let work = || worker::work(&shared, &deque, index, &bell);
                 let work = AssertUnwindSafe(|| crate::memory::within(options.memory_limit, stop, work));
@@ -90,7 +106,7 @@ impl Search {
                 if index == 0 {
                     self.stop.fire(StopReason::Failure(format!("no thread could be started: {error}")));
                 }
-                self.unstarted.clear();
+                self.do_without_workers(index);
             }
         }
     }
@@ -102,7 +118,25 @@ impl Search {
             log::info!("A model of this size gets {} of the {} threads", count + 1, options.threads);
         }
         self.start_workers(count);
+        self.do_without_workers(self.shared.task.options.threads - self.unstarted.len());
+    }
+
+    fn do_without_workers(&mut self, first: usize) {
         self.unstarted.clear();
+        if let Some(table) = &self.table {
+            (first..self.shared.task.options.threads).for_each(|index| table.remove(index));
+        }
+    }
+
+    pub(super) fn show(&mut self, observe: &mut dyn FnMut(&Self)) {
+        let Shared { pool, starting_line, .. } = &*Arc::clone(&self.shared);
+        self.wants_ray =
+            if starting_line.is_whole { pool.lock().awaits_look } else { pool.lock().begins_look() };
+        observe(self);
+        if self.wants_ray && !self.stop.has_fired() {
+            pool.lock().awaits_look = false;
+            pool.wake_workers();
+        }
     }
 
     /// Sleeps for `pause`, or until a worker runs out of work. False once the search is to stop.
@@ -141,17 +175,21 @@ impl Search {
         }
     }
 
-    fn dismiss_workers(&mut self) {
+    /// True if workers may have results that they have not handed in, and that a repeatable search may use.
+    fn dismiss_workers(&mut self) -> bool {
         self.shared.task.stop.fire(StopReason::Interrupted);
         self.shared.pool.wake_workers();
         self.bell.0 = None;
+        self.table.as_ref().is_some_and(|table| table.dismiss())
     }
 
     /// Stops the workers, and waits briefly for the nodes that they hold.
     pub(super) fn halt(&mut self) {
-        self.dismiss_workers();
-        let deadline = Instant::now() + GRACE;
+        let (is_cut_short, deadline) = (self.dismiss_workers(), Instant::now() + GRACE);
         while self.bell.1.recv_deadline(deadline).is_ok() {}
+        for own in self.desks.iter().filter(|_| is_cut_short) {
+            own.desk.iter().for_each(|desk| desk.hand_in(own));
+        }
     }
 
     pub fn tally(&self) -> Tally {
@@ -174,7 +212,8 @@ impl Search {
     /// The open nodes at one moment, and the proof records that were still missing to reach them.
     pub fn snapshot(&self) -> (Frontier, Vec<u8>) {
         let mut open_nodes = self.shared.pool.lock();
-        let nodes: Vec<_> = open_nodes.with_bounds().map(|(node, bound)| (Arc::clone(node), bound)).collect();
+        let nodes: Vec<_> =
+            open_nodes.bounds().map(|(id, bound)| (Arc::clone(open_nodes.node(id)), bound)).collect();
         let (settled, records) = (open_nodes.settled.clone(), std::mem::take(&mut open_nodes.records));
         drop(open_nodes);
         let outer = self.shared.task.problem.domain();

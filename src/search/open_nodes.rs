@@ -12,6 +12,9 @@ use crate::node::Node;
 
 pub(super) type NodeId = u64;
 
+/// A search without a finite bound looks for a ray after this many nodes, then after 16 times as many.
+const FIRST_RAY_NODES: u64 = 64;
+
 /// The least bound comes first, and among equal bounds the newest node.
 #[derive(Clone, Copy, PartialEq)]
 struct Urgency {
@@ -96,6 +99,14 @@ pub(super) struct OpenNodes {
     pub allowance: u64,
     /// Kept only on a rank that reports to another.
     pub changes: Option<Changes>,
+    /// In a repeatable search, the workers that have joined it, and those of them that hold no node.
+    pub workers: usize,
+    pub hungry: usize,
+    /// For a worker's own pool: the least bound and the bytes of the common one, when it last saw that.
+    whole: (f64, usize),
+    next_look: u64,
+    /// A worker waits while the caller of the search looks for a ray.
+    pub awaits_look: bool,
 }
 
 impl OpenNodes {
@@ -113,16 +124,21 @@ impl OpenNodes {
             in_flight: 0,
             allowance,
             changes: None,
+            workers: 0,
+            hungry: 0,
+            whole: (f64::INFINITY, 0),
+            next_look: FIRST_RAY_NODES,
+            awaits_look: false,
         }
     }
 
     /// Opens a node that the caller holds.
-    pub fn admit(&mut self, node: Node) -> NodeId {
-        let id = self.next_id;
+    pub fn admit(&mut self, node: impl Into<Arc<Node>>) -> NodeId {
+        let (id, node) = (self.next_id, node.into());
         self.next_id += 1;
         self.footprint.add(&node);
         self.open_by_bound.push(id, Urgency { bound: node.bound, id });
-        self.open.insert(id, Arc::new(node));
+        self.open.insert(id, node);
         if let Some(changes) = &mut self.changes {
             changes.fresh.insert(id);
         }
@@ -159,6 +175,30 @@ impl OpenNodes {
         }
     }
 
+    /// Closes a node that is not queued, if its bound reaches the cutoff.
+    pub fn prune(&mut self, id: NodeId, cutoff: f64) -> bool {
+        let bound = self.node(id).bound;
+        if bound >= cutoff {
+            self.remove(id);
+            self.settled.close(bound);
+        }
+        bound >= cutoff
+    }
+
+    /// Notes the state of the `whole` pool, of which this is one worker's part.
+    pub fn follow(&mut self, whole: &Self) {
+        self.whole = (whole.least_open_bound(), whole.open_bytes());
+        self.set_pressure(whole.pressure);
+    }
+
+    /// Whether it is time to look for a ray. It says so once for each look.
+    pub fn begins_look(&mut self) -> bool {
+        let is_due = self.started >= self.next_look
+            && self.least_open_bound().min(self.settled.bound()) == f64::NEG_INFINITY;
+        self.next_look = if is_due { 16 * self.started } else { self.next_look };
+        is_due
+    }
+
     pub fn raise(&mut self, id: NodeId, bound: f64) {
         self.open_by_bound.change_priority_by(&id, |urgency| urgency.bound = urgency.bound.max(bound));
     }
@@ -188,8 +228,12 @@ impl OpenNodes {
     }
 
     /// Each open node with the best bound known for it.
-    pub fn with_bounds(&self) -> impl Iterator<Item = (&Arc<Node>, f64)> {
-        self.open_by_bound.iter().map(|(&id, urgency)| (self.node(id), urgency.bound))
+    pub fn bounds(&self) -> impl Iterator<Item = (NodeId, f64)> {
+        self.open_by_bound.iter().map(|(&id, urgency)| (id, urgency.bound))
+    }
+
+    pub fn queued_count(&self) -> usize {
+        self.queued.len()
     }
 
     pub fn open_count(&self) -> usize {
@@ -197,7 +241,7 @@ impl OpenNodes {
     }
 
     pub fn open_bytes(&self) -> usize {
-        self.footprint.bytes
+        self.footprint.bytes.max(self.whole.1)
     }
 
     pub fn least_queued_bound(&self) -> Option<f64> {
@@ -205,6 +249,6 @@ impl OpenNodes {
     }
 
     pub fn least_open_bound(&self) -> f64 {
-        self.open_by_bound.peek().map_or(f64::INFINITY, |(_, urgency)| urgency.bound)
+        self.open_by_bound.peek().map_or(f64::INFINITY, |(_, urgency)| urgency.bound).min(self.whole.0)
     }
 }

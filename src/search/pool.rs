@@ -17,6 +17,7 @@ use crate::stop::StopSignal;
 
 /// Without a memory limit, workers go depth first past this size of the open nodes.
 const BEST_FIRST_BYTES: usize = 96 << 20;
+const POLL: Duration = Duration::from_millis(10);
 
 pub(super) enum Assignment {
     Work(NodeId, Arc<Node>),
@@ -85,19 +86,17 @@ impl Pool {
     pub fn assign(&self, own: &Deque<NodeId>, cutoff: f64) -> Assignment {
         let mut open_nodes = self.lock();
         while let Some(id) = own.pop().or_else(|| self.take_free(&mut open_nodes)) {
-            let node = Arc::clone(open_nodes.node(id));
-            if node.bound >= cutoff {
-                open_nodes.remove(id);
-                open_nodes.settled.close(node.bound);
-            } else if open_nodes.allowance == 0 {
+            if open_nodes.prune(id, cutoff) {
+                continue;
+            }
+            if open_nodes.allowance == 0 {
                 open_nodes.enqueue(id);
                 return Assignment::Rest;
-            } else {
-                open_nodes.allowance -= 1;
-                open_nodes.started += 1;
-                open_nodes.in_flight += 1;
-                return Assignment::Work(id, node);
             }
+            open_nodes.allowance -= 1;
+            open_nodes.started += 1;
+            open_nodes.in_flight += 1;
+            return Assignment::Work(id, Arc::clone(open_nodes.node(id)));
         }
         if open_nodes.open_count() == 0 { Assignment::Rest } else { Assignment::Wait }
     }
@@ -117,11 +116,33 @@ impl Pool {
     /// Sleeps until there may be work, or for a moment, so that the caller can poll the stop signal.
     pub fn wait(&self, stop: &StopSignal) {
         let open_nodes = self.lock();
-        let has_free =
-            open_nodes.least_queued_bound().is_some() || !self.stealers.iter().all(Stealer::is_empty);
-        if !(has_free && open_nodes.allowance > 0 || stop.has_fired()) {
-            drop(self.changed.wait_timeout(open_nodes, Duration::from_millis(10)));
+        if !(self.offers_work(&open_nodes) || stop.has_fired()) {
+            drop(self.changed.wait_timeout(open_nodes, POLL));
         }
+    }
+
+    pub fn has_free_nodes(&self) -> bool {
+        self.offers_work(&self.lock())
+    }
+
+    fn offers_work(&self, open_nodes: &OpenNodes) -> bool {
+        let has_free = open_nodes.queued_count() > 0 || !self.stealers.iter().all(Stealer::is_empty);
+        has_free && open_nodes.allowance > 0
+    }
+
+    /// If a look for a ray is due, it calls `ring` and waits for that. False if a stop ends the wait.
+    pub fn wait_for_look(&self, stop: &StopSignal, ring: impl FnOnce()) -> bool {
+        let mut open_nodes = self.lock();
+        if !open_nodes.begins_look() {
+            return true;
+        }
+        open_nodes.awaits_look = true;
+        ring();
+        while open_nodes.awaits_look && !stop.has_fired() {
+            open_nodes =
+                self.changed.wait_timeout(open_nodes, POLL).unwrap_or_else(PoisonError::into_inner).0;
+        }
+        !open_nodes.awaits_look
     }
 
     pub fn wake_workers(&self) {

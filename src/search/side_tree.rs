@@ -1,6 +1,6 @@
 //! Nodes beside the search. Their points count, but nothing that they prove reaches the search or a proof.
 
-use super::worker::Shared;
+use super::shared::Shared;
 use crate::heuristics::LocalSearch;
 use crate::node::{Context, Node, Verdict};
 use crate::pipeline::NodeSolver;
@@ -13,11 +13,20 @@ pub(super) struct SideTree<'a> {
     pub work: f64,
     /// The work at which a node is cut short.
     pub budget: f64,
+    /// Its worker has no node, so the budget counts only once there is one to be had.
+    pub is_pastime: bool,
 }
 
 impl<'a> SideTree<'a> {
     pub fn new(shared: &'a Shared, local_search: &'a mut LocalSearch) -> Self {
-        Self { shared, local_search, stop: shared.task.stop.inner(), work: 0.0, budget: f64::INFINITY }
+        Self {
+            shared,
+            local_search,
+            stop: shared.task.stop.inner(),
+            work: 0.0,
+            budget: f64::INFINITY,
+            is_pastime: false,
+        }
     }
 
     pub fn bound(&mut self, solver: &mut dyn NodeSolver, node: &mut Node) -> Verdict {
@@ -29,7 +38,7 @@ impl<'a> SideTree<'a> {
 
 impl Context for SideTree<'_> {
     fn cutoff(&self) -> f64 {
-        self.shared.tolerance.cutoff(self.incumbent_value())
+        self.shared.cutoff()
     }
 
     fn cutoff_for_reduction(&mut self) -> f64 {
@@ -62,7 +71,7 @@ impl Context for SideTree<'_> {
 
     fn book(&mut self, operations: f64) {
         self.work += operations;
-        if self.work > self.budget {
+        if self.work > self.budget && (!self.is_pastime || self.shared.has_free_nodes()) {
             self.stop.fire(StopReason::Interrupted);
         }
     }

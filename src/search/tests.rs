@@ -39,6 +39,7 @@ impl NodeSolverFactory for Bisection {
 impl NodeSolver for Arc<Bisection> {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
         assert_ne!(self.nodes_to_panic.fetch_sub(1, Ordering::Relaxed), 1, "planted fault");
+        crate::turns::tick(100_000);
         node.bound = node.bound.max(self.problem.objective.range(&node.domain).lo);
         let domain = &node.domain;
         let centre: Vec<f64> = (0..domain.len()).map(|j| domain.centre(j)).collect();
@@ -78,8 +79,12 @@ fn task(options: Options, nodes_to_panic: u64) -> Task {
 
 #[test]
 fn a_panic_of_a_worker_leaves_the_point_and_a_valid_bound() {
-    for threads in [1, 3] {
-        let search = run(task(Options { threads, ..Options::default() }, 200), Frontier::root(), &mut |_| {});
+    for (threads, repeatable) in [(1, false), (3, false), (3, true)] {
+        let search = run(
+            task(Options { threads, repeatable, ..Options::default() }, 200),
+            Frontier::root(),
+            &mut |_| {},
+        );
         let last = search.tally();
         assert!(last.bound.is_finite() && last.bound <= OPTIMUM && last.objective < -1.0, "{last:?}");
         let Ending::Stopped(StopReason::Failure(cause)) = search.ending(&last) else { panic!("{last:?}") };
@@ -92,7 +97,12 @@ fn a_search_goes_on_from_its_snapshots() {
     let mut frontier = Frontier::root();
     let incumbent = task(Options::default(), 0).incumbent;
     for leg in 0.. {
-        let options = Options { threads: 1 + leg % 3, node_limit: Some(100), ..Options::default() };
+        let options = Options {
+            threads: 1 + leg % 3,
+            repeatable: leg % 2 == 0,
+            node_limit: Some(100),
+            ..Options::default()
+        };
         let search =
             run(Task { incumbent: Arc::clone(&incumbent), ..task(options, 0) }, frontier, &mut |_| {});
         let last = search.tally();
@@ -103,6 +113,25 @@ fn a_search_goes_on_from_its_snapshots() {
         }
         frontier = search.snapshot().0;
     }
+}
+
+#[test]
+fn a_search_without_a_bound_waits_for_its_looks_for_a_ray() {
+    let looks = |threads: usize| {
+        let mut task =
+            task(Options { threads, repeatable: true, node_limit: Some(1500), ..Options::default() }, 0);
+        for variable in &mut Arc::make_mut(&mut task.problem).variables {
+            (variable.lower, variable.upper) = (-1e300, 1e300);
+        }
+        let mut looks = Vec::new();
+        run(task, Frontier::root(), &mut |search| {
+            looks.extend(search.wants_ray.then(|| search.tally().nodes))
+        });
+        looks
+    };
+    assert_eq!(looks(1), [64, 1024]);
+    let of_three = looks(3);
+    assert!(of_three.len() == 2 && of_three == looks(3), "{of_three:?}");
 }
 
 struct Megabyte;

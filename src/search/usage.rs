@@ -21,8 +21,9 @@ impl Usage {
         self.splits.push_front(variable);
     }
 
-    /// Adds the times of `other`, and sets those to zero.
-    pub fn take_times(&mut self, other: &mut Self) {
+    /// Adds `other`, and empties it.
+    pub fn absorb(&mut self, other: &mut Self) {
+        other.splits.drain(..).rev().for_each(|variable| self.note_split(variable));
         self.total += std::mem::take(&mut other.total);
         self.heuristics += std::mem::take(&mut other.heuristics);
         self.rival += std::mem::take(&mut other.rival);

@@ -1,23 +1,26 @@
 //! The search loop. Every worker runs it, whether there is one or many.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use crossbeam::channel::Sender;
 use crossbeam::deque::Worker as Deque;
 
+use super::Usage;
 use super::excursion::Excursions;
 use super::open_nodes::NodeId;
-use super::pool::{Assignment, Fate, Pool};
-use super::race::{Race, StartingLine};
-use super::{GapTolerance, Task, Usage};
-use crate::heuristics::{Heuristics, LocalSearch};
+use super::pool::{Assignment, Fate};
+use super::race::Race;
+use super::shared::Shared;
+use crate::heuristics::LocalSearch;
 use crate::memory::{self, Footprint};
 use crate::node::{Context, Impasse, Node, Split, Verdict};
+use crate::pipeline::NodeSolver;
 use crate::proof::{End, Recorder, child_label};
 use crate::stop::StopSignal;
 use crate::structure::Complement;
+use crate::turns;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
 const DIVE_SHARE_OF_GAP: f64 = 0.25;
@@ -29,22 +32,25 @@ const BOXES_PER_NODE: usize = 4;
 /// What the propagators and the pseudocosts take.
 const STAGES: Footprint = Footprint { variable: 144, row: 0, linear_term: 0, product: 32 };
 
-/// What the workers of one search share.
-pub(super) struct Shared {
-    pub task: Task,
-    pub pool: Pool,
-    pub tolerance: GapTolerance,
-    pub heuristics: Arc<Heuristics>,
-    /// The workers that have neither a node nor a heuristic to run.
-    pub idle: AtomicUsize,
-    pub starting_line: StartingLine,
-}
+/// What a worker can do while it has no node. Each says whether it found anything to do, and they share the time.
+const PASTIMES: [fn(&mut Worker, &mut Solver) -> bool; 3] = [
+    |worker, _| worker.try_random_start(),
+    |worker, _| worker.run_rival(),
+    |worker, solver| worker.wander(solver),
+];
+
+/// Made on first use.
+type Solver = Option<Box<dyn NodeSolver>>;
 
 struct Worker<'a> {
     shared: &'a Shared,
     local_search: LocalSearch,
     excursions: Option<Excursions>,
     race: Option<Race>,
+    /// It has asked for the race, which only the first to ask gets.
+    has_entered: bool,
+    /// The operations that each of the pastimes has had.
+    pastimes: [u64; PASTIMES.len()],
     seed: u64,
     current: NodeId,
     is_at_root: bool,
@@ -70,6 +76,8 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
         local_search,
         excursions,
         race: None,
+        has_entered: false,
+        pastimes: Default::default(),
         seed,
         current: 0,
         is_at_root: true,
@@ -80,20 +88,14 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
     };
     let mut is_idle = false;
     while !task.stop.has_fired() {
-        let assignment = shared.pool.assign(deque, worker.cutoff());
-        if is_idle && !matches!(assignment, Assignment::Wait) {
-            is_idle = false;
-            shared.idle.fetch_sub(1, Ordering::Relaxed);
-        }
-        match assignment {
+        match shared.assign(deque, bell) {
+            Assignment::Wait if task.stop.has_fired() => {}
             Assignment::Work(id, node) => {
+                shared.count_as_idle(&mut is_idle, false);
                 (worker.current, worker.is_at_root) = (id, node.depth == 0);
                 memory::require(BOXES_PER_NODE * 2 * size_of::<f64>() * node.domain.len());
                 let (mut node, began) = (Node::clone(&node), Instant::now());
-                let solver = solver.get_or_insert_with(|| {
-                    STAGES.require(&task.problem);
-                    Arc::clone(&task.relaxation).create(seed)
-                });
+                let solver = solver.get_or_insert_with(|| worker.new_solver());
                 let verdict = solver.bound(&mut node, &mut worker);
                 worker.account_for(&verdict, began);
                 let label = node.label;
@@ -101,9 +103,9 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
                 let record = worker.recorder.as_mut().map(|recorder| recorder.finish(label, end));
                 worker.follow_dive(&fate, deque);
                 shared.pool.finish(id, fate, &record.unwrap_or_default(), deque);
-                if let Some(excursions) =
-                    worker.excursions.as_mut().filter(|_| task.relaxation.favours_dives())
-                {
+                // After the last node, an excursion would be cut short at a moment that does not repeat.
+                let is_in_time = || task.relaxation.favours_dives() && !shared.pool.is_exhausted();
+                if let Some(excursions) = worker.excursions.as_mut().filter(|_| is_in_time()) {
                     let began = Instant::now();
                     excursions.make(shared, &mut **solver, &mut worker.local_search);
                     let time = began.elapsed();
@@ -111,14 +113,8 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
                     worker.usage.heuristics += time;
                 }
             }
-            Assignment::Wait => {
-                if !worker.local_search.use_idle_time(&task.incumbent, &task.stop) {
-                    shared
-                        .idle
-                        .fetch_add(usize::from(!std::mem::replace(&mut is_idle, true)), Ordering::Relaxed);
-                    shared.pool.wait(&task.stop);
-                }
-            }
+            Assignment::Wait if worker.pass_time(&mut solver) => shared.count_as_idle(&mut is_idle, false),
+            Assignment::Wait => shared.rest(&mut is_idle),
             Assignment::Rest => {
                 let _ = bell.try_send(());
                 shared.pool.wait(&task.stop);
@@ -128,10 +124,61 @@ pub(super) fn work(shared: &Shared, deque: &Deque<NodeId>, index: usize, bell: &
 }
 
 impl Worker<'_> {
+    fn new_solver(&self) -> Box<dyn NodeSolver> {
+        let task = &self.shared.task;
+        STAGES.require(&task.problem);
+        Arc::clone(&task.relaxation).create(self.seed)
+    }
+
+    /// One short piece of the pastime that has had the least. False if none has anything to do.
+    fn pass_time(&mut self, solver: &mut Solver) -> bool {
+        let mut order: [usize; PASTIMES.len()] = std::array::from_fn(|index| index);
+        order.sort_by_key(|&index| self.pastimes[index]);
+        order.into_iter().any(|index| {
+            let before = turns::work();
+            let has_worked = PASTIMES[index](self, solver);
+            self.pastimes[index] += turns::work() - before;
+            has_worked
+        })
+    }
+
+    fn try_random_start(&mut self) -> bool {
+        self.local_search.use_idle_time(&self.shared.task.incumbent, &self.shared.task.stop)
+    }
+
+    fn run_rival(&mut self) -> bool {
+        let (shared, line) = (self.shared, &self.shared.starting_line);
+        // The leader books a long step only when it is over, so this worker's own count stands in.
+        if !self.has_entered && line.is_due_if_idle(line.work().max(turns::work() as f64)) {
+            (self.has_entered, self.race) = (true, line.take(shared, self.seed));
+        }
+        let has_race = self.race.is_some();
+        self.race.take_if(|race| !race.use_idle_time(shared, &mut self.local_search));
+        has_race
+    }
+
+    fn wander(&mut self, solver: &mut Solver) -> bool {
+        if !self.excursions.as_ref().is_some_and(|it| it.suits_idle_time(self.shared)) {
+            return false;
+        }
+        let solver = solver.get_or_insert_with(|| self.new_solver());
+        self.excursions
+            .iter_mut()
+            .for_each(|it| it.use_idle_time(self.shared, &mut **solver, &mut self.local_search));
+        true
+    }
+
+    /// The root may take long, and others should hear of its points and bounds.
+    fn pause(&self) {
+        if self.is_at_root {
+            self.shared.catch_up();
+        }
+    }
+
     fn account_for(&mut self, verdict: &Verdict, began: Instant) {
         self.usage.total += began.elapsed();
         let mut usage = self.shared.pool.usage();
-        usage.take_times(&mut self.usage);
+        usage.absorb(&mut self.usage);
         if let Verdict::Split(split) = verdict {
             usage.note_split(split.variable);
         }
@@ -193,7 +240,7 @@ pub(super) fn children(mut node: Node, split: Split) -> [Node; 2] {
 
 impl Context for Worker<'_> {
     fn cutoff(&self) -> f64 {
-        self.shared.tolerance.cutoff(self.incumbent_value())
+        self.shared.cutoff()
     }
 
     fn cutoff_for_reduction(&mut self) -> f64 {
@@ -226,14 +273,18 @@ impl Context for Worker<'_> {
         let began = Instant::now();
         self.local_search.improve(point, &node.domain, node.depth, &is_closed, &task.incumbent, &task.stop);
         self.usage.heuristics += began.elapsed();
+        self.pause();
     }
 
     fn book(&mut self, operations: f64) {
         self.local_search.bound_work += operations;
         let line = &self.shared.starting_line;
         let work = line.book(operations);
-        if self.race.is_none() {
-            self.race = line.take(self.shared, work, self.seed);
+        self.pause();
+        // During the root, the race is for an idle worker.
+        let leaves_it = self.is_at_root && self.shared.task.options.threads > 1;
+        if !self.has_entered && !leaves_it && line.is_due(work) {
+            (self.has_entered, self.race) = (true, line.take(self.shared, self.seed));
         }
         let began = self.race.as_ref().map(|_| Instant::now());
         self.race.take_if(|race| !race.advance(self.shared, &mut self.local_search, work, self.is_at_root));
@@ -249,6 +300,7 @@ impl Context for Worker<'_> {
         if self.recorder.is_none() {
             self.shared.pool.lock().raise(self.current, bound);
         }
+        self.pause();
     }
 
     fn stop(&self) -> &StopSignal {

@@ -158,6 +158,13 @@ fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(),
     problem.validate()?;
     validate_values("the start", problem, &options.start)?;
     validate_values("the list of priorities", problem, &options.priorities)?;
+    if has_ranks && options.repeatable {
+        return Err(SolveError::Unsupported(
+            "a run on several ranks cannot be repeatable, since they trade nodes by the clock; use one process with \
+             several threads"
+                .to_owned(),
+        ));
+    }
     let nodes_travel = has_ranks || options.checkpoint.is_some() || options.resume.is_some();
     if nodes_travel && options.strategy == Strategy::Dc && options.proof.is_none() {
         return Err(SolveError::Unsupported(

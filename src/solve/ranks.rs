@@ -128,6 +128,13 @@ mod tests {
     }
 
     #[test]
+    fn ranks_refuse_a_repeatable_run() {
+        let options = Options { repeatable: true, ..Options::default() };
+        let refusal = crate::solve::validate(&Problem::new(), &options, true).unwrap_err();
+        assert!(refusal.to_string().contains("cannot be repeatable"));
+    }
+
+    #[test]
     fn ranks_keep_to_the_cutoff_and_take_priorities() {
         let options = Options { strategy: Strategy::SMc, threads: 1, ..Options::default() };
         let optimum = solve_on(1, &options).objective.unwrap();

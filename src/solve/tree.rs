@@ -16,9 +16,6 @@ use crate::search::cluster::{self, Link};
 use crate::search::{self, Ending, Frontier, Search, Task};
 use crate::stop::StopReason;
 
-/// A search without a finite bound looks for a ray after this many nodes, then after 16 times as many.
-const FIRST_RAY_NODES: u64 = 64;
-
 /// The ranks behind `link` take part.
 pub(super) fn search(
     run: &mut Run,
@@ -68,15 +65,15 @@ pub(super) fn search(
     let next_options = options.clone();
     let others = link.map(|link| (link, ranks::invitation(state, index, &options, &stop)));
     let task = Task { problem: Arc::clone(&problem), relaxation, incumbent, options, stop: stop.clone() };
-    let (mut ray, mut next_look) = (None, FIRST_RAY_NODES);
+    let mut ray = None;
     let mut observe = |search: &Search| {
         run.stop.reason().into_iter().for_each(|reason| stop.fire(reason.clone()));
         let tally = search.tally();
         let tree = Tree { part: index, search, is_worth_resuming: true, has_ended: false };
         run.tell(|observer| observer.tree_grew(state, tree));
         run.report(&state.total(Some((index, &tally))));
-        if ray.is_none() && tally.bound == f64::NEG_INFINITY && tally.nodes >= next_look {
-            (ray, next_look) = (find_ray(), 16 * tally.nodes);
+        if ray.is_none() && search.wants_ray {
+            ray = find_ray();
             ray.iter().for_each(|_| stop.fire(StopReason::Interrupted));
         }
     };

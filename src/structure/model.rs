@@ -1,12 +1,13 @@
 //! The problem with the facts about its variables that every stage of a node asks for.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::complements::{Complement, complements};
 use super::cones::{Conic, cones};
 use crate::analysis::Locks;
 use crate::model::{Domain, Formulation, Link};
 use crate::proof::check::Examiner;
+use crate::turns::Once;
 
 /// A relaxed value this near to a whole number counts as whole.
 pub(crate) const INTEGRALITY: f64 = 1e-7;
@@ -31,8 +32,8 @@ pub(crate) struct Model {
     pub complements: Vec<Complement>,
     /// For each link, whether its curve is convex on the box, and whether it is concave.
     curvatures: Vec<[bool; 2]>,
-    cones: OnceLock<Vec<Conic>>,
-    examiner: OnceLock<Examiner>,
+    cones: Once<Vec<Conic>>,
+    examiner: Once<Examiner>,
 }
 
 impl Model {
@@ -72,8 +73,8 @@ impl Model {
             nonlinear: (0..count).filter(|&j| is_factor[j]).collect(),
             integers: (0..count).filter(|&j| problem.variables[j].integer).collect(),
             end_point,
-            cones: OnceLock::new(),
-            examiner: OnceLock::new(),
+            cones: Once::new(),
+            examiner: Once::new(),
         }
     }
 

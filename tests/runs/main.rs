@@ -6,4 +6,5 @@ mod checkpoints;
 mod limits;
 mod outputs;
 mod parts;
+mod repeatable;
 mod support;

@@ -6,6 +6,7 @@ use std::fs;
 use rand::{Rng, SeedableRng};
 use serde_json::Value;
 
+use crate::repeatable::repeated;
 use crate::support::{Folder, assert_consistent, json, log};
 
 /// Twelve dense boxes, each with a row, and each of which needs a tree.
@@ -54,6 +55,11 @@ fn twelve_parts_take_about_as_many_nodes_with_a_proof_or_a_checkpoint() {
     let proved = solve(&folder, &format!("--proof run.proof --node-limit {}", 2 * nodes(&plain)));
     assert_eq!(proved["status"], "optimal");
     assert_proved(&folder, &proved);
+}
+
+#[test]
+fn twelve_parts_repeat_on_three_threads() {
+    assert_eq!(repeated(&twelve_parts(), "box.lp", 3, "--bound b-mc")["status"], "optimal");
 }
 
 #[test]

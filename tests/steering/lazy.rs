@@ -113,19 +113,21 @@ fn shortest_tour(distances: &[Vec<f64>]) -> f64 {
 }
 
 #[test]
-fn subtour_rows_give_the_shortest_tour_and_one_thread_repeats() {
+fn subtour_rows_give_the_shortest_tour_and_runs_repeat() {
     for seed in 0..4 {
         let (problem, distances, edges) = tour(13, seed);
-        let [first, again, parallel] = [1, 1, 3].map(|threads| {
-            let mut asked = Vec::new();
-            let outcome = solved(&problem, &on_threads(threads), |x| {
+        let settings = [(1, false), (1, false), (3, false), (3, true), (3, true)];
+        let [first, again, parallel, repeatable, repeated] = settings.map(|(threads, repeatable)| {
+            let (mut asked, mut options) = (Vec::new(), on_threads(threads));
+            options.repeatable = repeatable;
+            let outcome = solved(&problem, &options, |x| {
                 asked.push(x.to_vec());
                 subtour_rows(13, &edges, x)
             });
             (outcome.objective, outcome.nodes, asked)
         });
-        assert_eq!([first.0, parallel.0], [Some(shortest_tour(&distances)); 2]);
-        assert_eq!(first, again);
+        assert_eq!([first.0, parallel.0, repeated.0], [Some(shortest_tour(&distances)); 3]);
+        assert_eq!([&first, &repeatable], [&again, &repeated]);
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) use univariate::{quadratic_range, solutions};
 use crate::memory::Footprint;
 use crate::model::{Domain, Formulation, Interval, Link};
 use crate::stop::StopSignal;
+use crate::turns;
 
 /// A new bound must remove this share of an interval, which keeps slow convergence short.
 const LEAST_GAIN: f64 = 0.01;
@@ -188,6 +189,7 @@ impl Propagator {
             }
             target.note_visit(self.size(index));
             work += self.size(index) + 1;
+            turns::tick(30 * (self.size(index) + 1));
             if work > next_poll {
                 next_poll = work + TERMS_PER_POLL;
                 if work > MOST_PATIENCE * self.patience || stop.has_fired() {

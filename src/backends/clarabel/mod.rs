@@ -11,6 +11,7 @@ use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, So
 
 use crate::model::{Domain, Quadratic, Row};
 use crate::stop::StopSignal;
+use crate::turns;
 use standard_form::StandardForm;
 
 /// `lower <= terms . x <= upper`. Either side may be infinite.
@@ -135,8 +136,13 @@ fn run(form: &StandardForm, settings: DefaultSettings<f64>, stop: &StopSignal) -
     let _factor = size::reserve_for_factor(&hessian, &matrix, &form.cones, stop)?;
     let mut solver =
         DefaultSolver::new(&hessian, &form.costs, &matrix, &form.sides, &form.cones, settings).ok()?;
-    let stop = stop.clone();
-    solver.set_termination_callback(move |_: &DefaultInfo<f64>| stop.has_fired());
+    let (stop, order) = (stop.clone(), (form.costs.len() + form.sides.len()).max(1));
+    solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
+        // A factorisation and a few solves.
+        let entries = info.linsolver.nnzL;
+        turns::tick(150 * order + entries.saturating_mul(20 + entries / order));
+        stop.has_fired()
+    });
     solver.solve();
     Some(solver)
 }

@@ -7,8 +7,11 @@ use highs_sys::{self as sys, HighsInt};
 
 use super::{Basis, BasisStatus, Lp, LpSolution, LpStatus};
 use crate::stop::StopSignal;
+use crate::turns;
 
 const SIMPLEX_INTERRUPT: HighsInt = 1;
+/// HiGHS polls about once for each pivot.
+const OPERATIONS_PER_POLL: usize = 20_000;
 
 unsafe extern "C" fn poll_stop(
     _kind: c_int,
@@ -19,6 +22,7 @@ unsafe extern "C" fn poll_stop(
 ) {
     // SAFETY: HiGHS owns `answer` for the call, and `solve` registers `stop` only while it borrows it.
     if let (Some(answer), Some(stop)) = unsafe { (answer.as_mut(), stop.cast::<StopSignal>().as_ref()) } {
+        turns::tick(OPERATIONS_PER_POLL);
         answer.user_interrupt = stop.has_fired().into();
     }
 }

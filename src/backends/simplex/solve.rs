@@ -4,6 +4,7 @@ use super::{Request, Simplex};
 use crate::backends::data::LpStatus;
 use crate::memory;
 use crate::stop::StopSignal;
+use crate::turns;
 
 pub(super) const TOLERANCE: f64 = 1e-9;
 /// The tolerance of each turn, in units of the first. Rounding can keep an LP from ever meeting that.
@@ -43,6 +44,7 @@ impl Simplex {
             BYTES_PER_COLUMN * new(self.costs.len()) + BYTES_PER_CONSTRAINT * new(self.status.len()),
         );
         self.matrix.transpose();
+        turns::tick(50 * self.status.len());
         if let Some(hessian) = self.hessian.clone() {
             return self.solve_quadratic(&hessian, request, stop);
         }

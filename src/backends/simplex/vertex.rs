@@ -4,6 +4,7 @@ use super::Simplex;
 use super::factor::Partials;
 use super::sparse::{Entry, Marks, Scattered};
 use crate::backends::data::BasisStatus::{self, Basic, Lower, Upper, Zero};
+use crate::turns;
 
 /// A point on a side that is further out would lose the digits that the tolerance asks for.
 pub(super) const FAR: f64 = 1e6;
@@ -161,6 +162,7 @@ impl Simplex {
         (self.duals[entering], self.status[entering]) = (dual, status);
         self.factor.replace(slot, entering, shares.values[slot], &self.scratch.partials);
         self.iterations += 1;
+        turns::tick(super::operations_per_pivot(self.status.len()) as usize);
     }
 }
 

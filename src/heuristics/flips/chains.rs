@@ -7,6 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Allowances, Corner, Flips, temperature};
 use crate::stop::StopSignal;
+use crate::turns;
 
 const LONGEST_CHAIN: usize = 40;
 /// The most flips that are compared to mend one row.
@@ -52,8 +53,10 @@ impl Flips {
         while !costs.is_empty() && chain.work < budget && !stop.has_fired() {
             let temperature = unit * temperature(heat, chain.work as f64 / budget as f64);
             for (j, allowance) in allowances.draw(count, random).iter().enumerate() {
+                let before = chain.work;
                 let cost = chain.grow(j, random).filter(|&cost| cost < temperature * allowance);
                 chain.end(cost.is_some());
+                turns::tick(chain.work - before);
                 value += cost.unwrap_or(0.0);
                 if value < best.0 {
                     best.0 = value;

@@ -4,6 +4,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Allowances, Flips, temperature};
 use crate::stop::StopSignal;
+use crate::turns;
 
 impl Flips {
     /// Anneals from the local minimum `point`, and returns the work done.
@@ -19,6 +20,7 @@ impl Flips {
         let unit = (0..count).map(|j| corner.cost(j).abs()).sum::<f64>() / count as f64;
         let (allowances, mut work) = (Allowances::new(count, random), self.partners.items.len() + 40 * count);
         for sweep in (0..sweeps).take_while(|_| !stop.has_fired()) {
+            let before = work;
             let temperature = unit * temperature(heat, sweep as f64 / sweeps as f64);
             for (j, allowance) in allowances.draw(count, random).iter().enumerate() {
                 if corner.cost(j) < temperature * allowance {
@@ -27,6 +29,7 @@ impl Flips {
                 }
             }
             work += count;
+            turns::tick(work - before);
         }
         point.copy_from_slice(&self.point(&corner.steps));
         work

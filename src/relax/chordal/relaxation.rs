@@ -13,6 +13,7 @@ use crate::node::{Evidence, Impasse, NodeState, Step, Verdict, Warm};
 use crate::relax::{Engine, Profile, Propagation, Relaxation, Relaxed, Score, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::structure::{Chordal, Model};
+use crate::turns;
 
 const MOST_ITERATIONS: usize = 80;
 /// It ends once this many iterations in a row, near the optimum, have not raised the bound.
@@ -82,6 +83,7 @@ impl Blocks {
         let (mut best, mut best_value, mut stalls) = (iterate.clone(), f64::NEG_INFINITY, 0);
         for _ in 0..MOST_ITERATIONS {
             self.operations += newton.effort() + 1e4 * program.blocks.len() as f64;
+            turns::tick(10_000 * program.blocks.len());
             if state.stop().has_fired() || !iterate.improve(program, &mut newton) {
                 break;
             }

@@ -21,6 +21,7 @@ use crate::model::{Domain, Interval};
 use crate::node::{Evidence, Impasse, NodeState, Step, Verdict, Warm, warm_as};
 use crate::relax::{Relaxation, Relaxed, Score};
 use crate::structure::Structure;
+use crate::turns;
 
 /// Where the products' errors explain less than this share of the gap, a split cannot close it.
 const LEAST_EXPLAINED: f64 = 0.1;
@@ -45,8 +46,8 @@ pub(super) struct FirstOrder {
     schedule: Schedule,
     /// While the absorbed part is still open.
     ascent: Option<Ascent>,
-    /// What this node's ascent ended in. Another worker's may have become the common one.
-    own: Option<Convex>,
+    /// The absorbed part at this node, once it is settled. Another worker's may become the common one.
+    own: Option<Arc<Convex>>,
     pool: Pool,
     lifted: Option<Lifted>,
     scores: Vec<Score>,
@@ -93,6 +94,7 @@ impl FirstOrder {
     }
 
     fn advance(&mut self, iterations: u32, both_ways: bool) -> Estimate {
+        turns::tick((self.iterate.cost() * f64::from(1 + iterations * (1 + u32::from(both_ways)))) as usize);
         self.operations += self.iterate.cost() * f64::from(1 + iterations * (1 + u32::from(both_ways)));
         self.iterate.advance(&self.scaled, iterations, both_ways)
     }
@@ -116,11 +118,11 @@ impl FirstOrder {
     /// Raises the node's bound by the present multipliers. That ends the ascent.
     fn certify(&mut self, state: &mut NodeState) -> Safe {
         if let Some(ascent) = self.ascent.take() {
-            self.own = self.common.absorbed.set(Convex::verify(ascent.kept)).err();
+            self.own = Some(self.common.propose(Convex::verify(ascent.kept)));
         }
         self.operations += 4.0 * self.iterate.cost();
         let (Self { common, scaled, domain, .. }, multipliers) = (&*self, &self.iterate.proposal());
-        let convex = self.own.as_ref().or(common.absorbed.get()).unwrap_or(&common.sides);
+        let convex = self.own.as_deref().unwrap_or(&common.sides);
         let (block, model) = (&common.block, &*common.model);
         let safe = Safe::new(scaled, block, convex, multipliers);
         let record = Record { model, domain, block, convex, scaled, multipliers, safe: &safe };
@@ -203,21 +205,23 @@ impl Relaxation for FirstOrder {
             Some(_) => Schedule::WARM,
             None => Schedule::COLD,
         };
-        self.own = None;
-        let is_open = *is_plus && absorbed.get().is_none();
+        self.own = absorbed.read(Clone::clone);
+        let is_open = *is_plus && self.own.is_none();
         self.ascent = is_open.then(|| Ascent::new(block, &sides.kept)).flatten();
-        if self.ascent.is_none() {
-            absorbed.get_or_init(|| sides.clone());
+        if is_open && self.ascent.is_none() {
+            self.own = Some(common.propose(sides.clone()));
         }
 
         self.scaled = Scaled::new(model, block, domain, faces::pins(model, block, domain), *is_plus);
         self.pool = warm.as_ref().map(|warm| warm.pool.clone()).unwrap_or_default();
         self.add_new_cuts(0);
-        let kept = self.ascent.as_ref().map_or(&absorbed.get().unwrap_or(sides).kept, |ascent| &ascent.kept);
+        let kept =
+            self.ascent.as_ref().map_or(&self.own.as_deref().unwrap_or(sides).kept, |ascent| &ascent.kept);
         self.scaled.keep(block, kept);
         self.iterate = Iterate::new(&self.scaled, block, kept);
         warm.iter().for_each(|warm| warm.seed(&self.scaled, &mut self.iterate));
         self.operations += 30.0 * self.iterate.cost();
+        turns::tick(30 * self.iterate.cost() as usize);
         Ok(())
     }
 

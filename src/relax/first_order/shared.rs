@@ -1,6 +1,6 @@
 //! What the workers share of the first-order relaxation, and how the pipeline serves it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::Block;
 use super::absorption::Convex;
@@ -39,7 +39,7 @@ impl SharedFirstOrder {
 
     fn new(model: &Arc<Model>, block: Block, is_plus: bool, options: &Options) -> Self {
         let sides = Convex::of_sides(&block);
-        let common = Common { model: Arc::clone(model), block, is_plus, sides, absorbed: OnceLock::new() };
+        let common = Common { model: Arc::clone(model), block, is_plus, sides, absorbed: Default::default() };
         Self { common: Arc::new(common), paper: None, eta: options.cuts.eta, is_thorough: false }
     }
 

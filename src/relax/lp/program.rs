@@ -12,6 +12,7 @@ use crate::memory;
 use crate::model::{Domain, Interval};
 use crate::node::WarmState;
 use crate::structure::Structure;
+use crate::turns;
 
 pub(super) const BYTES_PER_CUT: usize = size_of::<Origin>() + 8;
 
@@ -118,6 +119,7 @@ impl Program {
         let same_rows = self.pool.origins().eq(snapshot.pool.origins());
         memory::require(BYTES_PER_CUT * snapshot.pool.len());
         self.pool.clone_from(&snapshot.pool);
+        turns::tick(30 * (self.row_count() + domain.len()));
         if same_rows
             && self.frame.scaling == scaling
             && self.frame.fits(&self.structure, domain)

@@ -1,6 +1,6 @@
 //! What the workers share of the linear relaxation, and how the pipeline serves it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::program::Program;
 use super::relaxation::LpRelaxation;
@@ -9,6 +9,7 @@ use crate::lifted::ConvexPart;
 use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::structure::{Model, Structure};
+use crate::turns::Once;
 
 const AT_ROOT: Schedule = Schedule { rounds: 60, least_gain: 0.05, patience: 2 };
 const IN_TREE: Schedule = Schedule { rounds: 20, least_gain: 0.1, patience: 1 };
@@ -19,7 +20,7 @@ pub(crate) struct SharedLp {
     model: Arc<Model>,
     convex_part: Option<Arc<ConvexPart>>,
     /// Built by the first worker, which has the stop signal.
-    structure: OnceLock<Arc<Structure>>,
+    structure: Once<Arc<Structure>>,
     #[cfg(test)]
     pub sabotage: Option<super::Saboteur>,
 }
@@ -29,7 +30,7 @@ impl SharedLp {
         Self {
             model: Arc::clone(model),
             convex_part: None,
-            structure: OnceLock::new(),
+            structure: Once::new(),
             #[cfg(test)]
             sabotage: None,
         }
@@ -41,7 +42,9 @@ impl SharedLp {
     }
 
     pub fn structure(&self, stop: &StopSignal) -> &Arc<Structure> {
-        self.structure.get_or_init(|| Arc::new(Structure::new(&self.model, self.convex_part.clone(), stop)))
+        // It outlives the search, so the end of that must not cut it short.
+        let new = || Structure::new(&self.model, self.convex_part.clone(), &stop.detached());
+        self.structure.get_or_init(|| Arc::new(new()))
     }
 }
 

@@ -1,6 +1,6 @@
 //! One of the paper's strategies on one problem, and how the pipeline serves it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::layout::Layout;
 use super::relaxation::McCormick;
@@ -15,6 +15,7 @@ use crate::relax::{Engine, Profile, Propagation, Relaxation, SharedRelaxation};
 use crate::stop::StopSignal;
 use crate::strategy::Strategy;
 use crate::structure::{Model, Structure};
+use crate::turns::Once;
 
 const WHILE_PAYING: Schedule = Schedule { rounds: 20, least_gain: 0.05, patience: 1 };
 
@@ -24,7 +25,7 @@ pub(crate) struct SharedMcCormick {
     strategy: Strategy,
     options: CutOptions,
     /// Made at the first node, where a stop signal is at hand.
-    prepared: OnceLock<(Arc<Layout>, Arc<Structure>)>,
+    prepared: Once<(Arc<Layout>, Arc<Structure>)>,
     #[cfg(test)]
     pub fault: Option<super::unreliable::Fault>,
 }
@@ -41,7 +42,7 @@ impl SharedMcCormick {
             domain,
             strategy: options.strategy,
             options: options.cuts.clone(),
-            prepared: OnceLock::new(),
+            prepared: Once::new(),
             #[cfg(test)]
             fault: None,
         })
@@ -66,6 +67,8 @@ impl SharedMcCormick {
     fn prepared(&self, stop: &StopSignal) -> &(Arc<Layout>, Arc<Structure>) {
         self.prepared.get_or_init(|| {
             let Self { problem, domain, strategy, options, .. } = self;
+            // It outlives the search, so the end of that must not cut it short.
+            let stop = &stop.detached();
             let layout = match strategy {
                 Strategy::Dc => dc::layout(problem, domain, options.dc_split, stop),
                 _ => Layout::of_strategy(problem, domain, *strategy, options, stop),

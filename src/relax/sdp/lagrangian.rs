@@ -14,6 +14,7 @@ use super::matrix::{Matrix, Real};
 use super::multipliers::Multipliers;
 use super::pairs::Pairs;
 use super::scaled::ScaledNode;
+use crate::turns;
 
 /// The weights of the squared violations.
 #[derive(Clone, Copy, Debug, Default)]
@@ -212,6 +213,7 @@ impl<T: Real> Lagrangian<T> {
             self.crew.multiply(gradient, factor, &self.hessian, self.order);
         }
         (0..gradient.height()).for_each(|k| gradient[(k, 0)] = T::ZERO);
+        turns::tick(self.gram.flat().len() * (16 + factor.height()) / 12 + 4 * factor.flat().len());
         value
     }
 

@@ -41,7 +41,7 @@ pub(crate) fn run(
         coordinator.move_work(&search);
         coordinator.share_node_limit(&search);
         if observed.elapsed() >= TICK {
-            observe(&search);
+            search.show(observe);
             observed = Instant::now();
         }
     }

@@ -5,19 +5,23 @@
 mod tests;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Task;
+use super::shared::Shared;
 use super::side_tree::SideTree;
-use super::worker::{Shared, children};
+use super::worker::children;
 use crate::heuristics::LocalSearch;
 use crate::node::{Context, Node, Verdict};
 use crate::pipeline::{NodeSolver, Rival};
 use crate::stop::StopReason;
+use crate::turns::{self, Replicated};
 
 /// The rival's share of the search's work where the two are level, and at most.
 const LEVEL_SHARE: f64 = 0.25;
 const MOST_SHARE: f64 = 0.5;
+/// An idle worker starts the race as if the rival had this many times its share.
+const IDLE_EAGERNESS: f64 = 10.0;
 /// It takes over once its gap is below this share of the leader's.
 const WINNING_GAP: f64 = 0.9;
 /// It retires once its open nodes hold this much.
@@ -28,30 +32,50 @@ const MOST_BYTES: usize = 16 << 20;
 pub(super) struct StartingLine {
     rival: Option<Rival>,
     /// The operations of all workers on the search's own tree.
-    work: AtomicU64,
+    work: Replicated<f64>,
     is_taken: AtomicBool,
-    /// The search ends when the lead changes, so that the new leader can start from the root.
-    restarts: bool,
+    /// No other rank has a part of the tree. So the search ends when the lead changes, and the new leader starts from
+    /// the root.
+    pub is_whole: bool,
 }
 
 impl StartingLine {
     /// A search of the root alone has no race.
-    pub fn new(task: &Task, restarts: bool) -> Self {
+    pub fn new(task: &Task, is_whole: bool) -> Self {
         let rival = task.relaxation.rival().filter(|_| task.options.node_limit != Some(1));
-        Self { rival, restarts, ..Self::default() }
+        Self { rival, is_whole, ..Self::default() }
     }
 
     /// Books work on the search's own tree, and gives the total.
     pub fn book(&self, operations: f64) -> f64 {
-        let count = if self.rival.is_some() { operations as u64 } else { return 0.0 };
-        (self.work.fetch_add(count, Ordering::Relaxed) + count) as f64
+        if self.rival.is_some() {
+            self.work.update(move |work| *work += operations.floor());
+        }
+        self.work()
     }
 
-    /// The race, for the first worker that asks once it is due.
-    pub fn take(&self, shared: &Shared, work: f64, seed: u64) -> Option<Race> {
-        let rival =
-            self.rival.as_ref().filter(|it| work > it.head_start && it.shares.most * work > it.first_step)?;
-        (!self.is_taken.swap(true, Ordering::Relaxed)).then(|| Race {
+    pub fn work(&self) -> f64 {
+        if self.rival.is_some() { self.work.read(|&work| work) } else { 0.0 }
+    }
+
+    pub fn is_due(&self, work: f64) -> bool {
+        self.can_afford(work, 1.0)
+    }
+
+    pub fn is_due_if_idle(&self, work: f64) -> bool {
+        self.can_afford(work, IDLE_EAGERNESS)
+    }
+
+    fn can_afford(&self, work: f64, factor: f64) -> bool {
+        self.rival
+            .as_ref()
+            .is_some_and(|it| work > it.head_start && factor * it.shares.most * work > it.first_step)
+    }
+
+    /// The race, for the first worker that asks.
+    pub fn take(&self, shared: &Shared, seed: u64) -> Option<Race> {
+        let rival = self.rival.as_ref()?;
+        turns::take(|_| !self.is_taken.swap(true, Ordering::Relaxed))?.then(|| Race {
             solver: Arc::clone(&rival.factory).create(seed),
             open: vec![Node::root(shared.task.problem.domain())],
             stuck: f64::INFINITY,
@@ -92,16 +116,38 @@ impl Race {
         work: f64,
         is_at_root: bool,
     ) -> bool {
-        self.credit += self.share * (work - std::mem::replace(&mut self.paid_for, work));
-        if !is_at_root && self.history.last().is_none_or(|last| work > 1.1 * last.0) {
-            self.history.push((work, shared.pool.lock().least_open_bound()));
-        }
+        self.earn(shared, work, is_at_root);
         if self.credit <= self.wanted {
             return true;
         }
         let mut tree = SideTree::new(shared, local_search);
+        while tree.work < self.credit && self.grow(&mut tree) {}
+        self.credit -= tree.work;
+        self.review(shared, &tree, work)
+    }
+
+    /// Gives the rival one node, whatever its credit. That uses credit up, but leaves no debt. False once the race is
+    /// over.
+    pub fn use_idle_time(&mut self, shared: &Shared, local_search: &mut LocalSearch) -> bool {
+        let work = shared.starting_line.work();
+        self.earn(shared, work, self.history.is_empty());
+        let mut tree = SideTree::new(shared, local_search);
+        tree.is_pastime = true;
         self.grow(&mut tree);
-        (self.spent, self.credit) = (self.spent + tree.work, self.credit - tree.work);
+        self.credit = (self.credit - tree.work).max(self.credit.min(0.0));
+        self.review(shared, &tree, work)
+    }
+
+    fn earn(&mut self, shared: &Shared, work: f64, is_at_root: bool) {
+        self.credit += self.share * (work - std::mem::replace(&mut self.paid_for, work));
+        if !is_at_root && self.history.last().is_none_or(|last| work > 1.1 * last.0) {
+            self.history.push((work, shared.pool.lock().least_open_bound()));
+        }
+    }
+
+    /// Changes the lead if the rival has won. False once the race is over.
+    fn review(&mut self, shared: &Shared, tree: &SideTree, work: f64) -> bool {
+        self.spent += tree.work;
         let (cutoff, bound) =
             (tree.cutoff(), self.open.last().map_or(self.stuck, |node| node.bound.min(self.stuck)));
         let has_closed = bound >= cutoff;
@@ -110,11 +156,15 @@ impl Race {
                 "the rival takes over, with the bound {bound} after {:.1e} operations to {work:.1e}",
                 self.spent
             );
-            // The new leader gets twice the work that has failed to settle the model.
-            shared.task.relaxation.concede(if has_closed { f64::INFINITY } else { 2.0 * work });
-            if shared.starting_line.restarts {
-                shared.task.stop.fire(StopReason::Interrupted);
-            }
+            turns::take(|turn| {
+                shared.desk.iter().for_each(|desk| desk.hand_in(shared));
+                // The new leader gets twice the work that has failed to settle the model.
+                shared.task.relaxation.concede(if has_closed { f64::INFINITY } else { 2.0 * work });
+                turn.is_last = true;
+                if shared.starting_line.is_whole {
+                    shared.task.stop.fire(StopReason::Interrupted);
+                }
+            });
             return false;
         }
         let bytes = |node: &Node| 16 * node.domain.len() + node.warm.as_ref().map_or(0, |warm| warm.bytes());
@@ -123,30 +173,28 @@ impl Race {
             .is_some_and(|node| node.bound <= self.stuck && self.open.len() * bytes(node) < MOST_BYTES)
     }
 
-    /// Best first, while the credit lasts.
-    fn grow(&mut self, tree: &mut SideTree) {
-        while tree.work < self.credit
-            && !tree.stop().has_fired()
-            && let Some(mut node) = self.open.pop()
-        {
-            tree.budget = if node.depth == 0 { self.credit } else { f64::INFINITY };
-            self.wanted = 0.0;
-            let verdict =
-                if node.bound < tree.cutoff() { tree.bound(&mut *self.solver, &mut node) } else { continue };
-            match verdict {
-                _ if node.bound >= tree.cutoff() => {}
-                Verdict::Split(split) => {
-                    for child in children(node, split).into_iter().rev() {
-                        self.open.insert(self.open.partition_point(|it| it.bound >= child.bound), child);
-                    }
-                }
-                Verdict::Interrupted => {
-                    self.wanted = 2.0 * tree.work;
-                    self.open.push(node);
-                }
-                Verdict::Closed | Verdict::Stuck(_) => self.stuck = self.stuck.min(node.bound),
-            }
+    /// Works on the best node. False if there is none, or the tree has been stopped.
+    fn grow(&mut self, tree: &mut SideTree) -> bool {
+        let Some(mut node) = self.open.pop_if(|_| !tree.stop().has_fired()) else { return false };
+        tree.budget = if node.depth == 0 { self.credit } else { f64::INFINITY };
+        self.wanted = 0.0;
+        if node.bound >= tree.cutoff() {
+            return true;
         }
+        match tree.bound(&mut *self.solver, &mut node) {
+            _ if node.bound >= tree.cutoff() => {}
+            Verdict::Split(split) => {
+                for child in children(node, split).into_iter().rev() {
+                    self.open.insert(self.open.partition_point(|it| it.bound >= child.bound), child);
+                }
+            }
+            Verdict::Interrupted => {
+                self.wanted = 2.0 * tree.work;
+                self.open.push(node);
+            }
+            Verdict::Closed | Verdict::Stuck(_) => self.stuck = self.stuck.min(node.bound),
+        }
+        true
     }
 
     /// Sets the rival's share by the two gaps at equal work, and tells whether it has won.

@@ -17,19 +17,32 @@ use crate::strategy::Strategy;
 struct Halving {
     gap: fn(u32) -> f64,
     work: f64,
+    has_endless_root: bool,
     nodes: Arc<AtomicUsize>,
     rival: Option<Box<Halving>>,
     has_conceded: Arc<AtomicBool>,
 }
 
 fn halving(gap: fn(u32) -> f64, work: f64) -> Halving {
-    Halving { gap, work, nodes: Arc::default(), rival: None, has_conceded: Arc::default() }
+    Halving {
+        gap,
+        work,
+        has_endless_root: false,
+        nodes: Arc::default(),
+        rival: None,
+        has_conceded: Arc::default(),
+    }
 }
 
 impl NodeSolver for Halving {
     fn bound(&mut self, node: &mut Node, context: &mut dyn Context) -> Verdict {
         self.nodes.fetch_add(1, Ordering::Relaxed);
+        turns::tick(self.work as usize);
         context.book(self.work);
+        while self.has_endless_root && !context.stop().has_fired() {
+            turns::tick(self.work as usize);
+            context.book(self.work);
+        }
         if context.stop().has_fired() {
             return Verdict::Interrupted;
         }
@@ -68,12 +81,16 @@ impl NodeSolverFactory for Halving {
 
 /// Gives the ending, whether the leader conceded, and the rival's work over the leader's.
 fn race(leader: Halving, rival: Halving) -> (Ending, bool, f64) {
+    race_under(Options { threads: 1, ..Options::default() }, leader, rival)
+}
+
+fn race_under(options: Options, leader: Halving, rival: Halving) -> (Ending, bool, f64) {
     let (leader, mut problem) =
         (Halving { rival: Some(Box::new(rival.clone())), ..leader }, Formulation::new());
     problem.add_variable("x", 0.0, 1.0);
     let incumbent = Arc::new(Incumbent::new(Box::new(|_| Some(0.0))));
     incumbent.offer(&[0.0]);
-    let options = Options { threads: 1, node_limit: Some(5000), ..Options::default() };
+    let options = Options { node_limit: Some(5000), ..options };
     let (problem, relaxation, stop) = (Arc::new(problem), Arc::new(leader.clone()), StopSignal::default());
     let search = run(Task { problem, relaxation, incumbent, options, stop }, Frontier::root(), &mut |_| {});
     let work = |engine: &Halving| engine.work * engine.nodes.load(Ordering::Relaxed) as f64;
@@ -104,4 +121,14 @@ fn a_dear_root_gets_its_turn_by_budgets_that_double() {
 fn a_rival_that_lags_costs_little_and_leaves_the_search_alone() {
     let (ending, has_conceded, share) = race(halving(closing_at::<11>, 1e6), halving(|_| 100.0, 1e6));
     assert!(ending == Ending::Proved && !has_conceded && share < 0.03, "{ending:?} {share}");
+}
+
+#[test]
+fn an_idle_worker_runs_the_rival_during_the_root() {
+    for repeatable in [false, true] {
+        let leader = Halving { has_endless_root: true, ..halving(|_| 1.0, 1e5) };
+        let options = Options { threads: 2, repeatable, ..Options::default() };
+        let (ending, has_conceded, _) = race_under(options, leader, halving(closing_at::<5>, 1e5));
+        assert!(has_conceded && ending == Ending::Stopped(StopReason::Interrupted));
+    }
 }

@@ -203,8 +203,8 @@ impl Observer for Chronicle {
         if !has_ended {
             return;
         }
-        let (mut usage, tally) = (search.usage(), search.tally());
-        self.usage.take_times(&mut usage);
+        let (usage, tally) = (search.usage(), search.tally());
+        self.usage.absorb(&mut usage.clone());
         let (gap, split) = (tally.objective - tally.bound, usage.split_variables());
         let is_widest = self.widest.is_none_or(|(other, widest)| other == part || gap > widest);
         if search.ending(&tally) == Ending::Proved {

@@ -18,6 +18,10 @@ impl Journal {
         self.0.get_or_init(|| Mutex::new(Entries { least: f64::INFINITY, unread: Vec::new() }));
     }
 
+    pub fn is_open(&self) -> bool {
+        self.0.get().is_some()
+    }
+
     fn entries(&self) -> Option<MutexGuard<'_, Entries>> {
         self.0.get().map(|entries| entries.lock().unwrap_or_else(PoisonError::into_inner))
     }

@@ -13,7 +13,7 @@ use num_rational::BigRational;
 
 use super::points::journal::Journal;
 use super::points::referee::Referee;
-use crate::heuristics::{Incumbent, Judge};
+use crate::heuristics::Incumbent;
 use crate::model::{Domain, Formulation, Problem, Quadratic, Rule};
 use crate::presolve::{Component, Postsolve};
 use crate::proof::format::Path;
@@ -80,9 +80,8 @@ impl Points {
     pub fn new(referee: Referee) -> Self {
         let journal = Arc::new(Journal::default());
         let (judge, notes) = (referee.clone(), Arc::clone(&journal));
-        let best = Incumbent::new(Box::new(move |point| {
-            judge.value(point).inspect(|&value| notes.note(value, point))
-        }));
+        let best = Incumbent::new(Box::new(move |point| judge.value(point)))
+            .telling(move |best| notes.note(best.value, &best.point));
         Self { best: Arc::new(best), journal, referee, parts: Vec::new(), postsolve: None }
     }
 
@@ -96,12 +95,14 @@ impl Points {
             let placement = Arc::new(Placement { variables, units, introduced, domain, tolerance });
             let back = Arc::clone(&placement);
             let (referee, postsolve) = (self.referee.clone(), Arc::clone(&postsolve));
-            let judge: Judge = if components.len() == 1 {
+            let incumbent = if components.len() == 1 {
                 let journal = Arc::clone(&self.journal);
-                Box::new(move |point| {
-                    let (value, point) = referee.restored(&postsolve, back.placed(point))?;
-                    journal.note(value, &point);
-                    Some(value)
+                let restored = move |point: &[f64]| referee.restored(&postsolve, back.placed(point));
+                let judge = restored.clone();
+                Incumbent::new(Box::new(move |point| Some(judge(point)?.0))).telling(move |best| {
+                    if let Some((value, point)) = journal.is_open().then(|| restored(&best.point)).flatten() {
+                        journal.note(value, &point);
+                    }
                 })
             } else {
                 let plain = Arc::clone(&component.plain);
@@ -109,7 +110,7 @@ impl Points {
                 let own = (stand_in.written())
                     .filter(|_| stand_in.has_constructs() && components.len() <= MOST_MENDED_PARTS)
                     .map(|written| own_constraints(written, components, component));
-                Box::new(move |point| {
+                Incumbent::new(Box::new(move |point| {
                     let value = plain.value_if_feasible(&back.unscaled(point), tolerance)?;
                     let Some((written, own)) = stand_in.written().zip(own.as_ref()) else {
                         return Some(value);
@@ -124,9 +125,9 @@ impl Points {
                     let share: Vec<f64> = back.variables.iter().map(|&j| shifted[j]).collect();
                     let of_mended = plain.value_if_feasible(&share, tolerance).filter(|_| holds(&mended));
                     of_mended.or_else(|| holds(&whole).then_some(value))
-                })
+                }))
             };
-            (Arc::new(Incumbent::new(judge)), placement)
+            (Arc::new(incumbent), placement)
         };
         self.parts = components.iter().map(part).collect();
         self.postsolve = Some(postsolve);

@@ -5,9 +5,11 @@ use super::{ActiveSet, Step};
 use crate::backends::data::BasisStatus::{Lower, Upper, Zero};
 use crate::backends::data::LpStatus;
 use crate::backends::simplex::dual::{CUTOFF_PAUSE, LEAST_SHARE, PATIENCE};
+use crate::backends::simplex::operations_per_pivot;
 use crate::backends::simplex::solve::Turn;
 use crate::backends::simplex::vertex::{FAR, perturbation, sign};
 use crate::linalg::{dot, largest};
+use crate::turns;
 
 impl ActiveSet<'_> {
     /// Binds violated constraints until the point is feasible.
@@ -48,6 +50,7 @@ impl ActiveSet<'_> {
         while let Some(slot) = self.worst_sign(turn.tolerance) {
             turn.ending(self.lp.iterations).map_or(Ok(()), |status| Err(Some(status)))?;
             self.lp.iterations += 1;
+            turns::tick(operations_per_pivot(self.lp.status.len()) as usize);
             let k = self.lp.factor.holder(slot);
             let (status, range) = (self.lp.status[k], self.lp.upper[k] - self.lp.lower[k]);
             match self.release(slot) {

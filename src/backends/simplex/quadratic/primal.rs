@@ -3,7 +3,9 @@
 use super::{ActiveSet, Step};
 use crate::backends::data::BasisStatus::{Lower, Upper};
 use crate::backends::data::LpStatus;
+use crate::backends::simplex::operations_per_pivot;
 use crate::backends::simplex::solve::Turn;
+use crate::turns;
 
 impl ActiveSet<'_> {
     /// Moves from a feasible point until the multipliers have their right signs.
@@ -16,6 +18,7 @@ impl ActiveSet<'_> {
                 let Some(slot) = self.worst_sign(turn.tolerance) else { return Ok(()) };
                 turn.ending(self.lp.iterations).map_or(Ok(()), |status| Err(Some(status)))?;
                 self.lp.iterations += 1;
+                turns::tick(operations_per_pivot(self.lp.status.len()) as usize);
                 let downhill = -self.lp.duals[self.lp.factor.holder(slot)].signum();
                 flat = self.release(slot);
                 match &flat {
