@@ -39,6 +39,9 @@ const PASTIMES: [fn(&mut Worker, &mut Solver) -> bool; 3] = [
     |worker, solver| worker.wander(solver),
 ];
 
+/// Counts of work are rough, and in a repeatable search no node should wait for a pastime. So its count is multiplied.
+const PASTIME_PACE: u64 = 3;
+
 /// Made on first use.
 type Solver = Option<Box<dyn NodeSolver>>;
 
@@ -136,7 +139,7 @@ impl Worker<'_> {
         order.sort_by_key(|&index| self.pastimes[index]);
         order.into_iter().any(|index| {
             let before = turns::work();
-            let has_worked = PASTIMES[index](self, solver);
+            let has_worked = turns::at_pace(PASTIME_PACE, || PASTIMES[index](self, solver));
             self.pastimes[index] += turns::work() - before;
             has_worked
         })
@@ -281,8 +284,7 @@ impl Context for Worker<'_> {
         let line = &self.shared.starting_line;
         let work = line.book(operations);
         self.pause();
-        // During the root, the race is for an idle worker.
-        let leaves_it = self.is_at_root && self.shared.task.options.threads > 1;
+        let leaves_it = self.is_at_root && self.shared.task.options.threads > 1 && line.suits_idle_time();
         if !self.has_entered && !leaves_it && line.is_due(work) {
             (self.has_entered, self.race) = (true, line.take(self.shared, self.seed));
         }

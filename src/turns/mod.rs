@@ -31,13 +31,14 @@ thread_local! {
     /// This thread's operations, and those of them that are on its clock.
     static WORK: Cell<u64> = const { Cell::new(0) };
     static SHOWN: Cell<u64> = const { Cell::new(0) };
+    static PACE: Cell<u64> = const { Cell::new(1) };
     static PLACE: RefCell<Option<(Arc<Table>, usize)>> = const { RefCell::new(None) };
 }
 
 /// Counts operations of about a nanosecond each. Call it in the loop that does them, since others may be waiting.
 #[inline]
 pub(crate) fn tick(operations: usize) {
-    WORK.set(WORK.get().saturating_add(operations as u64));
+    WORK.set(WORK.get().saturating_add(PACE.get().saturating_mul(operations as u64)));
     if WORK.get() - SHOWN.get() >= GRAIN {
         show();
     }
@@ -46,6 +47,18 @@ pub(crate) fn tick(operations: usize) {
 /// The operations that this thread has counted.
 pub(crate) fn work() -> u64 {
     WORK.get()
+}
+
+/// Runs `job` with each operation counted `pace` times, if this thread is at a table.
+pub(crate) fn at_pace<T>(pace: u64, job: impl FnOnce() -> T) -> T {
+    let before = PACE.replace(if is_seated() { pace } else { 1 });
+    let result = job();
+    PACE.set(before);
+    result
+}
+
+fn is_seated() -> bool {
+    PLACE.with_borrow(Option::is_some)
 }
 
 #[cold]

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
-use super::{PLACE, aside, take};
+use super::{aside, is_seated, take};
 
 /// A value that is worked out on first use, and is the same whichever thread does that. The work is on no clock.
 pub(crate) struct Once<T>(OnceLock<T>);
@@ -102,8 +102,4 @@ impl<T: Clone + 'static> Replicated<T> {
         let mut of_type = replicas.iter_mut().filter_map(|it| (&mut **it as &mut dyn Any).downcast_mut());
         of_type.find(|replica: &&mut Replica<T>| replica.original.as_ptr() == Arc::as_ptr(&self.0))
     }
-}
-
-fn is_seated() -> bool {
-    PLACE.with_borrow(Option::is_some)
 }

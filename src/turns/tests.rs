@@ -58,6 +58,17 @@ fn what_is_worked_out_once_is_on_no_clock() {
 }
 
 #[test]
+fn a_pace_counts_only_at_a_table() {
+    let count = |_| {
+        let before = work();
+        at_pace(3, || tick(10));
+        tick(1);
+        work() - before
+    };
+    assert_eq!((count(0), seated(&[0], &StopSignal::default(), count)), (11, vec![31]));
+}
+
+#[test]
 fn a_sleeper_wakes_at_the_time_of_its_waker_and_the_last_turn_has_no_successor() {
     let stop = StopSignal::default();
     let times = seated(&[0, 0], &stop, |index| {

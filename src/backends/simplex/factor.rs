@@ -126,11 +126,19 @@ impl Factor {
         self.deaths.len()
     }
 
+    fn entry_count(&self) -> usize {
+        self.upper.entry_count() + self.lower.entry_count() + self.eliminations.entry_count()
+    }
+
+    /// About the entries that the solves of a pivot have met, here and in `matrix`.
+    pub fn entries_met(&self, matrix: &Matrix, partials: &Partials) -> usize {
+        (self.entry_count() + matrix.entry_count()) * (2 * partials.row.len()).min(self.len()) / self.len()
+    }
+
     /// Whether a new factorisation would pay.
     pub fn is_worn(&self) -> bool {
-        let entries = self.upper.entry_count() + self.lower.entry_count() + self.eliminations.entry_count();
         self.updates() >= MOST_UPDATES + self.slots.len() / 100
-            || entries > 3 * (self.first_entries + self.slots.len()) + 200
+            || self.entry_count() > 3 * (self.first_entries + self.slots.len()) + 200
     }
 
     /// Gives `shares`, by slot, the multiples of the active constraints that add up to `vector`.

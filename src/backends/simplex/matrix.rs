@@ -25,6 +25,10 @@ impl Matrix {
         self.rows.len()
     }
 
+    pub fn entry_count(&self) -> usize {
+        self.rows.entry_count()
+    }
+
     pub fn row(&self, row: usize) -> &[Entry] {
         self.rows.get(row)
     }

@@ -162,7 +162,8 @@ impl Simplex {
         (self.duals[entering], self.status[entering]) = (dual, status);
         self.factor.replace(slot, entering, shares.values[slot], &self.scratch.partials);
         self.iterations += 1;
-        turns::tick(super::operations_per_pivot(self.status.len()) as usize);
+        turns::tick(1500 + 6 * self.status.len());
+        turns::tick(3 * self.factor.entries_met(&self.matrix, &self.scratch.partials));
     }
 }
 

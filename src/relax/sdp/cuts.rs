@@ -4,6 +4,7 @@ use super::clique::Clique;
 use super::kernels::{CliqueBatch, blend};
 use super::layout::Layout;
 use super::matrix::{Matrix, Real};
+use crate::turns;
 
 /// The cliques of K columns and E entries with `MINORITY` members of the rarer sign.
 #[derive(Default)]
@@ -51,6 +52,7 @@ impl<T: Real, const K: usize, const E: usize, const MINORITY: usize> CutGroup<T,
     }
 
     fn evaluate(&mut self, weight: f64, gram: &Matrix<T>, slope: &mut Matrix<T>) -> f64 {
+        turns::tick(K * self.cliques.len());
         self.batch.apply(T::of(weight), gram, slope) / (2.0 * weight)
     }
 

@@ -213,7 +213,8 @@ impl<T: Real> Lagrangian<T> {
             self.crew.multiply(gradient, factor, &self.hessian, self.order);
         }
         (0..gradient.height()).for_each(|k| gradient[(k, 0)] = T::ZERO);
-        turns::tick(self.gram.flat().len() * (16 + factor.height()) / 12 + 4 * factor.flat().len());
+        let per_entry = (16 + factor.height()) * if self.layout.is_sparse() { 8 } else { 1 };
+        turns::tick(self.gram.flat().len() * per_entry / 64 + 2 * factor.flat().len());
         value
     }
 

@@ -20,8 +20,8 @@ use crate::turns::{self, Replicated};
 /// The rival's share of the search's work where the two are level, and at most.
 const LEVEL_SHARE: f64 = 0.25;
 const MOST_SHARE: f64 = 0.5;
-/// An idle worker starts the race as if the rival had this many times its share.
-const IDLE_EAGERNESS: f64 = 10.0;
+/// A rival with a smaller first share seldom wins, and an idle worker does more good in the leader's kernels.
+const SHARE_TO_RUN_IDLE: f64 = 0.1;
 /// It takes over once its gap is below this share of the leader's.
 const WINNING_GAP: f64 = 0.9;
 /// It retires once its open nodes hold this much.
@@ -59,17 +59,17 @@ impl StartingLine {
     }
 
     pub fn is_due(&self, work: f64) -> bool {
-        self.can_afford(work, 1.0)
+        self.rival.as_ref().is_some_and(|it| work > it.head_start && it.shares.most * work > it.first_step)
+    }
+
+    /// Whether the race is for an idle worker, where there is one.
+    pub fn suits_idle_time(&self) -> bool {
+        self.rival.as_ref().is_some_and(|it| it.shares.most >= SHARE_TO_RUN_IDLE)
     }
 
     pub fn is_due_if_idle(&self, work: f64) -> bool {
-        self.can_afford(work, IDLE_EAGERNESS)
-    }
-
-    fn can_afford(&self, work: f64, factor: f64) -> bool {
-        self.rival
-            .as_ref()
-            .is_some_and(|it| work > it.head_start && factor * it.shares.most * work > it.first_step)
+        self.suits_idle_time()
+            && self.rival.as_ref().is_some_and(|it| work > it.head_start.max(it.first_step))
     }
 
     /// The race, for the first worker that asks.
