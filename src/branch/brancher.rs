@@ -31,6 +31,12 @@ impl History {
     pub fn new(variables: usize, priorities: Priorities) -> Self {
         Self { pseudocosts: Pseudocosts::new(variables), priorities, boundless_nodes: Replicated::new(0) }
     }
+
+    /// What rounding each of these integers down and up is likely to cost.
+    pub fn rounding_costs(&self, variables: &[usize], x: &[f64]) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let candidates: Vec<_> = variables.iter().map(|&j| Candidate::fractional(j, x[j])).collect();
+        self.pseudocosts.predict(&candidates).into_iter().map(|prediction| prediction.0)
+    }
 }
 
 /// A split, with what its children need to learn from it.
@@ -147,10 +153,9 @@ impl Brancher {
             (!candidates.is_empty()).then_some(candidates)
         };
         let fractional = |tolerance: f64| {
-            splittable(&mut model.fractional(&relaxed.x, tolerance).map(|variable| {
-                let fraction = relaxed.x[variable] - relaxed.x[variable].floor();
-                Candidate { variable, kind: Kind::Fractional, units: [fraction, 1.0 - fraction] }
-            }))
+            splittable(
+                &mut model.fractional(&relaxed.x, tolerance).map(|j| Candidate::fractional(j, relaxed.x[j])),
+            )
         };
         let blamed = || {
             let candidate = |Score { variable, blame }| {

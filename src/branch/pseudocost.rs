@@ -28,6 +28,13 @@ pub(super) struct Candidate {
     pub units: [f64; 2],
 }
 
+impl Candidate {
+    pub fn fractional(variable: usize, value: f64) -> Self {
+        let fraction = value - value.floor();
+        Self { variable, kind: Kind::Fractional, units: [fraction, 1.0 - fraction] }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Record {
     gain: f64,

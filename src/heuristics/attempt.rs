@@ -36,6 +36,8 @@ pub(super) struct RowModel {
     pub terms: Terms,
     pub domain: Domain,
     pub integers: Vec<usize>,
+    /// It has integers, and no products or links.
+    pub is_mixed_linear: bool,
     /// Only where there are integers.
     pub propagator: Option<Propagator>,
     definitions: Definitions,
@@ -54,6 +56,9 @@ impl RowModel {
         Self {
             terms,
             domain: problem.domain(),
+            is_mixed_linear: !integers.is_empty()
+                && problem.links.is_empty()
+                && problem.expressions().all(|it| it.is_linear()),
             integers,
             propagator,
             definitions: Definitions::new(problem),

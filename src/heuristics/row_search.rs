@@ -86,6 +86,14 @@ impl RowSearch {
         let earned = if self.model.flips.is_some() { 2.0 * earned } else { earned };
         self.credit += self.wage.max(earned) * if has_point { share } else { 2.0 };
         self.spend(around, |attempt| attempt.repair(&point));
+        // Nothing near a whole vertex of a linear model is better.
+        let is_whole = |&j: &usize| (point[j] - point[j].round()).abs() < 1e-6;
+        if self.model.is_mixed_linear
+            && self.model.integers.iter().all(is_whole)
+            && around.best.value().is_finite()
+        {
+            return;
+        }
 
         let free = depth == 0 && self.root_attempts < FREE_ROOT_ATTEMPTS;
         if (free || self.credit > 0.0) && !is_closed() {

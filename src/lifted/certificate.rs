@@ -56,6 +56,12 @@ struct Residual {
 impl Residual {
     fn least(&self) -> f64 {
         let Self { square, slope, range } = *self;
+        if square == 0.0 && slope.lo.is_finite() && slope.hi.is_finite() {
+            let half = |slope: f64, reach: f64| {
+                if slope < 0.0 && reach > 0.0 { (Interval::point(slope) * reach).lo } else { 0.0 }
+            };
+            return half(slope.lo, range.hi).min(half(-slope.hi, -range.lo));
+        }
         let half = |slope: f64, reach: f64| match (reach > 0.0, slope.is_finite() && square.is_finite()) {
             (false, _) => 0.0,
             (true, false) => f64::NEG_INFINITY,
@@ -83,6 +89,8 @@ pub(crate) struct Certificate {
     /// At most the goal at each feasible point of the box.
     pub bound: f64,
     anchor: Vec<f64>,
+    /// With the residuals it makes a function that is at most the goal.
+    constant: f64,
     residuals: Vec<Residual>,
     /// The bound without the variables whose residual has no finite minimum.
     finite_part: f64,
@@ -151,6 +159,7 @@ impl Certificate {
     ) -> Self {
         let anchor = anchor_of(domain);
         let (mut sum, residuals) = separate_variables(rest, lifting, domain, &anchor);
+        let constant = sum.lo;
         let pairs = rest.terms().filter_map(|term| lifting.pair(term.0));
         let has_open_product = (0..domain.len()).any(|j| !domain.is_bounded(j))
             && pairs
@@ -159,6 +168,7 @@ impl Certificate {
         let mut leaks = Vec::new();
         for (j, residual) in residuals.iter().enumerate() {
             match residual.least() {
+                0.0 => {}
                 least if least.is_finite() => sum += least,
                 _ => leaks.push(j),
             }
@@ -172,10 +182,41 @@ impl Certificate {
             has_open_product,
             bound,
             anchor,
+            constant,
             residuals,
             finite_part: sum.lo,
             leaks,
         }
+    }
+
+    /// What its residuals prove on a box inside its own, if they are linear. The multipliers are left out.
+    pub fn on_part(&self, domain: &Domain) -> Option<Self> {
+        let (anchor, mut residuals) = (anchor_of(domain), self.residuals.clone());
+        let (mut constant, mut least) = (Interval::point(self.constant), Interval::ZERO);
+        for (j, residual) in residuals.iter_mut().enumerate() {
+            (residual.square == 0.0).then_some(())?;
+            residual.range = offsets(domain, &anchor, j);
+            if residual.slope != Interval::ZERO {
+                if anchor[j] != self.anchor[j] {
+                    constant += residual.slope * (Interval::point(anchor[j]) - self.anchor[j]);
+                }
+                least += residual.least();
+            }
+        }
+        let (goal, constant, bound) = (self.goal, constant.lo, (constant + least).lo);
+        bound.is_finite().then(|| Self {
+            goal,
+            multipliers: None,
+            tangent: None,
+            cancelled: Vec::new(),
+            has_open_product: false,
+            bound,
+            anchor,
+            constant,
+            residuals,
+            finite_part: bound,
+            leaks: Vec::new(),
+        })
     }
 
     /// Whether the proof's checker, which calculates in its own way, may get less from it.
@@ -190,6 +231,13 @@ impl Certificate {
             Goal::Infeasibility if self.bound > 0.0 => f64::INFINITY,
             _ => f64::NEG_INFINITY,
         }
+    }
+
+    /// A quick test of whether [`range_within`](Self::range_within) can remove anything.
+    #[inline]
+    pub fn may_narrow(&self, variable: usize, limit: f64) -> bool {
+        let Residual { square, slope, range } = self.residuals[variable];
+        square != 0.0 || slope.magnitude() * (range.hi - range.lo) > limit - self.bound
     }
 
     /// An interval outside which the variable takes the goal above `limit`.
@@ -239,6 +287,11 @@ impl Certificate {
     }
 }
 
+#[inline]
+fn offsets(domain: &Domain, anchor: &[f64], j: usize) -> Interval {
+    if anchor[j] == 0.0 { domain.interval(j) } else { domain.interval(j) - anchor[j] }
+}
+
 /// A constant and a residual for each variable that together are at most `rest` on the box.
 fn separate_variables(
     rest: &Expansion<Interval>,
@@ -246,7 +299,7 @@ fn separate_variables(
     domain: &Domain,
     anchor: &[f64],
 ) -> (Interval, Vec<Residual>) {
-    let blank = |j: usize| Residual { range: domain.interval(j) - anchor[j], ..Residual::default() };
+    let blank = |j: usize| Residual { range: offsets(domain, anchor, j), ..Residual::default() };
     let mut residuals: Vec<Residual> = (0..domain.len()).map(blank).collect();
     let mut products: Vec<_> = rest.strays.iter().map(|(&pair, &c)| (pair, c)).collect();
     for (column, c) in rest.terms() {

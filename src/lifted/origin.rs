@@ -145,6 +145,14 @@ impl Origin {
         }
     }
 
+    /// Whether [`follow`](Self::follow) can change it.
+    pub fn follows_bounds(&self) -> bool {
+        match self {
+            Self::Support(support) => support.range.is_some(),
+            _ => matches!(self, Self::Product(..) | Self::OddCycle(_)),
+        }
+    }
+
     /// Takes the bounds of `domain`, which must hold the node's box, in place of older ones.
     pub fn follow(&mut self, links: &[Link], domain: &Domain) {
         match self {

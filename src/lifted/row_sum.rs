@@ -67,5 +67,7 @@ impl RowSum {
 
 fn add(rest: &mut Expansion<Interval>, j: usize, coefficient: Interval, anchor: &[f64]) {
     rest.add_to(j, coefficient);
-    rest.constant += coefficient * anchor[j];
+    if anchor[j] != 0.0 {
+        rest.constant += coefficient * anchor[j];
+    }
 }

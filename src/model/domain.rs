@@ -17,10 +17,12 @@ impl Domain {
         Self { lower, upper }
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.lower.len()
     }
 
+    #[inline]
     pub fn interval(&self, j: usize) -> Interval {
         Interval::new(self.lower[j], self.upper[j])
     }
@@ -30,14 +32,17 @@ impl Domain {
         if i == j { self.interval(i).square() } else { self.interval(i) * self.interval(j) }
     }
 
+    #[inline]
     pub fn width(&self, j: usize) -> f64 {
         self.upper[j] - self.lower[j]
     }
 
+    #[inline]
     pub fn is_fixed(&self, j: usize) -> bool {
         self.lower[j] == self.upper[j]
     }
 
+    #[inline]
     pub fn is_bounded(&self, j: usize) -> bool {
         self.lower[j].is_finite() && self.upper[j].is_finite()
     }
@@ -51,6 +56,7 @@ impl Domain {
     }
 
     /// The nearest value inside the interval of `j`. NaN goes to an end.
+    #[inline]
     pub fn clamp(&self, j: usize, value: f64) -> f64 {
         value.max(self.lower[j]).min(self.upper[j])
     }

@@ -22,14 +22,17 @@ impl Interval {
     pub const WHOLE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
     pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
 
+    #[inline]
     pub const fn new(lo: f64, hi: f64) -> Self {
         Self { lo, hi }
     }
 
+    #[inline]
     pub const fn point(value: f64) -> Self {
         Self::new(value, value)
     }
 
+    #[inline]
     pub fn contains(self, value: f64) -> bool {
         self.lo <= value && value <= self.hi
     }
@@ -74,6 +77,7 @@ impl Interval {
     }
 
     /// The largest absolute value inside.
+    #[inline]
     pub fn magnitude(self) -> f64 {
         self.lo.abs().max(self.hi.abs())
     }
@@ -154,6 +158,7 @@ impl Neg for Interval {
 }
 
 impl From<f64> for Interval {
+    #[inline]
     fn from(value: f64) -> Self {
         Self::point(value)
     }

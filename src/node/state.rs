@@ -35,6 +35,7 @@ impl<'a> NodeState<'a> {
         self.model
     }
 
+    #[inline]
     pub fn domain(&self) -> &Domain {
         &self.node.domain
     }
@@ -177,13 +178,25 @@ impl<'a> NodeState<'a> {
 
     /// Records the derivation of each of these cuts that needs one. They must rest on the box as it is now.
     pub fn introduce(&mut self, cuts: &[Origin]) {
-        let Some(proof) = self.context.proof() else { return };
-        for cut in cuts {
-            if let Origin::Split(cut) = cut
-                && !cut.is_recorded.swap(true, Ordering::Relaxed)
-            {
-                proof.lemma(record::lemma(&self.model.problem, cut));
-            }
+        if self.is_recorded {
+            cuts.iter().for_each(|cut| self.introduce_one(cut));
+        }
+    }
+
+    /// A lemma may rest on others that never had a row.
+    fn introduce_one(&mut self, cut: &Origin) {
+        if let Origin::Split(cut) = cut
+            && !cut.is_recorded.swap(true, Ordering::Relaxed)
+        {
+            cut.split
+                .cases
+                .iter()
+                .flat_map(|case| &case.1)
+                .for_each(|(origin, _)| self.introduce_one(origin));
+            self.context
+                .proof()
+                .into_iter()
+                .for_each(|proof| proof.lemma(record::lemma(&self.model.problem, cut)));
         }
     }
 

@@ -14,6 +14,8 @@ const MOST_CONVEX_ROUNDS: u32 = 60;
 const WORK_PER_PAUSE: f64 = 3e8;
 /// A dear round is run where this many, at their recent yield, should close the node.
 const CLOSING_ROUNDS: f64 = 2.0;
+/// The gain of the rounds so far counts as at least this share of the gap.
+const LEAST_PROGRESS: f64 = 0.01;
 
 /// Sees each solution, with the number of disjunctive cuts that went before it.
 pub(super) type Observer<'a> = dyn FnMut(&mut NodeState, &Relaxed, usize) -> Step + 'a;
@@ -47,6 +49,7 @@ impl Rounds {
         for stage in &mut self.stages {
             let (schedule, mut stalls) = (if state.is_root() { stage.at_root } else { stage.in_tree }, 0);
             stage.separators.iter_mut().for_each(|separator| separator.restart());
+            let first = relaxed.estimate;
             for round in 0.. {
                 let (before, gap) = (relaxed.estimate, state.gap(relaxed.estimate));
                 let error = stage.closes_nodes.then(|| error(relaxation, state, gap));
@@ -81,7 +84,10 @@ impl Rounds {
                 if found_none {
                     break;
                 }
-                let pays = gain >= schedule.least_gain * state.gap(before)
+                // A linear model may get its first good point only after the cuts, so the gap says little.
+                let progress = if state.model().is_linear() { before - first } else { f64::INFINITY };
+                let gap = state.gap(before);
+                let pays = gain >= schedule.least_gain * progress.max(LEAST_PROGRESS * gap).min(gap)
                     || (gain.is_nan() && round + 1 < MOST_UNBOUNDED_ROUNDS);
                 stalls = if pays { 0 } else { stalls + 1 };
             }

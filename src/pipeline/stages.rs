@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::diving::Diving;
 use super::linear_box::LinearBoxes;
 use super::rounds::Rounds;
 use super::tightening::{Pass, Tightening};
@@ -69,6 +70,7 @@ pub(super) struct Stages {
     relaxation: Box<dyn Relaxation>,
     rounds: Rounds,
     tightening: Tightening,
+    diving: Diving,
     brancher: Brancher,
     /// `None` where a fallback takes the nodes that this relaxation fails on.
     linear_boxes: Option<LinearBoxes>,
@@ -88,6 +90,7 @@ impl Stages {
             relaxation: shared.create(seed, stop),
             rounds: Rounds::new(shared.stages(stop)),
             tightening: Tightening::default(),
+            diving: Diving::new(&common.model, seed),
             brancher: Brancher::new(&common.history, shared.profile(), has_fallback),
             linear_boxes: (!has_fallback).then(LinearBoxes::default),
         }
@@ -139,13 +142,17 @@ impl Stages {
             let mut has_shrunk = false;
             if let Some(relaxed) = &relaxed {
                 first_estimate.get_or_insert(relaxed.estimate);
+                if let Some(reoptimizer) = self.relaxation.reoptimizer() {
+                    self.diving.run(reoptimizer, state, &relaxed.x, &self.common.history)?;
+                }
                 if !self.profile.suggests_points {
-                    look_for_points(state, &relaxed.x, pass)?;
+                    let can_wait = self.diving.suffices(state, self.relaxation.operations());
+                    look_for_points(state, &relaxed.x, pass, can_wait)?;
                 }
                 has_shrunk = self.tighten(state, relaxed, pass)?;
             } else if self.linear_boxes.is_some() {
                 let centre: Vec<f64> = (0..state.domain().len()).map(|j| state.domain().centre(j)).collect();
-                look_for_points(state, &centre, pass)?;
+                look_for_points(state, &centre, pass, false)?;
             }
             if let Some(linear_boxes) = self.linear_boxes.as_mut().filter(|_| !has_shrunk) {
                 linear_boxes.settle(state)?;
@@ -165,8 +172,13 @@ impl Stages {
     fn relax(&mut self, state: &mut NodeState, pass: u32) -> Step<Option<Relaxed>> {
         // The root's rounds of cuts are judged by the gap, so a first point should come before them.
         let mut wants_point = state.is_root() && pass == 1 && !self.rounds.stages.is_empty();
+        let can_wait = self.diving.suffices(state, self.relaxation.operations());
         let last = self.rounds.run(&mut *self.relaxation, state, &mut |state, relaxed, _| {
-            if std::mem::take(&mut wants_point) { look_for_points(state, &relaxed.x, pass) } else { Ok(()) }
+            if std::mem::take(&mut wants_point) {
+                look_for_points(state, &relaxed.x, pass, can_wait)
+            } else {
+                Ok(())
+            }
         })?;
         self.relaxation.conclude(state, last)
     }
@@ -192,15 +204,17 @@ impl Stages {
     }
 }
 
-fn look_for_points(state: &mut NodeState, point: &[f64], pass: u32) -> Step {
+/// If the heuristics `can_wait`, they get only whole points.
+fn look_for_points(state: &mut NodeState, point: &[f64], pass: u32, can_wait: bool) -> Step {
     let model = state.model();
-    if state.is_root() || model.fractional(point, NEARLY_WHOLE).next().is_none() {
+    let is_whole = model.fractional(point, NEARLY_WHOLE).next().is_none();
+    if state.is_root() || is_whole {
         let mut rounded = point.to_vec();
         model.integers.iter().for_each(|&j| rounded[j] = rounded[j].round());
         state.offer(&rounded);
     }
     state.check()?;
-    if pass == 1 || state.is_root() {
+    if (pass == 1 || state.is_root()) && (is_whole || !can_wait) {
         state.suggest(point);
     }
     state.check()

@@ -18,7 +18,7 @@ use crate::structure::Model;
 pub(crate) fn propagators(model: &Model) -> Vec<Box<dyn Propagator>> {
     vec![
         Box::new(reflection::Reflection),
-        Box::new(rows::Rows::default()),
+        Box::new(rows::Rows),
         Box::new(derivative::Derivatives::new(model)),
         Box::new(reduced_costs::ReducedCosts),
     ]

@@ -16,6 +16,7 @@ impl Propagator for ReducedCosts {
         for j in 0..state.domain().len() {
             let old = state.domain().interval(j);
             if old.lo < old.hi
+                && certificate.may_narrow(j, cutoff)
                 && let Some(range) = certificate.range_within(j, cutoff)
                 && let Some(range) = worthwhile(old, range, state.model().is_integer(j))
             {

@@ -5,7 +5,7 @@ use crate::model::Domain;
 use crate::node::{NodeState, Step};
 use crate::stop::StopSignal;
 
-/// Where a variable is least on the relaxation. It proves nothing.
+/// Where a variable or the objective is least on the relaxation. It proves nothing.
 pub(crate) struct Minimum {
     pub x: Vec<f64>,
     pub estimate: f64,
@@ -45,6 +45,9 @@ pub(crate) trait Reoptimizer {
 
     /// The certificate of the last minimum.
     fn certify(&mut self, stop: &StopSignal) -> Certificate;
+
+    /// Minimises the objective within these bounds, from the last basis. `None` if that gave no optimum below the cutoff.
+    fn descend(&mut self, domain: &Domain, cutoff: f64, stop: &StopSignal) -> Option<Minimum>;
 
     fn probe(&mut self, child: &Domain, cutoff: f64, stop: &StopSignal) -> Probe;
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::complements::{Complement, complements};
 use super::cones::{Conic, cones};
 use crate::analysis::Locks;
+use crate::analysis::propagate::Propagator;
 use crate::model::{Domain, Formulation, Link};
 use crate::proof::check::Examiner;
 use crate::turns::Once;
@@ -15,6 +16,9 @@ pub(crate) const INTEGRALITY: f64 = 1e-7;
 pub(crate) const FARTHEST_SPLIT: f64 = 1e10;
 /// An interval is too small to split below this share of its ends' size.
 const RESOLUTION: f64 = 1e-12;
+/// In a linear model, the LP implies any bound that propagation gives a continuous variable. It is worth having, as a
+/// step towards an integer, if it removes this share of the interval.
+const LEAST_PLAIN_GAIN: f64 = 0.3;
 
 pub(crate) struct Model {
     pub problem: Arc<Formulation>,
@@ -34,6 +38,7 @@ pub(crate) struct Model {
     curvatures: Vec<[bool; 2]>,
     cones: Once<Vec<Conic>>,
     examiner: Once<Examiner>,
+    propagator: Once<Propagator>,
 }
 
 impl Model {
@@ -75,6 +80,7 @@ impl Model {
             end_point,
             cones: Once::new(),
             examiner: Once::new(),
+            propagator: Once::new(),
         }
     }
 
@@ -82,8 +88,13 @@ impl Model {
         self.root.len()
     }
 
+    #[inline]
     pub fn is_integer(&self, j: usize) -> bool {
         self.problem.variables[j].integer
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.nonlinear.is_empty()
     }
 
     /// Whether tangents are all that it takes to hold up `sign` times the result of the link with this place.
@@ -116,6 +127,13 @@ impl Model {
     /// The rows' sides that are second-order cones in disguise, by row.
     pub fn cones(&self) -> &[Conic] {
         self.cones.get_or_init(|| cones(&self.problem, &self.root))
+    }
+
+    /// Built on first use, which a box without rows may never make.
+    pub fn propagator(&self) -> &Propagator {
+        let is_plain = |j: usize| self.is_linear() && !self.is_integer(j);
+        let least_gain = |j: usize| if is_plain(j) { LEAST_PLAIN_GAIN } else { 0.0 };
+        self.propagator.get_or_init(|| Propagator::new(&self.problem).asking_gains(least_gain))
     }
 
     /// The checker, made when a proof first needs its opinion.

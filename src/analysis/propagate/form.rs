@@ -12,6 +12,8 @@ const LENIENCE: f64 = 1e-9;
 struct Member {
     variable: usize,
     integer: bool,
+    /// The share of its interval that a step must remove.
+    least_gain: f64,
     square: f64,
     linear: f64,
     /// Indices of its products with other variables.
@@ -23,6 +25,7 @@ pub(super) struct Form {
     constant: f64,
     members: Vec<Member>,
     products: Vec<(usize, usize, f64)>,
+    is_linear: bool,
 }
 
 /// A sum of ranges, with the infinite ends counted apart so that a term can be taken out again.
@@ -83,7 +86,22 @@ pub(super) struct Activity {
     total: Total,
 }
 
+impl Member {
+    fn step(&self, old: Interval, new: Interval) -> Option<Interval> {
+        let (kept, width) = (new.hi.min(old.hi) - new.lo.max(old.lo), old.hi - old.lo);
+        if width.is_finite() && kept > (1.0 - self.least_gain) * width {
+            None
+        } else {
+            worthwhile(old, new, self.integer)
+        }
+    }
+}
+
 impl Form {
+    pub fn ask_gains(&mut self, least_gain: impl Fn(usize) -> f64) {
+        self.members.iter_mut().for_each(|member| member.least_gain = least_gain(member.variable));
+    }
+
     pub fn new(problem: &Formulation, expression: &Quadratic, sides: Interval) -> Self {
         let mut variables: Vec<usize> = expression.variables().collect();
         variables.sort_unstable();
@@ -91,6 +109,7 @@ impl Form {
         let member = |&variable: &usize| Member {
             variable,
             integer: problem.variables[variable].integer,
+            least_gain: 0.0,
             square: 0.0,
             linear: 0.0,
             products: Vec::new(),
@@ -108,7 +127,7 @@ impl Form {
                 products.push((i, j, c));
             }
         }
-        Self { sides, constant: expression.constant, members, products }
+        Self { sides, constant: expression.constant, members, products, is_linear: expression.is_linear() }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
@@ -128,7 +147,11 @@ impl Form {
         activity: &mut Activity,
         mut on_change: impl FnMut(usize),
     ) -> Result<(), Empty> {
-        if sides == Interval::WHOLE || self.is_clearly_slack(sides, target.domain()) {
+        if sides == Interval::WHOLE {
+            return Ok(());
+        }
+        let is_idle = if self.is_linear { Self::gains_nothing } else { Self::is_clearly_slack };
+        if is_idle(self, sides, target.domain()) {
             return Ok(());
         }
         self.measure(target.domain(), activity);
@@ -159,12 +182,51 @@ impl Form {
                 continue;
             };
             let new = if member.integer { whole_part(new, old) } else { new };
-            if let Some(range) = worthwhile(old, new, member.integer) {
+            if let Some(range) = member.step(old, new) {
                 target.shrink(member.variable, range, source);
                 on_change(member.variable);
             }
         }
         Ok(())
+    }
+
+    /// As [`is_clearly_slack`](Self::is_clearly_slack) for a linear row, where it also sees that no step is worthwhile.
+    fn gains_nothing(&self, sides: Interval, domain: &Domain) -> bool {
+        let ends = |it: &Member| {
+            let (a, b) = (it.linear * domain.lower[it.variable], it.linear * domain.upper[it.variable]);
+            [lesser(a, b), -greater(a, b)]
+        };
+        // For the upper side and then the lower: what the finite ends leave of it, and the number of the others.
+        let (mut rooms, mut open) = ([sides.hi - self.constant, self.constant - sides.lo], [0; 2]);
+        let (mut widest, mut size) = (0.0, 0.0);
+        for ends in self.members.iter().map(ends) {
+            for k in 0..2 {
+                let is_open = ends[k] == f64::NEG_INFINITY;
+                let end = if is_open { 0.0 } else { ends[k] };
+                (rooms[k], open[k], size) = (rooms[k] - end, open[k] + u32::from(is_open), size + end.abs());
+            }
+            widest = greater(-ends[0] - ends[1], widest);
+        }
+        (0..2).all(|k| {
+            let room = rooms[k] - 1e-15 * size;
+            let keeps = |member: &Member| {
+                let (ends, old) = (ends(member), domain.interval(member.variable));
+                if old.lo == old.hi
+                    || (open[k] == 1 && ends[k].is_finite())
+                    || (open[k] == 0 && -ends[0] - ends[1] <= rooms[k])
+                {
+                    return true;
+                }
+                let slope = if k == 0 { member.linear } else { -member.linear };
+                let end = (room + if open[k] == 1 { 0.0 } else { ends[k] }) / slope;
+                let new = if slope > 0.0 { Interval::new(old.lo, end) } else { Interval::new(end, old.hi) };
+                !member.integer && !end.is_nan() && member.step(old, new).is_none()
+            };
+            open[k] > 1
+                || (open[k] == 0 && widest <= rooms[k])
+                || rooms[k] == f64::INFINITY
+                || ((open[k] == 1 || rooms[k] >= 0.0) && self.members.iter().all(keeps))
+        })
     }
 
     /// A quick test in plain floating point that no variable can shrink. If it errs, a small step is missed.

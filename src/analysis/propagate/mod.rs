@@ -114,6 +114,12 @@ impl Propagator {
         Self { forms, links, forms_of, patience }
     }
 
+    /// A step must then remove this share of a variable's finite interval.
+    pub fn asking_gains(mut self, least_gain: impl Fn(usize) -> f64) -> Self {
+        self.forms.iter_mut().for_each(|form| form.ask_gains(&least_gain));
+        self
+    }
+
     /// Shrinks the box by every row, and by `objective <= cutoff` if that is finite.
     pub fn run(&self, target: &mut impl Shrinkable, cutoff: f64, stop: &StopSignal) -> Result<(), Empty> {
         self.work_through((0..self.count()).collect(), target, cutoff, stop)

@@ -1,41 +1,31 @@
 //! From a sum of rows to its best rounding.
-//!
-//! Each quantity is measured from its nearer end, as `t >= 0`, so that the sum says `Σ a t = b`. Let `π` be a
-//! whole number next to `a` for an integer and zero otherwise, `r = a - π`, and `f` the fraction of `b`. Whether
-//! `Σ π t` lies below `b` or above it, `Σ max(r / f, -r / (1 - f)) t >= 1`.
 
+use super::equation::{Distance, Equation, is_deeper};
 use super::tableau::Tableau;
 use crate::lifted::Expansion;
 use crate::linalg::largest;
 
-/// `f` keeps this far from whole numbers.
-const LEAST_FRACTION: f64 = 0.02;
-const MOST_DIVISORS: usize = 6;
+/// The least distance of `f` from a whole number. In a short sum, a big M makes it small without any noise.
+const LEAST_FRACTION: f64 = 1e-4;
+const LEAST_FRACTION_OF_TABLEAU: f64 = 0.005;
+/// A cover of this depth may still be refined into a cut.
+const NEAR_MISS: f64 = -0.5;
+/// The variable bounds that one sum may put in or take out on trial.
+const MOST_TRIALS: usize = 8;
 /// The least share of a cut's largest coefficient that another may have.
 const LEAST_COEFFICIENT: f64 = 1e-6;
 /// The least distance from the LP's point to a cut.
 const LEAST_EFFICACY: f64 = 1e-4;
+/// With a tenth of the columns more.
+const LONGEST_CUT: usize = 200;
 const NOISE: f64 = 1e-11;
 
-/// `t` for one quantity, which is `end + unit * t`.
-#[derive(Clone, Copy)]
-pub(super) struct Distance {
-    pub quantity: usize,
-    pub end: f64,
-    pub unit: f64,
-    pub is_integer: bool,
-    pub is_fixed: bool,
-    a: f64,
-    /// At the LP's point.
-    value: f64,
-}
-
-/// `Σ a t = b`, to be divided by `divisor`.
-#[derive(Clone, Default)]
-pub(super) struct Equation {
-    pub distances: Vec<Distance>,
-    b: f64,
-    divisor: f64,
+/// A row that bounds a column by an integer, with the weight at which it takes the column's place in a sum.
+pub(super) struct Substitution {
+    pub column: usize,
+    pub row: usize,
+    pub weight: f64,
+    pub is_made: bool,
 }
 
 /// A cut on the LP's columns, less its constant.
@@ -44,58 +34,6 @@ pub(super) struct Candidate {
     pub terms: Vec<(usize, f64)>,
     pub norm: f64,
     pub merit: f64,
-}
-
-impl Equation {
-    /// The whole part of `b`, and `f`.
-    pub fn side(&self) -> (f64, f64) {
-        let b = self.b / self.divisor;
-        (b.floor(), b - b.floor())
-    }
-
-    /// `π`, `r` and the coefficient in the cut.
-    pub fn parts(&self, distance: &Distance, f: f64) -> [f64; 3] {
-        let a = distance.a / self.divisor;
-        let whole = if distance.is_integer { (a - f).ceil() } else { 0.0 };
-        let r = a - whole;
-        [whole, r, if distance.is_fixed { 0.0 } else { (r / f).max(-r / (1.0 - f)) }]
-    }
-
-    /// How deep the point lies between the two cases, as far as the cut shows it.
-    fn depth(&mut self, divisor: f64) -> f64 {
-        self.divisor = divisor;
-        let (whole, f) = self.side();
-        if !(LEAST_FRACTION..=1.0 - LEAST_FRACTION).contains(&f) || whole.abs() > 1e6 {
-            return 0.0;
-        }
-        let (mut violation, mut squares) = (1.0, 0.0);
-        for distance in self.distances.iter().filter(|it| it.is_integer || it.value > 0.0) {
-            let [whole, _, coefficient] = self.parts(distance, f);
-            violation -= coefficient * distance.value;
-            squares += whole * whole;
-        }
-        f * (1.0 - f) * violation / squares.max(1.0).sqrt()
-    }
-
-    /// False if none gives a violated cut.
-    fn choose_divisor(&mut self) -> bool {
-        let mut divisors: Vec<f64> = Vec::new();
-        for distance in
-            self.distances.iter().filter(|it| it.is_integer && it.value > 1e-6 && it.a.abs() > 1e-7)
-        {
-            let is_new = divisors.iter().all(|known| (known / distance.a.abs() - 1.0).abs() > 1e-6);
-            divisors.extend((is_new && divisors.len() < MOST_DIVISORS).then_some(distance.a.abs()));
-        }
-        let mut better = |best: (f64, f64), divisor: f64| {
-            let depth = self.depth(divisor);
-            if depth > 1.001 * best.0 { (depth, divisor) } else { best }
-        };
-        let best = divisors.into_iter().fold((1e-5, 0.0), &mut better);
-        if best.1 > 0.0 {
-            self.divisor = [2.0, 4.0, 8.0].map(|parts| best.1 / parts).into_iter().fold(best, better).1;
-        }
-        best.1 > 0.0
-    }
 }
 
 /// A sum of multiples of rows, each less its own value, so that it is zero everywhere.
@@ -128,9 +66,64 @@ impl<'a> Base<'a> {
         self.sum.terms().filter(move |term| term.1.abs() > noise)
     }
 
-    pub fn cut(&mut self) -> Option<Candidate> {
-        self.measure()?;
-        self.equation.choose_divisor().then_some(())?;
+    /// Gomory's cut, where the sum is a row of the tableau.
+    pub fn tableau_cut(&mut self) -> Option<Candidate> {
+        self.measure(LEAST_FRACTION_OF_TABLEAU)?;
+        let depth = self.equation.choose_divisor();
+        (depth.is_finite() && self.equation.refine(depth) > 0.0).then(|| self.candidate())?
+    }
+
+    /// The best rounding of a short sum, in which substitutions may be made or taken back.
+    pub fn cut(&mut self, substitutions: &[Substitution]) -> Option<Candidate> {
+        self.measure(LEAST_FRACTION)?;
+        self.equation.has_integer_inside().then_some(())?;
+        let mut depth = self.equation.choose_divisor();
+        if depth.is_finite() {
+            depth = self.revise(substitutions, depth);
+        }
+        let mut covers = [1.0, -1.0].map(|sign| (sign, self.equation.clone()));
+        if depth.is_finite() {
+            depth = self.equation.refine(depth);
+        }
+        for (sign, cover) in &mut covers {
+            let own = cover.choose_cover(*sign);
+            let own = if own > NEAR_MISS { cover.refine(own) } else { own };
+            if is_deeper(own, depth) {
+                depth = own;
+                std::mem::swap(cover, &mut self.equation);
+            }
+        }
+        (depth > 0.0).then(|| self.candidate())?
+    }
+
+    /// Where a column or its variable bound takes up much of the cut, the other gets a try. Gives the new depth.
+    fn revise(&mut self, substitutions: &[Substitution], mut depth: f64) -> f64 {
+        let Equation { divisor, least_fraction, .. } = self.equation;
+        let (f, mut trials) = (self.equation.side().1, Vec::new());
+        for distance in self.equation.distances.iter().filter(|it| !it.is_integer && it.value > 0.0) {
+            let share = self.equation.parts(distance, f)[2] * distance.value;
+            let is_own = |it: &&Substitution| {
+                distance.quantity == if it.is_made { self.tableau.columns + it.row } else { it.column }
+            };
+            trials
+                .extend((share > 0.01).then(|| Some((share, substitutions.iter().find(is_own)?))).flatten());
+        }
+        trials.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut best = None;
+        for (_, it) in trials.into_iter().take(MOST_TRIALS) {
+            let weight = if it.is_made { -it.weight } else { it.weight };
+            best.get_or_insert_with(|| self.equation.clone());
+            self.add(it.row, weight);
+            match self.measure(least_fraction).map(|()| self.equation.depth(divisor)) {
+                Some(new) if is_deeper(new, depth) => (depth, best) = (new, None),
+                _ => self.add(it.row, -weight),
+            }
+        }
+        best.into_iter().for_each(|best| self.equation = best);
+        depth
+    }
+
+    fn candidate(&mut self) -> Option<Candidate> {
         let (Tableau { columns, quantities, .. }, f) = (self.tableau, self.equation.side().1);
         let mut violation = 1.0;
         self.cut.clear();
@@ -157,14 +150,14 @@ impl<'a> Base<'a> {
             terms.extend((kept != 0.0).then_some((column, kept)));
         }
         let norm = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-        let longest = 40 + columns / 10;
-        let merit = violation / norm / (1.0 + terms.len() as f64 / longest as f64);
+        let longest = LONGEST_CUT + columns / 10;
+        let merit = violation / norm / (1.0 + terms.len() as f64 / (40 + columns / 10) as f64);
         let is_worth = violation > 1e-3 && violation > LEAST_EFFICACY * norm && terms.len() <= longest;
         is_worth.then(|| Candidate { equation: self.equation.clone(), terms, norm, merit })
     }
 
     /// States the sum as an equation. `None` if a quantity has no end.
-    fn measure(&mut self) -> Option<()> {
+    fn measure(&mut self, least_fraction: f64) -> Option<()> {
         let mut distances = std::mem::take(&mut self.equation.distances);
         distances.clear();
         let mut b = 0.0;
@@ -178,9 +171,10 @@ impl<'a> Base<'a> {
             let unit = sign * if is_integer { quantity.step } else { 1.0 };
             let (a, value) = (coefficient * unit, if is_fixed { 0.0 } else { quantity.room() / unit.abs() });
             b -= coefficient * end;
-            distances.push(Distance { quantity: k, end, unit, is_integer, is_fixed, a, value });
+            let span = (ends.hi - ends.lo) / unit.abs();
+            distances.push(Distance { quantity: k, end, unit, is_integer, is_fixed, a, value, span });
         }
-        self.equation = Equation { distances, b, divisor: 1.0 };
+        self.equation = Equation { distances, b, divisor: 1.0, least_fraction };
         Some(())
     }
 }

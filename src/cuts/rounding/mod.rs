@@ -1,10 +1,12 @@
-//! Mixed-integer rounding cuts, from rows of the tableau (Gomory) and from sums of rows (Marchand and Wolsey).
+//! Mixed-integer rounding cuts, from rows of the tableau (Gomory), from sums of rows (Marchand and Wolsey), and along paths.
 //!
 //! The search is in the LP's own numbers and is not trusted. Each cut is then proved as a split cut.
 
 mod aggregation;
 mod derivation;
+mod equation;
 mod mir;
+mod paths;
 mod tableau;
 
 use std::sync::Arc;
@@ -18,9 +20,12 @@ use crate::lifted::{Origin, SplitProver};
 use crate::stop::StopSignal;
 
 /// In all the passes over a root.
-const MOST_ROUNDS: u32 = 40;
+const MOST_ROUNDS: u32 = 50;
 const MOST_TABLEAU_ROWS: usize = 100;
-const MOST_CUTS: usize = 100;
+const MOST_CUTS: usize = 200;
+/// Long cuts slow every later solve, so a round takes no more of them once they have this many terms together.
+const MOST_LONG_TERMS: usize = 1000;
+const SHORT_CUT: usize = 40;
 /// An integer is worth a cut if it is this far from a whole number.
 const LEAST_FRACTION: f64 = 0.01;
 /// A cut is left out if its cosine with a better one passes this.
@@ -65,7 +70,7 @@ fn roundings(point: LiftedPoint, stop: &StopSignal) -> Vec<Origin> {
     for &j in fractional.iter().take(MOST_TABLEAU_ROWS).take_while(|_| !stop.has_fired()) {
         base.clear();
         lp.simplex.tableau_row(j).into_iter().flatten().for_each(|(row, weight)| base.add(row, weight));
-        candidates.extend(base.cut());
+        candidates.extend(base.tableau_cut());
     }
     aggregation::search(&mut base, &mut candidates, stop);
     let mut prover = SplitProver::new(&structure.model.problem, &structure.lifting, lp.domain);
@@ -73,19 +78,26 @@ fn roundings(point: LiftedPoint, stop: &StopSignal) -> Vec<Origin> {
         let (expression, split) = derivation::of(&tableau, &candidate);
         prover.prove(expression, split)
     });
-    let cuts = cuts.filter(|cut| point.value(&cut.expression) < -1e-6);
-    cuts.map(|cut| Origin::Split(Arc::new(cut))).collect()
+    let mut cuts: Vec<_> = cuts.map(Arc::new).collect();
+    cuts.extend(paths::search(point, lp.domain, &mut prover, stop));
+    cuts.into_iter().filter(|cut| point.value(&cut.expression) < -1e-6).map(Origin::Split).collect()
 }
 
 fn most_diverse(mut candidates: Vec<Candidate>, columns: usize) -> Vec<Candidate> {
     candidates.sort_by(|a, b| b.merit.total_cmp(&a.merit));
     let (mut chosen, mut dense) = (Vec::<Candidate>::new(), vec![0.0; columns]);
+    let mut long_terms = 0;
     for candidate in candidates.into_iter().take(5 * MOST_CUTS) {
+        let is_long = candidate.terms.len() > SHORT_CUT;
+        if is_long && long_terms > MOST_LONG_TERMS {
+            continue;
+        }
         candidate.terms.iter().for_each(|&(column, c)| dense[column] = c / candidate.norm);
         let cosine =
             |other: &Candidate| other.terms.iter().map(|&(k, c)| c * dense[k]).sum::<f64>() / other.norm;
         let is_new = chosen.len() < MOST_CUTS && chosen.iter().all(|other| cosine(other) < MOST_PARALLEL);
         candidate.terms.iter().for_each(|&(column, _)| dense[column] = 0.0);
+        long_terms += if is_new && is_long { candidate.terms.len() } else { 0 };
         chosen.extend(is_new.then_some(candidate));
     }
     chosen

@@ -18,15 +18,16 @@ fn below_the_root(domain: &Domain) -> Node {
     Node { depth: 1, ..Node::root(domain.clone()) }
 }
 
-/// Knapsack rows, and gains for single items and for a few pairs.
-fn knapsacks(random: &mut ChaCha8Rng) -> Formulation {
+/// Knapsack rows, and gains for single items and perhaps for a few pairs.
+fn knapsacks(random: &mut ChaCha8Rng, has_pairs: bool) -> Formulation {
     let mut problem = Formulation::new();
     (0..BINARIES).for_each(|_| _ = problem.add_integer("x", 0.0, 1.0));
     let mut weights =
         || (0..BINARIES).fold(Quadratic::new(), |sum, j| sum.plus(random.random_range(1..20).into(), j));
     problem.add_row("most", -INF, weights(), 45.0);
     problem.add_row("least", 35.0, weights(), INF);
-    let gains = weights().plus_product(7.0, 0, 1).plus_product(-5.0, 1, 2);
+    let gains =
+        if has_pairs { weights().plus_product(7.0, 0, 1).plus_product(-5.0, 1, 2) } else { weights() };
     problem.set_objective(Sense::Minimize, gains.scaled(-1.0).normalized());
     problem
 }
@@ -35,8 +36,8 @@ fn knapsacks(random: &mut ChaCha8Rng) -> Formulation {
 fn conflicts_close_and_narrow_other_nodes_and_lose_no_better_point() {
     let (mut random, stop) = (ChaCha8Rng::seed_from_u64(5), StopSignal::default());
     let (mut closed, mut narrowed) = (0, 0);
-    for _ in 0..20 {
-        let problem = Arc::new(knapsacks(&mut random));
+    for case in 0..40 {
+        let problem = Arc::new(knapsacks(&mut random, case < 20));
         let corners =
             (0..1 << BINARIES).map(|bits| (0..BINARIES).map(|j| f64::from(bits >> j & 1)).collect());
         let mut points: Vec<Vec<f64>> = corners.collect();

@@ -6,6 +6,7 @@ mod complements;
 mod cones;
 mod discrete;
 mod edits;
+mod flows;
 mod forged;
 mod honest;
 mod integers;

@@ -1,9 +1,8 @@
 //! Conflicts: the multipliers that closed one node, tried on others before their LP is solved.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use crate::lifted::{Certificate, Factor, Goal, Origin, Tangent};
+use crate::lifted::{Certificate, Factor, Goal, Origin};
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Reason, Step};
 use crate::structure::{Model, Structure};
@@ -12,9 +11,8 @@ const MOST_CONFLICTS: usize = 50;
 
 /// `constant + slopes` is about what the multipliers prove of the goal.
 struct Conflict {
-    goal: Goal,
-    tangent: Option<Arc<Tangent>>,
-    multipliers: Vec<(Origin, f64)>,
+    /// On the model's box.
+    global: Certificate,
     constant: f64,
     slopes: Vec<(usize, f64)>,
 }
@@ -30,7 +28,7 @@ impl Conflict {
     fn room(&self, domain: &Domain, cutoff: f64) -> f64 {
         let least =
             |&(j, slope): &(usize, f64)| slope * if slope > 0.0 { domain.lower[j] } else { domain.upper[j] };
-        (if self.goal == Goal::Objective { cutoff } else { 0.0 })
+        (if self.global.goal == Goal::Objective { cutoff } else { 0.0 })
             - self.constant
             - self.slopes.iter().map(least).sum::<f64>()
     }
@@ -80,13 +78,7 @@ impl Conflicts {
             &model.root,
         );
         let (constant, slopes) = global.linear_part();
-        let conflict = Conflict {
-            goal: global.goal,
-            tangent: global.tangent,
-            multipliers: global.multipliers.unwrap_or_default(),
-            constant,
-            slopes,
-        };
+        let conflict = Conflict { global, constant, slopes };
         if conflict.room(state.domain(), state.cutoff()) < 0.0 {
             self.pool.truncate(MOST_CONFLICTS - 1);
             self.pool.push_front(conflict);
@@ -105,14 +97,21 @@ impl Conflicts {
             if !(room < 0.0 || conflict.slopes.iter().any(narrows)) {
                 continue;
             }
-            let certificate = &Certificate::with_tangent(
-                conflict.goal,
-                conflict.tangent.clone(),
-                conflict.multipliers.clone(),
-                &model.problem,
-                &structure.lifting,
-                domain,
-            );
+            let global = &conflict.global;
+            // Products gain from the node's box, and a proof needs the multipliers.
+            let is_plain = model.is_linear() && !state.is_recorded();
+            let certificate = &is_plain.then(|| global.on_part(domain)).flatten().unwrap_or_else(|| {
+                let (tangent, multipliers) =
+                    (global.tangent.clone(), global.multipliers.clone().unwrap_or_default());
+                Certificate::with_tangent(
+                    global.goal,
+                    tangent,
+                    multipliers,
+                    &model.problem,
+                    &structure.lifting,
+                    domain,
+                )
+            });
             let variables: Vec<usize> =
                 conflict.slopes.iter().filter(|it| narrows(it)).map(|it| it.0).collect();
             self.pool.make_contiguous()[..=index].rotate_right(1);

@@ -116,15 +116,21 @@ impl Program {
 
     /// Sets the LP up for `domain` with the snapshot's rows and basis, changing as little as it can.
     pub fn restore(&mut self, snapshot: &Snapshot, domain: &Domain, scaling: Scaling) {
-        let same_rows = self.pool.origins().eq(snapshot.pool.origins());
+        let shared = self.pool.origins().zip(snapshot.pool.origins()).take_while(|(a, b)| a == b).count();
+        let (own, fixed) = (self.pool.len(), self.fixed_rows.len());
         memory::require(BYTES_PER_CUT * snapshot.pool.len());
         self.pool.clone_from(&snapshot.pool);
         turns::tick(30 * (self.row_count() + domain.len()));
-        if same_rows
-            && self.frame.scaling == scaling
-            && self.frame.fits(&self.structure, domain)
+        if self.frame.scaling == scaling
             && !self.costs.is_empty()
+            && !self.pool.origins().skip(shared).any(Origin::follows_bounds)
+            && self.frame.fits(&self.structure, domain)
         {
+            if shared < own {
+                self.lp.retain_rows(|row| row < fixed + shared);
+                self.row_scales.truncate(fixed + shared);
+            }
+            self.build_rows_from(fixed + shared);
             self.move_bounds(domain);
             self.aim(Goal::Objective);
         } else {
@@ -153,20 +159,30 @@ impl Program {
     }
 
     pub fn add_cuts(&mut self, origins: impl IntoIterator<Item = Origin>) {
-        let (first, mut rows, origins) = (self.row_count(), Rows::default(), origins.into_iter());
+        let (first, origins) = (self.row_count(), origins.into_iter());
         memory::require((BYTES_PER_CUT + BYTES_PER_ROW) * origins.size_hint().0);
         self.pool.extend(origins);
+        self.build_rows_from(first);
+    }
+
+    fn build_rows_from(&mut self, first: usize) {
+        let mut rows = Rows::default();
         (first..self.row_count()).for_each(|index| self.build_row(index, None, &mut rows));
         self.lp.add_rows(&rows);
     }
 
-    /// Ages the slack cuts, and removes those that the pool no longer wants.
-    pub fn review_cuts(&mut self) {
+    /// Ages the slack cuts, and removes those that the pool no longer wants. If it `is_thorough`, so goes every slack
+    /// rounding cut.
+    pub fn review_cuts(&mut self, is_thorough: bool) {
         let Some(basis) = self.lp.basis() else { return };
         let fixed = self.fixed_rows.len();
-        let lives = self.pool.review(basis.rows[fixed..].iter().map(|&status| status == BasisStatus::Basic));
+        let slack = basis.rows[fixed..].iter().map(|&status| status == BasisStatus::Basic);
+        let mut lives = self.pool.review(slack.clone());
+        for ((lives, is_slack), origin) in lives.iter_mut().zip(slack).zip(self.pool.origins()) {
+            *lives &= !(is_thorough && is_slack && matches!(origin, Origin::Split(_)));
+        }
         // A few stale rows cost less than the new factorisation that their removal needs.
-        if 10 * lives.iter().filter(|&&lives| !lives).count() > self.row_count() {
+        if is_thorough || 10 * lives.iter().filter(|&&lives| !lives).count() > self.row_count() {
             let keeps = |row: usize| row < fixed || lives[row - fixed];
             self.lp.retain_rows(keeps);
             self.pool.retain(&lives);

@@ -20,6 +20,9 @@ use crate::structure::INTEGRALITY;
 /// A long solve pauses after this many iterations to show the bound that it has reached.
 const ITERATIONS_PER_REPORT: usize = 5000;
 const PROBE_ITERATIONS: usize = 100;
+const DESCENT_ITERATIONS: usize = 1000;
+/// The tree goes without the root's rounding cuts unless they close this share of its gap.
+const LEAST_GAIN_OF_ROUNDING: f64 = 0.01;
 const FIRST_ROWS_PER_PRODUCT: usize = 3;
 /// What a certificate takes for each column, and a round of separation for each column and row.
 const BYTES_PER_LINE: usize = 64;
@@ -35,6 +38,9 @@ pub(super) struct LpRelaxation {
     conflicts: Conflicts,
     /// The cutoff of the last best point at which the root got tangents.
     touched_at: f64,
+    is_root: bool,
+    /// The root's LP before its first rounding cut, with its value.
+    unrounded: Option<(Snapshot, f64)>,
 }
 
 impl Relaxation for LpRelaxation {
@@ -51,7 +57,7 @@ impl Relaxation for LpRelaxation {
             }
         };
         self.program.restore(&snapshot, state.domain(), Scaling::Box);
-        self.rounds = 0;
+        (self.rounds, self.is_root, self.unrounded) = (0, state.is_root(), None);
         Ok(())
     }
 
@@ -101,8 +107,12 @@ impl Relaxation for LpRelaxation {
     }
 
     fn add_cuts(&mut self, cuts: Vec<Origin>) {
+        let is_rounding = self.is_root && cuts.iter().any(|cut| matches!(cut, Origin::Split(_)));
+        if is_rounding && self.unrounded.is_none() {
+            self.unrounded = self.point.as_ref().map(|point| (self.program.snapshot(), point.estimate));
+        }
         if self.rounds > 1 {
-            self.program.review_cuts();
+            self.program.review_cuts(is_rounding && self.rounds.is_multiple_of(2));
         }
         self.rounds += 1;
         self.program.add_cuts(cuts);
@@ -113,11 +123,16 @@ impl Relaxation for LpRelaxation {
             Some(last) => Some(self.certify_objective(state, last.estimate)?),
             None => self.raise_without_multipliers(state).map(|()| None)?,
         };
-        self.program.review_cuts();
+        self.program.review_cuts(self.unrounded.is_some());
         if state.is_root() {
             self.program.pool.stock_reserve();
         }
         (self.snapshot, self.rounds) = (self.program.snapshot(), 0);
+        if let Some(((plain, before), point)) = self.unrounded.as_ref().zip(self.point.as_ref())
+            && point.estimate - before < LEAST_GAIN_OF_ROUNDING * state.gap(*before)
+        {
+            self.snapshot = plain.clone();
+        }
         Ok(self.relaxed(certificate))
     }
 
@@ -187,6 +202,15 @@ impl Reoptimizer for LpRelaxation {
         self.program.sealed_certificate(stop)
     }
 
+    fn descend(&mut self, domain: &Domain, cutoff: f64, stop: &StopSignal) -> Option<Minimum> {
+        self.program.move_bounds(domain);
+        let is_solved = self.program.solve(cutoff, DESCENT_ITERATIONS, stop) == LpStatus::Optimal;
+        let Point { mut x, estimate, .. } = is_solved.then(|| self.program.point())?;
+        let structure = &self.program.structure;
+        structure.costless.settle(&structure.model.problem.rows, domain, &mut x);
+        (estimate < cutoff).then_some(Minimum { x, estimate })
+    }
+
     fn probe(&mut self, child: &Domain, cutoff: f64, stop: &StopSignal) -> Probe {
         self.reload(child, true);
         if self.program.solve(cutoff, PROBE_ITERATIONS, stop) == LpStatus::Infeasible {
@@ -206,6 +230,8 @@ impl LpRelaxation {
             rounds: 0,
             conflicts: Conflicts::default(),
             touched_at: f64::INFINITY,
+            is_root: false,
+            unrounded: None,
         }
     }
 

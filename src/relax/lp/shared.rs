@@ -14,6 +14,8 @@ use crate::turns::Once;
 const AT_ROOT: Schedule = Schedule { rounds: 60, least_gain: 0.05, patience: 2 };
 const IN_TREE: Schedule = Schedule { rounds: 20, least_gain: 0.1, patience: 1 };
 const ROUNDING: Schedule = Schedule { rounds: 25, least_gain: 0.01, patience: 2 };
+/// In a linear model, nothing else strengthens the relaxation.
+const LINEAR_ROUNDING: Schedule = Schedule { rounds: 50, patience: 3, ..ROUNDING };
 const NEVER: Schedule = Schedule { rounds: 0, ..IN_TREE };
 
 pub(crate) struct SharedLp {
@@ -75,6 +77,7 @@ impl SharedRelaxation for SharedLp {
         let stage =
             |separators, at_root, in_tree| Stage { separators, at_root, in_tree, closes_nodes: false };
         let rounding = vec![Box::new(Rounding::new(cuts::families())) as _];
-        vec![stage(cuts::families(), AT_ROOT, IN_TREE), stage(rounding, ROUNDING, NEVER)]
+        let at_root = if self.model.is_linear() { LINEAR_ROUNDING } else { ROUNDING };
+        vec![stage(cuts::families(), AT_ROOT, IN_TREE), stage(rounding, at_root, NEVER)]
     }
 }

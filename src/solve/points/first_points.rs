@@ -24,11 +24,20 @@ const CUTOFF_MARGIN: f64 = 1e-4;
 
 /// Under rows, this many products make a root far dearer than a local search.
 const MANY_PRODUCTS: usize = 200;
+const FEW_TERMS: usize = 20_000;
 
 fn has_slow_root(problem: &Formulation) -> bool {
     let in_rows: usize = problem.rows.iter().map(|row| row.expression.products.len()).sum();
     problem.variables.len() >= LARGE
         || !problem.is_box() && in_rows + problem.objective.products.len() >= MANY_PRODUCTS
+}
+
+/// A linear model with integers and few terms soon has a root, whose dives beat a local search.
+fn is_left_to_dives(problem: &Formulation) -> bool {
+    problem.links.is_empty()
+        && problem.variables.iter().any(|variable| variable.integer)
+        && problem.expressions().all(|it| it.is_linear())
+        && problem.expressions().map(|it| it.term_count()).sum::<usize>() < FEW_TERMS
 }
 
 /// The work that annealing gets on a large box before its root, which has many products to set up.
@@ -81,7 +90,9 @@ pub(in crate::solve) fn find(run: &mut Run, state: &mut State, start: Option<&[f
         }
         if count > 0
             && !stop.has_fired()
-            && (several || share.is_some() || has_slow_root(problem) || part.has_unbounded_variable())
+            && (several
+                || share.is_some()
+                || !is_left_to_dives(problem) && (has_slow_root(problem) || part.has_unbounded_variable()))
         {
             // Curves and their products are often singular at zero.
             let (domain, usual) = (problem.domain(), if problem.links.is_empty() { 0.0 } else { 1.0 });
