@@ -35,7 +35,10 @@ impl Simplex {
         self.iterations += highs.iterations() - before;
         self.ray = (status == LpStatus::Infeasible).then(|| highs.dual_ray()).flatten();
         highs.basis().into_iter().for_each(|basis| self.set_basis(&basis));
-        let solution = highs.solution();
+        let mut solution = highs.solution();
+        // If HiGHS has refused the programme, it still holds an earlier one, or none.
+        solution.primal.resize(first, 0.0);
+        solution.duals.resize(self.matrix.len(), 0.0);
         self.values = solution.primal;
         self.matrix.extend(&mut self.values);
         self.duals = [vec![0.0; first], solution.duals].concat();

@@ -237,3 +237,13 @@ fn nearly_every_convex_qp_gets_an_answer_and_each_answer_has_its_certificate() {
     let failures = seen.iter().filter(|status| !answers.contains(status)).count();
     assert!(200 * failures < seen.len(), "{failures} of {}", seen.len());
 }
+
+#[test]
+fn a_programme_that_highs_refuses_fails_with_a_solution_of_its_own_size() {
+    let (mut lp, mut columns, mut rows) = (Simplex::default(), Columns::default(), Rows::default());
+    columns.push(INF, 0.0, 1.0);
+    rows.push(0.0, [(0, 1.0)], 1.0);
+    lp.load(&columns, &rows);
+    assert_eq!(lp.solve_by_highs(AMPLE, &StopSignal::default()), LpStatus::Failed);
+    assert_eq!((lp.solution().primal.len(), lp.solution().duals.len()), (1, 1));
+}
