@@ -31,6 +31,8 @@ mod analysis;
 mod api;
 mod backends;
 mod branch;
+#[cfg(feature = "c")]
+mod c;
 #[doc(hidden)]
 pub mod cli;
 mod compare;

@@ -100,7 +100,7 @@ fn each_module_imports_only_those_before_it() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();
         // These may import anything.
-        if ["lib", "main", "cli", "python"].contains(&module) {
+        if ["lib", "main", "c", "cli", "python"].contains(&module) {
             continue;
         }
         let place = ORDER.iter().position(|&known| known == module).expect(module);

@@ -127,7 +127,7 @@ impl Elastic {
             let short = (point[slack] * 1e5).round() / 1e5;
             let size = if (short - point[slack]).abs() <= 0.05 * tolerance { short } else { point[slack] };
             let change = if side == Side::Lower { -size } else { size };
-            (size > 0.0).then(|| Change { name: name.to_owned(), is_bound, side, change })
+            (size > 0.0).then(|| Change { name: name.to_owned(), is_bound, side, change, member })
         };
         self.slacks.iter().filter_map(change).collect()
     }

@@ -40,6 +40,8 @@ pub struct Change {
     pub side: Side,
     /// What is added to it.
     pub change: f64,
+    /// What the name stands for, since names may repeat.
+    pub(crate) member: Member,
 }
 
 /// The result of [`explain`](crate::explain). It prints as the command's text.
@@ -64,6 +66,8 @@ pub struct Explanation {
     pub repair: Option<Vec<Change>>,
     /// Whether the sum of their sizes is proved to be the least, within the gap.
     pub repair_is_least: bool,
+    /// What the names in the conflict stand for.
+    pub(crate) members: Vec<Member>,
 }
 
 impl Explanation {
@@ -83,6 +87,7 @@ impl Explanation {
             conflict: (status == Feasibility::Infeasible).then(|| problem.subset(&members).problem),
             repair_is_least: repair.as_ref().is_some_and(|repair| repair.is_least),
             repair: repair.map(|repair| repair.changes),
+            members,
         }
     }
 

@@ -50,11 +50,11 @@ use observers::{Observer, Phase};
 use opening::Opening;
 pub(crate) use ranks::serve;
 use run::Run;
-#[cfg(feature = "python")]
+#[cfg(any(feature = "c", feature = "python"))]
 pub(crate) use run::meanwhile;
 use state::State;
 use verdict::{Answer, Conclusion};
-#[cfg(feature = "python")]
+#[cfg(any(feature = "c", feature = "python"))]
 pub(crate) use {events::solve_steered, lazy::Separator};
 
 /// Finds and proves the global optimum of `problem`.
