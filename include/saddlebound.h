@@ -1,4 +1,5 @@
-// Saddlebound finds the proven global optimum of nonconvex quadratic and nonlinear problems. See docs/c.md.
+// Saddlebound finds the proven global optimum of nonconvex quadratic and nonlinear problems.
+// See docs/guides/c.md.
 // scripts/header makes this file from src/c, with cbindgen. It is under MIT OR Apache-2.0.
 //
 // - A function that returns an int returns SB_OK or an SB_ERROR_*, which sb_last_error explains. A call that fails

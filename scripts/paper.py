@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Rerun the experiments of Fampa and Lee, and print the tables of docs/paper.md.
+"""Rerun the experiments of Fampa and Lee, and print the tables of docs/reference/paper.md.
 
     scripts/paper.py                         every table, on a freshly generated design
     scripts/paper.py --instances DIR 1 2     some tables, on a folder of nNNN-mMM-dDDD-rRRR.lp files

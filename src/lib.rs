@@ -24,7 +24,7 @@
 //! ```
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/rust.md")]
+#[doc = include_str!("../docs/guides/rust.md")]
 mod manual {}
 
 mod analysis;

@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = "../README tutorial examples explain python cvxpy dimod pyomo ampl formats steering"
+GUIDES = "tutorial examples explain python cvxpy dimod pyomo ampl steering"
+PAGES = ["../README", "reference/formats", *(f"guides/{name}" for name in GUIDES.split())]
 
 
 def words_match(shown, printed):
@@ -29,7 +30,7 @@ def assert_shown(shown, printed):
         assert found, f"{' '.join(expected)!r} is not in:\n{printed}"
 
 
-@pytest.mark.parametrize("page", PAGES.split())
+@pytest.mark.parametrize("page", PAGES)
 def test_examples(page, capsys):
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / f"{page}.md").read_text("utf-8"), re.M | re.S)
     assert any(kind in ("console", "python") for kind, _ in blocks)

@@ -1,4 +1,4 @@
-//! What reading a file may cost in memory and time. `docs/formats.md` lists the sizes.
+//! What reading a file may cost in memory and time. `docs/reference/formats.md` lists the sizes.
 
 use std::cell::Cell;
 use std::fmt::Display;

@@ -303,7 +303,7 @@ mod tests {
 
     #[test]
     fn the_manual_names_every_option() {
-        let manual = include_str!("../../docs/command-line.md");
+        let manual = include_str!("../../docs/reference/command-line.md");
         for setting in TABLE {
             assert!(manual.contains(&format!("`--{}", setting.name)), "{}", setting.name);
         }

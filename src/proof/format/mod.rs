@@ -1,4 +1,4 @@
-//! What a proof file holds. `docs/proof-format.md` specifies it. A version only ever adds to the one before.
+//! What a proof file holds. `docs/internals/proof-format.md` specifies it. A version only ever adds to the one before.
 
 mod decode;
 mod edit;
