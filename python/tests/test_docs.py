@@ -13,7 +13,7 @@ import pytest
 
 DOCS = Path(__file__).parents[2] / "docs"
 GUIDES = "tutorial examples explain python cvxpy dimod pyomo ampl steering"
-PAGES = ["../README", "reference/formats", *(f"guides/{name}" for name in GUIDES.split())]
+PAGES = ["../README", "reference/formats", "reference/models", *(f"guides/{name}" for name in GUIDES.split())]
 
 
 def words_match(shown, printed):

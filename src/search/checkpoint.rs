@@ -1,4 +1,4 @@
-//! The checkpoint file. `docs/long-runs.md` describes its format.
+//! The checkpoint file. `docs/internals/checkpoint-format.md` describes its format.
 
 use std::fs::File;
 use std::io::{self, Read};
