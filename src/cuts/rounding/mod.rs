@@ -18,6 +18,7 @@ use super::separation::Separation;
 use super::{LiftedPoint, Separator};
 use crate::lifted::{Origin, SplitProver};
 use crate::stop::StopSignal;
+use crate::structure::INTEGRALITY;
 
 /// In all the passes over a root.
 const MOST_ROUNDS: u32 = 50;
@@ -26,7 +27,7 @@ const MOST_CUTS: usize = 200;
 /// Long cuts slow every later solve, so a round takes no more of them once they have this many terms together.
 const MOST_LONG_TERMS: usize = 1000;
 const SHORT_CUT: usize = 40;
-/// An integer is worth a cut if it is this far from a whole number.
+/// A row of the tableau is worth a cut if its integer is this far from a whole number.
 const LEAST_FRACTION: f64 = 0.01;
 /// A cut is left out if its cosine with a better one passes this.
 const MOST_PARALLEL: f64 = 0.9;
@@ -58,13 +59,15 @@ fn roundings(point: LiftedPoint, stop: &StopSignal) -> Vec<Origin> {
     let LiftedPoint { structure, y, lp: Some(lp), .. } = point else { return Vec::new() };
     let fraction = |j: usize| (y[j] - y[j].round()).abs();
     let mut fractional: Vec<usize> = structure.model.integers.clone();
-    fractional.retain(|&j| fraction(j) > LEAST_FRACTION);
+    // Under a big M even a tiny fraction is worth the cuts from rows.
+    fractional.retain(|&j| fraction(j) > 10.0 * INTEGRALITY);
     if fractional.is_empty()
         || (0..lp.domain.len()).any(|j| structure.is_lifted(j) && !lp.domain.is_bounded(j))
     {
         return Vec::new();
     }
     fractional.sort_by(|&a, &b| fraction(b).total_cmp(&fraction(a)));
+    fractional.retain(|&j| fraction(j) > LEAST_FRACTION);
     let tableau = Tableau::new(point, lp);
     let (mut base, mut candidates) = (Base::new(&tableau), Vec::new());
     for &j in fractional.iter().take(MOST_TABLEAU_ROWS).take_while(|_| !stop.has_fired()) {
