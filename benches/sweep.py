@@ -243,7 +243,7 @@ def parse_options() -> argparse.Namespace:
         "--peer",
         action="append",
         default=[],
-        choices=["gurobi", "cplex", "copt", "scip", "clarabel", "yardstick"],
+        choices=["gurobi", "cplex", "copt", "scip", "highs", "clarabel", "yardstick"],
     )
     parser.add_argument("--peer-time-limit", type=float, help="default: the time limit")
     parser.add_argument("--tools", type=Path, help="the folder of peer.py; default: beside the instances")

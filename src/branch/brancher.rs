@@ -112,7 +112,7 @@ impl Brancher {
         if let Some(relaxed) = relaxed {
             match &self.candidates(relaxation, state, relaxed)[..] {
                 [] => {}
-                [best, ..] if self.profile.scores_decide => {
+                [best, ..] if self.profile.scores_decide || is_blind(best, state) => {
                     return Ok(Some(decision(self.split_for(best, relaxed, state), None, 0)));
                 }
                 candidates => {
@@ -285,4 +285,11 @@ impl Brancher {
         };
         split_at(state.model(), j, at, domain, Some(value))
     }
+}
+
+/// Pseudocosts learn nothing from the split of an endless interval while no cutoff can close its far side.
+fn is_blind(candidate: &Candidate, state: &NodeState) -> bool {
+    candidate.kind == Kind::Spatial
+        && state.cutoff().is_infinite()
+        && !state.domain().is_bounded(candidate.variable)
 }

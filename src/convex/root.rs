@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::interior::{self, Proposal};
 use super::lagrangian::Lagrangian;
 use super::model::{ConvexModel, moderate, within};
 use super::optimality::meets_conditions;
+use super::proposals::proposals;
+use super::scaled::Proposal;
 use crate::backends::clarabel::{ConeProgram, ConeStatus};
 use crate::model::{Domain, Formulation};
 use crate::presolve::enclose::finite_box;
@@ -35,13 +36,11 @@ pub(crate) struct Root {
 }
 
 /// `None` unless the minimised `problem` is continuous, and convex or very nearly so. A linear one is left to
-/// the simplex method, unless it has a free variable: only the bound here can do without a limit on that.
+/// the simplex method.
 pub(crate) fn solve_root(problem: &Arc<Formulation>, goal: &Goal, stop: &StopSignal) -> Option<Root> {
     let has_linear_rows = problem.rows.iter().all(|row| row.expression.is_linear());
     let domain = problem.domain();
-    let is_linear = has_linear_rows && problem.objective.is_linear();
-    let is_free = |j: usize| domain.lower[j].is_infinite() && domain.upper[j].is_infinite();
-    if is_linear && !(0..domain.len()).any(is_free)
+    if has_linear_rows && problem.objective.is_linear()
         || (0..domain.len()).any(|j| problem.variables[j].integer && !domain.is_fixed(j))
         || domain.is_empty()
     {
@@ -54,7 +53,7 @@ pub(crate) fn solve_root(problem: &Arc<Formulation>, goal: &Goal, stop: &StopSig
     let root = Root { point: None, bound: f64::NEG_INFINITY, tangent: None, singularity: None };
     let mut attempt = Attempt { model: &model, domain, goal, stop, proposals: Vec::new(), root };
     if has_linear_rows {
-        attempt.take(interior::solve(problem, &moderate(&attempt.domain), stop));
+        attempt.take(proposals(problem, &moderate(&attempt.domain), stop));
     }
     if !is_convex {
         attempt.pay_deficits_from_slopes();
@@ -66,7 +65,7 @@ pub(crate) fn solve_root(problem: &Arc<Formulation>, goal: &Goal, stop: &StopSig
     if has_linear_rows {
         attempt.ignore_loose_bounds();
     }
-    let cause = attempt.singular_data().filter(|_| !is_linear);
+    let cause = attempt.singular_data();
     attempt.bound_among_better_points();
     if let Some(cause) = cause {
         attempt.settle_numerically(&cause);
@@ -151,7 +150,7 @@ impl Attempt<'_> {
     fn ignore_loose_bounds(&mut self) {
         let near = within(&self.domain, LOOSE);
         if !self.is_over() && near != moderate(&self.domain) {
-            let mut proposals = interior::solve(&self.model.problem, &near, self.stop);
+            let mut proposals = proposals(&self.model.problem, &near, self.stop);
             proposals.retain(|proposal| self.is_feasible(&proposal.point));
             self.take(proposals);
         }

@@ -27,8 +27,11 @@ pub(super) const NEAR: f64 = 1e-3;
 pub(super) const WIDE: f64 = 3e-2;
 
 /// A relaxed point that is this close to feasible is always projected.
-const ALMOST_FEASIBLE: f64 = 1e-5;
+pub(super) const ALMOST_FEASIBLE: f64 = 1e-5;
+/// The steps in which a restoration from far off must halve its sum of squares.
+pub(super) const PATIENCE: usize = 15;
 const GRADIENT_STEPS: usize = 40;
+const MOST_ROW_ACTION: usize = 1_000_000_000;
 const DEAR_STEP: usize = 5_000_000;
 
 /// What the workers share of a problem with rows.
@@ -38,6 +41,7 @@ pub(super) struct RowModel {
     pub integers: Vec<usize>,
     /// It has integers, and no products or links.
     pub is_mixed_linear: bool,
+    pub has_curved_rows: bool,
     /// Only where there are integers.
     pub propagator: Option<Propagator>,
     definitions: Definitions,
@@ -59,6 +63,8 @@ impl RowModel {
             is_mixed_linear: !integers.is_empty()
                 && problem.links.is_empty()
                 && problem.expressions().all(|it| it.is_linear()),
+            has_curved_rows: !problem.links.is_empty()
+                || problem.rows.iter().any(|row| !row.expression.is_linear()),
             integers,
             propagator,
             definitions: Definitions::new(problem),
@@ -107,6 +113,8 @@ pub(super) struct Attempt<'a> {
     /// The work after which a local solve ends where it is.
     pub allowance: usize,
     pub style: Style,
+    /// Whether the last attempt found nothing better.
+    pub has_failed: bool,
     /// The operations that the relaxations have taken so far.
     pub bound_work: f64,
 }
@@ -184,26 +192,36 @@ impl Attempt<'_> {
         {
             return;
         }
-        let RowModel { terms, definitions, .. } = self.model;
-        let mut weight = weight;
-        if self.best.value() == f64::INFINITY
-            && !definitions.is_empty()
-            && self.random.random_bool(0.5)
-            && let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain))
-        {
-            let mut near = point.clone();
-            if restore((terms, definitions), newton, domain, &mut near, self.stop) {
-                self.settle(&mut near, domain);
-                (point, weight) = (near, weight.min(0.1 * NEAR));
-            } else {
-                point = near;
-            }
+        let (mut weight, is_first) = (weight, self.best.value() == f64::INFINITY);
+        let restores_first = is_first
+            && (!self.model.definitions.is_empty() || self.has_failed)
+            && self.random.random_bool(0.5);
+        if restores_first && self.restore(&mut point, domain, PATIENCE) {
+            self.settle(&mut point.clone(), domain);
+            weight = weight.min(0.1 * NEAR);
+        } else if restores_first && self.model.definitions.is_empty() {
+            return;
         }
         let converged = self.minimize(&mut point, domain, weight, self.best.value());
         // Any feasible point is welcome while there is none.
-        if converged || self.best.value() == f64::INFINITY {
+        if (converged || self.best.value() == f64::INFINITY)
+            && !self.settle(&mut point, domain)
+            && self.best.value() == f64::INFINITY
+            && self.restore(&mut point, domain, PATIENCE)
+        {
             self.settle(&mut point, domain);
         }
+    }
+
+    /// Moves `point` towards the rows, whatever the objective does. True if it ends near them.
+    pub fn restore(&mut self, point: &mut Vec<f64>, domain: &Domain, patience: usize) -> bool {
+        let RowModel { terms, definitions, .. } = self.model;
+        let Some(newton) =
+            self.newton.as_deref_mut().filter(|it| has_room(domain) && it.work < self.allowance)
+        else {
+            return false;
+        };
+        restore((terms, definitions), newton, domain, point, patience, self.stop)
     }
 
     /// Gradient steps lead to vertices, where the sweeps converge slowly, so a first point goes without.
@@ -214,7 +232,15 @@ impl Attempt<'_> {
         let mut feasible = false;
         for &steps in passes {
             let mut point = start.to_vec();
-            self.work += row_action::descend(terms, domain, &mut point, steps, accuracy, self.stop);
+            self.work += row_action::descend(
+                terms,
+                domain,
+                &mut point,
+                steps,
+                accuracy,
+                self.allowance.min(MOST_ROW_ACTION),
+                self.stop,
+            );
             feasible |= self.settle(&mut point, domain);
         }
         feasible
@@ -222,10 +248,12 @@ impl Attempt<'_> {
 
     /// Improves a feasible point by small steps.
     pub fn polish(&mut self, point: &[f64]) {
-        self.descend_from(point, &self.model.with_integers_at(point), CLOSE);
-        if !self.model.integers.is_empty() {
-            self.walk(point);
+        if self.model.integers.is_empty() {
+            return self.descend(point, CLOSE);
         }
+        let point = self.shift(point);
+        self.descend_from(&point, &self.model.with_integers_at(&point), CLOSE);
+        self.walk(&point);
     }
 
     /// Takes a few variables of the best point from `other`, or to their far ends, and descends again.
@@ -244,6 +272,6 @@ impl Attempt<'_> {
     }
 }
 
-fn has_room(domain: &Domain) -> bool {
+pub(super) fn has_room(domain: &Domain) -> bool {
     (0..domain.len()).any(|j| !domain.is_fixed(j))
 }

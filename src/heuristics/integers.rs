@@ -13,7 +13,7 @@ const DIVE_ROUNDS: usize = 6;
 /// It rounds what is left once it has done this much work. The tree dives more cheaply.
 const MOST_DIVING: usize = 60_000_000;
 /// A smaller fraction is noise from the local solver.
-const WHOLE: f64 = 1e-4;
+pub(super) const WHOLE: f64 = 1e-4;
 /// Rounding goes on without propagation once it has done this much work.
 const MOST_PROPAGATION_WORK: usize = 50_000_000;
 /// A walk through dense rows ends early, once it has passed both of these.
@@ -23,19 +23,20 @@ const WORK_PER_TURN: usize = 4000;
 const ANNEALING_PER_TERM: usize = 200;
 const MOST_ANNEALING: usize = 200_000_000;
 
-fn fraction(value: f64) -> f64 {
+pub(super) fn fraction(value: f64) -> f64 {
     (value - value.round()).abs()
 }
 
-/// A box under propagation, with the work that it has taken.
-struct Trial {
-    domain: Domain,
+/// A box under propagation, with the work that it has taken and the intervals that it has replaced.
+struct Trial<'a> {
+    domain: &'a mut Domain,
+    replaced: Vec<(usize, Interval)>,
     work: usize,
 }
 
-impl Shrinkable for Trial {
+impl Shrinkable for Trial<'_> {
     fn domain(&self) -> &Domain {
-        &self.domain
+        self.domain
     }
 
     fn note_visit(&mut self, terms: usize) {
@@ -43,6 +44,7 @@ impl Shrinkable for Trial {
     }
 
     fn shrink(&mut self, variable: usize, range: Interval, source: Source) {
+        self.replaced.push((variable, self.domain.interval(variable)));
         self.domain.shrink(variable, range, source);
     }
 }
@@ -122,6 +124,15 @@ impl Attempt<'_> {
         }
     }
 
+    /// One pass of greedy moves from a feasible point, at a cost in step with the model's size.
+    pub fn shift(&mut self, start: &[f64]) -> Vec<f64> {
+        let model = self.model;
+        let mut walk = Walk::new(&model.terms, model.influence(), &model.domain, start);
+        let point = walk.shift().to_vec();
+        self.work += walk.work;
+        if point != start && self.best.offer(&point) { point } else { start.to_vec() }
+    }
+
     /// The integers that are still free, the nearest to whole first, with some noise.
     fn by_certainty(&mut self, point: &[f64], domain: &Domain) -> Vec<usize> {
         let free = self.model.integers.iter().filter(|&&j| !domain.is_fixed(j));
@@ -137,15 +148,16 @@ impl Attempt<'_> {
     fn round_in_order(&mut self, point: &[f64], order: &[usize], mut domain: Domain) {
         let consistent = order.iter().all(|&j| self.fix_near(&mut domain, j, point[j]));
         let rounded = inside(&domain, point);
-        if consistent && self.work < MOST_PROPAGATION_WORK {
+        if consistent {
             self.descend_from(&rounded, &self.model.with_integers_at(&rounded), WIDE);
-        } else {
+        }
+        if !consistent || self.work >= MOST_PROPAGATION_WORK && self.best.value() == f64::INFINITY {
             self.walk(&rounded);
         }
     }
 
     /// Fixes an integer at the nearest value, or else the next, that propagation does not refute.
-    fn fix_near(&mut self, domain: &mut Domain, j: usize, value: f64) -> bool {
+    pub fn fix_near(&mut self, domain: &mut Domain, j: usize, value: f64) -> bool {
         if domain.is_fixed(j) {
             return true;
         }
@@ -157,13 +169,16 @@ impl Attempt<'_> {
         };
         let up = nearest == domain.lower[j] || (value > nearest && nearest < domain.upper[j]);
         for candidate in [nearest, nearest + if up { 1.0 } else { -1.0 }] {
-            let mut trial = Trial { domain: domain.clone(), work: domain.len() };
-            fix(&mut trial.domain, j, candidate);
+            let mut trial =
+                Trial { replaced: vec![(j, domain.interval(j))], work: domain.len() / 16, domain };
+            fix(trial.domain, j, candidate);
             let outcome = propagator.run_from([j], &mut trial, f64::INFINITY, self.stop);
             self.work += trial.work;
             if outcome.is_ok() {
-                *domain = trial.domain;
                 return true;
+            }
+            for (k, old) in trial.replaced.into_iter().rev() {
+                (domain.lower[k], domain.upper[k]) = (old.lo, old.hi);
             }
         }
         false

@@ -26,6 +26,13 @@ fn of_walks(model: &RowModel) -> f64 {
     integer(model) * if model.integers.len() == model.domain.len() { 3.0 } else { 1.0 }
 }
 
+fn dive(attempt: &mut Attempt, point: &[f64], node: &Domain) {
+    attempt.dive(point, node);
+    if attempt.best.value() == f64::INFINITY && attempt.model.has_curved_rows && attempt.bound_work > 0.0 {
+        attempt.dive_to_rows(point, node);
+    }
+}
+
 /// In the order of their first turns.
 pub(super) const METHODS: &[Method] = &[
     Method { weight: |model| 2.0 * continuous(model), run: |at, x, _| at.descend(x, NEAR), polishes: true },
@@ -37,6 +44,6 @@ pub(super) const METHODS: &[Method] = &[
         run: |at, x, _| at.anneal(x),
         polishes: true,
     },
-    Method { weight: |model| 4.0 * integer(model), run: |at, x, node| at.dive(x, node), polishes: false },
+    Method { weight: |model| 4.0 * integer(model), run: dive, polishes: false },
     Method { weight: of_walks, run: |at, x, _| at.walk(x), polishes: false },
 ];

@@ -10,9 +10,11 @@ mod box_search;
 mod coordinate;
 mod crossing;
 mod exact_point;
+mod first_point;
 mod flips;
 mod incumbent;
 mod integers;
+mod last_digits;
 mod link_rows;
 mod methods;
 mod newton;
@@ -38,6 +40,7 @@ use box_search::BoxSearch;
 use coordinate::CoordinateDescent;
 pub(crate) use exact_point::onto_rows;
 pub(crate) use incumbent::{Candidate, Incumbent};
+pub(crate) use last_digits::with_other_digits;
 use row_search::RowSearch;
 pub(crate) use vicinity::{Vicinities, Vicinity};
 
@@ -214,6 +217,60 @@ mod tests {
         problem.add_row("product", 0.0, Quadratic::new().plus_product(1.0, x, y).plus(-1.0, z), 0.0);
         problem.set_objective(Sense::Minimize, Quadratic::new().plus(1.0, x).plus(1.0, y).plus(-1.0, z));
         assert!((best_of(problem, 6) + 3.0).abs() < 1e-7);
+    }
+
+    /// The best value after one attempt.
+    fn after(problem: Formulation, technique: impl FnOnce(&mut attempt::Attempt)) -> f64 {
+        let (problem, stop) = (Arc::new(problem), StopSignal::default());
+        let (model, mut random) = (RowModel::new(&problem, 1e-6), ChaCha8Rng::seed_from_u64(0));
+        let best = Incumbent::new(Box::new(move |point| problem.value_if_feasible(point, 1e-6)));
+        technique(&mut attempt::Attempt {
+            model: &model,
+            newton: newton::Newton::new(&model.terms).as_mut(),
+            random: &mut random,
+            best: &best,
+            stop: &stop,
+            work: 0,
+            allowance: usize::MAX,
+            style: barrier::Style::SOFT,
+            has_failed: false,
+            bound_work: 0.0,
+        });
+        best.value()
+    }
+
+    #[test]
+    fn one_pass_of_shifts_fills_a_knapsack_by_gain_per_weight() {
+        let (mut problem, mut weights, mut cost) = (Formulation::new(), Quadratic::new(), Quadratic::new());
+        for (weight, gain) in [(5.0, 6.0), (3.0, 6.0), (2.0, 3.0)] {
+            let count = problem.add_integer("", 0.0, 2.0);
+            (weights, cost) = (weights.plus(weight, count), cost.plus(-gain, count));
+        }
+        problem.add_row("room", f64::NEG_INFINITY, weights, 9.0);
+        problem.set_objective(Sense::Minimize, cost);
+        assert_eq!(after(problem, |attempt| assert_eq!(attempt.shift(&[0.0; 3]), [0.0, 2.0, 1.0])), -15.0);
+    }
+
+    #[test]
+    fn a_dive_to_the_rows_takes_back_the_choices_that_leave_no_point() {
+        // Each place gets one of the sizes 1 to 6, and its size times a load of at least 1 has a limit.
+        let (mut problem, limits) = (Formulation::new(), [3.5, 1.5, 6.5, 2.5, 5.5, 6.5]);
+        (0..36).for_each(|_| _ = problem.add_integer("", 0.0, 1.0));
+        for (place, limit) in limits.into_iter().enumerate() {
+            let [size, load] = [0; 2].map(|_| problem.add_variable("", 1.0, f64::INFINITY));
+            let sum = |weight: fn(usize) -> f64, first: usize, step: usize| {
+                (0..6).fold(Quadratic::new(), |sum, k| sum.plus(weight(k), first + step * k))
+            };
+            problem.add_row("", 1.0, sum(|_| 1.0, 6 * place, 1), 1.0);
+            problem.add_row("", 1.0, sum(|_| 1.0, place, 6), 1.0);
+            problem.add_row("", 0.0, sum(|k| k as f64 + 1.0, 6 * place, 1).plus(-1.0, size), 0.0);
+            problem.add_row("", f64::NEG_INFINITY, Quadratic::new().plus_product(1.0, size, load), limit);
+        }
+        let domain = problem.domain();
+        assert_eq!(
+            after(problem, |attempt| (0..3).for_each(|_| attempt.dive_to_rows(&[0.5; 48], &domain))),
+            0.0
+        );
     }
 
     #[test]

@@ -2,9 +2,10 @@
 
 use super::terms::{Evaluation, Terms};
 use crate::linalg::{QuasiDefinite, Symmetric};
+use crate::memory;
 
 /// Larger systems, and dearer factorisations, could overrun a time limit.
-const LARGEST_ORDER: usize = 20_000;
+const LARGEST_ORDER: usize = 100_000;
 const DEAREST_FACTORISATION: usize = 150_000_000;
 
 pub(super) struct Newton {
@@ -26,6 +27,7 @@ impl Newton {
         if order == 0 || order > LARGEST_ORDER {
             return None;
         }
+        let _memory = memory::reserve(64 * (terms.pairs.len() + terms.columns.len() + order))?;
         let mut pattern = terms.pairs.clone();
         for row in 0..terms.rows {
             let column = terms.variables + row;

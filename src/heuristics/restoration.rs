@@ -9,18 +9,17 @@ use crate::model::Domain;
 use crate::stop::StopSignal;
 
 const MOST_STEPS: usize = 150;
-/// It gives up once this many steps have not halved the sum of squares.
-const PATIENCE: usize = 15;
 /// The projection takes over at this sum.
 const NEAR: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e4;
 
-/// True if `point` ends near the rows.
+/// True if `point` ends near the rows. It gives up once `patience` steps have not halved the sum of squares.
 pub(super) fn restore(
     (terms, definitions): (&Terms, &Definitions),
     newton: &mut Newton,
     domain: &Domain,
     point: &mut Vec<f64>,
+    patience: usize,
     stop: &StopSignal,
 ) -> bool {
     let (count, mut at, mut next) = (terms.variables, Evaluation::default(), Evaluation::default());
@@ -31,9 +30,9 @@ pub(super) fn restore(
         (0..terms.rows).map(|row| (lack(at, row) / scales[count + row]).powi(2)).sum::<f64>()
     };
     for turn in (0..MOST_STEPS).take_while(|_| !stop.has_fired()) {
-        if turn % PATIENCE == 0 && turn > 0 && merit(&at, &scales) > 0.5 * earlier || damping > MOST_DAMPING {
+        if turn % patience == 0 && turn > 0 && merit(&at, &scales) > 0.5 * earlier || damping > MOST_DAMPING {
             break;
-        } else if turn % PATIENCE == 0 {
+        } else if turn % patience == 0 {
             scales = terms.scales(point, domain, &at);
             earlier = merit(&at, &scales);
         }

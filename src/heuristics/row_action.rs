@@ -19,6 +19,7 @@ pub(super) fn descend(
     point: &mut [f64],
     gradient_steps: usize,
     accuracy: f64,
+    most_work: usize,
     stop: &StopSignal,
 ) -> usize {
     let mut at = Evaluation::default();
@@ -26,7 +27,8 @@ pub(super) fn descend(
     let scales = terms.scales(point, domain, &at);
     let objective = terms.entries(terms.rows);
     let (mut sweeps, mut earlier) = (0, f64::INFINITY);
-    while sweeps < MOST_SWEEPS && !stop.has_fired() {
+    let most_sweeps = (most_work / (3 * terms.cost())).clamp(3 * gradient_steps + PATIENCE / 2, MOST_SWEEPS);
+    while sweeps < most_sweeps && !stop.has_fired() {
         turns::tick(2 * terms.cost());
         let step = sweeps / 3;
         if step < gradient_steps && sweeps % 3 == 0 {

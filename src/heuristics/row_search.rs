@@ -20,6 +20,8 @@ const MOST_ROOT_CREDIT: usize = 75_000_000;
 const FIRST_ALLOWANCE: usize = 300_000_000;
 /// A relaxed point earns at least this share of the work on its bound.
 const SHARE_OF_BOUND: f64 = 0.2;
+/// A model that has no point after this much work on its bound gives as much again to finding one.
+const LONG_WAIT: f64 = 3e8;
 /// The wage halves after this many attempts in a row that find nothing better.
 const PATIENCE: f64 = 10.0;
 const LEAST_SHARE_OF_WAGE: f64 = 0.2;
@@ -84,20 +86,34 @@ impl RowSearch {
             SHARE_OF_BOUND * (around.bound_work - std::mem::replace(&mut self.paid_for, around.bound_work));
         // Annealing pays for longer runs.
         let earned = if self.model.flips.is_some() { 2.0 * earned } else { earned };
-        self.credit += self.wage.max(earned) * if has_point { share } else { 2.0 };
+        self.credit += self.wage.max(earned)
+            * if has_point {
+                share
+            } else if around.bound_work < LONG_WAIT {
+                2.0
+            } else {
+                1.0 / SHARE_OF_BOUND
+            };
         self.spend(around, |attempt| attempt.repair(&point));
-        // Nothing near a whole vertex of a linear model is better.
         let is_whole = |&j: &usize| (point[j] - point[j].round()).abs() < 1e-6;
-        if self.model.is_mixed_linear
-            && self.model.integers.iter().all(is_whole)
-            && around.best.value().is_finite()
-        {
+        let is_whole = self.model.integers.iter().all(is_whole);
+        // Nothing near a whole vertex of a linear model is better.
+        if is_whole && self.model.is_mixed_linear && around.best.value().is_finite() {
             return;
+        }
+        // Whole values that suit the relaxation are the best guess at a first point.
+        if is_whole && !self.model.integers.is_empty() && !has_point && (depth == 0 || self.credit > 0.0) {
+            self.spend(around, |attempt| attempt.round(&point));
+            return self.polish(around);
         }
 
         let free = depth == 0 && self.root_attempts < FREE_ROOT_ATTEMPTS;
         if (free || self.credit > 0.0) && !is_closed() {
             self.root_attempts += u32::from(depth == 0);
+            let is_lost = !has_point && self.failures > 0 && self.model.has_curved_rows;
+            if is_lost && (depth, self.root_attempts) == (0, 1) && self.model.integers.is_empty() {
+                self.spend(around, |attempt| attempt.restore_from_ones());
+            }
             self.next_method(&point, node, around);
         }
         while depth == 0 && self.credit > 0.0 && !is_closed() && !around.stop.has_fired() {
@@ -174,6 +190,7 @@ impl RowSearch {
                 FIRST_ALLOWANCE
             },
             style: self.style,
+            has_failed: self.failures > 0,
             bound_work: around.bound_work,
         };
         technique(&mut attempt);

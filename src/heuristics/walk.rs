@@ -143,6 +143,39 @@ impl<'a> Walk<'a> {
         best
     }
 
+    /// Moves each integer as far downhill as the rows let it, those that gain most for their load on the rows first.
+    pub fn shift(&mut self) -> &[f64] {
+        let (terms, influence) = (self.terms, self.influence);
+        let merit = |entry: usize| {
+            let loads = influence.occurrences[terms.columns[entry]].iter().filter(|it| it.0 < terms.rows);
+            self.at.slopes[entry].abs()
+                / loads.map(|&(k, entry)| self.weights[k] * self.at.slopes[entry].abs()).sum::<f64>()
+        };
+        let integers = terms.entries(terms.rows).filter(|&entry| influence.integer[terms.columns[entry]]);
+        let mut order: Vec<(f64, usize)> = integers.map(|entry| (merit(entry), entry)).collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, entry) in order {
+            let (variable, direction) = (terms.columns[entry], -self.at.slopes[entry].signum());
+            let rows = || influence.occurrences[variable].iter().filter(|it| it.0 < terms.rows);
+            let room = |sides: &Domain, k: usize, value: f64, rate: f64| {
+                ((sides.clamp(k, rate * f64::INFINITY) - value) / rate + 1e-9).floor()
+            };
+            let of_rows = rows()
+                .filter(|it| self.at.slopes[it.1] != 0.0)
+                .map(|&(k, own)| room(&terms.sides, k, self.at.values[k], direction * self.at.slopes[own]));
+            let length = of_rows.fold(room(self.domain, variable, self.point[variable], direction), f64::min);
+            let step = direction * length;
+            let holds = |&(k, own): &(usize, usize)| {
+                terms.excess(k, self.at.values[k] + self.change(own, step)) <= NEGLIGIBLE
+            };
+            if (1.0..f64::INFINITY).contains(&length) && self.change(entry, step) < 0.0 && rows().all(holds) {
+                self.apply(Move { variable, step, score: 0.0 });
+            }
+        }
+        self.work += 5 * terms.cost();
+        &self.point
+    }
+
     fn is_violated(&self, row: usize) -> bool {
         self.terms.excess(row, self.at.values[row]) > NEGLIGIBLE
     }

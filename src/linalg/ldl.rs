@@ -111,7 +111,7 @@ impl Ldl {
     }
 
     /// The number of entries of the factor.
-    pub(super) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.symbolic.len_val()
     }
 

@@ -34,6 +34,10 @@ impl Symmetric {
         self.starts.len() - 1
     }
 
+    pub fn entry_count(&self) -> usize {
+        self.values.len()
+    }
+
     /// The entries of the upper triangle, by column and then by row.
     pub fn values_mut(&mut self) -> &mut [f64] {
         &mut self.values

@@ -7,6 +7,7 @@ mod domain;
 mod editing;
 mod elementary;
 mod evaluation;
+mod exact;
 mod expansion;
 mod expression;
 mod formulation;
@@ -34,6 +35,7 @@ pub(crate) use constructs::{Constraint, Constructs, Rule};
 pub(crate) use curve::samples;
 pub(crate) use curve::{Curve, Kind};
 pub(crate) use domain::Domain;
+pub(crate) use exact::WrittenRow;
 #[cfg(feature = "python")]
 pub(crate) use expansion::Expansion;
 pub use expression::Expression;

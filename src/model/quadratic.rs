@@ -58,11 +58,7 @@ impl Quadratic {
     pub fn value(&self, point: &[f64]) -> f64 {
         let terms = self.factors(point).map(|(c, x, y)| c * x * y);
         let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
-        if size.is_finite() && size > WORST_CANCELLATION * sum.abs() {
-            self.careful_value(point, size)
-        } else {
-            sum
-        }
+        if size.is_finite() && size > WORST_CANCELLATION * sum.abs() { self.offset(point, 0.0) } else { sum }
     }
 
     /// Each term at `point`, as three factors.
@@ -72,30 +68,18 @@ impl Quadratic {
         linear.chain(products).chain([(self.constant, 1.0, 1.0)])
     }
 
-    fn careful_value(&self, point: &[f64], size: f64) -> f64 {
-        let value = self.compensated_value(point);
+    /// The value less `origin`. It is off by at most 2e-13 of itself or of one, however large the terms are.
+    pub(super) fn offset(&self, point: &[f64], origin: f64) -> f64 {
+        let factors = || self.factors(point).chain([(-origin, 1.0, 1.0)]);
+        let (value, size) = (compensated_sum(factors()), self.size(point) + origin.abs());
         if COMPENSATED_ERROR * size <= 1e-13 * value.abs().max(1.0) {
             return value;
         }
         let exact = |(c, x, y)| {
             Some(BigRational::from_float(c)? * BigRational::from_float(x)? * BigRational::from_float(y)?)
         };
-        let sum: Option<BigRational> = self.factors(point).map(exact).sum();
+        let sum: Option<BigRational> = factors().map(exact).sum();
         sum.and_then(|sum| sum.to_f64()).unwrap_or(value)
-    }
-
-    /// The value as if summed in twice the precision: every rounding error is collected and added back.
-    fn compensated_value(&self, point: &[f64]) -> f64 {
-        let (mut sum, mut errors) = (0.0_f64, 0.0);
-        for (c, x, y) in self.factors(point) {
-            let (partial, before) = (c * x, sum);
-            let term = partial * y;
-            sum += term;
-            let added = sum - before;
-            errors += (before - (sum - added)) + (term - added);
-            errors += c.mul_add(x, -partial) * y + partial.mul_add(y, -term);
-        }
-        sum + errors
     }
 
     /// The sum of the terms' magnitudes at `point`, which sets the scale of their rounding errors.
@@ -108,12 +92,6 @@ impl Quadratic {
         let linear = self.linear.iter().map(|&(j, c)| Interval::point(c) * point[j]);
         let products = self.products.iter().map(|&(i, j, c)| Interval::point(c) * point[i] * point[j]);
         linear.chain(products).sum::<Interval>() + self.constant
-    }
-
-    /// As [`enclose`](Self::enclose). It is dearer, and as narrow as the value is small, however large the terms are.
-    pub(crate) fn enclose_closely(&self, point: &[f64]) -> Interval {
-        let value = self.careful_value(point, self.size(point));
-        Interval::new(-2e-13, 2e-13) * value.abs().max(1.0) + value
     }
 
     /// An interval that holds every value on `domain`, term by term.
@@ -218,6 +196,20 @@ impl Quadratic {
     pub(crate) fn has_finite_coefficients(&self) -> bool {
         self.coefficients().all(f64::is_finite)
     }
+}
+
+/// The sum of products as if in twice the precision: every rounding error is collected and added back.
+fn compensated_sum(factors: impl Iterator<Item = (f64, f64, f64)>) -> f64 {
+    let (mut sum, mut errors) = (0.0_f64, 0.0);
+    for (c, x, y) in factors {
+        let (partial, before) = (c * x, sum);
+        let term = partial * y;
+        sum += term;
+        let added = sum - before;
+        errors += (before - (sum - added)) + (term - added);
+        errors += c.mul_add(x, -partial) * y + partial.mul_add(y, -term);
+    }
+    sum + errors
 }
 
 #[cfg(test)]

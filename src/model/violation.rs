@@ -2,7 +2,9 @@
 
 use super::constructs::Rule;
 use super::evaluation::Evaluation;
-use super::{Expression, Function, Interval, Problem, Quadratic, Row, Sense, SosKind, Variable, piecewise};
+use super::{
+    Expression, Function, Interval, Problem, Quadratic, Row, Sense, SosKind, Variable, WrittenRow, piecewise,
+};
 
 /// A nonlinear objective that rounding leaves less sure than this, relative, counts with its worst value.
 const SURE: f64 = 1e-10;
@@ -22,20 +24,26 @@ fn excess(lower: f64, value: f64, upper: f64) -> f64 {
     Interval::point(value).excess(lower, upper)
 }
 
+/// Where large terms cancel, the width of the interval would pass for a violation.
+fn is_blurred(range: Interval, excess: f64) -> bool {
+    excess > 0.0
+        && excess <= 2.0 * (range.hi - range.lo)
+        && (BLURRED..f64::INFINITY).contains(&(range.hi - range.lo))
+}
+
 fn row_excess(lower: f64, expression: &Quadratic, upper: f64, point: &[f64]) -> f64 {
     let range = expression.enclose(point);
     let excess = range.excess(lower, upper);
-    // Where large terms cancel, the width of the interval would pass for a violation.
-    if excess > 0.0 && excess <= 2.0 * (range.hi - range.lo) && range.hi - range.lo > BLURRED {
-        excess.min(expression.enclose_closely(point).excess(lower, upper))
-    } else {
-        excess
-    }
+    let exactly = || WrittenRow::of_terms(lower, expression, upper).excess(point);
+    is_blurred(range, excess).then(exactly).flatten().map_or(excess, |exact| exact.min(excess))
 }
 
 fn miss_of(lower: f64, expression: &Expression, upper: f64, point: &[f64]) -> Miss {
     let Evaluation { value, outside } = expression.evaluate(point);
-    Miss { size: value.excess(lower, upper).max(outside), value: value.middle() }
+    let (excess, exactly) =
+        (value.excess(lower, upper), || WrittenRow::of_tree(lower, expression, upper).excess(point));
+    let excess = (excess > BLURRED && is_blurred(value, excess)).then(exactly).flatten().unwrap_or(excess);
+    Miss { size: excess.max(outside), value: value.middle() }
 }
 
 /// Where the members that may be nonzero should start, and the largest member that is then left out.

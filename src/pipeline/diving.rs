@@ -20,6 +20,11 @@ const PAR: f64 = 1e-3;
 const FIRST_ITERATIONS: f64 = 2000.0;
 /// One dive may take as many iterations as all work before it, within these limits.
 const ITERATIONS: [u64; 2] = [4000, 20_000];
+const STEP_ITERATIONS: usize = 1000;
+/// Their share while a hard model has no point.
+const WITHOUT_POINT: Limits = Limits { least: 0.3, most: 0.3 };
+/// The operations on the bound from which a model counts as hard.
+pub(super) const HARD: f64 = 1e8;
 const MOST_FAILURES_AT_ROOT: u32 = 3;
 const MOST_DEAD_ENDS: usize = 3;
 const MOST_DEAD_ENDS_AFTER_FIXING: usize = 20;
@@ -59,8 +64,8 @@ const KINDS: [(Start, Rule); 6] = [
 ];
 
 pub(super) struct Diving {
-    /// Only in a linear model is a whole point of the LP feasible.
-    applies: bool,
+    /// With products, the other heuristics do better, so the dives only help a hard model to its first point.
+    is_linear: bool,
     account: Account,
     rivals: Rivals,
     random: ChaCha8Rng,
@@ -69,7 +74,7 @@ pub(super) struct Diving {
 impl Diving {
     pub fn new(model: &Model, seed: u64) -> Self {
         Self {
-            applies: model.is_linear() && !model.integers.is_empty(),
+            is_linear: model.is_linear() && !model.integers.is_empty(),
             account: Account::default(),
             rivals: Rivals::new([1.0; KINDS.len()], REWARD),
             random: ChaCha8Rng::seed_from_u64(seed),
@@ -79,7 +84,7 @@ impl Diving {
     /// Whether the other heuristics can wait, after this much work on the bound: the dives have not failed, and the model
     /// may yet prove easy.
     pub fn suffices(&self, state: &NodeState, operations: f64) -> bool {
-        self.applies
+        self.is_linear
             && operations < HEAD_START
             && (state.cutoff().is_finite() || self.account.cost().is_none())
     }
@@ -91,11 +96,17 @@ impl Diving {
         state: &mut NodeState,
         relaxed: &[f64],
         history: &History,
+        operations: f64,
     ) -> Step {
         let mut failures_left = if state.is_root() { MOST_FAILURES_AT_ROOT } else { 1 };
-        while self.applies
+        let is_needy = |state: &NodeState| operations >= HARD && state.cutoff().is_infinite();
+        while (self.is_linear || is_needy(state))
             && failures_left > 0
-            && self.account.credit(LIMITS, PAR, lp.iterations() as f64 + FIRST_ITERATIONS) > 0.0
+            && self.account.credit(
+                if is_needy(state) { WITHOUT_POINT } else { LIMITS },
+                PAR,
+                lp.iterations() as f64 + FIRST_ITERATIONS,
+            ) > 0.0
             && state.model().fractional(relaxed, WHOLE).next().is_some()
             && let Some(index) = self.rivals.next()
         {
@@ -124,7 +135,8 @@ impl Diving {
         history: &History,
     ) {
         let (model, best, stop) = (state.model(), state.best_point(), state.stop().clone());
-        let mut ends_left = if start == Start::None { MOST_DEAD_ENDS } else { MOST_DEAD_ENDS_AFTER_FIXING };
+        let mut ends_left =
+            if start == Start::None && self.is_linear { MOST_DEAD_ENDS } else { MOST_DEAD_ENDS_AFTER_FIXING };
         let Some(_boxes) = memory::reserve((ends_left + 2) * 2 * size_of::<f64>() * relaxed.len()) else {
             return;
         };
@@ -140,7 +152,12 @@ impl Diving {
                 fixed.push(j);
             }
         }
-        let last_iteration = lp.iterations() + lp.iterations().clamp(ITERATIONS[0], ITERATIONS[1]);
+        let last_iteration = lp.iterations()
+            + if self.is_linear {
+                lp.iterations().clamp(ITERATIONS[0], ITERATIONS[1])
+            } else {
+                ITERATIONS[1]
+            };
         let mut open = VecDeque::from([(domain, fixed)]);
         while ends_left > 0
             && lp.iterations() < last_iteration
@@ -149,8 +166,16 @@ impl Diving {
         {
             let is_consistent =
                 model.propagator().run_from(moved, &mut domain, state.cutoff(), &stop).is_ok();
-            let Some(Minimum { mut x, .. }) =
-                is_consistent.then(|| lp.descend(&domain, state.cutoff(), &stop)).flatten()
+            let Some(Minimum { mut x, .. }) = is_consistent
+                .then(|| {
+                    lp.descend(
+                        &domain,
+                        state.cutoff(),
+                        Some(if self.is_linear { STEP_ITERATIONS } else { 5 * STEP_ITERATIONS }),
+                        &stop,
+                    )
+                })
+                .flatten()
             else {
                 ends_left -= 1;
                 continue;
@@ -163,7 +188,8 @@ impl Diving {
                     // The heuristics mend what rounding has spoilt.
                     state.suggest(&x);
                 }
-                ends_left -= 1;
+                // Under products, the LP's next whole point would be little better.
+                ends_left = if self.is_linear { ends_left - 1 } else { 0 };
                 continue;
             };
             let mut children = [domain.clone(), domain];

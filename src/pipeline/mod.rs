@@ -1,5 +1,6 @@
 //! The work on a node, the same under every relaxation: propagate, relax, separate, look for points, branch.
 
+mod alternation;
 mod contenders;
 mod diving;
 mod interface;

@@ -98,9 +98,8 @@ impl Rounds {
 
 /// Tells the search of the relaxation's operations beyond those `booked`.
 fn book(relaxation: &dyn Relaxation, state: &mut NodeState, booked: &mut f64) {
-    let operations = relaxation.operations();
-    let new = operations - std::mem::replace(booked, operations);
-    state.book(if relaxation.books_its_work() { 0.0 } else { new });
+    let operations = relaxation.operations() - relaxation.booked();
+    state.book(operations - std::mem::replace(booked, operations));
 }
 
 fn separate(stage: &mut Stage, relaxation: &dyn Relaxation, state: &NodeState) -> Vec<Origin> {

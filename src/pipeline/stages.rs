@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::diving::Diving;
+use super::alternation::Alternation;
+use super::diving::{Diving, HARD};
 use super::linear_box::LinearBoxes;
 use super::rounds::Rounds;
 use super::tightening::{Pass, Tightening};
@@ -16,6 +17,8 @@ use crate::structure::Model;
 /// After these numbers of passes over one node, tightening and probes no longer send it back to be relaxed.
 const MOST_TIGHTENING_PASSES: u32 = 12;
 const MOST_PROBING_PASSES: u32 = 20;
+/// From this many variables on, the cuts of a root may take long.
+const LARGE: usize = 1000;
 /// A point this near to whole numbers is rounded and offered, as is any at the root. The model's own check
 /// then decides.
 const NEARLY_WHOLE: f64 = 100.0 * crate::structure::INTEGRALITY;
@@ -135,6 +138,9 @@ impl Stages {
         parent: Option<&Inheritance>,
         first_estimate: &mut Option<f64>,
     ) -> Step<Decision> {
+        if state.is_root() && state.domain().len() >= LARGE && self.relaxation.reoptimizer().is_some() {
+            self.find_early_points(state)?;
+        }
         let mut pass = 0;
         loop {
             pass += 1;
@@ -142,9 +148,7 @@ impl Stages {
             let mut has_shrunk = false;
             if let Some(relaxed) = &relaxed {
                 first_estimate.get_or_insert(relaxed.estimate);
-                if let Some(reoptimizer) = self.relaxation.reoptimizer() {
-                    self.diving.run(reoptimizer, state, &relaxed.x, &self.common.history)?;
-                }
+                self.dive(state, &relaxed.x)?;
                 if !self.profile.suggests_points {
                     let can_wait = self.diving.suffices(state, self.relaxation.operations());
                     look_for_points(state, &relaxed.x, pass, can_wait)?;
@@ -167,6 +171,28 @@ impl Stages {
             self.common.propagate(state, self.profile.propagation)?;
             self.relaxation.reoptimizer().into_iter().for_each(|again| again.reload(state.domain(), true));
         }
+    }
+
+    /// The cuts of a large root take long, so its first LP is used for points before them.
+    fn find_early_points(&mut self, state: &mut NodeState) -> Step {
+        let alternation = Alternation::new(&state.model().problem);
+        let Some(first) = self.relaxation.solve(state)? else { return Ok(()) };
+        if alternation.is_none() && (state.cutoff().is_finite() || self.relaxation.operations() < HARD) {
+            return Ok(());
+        }
+        let point = first.x.clone();
+        self.relaxation.conclude(state, Some(first))?;
+        if let Some((alternation, lp)) = alternation.zip(self.relaxation.reoptimizer()) {
+            alternation.run(lp, state, &point)?;
+            lp.reload(state.domain(), true);
+        }
+        self.dive(state, &point)
+    }
+
+    fn dive(&mut self, state: &mut NodeState, point: &[f64]) -> Step {
+        let operations = self.relaxation.operations();
+        let lp = self.relaxation.reoptimizer();
+        lp.map_or(Ok(()), |lp| self.diving.run(lp, state, point, &self.common.history, operations))
     }
 
     fn relax(&mut self, state: &mut NodeState, pass: u32) -> Step<Option<Relaxed>> {

@@ -11,6 +11,9 @@ const MOST_LEAKY_BYTES: usize = 256 << 20;
 /// Cuts make each solve dear, so with them it gets this many iterations, and a few for each variable.
 const ITERATIONS_WITH_CUTS: u64 = 3000;
 
+/// Without cuts, it gives up after this many iterations in a row that found no minimum.
+const FRUITLESS_ITERATIONS: u64 = 5000;
+
 /// The signs for which `sign * x` has no lower bound.
 fn open_sides(domain: &Domain, j: usize) -> impl Iterator<Item = f64> + use<> {
     let lower = domain.lower[j].is_infinite().then_some(1.0);
@@ -43,7 +46,7 @@ pub(crate) fn close_open_sides(
     relaxation.reload(domain, with_cuts);
     relaxation.add_cutoff_row(state);
     let allowance = with_cuts.then_some(ITERATIONS_WITH_CUTS + 40 * wanted.len() as u64);
-    let last_iteration = allowance.map_or(u64::MAX, |allowance| relaxation.iterations() + allowance);
+    let mut last_iteration = relaxation.iterations() + allowance.unwrap_or(FRUITLESS_ITERATIONS);
     while let Some(j) = wanted.pop().filter(|_| relaxation.iterations() < last_iteration) {
         if std::mem::replace(&mut tried[j], true) {
             continue;
@@ -53,6 +56,9 @@ pub(crate) fn close_open_sides(
                 continue;
             }
             let certificate = relaxation.certify(state.stop());
+            if !with_cuts {
+                last_iteration = relaxation.iterations() + FRUITLESS_ITERATIONS;
+            }
             if certificate.leaks.is_empty() {
                 apply(relaxation, state, &certificate)?;
             } else if kept_bytes < MOST_LEAKY_BYTES {

@@ -77,9 +77,9 @@ pub(crate) trait Relaxation {
         0.0
     }
 
-    /// Whether it tells the search of those operations itself, from an inner loop.
-    fn books_its_work(&self) -> bool {
-        false
+    /// Those of its operations that it has told the search of itself, during long solves.
+    fn booked(&self) -> f64 {
+        0.0
     }
 
     /// Itself, if solving again after a small change is cheap.

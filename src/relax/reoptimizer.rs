@@ -47,7 +47,13 @@ pub(crate) trait Reoptimizer {
     fn certify(&mut self, stop: &StopSignal) -> Certificate;
 
     /// Minimises the objective within these bounds, from the last basis. `None` if that gave no optimum below the cutoff.
-    fn descend(&mut self, domain: &Domain, cutoff: f64, stop: &StopSignal) -> Option<Minimum>;
+    fn descend(
+        &mut self,
+        domain: &Domain,
+        cutoff: f64,
+        iteration_limit: Option<usize>,
+        stop: &StopSignal,
+    ) -> Option<Minimum>;
 
     fn probe(&mut self, child: &Domain, cutoff: f64, stop: &StopSignal) -> Probe;
 }

@@ -70,6 +70,7 @@ pub(super) fn solve_exactly(
     let recalled =
         resumed.map(|checkpoint| resume::recall_parts(run, state, checkpoint)).transpose()?.flatten();
     let is_fresh = recalled.is_none();
+    first_points::try_obvious(run, state);
     let mut trail = match recalled.ok_or(()).or_else(|()| presolve(run, state)) {
         Ok(trail) => trail,
         Err(conclusion) => return Ok(conclusion),

@@ -35,6 +35,13 @@ fn shifted_rescaled_and_unbounded_models_give_their_optima() {
     }
 }
 
+/// Its squared pressures are near 1e13, where one double is 0.002 from the next.
+#[test]
+fn a_gas_network_in_pascals_gets_a_point_within_the_tolerance() {
+    let problem = Problem::read(format!("{}/tests/rows/cliffs/gas-20-pascal.nl", env!("CARGO_MANIFEST_DIR")));
+    assert_near(&proved(&problem.unwrap(), 1000), 86.730_735);
+}
+
 #[test]
 fn a_free_variable_that_is_written_as_a_difference_keeps_its_bound() {
     let model = Model::new(&[(0.0, INF), (0.0, INF), (0.0, INF), (0.0, 3.0)], "x - y + 0.7 z + 0.1 u")

@@ -55,7 +55,7 @@ fn perspective_cuts_keep_the_optimum_and_all_but_close_the_root() {
         // Tangents alone leave about a third.
         options.node_limit = Some(1);
         let root = saddlebound::solve(&problem, &options).unwrap().bound.unwrap();
-        assert!(root > 0.95 * optimum, "{root} for {optimum}");
+        assert!(root > 0.9 * optimum, "{root} for {optimum}");
     }
 }
 

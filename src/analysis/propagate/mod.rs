@@ -177,6 +177,10 @@ impl Propagator {
                 waiting.extend(queue.pop_front());
             }
             let Some(index) = queue.pop_front().or_else(|| waiting.pop_front()) else { break };
+            // Without a cutoff the objective says nothing, and it stays marked so that nothing wakes it.
+            if index + 1 == self.forms.len() && cutoff == f64::INFINITY {
+                continue;
+            }
             queued[index] = false;
             let mut wake = |variable: usize| {
                 for &other in &self.forms_of[variable] {

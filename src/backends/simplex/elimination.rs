@@ -104,10 +104,11 @@ impl Workspace {
         }
         // A column in one line changes no other, so its pivot may be small.
         while let Some(column) = (self.shortest > 1).then(|| self.singletons.pop()).flatten() {
-            let mut open = self.holders[column as usize].iter().filter(|&&k| !lines[k as usize].is_finished);
-            let Some(&index) = open.next() else { continue };
+            let open = &mut self.holders[column as usize];
+            open.retain(|&k| !lines[k as usize].is_finished);
+            let [index] = open[..] else { continue };
             let entry = lines[index as usize].rest().iter().find(|entry| entry.0 == column);
-            if open.next().is_none() && entry.is_some_and(|entry| entry.1.abs() > LEAST_PIVOT) {
+            if entry.is_some_and(|entry| entry.1.abs() > LEAST_PIVOT) {
                 return (index as usize, entry.copied());
             }
         }

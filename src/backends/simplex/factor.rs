@@ -117,6 +117,11 @@ impl Factor {
         self.holders[slot] as usize
     }
 
+    /// For a column whose bounds have been active since the factorisation.
+    pub fn slot_of_bound(&self, column: usize) -> usize {
+        self.slots[column] as usize
+    }
+
     /// Pairs of slot and constraint.
     pub fn active(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         (0..self.len()).filter(|&slot| self.reciprocals[slot] != 0.0).map(|slot| (slot, self.holder(slot)))

@@ -4,6 +4,7 @@
 //! constraints as there are columns, so a cut comes and goes without a new factorisation. Nothing here is
 //! trusted: every number that comes back is only a proposal.
 
+mod crossover;
 mod dual;
 mod elimination;
 mod factor;
@@ -188,7 +189,12 @@ impl Simplex {
 
     /// A constraint's value after a solve, and its sides.
     pub fn constraint(&self, k: usize) -> (f64, Interval) {
-        (self.values[k], Interval::new(self.lower[k], self.upper[k]))
+        (self.values[k], self.sides(k))
+    }
+
+    /// A column's bounds, or after those a row's sides.
+    pub fn sides(&self, k: usize) -> Interval {
+        Interval::new(self.lower[k], self.upper[k])
     }
 
     pub fn row(&self, row: usize) -> &[Entry] {

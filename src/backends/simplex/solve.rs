@@ -39,12 +39,7 @@ impl Simplex {
         if stop.has_fired() {
             return LpStatus::Stopped;
         }
-        let new = |count: usize| count.saturating_sub(self.values.len());
-        memory::require(
-            BYTES_PER_COLUMN * new(self.costs.len()) + BYTES_PER_CONSTRAINT * new(self.status.len()),
-        );
-        self.matrix.transpose();
-        turns::tick(50 * self.status.len());
+        self.prepare();
         if let Some(hessian) = self.hessian.clone() {
             return self.solve_quadratic(&hessian, request, stop);
         }
@@ -67,6 +62,15 @@ impl Simplex {
             }
         }
         LpStatus::Failed
+    }
+
+    pub(super) fn prepare(&mut self) {
+        let new = |count: usize| count.saturating_sub(self.values.len());
+        memory::require(
+            BYTES_PER_COLUMN * new(self.costs.len()) + BYTES_PER_CONSTRAINT * new(self.status.len()),
+        );
+        self.matrix.transpose();
+        turns::tick(50 * self.status.len());
     }
 
     /// Computes the point and the multipliers. False if they are not numbers.

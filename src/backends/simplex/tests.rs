@@ -247,3 +247,29 @@ fn a_programme_that_highs_refuses_fails_with_a_solution_of_its_own_size() {
     assert_eq!(lp.solve_by_highs(AMPLE, &StopSignal::default()), LpStatus::Failed);
     assert_eq!((lp.solution().primal.len(), lp.solution().duals.len()), (1, 1));
 }
+
+#[test]
+fn a_crossover_leads_from_inside_the_optimal_face_to_an_optimal_basis() {
+    let (random, mut faces) = (&mut ChaCha8Rng::seed_from_u64(7), 0);
+    for _ in 0..300 {
+        let (mut lp, _) = drawn(random);
+        let costs = lp.costs.clone();
+        if certified(&mut lp, AMPLE) != LpStatus::Optimal {
+            continue;
+        }
+        // A slight change of the costs leads to another vertex of the same face.
+        let mut inside = lp.solution();
+        lp.set_costs(&Vec::from_iter(costs.iter().map(|cost| cost + random.random_range(-1e-6..1e-6))));
+        if lp.solve(AMPLE, &StopSignal::default()) != LpStatus::Optimal {
+            continue;
+        }
+        let other = lp.solution().primal;
+        faces += usize::from(other.iter().zip(&inside.primal).any(|(a, b)| (a - b).abs() > 0.1));
+        inside.primal.iter_mut().zip(other).for_each(|(a, b)| *a = 0.5 * (*a + b));
+        lp.set_costs(&costs);
+        lp.cross_over(&inside, &StopSignal::default());
+        assert_eq!(certified(&mut lp, Request { iterations: 3, ..AMPLE }), LpStatus::Optimal);
+        assert!((lp.solution().objective - inside.objective).abs() < 1e-6);
+    }
+    assert!(faces > 20, "{faces}");
+}

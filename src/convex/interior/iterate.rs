@@ -1,7 +1,7 @@
 //! One iterate, and the Newton step to the next.
 
 use super::newton::Newton;
-use super::scaled::Scaled;
+use crate::convex::scaled::Scaled;
 use crate::linalg::{dot, largest};
 use crate::stop::StopSignal;
 
@@ -43,10 +43,9 @@ pub(super) struct Iterate<'a> {
 }
 
 impl<'a> Iterate<'a> {
-    /// `None` if there is no variable, or no time or room for a factorisation.
-    pub fn start(problem: &'a Scaled, stop: &StopSignal) -> Option<Self> {
-        let (count, limits) = (problem.variables(), &problem.limits);
-        let newton = (count > 0).then(|| Newton::new(problem.matrix.clone(), count))??;
+    /// `None` if there is no time or room for a factorisation.
+    pub fn start(problem: &'a Scaled, newton: Newton, stop: &StopSignal) -> Option<Self> {
+        let limits = &problem.limits;
         let mut sides = Vec::new();
         for index in (0..problem.order()).filter(|&k| !problem.is_equality(k)) {
             for (sign, limit) in [(1.0, limits.lower[index]), (-1.0, limits.upper[index])] {

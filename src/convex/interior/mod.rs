@@ -6,54 +6,51 @@
 
 mod iterate;
 mod newton;
-mod scaled;
 
-use crate::memory::{self, Footprint};
-use crate::model::{Domain, Formulation};
+use super::scaled::{Scaled, Watch};
 use crate::stop::StopSignal;
 use iterate::Iterate;
-use scaled::Scaled;
+use newton::Newton;
 
 const MOST_ITERATIONS: usize = 200;
-/// The error at which it stops, and the largest at which an iterate is worth proposing.
+const USUAL_ITERATIONS: f64 = 30.0;
+/// The error at which it stops.
 const ACCURATE: f64 = 1e-9;
-const USABLE: f64 = 1e-4;
 /// Iterations without progress before it stops: from an error that will do, and from any other.
 const PATIENCE: [usize; 2] = [2, 25];
-/// Each proposal has over this many times the error of the one before.
-const SPACING: f64 = 20.0;
-/// Of the system and the iterates, without the factor.
-const FOOTPRINT: Footprint = Footprint { variable: 500, row: 400, linear_term: 64, product: 100 };
 
-pub(super) struct Proposal {
-    pub point: Vec<f64>,
-    /// For each row: positive for its upper side, negative for its lower.
-    pub multipliers: Vec<f64>,
+/// The method, once it has ordered its pivots.
+pub(crate) struct InteriorPoint<'a> {
+    problem: &'a Scaled,
+    newton: Newton,
 }
 
-/// Some of the last iterates, most accurate first. The earlier ones keep further from the dual constraints,
-/// which a safe bound may need.
-pub(super) fn solve(problem: &Formulation, domain: &Domain, stop: &StopSignal) -> Vec<Proposal> {
-    let Some(_memory) = memory::reserve(FOOTPRINT.of(problem)) else { return Vec::new() };
-    let scaled = Scaled::new(problem, domain);
-    let Some(mut iterate) = Iterate::start(&scaled, stop) else { return Vec::new() };
-    let (mut usable, mut least, mut stalls) = (Vec::<(f64, Vec<f64>)>::new(), f64::INFINITY, 0);
-    for _ in 0..MOST_ITERATIONS {
-        let error = iterate.measure();
-        if error <= USABLE {
-            usable.push((error, iterate.values.clone()));
-        }
-        (least, stalls) = if error < 0.8 * least { (error, 0) } else { (least, stalls + 1) };
-        let patience = PATIENCE[usize::from(least > 100.0 * ACCURATE)];
-        if error <= ACCURATE || error.is_nan() || stalls >= patience || iterate.step(stop).is_none() {
-            break;
+impl<'a> InteriorPoint<'a> {
+    /// `None` if there is no variable, or no room for a factor.
+    pub fn new(problem: &'a Scaled) -> Option<Self> {
+        let count = problem.variables();
+        Some(Self { problem, newton: (count > 0).then(|| Newton::new(problem.matrix.clone(), count))?? })
+    }
+
+    /// The operations that a whole solve usually takes.
+    pub fn price(&self) -> f64 {
+        USUAL_ITERATIONS * self.newton.iteration_effort()
+    }
+
+    /// Iterates until no better iterate will come.
+    pub fn follow(self, stop: &StopSignal, watch: &mut Watch) {
+        let Some(mut iterate) = Iterate::start(self.problem, self.newton, stop) else { return };
+        let (mut least, mut stalls) = (f64::INFINITY, 0);
+        for _ in 0..MOST_ITERATIONS {
+            let error = iterate.measure();
+            if error.is_nan() || !watch(error, &iterate.values) {
+                return;
+            }
+            (least, stalls) = if error < 0.8 * least { (error, 0) } else { (least, stalls + 1) };
+            let patience = PATIENCE[usize::from(least > 100.0 * ACCURATE)];
+            if error <= ACCURATE || stalls >= patience || iterate.step(stop).is_none() {
+                return;
+            }
         }
     }
-    usable.sort_by(|a, b| a.0.total_cmp(&b.0));
-    usable.dedup_by(|next, kept| next.0 <= SPACING * kept.0);
-    let proposal = |(_, values): (f64, Vec<f64>)| {
-        let (point, multipliers) = scaled.unscale(&values, problem, domain);
-        Proposal { point, multipliers }
-    };
-    usable.into_iter().map(proposal).collect()
 }

@@ -15,6 +15,12 @@ impl Newton {
         QuasiDefinite::new(matrix, variables).map(Self)
     }
 
+    /// The operations of a factorisation, and of an iteration's refined solves and work on vectors.
+    pub fn iteration_effort(&self) -> f64 {
+        let QuasiDefinite { factors, matrix, .. } = &self.0;
+        0.1 * factors.cost() + (20 * factors.len() + 30 * matrix.entry_count() + 200 * matrix.order()) as f64
+    }
+
     /// `size` gives the diagonal without its sign. The regularisation shrinks where it would do most
     /// harm: by `ratio`, the size of the duals over that of the variables. It grows by `caution`.
     pub fn factor(

@@ -3,6 +3,7 @@
 mod chordal;
 mod conflicts;
 mod failures;
+mod large;
 mod lp;
 mod mccormick;
 mod reasons;

@@ -4,6 +4,8 @@ mod build;
 mod certify;
 mod conflicts;
 mod frame;
+mod iterative;
+mod long_solves;
 mod program;
 mod relaxation;
 #[cfg(test)]

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::conflicts::Conflicts;
 use super::frame::Scaling;
+use super::iterative::bound_from_inside;
+use super::long_solves::{Course, LongSolves};
 use super::program::{BYTES_PER_CUT, Program, Snapshot};
 use super::scores::scores;
 use super::solve::Point;
@@ -20,7 +22,6 @@ use crate::structure::INTEGRALITY;
 /// A long solve pauses after this many iterations to show the bound that it has reached.
 const ITERATIONS_PER_REPORT: usize = 5000;
 const PROBE_ITERATIONS: usize = 100;
-const DESCENT_ITERATIONS: usize = 1000;
 /// The tree goes without the root's rounding cuts unless they close this share of its gap.
 const LEAST_GAIN_OF_ROUNDING: f64 = 0.01;
 const FIRST_ROWS_PER_PRODUCT: usize = 3;
@@ -36,6 +37,7 @@ pub(super) struct LpRelaxation {
     /// The rounds of cuts since the box last changed.
     rounds: u32,
     conflicts: Conflicts,
+    long_solves: LongSolves,
     /// The cutoff of the last best point at which the root got tangents.
     touched_at: f64,
     is_root: bool,
@@ -149,6 +151,10 @@ impl Relaxation for LpRelaxation {
         self.program.operations
     }
 
+    fn booked(&self) -> f64 {
+        self.long_solves.booked
+    }
+
     fn reoptimizer(&mut self) -> Option<&mut dyn Reoptimizer> {
         Some(self)
     }
@@ -202,9 +208,16 @@ impl Reoptimizer for LpRelaxation {
         self.program.sealed_certificate(stop)
     }
 
-    fn descend(&mut self, domain: &Domain, cutoff: f64, stop: &StopSignal) -> Option<Minimum> {
+    fn descend(
+        &mut self,
+        domain: &Domain,
+        cutoff: f64,
+        iteration_limit: Option<usize>,
+        stop: &StopSignal,
+    ) -> Option<Minimum> {
         self.program.move_bounds(domain);
-        let is_solved = self.program.solve(cutoff, DESCENT_ITERATIONS, stop) == LpStatus::Optimal;
+        let iterations = iteration_limit.unwrap_or(self.program.ample_iterations());
+        let is_solved = self.program.solve(cutoff, iterations, stop) == LpStatus::Optimal;
         let Point { mut x, estimate, .. } = is_solved.then(|| self.program.point())?;
         let structure = &self.program.structure;
         structure.costless.settle(&structure.model.problem.rows, domain, &mut x);
@@ -229,6 +242,7 @@ impl LpRelaxation {
             snapshot: Snapshot::default(),
             rounds: 0,
             conflicts: Conflicts::default(),
+            long_solves: LongSolves::default(),
             touched_at: f64::INFINITY,
             is_root: false,
             unrounded: None,
@@ -263,6 +277,15 @@ impl LpRelaxation {
             self.program.certificate()
         };
         state.raise(Evidence::Multipliers(&certificate))?;
+        if !certificate.leaks.is_empty()
+            && estimate.is_finite()
+            && state.is_root()
+            && state.model().is_linear()
+        {
+            // It closes an LP only if that has its point.
+            self.point.iter().for_each(|point| state.offer(&point.x));
+            bound_from_inside(&mut self.program, state)?;
+        }
         let loses_much = estimate - certificate.bound > 0.5 * state.gap(certificate.bound);
         if loses_much && certificate.leaks.is_empty() && self.program.frame.scaling == Scaling::Box {
             self.program.restore(&self.program.snapshot(), state.domain(), Scaling::Plain);
@@ -278,8 +301,11 @@ impl LpRelaxation {
     fn run(&mut self, state: &mut NodeState) -> Step<Option<Point>> {
         let mut limit = state.cutoff();
         let mut allowance = self.program.ample_iterations();
+        let mut course = Course::new(&self.program, state.is_root());
         loop {
-            let status = self.program.solve(limit, ITERATIONS_PER_REPORT.min(allowance), state.stop());
+            let until_due = self.long_solves.intervene(&mut course, &mut self.program, state)?;
+            let iterations = ITERATIONS_PER_REPORT.min(allowance).min(until_due);
+            let status = self.program.solve(limit, iterations, state.stop());
             memory::require_to_finish(BYTES_PER_LINE * self.program.costs.len());
             match status {
                 LpStatus::Optimal => return Ok(Some(self.program.point())),
@@ -303,8 +329,8 @@ impl LpRelaxation {
                         limit = f64::INFINITY;
                         continue;
                     }
-                    if status == LpStatus::IterationLimit && allowance > ITERATIONS_PER_REPORT {
-                        allowance -= ITERATIONS_PER_REPORT;
+                    if status == LpStatus::IterationLimit && allowance > iterations {
+                        allowance -= iterations;
                         continue;
                     }
                 }

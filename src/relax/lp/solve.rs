@@ -38,15 +38,18 @@ impl Program {
             Scaling::Plain if self.structure.convex_part.is_none() => self.lp.solve_by_highs(request, stop),
             _ => self.lp.solve(request, stop),
         };
-        let lines = self.row_count() + self.costs.len();
-        // A pivot of a QP takes about twice as many solves.
-        let factor = if self.tangent_part().is_some() { 2.0 } else { 1.0 };
-        self.operations += factor * (self.iterations() - start) as f64 * operations_per_pivot(lines);
+        self.operations += (self.iterations() - start) as f64 * self.operations_per_pivot();
         self.solution = self.lp.solution();
         #[cfg(test)]
         let status =
             self.saboteur.as_mut().map_or(status, |saboteur| saboteur.spoil(status, &mut self.solution));
         status
+    }
+
+    pub fn operations_per_pivot(&self) -> f64 {
+        // A pivot of a QP takes about twice as many solves.
+        let factor = if self.tangent_part().is_some() { 2.0 } else { 1.0 };
+        factor * operations_per_pivot(self.row_count() + self.costs.len())
     }
 
     /// More iterations than any sound solve needs.

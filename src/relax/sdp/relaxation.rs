@@ -131,8 +131,8 @@ impl Relaxation for Semidefinite {
         self.workspace.operations
     }
 
-    fn books_its_work(&self) -> bool {
-        true
+    fn booked(&self) -> f64 {
+        self.operations()
     }
 
     fn take_warm_state(&mut self) -> Warm {

@@ -9,6 +9,7 @@ use crate::presolve::Trail;
 use crate::solve::box_bound;
 use crate::solve::free_products;
 use crate::solve::part::Obstacle;
+use crate::solve::points::Points;
 use crate::solve::ray::Effort;
 use crate::solve::run::{LARGE, Run};
 use crate::solve::state::State;
@@ -25,6 +26,8 @@ const CUTOFF_MARGIN: f64 = 1e-4;
 /// Under rows, this many products make a root far dearer than a local search.
 const MANY_PRODUCTS: usize = 200;
 const FEW_TERMS: usize = 20_000;
+/// From this many variables on, even presolve may keep the user waiting for a point.
+const HUGE: usize = 5000;
 
 fn has_slow_root(problem: &Formulation) -> bool {
     let in_rows: usize = problem.rows.iter().map(|row| row.expression.products.len()).sum();
@@ -32,12 +35,12 @@ fn has_slow_root(problem: &Formulation) -> bool {
         || !problem.is_box() && in_rows + problem.objective.products.len() >= MANY_PRODUCTS
 }
 
-/// A linear model with integers and few terms soon has a root, whose dives beat a local search.
-fn is_left_to_dives(problem: &Formulation) -> bool {
+/// The root of a linear model soon gives better points than a local search, unless it has integers and many terms.
+fn is_left_to_root(problem: &Formulation) -> bool {
     problem.links.is_empty()
-        && problem.variables.iter().any(|variable| variable.integer)
         && problem.expressions().all(|it| it.is_linear())
-        && problem.expressions().map(|it| it.term_count()).sum::<usize>() < FEW_TERMS
+        && (problem.expressions().map(|it| it.term_count()).sum::<usize>() < FEW_TERMS
+            || problem.variables.iter().all(|variable| !variable.integer))
 }
 
 /// The work that annealing gets on a large box before its root, which has many products to set up.
@@ -48,6 +51,25 @@ fn head_start(problem: &Formulation) -> f64 {
     } else {
         0.0
     }
+}
+
+/// Gives a large model a point at once, if one of the obvious ones is feasible.
+pub(in crate::solve) fn try_obvious(run: &mut Run, state: &State) {
+    let (whole, Points { best, referee, .. }, stop) = (&state.whole, &state.points, run.stop.clone());
+    if whole.variables.len() < HUGE || best.value().is_finite() {
+        return;
+    }
+    run.attend(state, whole, || {
+        let domain = whole.domain();
+        for target in
+            [0.0, 1.0, f64::NEG_INFINITY, f64::INFINITY].into_iter().take_while(|_| !stop.has_fired())
+        {
+            let value = |j: usize| {
+                Some(domain.clamp(j, target)).filter(|it| it.is_finite()).unwrap_or(domain.clamp(j, 0.0))
+            };
+            best.offer(&referee.stand_in.mended(&Vec::from_iter((0..domain.len()).map(value))));
+        }
+    });
 }
 
 /// Searches locally from `start`, then from random points until one is feasible.
@@ -92,7 +114,7 @@ pub(in crate::solve) fn find(run: &mut Run, state: &mut State, start: Option<&[f
             && !stop.has_fired()
             && (several
                 || share.is_some()
-                || !is_left_to_dives(problem) && (has_slow_root(problem) || part.has_unbounded_variable()))
+                || !is_left_to_root(problem) && (has_slow_root(problem) || part.has_unbounded_variable()))
         {
             // Curves and their products are often singular at zero.
             let (domain, usual) = (problem.domain(), if problem.links.is_empty() { 0.0 } else { 1.0 });

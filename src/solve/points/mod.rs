@@ -169,8 +169,8 @@ impl Points {
             self.parts.iter().map(|(incumbent, placement)| Some(placement.placed(&incumbent.best()?.point)));
         let values = placed.collect::<Option<Vec<_>>>().zip(self.postsolve.as_ref());
         let Some((values, postsolve)) = values else { return false };
-        let candidates = self.referee.candidates(postsolve, values.into_iter().flatten());
-        candidates.filter(|point| self.best.offer(point)).count() > 0
+        let restored = self.referee.restored(postsolve, values.into_iter().flatten());
+        restored.is_some_and(|(_, point)| self.best.offer(&point))
     }
 
     /// A ray of one part as a path of the whole, on which the other parts rest at their best points.

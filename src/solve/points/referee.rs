@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::heuristics::onto_rows;
+use crate::heuristics::{onto_rows, with_other_digits};
 use crate::model::{Problem, Row, Variable};
 use crate::presolve::Postsolve;
 use crate::reformulation::StandIn;
@@ -35,29 +35,30 @@ impl Referee {
             .map_or_else(|| Cow::Owned(self.stand_in.formulation.to_problem()), Cow::Borrowed)
     }
 
-    /// The point of the formulation that takes the parts' values. Where some variables define others, that with
-    /// those set from the user's own comes first. One that only the rounding of large rows keeps from being
-    /// feasible is moved inside them.
-    pub fn candidates(
+    /// The best feasible point of the formulation that the parts' values lead to, and its value. Where some variables
+    /// define others, that with those set from the user's own comes first.
+    pub fn restored(
         &self,
         postsolve: &Postsolve,
         values: impl IntoIterator<Item = (usize, f64)>,
-    ) -> impl Iterator<Item = Vec<f64>> {
-        let point = postsolve.restore(values);
-        let mended = (self.stand_in.has_definitions())
-            .then(|| postsolve.restore(self.stand_in.mended(&point).into_iter().enumerate()))
-            .filter(|mended| *mended != point);
-        let formulation = &self.stand_in.formulation;
-        let polished =
-            self.misses_by_rounding(&point).then(|| onto_rows(formulation, &point, &StopSignal::default()));
-        let inside =
-            self.inside_domains(&point).map(|point| postsolve.restore(point.into_iter().enumerate()));
-        mended
-            .into_iter()
-            .chain(inside)
-            .chain([point])
-            .chain(polished.flatten())
-            .map(|point| self.stand_in.within_bounds(point))
+    ) -> Option<(f64, Vec<f64>)> {
+        let (stand_in, point) = (&self.stand_in, postsolve.restore(values));
+        let again = |point: Vec<f64>| postsolve.restore(point.into_iter().enumerate());
+        let judged = |point: Vec<f64>| {
+            let point = stand_in.within_bounds(point);
+            Some((self.value(&point)?, point))
+        };
+        let mended =
+            stand_in.has_definitions().then(|| again(stand_in.mended(&point))).filter(|it| *it != point);
+        let feasible = mended.into_iter().chain([point.clone()]).filter_map(judged);
+        (feasible.min_by(|a, b| a.0.total_cmp(&b.0)))
+            .or_else(|| judged(again(self.inside_domains(&point)?)))
+            .or_else(|| judged(self.inside_large_rows(&point)?))
+            .or_else(|| {
+                let visible =
+                    with_other_digits(stand_in.written()?, stand_in.visible(&point), self.tolerance)?;
+                judged(stand_in.extended(&visible))
+            })
     }
 
     /// A point at which a function has no value, such as a logarithm at zero, with its variables just off their bounds.
@@ -78,21 +79,15 @@ impl Referee {
         Some(stand_in.mended(&moved))
     }
 
-    fn misses_by_rounding(&self, point: &[f64]) -> bool {
-        let (rows, noise) =
-            (&self.stand_in.formulation.rows, |row: &Row| ROUNDING * row.expression.size(point));
-        rows.iter().any(|row| noise(row) > self.tolerance && row.miss(point).size > self.tolerance)
-            && rows.iter().all(|row| row.miss(point).size <= noise(row).max(self.tolerance))
-    }
-
-    /// The best of the [`candidates`](Self::candidates), and its value.
-    pub fn restored(
-        &self,
-        postsolve: &Postsolve,
-        values: impl IntoIterator<Item = (usize, f64)>,
-    ) -> Option<(f64, Vec<f64>)> {
-        let judged =
-            self.candidates(postsolve, values).filter_map(|point| Some((self.value(&point)?, point)));
-        judged.min_by(|a, b| a.0.total_cmp(&b.0))
+    /// A point that only the rounding of large rows keeps from being feasible, moved inside them.
+    fn inside_large_rows(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let (problem, noise) =
+            (&self.stand_in.formulation, |row: &Row| ROUNDING * row.expression.size(point));
+        let misses_by_rounding = problem
+            .rows
+            .iter()
+            .any(|row| noise(row) > self.tolerance && row.miss(point).size > self.tolerance)
+            && problem.rows.iter().all(|row| row.miss(point).size <= noise(row).max(self.tolerance));
+        misses_by_rounding.then(|| onto_rows(problem, point, &StopSignal::default()))?
     }
 }

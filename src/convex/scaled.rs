@@ -1,14 +1,28 @@
 //! A quadratic program with linear rows, scaled and without its fixed variables.
 
 use crate::linalg::{Symmetric, largest, power_of_two_near};
+use crate::memory::{self, Footprint};
 use crate::model::{Domain, Formulation};
 
 const SCALING_PASSES: usize = 6;
 /// The objective is scaled until its largest terms lie between one and this.
 const LARGEST_COST: f64 = 1e4;
 
+/// Of this form and a method's iterates, without a factor.
+const FOOTPRINT: Footprint = Footprint { variable: 500, row: 400, linear_term: 64, product: 100 };
+
+#[derive(Clone)]
+pub(crate) struct Proposal {
+    pub point: Vec<f64>,
+    /// For each row: positive for its upper side, negative for its lower.
+    pub multipliers: Vec<f64>,
+}
+
+/// Sees an iterate's error and its values, which are the variables and then the rows' multipliers. False ends the method.
+pub(crate) type Watch<'a> = dyn FnMut(f64, &[f64]) -> bool + 'a;
+
 /// Minimise `x'Px/2 + c'x`. Indices run over the variables, then over the rows.
-pub(super) struct Scaled {
+pub(crate) struct Scaled {
     /// `[P A'; A 0]`, and its diagonal.
     pub matrix: Symmetric,
     pub diagonal: Vec<f64>,
@@ -22,10 +36,18 @@ pub(super) struct Scaled {
     pub constant: f64,
     /// The variable or row of the problem that each index stands for.
     origins: Vec<usize>,
+    /// The values of the fixed variables, and zero for each row.
+    blank: Proposal,
 }
 
 impl Scaled {
-    pub fn new(problem: &Formulation, domain: &Domain) -> Self {
+    /// Runs `job` on the scaled form, if there is room for that.
+    pub fn with<T>(problem: &Formulation, domain: &Domain, job: impl FnOnce(&Self) -> T) -> Option<T> {
+        let _memory = memory::reserve(FOOTPRINT.of(problem))?;
+        Some(job(&Self::new(problem, domain)))
+    }
+
+    fn new(problem: &Formulation, domain: &Domain) -> Self {
         let mut origins: Vec<usize> = (0..domain.len()).filter(|&j| !domain.is_fixed(j)).collect();
         let mut places = vec![None; domain.len()];
         origins.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
@@ -65,8 +87,18 @@ impl Scaled {
         }
         let matrix = Symmetric::new(origins.len(), entries.iter().copied());
         let (scales, limits) = (vec![1.0; origins.len()], Domain { lower, upper });
-        let mut scaled =
-            Self { matrix, diagonal: Vec::new(), costs, limits, scales, weight: 1.0, constant, origins };
+        let blank = Proposal { point: domain.lower.clone(), multipliers: vec![0.0; problem.rows.len()] };
+        let mut scaled = Self {
+            matrix,
+            diagonal: Vec::new(),
+            costs,
+            limits,
+            scales,
+            weight: 1.0,
+            constant,
+            origins,
+            blank,
+        };
         scaled.equilibrate();
         scaled
     }
@@ -127,8 +159,8 @@ impl Scaled {
     }
 
     /// The problem's point and multipliers, from the variables' values and the rows' multipliers here.
-    pub fn unscale(&self, values: &[f64], problem: &Formulation, domain: &Domain) -> (Vec<f64>, Vec<f64>) {
-        let (mut point, mut multipliers) = (domain.lower.clone(), vec![0.0; problem.rows.len()]);
+    pub fn unscale(&self, values: &[f64]) -> Proposal {
+        let Proposal { mut point, mut multipliers } = self.blank.clone();
         for (k, &origin) in self.origins.iter().enumerate() {
             if k < self.variables() {
                 point[origin] = values[k] * self.scales[k];
@@ -136,6 +168,6 @@ impl Scaled {
                 multipliers[origin] = values[k] * self.scales[k] / self.weight;
             }
         }
-        (point, multipliers)
+        Proposal { point, multipliers }
     }
 }
