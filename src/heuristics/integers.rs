@@ -19,6 +19,8 @@ const MOST_PROPAGATION_WORK: usize = 50_000_000;
 /// A walk through dense rows ends early, once it has passed both of these.
 const WORK_PER_WALK: usize = 40_000_000;
 const WORK_PER_TURN: usize = 4000;
+/// Nor does it take more than the bound has, unless that is less than this many evaluations of the model.
+const EVALUATIONS_PER_WALK: usize = 100;
 /// The least work of an annealing run, in evaluations of the model, and the most in all.
 const ANNEALING_PER_TERM: usize = 200;
 const MOST_ANNEALING: usize = 200_000_000;
@@ -114,7 +116,13 @@ impl Attempt<'_> {
         let start = inside(&model.with_integers_at(start), start);
         let mut walk = Walk::new(&model.terms, model.influence(), &model.domain, &start);
         let turns = (10 * start.len()).min(100_000);
-        let found = walk.run(turns, (WORK_PER_TURN * turns).max(WORK_PER_WALK), self.random, self.stop);
+        let affordable = (self.bound_work as usize).max(EVALUATIONS_PER_WALK * model.terms.cost());
+        let found = walk.run(
+            turns,
+            (WORK_PER_TURN * turns).min(affordable).max(WORK_PER_WALK),
+            self.random,
+            self.stop,
+        );
         self.work += walk.work;
         let Some(mut point) = found else { return };
         let domain = model.with_integers_at(&point);

@@ -17,7 +17,7 @@ use crate::model::Domain;
 const FREE_ROOT_ATTEMPTS: u32 = 2;
 const MOST_ROOT_CREDIT: usize = 75_000_000;
 /// The most work of an attempt before the first relaxed point, so that a large model soon gets a bound.
-const FIRST_ALLOWANCE: usize = 300_000_000;
+const FIRST_ALLOWANCE: f64 = 3e8;
 /// A relaxed point earns at least this share of the work on its bound.
 const SHARE_OF_BOUND: f64 = 0.2;
 /// A model that has no point after this much work on its bound gives as much again to finding one.
@@ -184,11 +184,14 @@ impl RowSearch {
             best: around.best,
             stop: around.stop,
             work: 200 + self.model.terms.cost(),
-            allowance: if around.bound_work > 0.0 || self.root_attempts > 0 {
-                usize::MAX
+            allowance: if self.model.is_mixed_linear {
+                // Dives do better with the same work.
+                FIRST_ALLOWANCE.max(0.5 * around.bound_work)
+            } else if around.bound_work > 0.0 || self.root_attempts > 0 {
+                f64::INFINITY
             } else {
                 FIRST_ALLOWANCE
-            },
+            } as usize,
             style: self.style,
             has_failed: self.failures > 0,
             bound_work: around.bound_work,

@@ -14,6 +14,9 @@ use crate::model::{Domain, Interval};
 
 /// The size of the largest cost in the LP.
 const COST_SIZE: f64 = 16.0;
+/// In a linear model, that is at most this many times the median cost. Those beyond it may be this many times as large.
+const COST_RANGE: f64 = 1e3;
+const MOST_PENALTY: f64 = 1e5;
 /// A row is not scaled up beyond this share of its constant, whose rounding error would then show.
 const LEAST_ROW_SCALE: f64 = 1e-6;
 /// About what a column and a short row take on their way to the simplex method.
@@ -125,7 +128,16 @@ impl Program {
         let terms = || self.scratch.terms().map(|(column, c)| (column, c * self.frame.scale[column]));
         let curved = part.iter().flat_map(|part| &part.variables);
         let squares = curved.filter_map(|it| self.scaled_hessian(it).find(|entry| entry.0 == it.variable));
-        let scale = power_of_two(largest(terms().chain(squares).map(|term| term.1)) / COST_SIZE);
+        let mut size = largest(terms().chain(squares).map(|term| term.1));
+        if self.structure.model.is_linear() {
+            // A few penalties must not sink the other costs below the tolerances.
+            let mut sizes: Vec<f64> = terms().map(|term| term.1.abs()).filter(|&size| size > 0.0).collect();
+            let middle = sizes.len() / 2;
+            let median =
+                if sizes.is_empty() { size } else { *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 };
+            size = (COST_RANGE * median).clamp(size / MOST_PENALTY, size);
+        }
+        let scale = power_of_two(size / COST_SIZE);
         terms().for_each(|(column, c)| self.costs[column] = c / scale);
         self.lp.set_hessian(part.map(|part| Arc::new(self.hessian(&part, scale))));
         (self.goal, self.cost_scale, self.cost_offset) = (goal, scale, self.scratch.constant);
