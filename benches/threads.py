@@ -51,7 +51,7 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=60)
     options = parser.parse_args()
 
-    settings = [(1, []), (options.threads, []), (options.threads, ["--repeatable"])]
+    settings = [(1, []), (options.threads, ["--repeatable=0"]), (options.threads, [])]
     total: list[list[Run]] = [[] for _ in settings]
     print("instance\tseconds\tspeed_up\tcpu\trepeatable_speed_up\trepeatable_cpu")
     for file in options.files:

@@ -53,7 +53,7 @@ class Options(SharedOptions, total=False):
     """Sees each better point. It returns None to accept it, or comparisons that cut it off."""
     threads: int | None
     repeatable: bool | None
-    """Runs with the same seed and number of threads are identical, unless a time limit stops them."""
+    """By default, runs with the same seed and number of threads are identical, unless a limit stops them."""
     bound: str | None
     """The node bound: "auto", or a strategy such as "sdp"."""
     proof: str | os.PathLike[str] | None

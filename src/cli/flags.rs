@@ -44,7 +44,9 @@ fn flag(setting: &'static Setting, defaults: &Options) -> Arg {
         Form::Real(placeholder) | Form::Choice(placeholder, _) => flag.value_name(placeholder),
         Form::Signed => flag.value_name("VALUE").allow_hyphen_values(true),
         Form::File(_) => flag.value_name("FILE").value_hint(ValueHint::AnyPath),
-        Form::Switch => flag.num_args(0).default_missing_value("1"),
+        Form::Switch => {
+            flag.value_name("0|1").num_args(0..=1).require_equals(true).default_missing_value("1")
+        }
     }
 }
 

@@ -31,13 +31,13 @@ pub struct Options {
     /// Worker threads. Default: one for each core.
     pub threads: usize,
     /// Runs with the same problem, seed and number of threads are identical, unless a limit on time or memory
-    /// comes into play. Threads then wait for each other at times. One thread repeats without it.
-    pub repeatable: bool,
+    /// comes into play. That is the default in one process. With `Some(false)`, threads never wait for each other.
+    pub repeatable: Option<bool>,
     /// The node bound.
     pub strategy: Strategy,
     /// How the disjunctive strategies make their cuts.
     pub cuts: CutOptions,
-    /// With one thread and no time limit, the same seed repeats a run exactly.
+    /// Another seed gives another run.
     pub seed: u64,
     /// A starting point as pairs of variable index and value. It may be partial.
     pub start: Vec<(usize, f64)>,
@@ -72,7 +72,7 @@ impl Default for Options {
             cutoff: None,
             priorities: Vec::new(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
-            repeatable: false,
+            repeatable: None,
             strategy: Strategy::Auto,
             cuts: CutOptions::default(),
             seed: 0,

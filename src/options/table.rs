@@ -110,7 +110,7 @@ pub(crate) static TABLE: &[Setting] = &[
         name: "repeatable",
         aliases: &[],
         scope: Scope::Solve,
-        help: "Make runs with the same seed and number of threads identical",
+        help: "Make runs with the same seed and number of threads identical [default: 1, but 0 under MPI]",
         field: field!(repeatable: kinds::TURNS_ON),
     },
     Setting {

@@ -64,7 +64,8 @@ impl Search {
         let unstarted: Vec<_> = (0..task.options.threads).map(|_| Deque::new_lifo()).collect();
         let Options { threads, repeatable, .. } = task.options;
         let clocks = (0..threads).map(|index| if index == 0 { 0 } else { HEAD_START_WORK });
-        let table = (repeatable && threads > 1 && is_whole).then(|| Arc::new(Table::new(clocks, &task.stop)));
+        let table = (repeatable != Some(false) && threads > 1 && is_whole)
+            .then(|| Arc::new(Table::new(clocks, &task.stop)));
         let shared =
             Arc::new(Shared::new(task, frontier, if table.is_some() { &[] } else { &unstarted }, is_whole));
         let ((ring, hear), began) = (channel::bounded(1), Instant::now());

@@ -81,7 +81,7 @@ fn task(options: Options, nodes_to_panic: u64) -> Task {
 fn a_panic_of_a_worker_leaves_the_point_and_a_valid_bound() {
     for (threads, repeatable) in [(1, false), (3, false), (3, true)] {
         let search = run(
-            task(Options { threads, repeatable, ..Options::default() }, 200),
+            task(Options { threads, repeatable: Some(repeatable), ..Options::default() }, 200),
             Frontier::root(),
             &mut |_| {},
         );
@@ -99,7 +99,7 @@ fn a_search_goes_on_from_its_snapshots() {
     for leg in 0.. {
         let options = Options {
             threads: 1 + leg % 3,
-            repeatable: leg % 2 == 0,
+            repeatable: Some(leg % 2 == 0),
             node_limit: Some(100),
             ..Options::default()
         };
@@ -118,8 +118,7 @@ fn a_search_goes_on_from_its_snapshots() {
 #[test]
 fn a_search_without_a_bound_waits_for_its_looks_for_a_ray() {
     let looks = |threads: usize| {
-        let mut task =
-            task(Options { threads, repeatable: true, node_limit: Some(1500), ..Options::default() }, 0);
+        let mut task = task(Options { threads, node_limit: Some(1500), ..Options::default() }, 0);
         for variable in &mut Arc::make_mut(&mut task.problem).variables {
             (variable.lower, variable.upper) = (-1e300, 1e300);
         }

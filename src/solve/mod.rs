@@ -158,7 +158,7 @@ fn validate(problem: &Problem, options: &Options, has_ranks: bool) -> Result<(),
     problem.validate()?;
     validate_values("the start", problem, &options.start)?;
     validate_values("the list of priorities", problem, &options.priorities)?;
-    if has_ranks && options.repeatable {
+    if has_ranks && options.repeatable == Some(true) {
         return Err(SolveError::Unsupported(
             "a run on several ranks cannot be repeatable, since they trade nodes by the clock; use one process with \
              several threads"

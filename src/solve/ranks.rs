@@ -129,7 +129,7 @@ mod tests {
 
     #[test]
     fn ranks_refuse_a_repeatable_run() {
-        let options = Options { repeatable: true, ..Options::default() };
+        let options = Options { repeatable: Some(true), ..Options::default() };
         let refusal = crate::solve::validate(&Problem::new(), &options, true).unwrap_err();
         assert!(refusal.to_string().contains("cannot be repeatable"));
     }

@@ -1,4 +1,4 @@
-//! `--repeatable` gives the same result and the same proof on any number of threads, under every engine.
+//! By default, a run gives the same result and the same proof on any number of threads, under every engine.
 
 use std::fs;
 use std::path::Path;
@@ -10,7 +10,7 @@ use crate::support::{Folder, assert_consistent, json};
 /// Solves twice at once, so that the threads get in each other's way. Gives the result.
 #[track_caller]
 pub fn repeated(folder: &Folder, file: &str, threads: usize, options: &str) -> Value {
-    let line = format!("solve {file} --json --quiet --repeatable --threads {threads} {options}");
+    let line = format!("solve {file} --json --quiet --threads {threads} {options}");
     let runs = ["first", "second"].map(|run| folder.command(&line.replace("RUN", run)).spawn().unwrap());
     let [first, second] = runs.map(|run| {
         let mut result = json(&run.wait_with_output().unwrap(), 0);

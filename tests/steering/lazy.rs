@@ -119,7 +119,7 @@ fn subtour_rows_give_the_shortest_tour_and_runs_repeat() {
         let settings = [(1, false), (1, false), (3, false), (3, true), (3, true)];
         let [first, again, parallel, repeatable, repeated] = settings.map(|(threads, repeatable)| {
             let (mut asked, mut options) = (Vec::new(), on_threads(threads));
-            options.repeatable = repeatable;
+            options.repeatable = Some(repeatable);
             let outcome = solved(&problem, &options, |x| {
                 asked.push(x.to_vec());
                 subtour_rows(13, &edges, x)

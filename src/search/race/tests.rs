@@ -127,7 +127,7 @@ fn a_rival_that_lags_costs_little_and_leaves_the_search_alone() {
 fn an_idle_worker_runs_the_rival_during_the_root() {
     for repeatable in [false, true] {
         let leader = Halving { has_endless_root: true, ..halving(|_| 1.0, 1e5) };
-        let options = Options { threads: 2, repeatable, ..Options::default() };
+        let options = Options { threads: 2, repeatable: Some(repeatable), ..Options::default() };
         let (ending, has_conceded, _) = race_under(options, leader, halving(closing_at::<5>, 1e5));
         assert!(has_conceded && ending == Ending::Stopped(StopReason::Interrupted));
     }
