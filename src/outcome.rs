@@ -182,3 +182,8 @@ pub enum SolveError {
     #[error("{0}")]
     File(String),
 }
+
+/// A number with its noun, for the texts about a solve.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::escaping::printable;
 use crate::model::{Problem, Quadratic};
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, counted};
 
 /// With coefficients this far apart, the small ones are near the rounding error of the tolerances.
 const WIDE_RANGE: f64 = 1e9;
@@ -22,14 +22,14 @@ pub(super) fn size(problem: &Problem) -> String {
     }
     let kinds = if nonlinear > 0 { format!(", {nonlinear} nonlinear") } else { String::new() };
     let mut parts = vec![
-        format!("{} variables ({integers} integer)", variables.len()),
-        format!("{} rows ({quadratic} quadratic{kinds})", rows.len() + nonlinear),
+        format!("{} ({integers} integer)", counted(variables.len(), "variable")),
+        format!("{} ({quadratic} quadratic{kinds})", counted(rows.len() + nonlinear, "row")),
     ];
     parts.extend(others.iter().map(|(label, count)| format!("{count} {label}")));
     parts.push(match objective.products.len() {
         _ if constructs.objective.is_some() => "a nonlinear objective".to_owned(),
         0 => "a linear objective".to_owned(),
-        count => format!("{count} products in the objective"),
+        count => format!("{} in the objective", counted(count, "product")),
     });
     parts.join(", ")
 }

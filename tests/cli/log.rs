@@ -42,6 +42,6 @@ fn a_nonlinear_model_is_described_as_what_it_is() {
         problem.write(folder.path("m.nl")).unwrap();
         assert_eq!(folder.run("inspect m.nl --json").json(0)["class"], class);
         let log = folder.run("solve m.nl").log;
-        assert!(log.contains(&format!("1 rows (0 quadratic, 1 nonlinear), {described}")), "{log}");
+        assert!(log.contains(&format!("1 row (0 quadratic, 1 nonlinear), {described}")), "{log}");
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::{Observer, Phase, Tree};
 use crate::model::{Formulation, Problem};
 use crate::options::Options;
-use crate::outcome::{Course, Outcome, Status};
+use crate::outcome::{Course, Outcome, Status, counted};
 use crate::relax::Engine;
 use crate::search::{Ending, Usage};
 use crate::solve::state::State;
@@ -37,10 +37,6 @@ pub(in crate::solve) struct Chronicle {
     changes_of_lead: usize,
     /// The part whose last tree has left the widest gap, and that gap.
     widest: Option<(usize, f64)>,
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Chronicle {
