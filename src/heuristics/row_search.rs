@@ -130,6 +130,10 @@ impl RowSearch {
     /// Gives the work that it took.
     pub fn try_start(&mut self, start: Option<&[f64]>, around: &mut Surroundings) -> f64 {
         let (model, credit) = (Arc::clone(&self.model), self.credit);
+        // A search for several points brings a new incumbent each time.
+        if around.best.value() > self.polished {
+            self.polished = f64::INFINITY;
+        }
         let drawn = || random_point(&model.domain, around.random);
         let point = start.map_or_else(drawn, |start| inside(&model.domain, start));
         if start.is_some() {
