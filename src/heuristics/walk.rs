@@ -146,6 +146,7 @@ impl<'a> Walk<'a> {
     /// Moves each integer as far downhill as the rows let it, those that gain most for their load on the rows first.
     pub fn shift(&mut self) -> &[f64] {
         let (terms, influence) = (self.terms, self.influence);
+        memory::require(32 * terms.variables);
         let merit = |entry: usize| {
             let loads = influence.occurrences[terms.columns[entry]].iter().filter(|it| it.0 < terms.rows);
             self.at.slopes[entry].abs()

@@ -31,13 +31,7 @@ impl Alternation {
         let _memory = crate::memory::reserve(64 * (count + products().count()))?;
         let (mut partners, mut results) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         products().for_each(|&(i, j, _)| [(i, j), (j, i)].into_iter().for_each(|(a, b)| partners[a].push(b)));
-        for row in problem.rows.iter().filter(|row| row.is_equality()) {
-            if let ([(result, _)], [(factor, ..)]) =
-                (&row.expression.linear[..], &row.expression.products[..])
-            {
-                results[*factor].push(*result);
-            }
-        }
+        definitions(problem).for_each(|(_, (result, _), (factor, ..))| results[factor].push(result));
         let (mut sides, mut is_defined) = (vec![None; count], vec![false; count]);
         let mut all = Self { first: Sides::default(), second: Sides::default() };
         for start in (0..count).filter(|&j| !partners[j].is_empty()) {
@@ -90,14 +84,42 @@ impl Alternation {
             lp.reload(domain, false);
             lp.descend(domain, f64::INFINITY, None, state.stop())
         };
-        let domain = with_fixed(state.domain(), &self.first[side], point);
+        let problem = &state.model().problem;
+        let domain = with_fixed(state.domain(), &self.first[side], &fitted(problem, point));
         let found = solve(&domain)?;
         if self.second[0].is_empty() {
             return Some(found);
         }
-        let completed = self.second.iter().filter_map(|fixed| solve(&with_fixed(&domain, fixed, &found.x)));
+        let point = fitted(problem, &found.x);
+        let completed = self.second.iter().filter_map(|fixed| solve(&with_fixed(&domain, fixed, &point)));
         completed.min_by(|a, b| a.estimate.total_cmp(&b.estimate))
     }
+}
+
+/// The rows that set a variable to a product: each side, with the linear term and the product.
+fn definitions(problem: &Formulation) -> impl Iterator<Item = (f64, (usize, f64), (usize, usize, f64))> {
+    problem.rows.iter().filter(|row| row.is_equality()).filter_map(|row| {
+        match (&row.expression.linear[..], &row.expression.products[..]) {
+            (&[result], &[product]) => Some((row.target().0, result, product)),
+            _ => None,
+        }
+    })
+}
+
+/// For each factor, the value that best explains the results of its products by its partners. A relaxation's
+/// flows say more about a blend than its shares do.
+fn fitted(problem: &Formulation, point: &[f64]) -> Vec<f64> {
+    let mut sums = vec![(0.0, 0.0); point.len()];
+    for (side, (result, a), (i, j, c)) in definitions(problem) {
+        let product = (side - a * point[result]) / c;
+        for (own, partner) in [(i, point[j]), (j, point[i])] {
+            sums[own] = (sums[own].0 + product * partner, sums[own].1 + partner * partner);
+        }
+    }
+    sums.into_iter()
+        .zip(point)
+        .map(|((sum, weight), &old)| if weight > 1e-10 { sum / weight } else { old })
+        .collect()
 }
 
 fn with_fixed(domain: &Domain, variables: &[usize], point: &[f64]) -> Domain {

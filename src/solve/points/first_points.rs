@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::heuristics::{Heuristics, Incumbent, LocalSearch};
+use crate::memory;
 use crate::model::Formulation;
 use crate::options::Options;
 use crate::presolve::Trail;
@@ -28,6 +29,8 @@ const MANY_PRODUCTS: usize = 200;
 const FEW_TERMS: usize = 20_000;
 /// From this many variables on, even presolve may keep the user waiting for a point.
 const HUGE: usize = 5000;
+/// What the box and the copies of an obvious point take.
+const BYTES_PER_VARIABLE: usize = 56;
 
 fn has_slow_root(problem: &Formulation) -> bool {
     let in_rows: usize = problem.rows.iter().map(|row| row.expression.products.len()).sum();
@@ -60,6 +63,7 @@ pub(in crate::solve) fn try_obvious(run: &mut Run, state: &State) {
         return;
     }
     run.attend(state, whole, || {
+        let Some(_memory) = memory::reserve(BYTES_PER_VARIABLE * whole.variables.len()) else { return };
         let domain = whole.domain();
         for target in
             [0.0, 1.0, f64::NEG_INFINITY, f64::INFINITY].into_iter().take_while(|_| !stop.has_fired())
