@@ -60,9 +60,7 @@ impl RowModel {
         Self {
             terms,
             domain: problem.domain(),
-            is_mixed_linear: !integers.is_empty()
-                && problem.links.is_empty()
-                && problem.expressions().all(|it| it.is_linear()),
+            is_mixed_linear: !integers.is_empty() && problem.is_linear(),
             has_curved_rows: !problem.links.is_empty()
                 || problem.rows.iter().any(|row| !row.expression.is_linear()),
             integers,
@@ -89,15 +87,10 @@ impl RowModel {
     pub fn with_integers_at(&self, point: &[f64]) -> Domain {
         let mut domain = self.domain.clone();
         for &j in &self.integers {
-            fix(&mut domain, j, point[j].round());
+            domain.fix(j, point[j].round());
         }
         domain
     }
-}
-
-pub(super) fn fix(domain: &mut Domain, j: usize, value: f64) {
-    let value = domain.clamp(j, value);
-    (domain.lower[j], domain.upper[j]) = (value, value);
 }
 
 /// One use of a technique. Each offers what it finds to the incumbent.

@@ -1,6 +1,5 @@
 //! A point that is feasible within the tolerance, made as exact as Newton steps can make it.
 
-use super::attempt::fix;
 use super::inside;
 use super::newton::Newton;
 use super::projection::project;
@@ -14,7 +13,7 @@ const ACCURACY: f64 = 1e-10;
 pub(crate) fn onto_rows(problem: &Formulation, point: &[f64], stop: &StopSignal) -> Option<Vec<f64>> {
     let (mut terms, mut domain) = (Terms::new(problem), problem.domain());
     for j in (0..point.len()).filter(|&j| problem.variables[j].integer) {
-        fix(&mut domain, j, point[j].round());
+        domain.fix(j, point[j].round());
     }
     let mut point = inside(&domain, point);
     // An inequality with large terms holds for certain only some rounding errors inside its side.

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::attempt::{Attempt, NEAR, WIDE, fix};
+use super::attempt::{Attempt, NEAR, WIDE};
 use super::inside;
 use super::walk::Walk;
 use crate::analysis::propagate::{Shrinkable, Source};
@@ -172,14 +172,14 @@ impl Attempt<'_> {
         let nearest = domain.clamp(j, value.round());
         let affordable = self.work < MOST_PROPAGATION_WORK && !self.stop.has_fired();
         let Some(propagator) = self.model.propagator.as_ref().filter(|_| affordable) else {
-            fix(domain, j, nearest);
+            domain.fix(j, nearest);
             return true;
         };
         let up = nearest == domain.lower[j] || (value > nearest && nearest < domain.upper[j]);
         for candidate in [nearest, nearest + if up { 1.0 } else { -1.0 }] {
             let mut trial =
                 Trial { replaced: vec![(j, domain.interval(j))], work: domain.len() / 16, domain };
-            fix(trial.domain, j, candidate);
+            trial.domain.fix(j, candidate);
             let outcome = propagator.run_from([j], &mut trial, f64::INFINITY, self.stop);
             self.work += trial.work;
             if outcome.is_ok() {

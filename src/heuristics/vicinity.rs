@@ -7,7 +7,6 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::attempt::fix;
 use crate::memory::Footprint;
 use crate::model::{Domain, Formulation};
 
@@ -63,7 +62,7 @@ impl Vicinities {
             }
         }
         let mut domain = self.problem.domain();
-        self.integers.iter().filter(|&&j| !is_free[j]).for_each(|&j| fix(&mut domain, j, best[j].round()));
+        self.integers.iter().filter(|&&j| !is_free[j]).for_each(|&j| domain.fix(j, best[j].round()));
         domain
     }
 

@@ -55,6 +55,12 @@ impl Domain {
         self.lower[j] > self.upper[j] || self.lower[j] == f64::INFINITY || self.upper[j] == f64::NEG_INFINITY
     }
 
+    /// Leaves `j` only the value of its interval that is nearest to this one.
+    pub fn fix(&mut self, j: usize, value: f64) {
+        let value = self.clamp(j, value);
+        (self.lower[j], self.upper[j]) = (value, value);
+    }
+
     /// The nearest value inside the interval of `j`. NaN goes to an end.
     #[inline]
     pub fn clamp(&self, j: usize, value: f64) -> f64 {

@@ -51,6 +51,11 @@ impl Formulation {
         self.rows.iter().map(|row| &row.expression).chain([&self.objective])
     }
 
+    /// Whether it has no products and no links.
+    pub fn is_linear(&self) -> bool {
+        self.links.is_empty() && self.expressions().all(Quadratic::is_linear)
+    }
+
     pub fn term_count(&self) -> usize {
         self.expressions().map(Quadratic::term_count).sum()
     }

@@ -124,9 +124,6 @@ fn fitted(problem: &Formulation, point: &[f64]) -> Vec<f64> {
 
 fn with_fixed(domain: &Domain, variables: &[usize], point: &[f64]) -> Domain {
     let mut fixed = domain.clone();
-    for &j in variables {
-        let value = domain.clamp(j, point[j]);
-        (fixed.lower[j], fixed.upper[j]) = (value, value);
-    }
+    variables.iter().for_each(|&j| fixed.fix(j, point[j]));
     fixed
 }

@@ -148,7 +148,7 @@ impl Diving {
                 && !domain.is_fixed(j)
                 && domain.interval(j).contains(value)
             {
-                (domain.lower[j], domain.upper[j]) = (value, value);
+                domain.fix(j, value);
                 fixed.push(j);
             }
         }

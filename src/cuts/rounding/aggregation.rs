@@ -46,11 +46,7 @@ impl Links {
                 let nearest = variable_bounds[column].map_or(f64::INFINITY, |known: Link| known.room);
                 if is_bound && link.room < nearest {
                     variable_bounds[column] = Some(link);
-                } else if !is_bound
-                    && tableau.row(row).room() <= MOST_SLACK
-                    && own > LEAST_ROOM
-                    && tableau.row(row).room() <= MOST_SLACK
-                {
+                } else if !is_bound && tableau.row(row).room() <= MOST_SLACK && own > LEAST_ROOM {
                     others[column].push(link);
                 }
             }

@@ -40,10 +40,8 @@ fn has_slow_root(problem: &Formulation) -> bool {
 
 /// The root of a linear model soon gives better points than a local search, unless it has integers and many terms.
 fn is_left_to_root(problem: &Formulation) -> bool {
-    problem.links.is_empty()
-        && problem.expressions().all(|it| it.is_linear())
-        && (problem.expressions().map(|it| it.term_count()).sum::<usize>() < FEW_TERMS
-            || problem.variables.iter().all(|variable| !variable.integer))
+    problem.is_linear()
+        && (problem.term_count() < FEW_TERMS || problem.variables.iter().all(|variable| !variable.integer))
 }
 
 /// The work that annealing gets on a large box before its root, which has many products to set up.
