@@ -1,8 +1,10 @@
-//! Mixed-integer rounding cuts, from rows of the tableau (Gomory), from sums of rows (Marchand and Wolsey), and along paths.
+//! Mixed-integer rounding cuts, from rows of the tableau (Gomory), from sums of rows (Marchand and Wolsey), along paths
+//! and from cliques.
 //!
 //! The search is in the LP's own numbers and is not trusted. Each cut is then proved as a split cut.
 
 mod aggregation;
+mod cliques;
 mod derivation;
 mod equation;
 mod mir;
@@ -83,6 +85,7 @@ fn roundings(point: LiftedPoint, stop: &StopSignal) -> Vec<Origin> {
     });
     let mut cuts: Vec<_> = cuts.map(Arc::new).collect();
     cuts.extend(paths::search(point, lp.domain, &mut prover, stop));
+    cuts.extend(cliques::search(point, lp.domain, &mut prover, stop));
     cuts.into_iter().filter(|cut| point.value(&cut.expression) < -1e-6).map(Origin::Split).collect()
 }
 

@@ -2,6 +2,7 @@
 
 mod altered;
 mod cancellations;
+mod cliques;
 mod complements;
 mod cones;
 mod discrete;
