@@ -34,7 +34,7 @@ impl History {
 
     /// What rounding each of these integers down and up is likely to cost.
     pub fn rounding_costs(&self, variables: &[usize], x: &[f64]) -> impl Iterator<Item = [f64; 2]> + use<> {
-        let candidates: Vec<_> = variables.iter().map(|&j| Candidate::fractional(j, x[j])).collect();
+        let candidates: Vec<_> = variables.iter().map(|&j| Candidate::fractional(j, x[j], &[])).collect();
         self.pseudocosts.predict(&candidates).into_iter().map(|prediction| prediction.0)
     }
 }
@@ -153,9 +153,8 @@ impl Brancher {
             (!candidates.is_empty()).then_some(candidates)
         };
         let fractional = |tolerance: f64| {
-            splittable(
-                &mut model.fractional(&relaxed.x, tolerance).map(|j| Candidate::fractional(j, relaxed.x[j])),
-            )
+            let candidate = |j: usize| Candidate::fractional(j, relaxed.x[j], relaxation.distances());
+            splittable(&mut model.fractional(&relaxed.x, tolerance).map(candidate))
         };
         let blamed = || {
             let candidate = |Score { variable, blame }| {

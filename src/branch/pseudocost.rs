@@ -1,7 +1,10 @@
 //! What branching on each variable has gained so far, per unit of the violation that it removed.
 
-use crate::structure::Complement;
+use crate::structure::{Complement, Distances};
 use crate::turns::Replicated;
+
+/// A child may gain by propagation where its rows are not violated.
+const LEAST_DISTANCE: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -29,9 +32,12 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    pub fn fractional(variable: usize, value: f64) -> Self {
-        let fraction = value - value.floor();
-        Self { variable, kind: Kind::Fractional, units: [fraction, 1.0 - fraction] }
+    /// The `distances` of a costless binary take the place of its fractions.
+    pub fn fractional(variable: usize, value: f64, distances: &[Distances]) -> Self {
+        let (fraction, place) = (value - value.floor(), distances.binary_search_by_key(&variable, |it| it.0));
+        let units = place
+            .map_or([fraction, 1.0 - fraction], |place| distances[place].1.map(|it| it + LEAST_DISTANCE));
+        Self { variable, kind: Kind::Fractional, units }
     }
 }
 

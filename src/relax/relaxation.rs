@@ -8,7 +8,7 @@ use crate::lifted::{Certificate, Origin};
 use crate::model::Domain;
 use crate::node::{NodeState, Step, Warm};
 use crate::stop::StopSignal;
-use crate::structure::Model;
+use crate::structure::{Distances, Model};
 
 /// A relaxation's answer for the node's box.
 pub(crate) struct Relaxed {
@@ -70,6 +70,11 @@ pub(crate) trait Relaxation {
 
     /// What the node's children start from.
     fn take_warm_state(&mut self) -> Warm;
+
+    /// How far the last point is from whole values of the costless binaries, by variable.
+    fn distances(&self) -> &[Distances] {
+        &[]
+    }
 
     /// Its work so far, in operations that each take very roughly a nanosecond. It decides which
     /// relaxation leads, and what the dear heuristics may spend.

@@ -17,6 +17,7 @@ pub(crate) use complements::Complement;
 pub(crate) use cones::Conic;
 pub(crate) use convex::LARGEST_COMPONENT;
 pub(crate) use convex_part::convex_part;
+pub(crate) use costless::Distances;
 pub(crate) use forms::Form;
 pub(crate) use model::{FARTHEST_SPLIT, INTEGRALITY, Model};
 pub(crate) use products::Structure;

@@ -17,7 +17,7 @@ use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Step, Warm, warm_as};
 use crate::relax::{Minimum, Probe, Relaxation, Relaxed, Reoptimizer, Score};
 use crate::stop::StopSignal;
-use crate::structure::INTEGRALITY;
+use crate::structure::{Distances, INTEGRALITY};
 
 /// A long solve pauses after this many iterations to show the bound that it has reached.
 const ITERATIONS_PER_REPORT: usize = 5000;
@@ -32,6 +32,7 @@ pub(super) struct LpRelaxation {
     program: Program,
     /// The last solution for the objective.
     point: Option<Point>,
+    distances: Vec<Distances>,
     /// The LP at the last conclusion.
     snapshot: Snapshot,
     /// The rounds of cuts since the box last changed.
@@ -73,7 +74,11 @@ impl Relaxation for LpRelaxation {
         }
         self.point = self.run(state)?;
         if let Some(point) = &mut self.point {
-            self.program.structure.costless.settle(&state.model().problem.rows, state.domain(), &mut point.x);
+            self.distances = self.program.structure.costless.settle(
+                &state.model().problem.rows,
+                state.domain(),
+                &mut point.x,
+            );
         }
         // A certificate costs as much as many iterations, so only the root has one for each round.
         if self.point.is_some() && state.is_root() {
@@ -141,6 +146,10 @@ impl Relaxation for LpRelaxation {
     fn scores(&self, domain: &Domain, gap: f64) -> Vec<Score> {
         let Program { structure, frame, .. } = &self.program;
         self.point.as_ref().map_or_else(Vec::new, |point| scores(structure, frame, domain, point, gap))
+    }
+
+    fn distances(&self) -> &[Distances] {
+        &self.distances
     }
 
     fn take_warm_state(&mut self) -> Warm {
@@ -239,6 +248,7 @@ impl LpRelaxation {
         Self {
             program,
             point: None,
+            distances: Vec::new(),
             snapshot: Snapshot::default(),
             rounds: 0,
             conflicts: Conflicts::default(),
