@@ -1,4 +1,4 @@
-//! The box that propagation leaves when a binary takes one of its values.
+//! The box that propagation leaves when an integer is held to a part of its interval.
 
 use crate::analysis::propagate::{Empty, Propagator, Shrinkable, Source};
 use crate::model::{Domain, Interval};
@@ -26,8 +26,8 @@ impl Case {
         Self { domain: domain.clone(), is_empty: false, changed: Vec::new(), steps: Vec::new(), work: 0 }
     }
 
-    pub fn assume(&mut self, editor: &Editor, propagator: &Propagator, variable: usize, value: f64) {
-        (self.domain.lower[variable], self.domain.upper[variable]) = (value, value);
+    pub fn assume(&mut self, editor: &Editor, propagator: &Propagator, variable: usize, part: Interval) {
+        (self.domain.lower[variable], self.domain.upper[variable]) = (part.lo, part.hi);
         self.changed.push(variable);
         let outcome =
             propagator.run_from([variable], &mut Target { case: self, editor }, f64::INFINITY, editor.stop);

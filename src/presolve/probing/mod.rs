@@ -1,4 +1,4 @@
-//! Probing: each binary is set to both of its values, and what holds either way is kept.
+//! Probing: an integer is held at its lower end and then above it, and what holds either way is kept.
 
 mod case;
 mod rows;
@@ -15,35 +15,48 @@ use rows::Rows;
 /// The terms that probing may visit, in all and since it last found something.
 const MOST_WORK: usize = 3_000_000;
 const MOST_IDLE_WORK: usize = 200_000;
+/// An integer with a wider interval is not probed.
+const WIDEST: f64 = 8.0;
 
 /// Says whether it has changed anything.
 pub(super) fn run(editor: &mut Editor) -> bool {
-    let is_binary = |editor: &Editor, j: usize| {
-        editor.problem().variables[j].integer && editor.domain().interval(j) == Interval::new(0.0, 1.0)
+    // A binary that is written as an integer may only now show itself.
+    let is_narrow =
+        |range: Interval| (2.0..=WIDEST).contains(&(range.hi - range.lo)) && range.magnitude() < 1e15;
+    probe(editor, is_narrow) | probe(editor, is_binary)
+}
+
+fn is_binary(range: Interval) -> bool {
+    range == Interval::new(0.0, 1.0)
+}
+
+/// Probes the integers whose interval `suits`.
+fn probe(editor: &mut Editor, suits: fn(Interval) -> bool) -> bool {
+    let is_due = |editor: &Editor, j: usize| {
+        editor.problem().variables[j].integer && suits(editor.domain().interval(j))
     };
-    let mut binaries: Vec<usize> = (0..editor.domain().len()).filter(|&j| is_binary(editor, j)).collect();
-    if binaries.is_empty() || editor.problem().is_box() {
+    let mut integers: Vec<usize> = (0..editor.domain().len()).filter(|&j| is_due(editor, j)).collect();
+    if integers.is_empty() || editor.problem().is_box() {
         return false;
     }
     let (propagator, mut rows) = (Propagator::new(editor.problem()), Rows::new(editor.problem()));
-    binaries.sort_by_key(|&j| std::cmp::Reverse(rows.count_of(j)));
+    integers.sort_by_key(|&j| std::cmp::Reverse(rows.count_of(j)));
     memory::require(4 * size_of::<f64>() * editor.domain().len());
     let (mut cases, mut last_find) = ([0, 1].map(|_| Case::new(editor.domain())), None);
-    for variable in binaries {
+    for variable in integers {
         let work = cases[0].work + cases[1].work + rows.work;
         if work > MOST_WORK.min(last_find.unwrap_or(0) + MOST_IDLE_WORK) || editor.stop.has_fired() {
             break;
         }
-        if !is_binary(editor, variable) {
+        if !is_due(editor, variable) {
             continue;
         }
-        cases
-            .iter_mut()
-            .zip([0.0, 1.0])
-            .for_each(|(case, value)| case.assume(editor, &propagator, variable, value));
+        let range @ Interval { lo, hi } = editor.domain().interval(variable);
+        let parts = [Interval::point(lo), Interval::new(lo + 1.0, hi)];
+        cases.iter_mut().zip(parts).for_each(|(case, part)| case.assume(editor, &propagator, variable, part));
         let limits = hull(editor, &cases, variable);
         let narrowed: Vec<usize> = limits.iter().map(|limit| limit.variable).collect();
-        let new_rows = if cases.iter().any(|case| case.is_empty) {
+        let new_rows = if !is_binary(range) || cases.iter().any(|case| case.is_empty) {
             Vec::new()
         } else {
             rows.derive(editor, &cases, variable)
@@ -61,10 +74,12 @@ pub(super) fn run(editor: &mut Editor) -> bool {
 }
 
 /// The limits that hold in each case that is not empty.
-fn hull(editor: &Editor, cases: &[Case; 2], binary: usize) -> Vec<Limit> {
+fn hull(editor: &Editor, cases: &[Case; 2], variable: usize) -> Vec<Limit> {
     let (first, second) = match cases.each_ref().map(|case| case.is_empty) {
         // Propagation will then find the problem infeasible.
-        [true, true] => return vec![Limit { variable: binary, is_upper: true, value: 0.0 }],
+        [true, true] => {
+            return vec![Limit { variable, is_upper: true, value: editor.domain().lower[variable] }];
+        }
         [down, up] => (&cases[usize::from(down)], &cases[usize::from(!up)]),
     };
     let mut changed = first.changed.clone();
