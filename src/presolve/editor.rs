@@ -37,7 +37,7 @@ impl Editor<'_> {
             | Edit::BindSole(list)
             | Edit::Mirror(list)
             | Edit::Eliminate(list) => list.is_empty(),
-            Edit::Fix(moves) => moves.is_empty(),
+            Edit::Fix(moves) | Edit::Absorb(moves) => moves.is_empty(),
             Edit::Exchange(groups) => groups.is_empty(),
             Edit::Cases(cases) => cases.limits.is_empty() && cases.rows.is_empty(),
             Edit::Define(pairs) | Edit::BindShared(pairs) => pairs.is_empty(),

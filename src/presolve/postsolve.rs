@@ -43,12 +43,24 @@ impl Definition {
         let value = self.round_up.map_or(range.middle(), |up| if up { range.hi } else { range.lo });
         value.max(self.bounds.lo).min(self.bounds.hi) + 0.0
     }
+
+    /// The same along a ray, whatever the bounds.
+    fn course(&self, path: &Path) -> Option<[BigRational; 3]> {
+        let exact = BigRational::from_float;
+        let ([value, slope, curve, ..], divisor) = (along(&self.rest, path), exact(-self.coefficient)?);
+        Some([value - exact(self.side)?, slope, curve].map(|c| c / &divisor))
+    }
 }
 
 /// How a variable that was removed gets its value.
 #[derive(Clone)]
 pub(super) enum Recovery {
     Row(Definition),
+    /// It goes as far up or down as any of these rows asks.
+    Farthest {
+        rises: bool,
+        rows: Vec<Definition>,
+    },
     /// A binary is 1 where its slope, which holds only binaries, is negative.
     BestResponse {
         variable: usize,
@@ -81,6 +93,12 @@ impl Postsolve {
         for recovery in self.definitions.iter().rev() {
             match recovery {
                 Recovery::Row(definition) => point[definition.variable] = definition.value(&point),
+                Recovery::Farthest { rises, rows } => {
+                    let values = rows.iter().map(|row| row.value(&point));
+                    if let Some(value) = values.reduce(if *rises { f64::max } else { f64::min }) {
+                        point[rows[0].variable] = value;
+                    }
+                }
                 Recovery::BestResponse { variable, slope } => {
                     point[*variable] = f64::from(slope.value(&point) < 0.0)
                 }
@@ -107,15 +125,22 @@ impl Postsolve {
         let mut path: Path = self.fixed.iter().map(constant).collect::<Option<_>>()?;
         courses.into_iter().for_each(|(j, course)| path[j] = course);
         for recovery in self.definitions.iter().rev() {
-            if let Recovery::Shift { variable, by } = recovery {
-                path[*variable][0] += exact(*by)?;
+            match recovery {
+                Recovery::Row(definition) => path[definition.variable] = definition.course(&path)?,
+                Recovery::Farthest { rises, rows } => {
+                    for row in rows {
+                        let course = row.course(&path)?;
+                        for (own, asked) in path[row.variable].iter_mut().zip(course) {
+                            if (asked > *own) == *rises {
+                                *own = asked;
+                            }
+                        }
+                    }
+                }
+                // A binary moves the objective only by a constant.
+                Recovery::BestResponse { .. } => {}
+                Recovery::Shift { variable, by } => path[*variable][0] += exact(*by)?,
             }
-            // A ray needs no best response, as a binary moves its objective only by a constant.
-            let Recovery::Row(Definition { variable, coefficient, rest, side, .. }) = recovery else {
-                continue;
-            };
-            let ([value, slope, curve, ..], divisor) = (along(rest, &path), exact(-coefficient)?);
-            path[*variable] = [value - exact(*side)?, slope, curve].map(|c| c / &divisor);
         }
         Some(path)
     }

@@ -101,6 +101,23 @@ impl Stage {
                     )?));
                 }
             }
+            Edit::Absorb(moves) => {
+                let mut needs = BTreeMap::from_iter(moves.iter().map(|&(j, rises)| (j, (rises, Vec::new()))));
+                for row in &problem.rows {
+                    for &(j, c) in &row.expression.linear {
+                        let Some((rises, rows)) = needs.get_mut(&j) else { continue };
+                        let side = if *rises == (c > 0.0) { row.lower } else { row.upper };
+                        let need = Definition {
+                            side,
+                            round_up: Some(*rises),
+                            ..Definition::by_equality(row, domain, j)?
+                        };
+                        rows.extend(side.is_finite().then_some(need));
+                    }
+                }
+                self.definitions
+                    .extend(needs.into_values().map(|(rises, rows)| Recovery::Farthest { rises, rows }));
+            }
             Edit::Eliminate(variables) => {
                 let mut graph = Elimination::new(problem, domain);
                 for variable in variables {

@@ -42,6 +42,7 @@ pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible>
     });
     drop_settled_links(editor);
     fix_dominated(editor);
+    drop_absorbed(editor);
     Ok(())
 }
 
@@ -107,4 +108,30 @@ fn fix_dominated(editor: &mut Editor) {
         (falls || may_rise && domain.upper[j].is_finite()).then_some((j, !falls))
     });
     editor.apply(Edit::Fix(moves.collect()));
+}
+
+/// Drops the rows of a continuous variable that has no cost, and can go on without end the way that mends them all.
+fn drop_absorbed(editor: &mut Editor) {
+    let (problem, domain) = (editor.problem(), editor.domain());
+    let mut is_plain: Vec<bool> = problem
+        .variables
+        .iter()
+        .map(|it| !it.integer && (it.lower.is_infinite() || it.upper.is_infinite()))
+        .collect();
+    let factors = problem.rows.iter().flat_map(|row| &row.expression.products).flat_map(|&(i, j, _)| [i, j]);
+    factors.chain(problem.objective.variables()).for_each(|j| is_plain[j] = false);
+    if !is_plain.contains(&true) {
+        return;
+    }
+    let way = |(j, objections): (usize, [usize; 2])| match objections {
+        [(1..), 0] if is_plain[j] && domain.upper[j].is_infinite() => Some(true),
+        [0, (1..)] if is_plain[j] && domain.lower[j].is_infinite() => Some(false),
+        _ => None,
+    };
+    let ways: Vec<Option<bool>> =
+        Locks::objections(problem, domain).into_iter().enumerate().map(way).collect();
+    editor.apply(Edit::Absorb(ways.iter().enumerate().filter_map(|(j, &way)| Some((j, way?))).collect()));
+    editor.drop_rows(|editor, row| {
+        editor.problem().rows[row].expression.linear.iter().any(|term| ways[term.0].is_some())
+    });
 }

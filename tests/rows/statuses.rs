@@ -73,7 +73,10 @@ fn a_direction_that_only_rounding_allows_is_no_ray() {
 
 #[test]
 fn what_falls_without_a_ray_is_unproven_and_names_a_variable() {
-    let outcome = Model::new(&[FREE, FREE], "- x").row(-INF, "x x - y", 0.0).solve();
+    let parabola = || Model::new(&[FREE, FREE, FREE], "- x").row(-INF, "x x - y", 0.0);
+    assert_eq!(parabola().solve().status, Status::Unbounded);
+    // No ray has the fourth degree.
+    let outcome = parabola().row(-INF, "y y - z", 0.0).solve();
     assert_eq!((outcome.status, outcome.bound), (Status::Unproven, None), "{outcome:?}");
     assert!(outcome.reason.unwrap().contains("`x"));
 }

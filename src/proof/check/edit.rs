@@ -20,7 +20,7 @@ pub(super) struct Effect {
 pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Effect> {
     let mut effect = Effect { cutoff: f64::INFINITY, is_empty };
     match edit {
-        Edit::Restart | Edit::Split(_) | Edit::Define(_) => {}
+        Edit::Restart | Edit::Split(_) | Edit::Define(_) | Edit::Absorb(_) => {}
         Edit::Cases(cases) => effect.cutoff = cases::apply(model, *cases, is_empty)?,
         Edit::Eliminate(variables) => eliminate::apply(model, &variables)?,
         Edit::BindShared(pairs) => bind_shared(model, &pairs)?,

@@ -32,6 +32,9 @@ pub(crate) enum Edit {
     Cases(Box<Cases>),
     /// No change. Each variable will be recovered from its row, an equality that is about to be dropped.
     Define(Vec<(usize, usize)>),
+    /// No change. Each variable will be recovered by its rise (true) or its fall until all its rows hold. They are about
+    /// to be dropped.
+    Absorb(Vec<(usize, bool)>),
     /// New rows that leave one of each set of symmetric points.
     Order(Vec<Ordering>),
     /// Each variable is one of a set that can be mirrored, and keeps its upper half.

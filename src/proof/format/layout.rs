@@ -146,6 +146,7 @@ enums! {
         18 => Shift(offsets: [(variable, number)]),
         19 => Divide(rows: [whole_row]),
         20 => Unlink(links: [rising link]),
+        21 => Absorb(moves as flagged_codes: [flagged_variable]),
     }
     owner = Owner, "owner" {
         0 => Objective,

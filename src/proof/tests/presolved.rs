@@ -152,3 +152,49 @@ fn an_objective_behind_an_equality_moves_up_although_its_coefficients_round() {
     assert_eq!(verdict(&problem, &items).unwrap().claim.finding, Finding::Optimal);
     assert!((outcome.objective.unwrap() + 0.13).abs() < 1e-6 && outcome.bound.unwrap() <= -0.13 + 1e-15);
 }
+
+/// `above >= |x - y|` and `below <= min(x, y)`, where neither has a cost.
+fn with_idle_measures(most: f64) -> Problem {
+    let mut problem = Problem::new();
+    let [x, y] = [("x", most), ("y", 2.0)].map(|(name, upper)| problem.add_variable(name, 1.0, upper));
+    let [above, below] = ["above", "below"].map(|name| problem.add_variable(name, -INF, INF));
+    for (own, other) in [(x, y), (y, x)] {
+        problem.add_row("", 0.0, Quadratic::new().plus(1.0, above).plus(-1.0, own).plus(1.0, other), INF);
+        problem.add_row("", -INF, Quadratic::new().plus(2.0, below).plus(-2.0, own), 0.0);
+    }
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus(-1.0, x).plus(1.0, y));
+    problem
+}
+
+#[test]
+fn a_variable_that_mends_its_rows_at_no_cost_goes_with_them_and_comes_back_tight() {
+    for most in [5.0, INF] {
+        let problem = with_idle_measures(most);
+        let (outcome, items) = prove(&problem, &by(Strategy::Auto));
+        assert!(items.contains(&Item::Edit(Edit::Absorb(vec![(2, true), (3, false)]))));
+        let claim = verdict(&problem, &items).unwrap().claim;
+        if most.is_finite() {
+            assert_eq!(outcome.solution.unwrap(), [5.0, 1.0, 4.0, 1.0]);
+        } else {
+            assert_eq!((outcome.status, claim.ray.is_some()), (Status::Unbounded, true));
+        }
+    }
+}
+
+#[test]
+fn probing_shows_that_two_integers_of_a_disjunction_are_binaries() {
+    let mut problem = Problem::new();
+    let [a, b] = ["a", "b"].map(|name| problem.add_integer(name, 0.0, 100.0));
+    let x = problem.add_variable("x", 1.0, 3.0);
+    for (of_a, of_b, side) in [(4.0, 4.0, 11.0), (4.0, -4.0, 7.0), (-4.0, 5.0, 8.0)] {
+        problem.add_row("", -INF, Quadratic::new().plus(of_a, a).plus(of_b, b).plus(1.0, x), side);
+    }
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus(-1.0, a).plus(-1.0, b).plus(-0.1, x));
+    let mut whole = Whole::new(&Arc::new(problem.minimized()));
+    whole.reduce(1e-6, &mut Trail::new(Purpose::None), &StopSignal::default()).unwrap();
+    assert_eq!(whole.problem().domain().upper[..2], [1.0, 1.0]);
+    assert_eq!(
+        claimed_bound(&verdict(&problem, &prove(&problem, &by(Strategy::Auto)).1).unwrap().claim).round(),
+        -2.0
+    );
+}
