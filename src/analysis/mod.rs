@@ -1,6 +1,7 @@
 //! What is true of a formulation. Nothing here changes one.
 
 pub(crate) mod blocks;
+pub(crate) mod buckets;
 pub(crate) mod components;
 pub(crate) mod convexity;
 mod definitions;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::analysis::propagate::{Empty, Source};
 use crate::lifted::{Certificate, Origin};
-use crate::proof::format::{Convex, Term};
+use crate::proof::format::{Buckets, Convex, Term};
 
 /// Why a variable's interval may shrink, given the box at that moment. An integer's ends are then rounded.
 #[derive(Clone, Copy)]
@@ -52,6 +52,8 @@ pub(crate) enum Evidence<'a> {
         bound: f64,
         terms: &'a [(f64, Term)],
     },
+    /// The checker itself gets its bound by dynamic programming.
+    Buckets(&'a Buckets),
     /// A safe calculation that leaves nothing for a checker to repeat.
     Calculation(f64),
     Propagation(Empty),
@@ -85,6 +87,7 @@ impl Evidence<'_> {
         match self {
             Self::Multipliers(certificate) => certificate.objective_bound(),
             Self::Convex { bound, .. } | Self::Terms { bound, .. } | Self::Calculation(bound) => bound,
+            Self::Buckets(buckets) => buckets.bound,
             Self::Propagation(_) | Self::Exhausted(..) => f64::INFINITY,
         }
     }
@@ -124,6 +127,7 @@ impl fmt::Display for Evidence<'_> {
             Self::Multipliers(certificate) => write!(out, "multipliers for {:?}", certificate.goal),
             Self::Convex { .. } => write!(out, "multipliers that leave the objective convex"),
             Self::Terms { terms, .. } => write!(out, "{} terms", terms.len()),
+            Self::Buckets(buckets) => write!(out, "{} buckets", buckets.order.len()),
             Self::Calculation(_) => write!(out, "a safe calculation"),
             Self::Propagation(Empty { source, variable }) => {
                 write!(out, "propagation of {source:?} to {variable:?}")

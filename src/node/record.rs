@@ -85,6 +85,7 @@ pub(super) fn rise(proof: &mut Recorder, problem: &Formulation, bound: f64, evid
         Evidence::Multipliers(certificate) => proof.bound(of_certificate(problem, certificate), bound),
         Evidence::Convex { step, .. } => proof.convex_bound(step()),
         Evidence::Terms { terms, .. } => proof.bound(terms.to_vec(), bound),
+        Evidence::Buckets(buckets) => proof.bucket_bound(buckets.clone()),
         Evidence::Calculation(_) => unreachable!("a recorded node takes no step that has no rule"),
         Evidence::Propagation(Empty { source, variable: None }) => {
             proof.bound(vec![of_source(problem, source)], bound);

@@ -1,6 +1,7 @@
 //! The work on a node, the same under every relaxation: propagate, relax, separate, look for points, branch.
 
 mod alternation;
+mod buckets;
 mod contenders;
 mod diving;
 mod interface;

@@ -31,7 +31,7 @@ pub(crate) fn factory(
 ) -> Result<Arc<dyn NodeSolverFactory>, SolveError> {
     let (model, strategy) = (Arc::new(Model::new(problem)), options.strategy);
     let pipeline = match strategy {
-        Strategy::Auto => auto(&model, options),
+        Strategy::Auto => auto(&model, options).with_buckets(),
         Strategy::Sdp if sdp::Shape::of(problem).order > sdp::MOST_COLUMNS => {
             return Err(SolveError::Unsupported(format!(
                 "`sdp` takes fewer than {} variables",

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::buckets::Plan;
 use super::contenders::Contender;
 use super::stages::{Common, Inheritance, Stages};
 use super::{NodeSolver, NodeSolverFactory, Rival};
@@ -43,6 +44,8 @@ pub(super) struct Pipeline {
     contenders: Vec<Contender>,
     lead: Mutex<Lead>,
     priorities: Priorities,
+    /// Whether dynamic programming may end the root.
+    has_buckets: bool,
     /// Made by the first worker, which has the stop signal.
     common: Once<Arc<Common>>,
 }
@@ -54,12 +57,17 @@ impl Pipeline {
             contenders,
             lead: Mutex::new(lead),
             priorities: Priorities::default(),
+            has_buckets: false,
             common: Once::new(),
         }
     }
 
     pub fn with_priorities(self, priorities: Priorities) -> Self {
         Self { priorities, ..self }
+    }
+
+    pub fn with_buckets(self) -> Self {
+        Self { has_buckets: true, ..self }
     }
 
     fn lead(&self) -> MutexGuard<'_, Lead> {
@@ -128,7 +136,15 @@ impl NodeSolver for Worker {
         turns::tick(NODE_WORK);
         let parent = warm_as::<Inheritance>(&node.warm);
         let mut state = NodeState::new(&common.model, node, context);
-        match self.run(leader, &common, &mut state, parent.as_deref()) {
+        let plan = (self.pipeline.has_buckets && state.is_root())
+            .then(|| Plan::new(&common.model, state.domain()))
+            .flatten();
+        let mut work = || {
+            plan.iter().try_for_each(|plan| plan.before_root(&mut state))?;
+            let inheritance = self.run(leader, &common, &mut state, parent.as_deref())?;
+            plan.iter().try_for_each(|plan| plan.after_root(&mut state)).map(|()| inheritance)
+        };
+        match work() {
             Ok(inheritance) => {
                 let split = inheritance.decision.split;
                 node.warm = Some(Arc::new(inheritance));

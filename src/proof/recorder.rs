@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::format::{Convex, Edit, Encode, End, Item, Lemma, Limit, ROOT_LABEL, Step, Term};
+use super::format::{Buckets, Convex, Edit, Encode, End, Item, Lemma, Limit, ROOT_LABEL, Step, Term};
 use crate::model::Interval;
 
 /// The bits that a derived end loses. A simple number has none of them, and stays exact.
@@ -56,6 +56,11 @@ impl Recorder {
     /// Raises the node's bound by terms that leave the objective convex.
     pub fn convex_bound(&mut self, convex: Convex) {
         self.replace_bound(&[Step::Convex(Box::new(convex))]);
+    }
+
+    /// Raises the node's bound by dynamic programming.
+    pub fn bucket_bound(&mut self, buckets: Buckets) {
+        self.replace_bound(&[Step::Buckets(Box::new(buckets))]);
     }
 
     fn replace_bound(&mut self, steps: &[Step]) {

@@ -16,7 +16,7 @@ pub(crate) struct Chordal {
 }
 
 impl Chordal {
-    /// By eliminating a variable of least degree each time. `None` if a clique gets too large.
+    /// `None` if a clique gets too large.
     pub fn of(model: &Model) -> Option<Self> {
         let (problem, count) = (&model.problem, model.variable_count());
         let mut neighbours = vec![BTreeSet::new(); count];
@@ -27,23 +27,9 @@ impl Chordal {
                 neighbours[j].insert(i);
             }
         }
-        let mut queue: BinaryHeap<_> =
-            model.nonlinear.iter().map(|&j| Reverse((neighbours[j].len(), j))).collect();
-        let (mut elimination, mut places) = (Vec::new(), vec![None; count]);
-        while let Some(Reverse((degree, j))) = queue.pop() {
-            if places[j].is_some() || degree != neighbours[j].len() {
-                continue;
-            }
-            (degree < LARGEST_CLIQUE).then_some(())?;
-            let later: Vec<usize> = std::mem::take(&mut neighbours[j]).into_iter().collect();
-            for &k in &later {
-                neighbours[k].remove(&j);
-                neighbours[k].extend(later.iter().filter(|&&other| other != k));
-                queue.push(Reverse((neighbours[k].len(), k)));
-            }
-            places[j] = Some(elimination.len());
-            elimination.push((j, later));
-        }
+        let elimination = least_degree_order(neighbours, &model.nonlinear, LARGEST_CLIQUE)?;
+        let mut places = vec![None; count];
+        elimination.iter().enumerate().for_each(|(place, step)| places[step.0] = Some(place));
         // A clique is part of a larger one exactly if it is all that a variable before it leaves.
         let mut is_maximal = vec![true; elimination.len()];
         for (_, later) in &elimination {
@@ -56,4 +42,30 @@ impl Chordal {
             maximal.map(|((j, later), _)| [*j].into_iter().chain(later.iter().copied()).collect()).collect();
         Some(Self { elimination, cliques })
     }
+}
+
+/// Takes out a vertex of least degree each time, and joins its neighbours. Gives each vertex with those. `None` if
+/// they are ever `largest` or more.
+pub(crate) fn least_degree_order(
+    mut neighbours: Vec<BTreeSet<usize>>,
+    vertices: &[usize],
+    largest: usize,
+) -> Option<Vec<(usize, Vec<usize>)>> {
+    let mut queue: BinaryHeap<_> = vertices.iter().map(|&j| Reverse((neighbours[j].len(), j))).collect();
+    let (mut elimination, mut is_gone) = (Vec::new(), vec![false; neighbours.len()]);
+    while let Some(Reverse((degree, j))) = queue.pop() {
+        if is_gone[j] || degree != neighbours[j].len() {
+            continue;
+        }
+        (degree < largest).then_some(())?;
+        let later: Vec<usize> = std::mem::take(&mut neighbours[j]).into_iter().collect();
+        for &k in &later {
+            neighbours[k].remove(&j);
+            neighbours[k].extend(later.iter().filter(|&&other| other != k));
+            queue.push(Reverse((neighbours[k].len(), k)));
+        }
+        is_gone[j] = true;
+        elimination.push((j, later));
+    }
+    Some(elimination)
 }

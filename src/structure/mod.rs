@@ -12,7 +12,7 @@ mod model;
 mod products;
 mod switches;
 
-pub(crate) use chordal::Chordal;
+pub(crate) use chordal::{Chordal, least_degree_order};
 pub(crate) use complements::Complement;
 pub(crate) use cones::Conic;
 pub(crate) use convex::LARGEST_COMPONENT;

@@ -10,6 +10,7 @@
 //! does what is left of it, and the node's bound is at most the objective at each of them.** So some leaf's
 //! bound is below the proved bound. But that is the least of the leaves' bounds, so no point beats it.
 
+mod buckets;
 mod cancel;
 mod cases;
 mod cholesky;

@@ -6,7 +6,7 @@ use super::model::Model;
 use super::number::{Exact, Number};
 use super::polynomial::{Goal, Polynomial};
 use super::terms::Lemmas;
-use super::{Checked, convex, link, require, terms};
+use super::{Checked, buckets, convex, link, require, terms};
 use crate::model::{Domain, Interval, Quadratic};
 use crate::proof::format::{Lemma, Limit, Step, Term, Terms};
 
@@ -77,6 +77,10 @@ impl<'a> Work<'a> {
             Step::Slide(limit) => self.slide(limit)?,
             Step::Reflect(variable) => self.reflect(variable)?,
             Step::Lemma(lemma) => self.lemma(*lemma)?,
+            Step::Buckets(step) => {
+                buckets::check(self.model, &self.node.domain, &step)?;
+                self.node.bound = self.node.bound.max(step.bound);
+            }
             Step::Convex(step) => {
                 convex::check(self.model, &self.node.domain, &step)?;
                 self.node.bound = self.node.bound.max(step.bound);

@@ -100,6 +100,7 @@ impl<R: Read> Decoder<R> {
             tag::CONVEX_WITH_PRODUCTS => Item::Step(Step::Convex(Box::new(self.convex(1)?))),
             tag::CONVEX_WITH_NARROW_ROWS => Item::Step(Step::Convex(Box::new(self.convex(2)?))),
             tag::LEMMA => Item::Step(Step::Lemma(Box::new(self.lemma()?))),
+            tag::BUCKETS => Item::Step(Step::Buckets(Box::new(self.buckets()?))),
             tag::LEAF => Item::End(End::Leaf),
             tag::SPLIT => Item::End(End::Split(self.variable()?, self.number()?, self.number()?)),
             tag::EITHER => Item::End(End::Either(self.row()?, [self.variable()?, self.variable()?])),

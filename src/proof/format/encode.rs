@@ -131,6 +131,7 @@ impl Encode for Step {
             Self::Slide(limit) => put!(out, tag::SLIDE, limit),
             Self::Reflect(variable) => put!(out, tag::REFLECT, variable),
             Self::Lemma(lemma) => put!(out, tag::LEMMA, lemma),
+            Self::Buckets(buckets) => put!(out, tag::BUCKETS, buckets),
             Self::Convex(it) => {
                 let lists = if it.narrow_rows.is_empty() { usize::from(!it.products.is_empty()) } else { 2 };
                 let tag = [tag::CONVEX, tag::CONVEX_WITH_PRODUCTS, tag::CONVEX_WITH_NARROW_ROWS][lists];

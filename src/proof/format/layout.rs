@@ -88,6 +88,7 @@ structs! {
         label: word, expression: quadratic, form: [(variable, number)], floor: number,
         cases: [(number, terms); 2],
     }
+    buckets = Buckets { bound: extended, order: [variable], definitions: [(variable, row)] }
 
     new_row = NewRow { index: row, expression: row_expression, sides: [(extended, terms); 2] }
     whole_row = WholeRow { index: row, unit: scale, lower: extended, upper: extended }

@@ -83,6 +83,24 @@ pub(crate) enum Step {
     Reflect(usize),
     Convex(Box<Convex>),
     Lemma(Box<Lemma>),
+    Buckets(Box<Buckets>),
+}
+
+/// A bound by dynamic programming.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Buckets {
+    pub bound: f64,
+    /// The variables whose values are all tried, in the order of their elimination.
+    pub order: Vec<usize>,
+    /// Variables that follow from those, each with the row that gives its value.
+    pub definitions: Vec<(usize, usize)>,
+}
+
+impl Buckets {
+    /// Of all tables together.
+    pub const MOST_ENTRIES: usize = 1 << 24;
+    /// No table rests on more definitions.
+    pub const DEEPEST: usize = 256;
 }
 
 /// `expression >= 0`, because that holds both where `form <= floor` and where `form >= floor + 1`.
@@ -273,6 +291,7 @@ mod tag {
     pub const CONVEX_WITH_PRODUCTS: u8 = b'p';
     pub const CONVEX_WITH_NARROW_ROWS: u8 = b'w';
     pub const LEMMA: u8 = b'l';
+    pub const BUCKETS: u8 = b'e';
     pub const LEAF: u8 = b'L';
     pub const SPLIT: u8 = b'S';
     pub const EITHER: u8 = b'Z';

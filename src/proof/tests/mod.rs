@@ -1,6 +1,7 @@
 //! Proofs from the solver, by hand and by chance, against brute force.
 
 mod altered;
+mod buckets;
 mod cancellations;
 mod cliques;
 mod complements;
