@@ -7,7 +7,7 @@ use super::postsolve::{Definition, Recovery};
 use crate::analysis::{Elimination, Locks};
 use crate::memory::Footprint;
 use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow, WholeRow, introduce, without};
+use crate::proof::format::{Edit, Limit, NewRow, Ordering, WholeRow, introduce, without};
 
 /// The whole problem or one part, as the edits so far have left it.
 #[derive(Clone)]
@@ -139,6 +139,9 @@ impl Stage {
             }
             Edit::Order(orderings) => {
                 orderings.iter().for_each(|ordering| problem.rows.push(ordering.row(problem)))
+            }
+            Edit::OrderSingly(orderings) => {
+                self.apply(Edit::Order(orderings.into_iter().map(Ordering::of_one).collect()))?
             }
             Edit::Mirror(variables) => {
                 for variable in variables {

@@ -5,14 +5,16 @@
 
 mod colours;
 mod exact;
+mod packings;
 
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Locks;
 use crate::model::{Domain, Formulation};
-use crate::proof::format::{Moves, Ordering};
+use crate::proof::format::{Moves, Ordering, image};
 use crate::stop::StopSignal;
 use colours::{Colours, Refiner, matching};
+use packings::{Packings, companions};
 
 /// The terms that the search for permutations may visit.
 const MOST_WORK: usize = 6_000_000;
@@ -48,21 +50,37 @@ pub(crate) fn orderings(problem: &Formulation, domain: &Domain, stop: &StopSigna
     let is_spared =
         |j: usize| !problem.variables[j].integer && (locks.is_loose(j) || locks.sole_row(j).is_some());
     let (mut next, mut cell, mut has_led) = (refiner.first(domain), Vec::new(), vec![false; domain.len()]);
+    let (mut packings, mut is_ruled_out) = (None, vec![false; domain.len()]);
     while let Some(colours) = next.filter(|_| refiner.affords(PASSES_PER_TEST)) {
-        let mut sizes: FxHashMap<u64, usize> = FxHashMap::default();
-        colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
-        let candidates = (0..colours.len()).filter(|&j| {
+        let sizes = sizes_of(&colours);
+        let is_candidate = |j: usize| {
             sizes[&colours[j]] > 1
                 && weights[j] > 0
-                && !domain.is_fixed(j)
-                && !is_spared(j)
+                && !(domain.is_fixed(j) || is_ruled_out[j] || is_spared(j))
                 && (problem.variables[j].integer || sizes[&colours[j]] <= MOST_CONTINUOUS)
-        });
+        };
         // Staying among the last leader's followers sorts them all.
         let rank = |&j: &usize| (problem.variables[j].integer, cell.binary_search(&j).is_ok(), weights[j]);
-        let Some(leader) = candidates.rev().max_by_key(rank) else { break };
+        let Some(plain) = (0..colours.len()).rev().filter(|&j| is_candidate(j)).max_by_key(rank) else {
+            break;
+        };
+        let packings = packings.get_or_insert_with(|| Packings::new(problem, domain));
+        let (leader, packing) = packings.leader(&colours, is_candidate).unwrap_or((plain, &[]));
         cell = (0..colours.len()).filter(|&j| j != leader && colours[j] == colours[leader]).collect();
         let Some(own) = refiner.singled_out(&colours, leader) else { break };
+        let is_packed = |j: &usize| packing.binary_search(j).is_ok();
+        let mut leaders = Vec::new();
+        if cell.iter().all(is_packed) {
+            let sizes = sizes_of(&own);
+            // Of the last two vehicles, to pin one is to pin both. An earlier symmetry still tells them apart.
+            let earlier = found.iter().map(|it| &it.symmetry).rfind(|moves| image(moves, leader) != leader);
+            let is_pinned =
+                |j: usize| sizes[&own[j]] == 1 && earlier.is_none_or(|moves| image(moves, j) != j);
+            leaders = companions(packing, &colours, is_pinned);
+        }
+        if !leaders.contains(&leader) {
+            leaders = vec![leader];
+        }
         for &follower in &cell {
             if !refiner.affords(PASSES_PER_TEST) {
                 break;
@@ -71,14 +89,23 @@ pub(crate) fn orderings(problem: &Formulation, domain: &Domain, stop: &StopSigna
             let symmetry =
                 other.and_then(|other| symmetry(problem, domain, &mut refiner, [own.clone(), other]));
             // Colours are hashes, so they only propose.
-            let spares_leaders = |moves: &Moves| moves.iter().all(|&(j, _)| !has_led[j]);
-            let ordering = symmetry.filter(spares_leaders).map(|symmetry| Ordering { leader, symmetry });
-            found.extend(ordering.filter(|it| it.follower() == follower));
+            let suits =
+                |moves: &Moves| image(moves, leader) == follower && moves.iter().all(|&(j, _)| !has_led[j]);
+            if let Some(symmetry) = symmetry.filter(suits) {
+                leaders.iter().map(|&j| image(&symmetry, j)).for_each(|j| is_ruled_out[j] |= is_packed(&j));
+                found.push(Ordering { leaders: leaders.clone(), symmetry });
+            }
         }
-        has_led[leader] = true;
+        leaders.iter().for_each(|&j| has_led[j] = true);
         next = Some(own);
     }
     without_implied(found)
+}
+
+fn sizes_of(colours: &[u64]) -> FxHashMap<u64, usize> {
+    let mut sizes = FxHashMap::default();
+    colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
+    sizes
 }
 
 /// A symmetry that takes the first colouring to the second.
@@ -101,14 +128,17 @@ fn symmetry(
 }
 
 /// `a >= c` follows from `a >= b` and `b >= c`.
-fn without_implied(orderings: Vec<Ordering>) -> Vec<Ordering> {
+fn without_implied(mut orderings: Vec<Ordering>) -> Vec<Ordering> {
     let mut followers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-    orderings.iter().for_each(|it| followers.entry(it.leader).or_default().push(it.follower()));
+    orderings.iter().filter_map(pair).for_each(|(a, b)| followers.entry(a).or_default().push(b));
     let leads = |b: &usize, c: usize| followers.get(b).is_some_and(|list| list.binary_search(&c).is_ok());
+    orderings.retain(|it| pair(it).is_none_or(|(a, c)| !followers[&a].iter().any(|b| leads(b, c))));
     orderings
-        .into_iter()
-        .filter(|it| !followers[&it.leader].iter().any(|b| leads(b, it.follower())))
-        .collect()
+}
+
+/// The leader and its follower, if there is only one.
+fn pair(Ordering { leaders, symmetry }: &Ordering) -> Option<(usize, usize)> {
+    if let [leader] = leaders[..] { Some((leader, image(symmetry, leader))) } else { None }
 }
 
 #[cfg(test)]
@@ -136,11 +166,32 @@ mod tests {
     }
 
     #[test]
+    fn each_job_in_turn_is_kept_to_one_more_of_the_alike_machines() {
+        // A job takes a machine in one of two modes.
+        let (mut problem, place) = (Formulation::new(), |job, machine, mode| 8 * job + 2 * machine + mode);
+        (0..5 * 8).for_each(|_| _ = problem.add_integer("", 0.0, 1.0));
+        for job in 0..5 {
+            let ways = (0..8).fold(Quadratic::new(), |sum, k| sum.plus(1.0, 8 * job + k));
+            problem.add_row("once", 1.0, ways, 1.0);
+        }
+        for machine in 0..4 {
+            let time = |sum: Quadratic, k: usize| sum.plus((20 - k) as f64, place(k / 2, machine, k % 2));
+            problem.add_row("time", f64::NEG_INFINITY, (0..10).fold(Quadratic::new(), time), 30.0);
+        }
+        let found = orderings(&problem, &problem.domain(), &StopSignal::default());
+        let followers = |it: &Ordering| Vec::from_iter(it.leaders.iter().map(|&j| image(&it.symmetry, j)));
+        let modes = |job, machine| vec![place(job, machine, 0), place(job, machine, 1)];
+        let pairs =
+            (0..3).flat_map(|job| (job + 1..4).map(move |other| (modes(job, job), modes(job, other))));
+        assert!(found.iter().map(|it| (it.leaders.clone(), followers(it))).eq(pairs), "{found:?}");
+    }
+
+    #[test]
     fn twins_in_one_row_are_put_in_one_chain_and_none_leads_twice() {
         for count in 2..7 {
             let problem = twins(count);
             let found = orderings(&problem, &problem.domain(), &StopSignal::default());
-            let pairs: Vec<_> = found.iter().map(|it| (it.leader, it.follower())).collect();
+            let pairs: Vec<_> = found.iter().filter_map(pair).collect();
             assert_eq!(pairs, (1..count).map(|j| (j - 1, j)).collect::<Vec<_>>());
         }
     }

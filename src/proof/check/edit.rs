@@ -8,7 +8,7 @@ use super::model::Model;
 use super::node::{Node, Work};
 use super::{Checked, cases, eliminate, integers, require, symmetry};
 use crate::model::{Constraints, Domain, Formulation, Interval, Link, Quadratic, Row};
-use crate::proof::format::{Edit, Limit, NewRow, Step, introduce, without};
+use crate::proof::format::{Edit, Limit, NewRow, Ordering, Step, introduce, without};
 
 pub(super) struct Effect {
     /// The least cutoff that the edit assumes.
@@ -28,6 +28,9 @@ pub(super) fn apply(model: &mut Model, edit: Edit, is_empty: bool) -> Checked<Ef
         Edit::Shift(offsets) => integers::shift(model, &offsets)?,
         Edit::Divide(rows) => rows.into_iter().try_for_each(|row| integers::divide(model, row))?,
         Edit::Order(orderings) => symmetry::order(model, &orderings)?,
+        Edit::OrderSingly(orderings) => {
+            symmetry::order(model, &Vec::from_iter(orderings.into_iter().map(Ordering::of_one)))?
+        }
         Edit::Mirror(variables) => symmetry::mirror(model, &variables)?,
         Edit::Narrow(terms, limits) => derive(model, &mut effect, |work| {
             let mut steps = [Step::Terms(terms)].into_iter().chain(limits.into_iter().map(Step::Narrow));

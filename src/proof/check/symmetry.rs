@@ -7,16 +7,16 @@ use super::{Checked, require};
 use crate::model::{Constraints, Interval, Link, Quadratic};
 use crate::proof::format::{Ordering, image};
 
-/// Of a point's images under the symmetries, take the one with the greatest first leader, among those the
-/// one with the greatest second, and so on. A follower above its leader would give a greater one.
+/// Of a point's images under the symmetries, take the one with the greatest sum of the first leaders, among
+/// those the one with the greatest second sum, and so on. A violated row would give a greater one.
 pub(super) fn order(model: &mut Model, orderings: &[Ordering]) -> Checked {
     let mut earlier = Vec::new();
-    for group in orderings.chunk_by(|a, b| a.leader == b.leader) {
-        for Ordering { leader, symmetry } in group {
+    for group in orderings.chunk_by(|a, b| a.leaders == b.leaders) {
+        for Ordering { leaders, symmetry } in group {
             let holds = is_symmetry(model, symmetry) && earlier.iter().all(|&j| image(symmetry, j) == j);
-            require!(holds, "no symmetry lets `{}` lead", model.name(*leader))?;
+            require!(holds, "no symmetry lets `{}` lead", leaders.first().map_or("", |&j| model.name(j)))?;
         }
-        earlier.push(group[0].leader);
+        earlier.extend(&group[0].leaders);
     }
     for ordering in orderings {
         model.problem.rows.push(ordering.row(&model.problem));

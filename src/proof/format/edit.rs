@@ -37,6 +37,8 @@ pub(crate) enum Edit {
     Absorb(Vec<(usize, bool)>),
     /// New rows that leave one of each set of symmetric points.
     Order(Vec<Ordering>),
+    /// The same with one leader for each row, as version 2 wrote it.
+    OrderSingly(Vec<(usize, Moves)>),
     /// Each variable is one of a set that can be mirrored, and keeps its upper half.
     Mirror(Vec<usize>),
     /// These binaries leave the objective in turn, each for the best that it can add.
@@ -123,21 +125,21 @@ pub(crate) fn image(moves: &[(usize, usize)], j: usize) -> usize {
     moves.binary_search_by_key(&j, |pair| pair.0).map_or(j, |place| moves[place].1)
 }
 
-/// The row `follower <= leader`. The symmetry takes the leader to the follower, and no earlier leader anywhere.
+/// The row that puts the sum of the leaders' images at or below their own. The symmetry moves no earlier leader.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ordering {
-    pub leader: usize,
+    pub leaders: Vec<usize>,
     pub symmetry: Moves,
 }
 
 impl Ordering {
-    pub fn follower(&self) -> usize {
-        image(&self.symmetry, self.leader)
+    pub fn of_one((leader, symmetry): (usize, Moves)) -> Self {
+        Self { leaders: vec![leader], symmetry }
     }
 
     pub fn row(&self, problem: &Formulation) -> Row {
-        let name = format!("order of {}", problem.variables[self.leader].name);
-        let expression = Quadratic::new().plus(1.0, self.follower()).plus(-1.0, self.leader).normalized();
-        Row::plain(name, f64::NEG_INFINITY, expression, 0.0)
+        let name = format!("order of {}", self.leaders.first().map_or("", |&j| &problem.variables[j].name));
+        let add = |sum: Quadratic, &j: &usize| sum.plus(1.0, image(&self.symmetry, j)).plus(-1.0, j);
+        Row::plain(name, f64::NEG_INFINITY, self.leaders.iter().fold(Quadratic::new(), add).normalized(), 0.0)
     }
 }

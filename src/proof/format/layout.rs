@@ -96,7 +96,7 @@ structs! {
         variable: variable, steps: [[(terms, (optional limit))]; 2], limits: [limit], rows: [case_row],
     }
     case_row = CaseRow { expression: row_expression, upper: number, terms: [terms; 2] }
-    ordering = Ordering { leader: variable, symmetry: [(variable, variable)] }
+    ordering = Ordering { leaders: [rising variable], symmetry: [(variable, variable)] }
 
     rewriting_fields = Rewriting {
         most_slack: most_slack, narrowings: [(row, [limit])], auxiliaries: [next_auxiliary],
@@ -139,7 +139,7 @@ enums! {
         10 => Split(parts: [[rising variable]]),
         11 => Cases(cases: (boxed cases)),
         12 => Define(pairs: [(variable, row)]),
-        13 => Order(orderings: [ordering]),
+        13 => OrderSingly(orderings: [(variable, [(variable, variable)])]),
         14 => Mirror(variables: [variable]),
         15 => Eliminate(variables: [variable]),
         16 => BindShared(pairs: [(variable, row)]),
@@ -148,6 +148,7 @@ enums! {
         19 => Divide(rows: [whole_row]),
         20 => Unlink(links: [rising link]),
         21 => Absorb(moves as flagged_codes: [flagged_variable]),
+        22 => Order(orderings: [ordering]),
     }
     owner = Owner, "owner" {
         0 => Objective,

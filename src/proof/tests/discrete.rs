@@ -59,11 +59,17 @@ fn an_order_needs_a_symmetry_that_leaves_earlier_leaders_alone() {
             2.0,
         )
     };
-    let swap = |leader, i, j| Ordering { leader, symmetry: vec![(i, j), (j, i)] };
+    let swap = |leader, i, j| Ordering { leaders: vec![leader], symmetry: vec![(i, j), (j, i)] };
     assert!(allows(&even(), &[Edit::Order(vec![swap(0, 0, 1), swap(0, 0, 2), swap(1, 1, 2)])]));
     assert!(!allows(&even(), &[Edit::Order(vec![swap(0, 0, 1), swap(2, 0, 2)])]));
     assert!(!allows(&even(), &[Edit::Order(vec![swap(0, 0, 1)]), Edit::Order(vec![swap(1, 0, 1)])]));
-    assert!(!allows(&even(), &[Edit::Order(vec![Ordering { leader: 0, symmetry: vec![(0, 1)] }])]));
+    assert!(!allows(&even(), &[Edit::Order(vec![Ordering { leaders: vec![0], symmetry: vec![(0, 1)] }])]));
+    let of_sum = |i, j| Ordering { leaders: vec![0, 1], ..swap(0, i, j) };
+    assert!(allows(&even(), &[Edit::Order(vec![of_sum(0, 2), of_sum(1, 2)])]));
+    assert!(!allows(&even(), &[Edit::Order(vec![of_sum(0, 2), swap(1, 1, 2)])]));
+    let singly = |leader, i, j| (leader, vec![(i, j), (j, i)]);
+    assert!(allows(&even(), &[Edit::OrderSingly(vec![singly(0, 0, 1), singly(1, 1, 2)])]));
+    assert!(!allows(&even(), &[Edit::OrderSingly(vec![singly(0, 0, 1), singly(2, 0, 2)])]));
     let spoilers: [fn(&mut Problem); 5] = [
         |it| it.variables[0].upper = 2.0,
         |it| it.variables[0].integer = false,

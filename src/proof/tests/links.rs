@@ -229,7 +229,7 @@ fn no_rule_moves_a_variable_that_a_link_holds() {
         Edit::Fix(vec![(0, true)]),
         Edit::Fix(vec![(2, false)]),
         Edit::Mirror(vec![0]),
-        Edit::Order(vec![Ordering { leader: 0, symmetry: vec![(0, 1), (1, 0)] }]),
+        Edit::Order(vec![Ordering { leaders: vec![0], symmetry: vec![(0, 1), (1, 0)] }]),
         Edit::Scale { units: vec![2.0, 1.0, 1.0], factors: vec![] },
         Edit::Split(vec![vec![0, 1], vec![2]]),
     ] {
@@ -241,7 +241,8 @@ fn no_rule_moves_a_variable_that_a_link_holds() {
             "{step:?}"
         );
     }
-    let swap = || Edit::Order(vec![Ordering { leader: 0, symmetry: vec![(0, 1), (1, 0), (2, 3), (3, 2)] }]);
+    let swap =
+        || Edit::Order(vec![Ordering { leaders: vec![0], symmetry: vec![(0, 1), (1, 0), (2, 3), (3, 2)] }]);
     assert!(held.clone().bounded(0.0, of(Curve::EXP, 1), 3.0).linked(3).allows(swap()));
     assert!(!held.bounded(0.0, of(Kind::Exp.with(2.0), 1), 3.0).linked(3).allows(swap()));
 }
