@@ -82,7 +82,7 @@ fn pivots(editor: &Editor) -> Vec<Pivot> {
 }
 
 /// The terms and the constant. `None` if nothing is replaced or a coefficient needs rounding.
-fn substituted(
+pub(super) fn substituted(
     problem: &Formulation,
     expression: &Quadratic,
     pivots: &[Pivot],

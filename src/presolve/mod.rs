@@ -18,6 +18,7 @@ mod integers;
 mod parallel;
 mod postsolve;
 mod probing;
+mod rotation;
 mod scaling;
 mod stage;
 mod substitute;
@@ -42,7 +43,8 @@ pub(crate) use trail::{Purpose, Trail};
 const MOST_ROUNDS: usize = 6;
 
 /// What is done once to the whole, in this order. Each says whether it has changed anything.
-const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 4] = [symmetry::run, binding::run, probing::run, graph::run];
+const DEAR_REDUCTIONS: [fn(&mut Editor) -> bool; 5] =
+    [rotation::run, symmetry::run, binding::run, probing::run, graph::run];
 
 /// What is done to each component, in this order.
 const COMPONENT_REDUCTIONS: [fn(&mut Editor); 4] = [defined::run, exchange::run, scaling::run, sums::run];

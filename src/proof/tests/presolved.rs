@@ -198,3 +198,22 @@ fn probing_shows_that_two_integers_of_a_disjunction_are_binaries() {
         -2.0
     );
 }
+
+#[test]
+fn a_rotated_cone_in_the_form_of_a_plain_one_is_written_back() {
+    let mut problem = Problem::new();
+    let [x, y, u, v] =
+        [("x", 3.0), ("y", -INF), ("u", -INF), ("v", 0.0)].map(|it| problem.add_variable(it.0, it.1, INF));
+    let z = problem.add_variable("z", 0.0, 2.0);
+    for (own, sign) in [(u, -0.5), (v, 0.5)] {
+        problem.add_row("", 0.0, Quadratic::new().plus(0.5, y).plus(sign, z).plus(-1.0, own), 0.0);
+    }
+    let cone = Quadratic::new().plus_product(7.0, x, x).plus_product(1.0, u, u).plus_product(-1.0, v, v);
+    problem.add_row("cone", -INF, cone, 0.0);
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus(1.0, y).plus(1.0, z));
+    let (outcome, items) = prove(&problem, &by(Strategy::Auto));
+    let is_rotated =
+        |item: &Item| matches!(item, Item::Edit(Edit::Row(row)) if row.expression.products == [(y, z, -1.0)]);
+    assert!(items.iter().any(is_rotated) && outcome.status == Status::Optimal);
+    assert!((claimed_bound(&verdict(&problem, &items).unwrap().claim) - 33.5).abs() < 0.01);
+}
