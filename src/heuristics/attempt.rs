@@ -30,6 +30,8 @@ pub(super) const WIDE: f64 = 3e-2;
 pub(super) const ALMOST_FEASIBLE: f64 = 1e-5;
 /// The steps in which a restoration from far off must halve its sum of squares.
 pub(super) const PATIENCE: usize = 15;
+/// An objective with this factor leaves the barrier method to seek the middle of the feasible set.
+const FAINT: f64 = 1e-6;
 const GRADIENT_STEPS: usize = 40;
 const MOST_ROW_ACTION: usize = 1_000_000_000;
 const DEAR_STEP: usize = 5_000_000;
@@ -160,9 +162,17 @@ impl Attempt<'_> {
 
     /// Moves `point` towards a local minimum in `domain`. False if the solve was given up.
     pub fn minimize(&mut self, point: &mut [f64], domain: &Domain, weight: f64, cutoff: f64) -> bool {
-        let Some(newton) = self.newton.as_deref_mut().filter(|_| has_room(domain)) else { return true };
-        let request = Request { domain, weight, cutoff, style: self.style, allowance: self.allowance };
-        barrier::minimize(&self.model.terms, newton, &request, point, self.stop)
+        self.run_barrier(point, Request { cutoff, ..self.request(domain, weight) })
+    }
+
+    fn request<'d>(&self, domain: &'d Domain, weight: f64) -> Request<'d> {
+        let Self { style, allowance, .. } = *self;
+        Request { domain, weight, cutoff: f64::INFINITY, style, emphasis: 1.0, allowance }
+    }
+
+    fn run_barrier(&mut self, point: &mut [f64], request: Request) -> bool {
+        let newton = self.newton.as_deref_mut().filter(|_| has_room(request.domain));
+        newton.is_none_or(|newton| barrier::minimize(&self.model.terms, newton, &request, point, self.stop))
     }
 
     /// A local solve in the model's own box.
@@ -194,6 +204,12 @@ impl Attempt<'_> {
             weight = weight.min(0.1 * NEAR);
         } else if restores_first && self.model.definitions.is_empty() {
             return;
+        } else if is_first && self.has_failed && !restores_first && self.random.random_bool(0.5) {
+            // In a thin feasible set, the objective pulls the iterates against the bounds before they reach the rows.
+            self.run_barrier(&mut point, Request { emphasis: FAINT, ..self.request(domain, weight) });
+            if !self.settle(&mut point, domain) {
+                return;
+            }
         }
         let converged = self.minimize(&mut point, domain, weight, self.best.value());
         // Any feasible point is welcome while there is none.

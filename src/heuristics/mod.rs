@@ -219,6 +219,24 @@ mod tests {
         assert!((best_of(problem, 6) + 3.0).abs() < 1e-7);
     }
 
+    #[test]
+    fn a_thin_chain_of_rows_gets_a_point() {
+        // The radii of a convex cam, which must rise from 1 to 2 within a fifth of a turn.
+        let (mut problem, count) = (Formulation::new(), 800);
+        let angle = 0.4 * std::f64::consts::PI / count as f64;
+        for j in 0..count {
+            problem.add_variable("", if j + 1 == count { 1.99 } else { 1.0 }, if j < 2 { 1.0 } else { 2.0 });
+        }
+        for j in 1..count - 1 {
+            let turn = Quadratic::new().plus_product(2.0 * angle.cos(), j - 1, j + 1);
+            let turn = turn.plus_product(-1.0, j - 1, j).plus_product(-1.0, j, j + 1);
+            problem.add_row("", f64::NEG_INFINITY, turn, 0.0);
+            problem.add_row("", -1.5 * angle, Quadratic::new().plus(1.0, j + 1).plus(-1.0, j), 1.5 * angle);
+        }
+        problem.set_objective(Sense::Minimize, (0..count).fold(Quadratic::new(), |sum, j| sum.plus(-1.0, j)));
+        assert!(best_of(problem, 12).is_finite());
+    }
+
     /// The best value after one attempt.
     fn after(problem: Formulation, technique: impl FnOnce(&mut attempt::Attempt)) -> f64 {
         let (problem, stop) = (Arc::new(problem), StopSignal::default());

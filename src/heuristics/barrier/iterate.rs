@@ -61,7 +61,9 @@ impl<'a> Iterate<'a> {
             style: request.style,
             curvatures: Vec::new(),
             left_out: (0..order).map(|j| j < count && pinned[j]).collect(),
-            multipliers: (0..=terms.rows).map(|k| f64::from(k == terms.rows) / scales[order]).collect(),
+            multipliers: (0..=terms.rows)
+                .map(|k| f64::from(k == terms.rows) * request.emphasis / scales[order])
+                .collect(),
             bound_duals: Vec::new(),
             gradient: vec![0.0; order],
             weight: request.weight,

@@ -41,6 +41,8 @@ pub(super) struct Request<'a> {
     /// The solve is given up once it is clear that it ends above this value.
     pub cutoff: f64,
     pub style: Style,
+    /// The factor on the objective, for a problem scaled to one.
+    pub emphasis: f64,
     /// It ends where it is once the Newton system has taken this much work.
     pub allowance: usize,
 }

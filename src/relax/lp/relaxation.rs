@@ -17,7 +17,7 @@ use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Step, Warm, warm_as};
 use crate::relax::{Minimum, Probe, Relaxation, Relaxed, Reoptimizer, Score};
 use crate::stop::StopSignal;
-use crate::structure::{Distances, INTEGRALITY};
+use crate::structure::{Distances, INTEGRALITY, Model};
 
 /// A long solve pauses after this many iterations to show the bound that it has reached.
 const ITERATIONS_PER_REPORT: usize = 5000;
@@ -25,6 +25,8 @@ const PROBE_ITERATIONS: usize = 100;
 /// The tree goes without the root's rounding cuts unless they close this share of its gap.
 const LEAST_GAIN_OF_ROUNDING: f64 = 0.01;
 const FIRST_ROWS_PER_PRODUCT: usize = 3;
+/// The rows of this many products make an LP slow.
+const MANY_PRODUCTS: usize = 2000;
 /// What a certificate takes for each column, and a round of separation for each column and row.
 const BYTES_PER_LINE: usize = 64;
 
@@ -55,7 +57,9 @@ impl Relaxation for LpRelaxation {
                 self.raise_without_multipliers(state)?;
                 memory::require(FIRST_ROWS_PER_PRODUCT * 2 * BYTES_PER_CUT * self.program.product_count());
                 let mut first = Snapshot::default();
-                first.pool.extend(cuts::first_rows(&self.program.structure, state.domain()));
+                if !awaits_linear_point(state) {
+                    first.pool.extend(cuts::first_rows(&self.program.structure, state.domain()));
+                }
                 Arc::new(first)
             }
         };
@@ -355,4 +359,14 @@ impl LpRelaxation {
             allowance = self.program.ample_iterations();
         }
     }
+}
+
+/// Under linear rows any whole vertex is a point, and dives find one far sooner before the products have their rows.
+fn awaits_linear_point(state: &NodeState) -> bool {
+    let Model { problem, integers, .. } = state.model();
+    state.cutoff().is_infinite()
+        && problem.objective.products.len() >= MANY_PRODUCTS
+        && !integers.is_empty()
+        && problem.links.is_empty()
+        && problem.rows.iter().all(|row| row.expression.is_linear())
 }
