@@ -14,7 +14,9 @@ struct Conflict {
     /// On the model's box.
     global: Certificate,
     constant: f64,
+    /// Those of integers come first.
     slopes: Vec<(usize, f64)>,
+    integers: usize,
 }
 
 #[derive(Default)]
@@ -24,13 +26,18 @@ pub(super) struct Conflicts {
 }
 
 impl Conflict {
-    /// What it lacks to close a node with this box.
-    fn room(&self, domain: &Domain, cutoff: f64) -> f64 {
-        let least =
-            |&(j, slope): &(usize, f64)| slope * if slope > 0.0 { domain.lower[j] } else { domain.upper[j] };
-        (if self.global.goal == Goal::Objective { cutoff } else { 0.0 })
-            - self.constant
-            - self.slopes.iter().map(least).sum::<f64>()
+    /// What it lacks to close a node with this box, and the most that one integer can add.
+    fn room(&self, Domain { lower, upper }: &Domain, cutoff: f64) -> (f64, f64) {
+        let ends = |&(j, slope): &(usize, f64)| (slope * lower[j], slope * upper[j]);
+        let (of_integers, others) = self.slopes.split_at(self.integers);
+        let (mut least, mut widest) = (self.constant, 0.0);
+        // Plain comparisons need no jumps, which the slopes' signs would make hard to predict.
+        for (a, b) in of_integers.iter().map(ends) {
+            least += if a < b { a } else { b };
+            widest = if (a - b).abs() > widest { (a - b).abs() } else { widest };
+        }
+        least += others.iter().map(ends).map(|(a, b)| if a < b { a } else { b }).sum::<f64>();
+        (if self.global.goal == Goal::Objective { cutoff } else { 0.0 } - least, widest)
     }
 }
 
@@ -77,9 +84,11 @@ impl Conflicts {
             &structure.lifting,
             &model.root,
         );
-        let (constant, slopes) = global.linear_part();
-        let conflict = Conflict { global, constant, slopes };
-        if conflict.room(state.domain(), state.cutoff()) < 0.0 {
+        let (constant, mut slopes) = global.linear_part();
+        slopes.sort_by_key(|slope| !model.is_integer(slope.0));
+        let integers = slopes.partition_point(|slope| model.is_integer(slope.0));
+        let conflict = Conflict { global, constant, slopes, integers };
+        if conflict.room(state.domain(), state.cutoff()).0 < 0.0 {
             self.pool.truncate(MOST_CONFLICTS - 1);
             self.pool.push_front(conflict);
         }
@@ -90,11 +99,11 @@ impl Conflicts {
         let model = &structure.model;
         for index in 0..self.pool.len() {
             let (conflict, domain) = (&self.pool[index], state.domain());
-            let room = conflict.room(domain, state.cutoff());
-            let narrows = |&(j, slope): &(usize, f64)| {
-                model.is_integer(j) && slope.abs() * domain.width(j) > room + 1e-6 * slope.abs()
-            };
-            if !(room < 0.0 || conflict.slopes.iter().any(narrows)) {
+            let (room, widest) = conflict.room(domain, state.cutoff());
+            let narrows =
+                |&&(j, slope): &&(usize, f64)| slope.abs() * domain.width(j) > room + 1e-6 * slope.abs();
+            let narrowed = || conflict.slopes[..conflict.integers].iter().filter(narrows);
+            if !(room < 0.0 || widest > room && narrowed().next().is_some()) {
                 continue;
             }
             let global = &conflict.global;
@@ -112,8 +121,7 @@ impl Conflicts {
                     domain,
                 )
             });
-            let variables: Vec<usize> =
-                conflict.slopes.iter().filter(|it| narrows(it)).map(|it| it.0).collect();
+            let variables: Vec<usize> = narrowed().map(|it| it.0).collect();
             self.pool.make_contiguous()[..=index].rotate_right(1);
             state.raise(Evidence::Multipliers(certificate))?;
             let cutoff = if certificate.goal == Goal::Objective { state.cutoff_for_reduction() } else { 0.0 };
