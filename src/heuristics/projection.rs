@@ -6,7 +6,8 @@ use crate::model::Domain;
 use crate::stop::StopSignal;
 
 const MOST_STEPS: usize = 20;
-/// Steps in a row that may fail to halve the violation.
+/// Steps that may fail to halve the violation before it is half of the least so far. A first step that is cut off at the
+/// bounds can raise it a thousandfold, and the way back is no failure.
 const PATIENCE: usize = 3;
 /// Keeps the system regular when rows depend on each other.
 const ROW_SOFTNESS: f64 = 1e-11;
@@ -56,8 +57,12 @@ pub(super) fn project(
             }
         }
         terms.evaluate(point, &mut at);
-        violation = terms.violation(&at);
-        (least, failures) = if violation < 0.5 * least { (violation, 0) } else { (least, failures + 1) };
+        let last = std::mem::replace(&mut violation, terms.violation(&at));
+        if violation < 0.5 * least {
+            (least, failures) = (violation, 0);
+        } else if violation >= 0.5 * last {
+            failures += 1;
+        }
         if violation <= accuracy || failures > PATIENCE {
             break;
         }
