@@ -16,6 +16,8 @@ const FEWEST_VARIABLES: usize = 16;
 const ROOT_WORK_PER_TERM: f64 = 3000.0;
 /// A tree is taken to cost at least this many times as much as its root.
 const ROOTS_PER_TREE: f64 = 10.0;
+/// What a term or a variable takes, but for the entries of its table.
+const BYTES_PER_TERM: usize = 200;
 
 /// The step for a model whose variables all have few values, or follow from such.
 pub(super) struct Plan {
@@ -26,26 +28,30 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(model: &Model, domain: &Domain) -> Option<Self> {
-        let problem = &*model.problem;
-        let is_sparse = |row: &Row| row.expression.linear.len() <= WIDEST * WIDEST;
+    /// `None` for any other model, or if the tables would be too large.
+    pub fn new(state: &NodeState) -> Option<Self> {
+        let (model, domain, problem) = (state.model(), state.domain(), &*state.model().problem);
+        let is_short = |row: &Row| row.expression.linear.len() <= WIDEST * WIDEST;
         let suits = problem.links.is_empty()
             && problem.objective.products.len() <= WIDEST * domain.len()
             && (problem.is_box() || !model.integers.is_empty())
-            && problem.rows.iter().all(is_sparse);
+            && problem.rows.iter().all(is_short)
+            && memory::is_ample(BYTES_PER_TERM * (domain.len() + problem.term_count()));
         let (listed, definitions) = suits.then(|| roles(model, domain)).flatten()?;
-        let network = (listed.len() >= FEWEST_VARIABLES)
-            .then(|| Network::new(problem, domain, &listed, &definitions))??;
+        (listed.len() >= FEWEST_VARIABLES).then_some(())?;
+        let goes_on = || !state.stop().has_fired();
         let mut neighbours = vec![BTreeSet::new(); listed.len()];
-        for scope in network.scopes() {
-            scope
-                .iter()
-                .for_each(|&place| neighbours[place].extend(scope.iter().filter(|&&other| other != place)));
+        for scope in Network::new(problem, domain, &listed, &definitions)?.scopes().take_while(|_| goes_on())
+        {
+            for &place in scope {
+                neighbours[place].extend(scope.iter().filter(|&&other| other != place));
+            }
         }
+        goes_on().then_some(())?;
         let by_degree = least_degree_order(neighbours, &Vec::from_iter(0..listed.len()), WIDEST)
             .map(|steps| Vec::from_iter(steps.iter().map(|step| listed[step.0])));
         // A model's own order often follows time or a grid, and is then the better one.
-        let priced = by_degree.into_iter().chain([listed]).filter_map(|order| {
+        let priced = by_degree.into_iter().chain([listed]).take_while(|_| goes_on()).filter_map(|order| {
             Some((Network::new(problem, domain, &order, &definitions)?.cost()?.0, order))
         });
         let (_, order) = priced.min_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -54,9 +60,7 @@ impl Plan {
 
     /// Ends the root, if that costs less than its relaxation would.
     pub fn before_root(&self, state: &mut NodeState) -> Step {
-        let problem = &state.model().problem;
-        let terms: usize = problem.rows.iter().map(|row| row.expression.term_count()).sum();
-        self.run(state, ROOT_WORK_PER_TERM * (terms + problem.objective.term_count()) as f64)
+        self.run(state, ROOT_WORK_PER_TERM * state.model().problem.term_count() as f64)
     }
 
     /// Ends the root, if that costs less than its tree should.

@@ -136,9 +136,7 @@ impl NodeSolver for Worker {
         turns::tick(NODE_WORK);
         let parent = warm_as::<Inheritance>(&node.warm);
         let mut state = NodeState::new(&common.model, node, context);
-        let plan = (self.pipeline.has_buckets && state.is_root())
-            .then(|| Plan::new(&common.model, state.domain()))
-            .flatten();
+        let plan = (self.pipeline.has_buckets && state.is_root()).then(|| Plan::new(&state)).flatten();
         let mut work = || {
             plan.iter().try_for_each(|plan| plan.before_root(&mut state))?;
             let inheritance = self.run(leader, &common, &mut state, parent.as_deref())?;
