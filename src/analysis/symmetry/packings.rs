@@ -5,14 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::linalg::largest;
 use crate::model::{Domain, Formulation, Interval, Row};
 
-pub(super) struct Packings {
-    /// The variables of each, rising.
-    rows: Vec<Vec<usize>>,
-    /// For each variable, the sum of its shares of the largest coefficient in each row.
-    loads: Vec<f64>,
-}
+/// The variables of each, rising. Those that bind the most come first.
+pub(super) struct Packings(Vec<Vec<usize>>);
 
 impl Packings {
     pub fn new(problem: &Formulation, domain: &Domain) -> Self {
@@ -25,36 +22,38 @@ impl Packings {
                 && row.expression.linear.iter().all(is_alike)
                 && if unit > 0.0 { row.upper < 2.0 * unit } else { row.lower > 2.0 * unit }
         };
-        let rows =
-            problem.rows.iter().filter(is_packing).map(|row| row.expression.variables().collect()).collect();
+        // For each variable, its shares of the largest coefficient in each expression.
         let mut loads = vec![0.0; domain.len()];
-        for terms in problem.rows.iter().map(|row| &row.expression).chain([&problem.objective]) {
-            let unit = crate::linalg::largest(terms.coefficients());
-            terms.linear.iter().for_each(|&(j, a)| loads[j] += a.abs() / unit);
-            terms
-                .products
-                .iter()
-                .for_each(|&(i, j, a)| [i, j].into_iter().for_each(|j| loads[j] += a.abs() / unit));
+        for terms in problem.expressions() {
+            let unit = largest(terms.coefficients());
+            let products = terms.products.iter().flat_map(|&(i, j, a)| [(i, a), (j, a)]);
+            terms.linear.iter().copied().chain(products).for_each(|(j, a)| loads[j] += a.abs() / unit);
         }
-        Self { rows, loads }
+        // A job that is left out tells no machines apart. So one that must be done goes first, and else one that pays.
+        let rank = |row: &Row| {
+            let gains = row.expression.variables().map(|j| -problem.objective.coefficient(j).unwrap_or(0.0));
+            let gain = if row.is_equality() { f64::INFINITY } else { gains.sum::<f64>() + 0.0 };
+            [gain, row.expression.variables().map(|j| loads[j]).sum()]
+        };
+        let mut ranked: Vec<_> = problem.rows.iter().filter(is_packing).map(|row| (rank(row), row)).collect();
+        ranked.sort_by(|(a, _), (b, _)| b[0].total_cmp(&a[0]).then(b[1].total_cmp(&a[1])));
+        Self(ranked.into_iter().map(|(_, row)| row.expression.variables().collect()).collect())
     }
 
     /// The candidate that shares a packing with the most others of its colour, and that packing.
     pub fn leader(&self, colours: &[u64], is_candidate: impl Fn(usize) -> bool) -> Option<(usize, &[usize])> {
-        let (mut best, mut counts) = (((1, f64::INFINITY), None), FxHashMap::<u64, usize>::default());
-        for row in &self.rows {
+        let (mut most, mut best, mut counts) = (1, None, FxHashMap::<u64, usize>::default());
+        for row in &self.0 {
             counts.clear();
             let candidates = || row.iter().copied().filter(|&j| is_candidate(j));
             candidates().for_each(|j| *counts.entry(colours[j]).or_default() += 1);
-            let load: f64 = candidates().map(|j| self.loads[j]).sum();
             for j in candidates() {
-                let rank = (counts[&colours[j]], load);
-                if rank.0 > best.0.0 || rank.0 == best.0.0 && rank.1 > best.0.1 * (1.0 + 1e-9) {
-                    best = (rank, Some((j, &row[..])));
+                if counts[&colours[j]] > most {
+                    (most, best) = (counts[&colours[j]], Some((j, &row[..])));
                 }
             }
         }
-        best.1
+        best
     }
 }
 
