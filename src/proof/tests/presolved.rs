@@ -200,20 +200,24 @@ fn probing_shows_that_two_integers_of_a_disjunction_are_binaries() {
 }
 
 #[test]
-fn a_rotated_cone_in_the_form_of_a_plain_one_is_written_back() {
+fn a_rotated_cone_in_the_form_of_a_plain_one_is_written_back_and_stays_a_cone() {
     let mut problem = Problem::new();
-    let [x, y, u, v] =
-        [("x", 3.0), ("y", -INF), ("u", -INF), ("v", 0.0)].map(|it| problem.add_variable(it.0, it.1, INF));
-    let z = problem.add_variable("z", 0.0, 2.0);
+    let x = problem.add_integer("x", -9.0, 9.0);
+    let [y, z, u, v] =
+        [("y", -INF), ("z", -INF), ("u", -INF), ("v", 0.0)].map(|it| problem.add_variable(it.0, it.1, INF));
     for (own, sign) in [(u, -0.5), (v, 0.5)] {
         problem.add_row("", 0.0, Quadratic::new().plus(0.5, y).plus(sign, z).plus(-1.0, own), 0.0);
     }
     let cone = Quadratic::new().plus_product(7.0, x, x).plus_product(1.0, u, u).plus_product(-1.0, v, v);
     problem.add_row("cone", -INF, cone, 0.0);
-    problem.set_objective(Sense::Minimize, Quadratic::new().plus(1.0, y).plus(1.0, z));
+    problem.add_row("", -INF, Quadratic::new().plus(1.0, z).plus(-1.0, x), -1.0);
+    problem.set_objective(Sense::Minimize, Quadratic::new().plus(1.0, y).plus(1.0, z).plus(-10.0, x));
     let (outcome, items) = prove(&problem, &by(Strategy::Auto));
+    let products = [(x, x, 7.0), (y, z, -1.0)];
     let is_rotated =
-        |item: &Item| matches!(item, Item::Edit(Edit::Row(row)) if row.expression.products == [(y, z, -1.0)]);
-    assert!(items.iter().any(is_rotated) && outcome.status == Status::Optimal);
-    assert!((claimed_bound(&verdict(&problem, &items).unwrap().claim) - 33.5).abs() < 0.01);
+        |item: &Item| matches!(item, Item::Edit(Edit::Row(row)) if row.expression.products == products);
+    assert!(items.iter().any(is_rotated) && outcome.status == Status::Optimal, "{outcome:?}");
+    // At x = 9, z = 8 and y = 567 / 8.
+    assert!((claimed_bound(&verdict(&problem, &items).unwrap().claim) + 11.125).abs() < 0.01);
+    assert_replays(&problem, true);
 }
