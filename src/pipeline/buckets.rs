@@ -19,10 +19,13 @@ const ROOTS_PER_TREE: f64 = 10.0;
 /// What a term or a variable takes, but for the entries of its table.
 const BYTES_PER_TERM: usize = 200;
 
+/// A variable, and the equality that gives its value.
+type Definition = (usize, usize);
+
 /// The step for a model whose variables all have few values, or follow from such.
 pub(super) struct Plan {
     order: Vec<usize>,
-    definitions: Vec<(usize, usize)>,
+    definitions: Vec<Definition>,
     /// The thread's work when the root began.
     start: u64,
 }
@@ -93,7 +96,7 @@ impl Plan {
 }
 
 /// The variables to list, and a row for each of the others that gives it a value. `None` if one has neither.
-fn roles(model: &Model, domain: &Domain) -> Option<(Vec<usize>, Vec<(usize, usize)>)> {
+fn roles(model: &Model, domain: &Domain) -> Option<(Vec<usize>, Vec<Definition>)> {
     let rows = &model.problem.rows;
     let mut defining = vec![None; domain.len()];
     for (index, row) in rows.iter().enumerate().filter(|it| it.1.is_equality()) {

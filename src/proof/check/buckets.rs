@@ -47,8 +47,8 @@ pub(super) fn check(model: &Model, domain: &Domain, step: &Buckets) -> Checked {
     for term in
         linear.chain(objective.products.iter().map(|&(i, j, c)| Quadratic::new().plus_product(c, i, j)))
     {
-        // A range that is no number bounds nothing.
-        file(&mut buckets, tables.of(&term, |range| range.lo.max(f64::NEG_INFINITY).min(f64::MAX))?);
+        let least = |range: Interval| if range.lo.is_finite() { range.lo } else { f64::NEG_INFINITY };
+        file(&mut buckets, tables.of(&term, least)?);
     }
     for place in 0..step.order.len() {
         let bucket = std::mem::take(&mut buckets[place]);
