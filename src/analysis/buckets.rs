@@ -3,14 +3,13 @@
 //! Each term of the objective and each row becomes a *table* over the *listed* variables that it depends on. The
 //! *bucket* of a variable holds the tables in which it comes first. Their sum, at its best value, is a new table.
 
+use super::propagate::LENIENCE;
 use crate::linalg::largest;
 use crate::model::{Domain, Formulation, Interval, Quadratic};
 use crate::proof::format::Buckets;
 
 /// No table is over more variables.
 pub(crate) const WIDEST: usize = 24;
-/// A side counts as missed only by more than this, relative to it, as in propagation.
-const LENIENCE: f64 = 1e-9;
 /// Entries that add up to no more are far from overflow.
 const LARGEST: f64 = 1e200;
 /// The entries between two reports of the work done.
@@ -161,9 +160,8 @@ impl<'a> Network<'a> {
     }
 
     /// A bound on the objective, with a point that has it where all variables are listed or defined. `goes_on` hears
-    /// of the operations as they are done.
+    /// of the operations as they are done. The tables must have a [`cost`](Self::cost).
     pub fn minimize(&self, goes_on: &mut dyn FnMut(usize) -> bool) -> Option<(f64, Vec<f64>)> {
-        self.cost()?;
         let (mut least, mut scratch) = (self.problem.objective.constant, self.domain.clone());
         let (mut size, mut is_whole) = (least.abs(), least.fract() == 0.0);
         let mut buckets: Vec<Vec<Table>> = self.order.iter().map(|_| Vec::new()).collect();

@@ -25,8 +25,7 @@ type Terms = Vec<(Option<usize>, Option<usize>, Interval)>;
 impl Elimination {
     pub fn new(problem: &Formulation, domain: &Domain) -> Self {
         let (count, objective) = (domain.len(), &problem.objective);
-        let is_binary =
-            |j: usize| problem.variables[j].integer && domain.interval(j) == Interval::new(0.0, 1.0);
+        let is_binary = |j: usize| problem.is_binary(j, domain);
         let mut graph = Self {
             constant: objective.constant.into(),
             linear: vec![0.0; count],

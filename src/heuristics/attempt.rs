@@ -63,8 +63,7 @@ impl RowModel {
             terms,
             domain: problem.domain(),
             is_mixed_linear: !integers.is_empty() && problem.is_linear(),
-            has_curved_rows: !problem.links.is_empty()
-                || problem.rows.iter().any(|row| !row.expression.is_linear()),
+            has_curved_rows: problem.has_curved_rows(),
             integers,
             propagator,
             definitions: Definitions::new(problem),

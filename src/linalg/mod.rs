@@ -23,4 +23,4 @@ pub(crate) use ldl::{FactorSize, Ldl, affordable_work};
 pub(crate) use quasi_definite::{QuasiDefinite, Refinement};
 pub(crate) use solution::{Product, enclose_multipliers};
 pub(crate) use symmetric::Symmetric;
-pub(crate) use vector::{dot, largest, power_of_two_near};
+pub(crate) use vector::{dot, greater, largest, lesser, power_of_two_near};

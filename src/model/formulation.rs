@@ -56,6 +56,16 @@ impl Formulation {
         self.links.is_empty() && self.expressions().all(Quadratic::is_linear)
     }
 
+    /// Whether it has a link, or a row with a product.
+    pub fn has_curved_rows(&self) -> bool {
+        !self.links.is_empty() || self.rows.iter().any(|row| !row.expression.is_linear())
+    }
+
+    /// Whether `j` is an integer to which `domain` leaves just 0 and 1.
+    pub fn is_binary(&self, j: usize, domain: &Domain) -> bool {
+        self.variables[j].integer && (domain.lower[j], domain.upper[j]) == (0.0, 1.0)
+    }
+
     pub fn term_count(&self) -> usize {
         self.expressions().map(Quadratic::term_count).sum()
     }

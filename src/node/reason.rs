@@ -52,7 +52,7 @@ pub(crate) enum Evidence<'a> {
         bound: f64,
         terms: &'a [(f64, Term)],
     },
-    /// The checker itself gets its bound by dynamic programming.
+    /// Dynamic programming, which the checker repeats with its own code.
     Buckets(&'a Buckets),
     /// A safe calculation that leaves nothing for a checker to repeat.
     Calculation(f64),

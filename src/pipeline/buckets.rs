@@ -43,21 +43,23 @@ impl Plan {
         let (listed, definitions) = suits.then(|| roles(model, domain)).flatten()?;
         (listed.len() >= FEWEST_VARIABLES).then_some(())?;
         let goes_on = || !state.stop().has_fired();
-        let mut neighbours = vec![BTreeSet::new(); listed.len()];
-        for scope in Network::new(problem, domain, &listed, &definitions)?.scopes().take_while(|_| goes_on())
-        {
+        let (network, mut neighbours) =
+            (Network::new(problem, domain, &listed, &definitions)?, vec![BTreeSet::new(); listed.len()]);
+        for scope in network.scopes().take_while(|_| goes_on()) {
             for &place in scope {
                 neighbours[place].extend(scope.iter().filter(|&&other| other != place));
             }
         }
         goes_on().then_some(())?;
+        let own_cost = network.cost();
+        drop(network);
         let by_degree = least_degree_order(neighbours, &Vec::from_iter(0..listed.len()), WIDEST)
             .map(|steps| Vec::from_iter(steps.iter().map(|step| listed[step.0])));
+        let price = |order: &[usize]| Network::new(problem, domain, order, &definitions)?.cost();
+        let by_degree = by_degree.filter(|_| goes_on()).and_then(|order| Some((price(&order)?.0, order)));
         // A model's own order often follows time or a grid, and is then the better one.
-        let priced = by_degree.into_iter().chain([listed]).take_while(|_| goes_on()).filter_map(|order| {
-            Some((Network::new(problem, domain, &order, &definitions)?.cost()?.0, order))
-        });
-        let (_, order) = priced.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let as_listed = own_cost.map(|cost| (cost.0, listed));
+        let (_, order) = by_degree.into_iter().chain(as_listed).min_by(|a, b| a.0.total_cmp(&b.0))?;
         Some(Self { order, definitions, start: turns::work() })
     }
 

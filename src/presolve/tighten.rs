@@ -41,8 +41,9 @@ pub(super) fn run(editor: &mut Editor, tolerance: f64) -> Result<(), Infeasible>
         row.lower <= range.lo && range.hi <= row.upper
     });
     drop_settled_links(editor);
-    fix_dominated(editor);
-    drop_absorbed(editor);
+    let objections = Locks::objections(editor.problem(), editor.domain());
+    fix_dominated(editor, &objections);
+    drop_absorbed(editor, &objections);
     Ok(())
 }
 
@@ -97,12 +98,9 @@ fn becomes_bound(editor: &mut Editor, index: usize, tolerance: f64) -> bool {
 }
 
 /// Fixes a variable at a bound if moving towards it harms neither the objective nor any row.
-fn fix_dominated(editor: &mut Editor) {
+fn fix_dominated(editor: &mut Editor, objections: &[[usize; 2]]) {
     let domain = editor.domain();
-    let moves = Locks::objections(editor.problem(), domain)
-        .into_iter()
-        .map(|counts| counts.map(|count| count == 0))
-        .enumerate();
+    let moves = objections.iter().map(|counts| counts.map(|count| count == 0)).enumerate();
     let moves = moves.filter(|&(j, _)| !domain.is_fixed(j)).filter_map(|(j, [may_fall, may_rise])| {
         let falls = may_fall && domain.lower[j].is_finite();
         (falls || may_rise && domain.upper[j].is_finite()).then_some((j, !falls))
@@ -111,7 +109,7 @@ fn fix_dominated(editor: &mut Editor) {
 }
 
 /// Drops the rows of a continuous variable that has no cost, and can go on without end the way that mends them all.
-fn drop_absorbed(editor: &mut Editor) {
+fn drop_absorbed(editor: &mut Editor, objections: &[[usize; 2]]) {
     let (problem, domain) = (editor.problem(), editor.domain());
     let mut is_plain: Vec<bool> = problem
         .variables
@@ -128,8 +126,7 @@ fn drop_absorbed(editor: &mut Editor) {
         [0, (1..)] if is_plain[j] && domain.lower[j].is_infinite() => Some(false),
         _ => None,
     };
-    let ways: Vec<Option<bool>> =
-        Locks::objections(problem, domain).into_iter().enumerate().map(way).collect();
+    let ways: Vec<Option<bool>> = objections.iter().copied().enumerate().map(way).collect();
     editor.apply(Edit::Absorb(ways.iter().enumerate().filter_map(|(j, &way)| Some((j, way?))).collect()));
     editor.drop_rows(|editor, row| {
         editor.problem().rows[row].expression.linear.iter().any(|term| ways[term.0].is_some())

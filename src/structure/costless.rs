@@ -45,7 +45,7 @@ fn miss(row: &Row, value: f64) -> f64 {
 impl Costless {
     pub(super) fn new(Model { problem, root, integers, .. }: &Model) -> Self {
         let mut is_costless = vec![false; root.len()];
-        integers.iter().for_each(|&j| is_costless[j] = root.lower[j] == 0.0 && root.upper[j] == 1.0);
+        integers.iter().for_each(|&j| is_costless[j] = problem.is_binary(j, root));
         let linked = problem.links.iter().flat_map(Link::variables);
         problem.objective.variables().chain(linked).for_each(|j| is_costless[j] = false);
         let (mut groups, mut terms) =

@@ -2,11 +2,12 @@
 
 use super::univariate::{quadratic_range, solutions};
 use super::{Empty, Shrinkable, Source, worthwhile};
+use crate::linalg::{greater, lesser};
 use crate::model::{Domain, Formulation, Interval, Quadratic};
 
 /// A row may miss its sides by this much, relative to them, before a box or a whole number is ruled out.
 /// Otherwise `0.1 n <= 0.3` would exclude 3.
-const LENIENCE: f64 = 1e-9;
+pub(crate) const LENIENCE: f64 = 1e-9;
 
 /// The terms of a row that hold one variable.
 struct Member {
@@ -61,15 +62,6 @@ impl Total {
 fn finite_ends(range: Interval) -> Interval {
     let end = |value: f64| if value.is_finite() { value } else { 0.0 };
     Interval::new(end(range.lo), end(range.hi))
-}
-
-/// These two are quicker than `min` and `max`, which look out for NaN.
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 /// The whole numbers in `new`. If it has none, those of `old` above it, which the next visit rules out.

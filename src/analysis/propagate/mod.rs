@@ -12,6 +12,7 @@ mod univariate;
 use std::collections::VecDeque;
 
 use form::Form;
+pub(crate) use form::LENIENCE;
 pub(crate) use univariate::{quadratic_range, solutions};
 
 use crate::memory::Footprint;

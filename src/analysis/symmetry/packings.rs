@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::linalg::largest;
-use crate::model::{Domain, Formulation, Interval, Row};
+use crate::model::{Domain, Formulation, Row};
 
 /// The variables of each, rising. Those that bind the most come first.
 pub(super) struct Packings(Vec<Vec<usize>>);
@@ -15,9 +15,7 @@ impl Packings {
     pub fn new(problem: &Formulation, domain: &Domain) -> Self {
         let is_packing = |row: &&Row| {
             let unit = row.expression.linear.first().map_or(0.0, |term| term.1);
-            let is_alike = |&(j, a): &(usize, f64)| {
-                a == unit && problem.variables[j].integer && domain.interval(j) == Interval::new(0.0, 1.0)
-            };
+            let is_alike = |&(j, a): &(usize, f64)| a == unit && problem.is_binary(j, domain);
             row.expression.is_linear()
                 && row.expression.linear.iter().all(is_alike)
                 && if unit > 0.0 { row.upper < 2.0 * unit } else { row.lower > 2.0 * unit }

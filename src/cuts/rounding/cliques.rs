@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::cuts::LiftedPoint;
 use crate::lifted::{Origin, Split, SplitCut, SplitProver};
-use crate::model::{Domain, Formulation, Interval, Quadratic};
+use crate::model::{Domain, Formulation, Quadratic};
 use crate::stop::StopSignal;
 
 const MOST_CUTS: usize = 200;
@@ -46,7 +46,7 @@ impl Knapsack {
         (room.is_finite() && own.expression.is_linear()).then_some(())?;
         for (j, a) in own.expression.linear.iter().map(|&(j, a)| (j, -sign * a)) {
             room -= a * if a > 0.0 { domain.lower[j] } else { domain.upper[j] };
-            if problem.variables[j].integer && domain.interval(j) == Interval::new(0.0, 1.0) {
+            if problem.is_binary(j, domain) {
                 items.push((2 * j + usize::from(a < 0.0), a.abs()));
             }
         }
@@ -58,9 +58,13 @@ impl Knapsack {
         (count > 1).then_some(knapsack)
     }
 
+    fn is_overfull(&self, weight: f64) -> bool {
+        weight > (1.0 + MARGIN) * self.room
+    }
+
     /// The items that do not fit beside this weight.
     fn rivals(&self, weight: f64) -> &[(Literal, f64)] {
-        &self.items[..self.items.partition_point(|item| item.1 + weight > (1.0 + MARGIN) * self.room)]
+        &self.items[..self.items.partition_point(|item| self.is_overfull(item.1 + weight))]
     }
 }
 
@@ -125,7 +129,7 @@ impl Graph {
                 let weight_of = |literal: Literal| {
                     let holders = &self.holders[literal];
                     let place = holders.binary_search_by_key(&index, |it| it.0).ok()?;
-                    Some(holders[place].1).filter(|weight| weight + own > (1.0 + MARGIN) * knapsack.room)
+                    Some(holders[place].1).filter(|weight| knapsack.is_overfull(weight + own))
                 };
                 let rivals: Vec<_> = open.iter().filter_map(|&it| Some((it, weight_of(it)?))).collect();
                 open.retain(|&literal| weight_of(literal).is_none());

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::lifted::{Certificate, Factor, Goal, Origin};
+use crate::linalg::{greater, lesser};
 use crate::model::Domain;
 use crate::node::{Evidence, NodeState, Reason, Step};
 use crate::structure::{Model, Structure};
@@ -31,12 +32,10 @@ impl Conflict {
         let ends = |&(j, slope): &(usize, f64)| (slope * lower[j], slope * upper[j]);
         let (of_integers, others) = self.slopes.split_at(self.integers);
         let (mut least, mut widest) = (self.constant, 0.0);
-        // Plain comparisons need no jumps, which the slopes' signs would make hard to predict.
         for (a, b) in of_integers.iter().map(ends) {
-            least += if a < b { a } else { b };
-            widest = if (a - b).abs() > widest { (a - b).abs() } else { widest };
+            (least, widest) = (least + lesser(a, b), greater((a - b).abs(), widest));
         }
-        least += others.iter().map(ends).map(|(a, b)| if a < b { a } else { b }).sum::<f64>();
+        least += others.iter().map(ends).map(|(a, b)| lesser(a, b)).sum::<f64>();
         (if self.global.goal == Goal::Objective { cutoff } else { 0.0 } - least, widest)
     }
 }

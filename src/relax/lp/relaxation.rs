@@ -367,6 +367,5 @@ fn awaits_linear_point(state: &NodeState) -> bool {
     state.cutoff().is_infinite()
         && problem.objective.products.len() >= MANY_PRODUCTS
         && !integers.is_empty()
-        && problem.links.is_empty()
-        && problem.rows.iter().all(|row| row.expression.is_linear())
+        && !problem.has_curved_rows()
 }
